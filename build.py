@@ -1,0 +1,8 @@
+"""Derive, emit and compile the kernel of a gauge: the same as `spin2 build`."""
+
+import sys
+
+from spin2.cli import main
+
+if __name__ == "__main__":
+    sys.exit(main(["build", *sys.argv[1:]]))

@@ -1,0 +1,1 @@
+"""The mathematics, in SymPy. Importing this package, or `gauge`, does not import SymPy."""

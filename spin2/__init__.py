@@ -1,0 +1,1 @@
+"""Gravitational waves on conformally compactified Minkowski space."""

@@ -1,0 +1,1 @@
+"""Equations -> optimised expressions -> .pyx -> loaded module."""

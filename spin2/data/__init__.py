@@ -1,0 +1,1 @@
+"""psi_0 -> a full data set on past scri."""

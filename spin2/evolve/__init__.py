@@ -1,0 +1,1 @@
+"""Radial operators, time steppers, and the legs that make an evolution."""

@@ -1,0 +1,74 @@
+"""What an evolution is given, and what it gives back. Fields are in the gauge that was asked for."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+
+from spin2.arrays import Complex, Real
+from spin2.derive.gauge import Gauge
+from spin2.records import Cylinder, Scri
+
+METHODS = ("fd", "spectral")
+BOUNDARIES = ("reflect", "absorb", "exact")
+STARTS = ("radau", "euler")
+PASSAGES = ("drop", "radial")
+
+Progress = Callable[[float], None]  # called with the fraction done; what it raises stops the evolution
+
+
+@dataclass(frozen=True)
+class Settings:
+    gauge: Gauge
+    method: str
+    points: int = 801  # fd: the grid.  spectral: where the solution is sampled
+    tolerance: float = 1e-8  # spectral
+    rhat_max: float = 3.0  # semi-compactified: the wall
+    boundary: str = "reflect"  # semi-compactified
+    start: str = "radau"  # fd
+    passage: str = "drop"  # fd
+    cfl: float = 1.0  # fd: the step, as a fraction of the one that the runner would pick
+    threads: int = 1  # fd: threads on one grid
+    slices: int = 101
+    dense: bool = False  # spectral: keep the expansion, to evaluate it at any (t, r)
+    checkpoint_seconds: float = 30.0
+
+
+@dataclass(frozen=True)
+class Wave:
+    """One mode's data. `scri` maps rhat (semi) or r (full) to the (5, n) fields in the gauge of the data."""
+
+    m: int
+    scri: Callable[[Real], Complex]
+    wall: Callable[[Real], Complex] | None = None  # exact wall: psi_4 there, at times of the horizontal gauge
+
+
+@dataclass(frozen=True)
+class SliceStream:
+    """Slices of constant t, read from the workspace one at a time. Behind scri they hold NaN."""
+
+    t: Real  # (S)
+    f: Real  # (S)
+    r: Real  # (n)
+    read: Callable[[], Iterator[tuple[Complex, Complex]]]  # S times psi (M, 5, n) and constraints (M, 3, n)
+
+
+@dataclass(frozen=True)
+class ExpansionStream:
+    """A spectral solution in the family's level gauge, read from the workspace one slab at a time."""
+
+    r_edges: Real  # (E + 1)
+    t_edges: Real  # (T + 1)
+    read: Callable[[], Iterator[Complex]]  # T times the values at a slab's nodes, (M, s, 5, E, p)
+
+
+@dataclass(frozen=True)
+class Evolution:
+    """The modes of one l, in the order of their waves. All grids depend on the settings alone."""
+
+    scri_minus: Scri
+    scri_plus: Scri
+    cylinder: Cylinder
+    slices: SliceStream
+    expansion: ExpansionStream | None
+    error: Real | None  # spectral: (M, 5), estimated, relative to each mode's largest value on future scri
+    converged: bool  # False where the tolerance was out of reach
+    notes: tuple[str, ...]  # for the user: the resolution taken, what was reached and why

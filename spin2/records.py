@@ -1,0 +1,50 @@
+"""A result as plain arrays: what `spin2.load` gives. Fields are in the run's gauge."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+from spin2.arrays import Complex, Integer, Real
+from spin2.derive.gauge import Gauge
+
+
+@dataclass(frozen=True)
+class Scri:
+    r: Real  # (n), ascending to the cylinder at r = 1
+    t: Real  # (n)
+    f: Real  # (n): f(t), which still resolves scri where t cannot
+    time: Real  # (n): advanced time on past scri, retarded time on future scri; infinite at the ends
+    to_physical: Real  # (n): R Psi_0 / psi_0 on past scri, R Psi_4 / psi_4 on future scri
+    psi: Complex  # (M, 5, n)
+    constraints: Complex | None = None  # (M, 3, n)
+
+
+@dataclass(frozen=True)
+class Cylinder:
+    t: Real  # (n)
+    f: Real  # (n)
+    psi: Complex  # (M, 5, n)
+
+
+@dataclass(frozen=True)
+class Slices:
+    """Slices of constant t. Behind scri they hold NaN."""
+
+    t: Real  # (S)
+    f: Real  # (S)
+    r: Real  # (n)
+    psi: Complex  # (M, S, 5, n)
+    constraints: Complex  # (M, S, 3, n)
+
+
+@dataclass(frozen=True)
+class Result:
+    """A whole evolution, or, with `scri_minus` alone, a data set."""
+
+    gauge: Gauge
+    modes: Integer  # (M, 2): l, m
+    scri_minus: Scri
+    scri_plus: Scri | None = None
+    cylinder: Cylinder | None = None
+    slices: Slices | None = None
+    error: Real | None = None  # (M, 5): a spectral run's estimate, relative to each mode's largest value
+    attributes: Mapping[str, object] = field(default_factory=dict)
