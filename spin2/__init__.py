@@ -1,1 +1,37 @@
-"""Gravitational waves on conformally compactified Minkowski space."""
+"""Gravitational waves on conformally compactified Minkowski space.
+
+Each public name is imported when it is used, so that `spin2 --help` and a cached run start quickly.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+__version__ = "0.1.0"
+
+# Each public name and its module. The imports below say the same to type checkers; a test compares them.
+_HOMES = {
+    "BuildError": "spin2.errors",
+    "Gauge": "spin2.derive.gauge",
+    "InputError": "spin2.errors",
+    "Result": "spin2.records",
+    "RunError": "spin2.errors",
+    "Spin2Error": "spin2.errors",
+}
+
+if TYPE_CHECKING:
+    from spin2.derive.gauge import Gauge as Gauge
+    from spin2.errors import BuildError as BuildError
+    from spin2.errors import InputError as InputError
+    from spin2.errors import RunError as RunError
+    from spin2.errors import Spin2Error as Spin2Error
+    from spin2.records import Result as Result
+else:
+    __all__ = sorted(_HOMES)
+
+    def __getattr__(name: str) -> object:
+        if name not in _HOMES:
+            raise AttributeError(f"module 'spin2' has no attribute {name!r}")
+        return getattr(import_module(_HOMES[name]), name)
+
+    def __dir__() -> list[str]:
+        return [*__all__, "__version__"]

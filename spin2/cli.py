@@ -1,0 +1,90 @@
+"""The command line: pick a command, run it, and turn each expected failure into a message and a status."""
+
+import argparse
+import os
+import sys
+from collections.abc import Sequence
+from importlib import import_module
+
+from spin2 import __version__
+from spin2.errors import Spin2Error
+
+COMMANDS = {
+    "build": "derive, emit and compile the kernel of a gauge",
+    "equations": "print the evolution, constraint and transport equations of a gauge",
+    "verify": "check the paper's mathematics, or a gauge and its kernel",
+    "data": "compute a run's data set on past null infinity, and say how regular it is",
+    "evolve": "evolve a run from past to future null infinity",
+    "converge": "repeat a run at rising resolution, and print errors and orders",
+    "plot": "draw a result or a gauge",
+    "export": "write a result's waveforms for sxs or kuibit, or as CSV",
+    "reproduce": "recompute the tables and figures of the paper",
+}
+EXTRAS = {"ducc0": "sphere", "distributed": "dask", "dask": "dask", "mpi4py": "mpi"}
+INTERRUPTED, BROKEN_PIPE = 130, 141  # as a shell reports SIGINT and SIGPIPE
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    """Run a command. The status is 0 when done, 1 for a failed check, build or run, and 2 for bad input."""
+    try:
+        status = run_command(sys.argv[1:] if argv is None else list(argv))
+        sys.stdout.flush()
+    except Spin2Error as error:
+        return fail(error, str(error), error.exit_status)
+    except KeyboardInterrupt as error:
+        return fail(error, "interrupted", INTERRUPTED)
+    except BrokenPipeError:
+        discard_output()
+        return BROKEN_PIPE
+    except MemoryError as error:
+        return fail(error, "out of memory: ask for fewer points, slices or workers")
+    except OSError as error:
+        place = f"{error.filename}: " if error.filename else ""
+        return fail(error, f"{place}{error.strerror or error}")
+    except ModuleNotFoundError as error:
+        if (extra := EXTRAS.get((error.name or "").partition(".")[0])) is None:
+            raise
+        return fail(error, f"this needs {error.name}: pip install 'spin2[{extra}]'")
+    return status
+
+
+def run_command(words: list[str]) -> int:
+    chosen = next((word for word in words if not word.startswith("-")), None)
+    try:
+        arguments = make_parser(chosen).parse_args(words)
+    except SystemExit as stop:  # argparse has printed the help, or what is wrong
+        return int(stop.code or 0)
+    return arguments.run_command(arguments)
+
+
+def make_parser(chosen: str | None) -> argparse.ArgumentParser:
+    """The parser of all commands. Only the chosen one is imported, and has its arguments."""
+    parser = argparse.ArgumentParser(
+        prog="spin2",
+        description="Gravitational waves on conformally compactified Minkowski space.",
+        epilog="`spin2 COMMAND --help` lists a command's options.",
+    )
+    parser.add_argument("--version", action="version", version=f"spin2 {__version__}")
+    commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
+    for name, summary in COMMANDS.items():
+        description = f"{summary[0].upper()}{summary[1:]}."
+        command = commands.add_parser(name, help=summary, description=description, allow_abbrev=False)
+        if name == chosen:
+            module = import_module(f"spin2.commands.{name}")
+            module.add_arguments(command)
+            command.set_defaults(run_command=module.run)
+    return parser
+
+
+def fail(error: BaseException, message: str, status: int = 1) -> int:
+    try:
+        sys.stdout.flush()
+    except OSError:
+        discard_output()
+    print(f"spin2: {message}", *getattr(error, "__notes__", ()), sep="\n", file=sys.stderr)
+    return status
+
+
+def discard_output() -> None:
+    """Python flushes standard output as it exits, and would report the same failure again."""
+    os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
