@@ -1,0 +1,98 @@
+"""A formula's text as a list of tokens, however it was typed or pasted. No SymPy is needed here."""
+
+import re
+import unicodedata
+from dataclasses import dataclass
+
+from spin2.errors import InputError
+
+MAX_LENGTH = 10_000
+
+_SIGNS = {
+    **dict.fromkeys("−‐‑‒–—﹣－", "-"),
+    **dict.fromkeys("×·⋅∙∗•\u2062", "*"),
+    **dict.fromkeys("÷∕⁄", "/"),
+    **dict.fromkeys("≤⩽", "<="),
+    **dict.fromkeys("≥⩾", ">="),
+    **dict.fromkeys("\ufeff\u200b\u2060\u2061\u00ad", " "),
+    "ˆ": "^",
+    "∣": "|",
+}
+_SUPERSCRIPT = "[⁺⁻]?[⁰¹²³⁴⁵⁶⁷⁸⁹]+"
+_FRACTION = "[¼-¾⅐-⅞]"
+_TOKEN = re.compile(
+    rf"""(?P<space>\s+)
+    | (?P<superscript>{_SUPERSCRIPT})
+    | (?P<fraction>{_FRACTION})
+    | (?P<number>(?:[0-9]+(?:_[0-9]{{3}})*\.?[0-9]*|\.[0-9]+)(?:[eEdD][-+]?[0-9]+)?)
+    | (?P<name>r\u0302|π|[α-ωΑ-Ω](?:_\w+|[0-9]+)?|[A-Za-z_][A-Za-z0-9_]*)
+    | (?P<sign>\*\*|<=|>=|[-+*/^()\[\]{{}},<>&|√])""",
+    re.VERBOSE,
+)
+_HINTS = {
+    "\\": " LaTeX is not read: write \\frac{a}{b} as (a)/(b), and \\pi as pi.",
+    "=": " Give the right-hand side alone; in a condition, use <, <=, > or >=.",
+    ".": " Write functions without a module's name, as in sin(r).",
+}
+
+
+@dataclass(frozen=True)
+class Token:
+    kind: str  # number, fraction, superscript, name, sign or end
+    text: str
+    place: int  # where it starts in the formula as given
+    spaced: bool = False  # whether white space precedes it
+
+
+def refusal(text: str, place: int, cause: str) -> InputError:
+    """The error for a formula, with the neighbourhood of the fault."""
+    start = max(0, place - 40) if len(text) > 80 else 0
+    shown = "..." * (start > 0) + text[start : start + 80] + "..." * (len(text) > start + 80)
+    where = f"at character {place + 1}" if place < len(text) else "at its end"
+    return InputError(f"in the formula {shown!r}, {where}: {cause}")
+
+
+def _plain(character: str) -> str:
+    """A character without its typography. Raised digits and fractions keep theirs, which has a meaning."""
+    if character in _SIGNS:
+        return _SIGNS[character]
+    if character in "⁺⁻" or re.fullmatch(f"{_SUPERSCRIPT}|{_FRACTION}", character):
+        return character
+    if unicodedata.decomposition(character).startswith("<super>"):
+        return character
+    return "".join(_SIGNS.get(part, part) for part in unicodedata.normalize("NFKC", character))
+
+
+def _spelt(letter: str) -> str:
+    words = unicodedata.name(letter, "").split()
+    if words[:1] != ["GREEK"]:
+        return letter
+    word = words[-1].lower().replace("lamda", "lambda")
+    return word.capitalize() if "CAPITAL" in words else word
+
+
+def canonical_name(name: str) -> str:
+    """A name with its Greek letters spelt out, so that λ and lambda are one parameter."""
+    plain = "".join(map(_plain, name)).replace("r\u0302", "rhat")
+    return "".join(map(_spelt, plain))
+
+
+def tokenize(text: str) -> list[Token]:
+    if len(text) > MAX_LENGTH:
+        cause = f"it has {len(text):,} characters, and the limit is {MAX_LENGTH:,}."
+        raise refusal(text, MAX_LENGTH, cause)
+    parts = [_plain(character) for character in text]
+    plain = "".join(parts)
+    places = [place for place, part in enumerate(parts) for _ in part]
+    tokens, at, spaced = [], 0, False
+    while at < len(plain):
+        found = _TOKEN.match(plain, at)
+        if found is None:
+            cause = f"{text[places[at]]!r} has no meaning here.{_HINTS.get(plain[at], '')}"
+            raise refusal(text, places[at], cause)
+        kind = str(found.lastgroup)
+        if kind != "space":
+            word = canonical_name(found[0]) if kind == "name" else found[0]
+            tokens.append(Token(kind, "^" if word == "**" else word, places[at], spaced))
+        at, spaced = found.end(), kind == "space"
+    return [*tokens, Token("end", "", len(text))]
