@@ -16,6 +16,10 @@ _HOMES = {
     "Result": "spin2.records",
     "RunError": "spin2.errors",
     "Spin2Error": "spin2.errors",
+    "Waveform": "spin2.files.radiation",
+    "export": "spin2.files.exports.export",
+    "plot": "spin2.files.plots.figures",
+    "waveform": "spin2.files.radiation",
 }
 
 if TYPE_CHECKING:
@@ -24,6 +28,10 @@ if TYPE_CHECKING:
     from spin2.errors import InputError as InputError
     from spin2.errors import RunError as RunError
     from spin2.errors import Spin2Error as Spin2Error
+    from spin2.files.exports.export import export as export
+    from spin2.files.plots.figures import plot as plot
+    from spin2.files.radiation import Waveform as Waveform
+    from spin2.files.radiation import waveform as waveform
     from spin2.records import Result as Result
 else:
     __all__ = sorted(_HOMES)

@@ -1,0 +1,34 @@
+"""`spin2 export`."""
+
+from argparse import ArgumentParser, Namespace
+from pathlib import Path
+
+import spin2
+from spin2.errors import InputError
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    parser.add_argument("result", type=Path, help="a result of `spin2 evolve` or `spin2 data`")
+    parser.add_argument("--format", required=True, type=str.lower, help="sxs, kuibit or csv")
+    parser.add_argument(
+        "-o",
+        "--output",
+        required=True,
+        type=Path,
+        help="sxs: a folder or an .h5 file; kuibit: a folder; csv: a file",
+    )
+    parser.add_argument("--quantity", type=str.lower, help="sxs: psi4, news or strain alone")
+    parser.add_argument("--ingoing", action="store_true", help="csv: the radiation on past scri")
+    parser.add_argument(
+        "--times", nargs=3, type=float, metavar=("START", "STOP", "STEP"), help="resample at even times"
+    )
+
+
+def run(arguments: Namespace) -> int:
+    result, output = spin2.load(arguments.result), arguments.output.expanduser()
+    if output.exists() and output.samefile(arguments.result.expanduser()):
+        raise InputError(f"{output} is the result itself: choose another name for the export")
+    wave = spin2.waveform(result, "ingoing" if arguments.ingoing else "outgoing")
+    files = spin2.export(wave, output, arguments.format, quantity=arguments.quantity, times=arguments.times)
+    print(wave, *(f"wrote {file}" for file in files), sep="\n")
+    return 0

@@ -1,0 +1,42 @@
+"""`spin2 plot`."""
+
+from argparse import ArgumentParser, Namespace
+from pathlib import Path
+
+import spin2
+from spin2.commands.options import add_gauge_options, gauge_from
+from spin2.errors import InputError
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    parser.add_argument("result", nargs="?", type=Path, help="a result; or name a gauge, for its diagram")
+    parser.add_argument("-o", "--output", required=True, type=Path, help="a .png, .pdf or .svg file")
+    parser.add_argument(
+        "--kind",
+        type=str.lower,
+        help="overview (the default: spacetime and scri together), spacetime, scri, waveform or gauge",
+    )
+    parser.add_argument(
+        "--mode", nargs=2, type=int, metavar=("L", "M"), help="default: the largest in the data"
+    )
+    parser.add_argument(
+        "--components",
+        nargs="+",
+        type=int,
+        default=(0, 4),
+        metavar="K",
+        help="over the spacetime (default: 0 4)",
+    )
+    parser.add_argument("--part", type=str.lower, help="over the spacetime: real, imag or abs")
+    parser.add_argument("--no-title", dest="title", action="store_false", help="leave the title to a caption")
+    add_gauge_options(parser)
+
+
+def run(arguments: Namespace) -> int:
+    gauge = gauge_from(arguments)
+    if (gauge is None) == (arguments.result is None):
+        raise InputError("give either a result or a gauge to draw")
+    options = {name: getattr(arguments, name) for name in ("kind", "mode", "components", "part", "title")}
+    spin2.plot(gauge or spin2.load(arguments.result), arguments.output, **options)
+    print(f"wrote {arguments.output}")
+    return 0

@@ -1,0 +1,1 @@
+"""Waveforms in the files and conventions of other programs."""
