@@ -11,14 +11,23 @@ __version__ = "0.1.0"
 # Each public name and its module. The imports below say the same to type checkers; a test compares them.
 _HOMES = {
     "BuildError": "spin2.errors",
+    "Convergence": "spin2.run.convergence",
     "Gauge": "spin2.derive.gauge",
     "InputError": "spin2.errors",
     "Result": "spin2.records",
+    "Run": "spin2.run.reading",
     "RunError": "spin2.errors",
     "Spin2Error": "spin2.errors",
     "Waveform": "spin2.files.radiation",
+    "converge": "spin2.run.convergence",
+    "evaluate": "spin2.run.evaluation",
     "export": "spin2.files.exports.export",
+    "load": "spin2.files.results",
     "plot": "spin2.files.plots.figures",
+    "read_run": "spin2.run.reading",
+    "run_data": "spin2.run.initial_data",
+    "run_evolution": "spin2.run.evolution",
+    "run_scan": "spin2.run.evolution",
     "waveform": "spin2.files.radiation",
 }
 
@@ -32,7 +41,16 @@ if TYPE_CHECKING:
     from spin2.files.plots.figures import plot as plot
     from spin2.files.radiation import Waveform as Waveform
     from spin2.files.radiation import waveform as waveform
+    from spin2.files.results import load as load
     from spin2.records import Result as Result
+    from spin2.run.convergence import Convergence as Convergence
+    from spin2.run.convergence import converge as converge
+    from spin2.run.evaluation import evaluate as evaluate
+    from spin2.run.evolution import run_evolution as run_evolution
+    from spin2.run.evolution import run_scan as run_scan
+    from spin2.run.initial_data import run_data as run_data
+    from spin2.run.reading import Run as Run
+    from spin2.run.reading import read_run as read_run
 else:
     __all__ = sorted(_HOMES)
 

@@ -3,6 +3,7 @@
 import argparse
 import os
 import sys
+import warnings
 from collections.abc import Sequence
 from importlib import import_module
 
@@ -54,7 +55,9 @@ def run_command(words: list[str]) -> int:
         arguments = make_parser(chosen).parse_args(words)
     except SystemExit as stop:  # argparse has printed the help, or what is wrong
         return int(stop.code or 0)
-    return arguments.run_command(arguments)
+    with warnings.catch_warnings():
+        warnings.showwarning = lambda message, *_, **__: print(f"spin2: warning: {message}", file=sys.stderr)
+        return arguments.run_command(arguments)
 
 
 def make_parser(chosen: str | None) -> argparse.ArgumentParser:

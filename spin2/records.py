@@ -37,6 +37,15 @@ class Slices:
 
 
 @dataclass(frozen=True)
+class Expansion:
+    """A spectral solution for the modes of one l, in their order, in the family's level gauge."""
+
+    r_edges: Real  # (E + 1)
+    t_edges: Real  # (T + 1)
+    values: Complex  # (T, modes of this l, s, 5, E, p)
+
+
+@dataclass(frozen=True)
 class Result:
     """A whole evolution, or, with `scri_minus` alone, a data set."""
 
@@ -48,3 +57,8 @@ class Result:
     slices: Slices | None = None
     error: Real | None = None  # (M, 5): a spectral run's estimate, relative to each mode's largest value
     attributes: Mapping[str, object] = field(default_factory=dict)
+    converged: bool = True  # False where a spectral run's tolerance was out of reach
+    notes: tuple[str, ...] = ()  # the resolution taken, what was reached and why
+    regularity: tuple[str, ...] = ()  # (M): the report on each mode's data
+    constraint_size: Real | None = None  # (M, 3): rms over the slices, relative to the rms of the fields
+    expansions: Mapping[int, Expansion] = field(default_factory=dict)  # by l, for `spin2.evaluate`

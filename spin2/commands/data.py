@@ -1,0 +1,18 @@
+"""`spin2 data`."""
+
+from argparse import ArgumentParser, Namespace
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    parser.add_argument("run", metavar="RUN.toml", help="a run file, or an earlier result")
+    parser.add_argument("-o", "--output", metavar="OUT.h5", help="without it, only the report is printed")
+
+
+def run(arguments: Namespace) -> int:
+    from spin2.run import run_data
+    from spin2.run.summary import describe_data
+
+    print(describe_data(run_data(arguments.run, arguments.output)))
+    if arguments.output:
+        print(f"\nwrote {arguments.output}")
+    return 0

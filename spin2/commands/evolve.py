@@ -1,0 +1,37 @@
+"""`spin2 evolve`."""
+
+from argparse import ArgumentParser, Namespace
+from pathlib import Path
+
+from spin2.commands.execution import add_execution_options, execution_from
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    parser.add_argument("run", metavar="RUN.toml", help="a run file, or a result to repeat")
+    parser.add_argument(
+        "-o", "--output", metavar="OUT.h5", required=True, help="a scan numbers it: OUT-000.h5"
+    )
+    parser.add_argument(
+        "--resume", action="store_true", help="go on from the last checkpoint, if there is one"
+    )
+    add_execution_options(parser)
+
+
+def run(arguments: Namespace) -> int:
+    from spin2.files.results import load
+    from spin2.run.evolution import write_evolution
+    from spin2.run.outputs import output_path
+    from spin2.run.parameters import combinations
+    from spin2.run.reading import label, read_run
+    from spin2.run.summary import describe_evolution
+
+    with execution_from(arguments, arguments.resume) as execution, output_path(arguments.output) as output:
+        if execution is None:
+            return 0
+        chosen = read_run(arguments.run)
+        paths = write_evolution(chosen, output, execution)
+    for path, values in zip(paths, combinations(chosen.scan), strict=True):
+        print(describe_evolution(load(path, slices=False)))
+        shown = path.relative_to(Path.cwd()) if path.is_relative_to(Path.cwd()) else path
+        print(f"wrote {shown} for {label(values)}\n" if values else f"wrote {shown}")
+    return 0

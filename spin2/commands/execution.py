@@ -1,0 +1,46 @@
+"""The flags that say where a run's tasks go."""
+
+from argparse import ArgumentParser, Namespace
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import TYPE_CHECKING
+
+from spin2.errors import InputError
+
+if TYPE_CHECKING:
+    from spin2.run.evolution import Execution
+
+EXECUTORS = ("threads", "processes", "dask", "mpi")
+
+
+def add_execution_options(parser: ArgumentParser) -> None:
+    parser.add_argument("-j", "--workers", type=int, metavar="N", help="tasks at once (default: one a core)")
+    parser.add_argument(
+        "--executor", type=str.lower, choices=EXECUTORS, help="what runs them (default: threads)"
+    )
+    parser.add_argument("--scheduler", metavar="ADDRESS", help="a running Dask scheduler, as tcp://host:port")
+    parser.add_argument("-q", "--quiet", action="store_true", help="show no progress")
+
+
+@contextmanager
+def execution_from(arguments: Namespace, resume: bool = False) -> Iterator["Execution | None"]:
+    """None on an MPI rank that has served as a worker, and has nothing more to do."""
+    from spin2.run import executors
+    from spin2.run.evolution import Execution
+
+    kind = arguments.executor or ("dask" if arguments.scheduler else "threads")
+    if arguments.scheduler and kind != "dask":
+        raise InputError(f"--scheduler is for Dask, not for --executor {kind}")
+    if arguments.workers is not None and (arguments.scheduler or kind == "mpi"):
+        raise InputError("--workers does not apply here: the Dask scheduler or mpiexec has the workers")
+    local = Execution(arguments.workers, None, resume, not arguments.quiet)
+    if kind == "threads":
+        yield local
+        return
+    pools = {
+        "processes": lambda: executors.process_pool(arguments.workers),
+        "dask": lambda: executors.dask_pool(arguments.workers, arguments.scheduler),
+        "mpi": executors.mpi_pool,
+    }
+    with pools[kind]() as executor:
+        yield Execution(None, executor, resume, local.progress) if executor else None

@@ -1,0 +1,111 @@
+"""Carry out jobs on an executor. Whatever one task does, the results of the others are kept."""
+
+from collections.abc import Iterator, Sequence
+from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Executor, Future, wait
+from contextlib import contextmanager
+from dataclasses import dataclass
+
+from spin2.errors import BuildError, InputError, RunError, Spin2Error
+from spin2.evolve.problem import Progress
+from spin2.files.results_output import write_content
+from spin2.run.jobs import Job, holds, publish
+from spin2.run.tasks import Task, perform
+from spin2.run.work_folder import REPORT_SECONDS, Session
+
+STOP_SECONDS = 20  # how long an interrupted run waits for its workers
+LISTED = 10  # failures in one message
+
+
+@dataclass(frozen=True)
+class Failure:
+    place: str
+    error: Exception
+
+
+def dispatch(jobs: Sequence[Job], session: Session, executor: Executor, progress: Progress) -> list[Failure]:
+    """Write each job's output as soon as its tasks are done."""
+    failures = []
+    waiting = {job.output: len(job.plan.degrees) for job in jobs}
+    with _submitted(jobs, session, executor) as futures:
+        for job, task, future in _completed(futures, session, progress):
+            try:
+                if (content := future.result()) is not None:
+                    write_content(task.piece, content)
+            except Exception as error:
+                failures.append(Failure(f"{job.plan.name}: l = {task.data[0].l}".removeprefix(": "), error))
+            waiting[job.output] -= 1
+            try:
+                if not waiting[job.output]:
+                    publish(job)
+            except Spin2Error as error:
+                failures.append(Failure("", error))
+    return failures
+
+
+@contextmanager
+def _submitted(
+    jobs: Sequence[Job], session: Session, executor: Executor
+) -> Iterator[dict[Future, tuple[Job, Task]]]:
+    futures: dict[Future, tuple[Job, Task]] = {}
+    try:
+        for job in jobs:
+            for task in map(job.task, reversed(job.plan.degrees)):  # the slowest go first
+                futures[_submit(job, task, executor)] = job, task
+        yield futures
+    except BaseException:
+        session.stop()
+        wait([future for future in futures if not future.cancel()], STOP_SECONDS)
+        raise
+
+
+def _submit(job: Job, task: Task, executor: Executor) -> Future:
+    settled: Future = Future()
+    if holds(task.piece, job.plan):
+        settled.set_result(None)
+        return settled
+    task.piece.unlink(missing_ok=True)
+    try:
+        return executor.submit(perform, task)
+    except (BrokenExecutor, TypeError) as error:  # Dask pickles at once, and raises TypeError if it cannot
+        settled.set_exception(error)
+        return settled
+
+
+def _completed(
+    futures: dict[Future, tuple[Job, Task]], session: Session, progress: Progress
+) -> Iterator[tuple[Job, Task, Future]]:
+    """Each future as it ends. It is forgotten then, since it may hold a whole piece."""
+    total = len(futures)
+    fractions: dict[str, float] = {}
+    while futures:
+        for future in wait(futures, REPORT_SECONDS, FIRST_COMPLETED).done:
+            job, task = futures.pop(future)
+            session.forget(task.name)
+            yield job, task, future
+        fractions |= session.progress()
+        progress(1 - sum(1 - fractions.get(task.name, 0) for _, task in futures.values()) / total)
+
+
+def summarise_failures(failures: Sequence[Failure]) -> Spin2Error:
+    """One error with a line for each distinct cause, of the kind of the first."""
+    places: dict[str, list[str]] = {}
+    for failure in failures:
+        places.setdefault(_cause(failure.error), []).append(failure.place)
+    lines = [f"{_listed(where)}: {cause}".removeprefix(": ") for cause, where in places.items()]
+    if len(lines) > LISTED:
+        lines[LISTED:] = [f"and {len(lines) - LISTED} more"]
+    first = failures[0].error
+    kind = next((kind for kind in (InputError, BuildError) if isinstance(first, kind)), RunError)
+    summary = kind("\n".join(lines))
+    summary.__cause__ = first
+    return summary
+
+
+def _listed(places: list[str]) -> str:
+    return places[0] if len(places) == 1 or not places[0] else f"{places[0]} (and {len(places) - 1} more)"
+
+
+def _cause(error: Exception) -> str:
+    if isinstance(error, MemoryError):
+        return "out of memory: ask for fewer points, slices or workers"
+    return str(error) if isinstance(error, Spin2Error) else f"{type(error).__name__}: {error}"

@@ -1,0 +1,25 @@
+"""A spectral result at any point of the spacetime."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from spin2.arrays import Complex
+from spin2.errors import InputError
+from spin2.evolve import expansion
+from spin2.records import Result
+
+
+def evaluate(result: Result, t: ArrayLike | None, r: ArrayLike, *, f: ArrayLike | None = None) -> Complex:
+    """The fields at the points (t, r), in the run's gauge, with shape (modes, 5, ...).
+
+    Where t cannot resolve scri, give the value `f` of f(t), and None for t.
+    """
+    if not result.expansions:
+        raise InputError("this result has no expansion: that takes method = 'spectral' and dense = true")
+    degrees = result.modes[:, 0]
+    parts = [
+        expansion.evaluate(result.gauge, part.r_edges, part.t_edges, part.values, t, r, f=f)
+        for _, part in sorted(result.expansions.items())
+    ]
+    by_degree = np.argsort(degrees, kind="stable")
+    return np.concatenate(parts)[np.argsort(by_degree)]

@@ -1,0 +1,158 @@
+"""Evolve a run, or each run of a scan, from past to future null infinity."""
+
+import warnings
+from collections.abc import Iterable, Mapping
+from concurrent.futures import Executor, ThreadPoolExecutor
+from contextlib import nullcontext
+from dataclasses import dataclass
+from pathlib import Path
+
+from spin2.codegen.kernel import load_kernel
+from spin2.errors import InputError, Spin2Error
+from spin2.evolve.problem import Progress
+from spin2.files.results import PathLike, load
+from spin2.records import Result
+from spin2.run.dispatch import Failure, dispatch, summarise_failures
+from spin2.run.executors import usable_cores
+from spin2.run.jobs import Job, holds
+from spin2.run.outputs import check_space, numbered, output_path, protect_inputs
+from spin2.run.plan import Plan, mode_name, plan_evolution
+from spin2.run.progress import progress_reporter
+from spin2.run.reading import Run, RunSource, read_run, scan_runs
+from spin2.run.values import at, integer
+from spin2.run.work_folder import open_session
+
+
+@dataclass(frozen=True)
+class Execution:
+    """How to carry out a run. None of it changes the result."""
+
+    workers: int | None = None
+    executor: Executor | None = None
+    resume: bool = False
+    progress: bool | Progress = False
+
+    def __post_init__(self) -> None:
+        if self.workers is not None and integer("workers", self.workers) < 1:
+            raise InputError(f"workers must be 1 or more, not {self.workers}")
+        if self.workers is not None and self.executor is not None:
+            raise InputError("an executor has its own number of workers: give workers or executor, not both")
+
+
+def run_evolution(
+    run: RunSource,
+    output: PathLike | None = None,
+    *,
+    workers: int | None = None,
+    executor: Executor | None = None,
+    resume: bool = False,
+    progress: bool | Progress = False,
+) -> Result:
+    """Evolve a run file, an earlier result, or a mapping with a run file's keys.
+
+    The result is also written to `output`, if there is one. Each l is a task, for one of `workers` threads
+    (by default one a core) or for `executor`. `resume` goes on from the last checkpoint of a stopped run
+    with this output. `progress` is True for a bar, or a function that takes the fraction done.
+    """
+    run = read_run(run)
+    if run.scan:
+        raise InputError("this run has a [scan], and so many results: call run_scan")
+    return _results(run, output, Execution(workers, executor, resume, progress))[0]
+
+
+def run_scan(
+    run: RunSource,
+    output: PathLike | None = None,
+    *,
+    workers: int | None = None,
+    executor: Executor | None = None,
+    resume: bool = False,
+    progress: bool | Progress = False,
+) -> list[Result]:
+    """Evolve a run for every combination of the values in its scan; the last name varies fastest.
+
+    For the output OUT.h5 the results go to OUT-000.h5, OUT-001.h5 and so on. If some runs fail, the others
+    are written before the error is raised. The arguments are those of `run_evolution`.
+    """
+    run = read_run(run)
+    if not run.scan:
+        raise InputError("this run has no [scan]: call run_evolution")
+    return _results(run, output, Execution(workers, executor, resume, progress))
+
+
+def _results(run: Run, output: PathLike | None, execution: Execution) -> list[Result]:
+    if execution.resume and output is None:
+        raise InputError("resume needs the output of the run that was stopped")
+    with output_path(output) as path:
+        results = [load(written) for written in write_evolution(run, path, execution)]
+    for result in results:
+        if not result.converged:
+            warnings.warn(f"the tolerance was not reached: {'; '.join(result.notes)}", stacklevel=3)
+    return results
+
+
+def write_evolution(run: Run, output: Path, execution: Execution) -> list[Path]:
+    """Write a run's result, or those of its scan, and say where."""
+    runs = scan_runs(run) if run.scan else [run]
+    paths = numbered(output, len(runs)) if run.scan else [output]
+    plans, failures = {}, []
+    for path, one in zip(paths, runs, strict=True):
+        try:
+            plans[path] = _prepare(one, path, execution)
+        except Spin2Error as error:
+            if not run.scan:
+                raise
+            failures.append(Failure("", error))
+    warn_of_data(plans.values())
+    evolve_plans(plans, output, execution, failures)
+    return paths
+
+
+def _prepare(run: Run, output: Path, execution: Execution) -> Plan:
+    plan = plan_evolution(run)
+    protect_inputs(plan, output)
+    if execution.executor is None:  # the workers of an executor may be other machines, and build their own
+        with at(run.name):
+            load_kernel(plan.settings.gauge)
+    return plan
+
+
+def warn_of_data(plans: Iterable[Plan]) -> None:
+    modes: dict[str, dict[str, None]] = {}
+    for data in (data for plan in plans for data in plan.data):
+        for warning in data.regularity.warnings:
+            modes.setdefault(warning, {})[mode_name(data)] = None
+    for warning, (first, *others) in modes.items():
+        warnings.warn(f"{first}{f' and {len(others)} more' if others else ''}: {warning}", stacklevel=5)
+
+
+def evolve_plans(
+    plans: Mapping[Path, Plan], output: Path, execution: Execution, failed: Iterable[Failure] = ()
+) -> None:
+    """Write each plan's result to its path, with the work folder of `output`. Failures are raised last."""
+    failures = list(failed)
+    if not plans:
+        raise summarise_failures(failures)
+    due = {path: plan for path, plan in plans.items() if not (execution.resume and holds(path, plan))}
+    if not execution.resume:
+        check_space(list(due.values()), output.parent)
+    threads = execution.workers or max(
+        1, usable_cores() // max(plan.settings.threads for plan in plans.values())
+    )
+    with (
+        open_session(
+            output, [plan.header.fingerprint for plan in plans.values()], execution.resume
+        ) as session,
+        nullcontext(execution.executor) if execution.executor else ThreadPoolExecutor(threads) as executor,
+        progress_reporter(execution.progress) as progress,
+    ):
+        failures += dispatch(
+            [Job(plan, path, session) for path, plan in due.items()], session, executor, progress
+        )
+        if failures:
+            error = summarise_failures(failures)
+            if written := sum(holds(path, plan) for path, plan in plans.items()) * (
+                len(plans) > 1 or bool(failed)
+            ):
+                error.add_note(f"The results of the other runs, {written} in all, are written.")
+            raise error

@@ -1,0 +1,74 @@
+"""The executors that the command line offers. From Python, any `concurrent.futures.Executor` serves."""
+
+import logging
+import multiprocessing
+import os
+import signal
+import threading
+from collections.abc import Iterator
+from concurrent.futures import Executor, ProcessPoolExecutor
+from contextlib import AbstractContextManager, ExitStack, contextmanager
+
+from spin2.errors import InputError, RunError
+
+
+def usable_cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def process_pool(workers: int | None) -> Executor:
+    # Forking would copy the locks of HDF5 and BLAS in whatever state they are.
+    return ProcessPoolExecutor(
+        workers or usable_cores(), multiprocessing.get_context("spawn"), _follow_parent
+    )
+
+
+def _follow_parent() -> None:
+    """Leave Ctrl-C to the parent, and end with it even if it is killed."""
+
+    def watch() -> None:
+        if parent := multiprocessing.parent_process():
+            parent.join()
+            os._exit(1)
+
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    threading.Thread(target=watch, daemon=True).start()
+
+
+@contextmanager
+def dask_pool(workers: int | None, scheduler: str | None) -> Iterator[Executor]:
+    """The workers of a running scheduler, or new ones on this machine that listen on loopback only."""
+    from distributed import Client, LocalCluster
+
+    with ExitStack() as stack:
+        try:
+            cluster = scheduler or stack.enter_context(
+                LocalCluster(
+                    n_workers=workers or usable_cores(),
+                    threads_per_worker=1,
+                    host="127.0.0.1",
+                    dashboard_address=None,
+                    scheduler_kwargs={"dashboard": False, "dashboard_address": "127.0.0.1:0"},
+                    silence_logs=logging.CRITICAL,  # a task's failure is reported once, by us
+                )
+            )
+            client = stack.enter_context(Client(cluster, set_as_default=False))
+        except ValueError as error:
+            raise InputError(f"Dask cannot use {scheduler or 'these settings'}: {error}") from None
+        except (OSError, RuntimeError) as error:
+            raise RunError(f"cannot reach the Dask scheduler: {error}") from None
+        yield client.get_executor(pure=False)  # tasks write files, so Dask must not reuse their results
+
+
+def mpi_pool() -> AbstractContextManager[Executor | None]:
+    """Rank 0 gets the executor. The other ranks work for it, and then get None."""
+    try:
+        from mpi4py import MPI
+        from mpi4py.futures import MPICommExecutor
+    except RuntimeError as error:
+        raise RunError(f"mpi4py finds no MPI library: {str(error).splitlines()[0]}") from None
+    if MPI.COMM_WORLD.Get_size() < 2:
+        raise InputError(
+            "--executor mpi needs two ranks or more: mpiexec -n 3 spin2 evolve ... has two workers"
+        )
+    return MPICommExecutor(MPI.COMM_WORLD, root=0)

@@ -1,0 +1,40 @@
+"""A run's data set on past null infinity, without the evolution."""
+
+from pathlib import Path
+
+from spin2.errors import InputError
+from spin2.evolve.output import past_scri
+from spin2.files import results_output
+from spin2.files.results import PathLike, load
+from spin2.records import Result
+from spin2.run.outputs import output_path, protect_inputs
+from spin2.run.plan import Plan, plan_data
+from spin2.run.reading import RunSource, read_run
+from spin2.run.tasks import waves_of
+from spin2.run.values import at
+
+
+def run_data(run: RunSource, output: PathLike | None = None) -> Result:
+    """All five components on past scri, in the run's gauge, and each mode's regularity report.
+
+    `run` is a run file, an earlier result, or a mapping with a run file's keys. The data may be singular.
+    """
+    run = read_run(run)
+    if run.scan:
+        raise InputError("a run with a [scan] has many data sets: give one value of each under [parameters]")
+    with output_path(output) as path:
+        plan = plan_data(run)
+        protect_inputs(plan, path)
+        _write(plan, path)
+        return load(path)
+
+
+def _write(plan: Plan, path: Path) -> None:
+    with at(plan.name):
+        scri = past_scri(plan.settings, waves_of(plan.data))
+    with results_output.new_result(path, plan.header) as file:
+        results_output.write_modes(
+            file, [(d.l, d.m) for d in plan.data], [str(d.regularity) for d in plan.data]
+        )
+        results_output.write_verdict(file, True, [])
+        results_output.write_record(file, "scri_minus", scri)

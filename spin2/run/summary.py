@@ -1,0 +1,45 @@
+"""What the command line says of a result."""
+
+from spin2.arrays import Real
+from spin2.records import Result
+
+LISTED = 12  # above this many modes, a line for each l
+
+
+def describe_data(result: Result) -> str:
+    modes = zip(result.modes.tolist(), result.regularity, strict=True)
+    return "\n\n".join(f"mode (l, m) = ({l}, {m})\n{report}" for (l, m), report in modes)
+
+
+def describe_evolution(result: Result) -> str:
+    settings = result.attributes["settings"]
+    assert isinstance(settings, dict)
+    shown = ", ".join(
+        f"{key} = {settings[key]}" for key in ("method", "points", "tolerance", "boundary") if key in settings
+    )
+    lines = [f"gauge {result.gauge}", shown, *result.notes]
+    for name, rows in _groups(result).items():
+        measures = []
+        if result.constraint_size is not None:
+            measures.append(f"constraints {_numbers(result.constraint_size[rows])}")
+        if result.error is not None:
+            measures.append(f"estimated error of psi_0..4 {_numbers(result.error[rows])}")
+        lines.append(f"{name}: {'; '.join(measures)}")
+    if not result.converged and result.error is not None:
+        lines.append(
+            f"NOT CONVERGED: the tolerance {settings['tolerance']:g} was out of reach. "
+            f"The estimated error is {result.error.max():.1e}."
+        )
+    return "\n".join(lines)
+
+
+def _groups(result: Result) -> dict[str, list[int]]:
+    groups: dict[str, list[int]] = {}
+    for row, (l, m) in enumerate(result.modes.tolist()):
+        name = f"l = {l}, m = {m}" if len(result.modes) <= LISTED else f"l = {l}, largest over m"
+        groups.setdefault(name, []).append(row)
+    return groups
+
+
+def _numbers(values: Real) -> str:
+    return " ".join(f"{value:.1e}" for value in values.max(axis=0))

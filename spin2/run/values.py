@@ -1,0 +1,81 @@
+"""The values in a run, checked for their kind."""
+
+import difflib
+import math
+from collections.abc import Collection, Iterator, Mapping
+from contextlib import contextmanager
+from numbers import Real
+from typing import Any
+
+import numpy as np
+
+from spin2.errors import InputError
+
+
+@contextmanager
+def at(place: str) -> Iterator[None]:
+    """Say where bad input stands."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{place}: {error}" if place else str(error)) from None
+
+
+def suggest(word: str, known: Collection[str]) -> str:
+    close = difflib.get_close_matches(word[:100], known, n=1)
+    return f" Did you mean {close[0]!r}?" if close else ""
+
+
+def check_keys(table: Mapping[str, object], known: Collection[str]) -> None:
+    for key in table:
+        if key not in known:
+            raise InputError(
+                f"the key {key!r:.60} is unknown.{suggest(key, known)} Known: {', '.join(known)}."
+            )
+
+
+def number(key: str, value: object) -> float:
+    if isinstance(value, bool) or not isinstance(value, Real):
+        raise InputError(f"{key} must be a number, not {value!r:.60}")
+    if not -1e300 < value < 1e300:  # type: ignore[operator]
+        raise InputError(f"{key} must be finite, and below 1e300 in size")
+    return float(value)
+
+
+def integer(key: str, value: object) -> int:
+    if (size := number(key, value)) != math.floor(size):
+        raise InputError(f"{key} must be a whole number, not {value}")
+    return int(size)
+
+
+def flag(key: str, value: object) -> bool:
+    if not isinstance(value, bool | np.bool_):
+        raise InputError(f"{key} must be true or false, not {value!r:.60}")
+    return bool(value)
+
+
+def choice(known: Collection[str], key: str, value: object) -> str:
+    word = value.strip().lower() if isinstance(value, str) else ""
+    if word not in known:
+        raise InputError(
+            f"{key} must be {' or '.join(map(repr, known))}, not {value!r:.60}.{suggest(word, known)}"
+        )
+    return word
+
+
+def formula(key: str, value: object) -> str:
+    """The text of a formula, which may be given as a plain number."""
+    if isinstance(value, str):
+        return value.strip()
+    if isinstance(value, complex):
+        return f"{formula(key, value.real)} + ({formula(key, value.imag)})*I"
+    if not isinstance(value, Real):
+        raise InputError(f"{key} must be a number or a formula in quotes, not {value!r:.60}")
+    number(key, value)
+    return str(value)
+
+
+def table(key: str, value: object) -> Mapping[str, Any]:
+    if not isinstance(value, Mapping):
+        raise InputError(f"{key} must be a table of keys and values, not {value!r:.60}")
+    return value

@@ -1,0 +1,154 @@
+"""OUT.h5.partial/, where a run keeps its work until the result is whole.
+
+lock                    held by the one run that may write OUT.h5
+session-*/              that run's line to its workers
+run-FINGERPRINT/l2/     the checkpoints and slices of one l, while it is evolved
+run-FINGERPRINT/l2.h5   its result, when it is done
+"""
+
+import fcntl
+import os
+import shutil
+import time
+import uuid
+from collections.abc import Collection, Iterator
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass
+from pathlib import Path
+
+from spin2.errors import InputError, RunError
+from spin2.evolve.problem import Progress
+
+REPORT_SECONDS = 0.2
+PRECIOUS_SECONDS = 600  # more work than this is not thrown away because someone forgot --resume
+
+
+@dataclass(frozen=True)
+class Session:
+    """Carries progress from workers of any kind, and tells them when to stop, through small files."""
+
+    folder: Path
+
+    def reporter(self, task: str) -> Progress:
+        last = -float("inf")
+
+        def report(fraction: float) -> None:
+            nonlocal last
+            if time.monotonic() - last < REPORT_SECONDS:
+                return
+            last = time.monotonic()
+            if not (self.folder / "go").exists():
+                raise RunError("stopped, since its run has ended or another has taken its place")
+            with suppress(OSError):
+                (self.folder / f"{task}.done").write_text(f"{fraction:.4f}")
+
+        return report
+
+    def progress(self) -> dict[str, float]:
+        fractions = {}
+        for path in self.folder.glob("*.done"):
+            with suppress(OSError, ValueError):  # it is being written
+                fractions[path.stem] = float(path.read_text())
+        return fractions
+
+    def forget(self, task: str) -> None:
+        (self.folder / f"{task}.done").unlink(missing_ok=True)
+
+    def stop(self) -> None:
+        (self.folder / "go").unlink(missing_ok=True)
+
+
+@contextmanager
+def locked(path: Path, wait: bool) -> Iterator[None]:
+    """Hold an OS lock, which ends with its process. BlockingIOError says that another has it."""
+    while True:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        with path.open("a") as file:
+            try:
+                fcntl.flock(file, fcntl.LOCK_EX | (0 if wait else fcntl.LOCK_NB))
+            except BlockingIOError:
+                raise
+            except OSError:
+                pass  # a file system without locks: there a later run stops an earlier one
+            if os.fstat(file.fileno()).st_nlink:  # else its last holder has just removed it
+                yield
+                return
+
+
+def run_folder(work: Path, fingerprint: str) -> Path:
+    return work / f"run-{fingerprint}"
+
+
+@contextmanager
+def open_session(output: Path, fingerprints: Collection[str], resume: bool) -> Iterator[Session]:
+    """Take the work folder of an output. It stays afterwards only if it holds work to resume."""
+    work = output.with_name(f"{output.name}.partial")
+    with _claimed(work, output):
+        try:
+            _clear(work, {run_folder(work, fingerprint) for fingerprint in fingerprints}, resume)
+            session = Session(work / f"session-{uuid.uuid4().hex}")
+            session.folder.mkdir()
+            (session.folder / "go").touch()
+        except OSError as error:
+            raise RunError(f"cannot write in {work}: {error.strerror}") from None
+        try:
+            yield session
+        except BaseException as error:
+            if not isinstance(error, InputError) and _work_in(work):
+                error.add_note(f"The work so far is kept in {work}. Go on from there with --resume.")
+            raise
+        finally:
+            _tidy(work, session)
+
+
+@contextmanager
+def _claimed(work: Path, output: Path) -> Iterator[None]:
+    lock = locked(work / "lock", wait=False)
+    try:
+        lock.__enter__()
+    except BlockingIOError:
+        raise InputError(f"another run is writing {output}: wait for it, or choose another output") from None
+    except OSError as error:
+        raise InputError(f"cannot write {output}: {error.strerror} ({error.filename})") from None
+    try:
+        yield
+    finally:
+        lock.__exit__(None, None, None)
+
+
+def _work_in(folder: Path, pattern: str = "run-*/**/*") -> list[Path]:
+    return [path for path in folder.glob(pattern) if path.is_file() and path.suffix not in (".lock", ".part")]
+
+
+def _clear(work: Path, ours: set[Path], resume: bool) -> None:
+    """Remove what earlier runs have left, except what is to be resumed."""
+    earlier = [folder for folder in work.glob("run-*") if _work_in(folder, "**/*")]
+    if resume and not ours.issuperset(earlier):
+        raise InputError(
+            f"cannot resume: {work} holds the work of a run with other settings or data, or of another "
+            "version of spin2. Undo the change, or start again without --resume."
+        )
+    if earlier and not resume:
+        started = (work / "lock").stat().st_mtime
+        if (seconds := max(path.stat().st_mtime for path in _work_in(work)) - started) > PRECIOUS_SECONDS:
+            raise InputError(
+                f"{work} holds the work of a run that was stopped after {seconds / 60:.0f} minutes. "
+                "Go on with --resume, or delete that folder to start again."
+            )
+    for folder in [*work.glob("session-*"), *([] if resume else work.glob("run-*"))]:
+        shutil.rmtree(folder, ignore_errors=True)
+    for draft in list(work.glob("**/*.part")):
+        draft.unlink(missing_ok=True)
+    if not (resume and earlier):
+        (work / "lock").touch()  # its time is that at which the work began
+
+
+def _tidy(work: Path, session: Session) -> None:
+    if session.folder.is_dir():  # else another run has taken over, on a file system without locks
+        shutil.rmtree(session.folder, ignore_errors=True)
+        if not _work_in(work):
+            for folder in work.glob("run-*"):
+                shutil.rmtree(folder, ignore_errors=True)
+            with suppress(OSError):
+                (work / "lock").unlink()
+                work.rmdir()
