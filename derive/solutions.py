@@ -1,22 +1,22 @@
 """Closed-form solutions for every l. They are references to check against; no evolution uses them."""
 
 import math
-import threading
 from collections.abc import Callable, Sequence
 from functools import cache, lru_cache
 from typing import Any
 
 import mpmath
 import sympy as sp
-from sympy.printing.pycode import MpmathPrinter
 
 from spin2.derive.families import FULL, Chart
 from spin2.derive.harmonics import ladder_values
+from spin2.derive.precise import compile_precise, working_digits
 from spin2.derive.symbols import a, r, t
 from spin2.derive.transform import CONFORMAL_WEIGHT, boost
 
 z = sp.Symbol("z", real=True)  # the argument of a potential
 LEVEL_CHART = Chart(FULL, sp.pi * (1 - r), t)
+_NUDGE = 30  # a point on an edge, where the sums are 0/0, is moved inside by ten to minus this power
 
 Fields = tuple[sp.Expr, ...]
 
@@ -98,20 +98,9 @@ def whole_solution(l: int, G: sp.Expr, chart: Chart) -> Fields:
     return rescaled(physical_sum(l, _derivatives_at(l, G, v), _derivatives_at(l, G, u), (v - u) / 2), chart)
 
 
-# A private context leaves mpmath's global precision alone; the lock guards the context's own.
-_CONTEXT, _LOCK = mpmath.MPContext(), threading.Lock()
-_NUDGE = 30  # a point on an edge, where the sums are 0/0, is moved inside by ten to minus this power
-
-
-def _compile(arguments: Sequence[sp.Symbol], values: Fields) -> Callable[..., Any]:
-    names = {name: getattr(_CONTEXT, name) for name in dir(_CONTEXT) if not name.startswith("_")}
-    printer = MpmathPrinter({"fully_qualified_modules": False, "inline": True})
-    return sp.lambdify(arguments, list(values), modules=[names], printer=printer, cse=True, docstring_limit=0)
-
-
 @lru_cache(maxsize=64)
 def _compiled_potential(l: int, potential: sp.Expr) -> Callable[..., Any]:
-    return _compile([z], _derivatives(potential, l + 3))
+    return compile_precise([z], _derivatives(potential, l + 3))
 
 
 @cache
@@ -123,7 +112,7 @@ def _compiled_sum(l: int, whole: bool) -> tuple[Callable[..., Any], Callable[...
         fields = rescaled(physical_sum(l, ingoing, outgoing, (v - u) / 2), LEVEL_CHART)
     else:  # the position is rhat here, which 1 - r would round
         v, u, fields = r * (1 - t), r * (1 + t), horizontal_sum(l, ingoing, outgoing, r)
-    return _compile([t, r], (v, u)), _compile([t, r, *ingoing, *outgoing], fields)
+    return compile_precise([t, r], (v, u)), compile_precise([t, r, *ingoing, *outgoing], fields)
 
 
 def _evaluate(l: int, potentials: Fields, time: float, position: float, whole: bool) -> list[Any]:
@@ -131,9 +120,9 @@ def _evaluate(l: int, potentials: Fields, time: float, position: float, whole: b
     ingoing, outgoing = (_compiled_potential(l, potential) for potential in potentials)
     gaps = [1 - abs(time), position, 1 - position if whole else 1]
     closeness = sum(max(0.0, -math.log10(abs(gap))) if gap else _NUDGE for gap in gaps)
-    with _LOCK, _CONTEXT.workdps(int(30 + (2 * l + 4) * (1 + closeness))):  # the terms cancel to that extent
-        nudge = _CONTEXT.mpf(10) ** -_NUDGE
-        time, position = _CONTEXT.convert(time), _CONTEXT.convert(position)
+    with working_digits(int(30 + (2 * l + 4) * (1 + closeness))) as context:  # the terms cancel so far
+        nudge = context.mpf(10) ** -_NUDGE
+        time, position = context.convert(time), context.convert(position)
         time = time if gaps[0] else time * (1 - nudge)
         position = (position or nudge) if gaps[2] else 1 - nudge
         v, u = arguments(time, position)
