@@ -1,0 +1,68 @@
+"""From the text of a kernel to a library, and from a library to a module."""
+
+import importlib.util
+import os
+import shutil
+import subprocess
+import sys
+import sysconfig
+from pathlib import Path
+from types import ModuleType
+
+from spin2.codegen import toolchain
+from spin2.errors import BuildError
+
+SUFFIX: str = sysconfig.get_config_var("EXT_SUFFIX")
+_SCRIPT = Path(__file__).with_name("compile_script.py")
+
+
+def _tuning_flags() -> list[str]:
+    """Apple's compiler takes only the second; one that takes neither still builds a correct kernel."""
+    chosen = any(flag in os.environ.get("CFLAGS", "") for flag in ("-march=", "-mcpu="))
+    return [] if chosen else ["-march=native", "-mcpu=native"]
+
+
+def require_compiler() -> None:
+    if not shutil.which(toolchain.compiler()):
+        raise BuildError(
+            f"the C compiler {toolchain.compiler()!r} was not found. Install gcc or clang "
+            "(on macOS: xcode-select --install), or name one in the variable CC."
+        )
+
+
+def compile_source(source: str, folder: Path) -> Path:
+    """Compile in `folder`, which is left with the by-products. The library's path is returned."""
+    require_compiler()
+    (folder / "kernel.pyx").write_text(source, encoding="utf-8")
+    # -P keeps this package's own modules, which lie beside the script, from hiding others.
+    command = [sys.executable, "-P", str(_SCRIPT), *_tuning_flags()]
+    done = subprocess.run(command, cwd=folder, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, check=False)
+    library = folder / f"kernel{SUFFIX}"
+    if done.returncode or not library.is_file():
+        lines = done.stdout.decode(errors="replace").strip().splitlines()
+        if any(line.startswith("Traceback") for line in lines):
+            lines = lines[-1:]
+        hint = (
+            "\nPython's C headers are missing: install python3-dev."
+            if any("Python.h" in x for x in lines)
+            else ""
+        )
+        output = "\n".join(f"  {line}" for line in lines[-25:]) or "  (no output)"
+        raise BuildError(f"compiling the kernel with {toolchain.compiler()!r} failed:\n{output}{hint}")
+    return library
+
+
+def load_library(library: Path) -> ModuleType:
+    """Every kernel is a module named `kernel`. None stays in sys.modules, so any number can be loaded."""
+    specification = importlib.util.spec_from_file_location("spin2.codegen._loaded.kernel", library)
+    assert specification and specification.loader
+    try:
+        module = importlib.util.module_from_spec(specification)
+        specification.loader.exec_module(module)
+    except ImportError as error:
+        raise BuildError(f"the kernel {library} cannot be loaded: {error}") from None
+    finally:
+        for name in ("kernel", specification.name):
+            if getattr(sys.modules.get(name), "__file__", None) == str(library):
+                del sys.modules[name]
+    return module

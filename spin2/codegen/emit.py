@@ -1,0 +1,46 @@
+"""From a chart to the text of its kernel."""
+
+import jinja2
+import sympy as sp
+
+from spin2.cache import PACKAGE
+from spin2.codegen import regular
+from spin2.codegen.hoist import rk4_stage
+from spin2.codegen.pointwise import pointwise_functions
+from spin2.codegen.printer import C_FUNCTIONS, cython
+from spin2.derive.admissible import last_time, read_gauge
+from spin2.derive.families import Chart
+from spin2.derive.gauge import LEVEL
+from spin2.derive.harmonics import ladder_values
+from spin2.derive.removable import regular_form
+
+
+def identity(chart: Chart) -> str:
+    """The same text for every spelling of one gauge. It is made of parsed expressions, not of the input."""
+    return f"family = {chart.family.name}, kappa = {sp.factor(chart.kappa)}, f = {sp.factor(chart.f)}"
+
+
+def emit(chart: Chart) -> str:
+    """Derive the equations, regularise and hoist their coefficients, and fill the template."""
+    chart = Chart(chart.family, sp.factor(chart.kappa), sp.factor(chart.f))
+    functions = regular.gauge_functions(chart)
+    environment = jinja2.Environment(
+        loader=jinja2.FileSystemLoader(PACKAGE / "templates"),
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+        keep_trailing_newline=True,
+    )
+    environment.filters["cython"] = cython
+    environment.filters["symbols"] = lambda values: {s.name for v in values for s in v.free_symbols}
+    return environment.get_template("kernel.pyx.j2").render(
+        identity=identity(chart),
+        c_functions=[function.__name__ for function in C_FUNCTIONS],
+        ladder=ladder_values(),
+        radial={s.name: regular_form(functions[s]) for s in regular.RADIAL if s in functions},
+        temporal={s.name: functions[s] for s in regular.TEMPORAL},
+        last_time=last_time(chart),
+        functions=pointwise_functions(chart),
+        stage=rk4_stage(chart),
+        level=identity(chart) == identity(read_gauge(LEVEL[chart.family.name])),
+    )

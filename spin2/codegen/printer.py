@@ -1,0 +1,65 @@
+"""SymPy expressions as Cython. Only the nodes listed here are printed; any other is refused."""
+
+import sympy as sp
+from sympy.printing.precedence import PRECEDENCE
+from sympy.printing.str import StrPrinter
+
+from spin2.errors import InputError
+
+C_FUNCTIONS = (
+    *(sp.sin, sp.cos, sp.tan, sp.asin, sp.acos, sp.atan, sp.exp, sp.log, sp.erf, sp.erfc),
+    *(sp.sinh, sp.cosh, sp.tanh, sp.asinh, sp.acosh, sp.atanh),
+)
+_RECIPROCALS = {
+    sp.sec: sp.cos,
+    sp.csc: sp.sin,
+    sp.cot: sp.tan,
+    sp.sech: sp.cosh,
+    sp.csch: sp.sinh,
+    sp.coth: sp.tanh,
+}
+_NODES = (sp.Add, sp.Mul, sp.Pow, sp.Symbol, sp.Rational, sp.Float, sp.NumberSymbol)
+
+
+class _Printer(StrPrinter):
+    def _print_Integer(self, number: sp.Integer) -> str:
+        return repr(float(number))
+
+    def _print_Rational(self, number: sp.Rational) -> str:
+        return f"{float(number.p)!r}/{float(number.q)!r}"
+
+    def _print_Float(self, number: sp.Expr) -> str:
+        return repr(float(number))
+
+    _print_Exp1 = _print_EulerGamma = _print_GoldenRatio = _print_Catalan = _print_Float
+
+    def _print_Pi(self, _: sp.Expr) -> str:
+        return "M_PI"
+
+    def _print_Zero(self, _: sp.Expr) -> str:
+        return "0.0"
+
+    def _print_Function(self, call: sp.Function) -> str:
+        argument = self._print(call.args[0])
+        if call.func in _RECIPROCALS:
+            return f"(1.0/{_RECIPROCALS[call.func].__name__}({argument}))"
+        return f"{call.func.__name__}({argument})"
+
+    def _print_Pow(self, power: sp.Pow, rational: bool = False) -> str:
+        base, exponent = power.args
+        if exponent.is_Integer and 0 < abs(exponent) <= 3:
+            product = "*".join([self.parenthesize(base, PRECEDENCE["Mul"])] * abs(int(exponent)))
+            product = product if abs(exponent) == 1 else f"({product})"
+            return product if exponent > 0 else f"(1.0/{product})"
+        if exponent == sp.S.Half:
+            return f"sqrt({self._print(base)})"
+        return f"pow({self._print(base)}, {self._print(exponent)})"
+
+
+def cython(expression: sp.Expr) -> str:
+    for node in sp.preorder_traversal(expression):
+        if not isinstance(node, (*_NODES, *C_FUNCTIONS, *_RECIPROCALS)):
+            raise InputError(f"a gauge cannot use {type(node).__name__}: C has no such function")
+    # Numerators and denominators past 2^53 are rounded as one number, or they could overflow.
+    long = {n: sp.Float(n, 17) for n in expression.atoms(sp.Rational) if max(abs(n.p), n.q) > 2**53}
+    return str(_Printer().doprint(expression.xreplace(long)))

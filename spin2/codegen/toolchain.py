@@ -1,0 +1,59 @@
+"""What a compiled kernel depends on besides its source."""
+
+import os
+import platform
+import shlex
+import shutil
+import subprocess
+import sysconfig
+from functools import cache
+from importlib import metadata
+from pathlib import Path
+
+_PACKAGES = ("sympy", "mpmath", "jinja2", "cython", "setuptools")
+_VARIABLES = ("CC", "CFLAGS", "CPPFLAGS", "LDFLAGS", "LDSHARED")
+
+
+def compiler() -> str:
+    """The C compiler that setuptools will call."""
+    command = os.environ.get("CC") or sysconfig.get_config_var("CC") or "cc"
+    try:
+        return next(iter(shlex.split(command)), "cc")
+    except ValueError:
+        return str(command)
+
+
+def _compiler_files() -> str:
+    """The size and date of the compiler change when it is upgraded."""
+    found = shutil.which(compiler())
+    if not found:
+        return "none"
+    status = os.stat(found)
+    return f"{Path(found).resolve()} {status.st_size} {int(status.st_mtime)}"
+
+
+@cache
+def processor() -> str:
+    """The model and instruction sets: a library tuned for one CPU must not be loaded on another."""
+    try:
+        lines = Path("/proc/cpuinfo").read_text().split("\n\n")[0].splitlines()
+        keys = ("vendor_id", "model name", "flags", "Features", "CPU implementer", "CPU part", "cpu\t")
+        return "\n".join(line for line in lines if line.startswith(keys))
+    except OSError:
+        pass
+    try:
+        command = ["/usr/sbin/sysctl", "-n", "machdep.cpu.brand_string"]
+        return subprocess.run(command, capture_output=True, text=True, check=True).stdout
+    except (OSError, subprocess.CalledProcessError):
+        return platform.node()
+
+
+@cache
+def _versions() -> str:
+    return " ".join(f"{name} {metadata.version(name)}" for name in _PACKAGES)
+
+
+def fingerprint() -> str:
+    settings = [f"{name}={os.environ.get(name, '')}" for name in _VARIABLES]
+    python = f"{sysconfig.get_config_var('EXT_SUFFIX')} {platform.machine()} {platform.libc_ver()}"
+    return "\n".join([python, _versions(), _compiler_files(), processor(), *settings])
