@@ -52,7 +52,7 @@ def _derivatives(potential: sp.Expr, count: int) -> Fields:
     return tuple(found)
 
 
-def _derivatives_at(l: int, potential: sp.Expr, argument: sp.Expr) -> Fields:
+def derivatives_at(l: int, potential: sp.Expr, argument: sp.Expr) -> Fields:
     return tuple(d.subs(z, argument) for d in _derivatives(potential, l + 3))
 
 
@@ -89,13 +89,13 @@ def null_times(chart: Chart) -> tuple[sp.Expr, sp.Expr]:
 def horizontal_solution(l: int, H: sp.Expr, J: sp.Expr) -> Fields:
     """The solution in the horizontal gauge with ingoing potential H(z) and outgoing potential J(z)."""
     x = 1 - r
-    return horizontal_sum(l, _derivatives_at(l, H, x * (1 - t)), _derivatives_at(l, J, x * (1 + t)), x)
+    return horizontal_sum(l, derivatives_at(l, H, x * (1 - t)), derivatives_at(l, J, x * (1 + t)), x)
 
 
 def whole_solution(l: int, G: sp.Expr, chart: Chart) -> Fields:
     """The solution with potential G(z) that is regular at the physical origin, in any gauge."""
     v, u = null_times(chart)
-    return rescaled(physical_sum(l, _derivatives_at(l, G, v), _derivatives_at(l, G, u), (v - u) / 2), chart)
+    return rescaled(physical_sum(l, derivatives_at(l, G, v), derivatives_at(l, G, u), (v - u) / 2), chart)
 
 
 @lru_cache(maxsize=64)

@@ -17,10 +17,14 @@ _HOMES = {
     "Result": "spin2.records",
     "Run": "spin2.run.reading",
     "RunError": "spin2.errors",
+    "Solution": "spin2.verification.solutions",
     "Spin2Error": "spin2.errors",
+    "Verification": "spin2.verification.results",
     "Waveform": "spin2.files.radiation",
+    "check_solution": "spin2.verification.own_solution",
     "converge": "spin2.run.convergence",
     "evaluate": "spin2.run.evaluation",
+    "exact_solution": "spin2.verification.solutions",
     "export": "spin2.files.exports.export",
     "load": "spin2.files.results",
     "plot": "spin2.files.plots.figures",
@@ -28,6 +32,7 @@ _HOMES = {
     "run_data": "spin2.run.initial_data",
     "run_evolution": "spin2.run.evolution",
     "run_scan": "spin2.run.evolution",
+    "verify": "spin2.verification.checking",
     "waveform": "spin2.files.radiation",
 }
 
@@ -51,6 +56,11 @@ if TYPE_CHECKING:
     from spin2.run.initial_data import run_data as run_data
     from spin2.run.reading import Run as Run
     from spin2.run.reading import read_run as read_run
+    from spin2.verification.checking import verify as verify
+    from spin2.verification.own_solution import check_solution as check_solution
+    from spin2.verification.results import Verification as Verification
+    from spin2.verification.solutions import Solution as Solution
+    from spin2.verification.solutions import exact_solution as exact_solution
 else:
     __all__ = sorted(_HOMES)
 

@@ -1,0 +1,113 @@
+"""Check a solution that a user brings."""
+
+import os
+from collections.abc import Mapping, Sequence
+from types import MappingProxyType
+from typing import Any
+
+import sympy as sp
+
+from spin2.derive.families import SEMI, Chart
+from spin2.derive.gauge import Gauge
+from spin2.derive.scri import on_scri, past_transport
+from spin2.derive.symbols import psi, r, t
+from spin2.derive.theorems.claims import Claim, Outcome, examine
+from spin2.derive.theorems.findings import zero
+from spin2.derive.theorems.linear import residuals
+from spin2.derive.theorems.points import POINTS, Point
+from spin2.derive.theorems.subject import Derivation, Subject
+from spin2.errors import InputError
+from spin2.files.runfile import fold_keys, parse_run_file
+from spin2.files.text import read_text
+from spin2.verification.events import radii_in, times_at
+from spin2.verification.results import Verification
+from spin2.verification.selection import as_scope
+from spin2.verification.solutions import Formula, Solution, read_degree, read_formula, required_chart
+
+FIELDS = tuple(f"psi{k}" for k in range(5))
+_RADII = (-1.7, -0.4, *((j + 0.37) / POINTS for j in range(POINTS)))
+
+
+def check_solution(
+    gauge: Gauge | str,
+    solution: Solution | Sequence[Formula],
+    *,
+    l: int | None = None,
+    on_scri: bool = False,
+    parameters: Mapping[str, str] = MappingProxyType({}),
+) -> Verification:
+    """Whether psi_0 .. psi_4 solve each of the eight equations, or with `on_scri` the transport equations.
+
+    A field is text or a SymPy expression in t, r, rhat, kappa and f. A Solution brings its own l.
+    """
+    scope, chart = as_scope(gauge), required_chart(gauge)
+    if isinstance(solution, Solution):
+        solution, l, on_scri = solution.psi, solution.l if l is None else l, solution.on_scri or on_scri
+    if isinstance(solution, str | Mapping) or len(solution) != 5:
+        raise InputError("a solution is a list of five fields, psi_0 to psi_4")
+    subject = Subject(Derivation(), chart, read_degree(l))
+    variables = {"r": r, "rhat": 1 - r, "kappa": chart.kappa}
+    variables |= {} if on_scri else {"t": t} if chart.family is SEMI else {"t": t, "f": chart.f}
+    fields = [
+        read_formula(name, given, variables, parameters) for name, given in zip(FIELDS, solution, strict=True)
+    ]
+    if on_scri and any(symbol.name == "t" for field in fields for symbol in field.free_symbols):
+        raise InputError("a data set on past scri depends on r alone, not on t")
+    equations = _transport(subject) if on_scri else _spacetime(subject)
+    points = _points(chart) if isinstance(scope, Gauge) else ()
+    return Verification(
+        scope, tuple(_examine(subject, *named, fields, points) for named in equations.items())
+    )
+
+
+def _spacetime(subject: Subject) -> dict[str, sp.Expr]:
+    evolution = {f"evolution-{k}": equation for k, equation in enumerate(subject.evolution)}
+    return evolution | {f"constraint-{k}": equation for k, equation in enumerate(subject.constraints, 1)}
+
+
+def _transport(subject: Subject) -> dict[str, sp.Expr]:
+    def equation(k: int, own: sp.Expr, source: sp.Expr) -> sp.Expr:
+        own, source = subject.each(on_scri(subject.family, part, -1) for part in (own, source))
+        return psi[k].diff(r) - own * psi[k] - source * psi[k - 1]
+
+    odes = past_transport(subject.system.components)
+    return {f"transport-{k}": equation(k, ode.own, ode.source) for k, ode in odes.items()}
+
+
+def _points(chart: Chart) -> list[Point]:
+    radii = radii_in(chart, _RADII)
+    return [{t: time, r: radius} for time, radius in zip(times_at(chart, radii), radii, strict=True)]
+
+
+def _examine(
+    subject: Subject, name: str, equation: sp.Expr, fields: list[sp.Expr], points: Sequence[Point]
+) -> Outcome:
+    kind, _, k = name.partition("-")
+    statement = f"The given fields solve the {kind} equation of psi_{k}, for l = {subject.degree}."
+    steps = lambda _: [zero("the equation", residuals([equation], fields), points=points)]  # noqa: E731
+    return examine(Claim(f"solution.{name}", statement, steps), subject)
+
+
+def check_file(gauge: Gauge | str, path: str | os.PathLike[str]) -> Verification:
+    """The keys are l, psi0 .. psi4 and, as needed, on_scri and a table of parameters."""
+    required_chart(gauge)
+    text = read_text(path)
+    try:
+        given = _complete(fold_keys(parse_run_file(text)))
+        return check_solution(gauge, [given.pop(name) for name in FIELDS], **given)
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from None
+
+
+def _complete(table: dict[str, Any]) -> dict[str, Any]:
+    given = {key.replace("psi_", "psi"): value for key, value in table.items()}
+    known = ("l", *FIELDS, "on_scri", "parameters")
+    if len(given) < len(table):
+        raise InputError("a field is given twice")
+    if unknown := [key for key in given if key not in known]:
+        raise InputError(f"the key {unknown[0]!r} is unknown; there are {', '.join(known)}")
+    if missing := [key for key in known[:6] if key not in given]:
+        raise InputError(f"it lacks {', '.join(missing)}")
+    if not isinstance(given.get("on_scri", False), bool) or not isinstance(given.get("parameters", {}), dict):
+        raise InputError("on_scri is true or false, and parameters is a table of names and values")
+    return given

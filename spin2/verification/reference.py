@@ -1,0 +1,47 @@
+"""The symbolic equations of a gauge in numbers, to hold a compiled kernel against."""
+
+from collections.abc import Iterable, Sequence
+from functools import cache
+
+import numpy as np
+import sympy as sp
+
+from spin2.arrays import Real
+from spin2.derive.precise import compile_precise, working_digits
+from spin2.derive.symbols import l, r, t
+from spin2.derive.theorems.findings import Finding, small
+from spin2.derive.theorems.linear import coefficients
+
+DIGITS = 120
+TOLERANCE = 1e-12
+_NUDGE = 30  # on the cylinder, where coefficients are 0/0, they are taken at ten to minus this power from it
+
+_compiled = cache(lambda expressions: compile_precise([l, t, r], expressions))
+
+
+def values(
+    expressions: Iterable[sp.Expr], degree: int, times: Sequence[float], radii: Sequence[float]
+) -> Real:
+    """One row for each expression and one column for each event, right to rounding."""
+    function = _compiled(tuple(expressions))
+    with working_digits(DIGITS) as context:
+        places = [context.mpf(x) if x != 1 else 1 - context.mpf(10) ** -_NUDGE for x in radii]
+        columns = (
+            function(context.mpf(degree), context.mpf(y), x) for y, x in zip(times, places, strict=True)
+        )
+        return np.array([[float(value) for value in column] for column in columns]).T
+
+
+def matrices(
+    equations: Sequence[sp.Expr], degree: int, times: Sequence[float], radii: Sequence[float]
+) -> Real:
+    """What multiplies d_t psi_j, d_r psi_j and psi_j, in this order: (equations, 15, events)."""
+    entries = (c for e in map(coefficients, equations) for c in (*e.dt, *e.dr, *e.value))
+    return values(entries, degree, times, radii).reshape(len(equations), 15, -1)
+
+
+def agree(label: str, compiled: Real, exact: Real, scale: Real | float, radii: Sequence[float]) -> Finding:
+    """The last axis runs over the radii. The worst is named if the two differ."""
+    errors = np.nan_to_num(np.abs(compiled - exact) / scale, nan=np.inf).reshape(-1, len(radii)).max(axis=0)
+    where = f" at r = {radii[int(errors.argmax())]:.6g}" if errors.max() > TOLERANCE else ""
+    return small(label + where, errors.max(), TOLERANCE, f"{len(radii)} points against {DIGITS}-digit values")

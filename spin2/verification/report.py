@@ -1,0 +1,106 @@
+"""The LaTeX report. A user's formulas enter it only as parsed expressions, and any other text is escaped."""
+
+import re
+from typing import Any
+
+import jinja2
+import sympy as sp
+
+from spin2 import __version__
+from spin2.cache import PACKAGE
+from spin2.derive.families import FAMILIES, SEMI, Chart
+from spin2.derive.gauge import Gauge
+from spin2.derive.moments import data_chart
+from spin2.derive.printing import format_equations
+from spin2.derive.symbols import f, kappa, r, rhat, t
+from spin2.derive.theorems.conditions import gauge_factors
+from spin2.derive.theorems.cylinder import DEGREES, logarithmic_orders
+from spin2.derive.theorems.subject import Derivation, Subject
+from spin2.derive.transform import field_factor
+from spin2.verification.latex import escape, prose
+from spin2.verification.results import Verification
+from spin2.verification.selection import chart_of
+
+SHORT = 10  # operations in kappa'. A longer kappa keeps its name in the formulas, which would leave the page.
+_NAMES = {kappa.diff(r): r"{\kappa'}", kappa: r"\kappa", f.diff(t): r"\dot{f}", f: "f", 1 - r: r"\hat{r}"}
+_SYMBOLS = {old: sp.Dummy() for old in _NAMES}
+
+
+def report(verification: Verification) -> str:
+    environment = jinja2.Environment(
+        loader=jinja2.FileSystemLoader(PACKAGE / "templates"),
+        undefined=jinja2.StrictUndefined,
+        block_start_string="<%",
+        block_end_string="%>",
+        variable_start_string="<<",
+        variable_end_string=">>",
+        comment_start_string="<#",
+        comment_end_string="#>",
+        trim_blocks=True,
+        lstrip_blocks=True,
+        keep_trailing_newline=True,
+    )
+    environment.filters |= {"text": escape, "prose": prose, "math": _math}
+    scope = verification.gauge
+    horizontal = Subject(Derivation(), Chart(SEMI))
+    return environment.get_template("report.tex.j2").render(
+        version=__version__,
+        verification=verification,
+        parts=[_part(each) for each in (FAMILIES if scope is None else [scope])],
+        logarithms={l: logarithmic_orders(horizontal.at(l)) for l in DEGREES},
+    )
+
+
+def _math(expression: sp.Expr) -> str:
+    named = sp.S.One * expression
+    named = named.xreplace({r - 1: -_SYMBOLS[1 - r]} | _SYMBOLS)
+    return sp.latex(named, symbol_names={symbol: _NAMES[old] for old, symbol in _SYMBOLS.items()})
+
+
+def _part(scope: Gauge | str) -> dict[str, Any]:
+    chart = chart_of(scope)
+    short = max(sp.count_ops(sp.factor(chart.kappa.diff(r))), sp.count_ops(chart.f.diff(t))) <= SHORT
+    subject = Subject(Derivation(), chart if short else Chart(chart.family))
+    family, tetrad, moments = chart.family, subject.tetrad, subject.derivation.quadrature(chart.family)
+    scale = field_factor(data_chart(family), subject.chart)
+    definitions = {
+        kappa: chart.kappa,
+        kappa.diff(r): sp.factor(chart.kappa.diff(r)),
+        f: chart.specialise(family.clock),
+    }
+    spin = {name.rstrip("_"): _neat(value) for name, value in vars(subject.spin).items()}
+    return {
+        "gauge": scope if isinstance(scope, Gauge) else None,
+        "semi": family is SEMI,
+        "definitions": {
+            name: value for name, value in definitions.items() if name != f or family is not SEMI
+        },
+        "embedding": subject.each([family.advanced, family.retarded]),
+        "factor": subject.specialise(family.conformal_factor),
+        "scri": [subject.specialise(family.clock), _neat(subject.specialise(family.scri))],
+        "metric": tetrad.metric.applyfunc(_neat),
+        "tetrad": {name: [_neat(sp.sqrt(2) * entry) for entry in getattr(tetrad, name)] for name in "lnm"},
+        "spin": {name: value for name, value in spin.items() if value != 0},
+        "vanishing": [name for name, value in spin.items() if value == 0],
+        "equations": _blocks(format_equations(scope if short else family.name, "latex")),
+        "potential": moments.potential,
+        "factors": [_neat(factor) for factor in gauge_factors(subject)],
+        "weights": [_neat(weight / scale) for weight in moments.weights],
+    }
+
+
+def _neat(expression: sp.Expr) -> sp.Expr:
+    factored = (
+        sp.factor(expression.xreplace({r: 1 - rhat})).xreplace({rhat: 1 - r})
+        if expression.is_rational_function(r) and not expression.has(kappa)
+        else sp.factor(expression)
+    )
+    return min(factored, expression, key=sp.count_ops)
+
+
+def _blocks(equations: str) -> dict[str, str]:
+    """The bodies of the displays of `spin2 equations`, by title."""
+    found = dict(
+        re.findall(r"^% (.*)\n\\begin\{align\*\}\n((?s:.*?))\n\\end\{align\*\}", equations, re.MULTILINE)
+    )
+    return {title: body for title, body in found.items() if title != "Definitions"}

@@ -1,0 +1,149 @@
+"""The exact solutions, for users who ask for them."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from numbers import Integral
+from types import MappingProxyType
+
+import sympy as sp
+
+from spin2.derive import solutions
+from spin2.derive.families import SEMI, Chart
+from spin2.derive.formula import parse_formula
+from spin2.derive.gauge import Gauge
+from spin2.derive.moments import data_chart
+from spin2.derive.symbols import f, kappa, r, rhat, t
+from spin2.derive.theorems import printed_data
+from spin2.derive.theorems.laws import short_boost
+from spin2.derive.transform import CONFORMAL_WEIGHT, field_factor
+from spin2.errors import InputError
+from spin2.verification.selection import Scope, as_scope, chart_of
+
+Formula = str | float | sp.Expr
+MAX_DEGREE = 40  # of a solution that is written out: its size grows as l^2
+
+# The paper's data sets on past scri: family, fields in the gauge of the data, and where they hold.
+DATA_SETS = {
+    "polynomial": ("semi", printed_data.POLYNOMIAL_DATA, "0 < rhat < 1"),
+    "sin6": ("semi", printed_data.SINE_DATA, "1 < rhat < 2"),
+    "sin2": ("full", printed_data.FULL_DATA, "0 < r < 1"),
+}
+KINDS = ("potentials", "paper", *DATA_SETS)
+_CORNERS = (sp.Piecewise, sp.Abs, sp.sign, sp.Min, sp.Max, sp.Heaviside, sp.DiracDelta, sp.floor, sp.ceiling)
+
+
+@dataclass(frozen=True)
+class Solution:
+    """psi_0 .. psi_4 of one l, in t and r. As text it is a file that `spin2 verify --check` reads."""
+
+    l: int
+    psi: tuple[sp.Expr, ...]
+    on_scri: bool = False  # a data set on past scri, in r alone
+    note: str = ""
+
+    def __str__(self) -> str:
+        lines = [f"# {self.note}"] * bool(self.note) + [f"l = {self.l}"] + ["on_scri = true"] * self.on_scri
+        return "\n".join([*lines, *(f'psi{k} = "{_text(field)}"' for k, field in enumerate(self.psi))])
+
+
+def _text(field: sp.Expr) -> str:
+    """H^(m) is written H_m, and the general kappa and f by their names."""
+    names = {kappa: sp.Symbol("kappa"), f: sp.Symbol("f"), sp.E: sp.exp(1, evaluate=False)}
+    for slope in field.atoms(sp.Subs):
+        names[slope] = sp.Function(f"{slope.expr.expr.name}_{slope.expr.derivative_count}")(*slope.point)
+    return sp.sstr(field.xreplace(names).xreplace(names).xreplace({1 - r: rhat}))
+
+
+def required_chart(gauge: Scope) -> Chart:
+    if (scope := as_scope(gauge)) is None:
+        raise InputError("a solution belongs to a gauge: name one, or a family for a general kappa")
+    return chart_of(scope)
+
+
+def read_degree(l: object) -> int:
+    if not isinstance(l, Integral) or int(l) < 2:
+        raise InputError(f"l must be a whole number of at least 2, not {l!r:.40}")
+    return int(l)
+
+
+def read_formula(
+    name: str, formula: Formula, variables: Mapping[str, sp.Expr], parameters: Mapping[str, str]
+) -> sp.Expr:
+    """Text is parsed. In a SymPy expression, symbols are taken by their names, and others stay general."""
+    if isinstance(formula, sp.Expr):
+        symbols = {s: variables[s.name] for s in formula.free_symbols if s.name in variables}
+        found = formula.xreplace({x: sp.Rational(str(x)) for x in formula.atoms(sp.Float)}).subs(
+            symbols, simultaneous=True
+        )
+    else:
+        try:
+            found = parse_formula(formula, variables, parameters)
+        except InputError as error:
+            raise InputError(f"in {name}: {error}") from None
+    if found.has(*_CORNERS):
+        raise InputError(
+            f"{name} is given in pieces or through absolute values: take one smooth piece at a time"
+        )
+    return found
+
+
+def exact_solution(
+    gauge: Gauge | str,
+    kind: str = "potentials",
+    *,
+    l: int = 2,
+    H: Formula | None = None,
+    J: Formula | None = None,
+    G: Formula | None = None,
+    parameters: Mapping[str, str] = MappingProxyType({}),
+) -> Solution:
+    """A closed form in a gauge, or in a family ("semi", "full") with kappa and f general.
+
+    H (ingoing) and J (outgoing), or G (regular at the origin), are functions of z; with none, they stay
+    arbitrary. The other kinds are the paper's, for l = 2: "paper", and the data sets "polynomial",
+    "sin6", "sin2"."""
+    chart, l = required_chart(gauge), read_degree(l)
+    given = {name: value for name, value in {"H": H, "J": J, "G": G}.items() if value is not None}
+    if kind == "potentials":
+        read = {
+            name: read_formula(name, value, {"z": solutions.z}, parameters) for name, value in given.items()
+        }
+        return _from_potentials(chart, l, read)
+    if kind not in KINDS:
+        raise InputError(f"no solution is named {kind!r}; there are {', '.join(KINDS)}")
+    if l != 2 or given:
+        raise InputError(f"the solution {kind!r} is for l = 2, and takes no potentials")
+    family, fields, support = DATA_SETS.get(kind, ("semi", (), ""))
+    if chart.family.name != family:
+        raise InputError(f"the solution {kind!r} needs a gauge of the family {family!r}")
+    if not fields:
+        return Solution(2, solutions.paper_solution(chart))
+    scale = sp.factor(field_factor(data_chart(chart.family), chart))
+    carried = tuple(scale * field.subs(rhat, 1 - r) for field in fields)
+    return Solution(2, carried, True, f"A data set on past scri, for {support}. It is zero elsewhere.")
+
+
+def _from_potentials(chart: Chart, l: int, given: dict[str, sp.Expr]) -> Solution:
+    if l > MAX_DEGREE:
+        raise InputError(f"solutions are written out up to l = {MAX_DEGREE}, not {l}")
+    if given.keys() - {"G"} and ("G" in given or chart.family is not SEMI):
+        raise InputError("H and J are for the semi-compactified family, and do not go with G")
+    note = "" if given else "The potentials are arbitrary, and H_m, J_m or G_m is the m-th derivative."
+    given = given or {
+        name: sp.Function(name)(solutions.z) for name in ("HJ" if chart.family is SEMI else "G")
+    }
+    if "G" in given:
+        v, u = solutions.null_times(chart)
+        ahead, behind = (solutions.derivatives_at(l, given["G"], time) for time in (v, u))
+        scale, L = chart.specialise(chart.family.conformal_factor) ** CONFORMAL_WEIGHT, short_boost(chart)
+        physical = solutions.physical_sum(l, ahead, behind, (v - u) / 2)
+        return Solution(l, tuple(scale * L ** (2 - k) * field for k, field in enumerate(physical)), note=note)
+    x, time = 1 - r, chart.kappa * t
+    ingoing, outgoing = (
+        solutions.derivatives_at(l, given.get(name, sp.S.Zero), x + side * time)
+        for name, side in (("H", -1), ("J", 1))
+    )
+    scale = sp.factor(field_factor(data_chart(SEMI), chart))
+    return Solution(
+        l, tuple(scale * field for field in solutions.horizontal_sum(l, ingoing, outgoing, x)), note=note
+    )

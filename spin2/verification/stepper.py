@@ -1,0 +1,53 @@
+"""The kernel's fused time step, which has its own copy of the equations, against a plain one."""
+
+import numpy as np
+
+from spin2.arrays import Real
+from spin2.codegen.kernel import Kernel
+from spin2.derive.theorems.claims import Steps
+from spin2.derive.theorems.subject import Subject
+from spin2.verification.events import times_at
+from spin2.verification.reference import agree, matrices
+
+POINTS = 64
+MARGIN = 10  # rows at each end that the closures reach within one step; they hold no field equation
+
+
+def rk4(subject: Subject, kernel: Kernel) -> Steps:
+    """A compiled RK4 step of random fields is the one that the symbolic equations give, away from the
+    ends."""
+    radii, spacing = np.linspace(1 / POINTS, 1, POINTS), 1 / POINTS
+    fields, inner = np.random.default_rng(0).normal(size=(5, POINTS)), slice(MARGIN, -MARGIN)
+    reach = min(map(abs, times_at(subject.chart, radii[::9])))
+    for l, start in (2, reach / 2), (5, -reach):
+        step = reach / 4
+        stages = [
+            matrices(subject.evolution, l, [start + j * step / 2] * POINTS, list(radii)) for j in range(3)
+        ]
+        exact = _plain_change(stages, fields, step, spacing)[:, inner]
+        compiled = (_compiled_step(kernel, l, fields, radii, start, step) - fields)[:, inner]
+        scale = np.abs(exact).max(axis=1, keepdims=True) + 0.01  # the fields themselves are rounded
+        yield agree(f"l = {l}", compiled, exact, scale, list(radii[inner]))
+
+
+def _plain_change(stages: list[Real], fields: Real, step: float, spacing: float) -> Real:
+    def rate(rows: Real, u: Real) -> Real:
+        near, far = (np.roll(u, -n, axis=1) - np.roll(u, n, axis=1) for n in (1, 2))
+        unknowns = np.concatenate([(8 * near - far) / (12 * spacing), u])
+        return -np.einsum("kjn,jn->kn", rows[:, 5:], unknowns) / np.einsum("kkn->kn", rows[:, :5])
+
+    k1 = rate(stages[0], fields)
+    k2 = rate(stages[1], fields + step / 2 * k1)
+    k3 = rate(stages[1], fields + step / 2 * k2)
+    k4 = rate(stages[2], fields + step * k3)
+    return step / 6 * (k1 + 2 * k2 + 2 * k3 + k4)
+
+
+def _compiled_step(kernel: Kernel, l: int, fields: Real, radii: Real, start: float, step: float) -> Real:
+    module, stepped = kernel.module, fields.copy()
+    tables = np.empty((module.table_count, radii.size))
+    module.tables(l, radii[1] - radii[0], radii.size, radii, tables)
+    closures, wall = (np.zeros((4, 6)), np.zeros((4, 6)), np.zeros(4)), (0.0, np.zeros(3))
+    probes = np.zeros(0, np.int64), np.zeros(0, np.int64), np.zeros(0), np.zeros((0, 5))
+    module.rk4(l, stepped, tables, np.array([start, start + step]), *closures, *wall, *probes)
+    return stepped
