@@ -21,11 +21,13 @@ _HOMES = {
     "Spin2Error": "spin2.errors",
     "Verification": "spin2.verification.results",
     "Waveform": "spin2.files.radiation",
+    "build": "spin2.codegen.build",
     "check_solution": "spin2.verification.own_solution",
     "converge": "spin2.run.convergence",
     "evaluate": "spin2.run.evaluation",
     "exact_solution": "spin2.verification.solutions",
     "export": "spin2.files.exports.export",
+    "format_equations": "spin2.derive.printing",
     "load": "spin2.files.results",
     "plot": "spin2.files.plots.figures",
     "read_run": "spin2.run.reading",
@@ -37,7 +39,9 @@ _HOMES = {
 }
 
 if TYPE_CHECKING:
+    from spin2.codegen.build import build as build
     from spin2.derive.gauge import Gauge as Gauge
+    from spin2.derive.printing import format_equations as format_equations
     from spin2.errors import BuildError as BuildError
     from spin2.errors import InputError as InputError
     from spin2.errors import RunError as RunError

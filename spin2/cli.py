@@ -21,7 +21,7 @@ COMMANDS = {
     "export": "write a result's waveforms for sxs or kuibit, or as CSV",
     "reproduce": "recompute the tables and figures of the paper",
 }
-EXTRAS = {"ducc0": "sphere", "distributed": "dask", "dask": "dask", "mpi4py": "mpi"}
+OPTIONAL = ("ducc0", "distributed", "mpi4py")
 INTERRUPTED, BROKEN_PIPE = 130, 141  # as a shell reports SIGINT and SIGPIPE
 
 
@@ -43,9 +43,9 @@ def main(argv: Sequence[str] | None = None) -> int:
         place = f"{error.filename}: " if error.filename else ""
         return fail(error, f"{place}{error.strerror or error}")
     except ModuleNotFoundError as error:
-        if (extra := EXTRAS.get((error.name or "").partition(".")[0])) is None:
+        if error.name not in OPTIONAL:
             raise
-        return fail(error, f"this needs {error.name}: pip install 'spin2[{extra}]'")
+        return fail(error, f"this needs an optional package: pip install {error.name}")
     return status
 
 

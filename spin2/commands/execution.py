@@ -1,8 +1,8 @@
 """The flags that say where a run's tasks go."""
 
 from argparse import ArgumentParser, Namespace
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Callable, Iterator
+from contextlib import AbstractContextManager, contextmanager
 from typing import TYPE_CHECKING
 
 from spin2.errors import InputError
@@ -37,8 +37,8 @@ def execution_from(arguments: Namespace, resume: bool = False) -> Iterator["Exec
     if kind == "threads":
         yield local
         return
-    pools = {
-        "processes": lambda: executors.process_pool(arguments.workers),
+    pools: dict[str, Callable[[], AbstractContextManager]] = {
+        "processes": lambda: executors.SeparateProcesses(arguments.workers),
         "dask": lambda: executors.dask_pool(arguments.workers, arguments.scheduler),
         "mpi": executors.mpi_pool,
     }

@@ -27,6 +27,7 @@ def load(path: PathLike, *, slices: bool = True) -> Result:
 
     An array above 256 MiB is a read-only map of the file, so a result may be larger than the memory.
     """
+    path = os.path.expanduser(path)
     with open_result(path) as file:
         expansions = file.get("expansions", {}) if slices else {}
         return Result(

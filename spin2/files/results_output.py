@@ -3,9 +3,8 @@
 import json
 import os
 import platform
-import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -15,8 +14,9 @@ import numpy as np
 from spin2 import __version__
 from spin2.arrays import Complex, Real
 from spin2.derive.gauge import Gauge
+from spin2.files.hdf5 import create_hdf5
 from spin2.files.replacing import replacing
-from spin2.files.results import FORMAT, FORMAT_VERSION
+from spin2.files.results import FORMAT, FORMAT_VERSION, open_result
 from spin2.files.results_input import StoredRun, write_input
 from spin2.records import Cylinder, Scri
 
@@ -40,14 +40,9 @@ class Header:
 def new_result(path: Path, header: Header) -> Iterator[h5py.File]:
     """A file to fill, which takes the place of `path` only when it is whole."""
     with replacing(path) as draft:
-        try:
-            with _created(draft) as file:
-                _write_header(file, header)
-                yield file
-        except (OSError, RuntimeError) as error:
-            if number := re.search(r"errno = (\d+)", str(error)):  # HDF5 buries the cause in a long message
-                raise OSError(int(number[1]), os.strerror(int(number[1]))) from error
-            raise
+        with create_hdf5(draft) as file:
+            _write_header(file, header)
+            yield file
         _flush(draft)
 
 
@@ -62,18 +57,6 @@ def _flush(path: Path) -> None:
     """Without this, a power cut just after the renaming could leave neither the old file nor the new."""
     with path.open("rb") as file:
         os.fsync(file.fileno())
-
-
-@contextmanager
-def _created(path: Path) -> Iterator[h5py.File]:
-    file = h5py.File(path, "w", locking=False)  # nobody else knows this name, and locks may not exist here
-    try:
-        yield file
-    except BaseException:
-        with suppress(OSError, RuntimeError):  # on a full disk closing fails too, and would hide the cause
-            file.close()
-        raise
-    file.close()
 
 
 def _write_header(file: h5py.File, header: Header) -> None:
@@ -152,7 +135,7 @@ def merge_results(
     converged, notes = True, list(notes)
     with new_result(path, header) as file:
         for piece in pieces:
-            with h5py.File(piece, "r", locking=False) as source:
+            with open_result(piece) as source:
                 places = [rows[l, m] for l, m in source["modes"][()].tolist()]
                 converged &= bool(source.attrs["converged"])
                 notes += source["notes"].asstr()

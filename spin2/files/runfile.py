@@ -6,49 +6,45 @@ from collections.abc import Mapping
 from typing import Any
 
 from spin2.errors import InputError
+from spin2.files.runfile_spelling import plain_signs, respell
 
 MAX_CHARACTERS = 2**20
 MAX_DEPTH = 12
 CASED = ("parameters", "scan")  # their keys are names in formulas, where E is not e
 
-# What word processors and PDF viewers make of TOML's own signs.
-_TYPOGRAPHY = str.maketrans(
-    dict.fromkeys("“”„", '"')
-    | dict.fromkeys("‘’‚", "'")
-    | dict.fromkeys("−–", "-")
-    | dict.fromkeys("\u00a0\u2007\u2009\u202f\u3000", " ")
-    | dict.fromkeys("\u200b\u2060")
-)
 _HINTS = (
-    (r"=\s*[-+]?\d+,\d+\s*(#|$)", "Write numbers with a decimal point and no commas."),
-    (r"=\s*[-+]?[\d.]+[dD][-+]?\d", "Write the exponent with e, as in 1e-3."),
-    (r"[=\[,]\s*[-+]?(\.\d|\d+\.(?!\d))", "A decimal point needs a digit on both sides, as in 0.5."),
-    (r"=\s*(True|False|TRUE|FALSE)\b", "Write true and false in lower case."),
-    (r'"[^"]*\\', "Write paths with /, or between 'single quotes'."),
+    (r"=\s*[-+]?\d+,\d[\d,.]*\s*(#|$)", "This comma may mark decimals or thousands: write 1.5 or 1500."),
+    (r"=\s*(#|$)", "This key has no value."),
     (r"^\s*\[\s*mode\s*\]", "Begin each mode with [[mode]]."),
-    (r"^\s*(//|%|;|!)", "A comment begins with #."),
     (r"^\s*\w+\s*:", "Write key = value."),
+    (r"^\s*[^\s=\[\]\"'][^=\[\]]*$", "A title or a comment begins with #."),
     (r"=\s*([\d.]*[A-Za-z(*/][^\"']*)$", 'Words and formulas need quotes, as in "1/3".'),
+    (r"=\s*\[[^\"']*[A-Za-z(*/]", 'In a list too, formulas need quotes, as in [0, "1/3"].'),
+    (r"=\s*\[.*\d[\s;]+[-+]?\d", "Put commas between the values of a list."),
 )
 
 
 def parse_run_file(text: str) -> dict[str, Any]:
+    """Valid TOML is read as it is. Only other text is respelt, since a path may hold any sign."""
     if len(text) > MAX_CHARACTERS:
         raise InputError(f"it has {len(text):,} characters, and the limit is {MAX_CHARACTERS:,}")
-    # Typographic signs are replaced only where they must be: inside quotes they may belong to a path.
-    try:
-        return _parse(text)
-    except InputError:
-        return _parse(text.translate(_TYPOGRAPHY))
+    if re.search(r"(?:\.[ \t]*+[\w\"'-]++[ \t]*+){100}", text):  # tomllib takes quadratic time over a.b.c...
+        raise InputError(f"its keys are nested more than {MAX_DEPTH} deep")
+    for spelling in (str, respell):
+        try:
+            return _parse(spelling(text), text)
+        except InputError:
+            continue
+    return _parse(respell(plain_signs(text)), text)
 
 
-def _parse(text: str) -> dict[str, Any]:
+def _parse(text: str, original: str) -> dict[str, Any]:
     try:
         return tomllib.loads(text)
     except RecursionError:
         raise InputError("its brackets are nested too deeply") from None
     except tomllib.TOMLDecodeError as error:
-        raise InputError(f"this is not valid TOML: {error}{_faulty_line(text, str(error))}") from None
+        raise InputError(f"this is not valid TOML: {error}{_faulty_line(original, str(error))}") from None
     except ValueError:
         raise InputError("it has a number with too many digits") from None
 
@@ -56,7 +52,7 @@ def _parse(text: str) -> dict[str, Any]:
 def _faulty_line(text: str, message: str) -> str:
     found = re.search(r"at line (\d+)", message)
     line = (text.split("\n")[int(found[1]) - 1] if found else text.rstrip().rpartition("\n")[2])[:200]
-    hints = [hint for pattern, hint in _HINTS if re.search(pattern, line)]
+    hints = [hint for pattern, hint in _HINTS if re.search(pattern, plain_signs(line))]
     if "overwrite" in message:
         hints = ["This key is given twice."]
     shown = "".join(character if character.isprintable() else " " for character in line.strip())

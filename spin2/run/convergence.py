@@ -17,7 +17,7 @@ from spin2.run.evolution import Execution, evolve_plans, warn_of_data
 from spin2.run.outputs import numbered, output_path
 from spin2.run.plan import Plan, plan_evolution
 from spin2.run.reading import RunSource, read_run
-from spin2.run.values import integer
+from spin2.values import integer
 
 COMPONENTS = tuple(f"psi_{k}" for k in range(5))
 CONSTRAINTS = tuple(f"Q_{k}" for k in (1, 2, 3))

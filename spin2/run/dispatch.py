@@ -1,9 +1,10 @@
 """Carry out jobs on an executor. Whatever one task does, the results of the others are kept."""
 
 from collections.abc import Iterator, Sequence
-from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Executor, Future, wait
+from concurrent.futures import CancelledError, Executor, Future, wait
 from contextlib import contextmanager
 from dataclasses import dataclass
+from queue import Empty, SimpleQueue
 
 from spin2.errors import BuildError, InputError, RunError, Spin2Error
 from spin2.evolve.problem import Progress
@@ -66,7 +67,7 @@ def _submit(job: Job, task: Task, executor: Executor) -> Future:
     task.piece.unlink(missing_ok=True)
     try:
         return executor.submit(perform, task)
-    except (BrokenExecutor, TypeError) as error:  # Dask pickles at once, and raises TypeError if it cannot
+    except (RuntimeError, TypeError) as error:  # a broken pool or no room for a thread; Dask cannot pickle
         settled.set_exception(error)
         return settled
 
@@ -76,14 +77,21 @@ def _completed(
 ) -> Iterator[tuple[Job, Task, Future]]:
     """Each future as it ends. It is forgotten then, since it may hold a whole piece."""
     total = len(futures)
-    fractions: dict[str, float] = {}
+    ended: SimpleQueue[Future] = SimpleQueue()
+    for future in futures:
+        future.add_done_callback(ended.put)
+    running: dict[str, float] = {}
     while futures:
-        for future in wait(futures, REPORT_SECONDS, FIRST_COMPLETED).done:
+        try:
+            future = ended.get(timeout=REPORT_SECONDS)
+        except Empty:
+            running |= session.progress()
+        else:
             job, task = futures.pop(future)
             session.forget(task.name)
+            running.pop(task.name, None)
             yield job, task, future
-        fractions |= session.progress()
-        progress(1 - sum(1 - fractions.get(task.name, 0) for _, task in futures.values()) / total)
+        progress((total - len(futures) + sum(running.values())) / total)
 
 
 def summarise_failures(failures: Sequence[Failure]) -> Spin2Error:
@@ -108,4 +116,8 @@ def _listed(places: list[str]) -> str:
 def _cause(error: Exception) -> str:
     if isinstance(error, MemoryError):
         return "out of memory: ask for fewer points, slices or workers"
+    if isinstance(error, CancelledError):
+        return "its task was cancelled, or the executor has shut down"
+    if isinstance(error, OSError) and error.strerror:
+        return f"{error.filename}: {error.strerror}" if error.filename else error.strerror
     return str(error) if isinstance(error, Spin2Error) else f"{type(error).__name__}: {error}"

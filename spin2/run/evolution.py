@@ -1,14 +1,14 @@
 """Evolve a run, or each run of a scan, from past to future null infinity."""
 
 import warnings
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from concurrent.futures import Executor, ThreadPoolExecutor
 from contextlib import nullcontext
 from dataclasses import dataclass
 from pathlib import Path
 
-from spin2.codegen.kernel import load_kernel
 from spin2.errors import InputError, Spin2Error
+from spin2.evolve.limits import check_gauge
 from spin2.evolve.problem import Progress
 from spin2.files.results import PathLike, load
 from spin2.records import Result
@@ -19,8 +19,8 @@ from spin2.run.outputs import check_space, numbered, output_path, protect_inputs
 from spin2.run.plan import Plan, mode_name, plan_evolution
 from spin2.run.progress import progress_reporter
 from spin2.run.reading import Run, RunSource, read_run, scan_runs
-from spin2.run.values import at, integer
 from spin2.run.work_folder import open_session
+from spin2.values import at, integer
 
 
 @dataclass(frozen=True)
@@ -113,7 +113,7 @@ def _prepare(run: Run, output: Path, execution: Execution) -> Plan:
     protect_inputs(plan, output)
     if execution.executor is None:  # the workers of an executor may be other machines, and build their own
         with at(run.name):
-            load_kernel(plan.settings.gauge)
+            check_gauge(plan.settings)
     return plan
 
 
@@ -127,7 +127,7 @@ def warn_of_data(plans: Iterable[Plan]) -> None:
 
 
 def evolve_plans(
-    plans: Mapping[Path, Plan], output: Path, execution: Execution, failed: Iterable[Failure] = ()
+    plans: Mapping[Path, Plan], output: Path, execution: Execution, failed: Sequence[Failure] = ()
 ) -> None:
     """Write each plan's result to its path, with the work folder of `output`. Failures are raised last."""
     failures = list(failed)
@@ -139,20 +139,22 @@ def evolve_plans(
     threads = execution.workers or max(
         1, usable_cores() // max(plan.settings.threads for plan in plans.values())
     )
+    fingerprints = [plan.header.fingerprint for plan in plans.values()]
     with (
-        open_session(
-            output, [plan.header.fingerprint for plan in plans.values()], execution.resume
-        ) as session,
+        open_session(output, fingerprints, execution.resume) as session,
         nullcontext(execution.executor) if execution.executor else ThreadPoolExecutor(threads) as executor,
         progress_reporter(execution.progress) as progress,
     ):
-        failures += dispatch(
-            [Job(plan, path, session) for path, plan in due.items()], session, executor, progress
-        )
+        jobs = [Job(plan, path, session) for path, plan in due.items()]
+        failures += dispatch(jobs, session, executor, progress)
         if failures:
-            error = summarise_failures(failures)
-            if written := sum(holds(path, plan) for path, plan in plans.items()) * (
-                len(plans) > 1 or bool(failed)
-            ):
-                error.add_note(f"The results of the other runs, {written} in all, are written.")
-            raise error
+            raise _with_what_is_left(summarise_failures(failures), jobs, len(plans) + len(failed))
+
+
+def _with_what_is_left(error: Spin2Error, jobs: Sequence[Job], runs: int) -> Spin2Error:
+    if runs > 1 and (written := sum(holds(job.output, job.plan) for job in jobs)):
+        error.add_note(f"The results of the other runs, {written} in all, are written.")
+    if partial := [job.incomplete for job in jobs if holds(job.incomplete, job.plan)]:
+        more = f", and in {len(partial) - 1} more such files" if partial[1:] else ""
+        error.add_note(f"The modes of every other l are in {partial[0]}{more}.")
+    return error

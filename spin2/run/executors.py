@@ -5,9 +5,11 @@ import multiprocessing
 import os
 import signal
 import threading
-from collections.abc import Iterator
-from concurrent.futures import Executor, ProcessPoolExecutor
-from contextlib import AbstractContextManager, ExitStack, contextmanager
+from collections.abc import Callable, Iterator
+from concurrent.futures import BrokenExecutor, Executor, Future, ProcessPoolExecutor, ThreadPoolExecutor
+from contextlib import ExitStack, contextmanager
+from functools import partial
+from typing import Any, cast
 
 from spin2.errors import InputError, RunError
 
@@ -16,11 +18,30 @@ def usable_cores() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
-def process_pool(workers: int | None) -> Executor:
-    # Forking would copy the locks of HDF5 and BLAS in whatever state they are.
-    return ProcessPoolExecutor(
-        workers or usable_cores(), multiprocessing.get_context("spawn"), _follow_parent
-    )
+class SeparateProcesses(ThreadPoolExecutor):
+    """A process for each thread. In one ProcessPoolExecutor, a worker's death would fail every task."""
+
+    def __init__(self, workers: int | None) -> None:
+        super().__init__(workers or usable_cores())
+        self._pools: dict[int, Executor] = {}
+
+    def submit(self, function: Callable[..., Any], /, *arguments: Any, **options: Any) -> Future:
+        return super().submit(self._in_process, partial(function, *arguments, **options))
+
+    def _in_process(self, call: Callable[[], Any]) -> Any:
+        thread = threading.get_ident()
+        if thread not in self._pools:  # forking would copy the locks of HDF5 and BLAS in whatever state
+            self._pools[thread] = ProcessPoolExecutor(1, multiprocessing.get_context("spawn"), _follow_parent)
+        try:
+            return self._pools[thread].submit(call).result()
+        except BrokenExecutor:
+            self._pools.pop(thread).shutdown()
+            raise RunError("its worker died; the system may have killed it for lack of memory") from None
+
+    def shutdown(self, wait: bool = True, *, cancel_futures: bool = False) -> None:
+        super().shutdown(wait, cancel_futures=cancel_futures)
+        for pool in list(self._pools.values()):
+            pool.shutdown(wait)
 
 
 def _follow_parent() -> None:
@@ -60,7 +81,8 @@ def dask_pool(workers: int | None, scheduler: str | None) -> Iterator[Executor]:
         yield client.get_executor(pure=False)  # tasks write files, so Dask must not reuse their results
 
 
-def mpi_pool() -> AbstractContextManager[Executor | None]:
+@contextmanager
+def mpi_pool() -> Iterator[Executor | None]:
     """Rank 0 gets the executor. The other ranks work for it, and then get None."""
     try:
         from mpi4py import MPI
@@ -71,4 +93,5 @@ def mpi_pool() -> AbstractContextManager[Executor | None]:
         raise InputError(
             "--executor mpi needs two ranks or more: mpiexec -n 3 spin2 evolve ... has two workers"
         )
-    return MPICommExecutor(MPI.COMM_WORLD, root=0)
+    with MPICommExecutor(MPI.COMM_WORLD, root=0) as executor:
+        yield cast(Executor | None, executor)

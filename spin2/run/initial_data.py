@@ -11,7 +11,7 @@ from spin2.run.outputs import output_path, protect_inputs
 from spin2.run.plan import Plan, plan_data
 from spin2.run.reading import RunSource, read_run
 from spin2.run.tasks import waves_of
-from spin2.run.values import at
+from spin2.values import at
 
 
 def run_data(run: RunSource, output: PathLike | None = None) -> Result:

@@ -56,7 +56,6 @@ def publish(job: Job) -> None:
     elif done:
         missing = ", ".join(str(l) for l in degrees if l not in done)
         _move(_merged(job, done, [f"incomplete: the modes with l = {missing} failed"]), job.incomplete)
-        raise RunError(f"the modes of every other l are in {job.incomplete}")
 
 
 def _merged(job: Job, degrees: list[int], notes: list[str]) -> Path:

@@ -10,7 +10,7 @@ import numpy as np
 
 from spin2.derive.formula_tokens import canonical_name, tokenize
 from spin2.errors import InputError
-from spin2.run.values import formula, suggest, table
+from spin2.values import formula, suggest, table
 
 MAX_SCAN = 10_000
 

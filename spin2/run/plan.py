@@ -13,13 +13,13 @@ from spin2 import __version__
 from spin2.arrays import Complex, Real
 from spin2.data.sets import DataSet, data_sets, zero_data
 from spin2.errors import InputError
-from spin2.evolve.driver import check_settings
+from spin2.evolve.limits import check_settings
 from spin2.evolve.problem import Settings
 from spin2.files.results_input import StoredRun, store_run
 from spin2.files.results_output import Header
 from spin2.run.reading import Run
 from spin2.run.settings import complete_settings, settings_keys
-from spin2.run.values import at
+from spin2.values import at
 
 MAX_MODES = 20_000
 WITHOUT_EFFECT = ("threads", "checkpoint_seconds")  # on the result: a resumed run may change them

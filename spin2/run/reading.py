@@ -14,7 +14,7 @@ from spin2.files.runfile import MAX_CHARACTERS, fold_keys, parse_run_file
 from spin2.files.text import decode_text, read_bytes
 from spin2.run.parameters import combinations, read_parameters, read_scan
 from spin2.run.settings import READERS, read_gauge, read_options
-from spin2.run.values import at, check_keys
+from spin2.values import at, check_keys
 
 KEYS = ("gauge", *READERS, "mode", "parameters", "scan")
 
@@ -67,13 +67,20 @@ def read_run(source: RunSource, **changes: Any) -> Run:
             for key, value in (fold_keys(run.keys) | fold_keys(changes)).items()
             if value is not None
         }
-        run = replace(run, keys=keys)
+        run = replace(run, keys=keys, text=_annotated(run.text, changes))
         check_keys(keys, KEYS)
         _refuse_strays(run.entries)
         if "gauge" not in keys:
             raise InputError(f"a run needs a gauge: {', '.join(NAMED)}, or a table with family and kappa")
         _ = run.options, run.scan  # reading them checks them
     return run
+
+
+def _annotated(text: str, changes: Mapping[str, Any]) -> str:
+    """A result keeps its run file's text, which must not pass for the whole truth."""
+    if not (text and changes):
+        return text
+    return f"{text.rstrip()}\n# changed after reading: {', '.join(changes)}\n"
 
 
 def _as_run(source: RunSource) -> Run:
@@ -83,10 +90,10 @@ def _as_run(source: RunSource) -> Run:
         return Run(source, Path.cwd())
     if not isinstance(source, str | os.PathLike):
         raise InputError(f"a run is a path or a mapping, not {source!r:.60}")
-    path = Path(source)
+    path = Path(os.path.expanduser(source))
     if is_hdf5(path):
         keys, text, tables = read_input(path)
-        return Run(keys, path.absolute().parent, str(path), text, tables=tables)
+        return Run(keys, path.absolute().parent, str(path), text, path.absolute(), tables)
     text = decode_text(read_bytes(path, 4 * MAX_CHARACTERS), path)
     with at(str(path)):
         return Run(parse_run_file(text), path.absolute().parent, str(path), text, path.absolute())

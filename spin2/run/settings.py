@@ -8,7 +8,7 @@ from spin2.derive.gauge import FAMILY_NAMES, Gauge, as_gauge
 from spin2.errors import InputError
 from spin2.evolve.problem import BOUNDARIES, METHODS, PASSAGES, STARTS, Settings
 from spin2.run.parameters import used_by
-from spin2.run.values import at, check_keys, choice, flag, formula, integer, number, table
+from spin2.values import at, check_keys, choice, flag, formula, integer, number, table
 
 SCHEMES = {"default": {}, "paper": {"start": "euler", "passage": "radial"}}
 READERS: dict[str, Callable[[str, object], Any]] = {

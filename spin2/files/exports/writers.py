@@ -1,6 +1,7 @@
 """One writer for each format."""
 
 from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 
 import h5py
@@ -8,6 +9,7 @@ import numpy as np
 
 from spin2 import __version__
 from spin2.arrays import Complex, Real
+from spin2.files.hdf5 import create_hdf5
 from spin2.files.radiation import Waveform
 
 # A quantity's field in a Waveform, its DataType on disk, and the name that sxs gives to such files.
@@ -37,10 +39,11 @@ def write_kuibit(path: Path, wave: Waveform) -> None:
             file.create_dataset(f"l{l}_m{m}_r1.00", data=table, compression="gzip", shuffle=True)
 
 
-def create_file(path: Path, wave: Waveform) -> h5py.File:
-    file = h5py.File(path, "w", locking=False)  # nobody else knows this draft
-    file.attrs.update(spin2_version=__version__, spin2_notes="\n".join(wave.notes))
-    return file
+@contextmanager
+def create_file(path: Path, wave: Waveform) -> Iterator[h5py.File]:
+    with create_hdf5(path) as file:
+        file.attrs.update(spin2_version=__version__, spin2_notes="\n".join(wave.notes))
+        yield file
 
 
 def mode_tables(wave: Waveform, values: Complex) -> Iterator[tuple[int, int, Real]]:

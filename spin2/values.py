@@ -3,7 +3,7 @@
 import difflib
 import math
 from collections.abc import Collection, Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from numbers import Real
 from typing import Any
 
@@ -35,6 +35,10 @@ def check_keys(table: Mapping[str, object], known: Collection[str]) -> None:
 
 
 def number(key: str, value: object) -> float:
+    if isinstance(value, str):  # in quotes, as formulas are
+        with suppress(ValueError, ZeroDivisionError):
+            top, slash, bottom = value.lower().replace("d", "e").replace("−", "-").partition("/")
+            value = float(top) / float(bottom if slash else 1)
     if isinstance(value, bool) or not isinstance(value, Real):
         raise InputError(f"{key} must be a number, not {value!r:.60}")
     if not -1e300 < value < 1e300:  # type: ignore[operator]
@@ -49,6 +53,8 @@ def integer(key: str, value: object) -> int:
 
 
 def flag(key: str, value: object) -> bool:
+    if isinstance(value, str):
+        value = {"true": True, "false": False}.get(value.strip().lower(), value)
     if not isinstance(value, bool | np.bool_):
         raise InputError(f"{key} must be true or false, not {value!r:.60}")
     return bool(value)
