@@ -1,0 +1,141 @@
+"""From what was measured of a data set to its verdict, its warnings and the obstacles to evolving it."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from spin2.arrays import Complex
+from spin2.data.dataset import Fields
+from spin2.data.keys import Context
+from spin2.data.line import CYLINDER, to_x
+from spin2.data.mesh import Mesh
+from spin2.data.orders import power_law, smoothness
+from spin2.data.profile import Profile
+from spin2.data.regularity import Regularity, moment_name, shown
+from spin2.data.transport import Moments, moments
+from spin2.errors import InputError
+
+NEGLIGIBLE = 1e-13  # of the largest value
+_AT_WALL = 1e-10
+
+
+@dataclass(frozen=True)
+class Survey:
+    """What psi_0 alone decides, for every l."""
+
+    profile: Profile
+    mesh: Mesh
+    falloff: float
+    moments: Moments
+    breaks: tuple[float, ...]
+    smoothness: float
+
+
+def survey(profile: Profile, mesh: Mesh) -> Survey:
+    falloff = power_law(profile, CYLINDER)
+    inside = [
+        x for x in (*profile.breaks, *mesh.kinks) if profile.family == "full" or -x >= mesh.cells.low[0]
+    ]
+    breaks = sorted({float(x): x for x in inside}.values())
+    smooth = smoothness(profile, mesh, breaks)
+    if np.isfinite(falloff) and falloff % 1:
+        smooth = min(smooth, max(-1, falloff // 1))
+    return Survey(profile, mesh, falloff, moments(profile, mesh, falloff), tuple(map(float, breaks)), smooth)
+
+
+def cell_sizes(values: Complex) -> Complex:
+    """(5, cells): each field's largest modulus on each cell."""
+    return abs(values).max(axis=2)
+
+
+def largest_value(mesh: Mesh, sizes: Complex) -> float:
+    """Away from the ends of scri, where singular data grow without bound."""
+    distance = np.maximum(abs(mesh.cells.low), abs(mesh.cells.high))
+    return float(sizes[:, distance >= 1e-3 * min(1, distance.max())].max())
+
+
+def assess(
+    found: Survey, fields: Fields, sizes: Complex, l: int, context: Context, causal: bool
+) -> Regularity:
+    """`causal` says that the fields vanish before the wave, so that the moments decide their fate."""
+    cells, largest = found.mesh.cells, largest_value(found.mesh, sizes)
+    if not largest < 1e290:
+        raise InputError("the data are too large for double precision")
+    quiet = not sizes[:, -1].any() and found.falloff == np.inf and _keeps_away(found.profile)
+    if not np.isfinite(fields.at_cylinder).all():
+        kind = "singular"
+    elif fields.at_cylinder.any():
+        kind = "regular"
+    else:
+        kind = "compact" if quiet and causal and np.isfinite(found.profile.support[1]) else "vanishing"
+    values = tuple(map(complex, np.where(found.moments.zero, 0, found.moments.values))) if causal else ()
+    warnings = list(_warnings(found, l)) if kind != "singular" else []
+    if context.family == "semi" and context.boundary != "exact":
+        wall = np.array([context.rhat_max])
+        outside = sizes[:, to_x("semi", cells.high) >= wall].max(initial=0)
+        if (spill := max(outside, abs(fields(wall)).max())) > _AT_WALL * largest:
+            warnings.append(
+                f"the data do not fit the wall: at rhat_max = {context.rhat_max:g} or beyond, they reach "
+                f"{spill / largest:.1g} of their largest value. The wall cuts them off, and a kink or jump "
+                "travels in from it. Raise rhat_max, or shorten the support."
+            )
+    past = fields.at_timelike_infinity
+    return Regularity(
+        context.family,
+        kind,
+        values,
+        tuple(map(complex, fields.at_cylinder)),
+        None if past is None else tuple(map(complex, past)),
+        found.falloff,
+        found.smoothness,
+        warnings=tuple(warnings),
+        obstacles=tuple(_obstacles(found, fields, causal)),
+    )
+
+
+def _keeps_away(profile: Profile) -> bool:
+    """Whether psi_0 is zero next to the cylinder, and not just small."""
+    start, end = profile.support
+    return bool(profile.breaks) and (start > 0 or end < 1 or any(piece.breaks for piece in profile.pieces))
+
+
+def _warnings(found: Survey, l: int) -> Iterator[str]:
+    p = found.falloff
+    if p < 3:
+        yield (
+            f"psi_0 falls off only as rhat^{p:g} at the cylinder, so the data are bounded there but not smooth, "
+            "and the evolution will lose accuracy. Proposition 1 asks for O(rhat^3)."
+        )
+    elif p <= l and p % 1 == 0:
+        yield (
+            f"psi_0 falls off as rhat^{p:g} at the cylinder. A term rhat^p with 3 <= p <= l makes logarithms "
+            "in the evolution, although the data are smooth. It takes O(rhat^(l+1)) to avoid them."
+        )
+    elif np.isfinite(p) and p % 1:
+        yield f"psi_0 falls off as rhat^{p:g}, which is no whole power: the fields are not smooth at the cylinder."
+    if found.smoothness == -1:
+        yield "psi_0 jumps, so an evolution will converge slowly, and not at all at the jump."
+    if found.mesh.noise > 1e-12:
+        yield f"the function's values are noisy, and give the data to about {found.mesh.noise:.0e} only."
+
+
+def _obstacles(found: Survey, fields: Fields, causal: bool) -> Iterator[str]:
+    if found.profile.peaks:
+        yield "no grid resolves a delta peak. Put a narrow bump in its place, as in pieces = [{ bump = [0.25, 0.375] }, ...]."
+    if not np.isfinite(fields.at_cylinder).all():
+        cause = "the fields diverge there."
+        if found.falloff <= 0:
+            cause = (
+                "psi_0 does not vanish there, as Proposition 1 asks. Give it a factor rhat^3, or a support."
+            )
+        elif causal and not found.moments.zero[0]:
+            value, size = complex(found.moments.values[0]), found.moments.sizes[0]
+            cause = (
+                f"{moment_name(fields.family, 1)}, is {shown(value)} ({abs(value) / size:.1g} of that of the "
+                'modulus), and must vanish. Add correct = "regular" to the mode for the smallest change that '
+                'mends this, or give two pieces and design = "regular".'
+            )
+        yield f"the data are singular at the cylinder: {cause}"
+    if fields.at_timelike_infinity is not None and not np.isfinite(fields.at_timelike_infinity).all():
+        yield "the data are singular at i^-. psi_0 must be bounded at r = 0."

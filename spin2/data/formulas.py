@@ -1,0 +1,50 @@
+"""A formula as a piece of a profile, with the places where it switches from one branch to another."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from spin2.data.arithmetic import WIDE
+from spin2.data.line import Formula, to_u
+from spin2.data.profile import Number, Piece
+from spin2.errors import InputError
+
+MAX_BREAKS = 1000
+_SAMPLES, _SECTIONS = 2049, 64
+
+
+def formula_piece(
+    family: str, answer: Mapping[str, Any], start: Number, end: Number, text: str | None
+) -> Piece:
+    """`answer` is what spin2.data.symbolic made of the formula."""
+    low, high = start.value, end.value
+    marks = np.array([x for x in map(WIDE, answer.get("marks", ())) if low < x < high], WIDE)
+    zeros = sorted(
+        x for test in answer.get("switches", ()) for x in _zeros(family, Formula.from_json(test), low, high)
+    )
+    breaks: list[Any] = []
+    for x in zeros:
+        if all(abs(x - known) > 1e-15 * x for known in (low, high, *breaks[-1:])) and x > 1e-15:
+            breaks.append(x)
+    function = Formula.from_json(answer["values"])
+    return Piece(function, start, end, text=text, breaks=tuple(breaks), marks=marks)
+
+
+def _zeros(family: str, test: Formula, low: Any, high: Any) -> list[Any]:
+    """Where it changes sign."""
+
+    def positive(x: Any) -> Any:
+        return test.estimate(to_u(family, x.ravel()))[0].real.reshape(x.shape) > 0
+
+    even = np.linspace(0, 1, _SAMPLES, dtype=WIDE)
+    x = low + ((high - low) * even if np.isfinite(high) else even[:-1] / (1 - even[:-1]))
+    changes = np.flatnonzero(np.diff(positive(x)))
+    if len(changes) > MAX_BREAKS:
+        raise InputError(f"the formula switches more than {MAX_BREAKS} times. Give it a support.")
+    left, right, rows = x[changes], x[changes + 1], np.arange(len(changes))
+    for _ in range(10 if len(changes) else 0):  # each gains six bits
+        x = np.linspace(left, right, _SECTIONS + 1, axis=1)
+        first = np.diff(positive(x)).argmax(axis=1)
+        left, right = x[rows, first], x[rows, first + 1]
+    return list(right)

@@ -1,0 +1,110 @@
+"""The values in a [[mode]] table: its modes, numbers and supports."""
+
+from collections.abc import Callable, Mapping
+from contextlib import suppress
+from dataclasses import dataclass, field
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+
+from spin2.arrays import Complex, Real
+from spin2.data.arithmetic import WIDE, wide_constant
+from spin2.data.line import COORDINATE, DOMAIN_END
+from spin2.data.memo import ask
+from spin2.data.profile import Number
+from spin2.errors import InputError
+from spin2.values import at, formula, integer
+
+MAX_DEGREE = 1000
+MAX_MODES = 20_000
+LARGEST, SMALLEST = 1e9, 1e-9  # of a place on scri that is not one of its ends
+
+
+@dataclass(frozen=True)
+class Context:
+    """What a mode's data take from the rest of the run."""
+
+    family: str
+    rhat_max: float
+    boundary: str
+    read_table: Callable[..., tuple[Real, Complex]]
+    parameters: Mapping[str, str] = field(default_factory=dict)
+
+
+def listed(key: str, value: Any, example: str) -> list[Any]:
+    is_list = isinstance(value, list | tuple | range) or (isinstance(value, np.ndarray) and value.ndim > 0)
+    if not is_list or not len(value):
+        raise InputError(f"{key} must be a list, as in {key} = {example}, not {value!r:.60}")
+    return list(value)
+
+
+def _several(key: str, value: object) -> list[int]:
+    many = isinstance(value, list | tuple | range | np.ndarray)
+    return [integer(key, item) for item in (listed(key, value, "[2, 3]") if many else [value])]
+
+
+def read_degree(key: str, l: int, limit: int = MAX_DEGREE) -> int:
+    if l < 2:
+        raise InputError(f"{key} must be 2 or more, not {l}: a field of spin weight 2 has no lower modes")
+    if l > limit:
+        raise InputError(f"{key} = {l} is above the limit of {limit}")
+    return l
+
+
+def read_modes(entry: Mapping[str, Any]) -> list[tuple[int, int]]:
+    if "l" not in entry:
+        raise InputError("l is missing. Give l and m, or l_max for a psi0 that depends on theta and phi.")
+    orders, modes = entry.get("m", 0), []
+    every = isinstance(orders, str) and orders.strip().lower() == "all"
+    for l in _several("l", entry["l"]):
+        read_degree("l", l)
+        for m in range(-l, l + 1) if every else _several("m", orders):
+            if abs(m) > l:
+                raise InputError(f"m must lie between -l and l, and {m} does not for l = {l}")
+            modes.append((l, m))
+        if len(modes) > MAX_MODES:
+            raise InputError(f"a run has at most {MAX_MODES:,} modes")
+    return modes
+
+
+def constant(key: str, value: object, context: Context) -> Number:
+    """A number, or a formula for one. A decimal is taken as it is written."""
+    text = formula(key, value)
+    with suppress(ValueError, ZeroDivisionError):
+        if not isinstance(value, str) or (len(text) < 40 and set(text) <= set("0123456789./-")):
+            return Number(wide_constant(str(Fraction(text))), text)
+    with at(key):
+        real, imaginary = map(WIDE, ask("constant", text, dict(context.parameters)))
+    if not max(abs(real), abs(imaginary)) < 1e300:
+        raise InputError(f"{key} must be below 1e300 in size")
+    return Number(real + imaginary * np.clongdouble(1j) if imaginary else real, text)
+
+
+def place(key: str, value: object, context: Context) -> Number:
+    """A value of rhat or r on scri."""
+    endless = str(value).strip().lower() in ("inf", "infinity", "oo")
+    found = Number(WIDE(np.inf), "inf") if endless else constant(key, value, context)
+    x, end = found.value, DOMAIN_END[context.family]
+    if np.iscomplexobj(x) or not 0 <= x <= end:
+        domain = "rhat >= 0" if context.family == "semi" else "0 <= r <= 1"
+        raise InputError(
+            f"{key} reaches {found.text}, outside the domain: here data are functions of {domain}"
+        )
+    if 0 < min(x, end - x if np.isfinite(x) else 0) < SMALLEST or LARGEST < x < np.inf:
+        raise InputError(
+            f"{key} must keep {SMALLEST:g} from an end of scri or lie on it, and stay below {LARGEST:g}"
+        )
+    return found
+
+
+def interval(key: str, value: object, context: Context) -> tuple[Number, Number]:
+    ends = [0, float(DOMAIN_END[context.family])] if value is None else listed(key, value, "[1, 2]")
+    if len(ends) != 2:
+        raise InputError(f"{key} must be two values of {COORDINATE[context.family]}, not {len(ends)}")
+    start, end = (place(key, x, context) for x in ends)
+    if not end.value > start.value * (1 + SMALLEST):
+        raise InputError(
+            f"{key} must rise from its start to its end, which [{start.text}, {end.text}] does not"
+        )
+    return start, end

@@ -1,0 +1,159 @@
+"""The questions that only SymPy can answer. `memo.ask` calls these, with JSON in and out."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import sympy as sp
+
+from spin2.data.translate import translate
+from spin2.derive import integrals, scri_data, solutions
+from spin2.derive.families import SEMI
+from spin2.derive.formula import parse_formula
+from spin2.derive.harmonics import ladder_values
+from spin2.derive.moments import data_chart, quadrature
+from spin2.derive.symbols import l as degree
+from spin2.derive.symbols import phi, r, rhat, t, theta
+
+Parameters = Mapping[str, str]
+_U = sp.Symbol("u", real=True)  # r - 1, or r itself beside i^-: see spin2.data.line
+_MAX_MARKS = 64
+_ANGLES = {"theta": theta, "phi": phi}
+_PERIODIC = (sp.sin, sp.cos, sp.tan, sp.cot, sp.sec, sp.csc)
+
+
+def _read(text: str, parameters: Parameters, **more: sp.Symbol) -> sp.Expr:
+    return scri_data.with_branches(parse_formula(text, {"r": r, "rhat": 1 - r, **more}, parameters))
+
+
+def _shifted(expression: sp.Expr, offset: int) -> sp.Expr:
+    """With r = offset + u. Opening the angles lets cos(pi r/2) become a sine, which does not cancel."""
+    moved = sp.S(expression).xreplace({r: offset + _U})
+    return moved.replace(
+        lambda part: isinstance(part, _PERIODIC) and part.args[0].is_polynomial(_U) is True,
+        lambda part: part.func(sp.expand_mul(part.args[0], deep=False)),
+    )
+
+
+def _along_scri(family: str, expressions: Sequence[sp.Expr], *more: sp.Symbol) -> list[Any]:
+    offsets = (1, 0) if family == "full" else (1,)
+    return [translate([_shifted(e, offset) for e in expressions], [_U, *more]) for offset in offsets]
+
+
+def _piece(family: str, outputs: Sequence[sp.Expr], source: sp.Expr) -> dict[str, Any]:
+    tests = sorted((test for test in set(scri_data.switches(source)) if test.has(r)), key=str)
+    radial = [test for test in tests if test.free_symbols == {r}]
+    switches = [_along_scri(family, [test]) for test in radial]
+    return {"values": _along_scri(family, outputs), "switches": switches, "marks": _marks(family, source)}
+
+
+def _marks(family: str, expression: sp.Expr) -> list[str]:
+    """The zeros of its linear parts, at one of which a narrow pulse is likely to be centred."""
+    zeros = set()
+    for part in expression.atoms(sp.Add):
+        constant, rest = part.as_independent(r, as_Add=True)
+        factor, variable = rest.as_independent(r, as_Add=False)
+        if variable == r and (zero := -constant / factor).is_number:
+            zeros.add(sp.re((1 - zero if family == "semi" else zero).evalf(30)))
+    return [str(zero) for zero in sorted(zeros) if 1e-9 < zero < 1e9][:_MAX_MARKS]
+
+
+def calculus(family: str) -> dict[str, Any]:
+    found = quadrature(family)
+    names = {1 - r: rhat} if family == "semi" else {}
+    return {
+        "values": _along_scri(family, [*found.factors, found.rate, found.potential, *found.weights]),
+        "weights": [str(weight.subs(names)).replace("**", "^") for weight in found.weights],
+        "ladder": translate(list(ladder_values().values()), [degree]),
+    }
+
+
+def constant(text: str, parameters: Parameters) -> list[str]:
+    value = parse_formula(text, {}, parameters)
+    return [str(part) for part in value.evalf(40).as_real_imag()]
+
+
+def formula(family: str, text: str, parameters: Parameters) -> dict[str, Any]:
+    expression = _read(text, parameters)
+    return _piece(family, [expression], expression)
+
+
+def angular_formula(family: str, text: str, parameters: Parameters) -> dict[str, Any]:
+    expression = _read(text, parameters, **_ANGLES)
+    return _piece(family, [], expression) | {"values": _along_scri(family, [expression], theta, phi)}
+
+
+def fields_from_psi4(family: str, text: str, parameters: Parameters, l: int) -> dict[str, Any]:
+    expression = _read(text, parameters)
+    return _piece(family, scri_data.from_psi4(family, l, expression), expression)
+
+
+def exact_solution(
+    l: int, potentials: Mapping[str, str], parameters: Parameters, wall: str
+) -> dict[str, Any]:
+    """With no potentials, the paper's solution."""
+    read = {
+        name: scri_data.with_branches(parse_formula(text, {"z": solutions.z}, parameters))
+        for name, text in potentials.items()
+    }
+    if "G" in read:
+        past, future = (
+            scri_data.whole_on_past_scri(l, read["G"]),
+            scri_data.whole_on_future_scri(l, read["G"]),
+        )
+        potential = translate([read["G"]], [solutions.z])
+        return {"past": _piece("full", past, past[0]), "future": _along_scri("full", future), "G": potential}
+    if read:
+        fields = scri_data.horizontal_fields(l, read.get("H", sp.S.Zero), read.get("J", sp.S.Zero))
+    else:
+        fields = solutions.paper_solution(data_chart(SEMI))
+    past, future = (tuple(field.xreplace({t: sp.S(side)}) for field in fields) for side in (-1, 1))
+    at_wall = translate([fields[4].xreplace({r: 1 - sp.Rational(wall)})], [t])
+    return {"past": _piece("semi", past, past[0]), "future": _along_scri("semi", future), "wall": at_wall}
+
+
+def _radiation(family: str, source: Mapping[str, Any], parameters: Parameters) -> integrals.Radiation:
+    """A profile's `source` as exact expressions, with places as values of r."""
+
+    def number(text: str) -> sp.Expr:
+        return sp.oo if text == "inf" else parse_formula(text, {}, parameters)
+
+    def place(text: str) -> sp.Expr:
+        return 1 - number(text) if family == "semi" else number(text)
+
+    pieces = [
+        integrals.Piece(number(weight) * _read(text, parameters), *sorted(map(place, support)))
+        for weight, text, *support in source["pieces"]
+    ]
+    peaks = [(place(at), number(weight)) for weight, at in source["peaks"]]
+    return integrals.Radiation(family, tuple(pieces), tuple(peaks))
+
+
+def exact_weights(
+    family: str, sources: Sequence[Any], parameters: Parameters, count: int, persist: bool
+) -> list[str] | None:
+    """The weights of sources[1:] that cancel the first `count` moments of sources[0], if SymPy finds them."""
+    fixed, *free = (_radiation(family, source, parameters) for source in sources)
+    if not persist and not all(part.is_elementary for part in (fixed, *free)):
+        return None
+    weights = integrals.design_weights(fixed, free, count)
+    try:  # they must be formulas that can be read again, which leaves out special functions
+        return weights and [str(parse_formula(str(weight), {})) for weight in weights]
+    except InputError:
+        return None
+
+
+def integrated(
+    family: str, source: Any, parameters: Parameters, l: int, constants: Sequence[str] | None, count: int
+) -> list[dict[str, Any]]:
+    """The fields by exact integration, piece by piece. The first `count` moments are known to vanish."""
+    given = None if constants is None else [parse_formula(text, {}, parameters) for text in constants]
+    found = []
+    for start, end, fields in integrals.integrate_fields(
+        _radiation(family, source, parameters), l, given, count
+    ):
+        edges = (1 - end, 1 - start) if family == "semi" else (start, end)
+        shown = [field.subs(r, 1 - rhat) if family == "semi" else field for field in fields]
+        support = ["inf" if edge == sp.oo else str(edge.evalf(40)) for edge in edges]
+        text = [str(sp.expand_mul(field)) for field in shown]
+        found.append({"values": _along_scri(family, fields), "support": support, "text": text})
+    return found
