@@ -11,7 +11,8 @@ from cpython.buffer cimport PyBUF_C_CONTIGUOUS, PyBuffer_Release, PyObject_GetBu
 from libc.math cimport INFINITY, M_PI, pow, sqrt
 from libc.math cimport sin, cos, tan, asin, acos, atan, exp, log, erf, erfc, sinh, cosh, tanh, asinh, acosh, atanh
 from libc.stdint cimport int64_t
-from libc.stdlib cimport calloc, free
+from libc.stdlib cimport calloc, free, malloc
+from libc.string cimport memset
 
 # V is the machine's widest vector of doubles. Cython takes it for a double, so that loops read as scalar code.
 cdef extern from *:
@@ -308,6 +309,8 @@ def geometry(l, n, t, r, fields, out):
 
 cdef enum:
     GHOSTS = 8  # rows beyond each end of a strip: two for each stage
+    SHORTEST = 20  # strip; a small grid leaves lanes idle
+    TABLES = 1
     RING = 16
     TILE = 4  # rows that a stage runs before the next one follows
     NODES = 6  # steps from which a probe is interpolated
@@ -326,7 +329,6 @@ cdef struct Scalars:  # what depends on t alone
     V c4
     V c5
     V c6
-    V inflow
 
 cdef struct Row:
     Fields u
@@ -342,8 +344,9 @@ cdef struct Sweep:
     V closure[8][8]  # weights of the four rows at each end; the centred stencil in lanes that go on
     V lift[4]  # how the wall's penalty enters the first four rows
     V reflection
+    V inflow[4]  # for each stage
 
-table_count = 1
+table_count = TABLES
 
 
 cdef void tables_at(double l, double twelve_h, double r, double* out, Py_ssize_t n) noexcept nogil:
@@ -353,7 +356,7 @@ cdef void tables_at(double l, double twelve_h, double r, double* out, Py_ssize_t
 
 def tables(double l, double h, Py_ssize_t n, radii, result):
     cdef double* r = data(radii, n)
-    cdef double* out = data(result, 1*n)
+    cdef double* out = data(result, TABLES*n)
     cdef Py_ssize_t i
     for i in range(n):
         tables_at(l, 12.0*h, r[i], out + i, n)
@@ -427,7 +430,7 @@ cdef inline void closure_rows(int stage, Sweep* sweep, Row* rows, Py_ssize_t fir
     """The four rows at one end. At the wall, psi_4 = reflection psi_0 + inflow is imposed by a penalty."""
     cdef V* weights
     cdef Fields* y = source(stage, sweep, rows, first)
-    cdef V mismatch = y.psi[4] - sweep.reflection*y.psi[0] - sweep.time[(stage + 1) >> 1].inflow
+    cdef V mismatch = y.psi[4] - sweep.reflection*y.psi[0] - sweep.inflow[stage]
     cdef V dr_psi_0, dr_psi_4
     cdef int i, j
     for i in range(4):
@@ -477,6 +480,9 @@ cdef struct Strips:
     Row* rows
     Py_ssize_t points, length, count
     Py_ssize_t start[8]  # the point on row 0 of each lane; the last strip overlaps the one before
+    double* tables  # in the caller's array, whose rows have this length:
+    Py_ssize_t stride
+    double* ends[3]  # the closures at the left and the right, and the wall's lift
 
 
 cdef inline double* entry(Strips* strips, Py_ssize_t point) noexcept nogil:
@@ -485,26 +491,46 @@ cdef inline double* entry(Strips* strips, Py_ssize_t point) noexcept nogil:
     return lanes(strips.rows[point - strips.start[lane]].u.psi) + lane
 
 
-cdef void pack(Strips* strips, double* u, double* tables) noexcept nogil:
-    cdef Py_ssize_t lane, j, k, point, n = strips.points
+cdef void set_ends(Sweep* sweep, Strips* strips) noexcept nogil:
+    cdef double centred[5]
+    cdef int i, j
+    centred[:] = [1.0, -8.0, 0.0, 8.0, -1.0]
+    for i in range(4):
+        for j in range(8):
+            sweep.closure[i][j] = sweep.closure[4 + i][j] = BROADCAST(centred[j - i] if 0 <= j - i < 5 else 0.0)
+            lanes(&sweep.closure[i][j])[0] = 12.0*strips.ends[0][6*i + j - 2] if j >= 2 else 0.0
+            lanes(&sweep.closure[4 + i][j])[strips.count - 1] = 12.0*strips.ends[1][6*i + j] if j < 6 else 0.0
+        lanes(&sweep.lift[i])[0] = 12.0*strips.ends[2][i]
+
+
+cdef void pack(Sweep* sweep, Strips* strips, double* u, Py_ssize_t stride, Py_ssize_t points) noexcept nogil:
+    cdef Py_ssize_t lane, j, k, point
+    cdef bint inside
     cdef double* row
+    strips.points, strips.count = points, max(1, min(<Py_ssize_t>WIDTH, points // SHORTEST))
+    strips.length = (points + strips.count - 1) // strips.count
+    for lane in range(strips.count):
+        strips.start[lane] = min(lane*strips.length, points - strips.length)
     for j in range(-GHOSTS, strips.length + GHOSTS):
         row = lanes(strips.rows[j].u.psi)
-        for lane in range(strips.count):
+        for lane in range(WIDTH):
             point = strips.start[lane] + j
-            if 0 <= point < n:
-                for k in range(5):
-                    row[k*WIDTH + lane] = u[k*n + point]
-                for k in range(1):
-                    row[(5 + k)*WIDTH + lane] = tables[k*n + point]
+            inside = lane < strips.count and 0 <= point < points
+            for k in range(5):
+                row[k*WIDTH + lane] = u[k*stride + point] if inside else 0.0
+            for k in range(TABLES):
+                row[(5 + k)*WIDTH + lane] = strips.tables[k*strips.stride + point] if inside else 0.0
+    set_ends(sweep, strips)
 
 
-cdef void unpack(Strips* strips, double* u) noexcept nogil:
-    cdef Py_ssize_t lane, j, k
+cdef void unpack(Strips* strips, double* u, Py_ssize_t stride, Py_ssize_t first, Py_ssize_t stop) noexcept nogil:
+    cdef Py_ssize_t lane, j, k, point
     for j in range(strips.length):
         for lane in range(strips.count):
-            for k in range(5):
-                u[k*strips.points + strips.start[lane] + j] = lanes(&strips.rows[j].u.psi[k])[lane]
+            point = strips.start[lane] + j
+            if max(first, lane*strips.length) <= point < stop:
+                for k in range(5):
+                    u[k*stride + point] = lanes(&strips.rows[j].u.psi[k])[lane]
 
 
 cdef void exchange_ghosts(Strips* strips) noexcept nogil:
@@ -518,21 +544,25 @@ cdef void exchange_ghosts(Strips* strips) noexcept nogil:
                 lanes(&rows[length + j].u.psi[k])[lane - 1] = lanes(&rows[length - shift + j].u.psi[k])[lane]
 
 
-cdef void set_ends(Sweep* sweep, Py_ssize_t strips, double* left, double* right, double* lift) noexcept nogil:
-    cdef double centred[5]
-    cdef int i, j
-    centred[:] = [1.0, -8.0, 0.0, 8.0, -1.0]
-    for i in range(4):
-        for j in range(5):
-            sweep.closure[i][i + j] = sweep.closure[4 + i][i + j] = BROADCAST(centred[j])
-        for j in range(8):
-            lanes(&sweep.closure[i][j])[0] = 12.0*left[6*i + j - 2] if j >= 2 else 0.0
-            lanes(&sweep.closure[4 + i][j])[strips - 1] = 12.0*right[6*i + j] if j < 6 else 0.0
-        lanes(&sweep.lift[i])[0] = 12.0*lift[i]
+cdef void drop_points(Sweep* sweep, Strips* strips, Py_ssize_t points, double* spare) noexcept nogil:
+    """Move the grid's right end in. The last strip slides back, until it overlaps too far."""
+    cdef Py_ssize_t lane = strips.count - 1, by = strips.points - points, j, k
+    if lane == 0 or by > GHOSTS or strips.start[lane] - by - strips.start[lane - 1] < max(12, strips.length // 2):
+        unpack(strips, spare, points, 0, points)
+        pack(sweep, strips, spare, points, points)
+        return
+    strips.points, strips.start[lane] = points, strips.start[lane] - by
+    for j in range(strips.length - 1, -1, -1):
+        for k in range(5 + TABLES):
+            lanes(strips.rows[j].u.psi)[k*WIDTH + lane] = lanes(strips.rows[j - by].u.psi)[k*WIDTH + lane]
+    for j in range(-GHOSTS, 0):
+        for k in range(TABLES):
+            lanes(strips.rows[j].u.psi)[(5 + k)*WIDTH + lane] = strips.tables[k*strips.stride + strips.start[lane] + j]
+    exchange_ghosts(strips)
 
 
 cdef struct Probes:  # sorted by their first node
-    Py_ssize_t count, open, closed
+    Py_ssize_t count, open, closed, left
     int64_t* first_node
     int64_t* point
     double* time
@@ -554,41 +584,52 @@ cdef void feed_probes(Probes* probes, Strips* strips, double* times, Py_ssize_t 
             if m != node:
                 above *= probes.time[p] - times[m]
                 below *= times[node] - times[m]
-        fields = entry(strips, probes.point[p])
+        fields = entry(strips, probes.point[p] - probes.left)
         for k in range(5):
             probes.out[5*p + k] += above/below*fields[k*WIDTH]
 
 
-def rk4(double l, fields, tables, times, left, right, lift, double reflection, inflow, first_node, point, time, samples):
-    """Advance the fields in place through the given times, and add to `samples` their values at the probes.
+def rk4(double l, tables, fields, result, span, steps, ends, wall, events):
+    """Advance fields of shape (5, n), on a grid that may shrink.
 
-    `left` and `right` are the 4 x 6 closures of h d_r. `inflow` holds the wall's value at each half step.
+    span    (left, first, stop): points from `left` on are evolved, and `first` to `stop` go to `result`
+    steps   (times, points, kept): points[s] is the grid's right end in the step up to times[s];
+            the result is that at times[kept]
+    ends    (left, right, lift): the 4 x 6 closures of h d_r, and how the wall's penalty enters
+    wall    (reflection, inflow for each step and stage)
+    events  (first node, point, time, samples): the fields at these probes are added to `samples`
     """
-    cdef Py_ssize_t n = len(fields[0]), steps = len(times) - 1, s, i
-    if n < 14:
-        raise ValueError("the grid needs 14 points or more")
-    cdef double* u = data(fields, 5*n)
-    cdef double* table = data(tables, 1*n)
-    cdef double* t = data(times, steps + 1)
-    cdef double* wall = data(inflow, 2*steps + 1)
-    cdef double* ends[3]
-    ends[0], ends[1], ends[2] = data(left, 24), data(right, 24), data(lift, 4)
-
-    cdef Probes probes
-    probes.count, probes.open, probes.closed = len(point), 0, 0
-    probes.first_node, probes.point = <int64_t*>data(first_node, probes.count), <int64_t*>data(point, probes.count)
-    probes.time, probes.out = data(time, probes.count), data(samples, 5*probes.count)
-    for i in range(probes.count):
-        if not (0 <= probes.point[i] < n and 0 <= probes.first_node[i] <= steps + 1 - NODES):
-            raise ValueError("a probe lies outside the grid or the steps")
+    cdef Py_ssize_t n = len(fields[0]), count = len(steps[0]) - 1, kept = steps[2], s, i
+    cdef Py_ssize_t left = span[0], first = span[1], stop = span[2]
+    cdef double* u = data(fields, 5*n) + left
+    cdef double* out = data(result, 5*n) + left
+    cdef double* t = data(steps[0], count + 1)
+    cdef int64_t* right = <int64_t*>data(steps[1], count + 1)
+    cdef double reflection = wall[0]
+    cdef double* inflow = data(wall[1], 4*count)
+    for s in range(count + 1):
+        if not 14 <= left + 14 <= right[s] <= (right[s - 1] if s else n):
+            raise ValueError("the grid must keep 14 points or more, and cannot grow")
 
     cdef Strips strips
-    strips.points, strips.count = n, max(1, min(<Py_ssize_t>WIDTH, n // 20))
-    strips.length = (n + strips.count - 1) // strips.count
-    for i in range(strips.count):
-        strips.start[i] = min(i*strips.length, n - strips.length)
+    memset(&strips, 0, sizeof(Strips))
+    strips.tables, strips.stride = data(tables, TABLES*n) + left, n
+    for i in range(3):
+        strips.ends[i] = data(ends[i], 24 if i < 2 else 4)
 
-    cdef void* memory = calloc(64 + sizeof(Sweep) + (strips.length + 2*GHOSTS)*sizeof(Row), 1)
+    cdef Probes probes
+    probes.count, probes.open, probes.closed, probes.left = len(events[0]), 0, 0, left
+    probes.first_node, probes.point = <int64_t*>data(events[0], probes.count), <int64_t*>data(events[1], probes.count)
+    probes.time, probes.out = data(events[2], probes.count), data(events[3], 5*probes.count)
+    for i in range(probes.count):
+        s = probes.first_node[i]
+        if not (0 <= s <= count + 1 - NODES and left <= probes.point[i] < right[s + NODES - 1]):
+            raise ValueError("a probe lies outside the grid or the steps")
+        if i and s < probes.first_node[i - 1]:
+            raise ValueError("the probes are not in order")
+
+    cdef Py_ssize_t points = right[0] - left, rows = points // WIDTH + 2*SHORTEST + 2*GHOSTS
+    cdef void* memory = malloc(64 + sizeof(Sweep) + rows*sizeof(Row) + 5*points*sizeof(double))
     if not memory:
         raise MemoryError()
     cdef Sweep* sweep = <Sweep*>aligned(memory)
@@ -596,20 +637,24 @@ def rk4(double l, fields, tables, times, left, right, lift, double reflection, i
     cdef unsigned mode
     with nogil:
         mode = flush_subnormals()
-        strips.rows = <Row*>(sweep + 1) + <Py_ssize_t>GHOSTS
-        pack(&strips, u, table)
-        set_ends(sweep, strips.count, ends[0], ends[1], ends[2])
+        memset(sweep, 0, sizeof(Sweep))
         sweep.reflection = BROADCAST(reflection)
+        strips.rows = <Row*>(sweep + 1) + <Py_ssize_t>GHOSTS
+        pack(sweep, &strips, u, n, points)
         feed_probes(&probes, &strips, t, 0)
-        for s in range(steps):
+        for s in range(count):
+            if right[s + 1] < right[s]:
+                drop_points(sweep, &strips, right[s + 1] - left, <double*>(<Row*>(sweep + 1) + rows))
             half_step = 0.5*(t[s + 1] - t[s])
             for i in range(3):
                 scalars_at(l, t[s] + i*half_step, half_step, &sweep.time[i])
-                sweep.time[i].inflow = BROADCAST(wall[2*s + i])
+            for i in range(4):
+                sweep.inflow[i] = BROADCAST(inflow[4*s + i])
             step(sweep, strips.rows, strips.length)
             exchange_ghosts(&strips)
             feed_probes(&probes, &strips, t, s + 1)
-        unpack(&strips, u)
+            if s + 1 == kept:
+                unpack(&strips, out, n, first - left, stop - left)
         restore_mode(mode)
         free(memory)
 

@@ -31,6 +31,11 @@ class Settings:
     dense: bool = False  # spectral: keep the expansion, to evaluate it at any (t, r)
     checkpoint_seconds: float = 30.0
 
+    @property
+    def extent(self) -> float:
+        """The largest rhat: that of the wall, or of the origin."""
+        return self.rhat_max if self.gauge.family == "semi" else 1.0
+
 
 @dataclass(frozen=True)
 class Wave:
@@ -39,6 +44,7 @@ class Wave:
     m: int
     scri: Callable[[Real], Complex]
     wall: Callable[[Real], Complex] | None = None  # exact wall: psi_4 there, at times of the horizontal gauge
+    breaks: tuple[float, ...] = ()  # where the data are not smooth, so that no narrow piece is overlooked
 
 
 @dataclass(frozen=True)

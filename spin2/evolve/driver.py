@@ -1,0 +1,25 @@
+"""Evolve the modes of one l, by either method."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+from spin2.errors import InputError, RunError
+from spin2.evolve.fd.method import evolve_fd
+from spin2.evolve.limits import check_gauge, check_settings
+from spin2.evolve.problem import Evolution, Progress, Settings, Wave
+
+_METHODS = {"fd": evolve_fd}
+
+
+def evolve_modes(
+    settings: Settings, l: int, waves: Sequence[Wave], workspace: Path, progress: Progress = lambda _: None
+) -> Evolution:
+    """From past to future scri. A workspace that holds a checkpoint of the same problem is resumed."""
+    check_settings(settings, l)
+    check_gauge(settings)
+    if settings.gauge.family == "semi" and settings.boundary == "exact" and not any(w.wall for w in waves):
+        raise InputError("boundary = 'exact' needs data from an exact solution")
+    try:
+        return _METHODS[settings.method](settings, l, waves, workspace, progress)
+    except OSError as error:
+        raise RunError(f"cannot write to {workspace}: {error.strerror or error}") from None

@@ -1,0 +1,1 @@
+"""Finite differences, for the semi-compactified family."""

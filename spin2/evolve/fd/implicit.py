@@ -1,0 +1,64 @@
+"""Radau IIA steps in the horizontal gauge. They never evaluate the equations on past scri itself."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from spin2.arrays import Real
+from spin2.evolve.banded import Entries, factor_banded
+from spin2.evolve.columns import Columns
+from spin2.evolve.fd.operators import closures, derivative_matrix
+from spin2.evolve.fd.stretch import Frame, Probes, Stretch
+from spin2.evolve.polynomials import differentiation, interpolation
+
+_TRAVELLING = [0, 4, 1, 2, 3]  # the components, with those that have a radial derivative in front
+
+
+def _pointwise_system(frame: Frame, times: Real) -> tuple[Real, Real]:
+    """All but the radial derivative, which in this gauge is the same at every r.
+
+    The matrix acts on the stages of each component; the other on the fields before the step.
+    """
+    stages, derivative = len(times) - 1, differentiation(times)[1:]
+    terms = frame.kernel.coefficients(frame.l, times[1:], np.ones(stages))
+    value, mass = terms.value[np.ix_(_TRAVELLING, _TRAVELLING)], terms.dt[_TRAVELLING]
+    in_time = np.einsum("kj,ks,sq->ksjq", np.eye(5), mass, derivative)
+    matrix = in_time[..., 1:] + np.einsum("kjs,sq->ksjq", value, np.eye(stages))
+    return matrix.reshape(5 * stages, -1), -in_time[..., 0].reshape(-1, 5)
+
+
+def _entries(block: Real, speeds: Real, reflection: float) -> Iterator[Entries]:
+    """The system for psi_0 and psi_4, point after point."""
+    ends, points, stages = closures(), len(speeds), len(block) // 2
+    unknown = np.arange(points * 2 * stages).reshape(points, 2, stages)
+    yield unknown.reshape(points, -1, 1), unknown.reshape(points, 1, -1), block
+    stencil = derivative_matrix(points, ends.wall, ends.cylinder).tocoo()
+    yield unknown[stencil.row], unknown[stencil.col], (speeds[stencil.row] * stencil.data[:, None])[..., None]
+    penalty = (speeds[:4, 1] * ends.lift)[:, None]
+    yield unknown[:4, 1], unknown[0, 1], penalty
+    yield unknown[:4, 1], unknown[0, 0], -reflection * penalty
+
+
+def radau_step(stretch: Stretch, columns: Columns, fields: Real, probes: Probes) -> tuple[Real, Real]:
+    """One step, whose stages are at the stretch's later times. With one stage it is implicit Euler."""
+    frame, times, points = stretch.frame, stretch.steps.times, len(stretch.frame.r)
+    split = 2 * (len(times) - 1)
+    matrix, start = _pointwise_system(frame, times)
+    # psi_1, psi_2 and psi_3 are eliminated point by point, which leaves a narrow band.
+    inner = np.linalg.solve(matrix[split:, split:], np.hstack([matrix[split:, :split], start[split:]]))
+    outer = np.hstack([matrix[:split, :split], start[:split]]) - matrix[:split, split:] @ inner
+    speeds = frame.kernel.coefficients(frame.l, 0.0, frame.r).dr[[0, 4]].T / frame.spacing
+
+    before = fields[:, _TRAVELLING].transpose(0, 2, 1)
+    right = before @ outer[:, split:].T
+    penalty = speeds[:4, 1] * closures().lift
+    right[:, :4, split // 2 :] += penalty[:, None] * frame.inflow(columns, times[1:])[:, None]
+    for reflection in np.unique(columns.reflection):
+        chosen = columns.reflection == reflection
+        solve = factor_banded(points * split, 5 * split, _entries(outer[:, :split], speeds, reflection))
+        right[chosen] = solve(right[chosen].reshape(-1, points * split).T).T.reshape(-1, points, split)
+    rest = before @ inner[:, split:].T - right @ inner[:, :split].T
+    stages = np.concatenate([right, rest], axis=2).reshape(len(columns), points, 5, -1)
+    history = np.concatenate([before[..., None], stages], axis=3)[:, :, np.argsort(_TRAVELLING)]
+    samples = np.einsum("cqks,qs->qck", history[:, probes.point], interpolation(times, probes.time))
+    return history[..., -1].transpose(0, 2, 1).copy(), samples

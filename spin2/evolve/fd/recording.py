@@ -1,0 +1,82 @@
+"""From the sheets of samples to the records of an evolution, with the constraints."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from spin2.arrays import Complex, Integer, Real
+from spin2.evolve import output
+from spin2.evolve.columns import Columns
+from spin2.evolve.fd.sheets import Sheet
+from spin2.evolve.fd.stretch import Frame
+from spin2.evolve.output import ON_SCRI, Sampling
+from spin2.evolve.polynomials import differentiation
+from spin2.evolve.problem import SliceStream
+from spin2.evolve.workspace import Records
+from spin2.records import Cylinder, Scri
+
+_STENCILS = differentiation(np.arange(5.0))  # row i: h d_r at the i-th of five points
+
+
+@dataclass(frozen=True)
+class Sheets:
+    scri: Sheet
+    cylinder: Sheet
+    slices: Sheet
+
+
+def new_sheets(sampling: Sampling, columns: int, workspace: Path) -> Sheets:
+    def sheet(name: str, rows: Real, points: Integer, scale: Real) -> Sheet:
+        return Sheet(Records(workspace / f"{name}.records", (columns, 5)), rows, points, scale)
+
+    count = len(sampling.rhat)
+    # A slice's constraints need each of its points' neighbours on the full grid.
+    near = np.unique(np.clip(sampling.slice_points, 2, count - 3)[:, None] + np.arange(-2, 3))
+    return Sheets(
+        sheet("scri", np.ones(1), np.arange(count), np.ones(count)),
+        sheet("cylinder", sampling.cylinder_times, np.array([count - 1]), np.ones(1)),
+        sheet("slices", sampling.slice_f, near, sampling.geometry.scri[near]),
+    )
+
+
+def _slopes(fields: Real, points: Integer, inside: Real, wanted: Integer) -> Real:
+    """h d_r at the wanted ones of some grid points, by the most central five that are inside; else NaN."""
+    whole = (points[4:] - points[:-4] == 4) & (np.convolve(inside, np.ones(5), "valid") == 5)
+    whole = np.pad(whole, 4)
+    place = np.full(len(wanted), -1)  # of each wanted point among its five
+    for candidate in (0, 4, 1, 3, 2):
+        place[whole[wanted - candidate + 4]] = candidate
+    neighbours = np.clip((wanted - place)[:, None] + np.arange(5), 0, len(points) - 1)
+    weights = np.where(place[:, None] < 0, np.nan, _STENCILS[place])
+    return np.einsum("ckns,ns->ckn", fields[..., neighbours], weights)
+
+
+def _constraints(frame: Frame, t: float, r: Real, fields: Real, slopes: Real) -> Real:
+    pairs = zip(fields, slopes / frame.spacing, strict=True)
+    return np.array([frame.kernel.constraints(frame.l, t, r, *pair) for pair in pairs])
+
+
+def future_scri(sampling: Sampling, level: Frame, columns: Columns, sheet: Sheet) -> Scri:
+    fields = sheet.read(0)
+    slopes = _slopes(fields, sheet.points, np.ones(len(sheet.points)), sheet.points)
+    constraints = _constraints(level, 1.0, level.r, fields, slopes)
+    return output.future_scri(sampling, columns.modes(fields), columns.modes(constraints))
+
+
+def cylinder(sampling: Sampling, columns: Columns, sheet: Sheet) -> Cylinder:
+    return output.cylinder(sampling, columns.modes(sheet.read(0, len(sheet.rows))))
+
+
+def slices(sampling: Sampling, asked: Frame, columns: Columns, sheet: Sheet) -> SliceStream:
+    wanted, r = np.searchsorted(sheet.points, sampling.slice_points), sampling.r[sampling.slice_points]
+
+    def read() -> Iterator[tuple[Complex, Complex]]:
+        for row, t in enumerate(sheet.rows):
+            inside = np.abs(t) <= ON_SCRI * sheet.scale
+            fields = sheet.read(row) * np.where(inside, asked.geometry.from_level[sheet.points], np.nan)
+            slopes, fields = _slopes(fields, sheet.points, inside, wanted), fields[..., wanted]
+            yield columns.modes(fields), columns.modes(_constraints(asked, t, r, fields, slopes))
+
+    return SliceStream(sheet.rows, sheet.rows, r, read)

@@ -1,0 +1,78 @@
+"""Where a solution is sampled, and its records in the gauge that was asked for."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from spin2.arrays import Complex, Integer, Real
+from spin2.codegen.kernel import Geometry, Kernel, load_kernel
+from spin2.evolve.problem import Settings, Wave
+from spin2.records import Cylinder, Scri
+
+SLICE_POINTS = 1001  # slices take every second, third, ... point of a grid that has more
+CYLINDER_TIMES = 201
+ON_SCRI = 1 + 1e-12  # a time of the level gauge that rounding alone puts behind scri
+
+
+@dataclass(frozen=True)
+class Sampling:
+    """Both methods sample at times of the level gauge, f / scri, and scale by `from_level` at the end."""
+
+    kernel: Kernel
+    rhat: Real  # descending to the cylinder
+    geometry: Geometry
+    slice_f: Real
+    slice_points: Integer
+
+    @property
+    def r(self) -> Real:
+        return 1 - self.rhat
+
+    @property
+    def cylinder_times(self) -> Real:
+        return np.linspace(-1, 1, CYLINDER_TIMES)
+
+    def level_times(self, f: float) -> Real:
+        """Of a slice's points; NaN behind scri."""
+        times = f / self.geometry.scri[self.slice_points]
+        return np.where(np.abs(times) <= ON_SCRI, np.clip(times, -1, 1), np.nan)
+
+
+def sampling_of(settings: Settings) -> Sampling:
+    kernel, count = load_kernel(settings.gauge), settings.points
+    rhat = np.linspace(settings.extent, 0, count)
+    geometry = kernel.geometry(1 - rhat)
+    stride = -(-(count - 1) // (SLICE_POINTS - 1))
+    points = np.unique(np.append(np.arange(count - 1, 0, -stride), 0))
+    fractions = np.arange(1 - settings.slices, settings.slices, 2) / max(settings.slices - 1, 1)
+    return Sampling(kernel, rhat, geometry, geometry.scri.max() * fractions, points)
+
+
+def _scri(sampling: Sampling, side: int, psi: Complex, constraints: Complex | None) -> Scri:
+    geometry = sampling.geometry
+    f, time = side * geometry.scri, (geometry.retarded if side > 0 else geometry.advanced).copy()
+    time[-1] = -side * np.inf  # the cylinder
+    if geometry.radius[0] == 0:  # the origin
+        time[0] = side * np.inf
+    return Scri(sampling.r, sampling.kernel.time(f), f, time, geometry.to_physical, psi, constraints)
+
+
+def past_scri(settings: Settings, waves: Sequence[Wave]) -> Scri:
+    sampling = sampling_of(settings)
+    places = sampling.rhat if settings.gauge.family == "semi" else sampling.r
+    with np.errstate(invalid="ignore"):  # singular data are infinite at an end
+        psi = np.array([wave.scri(places) for wave in waves], complex) * sampling.geometry.from_data
+    return _scri(sampling, -1, psi, None)
+
+
+def future_scri(sampling: Sampling, psi: Complex, constraints: Complex) -> Scri:
+    """From values in the level gauge."""
+    factor = sampling.geometry.from_level
+    return _scri(sampling, 1, psi * factor, constraints * factor)
+
+
+def cylinder(sampling: Sampling, psi: Complex) -> Cylinder:
+    """From values in the level gauge."""
+    f = sampling.cylinder_times * sampling.geometry.scri[-1]
+    return Cylinder(sampling.kernel.time(f), f, psi * sampling.geometry.from_level[-1])

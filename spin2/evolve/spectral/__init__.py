@@ -1,0 +1,1 @@
+"""Discontinuous Galerkin elements in a level gauge, for both families."""

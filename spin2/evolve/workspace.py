@@ -1,0 +1,77 @@
+"""What an evolution keeps on disk while it runs: arrays too large for memory, and its checkpoint."""
+
+import os
+import time
+import zipfile
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from spin2.arrays import Integer, Real
+from spin2.errors import RunError
+
+
+@dataclass(frozen=True)
+class Records:
+    """A file of numbered records of one shape. Writing one again is harmless, so a run can be resumed."""
+
+    path: Path
+    shape: tuple[int, ...]
+
+    @property
+    def size(self) -> int:
+        return 8 * int(np.prod(self.shape))
+
+    def write(self, numbers: Integer, records: Real) -> None:
+        """`numbers` ascend."""
+        if not len(numbers):
+            return
+        size, content = self.size, np.ascontiguousarray(records).reshape(-1).view(np.uint8).data
+        starts = np.append(0, np.flatnonzero(np.diff(numbers) != 1) + 1).tolist()
+        with open(os.open(self.path, os.O_WRONLY | os.O_CREAT, 0o666), "wb") as file:
+            for start, stop in zip(starts, [*starts[1:], len(numbers)], strict=True):
+                file.seek(int(numbers[start]) * size)
+                file.write(content[start * size : stop * size])
+
+    def read(self, first: int, count: int) -> Real:
+        """Zeros stand for what was never written."""
+        records = np.zeros((count, *self.shape))
+        with self.path.open("rb") as file:
+            file.seek(first * self.size)
+            file.readinto(records.reshape(-1).view(np.uint8).data)
+        return records
+
+
+@dataclass
+class Checkpoint:
+    folder: Path
+    seconds: float
+    saved: float = field(default_factory=time.monotonic)
+
+    @property
+    def path(self) -> Path:
+        return self.folder / "checkpoint.npz"
+
+    def load(self) -> dict[str, Any]:
+        """The last state saved; empty if there is none."""
+        if not self.path.exists():
+            return {}
+        try:
+            with np.load(self.path) as file:
+                return dict(file)
+        except (ValueError, EOFError, zipfile.BadZipFile):
+            raise RunError(f"the checkpoint {self.path} is damaged; start the run again") from None
+
+    def offer(self, **state: Any) -> None:
+        """Save the state if it is time to. The records that it counts on reach the disk before it."""
+        if time.monotonic() - self.saved < self.seconds:
+            return
+        draft = self.folder / "checkpoint.draft.npz"
+        np.savez(draft, **state)
+        for path in (*self.folder.glob("*.records"), draft):
+            with path.open("rb") as file:
+                os.fsync(file.fileno())
+        draft.replace(self.path)
+        self.saved = time.monotonic()
