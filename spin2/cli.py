@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from importlib import import_module
 
 from spin2 import __version__
-from spin2.errors import Spin2Error
+from spin2.errors import OUT_OF_MEMORY, Spin2Error
 
 COMMANDS = {
     "build": "derive, emit and compile the kernel of a gauge",
@@ -38,12 +38,14 @@ def main(argv: Sequence[str] | None = None) -> int:
         discard_output()
         return BROKEN_PIPE
     except MemoryError as error:
-        return fail(error, "out of memory: ask for fewer points, slices or workers")
+        return fail(error, OUT_OF_MEMORY)
     except OSError as error:
         place = f"{error.filename}: " if error.filename else ""
         return fail(error, f"{place}{error.strerror or error}")
-    except ModuleNotFoundError as error:
-        if error.name not in OPTIONAL:
+    except ImportError as error:
+        if "failed to map segment" in str(error):
+            return fail(error, f"out of memory, or not allowed to run code from this file: {error}")
+        if error.name not in OPTIONAL or not isinstance(error, ModuleNotFoundError):
             raise
         return fail(error, f"this needs an optional package: pip install {error.name}")
     return status

@@ -1,5 +1,7 @@
 """The failures that spin2 reports as one message, each with its exit status."""
 
+OUT_OF_MEMORY = "out of memory: ask for fewer points, modes or workers"
+
 
 class Spin2Error(Exception):
     """Anything that spin2 refuses or cannot finish."""

@@ -2,6 +2,7 @@
 
 import difflib
 import math
+import unicodedata
 from collections.abc import Collection, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from numbers import Real
@@ -61,7 +62,7 @@ def flag(key: str, value: object) -> bool:
 
 
 def choice(known: Collection[str], key: str, value: object) -> str:
-    word = value.strip().lower() if isinstance(value, str) else ""
+    word = unicodedata.normalize("NFKC", value).strip().lower() if isinstance(value, str) else ""
     if word not in known:
         raise InputError(
             f"{key} must be {' or '.join(map(repr, known))}, not {value!r:.60}.{suggest(word, known)}"

@@ -9,7 +9,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(arguments: Namespace) -> int:
-    from spin2.run import run_data
+    from spin2.run.initial_data import run_data
     from spin2.run.summary import describe_data
 
     print(describe_data(run_data(arguments.run, arguments.output)))

@@ -56,7 +56,8 @@ def _holding_interrupts(stream: _Stream) -> Iterator[None]:
 def create_hdf5(path: Path) -> Iterator[h5py.File]:
     with _Stream(path, "w+") as stream:
         try:
-            with _holding_interrupts(stream), h5py.File(stream, "w") as file:
+            # The layout of HDF5 1.8 is the oldest with checksums on a file's structure.
+            with _holding_interrupts(stream), h5py.File(stream, "w", libver=("v108", "v108")) as file:
                 yield file
         finally:
             if stream.failure is not None:

@@ -45,7 +45,8 @@ def write_input(group: h5py.Group, run: StoredRun) -> None:
     for number, (source, (coordinate, values)) in enumerate(run.tables.items()):
         table = group.create_group(f"tables/{number}")
         table.attrs["source"] = source
-        table["coordinate"], table["values"] = coordinate, values
+        table.create_dataset("coordinate", data=coordinate, fletcher32=True)
+        table.create_dataset("values", data=values, fletcher32=True)
 
 
 def read_input(path: PathLike) -> tuple[dict[str, Any], str, Tables]:

@@ -1,6 +1,7 @@
 """Writing result files: atomically, and a slice at a time, so that memory follows the grid."""
 
 import json
+import math
 import os
 import platform
 from collections.abc import Iterable, Iterator, Mapping, Sequence
@@ -10,13 +11,14 @@ from pathlib import Path
 
 import h5py
 import numpy as np
+from numpy.typing import ArrayLike, DTypeLike
 
 from spin2 import __version__
 from spin2.arrays import Complex, Real
 from spin2.derive.gauge import Gauge
 from spin2.files.hdf5 import create_hdf5
 from spin2.files.replacing import replacing
-from spin2.files.results import FORMAT, FORMAT_VERSION, open_result
+from spin2.files.results import FORMAT, FORMAT_VERSION, MAP_FROM_BYTES
 from spin2.files.results_input import StoredRun, write_input
 from spin2.records import Cylinder, Scri
 
@@ -77,8 +79,23 @@ def _write_header(file: h5py.File, header: Header) -> None:
     write_input(file.create_group("input"), header.run)
 
 
+def require_array(group: h5py.Group, name: str, shape: tuple[int, ...], dtype: DTypeLike) -> h5py.Dataset:
+    """With checksums, unless it is so large that it must stay in one piece to be mapped."""
+    if name in group:
+        return group[name]
+    kind = np.dtype(dtype)
+    if kind.hasobject or not 0 < math.prod(shape) * kind.itemsize < MAP_FROM_BYTES:
+        return group.create_dataset(name, shape, kind)
+    apart = min(2, max(0, len(shape) - 2))  # a chunk for each mode, and for each slice
+    return group.create_dataset(name, shape, kind, chunks=(1,) * apart + shape[apart:], fletcher32=True)
+
+
+def write_array(group: h5py.Group, name: str, values: ArrayLike, dtype: DTypeLike = float) -> None:
+    require_array(group, name, np.shape(values), dtype)[...] = np.asarray(values, dtype)
+
+
 def write_modes(file: h5py.File, modes: Sequence[tuple[int, int]], regularity: Sequence[str]) -> None:
-    file["modes"] = np.array(modes, dtype=np.int64)
+    write_array(file, "modes", modes, np.int64)
     file["regularity"] = np.array(regularity, dtype=h5py.string_dtype())
 
 
@@ -90,7 +107,7 @@ def write_verdict(file: h5py.File, converged: bool, notes: Sequence[str]) -> Non
 def write_record(file: h5py.File, name: str, record: Scri | Cylinder) -> None:
     for part, array in vars(record).items():
         if array is not None:
-            file[f"{name}/{part}"] = np.asarray(array, complex if part in BY_MODE else float)
+            write_array(file, f"{name}/{part}", array, complex if part in BY_MODE else float)
 
 
 def write_slices(
@@ -99,15 +116,20 @@ def write_slices(
     """The slices, and the size of the constraints on them."""
     count = len(file["modes"])
     group = file.create_group("slices")
-    group["t"], group["f"], group["r"] = t, f, r
-    fields = group.create_dataset("psi", (count, len(t), 5, len(r)), complex)
-    residuals = group.create_dataset("constraints", (count, len(t), 3, len(r)), complex)
+    for name, values in {"t": t, "f": f, "r": r}.items():
+        write_array(group, name, values)
+    fields = require_array(group, "psi", (count, len(t), 5, len(r)), complex)
+    residuals = require_array(group, "constraints", (count, len(t), 3, len(r)), complex)
     field_norm, residual_norm = np.zeros((count, 1)), np.zeros((count, 3))
+    known = np.zeros((count, 3), bool)  # slices that only touch scri have no constraints
     for index, (psi, constraints) in zip(range(len(t)), slices, strict=True):
         fields[:, index], residuals[:, index] = psi, constraints
         field_norm = np.hypot(field_norm, _norm(psi.reshape(count, 1, -1)))
         residual_norm = np.hypot(residual_norm, _norm(constraints))
-    file["constraint_size"] = residual_norm / np.where(field_norm > 0, field_norm, 1)
+        known |= np.isfinite(constraints).any(axis=-1)
+    write_array(
+        file, "constraint_size", residual_norm / np.where(known & (field_norm > 0), field_norm, np.nan)
+    )
 
 
 def _norm(values: Complex) -> Real:
@@ -121,45 +143,8 @@ def _norm(values: Complex) -> Real:
 
 def write_expansion(file: h5py.File, l: int, r_edges: Real, t_edges: Real, slabs: Iterable[Complex]) -> None:
     group = file.create_group(f"expansions/{l}")
-    group["r_edges"], group["t_edges"] = r_edges, t_edges
+    write_array(group, "r_edges", r_edges)
+    write_array(group, "t_edges", t_edges)
     count = len(t_edges) - 1
     for index, slab in zip(range(count), slabs, strict=True):
-        group.require_dataset("values", (count, *slab.shape), complex)[index] = slab
-
-
-def merge_results(
-    path: Path, header: Header, pieces: Sequence[Path], modes: Sequence[tuple[int, int]], notes: Sequence[str]
-) -> None:
-    """One result with `modes` in this order, from results for one l each."""
-    rows = {mode: row for row, mode in enumerate(modes)}
-    converged, notes = True, list(notes)
-    with new_result(path, header) as file:
-        for piece in pieces:
-            with open_result(piece) as source:
-                places = [rows[l, m] for l, m in source["modes"][()].tolist()]
-                converged &= bool(source.attrs["converged"])
-                notes += source["notes"].asstr()
-                _copy_group(source, file, places, len(modes))
-        write_verdict(file, converged, notes)
-
-
-def _copy_group(source: h5py.Group, target: h5py.Group, places: Sequence[int], count: int) -> None:
-    for name, item in source.items():
-        if name in ("input", "notes"):
-            continue
-        if isinstance(item, h5py.Group):
-            _copy_group(item, target.require_group(name), places, count)
-        elif name in BY_MODE:
-            _copy_rows(item, target.require_dataset(name, (count, *item.shape[1:]), item.dtype), places)
-        elif name not in target:
-            source.copy(item, target, name)
-
-
-def _copy_rows(source: h5py.Dataset, target: h5py.Dataset, places: Sequence[int]) -> None:
-    for row, place in enumerate(places):
-        if source.ndim < 4:
-            target[place] = source[row]
-            continue
-        step = max(1, 2**18 // (source.shape[2] * source.shape[3]))  # about 4 MB of slices at once
-        for start in range(0, source.shape[1], step):
-            target[place, start : start + step] = source[row, start : start + step]
+        require_array(group, "values", (count, *slab.shape), complex)[index] = slab

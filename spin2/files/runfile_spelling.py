@@ -37,7 +37,7 @@ def _backslashes(text: str) -> str:
 # Each pattern and its mending; where two fit, the first is taken.
 _MENDINGS: dict[str, Callable[[str], str]] = {
     r"#.*": str,
-    r"^[ \t]*(?://|[%;!]).*": lambda comment: f"#{comment}",
+    r"^[ \t]*(?://|```|[%;!]).*": lambda comment: f"#{comment}",
     r'"""(?s:.*?)(?:"""|\Z)' + r"|'''(?s:.*?)(?:'''|\Z)": str,
     r"'[^'\n]*'?": str,
     r'"(?:[^"\\\n]|\\.?)*+"?': _backslashes,

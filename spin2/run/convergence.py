@@ -132,7 +132,7 @@ def _measure(plan: Plan, resolutions: Real, results: Sequence[Result], exact: bo
         stride = 2 if plan.settings.method == "fd" else 1
         rows = [_distance(coarse.psi, fine.psi[..., ::stride]) for coarse, fine in pairwise(scris)]
         rows.append(np.full(5, np.nan))
-    sizes = np.array([result.constraint_size for result in results]).max(axis=1)
+    sizes = np.fmax.reduce(np.array([result.constraint_size for result in results]), axis=1)
     errors = dict(zip(COMPONENTS + CONSTRAINTS, np.hstack([rows, sizes]).T, strict=True))
     estimates = [result.error.max() for result in results if result.error is not None]
     return Convergence(

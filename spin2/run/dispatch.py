@@ -6,7 +6,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from queue import Empty, SimpleQueue
 
-from spin2.errors import BuildError, InputError, RunError, Spin2Error
+from spin2.errors import OUT_OF_MEMORY, BuildError, InputError, RunError, Spin2Error
 from spin2.evolve.problem import Progress
 from spin2.files.results_output import write_content
 from spin2.run.jobs import Job, holds, publish
@@ -115,7 +115,7 @@ def _listed(places: list[str]) -> str:
 
 def _cause(error: Exception) -> str:
     if isinstance(error, MemoryError):
-        return "out of memory: ask for fewer points, slices or workers"
+        return OUT_OF_MEMORY
     if isinstance(error, CancelledError):
         return "its task was cancelled, or the executor has shut down"
     if isinstance(error, OSError) and error.strerror:

@@ -13,12 +13,13 @@ from spin2.evolve.problem import Progress
 from spin2.files.results import PathLike, load
 from spin2.records import Result
 from spin2.run.dispatch import Failure, dispatch, summarise_failures
-from spin2.run.executors import usable_cores
 from spin2.run.jobs import Job, holds
-from spin2.run.outputs import check_space, numbered, output_path, protect_inputs
+from spin2.run.outputs import numbered, output_path, protect_inputs
 from spin2.run.plan import Plan, mode_name, plan_evolution
 from spin2.run.progress import progress_reporter
 from spin2.run.reading import Run, RunSource, read_run, scan_runs
+from spin2.run.resources import check_memory, check_space, default_workers
+from spin2.run.summary import doubts
 from spin2.run.work_folder import open_session
 from spin2.values import at, integer
 
@@ -85,9 +86,8 @@ def _results(run: Run, output: PathLike | None, execution: Execution) -> list[Re
         raise InputError("resume needs the output of the run that was stopped")
     with output_path(output) as path:
         results = [load(written) for written in write_evolution(run, path, execution)]
-    for result in results:
-        if not result.converged:
-            warnings.warn(f"the tolerance was not reached: {'; '.join(result.notes)}", stacklevel=3)
+    for doubt in (doubt for result in results for doubt in doubts(result)):
+        warnings.warn(doubt, stacklevel=3)
     return results
 
 
@@ -113,6 +113,7 @@ def _prepare(run: Run, output: Path, execution: Execution) -> Plan:
     protect_inputs(plan, output)
     if execution.executor is None:  # the workers of an executor may be other machines, and build their own
         with at(run.name):
+            check_memory(plan)
             check_gauge(plan.settings)
     return plan
 
@@ -135,10 +136,8 @@ def evolve_plans(
         raise summarise_failures(failures)
     due = {path: plan for path, plan in plans.items() if not (execution.resume and holds(path, plan))}
     if not execution.resume:
-        check_space(list(due.values()), output.parent)
-    threads = execution.workers or max(
-        1, usable_cores() // max(plan.settings.threads for plan in plans.values())
-    )
+        check_space(due.values(), output.parent)
+    threads = execution.workers or default_workers(plans.values())
     fingerprints = [plan.header.fingerprint for plan in plans.values()]
     with (
         open_session(output, fingerprints, execution.resume) as session,

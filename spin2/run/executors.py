@@ -12,10 +12,7 @@ from functools import partial
 from typing import Any, cast
 
 from spin2.errors import InputError, RunError
-
-
-def usable_cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+from spin2.run.resources import usable_cores
 
 
 class SeparateProcesses(ThreadPoolExecutor):

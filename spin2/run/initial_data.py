@@ -8,9 +8,8 @@ from spin2.files import results_output
 from spin2.files.results import PathLike, load
 from spin2.records import Result
 from spin2.run.outputs import output_path, protect_inputs
-from spin2.run.plan import Plan, plan_data
+from spin2.run.plan import Plan, plan_data, waves_of
 from spin2.run.reading import RunSource, read_run
-from spin2.run.tasks import waves_of
 from spin2.values import at
 
 

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from spin2.errors import InputError, RunError
 from spin2.files.results import open_result
-from spin2.files.results_output import merge_results
+from spin2.files.results_merging import merge_results
 from spin2.run.plan import Plan
 from spin2.run.tasks import Task
 from spin2.run.work_folder import Session, run_folder

@@ -1,14 +1,12 @@
 """Where results go, checked before any work is done."""
 
 import os
-import shutil
 import tempfile
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from spin2.errors import InputError, RunError
-from spin2.evolve.output import SLICE_POINTS
+from spin2.errors import InputError
 from spin2.files.results import PathLike
 from spin2.run.plan import Plan
 
@@ -39,21 +37,3 @@ def numbered(output: Path, count: int) -> list[Path]:
 def protect_inputs(plan: Plan, output: Path) -> None:
     if output.exists() and any(output.samefile(path) for path in plan.inputs):
         raise InputError(f"{output} is read by this run, and would be overwritten: choose another output")
-
-
-def _result_bytes(plan: Plan) -> int:
-    """Five fields on past scri; five and three constraints on future scri and on each slice."""
-    points = plan.settings.points
-    on_slices = plan.settings.slices * min(points, SLICE_POINTS)
-    return len(plan.data) * (5 * points + 8 * (points + on_slices)) * 16
-
-
-def check_space(plans: Sequence[Plan], folder: Path) -> None:
-    """Refuse a run whose results alone cannot fit on the disk."""
-    needed = sum(map(_result_bytes, plans))
-    disk = shutil.disk_usage(next(parent for parent in (folder, *folder.parents) if parent.exists()))
-    if disk.total and needed > disk.free:
-        raise RunError(
-            f"the results need {needed / 1e9:.3g} GB, and {folder} has {disk.free / 1e9:.3g} GB free: "
-            "ask for fewer slices, points or modes"
-        )

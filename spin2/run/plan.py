@@ -2,7 +2,7 @@
 
 import hashlib
 import json
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -11,17 +11,17 @@ import numpy as np
 
 from spin2 import __version__
 from spin2.arrays import Complex, Real
+from spin2.data.keys import MAX_MODES
 from spin2.data.sets import DataSet, data_sets, zero_data
 from spin2.errors import InputError
 from spin2.evolve.limits import check_settings
-from spin2.evolve.problem import Settings
+from spin2.evolve.problem import Settings, Wave
 from spin2.files.results_input import StoredRun, store_run
 from spin2.files.results_output import Header
 from spin2.run.reading import Run
 from spin2.run.settings import complete_settings, settings_keys
 from spin2.values import at
 
-MAX_MODES = 20_000
 WITHOUT_EFFECT = ("threads", "checkpoint_seconds")  # on the result: a resumed run may change them
 
 
@@ -88,15 +88,18 @@ def mode_name(data: DataSet) -> str:
     return f"mode (l, m) = ({data.l}, {data.m})"
 
 
+def waves_of(data: Sequence[DataSet]) -> list[Wave]:
+    return [Wave(mode.m, mode, mode.wall) for mode in data]
+
+
 def _given_data(run: Run, reader: TableReader) -> list[DataSet]:
     outline = complete_settings(run.gauge, run.options, np.inf, 1)
     check_settings(outline, 2)  # before the data, which may be slow, and which rely on rhat_max
-    context = {"family": outline.gauge.family, "rhat_max": outline.rhat_max, "boundary": outline.boundary}
-    parameters = run.parameters
+    context = outline.gauge.family, outline.rhat_max, outline.boundary, run.parameters
     given: dict[tuple[int, int], tuple[int, DataSet]] = {}
     for number, entry in enumerate(run.entries, 1):
         with at(f"[[mode]] {number}"):
-            for data in data_sets(entry, **context, parameters=parameters, read_table=reader):
+            for data in data_sets(entry, *context, read_table=reader):
                 if earlier := given.get((data.l, data.m)):
                     raise InputError(f"{mode_name(data)} is given twice, here and in [[mode]] {earlier[0]}")
                 given[data.l, data.m] = number, data

@@ -28,7 +28,8 @@ READERS: dict[str, Callable[[str, object], Any]] = {
 }
 ONLY_FOR_METHOD = {"fd": ("scheme", "start", "passage", "cfl", "threads"), "spectral": ("tolerance", "dense")}
 ONLY_FOR_SEMI = ("rhat_max", "boundary")
-DENSE_MODES = 8  # by default, the most modes whose expansion is kept
+FEW_MODES = 8  # with more, by default no expansion is kept, and fewer slices: each mode's take 10 MB
+SLICES_OF_MANY = 21
 SPECTRAL_SMOOTHNESS = 3  # with fewer continuous derivatives in the data, finite differences do better
 
 
@@ -85,7 +86,8 @@ def _implied_method(options: Mapping[str, Any], family: str) -> str | None:
 def complete_settings(gauge: Gauge, options: Mapping[str, Any], smoothness: float, modes: int) -> Settings:
     """The Settings, with the defaults that depend on the data."""
     method = options.get("method", "fd" if smoothness < SPECTRAL_SMOOTHNESS else "spectral")
-    defaults: dict[str, Any] = {"method": method, "dense": method == "spectral" and modes <= DENSE_MODES}
+    by_size = {"dense": method == "spectral"} if modes <= FEW_MODES else {"slices": SLICES_OF_MANY}
+    defaults: dict[str, Any] = {"method": method, **by_size}
     return Settings(gauge, **{**defaults, **options})
 
 

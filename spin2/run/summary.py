@@ -1,8 +1,11 @@
 """What the command line says of a result."""
 
+import numpy as np
+
 from spin2.arrays import Real
 from spin2.records import Result
 
+UNRESOLVED = 0.1  # the size of the constraints, relative to that of the fields
 LISTED = 12  # above this many modes, a line for each l
 
 
@@ -25,12 +28,26 @@ def describe_evolution(result: Result) -> str:
         if result.error is not None:
             measures.append(f"estimated error of psi_0..4 {_numbers(result.error[rows])}")
         lines.append(f"{name}: {'; '.join(measures)}")
+    return "\n".join([*lines, *doubts(result)])
+
+
+def doubts(result: Result) -> list[str]:
+    """What must be said before anyone relies on a result."""
+    found = []
     if not result.converged and result.error is not None:
-        lines.append(
-            f"NOT CONVERGED: the tolerance {settings['tolerance']:g} was out of reach. "
+        found.append(
+            "NOT CONVERGED: the tolerance was out of reach, and the result's notes say why. "
             f"The estimated error is {result.error.max():.1e}."
         )
-    return "\n".join(lines)
+    if result.error is None and result.constraint_size is not None:
+        sizes = np.nan_to_num(result.constraint_size).max(axis=1)
+        if sizes.max() > UNRESOLVED:
+            l, m = result.modes[sizes.argmax()]
+            found.append(
+                f"UNDER-RESOLVED: the constraints of (l, m) = ({l}, {m}) are {sizes.max():.2g} times its "
+                "fields. Take more points, and measure the error with `spin2 converge`."
+            )
+    return found
 
 
 def _groups(result: Result) -> dict[str, list[int]]:
@@ -42,4 +59,4 @@ def _groups(result: Result) -> dict[str, list[int]]:
 
 
 def _numbers(values: Real) -> str:
-    return " ".join(f"{value:.1e}" for value in values.max(axis=0))
+    return " ".join("-" if np.isnan(value) else f"{value:.1e}" for value in np.fmax.reduce(values))

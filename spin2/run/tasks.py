@@ -2,15 +2,15 @@
 
 import shutil
 import tempfile
-from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
 from spin2.data.sets import DataSet
 from spin2.evolve.driver import evolve_modes
-from spin2.evolve.problem import Progress, Settings, Wave
+from spin2.evolve.problem import Progress, Settings
 from spin2.files import results_output as output
 from spin2.run.blas import one_blas_thread
+from spin2.run.plan import waves_of
 from spin2.run.work_folder import Session, locked
 
 
@@ -43,10 +43,6 @@ def perform(task: Task) -> bytes | None:
     return None
 
 
-def waves_of(data: Sequence[DataSet]) -> list[Wave]:
-    return [Wave(mode.m, mode, mode.wall) for mode in data]
-
-
 def _evolve(task: Task, workspace: Path, piece: Path, progress: Progress) -> None:
     l = task.data[0].l
     with one_blas_thread():
@@ -60,6 +56,6 @@ def _evolve(task: Task, workspace: Path, piece: Path, progress: Progress) -> Non
             slices = evolution.slices
             output.write_slices(file, slices.t, slices.f, slices.r, slices.read())
             if evolution.error is not None:
-                file["error"] = evolution.error
+                output.write_array(file, "error", evolution.error)
             if expansion := evolution.expansion:
                 output.write_expansion(file, l, expansion.r_edges, expansion.t_edges, expansion.read())

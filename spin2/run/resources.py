@@ -1,0 +1,67 @@
+"""Refuse a run that cannot fit in memory or on the disk. The estimates err on the low side."""
+
+import os
+import resource
+import shutil
+from collections import Counter
+from collections.abc import Collection
+from contextlib import suppress
+from pathlib import Path
+
+from spin2.errors import InputError, RunError
+from spin2.evolve.output import SLICE_POINTS
+from spin2.run.plan import Plan
+
+BYTES_A_POINT = {"fd": 4000, "spectral": 0}  # the banded matrices of an implicit step
+BYTES_A_MODE_AND_POINT = 250  # the fields and constraints on both scris
+
+
+def usable_cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def usable_memory() -> int:
+    """The least of the machine's memory, `ulimit -v` and a container's limit."""
+    limits = [
+        os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE"),
+        resource.getrlimit(resource.RLIMIT_AS)[0],
+    ]
+    with suppress(OSError, ValueError):
+        limits.append(int(Path("/sys/fs/cgroup/memory.max").read_text()))
+    return min(limit for limit in limits if limit > 0)
+
+
+def _task_bytes(plan: Plan) -> int:
+    modes = max(Counter(data.l for data in plan.data).values())
+    return plan.settings.points * (BYTES_A_POINT[plan.settings.method] + modes * BYTES_A_MODE_AND_POINT)
+
+
+def check_memory(plan: Plan) -> None:
+    if (needed := _task_bytes(plan)) > (usable := usable_memory()):
+        raise InputError(
+            f"the modes of one l need over {needed / 1e9:.3g} GB of memory, and the limit here is "
+            f"{usable / 1e9:.3g} GB: ask for fewer points or modes"
+        )
+
+
+def default_workers(plans: Collection[Plan]) -> int:
+    """One a core, as far as the memory goes."""
+    cores = usable_cores() // max(plan.settings.threads for plan in plans)
+    return max(1, min(cores, usable_memory() // (2 * max(map(_task_bytes, plans)))))
+
+
+def _result_bytes(plan: Plan) -> int:
+    """Five fields on past scri; five and three constraints on future scri and on each slice."""
+    points = plan.settings.points
+    on_slices = plan.settings.slices * (points if points <= SLICE_POINTS else SLICE_POINTS // 2)
+    return len(plan.data) * (5 * points + 8 * (points + on_slices)) * 16
+
+
+def check_space(plans: Collection[Plan], folder: Path) -> None:
+    needed = sum(map(_result_bytes, plans))
+    disk = shutil.disk_usage(next(parent for parent in (folder, *folder.parents) if parent.exists()))
+    if disk.total and needed > disk.free:
+        raise RunError(
+            f"the results need over {needed / 1e9:.3g} GB, and {folder} has {disk.free / 1e9:.3g} GB free: "
+            "ask for fewer slices, points or modes"
+        )

@@ -1,0 +1,47 @@
+"""`spin2 converge`."""
+
+import numpy as np
+import pytest
+from run.samples import SMALL, run_file
+
+import spin2
+from spin2.cli import main
+
+EXACT = {"l": 2, "m": 0, "exact": {"H": "z**3*exp(-z)", "J": "z**5*cos(z)"}}
+RUN = SMALL | {"boundary": "exact", "rhat_max": 1, "points": 51, "mode": [EXACT]}
+
+
+def test_orders_are_powers_of_the_spacing():
+    points = np.array([11, 21, 41])
+    errors = {"psi_4": 5.0 / (points - 1) ** 3, "psi_0": np.array([1, 0, np.nan])}
+    orders = spin2.Convergence("fd", points, True, errors).orders
+    np.testing.assert_allclose(orders["psi_4"], [np.nan, 3, 3])
+    assert np.isnan(orders["psi_0"]).all()
+
+
+def test_finite_differences_converge_to_the_exact_solution():
+    found = spin2.converge(RUN, 3)
+    assert found.exact and found.resolutions.tolist() == [51, 101, 201]
+    assert found.orders["psi_4"][-1] > 3.5
+    assert all(found.orders[f"Q_{k}"][-1] > 1.5 for k in (1, 2, 3))
+
+
+def test_a_reflecting_wall_makes_another_solution_than_the_exact_one():
+    assert not spin2.converge(SMALL, 3).exact
+
+
+def test_the_command_shows_self_convergence_and_draws_it(tmp_path, capsys):
+    smooth = SMALL | {"mode": [SMALL["mode"][0] | {"psi4": "sin(pi*rhat)**12"}]}
+    line = ["converge", run_file(smooth, tmp_path / "run.toml"), "--points", "301", "--levels", "3"]
+    assert main([*line, "-o", str(tmp_path / "orders.svg")]) == 0
+    title, _, _, middle, finest, *_ = capsys.readouterr().out.splitlines()
+    assert "next finer run" in title and finest.split() == ["1201", *"-----"]
+    assert float(middle.split()[-1].strip("()")) == pytest.approx(4, abs=0.5)
+    assert "<svg" in (tmp_path / "orders.svg").read_text()
+
+
+def test_a_spectral_error_follows_the_tolerance():
+    found = spin2.converge(RUN | {"method": "spectral", "tolerance": 1e-7}, 2)
+    np.testing.assert_allclose(found.resolutions, [1e-5, 1e-7])
+    assert all((found.errors[f"psi_{k}"] < 10 * found.resolutions).all() for k in range(5))
+    assert "estimate" in str(found)

@@ -1,0 +1,157 @@
+"""Tasks on other executors, scans, and tasks that fail."""
+
+import os
+import shutil
+import sys
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+import pytest
+from run.samples import BUMP, MANY, SMALL, assert_same_bits, python, run_file
+
+import spin2
+from spin2.cli import main
+from spin2.run.executors import SeparateProcesses
+from spin2.run.work_folder import Session
+
+SCAN = SMALL | {
+    "scan": {"a": [1, 2, "-1/2"]},
+    "mode": [{"l": 2, "m": 0, **BUMP, "psi4": f"a*{BUMP['psi4']}"}],
+}
+
+# Run by every Python process of a test, the workers too.
+LOOPBACK_ONLY = """
+import sys
+
+def guard(event, arguments):
+    if event in ("socket.bind", "socket.connect") and isinstance(address := arguments[1], tuple):
+        if address[0] not in ("127.0.0.1", "::1"):
+            print("left loopback:", event, address, file=sys.stderr)
+            raise PermissionError(address)
+
+sys.addaudithook(guard)
+"""
+
+
+@pytest.fixture(scope="module")
+def reference():
+    return spin2.run_evolution(MANY, workers=1)
+
+
+class Altering(ThreadPoolExecutor):
+    """Passes each task through a function before it is run."""
+
+    def __init__(self, alter):
+        super().__init__(2)
+        self.alter, self.degrees = alter, []
+
+    def submit(self, perform, task):
+        self.degrees.append(task.data[0].l)
+        return super().submit(lambda: perform(self.alter(task)))
+
+
+def evolve_in_a_shell(tmp_path, *flags, environment=None, **options):
+    (tmp_path / "sitecustomize.py").write_text(LOOPBACK_ONLY)
+    environment = {"PYTHONPATH": str(tmp_path), **(environment or {})}
+    line = ["evolve", run_file(MANY, tmp_path / "run.toml"), "-o", tmp_path / "out.h5", "--quiet", *flags]
+    done = python("-m", "spin2", *line, environment=environment, **options)
+    assert (done.returncode, done.stderr, done.stdout.count("wrote")) == (0, "", 1)
+    return spin2.load(tmp_path / "out.h5")
+
+
+def test_two_processes(tmp_path, reference):
+    assert_same_bits(evolve_in_a_shell(tmp_path, "--executor", "processes", "--workers", 2), reference)
+
+
+def test_two_dask_workers(tmp_path, reference):
+    pytest.importorskip("distributed")
+    assert_same_bits(evolve_in_a_shell(tmp_path, "--executor", "dask", "--workers", 2), reference)
+
+
+def test_a_running_dask_scheduler(tmp_path, reference):
+    distributed = pytest.importorskip("distributed")
+    with distributed.LocalCluster(
+        n_workers=2,
+        threads_per_worker=1,
+        processes=False,
+        protocol="tcp://",
+        host="127.0.0.1",
+        dashboard_address=None,
+        scheduler_kwargs={"dashboard": False, "dashboard_address": "127.0.0.1:0"},
+    ) as cluster:
+        assert_same_bits(evolve_in_a_shell(tmp_path, "--scheduler", cluster.scheduler_address), reference)
+
+
+def test_a_dead_process_takes_no_other_task_with_it():
+    with SeparateProcesses(1) as executor:
+        dying, other = executor.submit(os._exit, 1), executor.submit(pow, 2, 5)
+        with pytest.raises(spin2.RunError, match="worker died"):
+            dying.result()
+        assert other.result() == 32
+
+
+def test_two_mpi_workers(tmp_path, reference):
+    pytest.importorskip("mpi4py")
+    # This launcher of MPICH's talks to its ranks through socket pairs, and the ranks use shared memory.
+    launcher = shutil.which("mpiexec.gforker", path=Path(sys.executable).parent)
+    if launcher is None:
+        pytest.skip("needs MPICH in this environment")
+    local = {"FI_PROVIDER": "shm", "UCX_TLS": "self,sm"}
+    result = evolve_in_a_shell(
+        tmp_path, "--executor", "mpi", launcher=[launcher, "-n", "3"], environment=local
+    )
+    assert_same_bits(result, reference)
+
+
+def test_workers_need_not_see_the_work_folder(tmp_path, reference):
+    away = tmp_path / "another machine"
+    with Altering(
+        lambda task: replace(task, session=Session(away), piece=away / task.piece.name)
+    ) as executor:
+        assert_same_bits(spin2.run_evolution(MANY, executor=executor), reference)
+    assert not away.exists()
+
+
+def test_a_failed_task_loses_no_other_and_alone_is_run_again(tmp_path, reference):
+    def fail_for_3(task):
+        if task.data[0].l == 3:
+            raise MemoryError
+        return task
+
+    output = tmp_path / "out.h5"
+    with (
+        Altering(fail_for_3) as executor,
+        pytest.raises(spin2.RunError, match="l = 3: out of memory") as caught,
+    ):
+        spin2.run_evolution(MANY, output, executor=executor)
+    assert "out.incomplete.h5" in caught.value.__notes__[0]
+    others = spin2.load(tmp_path / "out.incomplete.h5")
+    assert (others.modes.tolist(), output.exists()) == ([[2, 0], [4, 0]], False)
+    np.testing.assert_array_equal(others.scri_plus.psi, reference.scri_plus.psi[1:3])
+    with Altering(lambda task: task) as executor:
+        assert_same_bits(spin2.run_evolution(MANY, output, executor=executor, resume=True), reference)
+    assert (executor.degrees, list(tmp_path.iterdir())) == ([3], [output])
+
+
+def test_a_scan_gives_a_result_for_each_value(tmp_path, capsys):
+    assert main(["evolve", run_file(SCAN, tmp_path / "run.toml"), "-o", str(tmp_path / "out.h5")]) == 0
+    assert "out-002.h5 for a = -1/2" in capsys.readouterr().out
+    unit = spin2.run_evolution(SMALL).scri_plus.psi
+    for number, (text, a) in enumerate([("1", 1), ("2", 2), ("-1/2", -0.5)]):
+        result = spin2.load(tmp_path / f"out-00{number}.h5")
+        assert result.attributes["parameters"] == {"a": text}
+        np.testing.assert_allclose(result.scri_plus.psi, a * unit, atol=1e-9 * np.abs(unit).max())
+    assert_same_bits(spin2.run_evolution(tmp_path / "out-002.h5"), result)
+
+
+def test_a_bad_value_in_a_scan_loses_no_other_run(tmp_path):
+    with pytest.raises(spin2.InputError, match=r"\(a = 1/0\)"):
+        spin2.run_scan(SCAN | {"scan": {"a": [1, "1/0", 2]}}, tmp_path / "out.h5")
+    assert sorted(path.name for path in tmp_path.iterdir()) == ["out-000.h5", "out-002.h5"]
+    with Altering(lambda task: task) as executor:
+        results = spin2.run_scan(
+            SCAN | {"scan": {"a": [1, "-1/2", 2]}}, tmp_path / "out.h5", executor=executor, resume=True
+        )
+    assert (len(results), executor.degrees) == (3, [2])
