@@ -97,7 +97,7 @@ def time_coefficients(subject: Subject, side: int) -> list[sp.Expr]:
 @claim("equations.degeneracy")
 def degeneracy(subject: Subject) -> Steps:
     """In every gauge, the equation of psi_4 alone degenerates at I^-, and that of psi_0 alone at I^+. In the
-    diagonal gauge hyperbolicity ends on the parabolas t = +-(1 + rhat)^2, in the horizontal one on scri."""
+    semi family hyperbolicity ends at t = +-(1 + rhat)^2 (diagonal gauge), or on scri (horizontal gauge)."""
     for name, side, expected in ("I^-", -1, (2, 1, 1, 1, 0)), ("I^+", 1, (0, 1, 1, 1, 2)):
         yield zero(name, sp.Matrix(time_coefficients(subject, side)) - sp.Matrix(expected))
     if subject.family == SEMI:

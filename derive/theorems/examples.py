@@ -61,7 +61,7 @@ def deltas(subject: Subject) -> Steps:
         return
     A = p[1] * (p[0] - p[2]) / (p[0] * (p[1] - p[2]))
     four = [(own / p[4]) ** 3 * sp.prod((q - p[4]) / (q - own) for q in p[:4] if q != own) for own in p[:4]]
-    for weights in [1, -1], [1, -A, A - 1], [*four, -1]:
+    for weights in (1, -1), (1, -A, A - 1), (*four, -1):
         yield zero(
             f"{len(weights)} peaks", delta_moments(scri, p[: len(weights)], weights)[: len(weights) - 1]
         )

@@ -18,10 +18,11 @@ _SIGNS = {
     **{"<": "$<$", ">": "$>$", "|": "$|$", "`": "'", "[": "{[}", "]": "{]}", "*": "{*}"},
 }
 _NAME = "|".join(word for word in _WORDS if word.isalpha())
-_SCRIPT = r"(?:\([-+a-z0-9]{1,5}\)|\+-|[-+]|[0-9]+|[a-z](?![a-z]))"
+_SCRIPT = r"(?:\([-+a-z0-9]{1,5}\)|\+-|-?[0-9]+|[-+]|[a-z](?![a-z]))"
+_BASE = rf"(?<![A-Za-z])(?:(?:{_NAME})(?![A-Za-z])|(?:[A-Za-z]|sin)(?=[_^]{_SCRIPT}))|\)(?=\^{_SCRIPT})"
 _SYMBOL = re.compile(
-    rf"(?<![A-Za-z])(?P<base>(?:{_NAME})(?![A-Za-z])|(?:[A-Za-z)]|sin)(?=[_^]{_SCRIPT}))"
-    rf"(?P<prime>'(?!s\b))?(?:_(?P<low>{_SCRIPT}))?(?P<late>'(?!s\b))?(?:\^(?P<high>{_SCRIPT}))?|(?P<sign><=|>=|\+-)"
+    rf"(?P<base>{_BASE})(?:_(?P<low>{_SCRIPT}))?(?P<prime>'(?!s\b))?(?:\^(?P<high>{_SCRIPT}))?"
+    r"|(?P<sign><=|>=|\+-)"
 )
 MAX_LENGTH = 600  # a compiler's whole output would not fit on a page
 
@@ -47,12 +48,8 @@ def _spaced(piece: str) -> str:
 
 
 def _symbol(found: re.Match[str]) -> str:
-    base = found["base"] or found["sign"]
-    scripts = (
-        mark + "{" + _WORDS.get(s, s.strip("()")) + "}"
-        for mark, s in (("_", found["low"]), ("^", found["high"]))
-        if s
-    )
+    base, low, high = found["base"] or found["sign"], found["low"] or "", found["high"] or ""
     body = r"\sin" if base == "sin" else _WORDS.get(base, base)
-    prime = "'" if found["prime"] or found["late"] else ""
-    return f"${{{body}{prime}}}{''.join(scripts)}$"
+    above = r"\prime " * bool(found["prime"]) + _WORDS.get(high, high.strip("()"))
+    scripts = {"_": _WORDS.get(low, low.strip("()")), "^": above}
+    return f"${{{body}}}" + "".join(f"{mark}{{{script}}}" for mark, script in scripts.items() if script) + "$"

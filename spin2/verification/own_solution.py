@@ -11,7 +11,7 @@ from spin2.derive.families import SEMI, Chart
 from spin2.derive.gauge import Gauge
 from spin2.derive.scri import on_scri, past_transport
 from spin2.derive.symbols import psi, r, t
-from spin2.derive.theorems.claims import Claim, Outcome, examine
+from spin2.derive.theorems.claims import Claim, Outcome, Steps, examine
 from spin2.derive.theorems.findings import zero
 from spin2.derive.theorems.linear import residuals
 from spin2.derive.theorems.points import POINTS, Point
@@ -20,9 +20,10 @@ from spin2.errors import InputError
 from spin2.files.runfile import fold_keys, parse_run_file
 from spin2.files.text import read_text
 from spin2.verification.events import radii_in, times_at
+from spin2.verification.reading import Formula, read_degree, read_formula, required_chart
 from spin2.verification.results import Verification
 from spin2.verification.selection import as_scope
-from spin2.verification.solutions import Formula, Solution, read_degree, read_formula, required_chart
+from spin2.verification.solutions import Solution
 
 FIELDS = tuple(f"psi{k}" for k in range(5))
 _RADII = (-1.7, -0.4, *((j + 0.37) / POINTS for j in range(POINTS)))
@@ -38,15 +39,16 @@ def check_solution(
 ) -> Verification:
     """Whether psi_0 .. psi_4 solve each of the eight equations, or with `on_scri` the transport equations.
 
-    A field is text or a SymPy expression in t, r, rhat, kappa and f. A Solution brings its own l.
+    A field is text or a SymPy expression in t, r, rhat, kappa, f and l. A Solution brings its own l.
     """
     scope, chart = as_scope(gauge), required_chart(gauge)
     if isinstance(solution, Solution):
-        solution, l, on_scri = solution.psi, solution.l if l is None else l, solution.on_scri or on_scri
+        l, on_scri = solution.l if l is None else l, solution.on_scri or on_scri
+        solution = solution.psi
     if isinstance(solution, str | Mapping) or len(solution) != 5:
         raise InputError("a solution is a list of five fields, psi_0 to psi_4")
     subject = Subject(Derivation(), chart, read_degree(l))
-    variables = {"r": r, "rhat": 1 - r, "kappa": chart.kappa}
+    variables = {"r": r, "rhat": 1 - r, "kappa": chart.kappa, "l": sp.Integer(subject.degree)}
     variables |= {} if on_scri else {"t": t} if chart.family is SEMI else {"t": t, "f": chart.f}
     fields = [
         read_formula(name, given, variables, parameters) for name, given in zip(FIELDS, solution, strict=True)
@@ -84,7 +86,10 @@ def _examine(
 ) -> Outcome:
     kind, _, k = name.partition("-")
     statement = f"The given fields solve the {kind} equation of psi_{k}, for l = {subject.degree}."
-    steps = lambda _: [zero("the equation", residuals([equation], fields), points=points)]  # noqa: E731
+
+    def steps(_: Subject) -> Steps:
+        yield zero("the equation", residuals([equation], fields), points=points)
+
     return examine(Claim(f"solution.{name}", statement, steps), subject)
 
 

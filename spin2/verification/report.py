@@ -12,7 +12,7 @@ from spin2.derive.families import FAMILIES, SEMI, Chart
 from spin2.derive.gauge import Gauge
 from spin2.derive.moments import data_chart
 from spin2.derive.printing import format_equations
-from spin2.derive.symbols import f, kappa, r, rhat, t
+from spin2.derive.symbols import f, kappa, r, t
 from spin2.derive.theorems.conditions import gauge_factors
 from spin2.derive.theorems.cylinder import DEGREES, logarithmic_orders
 from spin2.derive.theorems.subject import Derivation, Subject
@@ -21,7 +21,7 @@ from spin2.verification.latex import escape, prose
 from spin2.verification.results import Verification
 from spin2.verification.selection import chart_of
 
-SHORT = 10  # operations in kappa'. A longer kappa keeps its name in the formulas, which would leave the page.
+SHORT = 7  # operations in kappa or f. Longer ones keep their names in the formulas, to fit the page.
 _NAMES = {kappa.diff(r): r"{\kappa'}", kappa: r"\kappa", f.diff(t): r"\dot{f}", f: "f", 1 - r: r"\hat{r}"}
 _SYMBOLS = {old: sp.Dummy() for old in _NAMES}
 
@@ -52,14 +52,16 @@ def report(verification: Verification) -> str:
 
 
 def _math(expression: sp.Expr) -> str:
-    named = sp.S.One * expression
-    named = named.xreplace({r - 1: -_SYMBOLS[1 - r]} | _SYMBOLS)
+    named = expression.xreplace({r - 1: -_SYMBOLS[1 - r]} | _SYMBOLS)
     return sp.latex(named, symbol_names={symbol: _NAMES[old] for old, symbol in _SYMBOLS.items()})
 
 
 def _part(scope: Gauge | str) -> dict[str, Any]:
     chart = chart_of(scope)
-    short = max(sp.count_ops(sp.factor(chart.kappa.diff(r))), sp.count_ops(chart.f.diff(t))) <= SHORT
+    short = (
+        sp.count_ops([chart.kappa, chart.f]) <= SHORT
+        and sp.count_ops(sp.factor(chart.kappa.diff(r))) <= SHORT
+    )
     subject = Subject(Derivation(), chart if short else Chart(chart.family))
     family, tetrad, moments = chart.family, subject.tetrad, subject.derivation.quadrature(chart.family)
     scale = field_factor(data_chart(family), subject.chart)
@@ -75,8 +77,7 @@ def _part(scope: Gauge | str) -> dict[str, Any]:
         "definitions": {
             name: value for name, value in definitions.items() if name != f or family is not SEMI
         },
-        "embedding": subject.each([family.advanced, family.retarded]),
-        "factor": subject.specialise(family.conformal_factor),
+        "embedding": [family.advanced, family.retarded, family.conformal_factor],
         "scri": [subject.specialise(family.clock), _neat(subject.specialise(family.scri))],
         "metric": tetrad.metric.applyfunc(_neat),
         "tetrad": {name: [_neat(sp.sqrt(2) * entry) for entry in getattr(tetrad, name)] for name in "lnm"},
@@ -90,12 +91,7 @@ def _part(scope: Gauge | str) -> dict[str, Any]:
 
 
 def _neat(expression: sp.Expr) -> sp.Expr:
-    factored = (
-        sp.factor(expression.xreplace({r: 1 - rhat})).xreplace({rhat: 1 - r})
-        if expression.is_rational_function(r) and not expression.has(kappa)
-        else sp.factor(expression)
-    )
-    return min(factored, expression, key=sp.count_ops)
+    return min(sp.factor(expression), expression, key=sp.count_ops)
 
 
 def _blocks(equations: str) -> dict[str, str]:

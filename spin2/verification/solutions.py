@@ -2,14 +2,12 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from numbers import Integral
 from types import MappingProxyType
 
 import sympy as sp
 
 from spin2.derive import solutions
 from spin2.derive.families import SEMI, Chart
-from spin2.derive.formula import parse_formula
 from spin2.derive.gauge import Gauge
 from spin2.derive.moments import data_chart
 from spin2.derive.symbols import f, kappa, r, rhat, t
@@ -17,9 +15,8 @@ from spin2.derive.theorems import printed_data
 from spin2.derive.theorems.laws import short_boost
 from spin2.derive.transform import CONFORMAL_WEIGHT, field_factor
 from spin2.errors import InputError
-from spin2.verification.selection import Scope, as_scope, chart_of
+from spin2.verification.reading import Formula, read_degree, read_formula, required_chart
 
-Formula = str | float | sp.Expr
 MAX_DEGREE = 40  # of a solution that is written out: its size grows as l^2
 
 # The paper's data sets on past scri: family, fields in the gauge of the data, and where they hold.
@@ -29,7 +26,6 @@ DATA_SETS = {
     "sin2": ("full", printed_data.FULL_DATA, "0 < r < 1"),
 }
 KINDS = ("potentials", "paper", *DATA_SETS)
-_CORNERS = (sp.Piecewise, sp.Abs, sp.sign, sp.Min, sp.Max, sp.Heaviside, sp.DiracDelta, sp.floor, sp.ceiling)
 
 
 @dataclass(frozen=True)
@@ -48,43 +44,11 @@ class Solution:
 
 def _text(field: sp.Expr) -> str:
     """H^(m) is written H_m, and the general kappa and f by their names."""
-    names = {kappa: sp.Symbol("kappa"), f: sp.Symbol("f"), sp.E: sp.exp(1, evaluate=False)}
+    names = {kappa: sp.Symbol("kappa"), f: sp.Symbol("f"), sp.E: sp.Symbol("exp(1)")}
     for slope in field.atoms(sp.Subs):
         names[slope] = sp.Function(f"{slope.expr.expr.name}_{slope.expr.derivative_count}")(*slope.point)
-    return sp.sstr(field.xreplace(names).xreplace(names).xreplace({1 - r: rhat}))
-
-
-def required_chart(gauge: Scope) -> Chart:
-    if (scope := as_scope(gauge)) is None:
-        raise InputError("a solution belongs to a gauge: name one, or a family for a general kappa")
-    return chart_of(scope)
-
-
-def read_degree(l: object) -> int:
-    if not isinstance(l, Integral) or int(l) < 2:
-        raise InputError(f"l must be a whole number of at least 2, not {l!r:.40}")
-    return int(l)
-
-
-def read_formula(
-    name: str, formula: Formula, variables: Mapping[str, sp.Expr], parameters: Mapping[str, str]
-) -> sp.Expr:
-    """Text is parsed. In a SymPy expression, symbols are taken by their names, and others stay general."""
-    if isinstance(formula, sp.Expr):
-        symbols = {s: variables[s.name] for s in formula.free_symbols if s.name in variables}
-        found = formula.xreplace({x: sp.Rational(str(x)) for x in formula.atoms(sp.Float)}).subs(
-            symbols, simultaneous=True
-        )
-    else:
-        try:
-            found = parse_formula(formula, variables, parameters)
-        except InputError as error:
-            raise InputError(f"in {name}: {error}") from None
-    if found.has(*_CORNERS):
-        raise InputError(
-            f"{name} is given in pieces or through absolute values: take one smooth piece at a time"
-        )
-    return found
+    named = field.xreplace(names).xreplace(names)  # the arguments of H^(m) hold kappa too
+    return min((sp.sstr(named.xreplace(rule)) for rule in ({1 - r: rhat}, {r: 1 - rhat})), key=len)
 
 
 def exact_solution(
@@ -128,7 +92,7 @@ def _from_potentials(chart: Chart, l: int, given: dict[str, sp.Expr]) -> Solutio
         raise InputError(f"solutions are written out up to l = {MAX_DEGREE}, not {l}")
     if given.keys() - {"G"} and ("G" in given or chart.family is not SEMI):
         raise InputError("H and J are for the semi-compactified family, and do not go with G")
-    note = "" if given else "The potentials are arbitrary, and H_m, J_m or G_m is the m-th derivative."
+    note = "" if given else "The potentials are arbitrary. A suffix _m marks the m-th derivative."
     given = given or {
         name: sp.Function(name)(solutions.z) for name in ("HJ" if chart.family is SEMI else "G")
     }

@@ -1,0 +1,73 @@
+"""The gauge, degree and formulas of a solution, as a user gives them."""
+
+from collections.abc import Mapping
+from functools import cache
+from numbers import Integral
+from typing import TypeAlias
+
+import sympy as sp
+from sympy.core.function import AppliedUndef
+
+from spin2.derive.families import Chart
+from spin2.derive.formula import parse_formula
+from spin2.derive.symbols import r, t
+from spin2.errors import InputError
+from spin2.verification.selection import Scope, as_scope, chart_of
+
+Formula: TypeAlias = str | sp.Expr
+
+# Points could miss a piece, and a wrong solution would pass.
+_CORNERS = (sp.Piecewise, sp.Abs, sp.sign, sp.Min, sp.Max, sp.Heaviside, sp.DiracDelta, sp.floor, sp.ceiling)
+
+
+def required_chart(gauge: Scope) -> Chart:
+    if (scope := as_scope(gauge)) is None:
+        raise InputError("a solution belongs to a gauge: name one, or a family for a general kappa")
+    return chart_of(scope)
+
+
+def read_degree(l: object) -> int:
+    if not isinstance(l, Integral) or int(l) < 2:
+        raise InputError(f"l must be a whole number of at least 2, not {l!r:.40}")
+    return int(l)
+
+
+def read_formula(
+    name: str, formula: Formula, variables: Mapping[str, sp.Expr], parameters: Mapping[str, str]
+) -> sp.Expr:
+    """Text is parsed. In a SymPy expression, symbols are taken by their names, and others stay general."""
+    if isinstance(formula, sp.Expr):
+        found = _adopted(name, formula, variables)
+    else:
+        try:
+            found = parse_formula(formula, variables, parameters)
+        except InputError as error:
+            raise InputError(f"in {name}: {error}") from None
+    if found.has(*_CORNERS):
+        raise InputError(
+            f"{name} is given in pieces or through absolute values: take one smooth piece at a time"
+        )
+    return found
+
+
+@cache
+def _arbitrary(name: str, order: int) -> type:
+    """A function whose derivatives are functions. SymPy's own Subs takes symbols of one name for equal."""
+    slope = {"fdiff": lambda self, _=1: _arbitrary(name, order + 1)(*self.args)}
+    return sp.Function(f"{name}^({order})", __dict__=slope)
+
+
+def _adopted(name: str, formula: sp.Expr, variables: Mapping[str, sp.Expr]) -> sp.Expr:
+    """In our symbols, with exact numbers, and with one spelling for each argument of a function."""
+
+    def function(value: sp.Expr) -> sp.Expr:
+        if len(value.args) != 1:
+            raise InputError(f"in {name}: an arbitrary function takes one argument, unlike {value}")
+        if value.name in ("kappa", "f") and value.name in variables:
+            return variables[value.name].subs(r if value.name == "kappa" else t, value.args[0])
+        return value if value.name.endswith(")") else _arbitrary(value.name, 0)(*value.args)
+
+    exact = formula.xreplace({x: sp.Rational(str(x)) for x in formula.atoms(sp.Float)})
+    found = exact.replace(lambda part: isinstance(part, AppliedUndef), function).doit()
+    found = found.xreplace({s: variables[s.name] for s in found.free_symbols if s.name in variables})
+    return found.replace(lambda part: isinstance(part, AppliedUndef), lambda u: u.func(sp.cancel(u.args[0])))

@@ -1,0 +1,136 @@
+"""A planted fault makes the claims that rest on it fail, and no others."""
+
+import re
+from dataclasses import replace
+from functools import cache
+
+import pytest
+import sympy as sp
+
+import spin2
+from spin2.cli import main
+from spin2.codegen.build import build
+from spin2.codegen.kernel import kernel_from_source
+from spin2.derive import solutions
+from spin2.derive.bianchi import bianchi_components, split
+from spin2.derive.geometry import null_tetrad, spin_coefficients
+from spin2.derive.harmonics import ladder_values
+from spin2.derive.moments import quadrature
+from spin2.derive.symbols import a, r
+from spin2.derive.theorems import equations, laws
+from spin2.derive.theorems.subject import Derivation
+from spin2.errors import BuildError
+from spin2.verification import checking, kernel
+
+
+def expect(gauge, failing, passing):
+    found = spin2.verify(gauge, [*failing, *passing])
+    results = {outcome.name: outcome.result for outcome in found.outcomes}
+    assert {name for name, result in results.items() if result == "failed"} == set(failing), str(found)
+    assert "undecided" not in results.values() and not found
+
+
+def test_a_sign_in_a_spin_coefficient(monkeypatch):
+    def spin(tetrad):
+        right = spin_coefficients(tetrad)
+        return replace(right, epsilon=-right.epsilon)
+
+    @cache
+    def system(family):
+        return split(bianchi_components(null_tetrad(family), spin(null_tetrad(family))))
+
+    monkeypatch.setattr(checking, "DERIVATION", Derivation(spin=spin, system=system))
+    failing = ["geometry.connection", "geometry.frame", "equations.evolution", "equations.constraints"]
+    failing += ["equations.propagation", "transform.gauge", "solutions.paper", "theorems.transport"]
+    expect(
+        "semi",
+        [*failing, "theorems.theorem-1"],
+        ["geometry.metric", "geometry.tetrad", "equations.hyperbolicity"],
+    )
+
+
+def test_a_wrong_a_k(monkeypatch, capsys):
+    def ladder(l):
+        return ladder_values(l) | {a[3]: sp.sqrt(l * (l + 1) - 1)}
+
+    monkeypatch.setattr(checking, "DERIVATION", Derivation(ladder=ladder))
+    failing = ["equations.evolution", "equations.constraints", "equations.propagation", "solutions.paper"]
+    failing += ["theorems.transport", "theorems.theorem-1", "examples.exact-data", "geometry.harmonics"]
+    expect("semi", failing, ["geometry.connection", "equations.hyperbolicity", "examples.deltas"])
+    assert main(["verify", "-q", "solutions.paper", "geometry.tetrad"]) == 1
+    assert re.fullmatch(
+        r"solutions.paper +FAILED .* leaves .*\n2 of 3 claims passed.*\n", capsys.readouterr().out
+    )
+
+
+@pytest.mark.parametrize(
+    ("family", "theorems"),
+    [("semi", ["theorem-1", "theorem-2", "theorem-3"]), ("full", ["theorem-4", "theorem-5"])],
+)
+def test_a_wrong_weight_in_a_moment(monkeypatch, family, theorems):
+    def wrong(family):
+        first, second, *others = quadrature(family).weights
+        return replace(quadrature(family), weights=(first, second * (2 - r) ** 2, *others))
+
+    monkeypatch.setattr(checking, "DERIVATION", Derivation(quadrature=wrong))
+    failing = [f"theorems.{name}" for name in ("moments", *theorems)] + ["examples.deltas"]
+    expect(family, failing, ["theorems.transport", "examples.exact-data"])
+
+
+def test_a_wrong_power_between_gauges(monkeypatch):
+    right = laws.field_factor
+    monkeypatch.setattr(laws, "field_factor", lambda old, new: right(old, new) * new.kappa / old.kappa)
+    expect("semi", ["transform.gauge"], ["transform.radiation"])
+
+
+def test_the_reduction_of_the_paper_at_the_origin(monkeypatch):
+    monkeypatch.setattr(equations, "origin_reduction", lambda components: split(components).evolution)
+    expect("full", ["equations.origin-equivalence", "equations.origin-symmetry"], ["equations.evolution"])
+
+
+def test_a_wrong_weight_in_a_closed_form(monkeypatch):
+    right = solutions.potential_weights
+    monkeypatch.setattr(solutions, "potential_weights", lambda l: right(l) if l < 6 else right(l)[::-1])
+    expect("full", ["solutions.whole"], ["equations.evolution"])
+
+
+def changed(source, function, assignment):
+    """Scale, by 1 + 1e-9, the first coefficient that is assigned so in this function."""
+    pattern = rf"(?s)( {function}\(.*?{re.escape(assignment)} = )([^#\n]+)"
+    edited, count = re.subn(pattern, r"\1(1.0 + 1e-9)*(\2)", source, count=1)
+    assert count == 1
+    return edited
+
+
+@pytest.mark.parametrize(
+    "edits",
+    [
+        {
+            "evolution": ("rhs_at", "out[2*n]"),
+            "transport": ("transport_at", "out[13*n]"),
+            "geometry": ("geometry_at", "out[4*n]"),
+        },
+        {
+            "rk4": ("evolve_row", "rate_1"),
+            "constraints": ("constraints_at", "out[1*n]"),
+            "origin": ("origin_coefficients_at", "out[11*n]"),
+        },
+    ],
+)
+def test_a_changed_coefficient_in_a_kernel(monkeypatch, tmp_path, edits):
+    source = build("diagonal").source.read_text()
+    for place in edits.values():
+        source = changed(source, *place)
+    monkeypatch.setattr(kernel, "load_kernel", lambda _: kernel_from_source(source, tmp_path))
+    expect("diagonal", [f"kernel.{name}" for name in edits], ["kernel", "equations.evolution"])
+
+
+def test_a_kernel_that_cannot_be_built_is_undecided(monkeypatch, capsys):
+    def no_compiler(_):
+        raise BuildError("there is no compiler")
+
+    monkeypatch.setattr(kernel, "load_kernel", no_compiler)
+    assert main(["verify", "--gauge", "diagonal", "kernel.rk4", "tetrad"]) == 1
+    assert re.search(
+        "tetrad +proved.*\nkernel.rk4 +UNDECIDED .*there is no compiler", capsys.readouterr().out
+    )
