@@ -117,3 +117,23 @@ class Reflected:
 def whole_fields(l, G, t, r):
     """The solution that is regular at the origin, in the gauge kappa = pi (1 - r), (5, n)."""
     return np.array([[float(value) for value in evaluate_whole(l, G, t, float(x))] for x in r]).T
+
+
+@cache
+def gaussian(l, sharpness=4):
+    """The solution with G = exp(-sharpness z^2): its data, and all five fields on future scri in the level gauge."""
+    G = sp.exp(-sharpness * z**2)
+    past, future = (piecewise(lambda r, t=t: evaluate_whole(l, G, t, r)) for t in (-1.0, 1.0))
+    return Wave(0, lambda r: past(r) * (np.sinc((1 - r) / 2) / 2) ** 3), future
+
+
+def piecewise(exact, pieces=16, degree=27):
+    parts = [tabulated(exact, j / pieces, (j + 1) / pieces, degree) for j in range(pieces)]
+
+    def values(r):
+        found, piece = np.zeros((5, len(r))), np.clip((r * pieces).astype(int), 0, pieces - 1)
+        for j in np.unique(piece):
+            found[:, piece == j] = parts[j](r[piece == j])
+        return found
+
+    return values

@@ -7,8 +7,9 @@ from spin2.errors import InputError, RunError
 from spin2.evolve.fd.method import evolve_fd
 from spin2.evolve.limits import check_gauge, check_settings
 from spin2.evolve.problem import Evolution, Progress, Settings, Wave
+from spin2.evolve.spectral.method import evolve_spectral
 
-_METHODS = {"fd": evolve_fd}
+_METHODS = {"fd": evolve_fd, "spectral": evolve_spectral}
 
 
 def evolve_modes(

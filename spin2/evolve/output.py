@@ -7,12 +7,14 @@ import numpy as np
 
 from spin2.arrays import Complex, Integer, Real
 from spin2.codegen.kernel import Geometry, Kernel, load_kernel
+from spin2.evolve.columns import Columns
 from spin2.evolve.problem import Settings, Wave
+from spin2.evolve.sheets import Sheet
+from spin2.evolve.workspace import Records
 from spin2.records import Cylinder, Scri
 
 SLICE_POINTS = 1001  # slices take every second, third, ... point of a grid that has more
 CYLINDER_TIMES = 201
-ON_SCRI = 1 + 1e-12  # a time of the level gauge that rounding alone puts behind scri
 
 
 @dataclass(frozen=True)
@@ -29,14 +31,11 @@ class Sampling:
     def r(self) -> Real:
         return 1 - self.rhat
 
-    @property
-    def cylinder_times(self) -> Real:
-        return np.linspace(-1, 1, CYLINDER_TIMES)
+    def cylinder_sheet(self, records: Records) -> Sheet:
+        return Sheet(records, np.linspace(-1, 1, CYLINDER_TIMES), np.array([len(self.rhat) - 1]), np.ones(1))
 
-    def level_times(self, f: float) -> Real:
-        """Of a slice's points; NaN behind scri."""
-        times = f / self.geometry.scri[self.slice_points]
-        return np.where(np.abs(times) <= ON_SCRI, np.clip(times, -1, 1), np.nan)
+    def slice_sheet(self, records: Records, points: Integer) -> Sheet:
+        return Sheet(records, self.slice_f, points, self.geometry.scri[points])
 
 
 def sampling_of(settings: Settings) -> Sampling:
@@ -72,7 +71,6 @@ def future_scri(sampling: Sampling, psi: Complex, constraints: Complex) -> Scri:
     return _scri(sampling, 1, psi * factor, constraints * factor)
 
 
-def cylinder(sampling: Sampling, psi: Complex) -> Cylinder:
-    """From values in the level gauge."""
-    f = sampling.cylinder_times * sampling.geometry.scri[-1]
+def cylinder(sampling: Sampling, columns: Columns, sheet: Sheet) -> Cylinder:
+    f, psi = sheet.rows * sampling.geometry.scri[-1], columns.modes(sheet.read(0, len(sheet.rows))[:, :5])
     return Cylinder(sampling.kernel.time(f), f, psi * sampling.geometry.from_level[-1])

@@ -6,7 +6,7 @@ from itertools import pairwise
 import numpy as np
 
 from spin2.arrays import Real
-from spin2.codegen.kernel import Geometry
+from spin2.codegen.kernel import Coefficients, Geometry
 from spin2.errors import InputError
 from spin2.evolve.fd.explicit import filtered_rk4_steps, rk4_steps
 from spin2.evolve.fd.implicit import radau_step
@@ -14,7 +14,6 @@ from spin2.evolve.fd.radial import radial_steps
 from spin2.evolve.fd.stretch import LEAST_STEPS, Frame, Steps, Stretch
 from spin2.evolve.polynomials import mapped, radau_nodes
 from spin2.evolve.problem import Settings
-from spin2.evolve.rates import local_rate
 
 STARTS = {"radau": (3, 1, 2.0), "euler": (1, 4, 0.5)}  # stages, steps, and cells that psi_4 crosses in each
 COURANT = 1.8  # RK4 on the centred stencil is stable up to 2.06
@@ -33,12 +32,21 @@ def scri_rises(geometry: Geometry, rhat: Real) -> bool:
     return bool(room[:-1].all() and slopes.min() > 0.05 and slopes.max() < 20 * slopes.min())
 
 
+def _local_rate(terms: Coefficients) -> Real:
+    """At each point, a bound on the eigenvalues of the terms without derivatives.
+
+    They couple only neighbouring components, so a diagonal scaling makes their sizes symmetric.
+    """
+    rates = np.abs(terms.value / terms.dt[:, None])
+    return np.sqrt(rates * rates.transpose(1, 0, 2)).sum(axis=1).max(axis=0)
+
+
 def _step(frame: Frame, t: float, points: int, local_step: float = LOCAL_STEP) -> float:
     """The largest step that is stable, and accurate beside I^+ and for high l."""
     chosen = np.unique(np.append(np.linspace(0, points - 1, 40).astype(int), np.arange(points - 8, points)))
     terms = frame.kernel.coefficients(frame.l, t, frame.r[chosen])
     speed = np.abs(terms.dr / terms.dt).max(axis=0)
-    return float(1 / (speed / (COURANT * frame.spacing) + local_rate(terms) / local_step).max())
+    return float(1 / (speed / (COURANT * frame.spacing) + _local_rate(terms) / local_step).max())
 
 
 def _graded(start: float, stop: float, first: float, last: float) -> Real:

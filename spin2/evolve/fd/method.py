@@ -9,18 +9,17 @@ from scipy.interpolate import make_interp_spline
 from spin2.arrays import Real
 from spin2.codegen.kernel import load_kernel
 from spin2.derive.gauge import LEVEL
-from spin2.errors import InputError, RunError
+from spin2.errors import InputError
 from spin2.evolve.columns import Columns, landmarks, real_columns
 from spin2.evolve.fd import recording
 from spin2.evolve.fd.legs import plan_legs, scri_rises
-from spin2.evolve.fd.sheets import Sheet, advance_and_sample, reach
-from spin2.evolve.fd.stretch import Frame, Stretch
-from spin2.evolve.output import ON_SCRI, past_scri, sampling_of
+from spin2.evolve.fd.stretch import Frame
+from spin2.evolve.fd.walk import walk
+from spin2.evolve.output import cylinder, past_scri, sampling_of
 from spin2.evolve.problem import Evolution, Progress, Settings, Wave
 from spin2.evolve.workspace import Checkpoint
 
 _UNRESOLVED = 0.02  # the data between grid points, less their cubic spline, over their largest value
-_BLOWN_UP = 1e6  # the fields over the largest value of the data
 _EULER_NOTE = (
     "the Euler start gives psi_4 to order 2; psi_0 on future scri converges only if the fields vanish "
     "on the cylinder"
@@ -38,38 +37,6 @@ def _resolved_data(settings: Settings, columns: Columns, rhat: Real) -> Real:
             f"they miss it by {misses.max():.0%} of its size. Take more points, or smoother data."
         )
     return fields
-
-
-def _require_bounded(stretch: Stretch, fields: Real, following: Stretch | None) -> None:
-    geometry, t = stretch.frame.geometry, stretch.end
-    inside = np.flatnonzero(geometry.scri[: following.steps.lasting if following else 1] >= t)
-    if not (np.abs(fields[..., inside]) <= _BLOWN_UP * geometry.from_level[inside]).all():
-        raise RunError(f"the run blew up at t = {t:.4g} for l = {stretch.frame.l}; try a smaller cfl")
-
-
-def _walk(
-    legs: Sequence[Stretch],
-    columns: Columns,
-    fields: Real,
-    sheets: Sequence[Sheet],
-    checkpoint: Checkpoint,
-    progress: Progress,
-) -> None:
-    state = checkpoint.load()
-    done, fields = int(state.get("done", 0)), state.get("fields", fields)
-    work = np.cumsum([stretch.steps.points.sum() for stretch in legs])
-    before = reach(legs[done - 1], legs[done]) if done else np.full(fields.shape[2], -ON_SCRI)
-    for index in range(done, len(legs)):
-        stretch, following = legs[index], legs[index + 1] if index + 1 < len(legs) else None
-        if index and stretch.frame is not legs[index - 1].frame:  # at t = 0, a slice of every gauge
-            fields = fields * stretch.frame.geometry.from_level
-        after = reach(stretch, following)
-        fields = advance_and_sample(stretch, columns, fields, sheets, before, after)
-        _require_bounded(stretch, fields, following)
-        before = after
-        if following:
-            checkpoint.offer(done=index + 1, fields=fields)
-        progress(float(work[index] / work[-1]))
 
 
 def evolve_fd(
@@ -92,11 +59,11 @@ def evolve_fd(
 
     sheets = recording.new_sheets(sampling, len(columns), workspace)
     checkpoint = Checkpoint(workspace, settings.checkpoint_seconds)
-    _walk(legs, columns, fields, (sheets.scri, sheets.cylinder, sheets.slices), checkpoint, progress)
+    walk(legs, columns, fields, (sheets.scri, sheets.cylinder, sheets.slices), checkpoint, progress)
     return Evolution(
         past_scri(settings, waves),
         recording.future_scri(sampling, level, columns, sheets.scri),
-        recording.cylinder(sampling, columns, sheets.cylinder),
+        cylinder(sampling, columns, sheets.cylinder),
         recording.slices(sampling, asked, columns, sheets.slices),
         expansion=None,
         error=None,

@@ -9,13 +9,13 @@ import numpy as np
 from spin2.arrays import Complex, Integer, Real
 from spin2.evolve import output
 from spin2.evolve.columns import Columns
-from spin2.evolve.fd.sheets import Sheet
 from spin2.evolve.fd.stretch import Frame
-from spin2.evolve.output import ON_SCRI, Sampling
+from spin2.evolve.output import Sampling
 from spin2.evolve.polynomials import differentiation
 from spin2.evolve.problem import SliceStream
+from spin2.evolve.sheets import Sheet
 from spin2.evolve.workspace import Records
-from spin2.records import Cylinder, Scri
+from spin2.records import Scri
 
 _STENCILS = differentiation(np.arange(5.0))  # row i: h d_r at the i-th of five points
 
@@ -28,16 +28,16 @@ class Sheets:
 
 
 def new_sheets(sampling: Sampling, columns: int, workspace: Path) -> Sheets:
-    def sheet(name: str, rows: Real, points: Integer, scale: Real) -> Sheet:
-        return Sheet(Records(workspace / f"{name}.records", (columns, 5)), rows, points, scale)
+    def records(name: str) -> Records:
+        return Records(workspace / f"{name}.records", (columns, 5))
 
     count = len(sampling.rhat)
     # A slice's constraints need each of its points' neighbours on the full grid.
     near = np.unique(np.clip(sampling.slice_points, 2, count - 3)[:, None] + np.arange(-2, 3))
     return Sheets(
-        sheet("scri", np.ones(1), np.arange(count), np.ones(count)),
-        sheet("cylinder", sampling.cylinder_times, np.array([count - 1]), np.ones(1)),
-        sheet("slices", sampling.slice_f, near, sampling.geometry.scri[near]),
+        Sheet(records("scri"), np.ones(1), np.arange(count), np.ones(count)),
+        sampling.cylinder_sheet(records("cylinder")),
+        sampling.slice_sheet(records("slices"), near),
     )
 
 
@@ -65,16 +65,12 @@ def future_scri(sampling: Sampling, level: Frame, columns: Columns, sheet: Sheet
     return output.future_scri(sampling, columns.modes(fields), columns.modes(constraints))
 
 
-def cylinder(sampling: Sampling, columns: Columns, sheet: Sheet) -> Cylinder:
-    return output.cylinder(sampling, columns.modes(sheet.read(0, len(sheet.rows))))
-
-
 def slices(sampling: Sampling, asked: Frame, columns: Columns, sheet: Sheet) -> SliceStream:
     wanted, r = np.searchsorted(sheet.points, sampling.slice_points), sampling.r[sampling.slice_points]
 
     def read() -> Iterator[tuple[Complex, Complex]]:
         for row, t in enumerate(sheet.rows):
-            inside = np.abs(t) <= ON_SCRI * sheet.scale
+            inside = sheet.inside(row)
             fields = sheet.read(row) * np.where(inside, asked.geometry.from_level[sheet.points], np.nan)
             slopes, fields = _slopes(fields, sheet.points, inside, wanted), fields[..., wanted]
             yield columns.modes(fields), columns.modes(_constraints(asked, t, r, fields, slopes))
