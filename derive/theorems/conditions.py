@@ -37,7 +37,7 @@ def transport(subject: Subject) -> Steps:
 
 @claim("theorems.moments")
 def moments(subject: Subject) -> Steps:
-    """Integrating factors turn those ODEs into dF_k = a_(k-1) F_(k-1) dV. So psi_k depends on psi_0 through
+    """Integrating factors turn those ODEs into d F_k = a_(k-1) F_(k-1) dV. So psi_k depends on psi_0 through
     its moments with polynomials in V up to degree k - 1, and their weights are the printed ones."""
     scri, found = past_scri(subject), subject.derivation.quadrature(subject.family)
     *factors, V = (in_variable(subject, part) for part in (*found.factors, found.potential))
