@@ -46,6 +46,15 @@ class Expansion:
 
 
 @dataclass(frozen=True)
+class Peaks:
+    """Terms weight * delta(r - place) in a data set's psi_0, which its values on past scri leave out."""
+
+    mode: Integer  # (K): rows of `modes`
+    r: Real  # (K): the places
+    weight: Complex  # (K)
+
+
+@dataclass(frozen=True)
 class Result:
     """A whole evolution, or, with `scri_minus` alone, a data set."""
 
@@ -62,3 +71,4 @@ class Result:
     regularity: tuple[str, ...] = ()  # (M): the report on each mode's data
     constraint_size: Real | None = None  # (M, 3): rms over the slices, relative to the rms of the fields
     expansions: Mapping[int, Expansion] = field(default_factory=dict)  # by l, for `spin2.evaluate`
+    peaks: Peaks | None = None

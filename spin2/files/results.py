@@ -12,10 +12,10 @@ import numpy as np
 
 from spin2.derive.gauge import Gauge
 from spin2.errors import InputError
-from spin2.records import Cylinder, Expansion, Result, Scri, Slices
+from spin2.records import Cylinder, Expansion, Peaks, Result, Scri, Slices
 
 PathLike: TypeAlias = str | os.PathLike[str]
-Record = TypeVar("Record", Scri, Cylinder, Slices, Expansion)
+Record = TypeVar("Record", Scri, Cylinder, Slices, Expansion, Peaks)
 
 FORMAT, FORMAT_VERSION = "spin2", 1
 SIGNATURE = b"\x89HDF\r\n\x1a\n"
@@ -44,6 +44,7 @@ def load(path: PathLike, *, slices: bool = True) -> Result:
             regularity=tuple(file["regularity"].asstr()),
             constraint_size=file["constraint_size"][()] if "constraint_size" in file else None,
             expansions={int(l): _read_record(Expansion, group, path) for l, group in expansions.items()},
+            peaks=_read_record(Peaks, file["peaks"], path) if "peaks" in file else None,
         )
 
 

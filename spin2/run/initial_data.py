@@ -2,6 +2,10 @@
 
 from pathlib import Path
 
+import h5py
+import numpy as np
+
+from spin2.codegen.kernel import load_kernel
 from spin2.errors import InputError
 from spin2.evolve.output import past_scri
 from spin2.files import results_output
@@ -37,3 +41,14 @@ def _write(plan: Plan, path: Path) -> None:
         )
         results_output.write_verdict(file, True, [])
         results_output.write_record(file, "scri_minus", scri)
+        _write_peaks(plan, file)
+
+
+def _write_peaks(plan: Plan, file: h5py.File) -> None:
+    peaks = [(mode, *peak) for mode, data in enumerate(plan.data) for peak in data.peaks]
+    if peaks:
+        mode, place, weight = map(np.array, zip(*peaks, strict=True))
+        r = 1 - place if plan.settings.gauge.family == "semi" else place
+        weight = weight * load_kernel(plan.settings.gauge).geometry(r).from_data
+        for name, values, kind in (("mode", mode, int), ("r", r, float), ("weight", weight, complex)):
+            results_output.write_array(file, f"peaks/{name}", values, kind)
