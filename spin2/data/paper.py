@@ -19,6 +19,10 @@ PLACES = {
 }
 GOALS = {"two": "regular", "three": "vanishing", "five": "compact"}
 EXACT_PSI4 = {"semi": "rhat^2*(rhat - 1)^6", "full": "sin(pi*r)^2"}
+POLYNOMIAL_PIECES: list[dict[str, Any]] = [
+    {"psi0": f"rhat^3*(rhat - {j})^2*(rhat - {j + 2})^2/{scale}", "support": [j, j + 2]}
+    for j, scale in enumerate((5, 15, 30, 50, 100), 1)
+]
 
 
 def designed_data(family: str, count: str, shape: str, descending: bool = False) -> DataSet:
@@ -35,11 +39,7 @@ def designed_data(family: str, count: str, shape: str, descending: bool = False)
 
 def polynomial_data(solver: str = "chebyshev") -> DataSet:
     """The appendix's data set. Its `exact_weights` are the A_j, and the exact solver gives its `closed_form`."""
-    pieces: list[dict[str, Any]] = [
-        {"psi0": f"rhat^3*(rhat - {j})^2*(rhat - {j + 2})^2/{scale}", "support": [j, j + 2]}
-        for j, scale in enumerate((5, 15, 30, 50, 100), 1)
-    ]
-    pieces[-1]["weight"] = -1
+    pieces = [*POLYNOMIAL_PIECES[:-1], POLYNOMIAL_PIECES[-1] | {"weight": -1}]
     return data_sets({"l": 2, "pieces": pieces, "design": "compact", "solver": solver}, rhat_max=8)[0]
 
 
