@@ -31,6 +31,7 @@ _HOMES = {
     "load": "spin2.files.results",
     "plot": "spin2.files.plots.figures",
     "read_run": "spin2.run.reading",
+    "reproduce": "spin2.paper.reproduce",
     "run_data": "spin2.run.initial_data",
     "run_evolution": "spin2.run.evolution",
     "run_scan": "spin2.run.evolution",
@@ -51,6 +52,7 @@ if TYPE_CHECKING:
     from spin2.files.radiation import Waveform as Waveform
     from spin2.files.radiation import waveform as waveform
     from spin2.files.results import load as load
+    from spin2.paper.reproduce import reproduce as reproduce
     from spin2.records import Result as Result
     from spin2.run.convergence import Convergence as Convergence
     from spin2.run.convergence import converge as converge

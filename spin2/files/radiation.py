@@ -69,7 +69,9 @@ def waveform(result: Result, direction: str = "outgoing") -> Waveform:
     found = Waveform(
         direction, result.modes, time, weyl, news, strain, radiated[:, finite], radiated[:, -1], memory
     )
-    return replace(found, notes=(*end_notes(found, span), *accuracy_notes(found, span)))
+    return replace(
+        found, notes=(*source_notes(result, direction), *end_notes(found, span), *accuracy_notes(found, span))
+    )
 
 
 def flux(news: Complex) -> Real:
@@ -92,7 +94,7 @@ def physical_fields(result: Result, scri: Scri, side: int) -> Complex:
     kernel = load_kernel(result.gauge)
     # The a_k read the same from either end.
     outer, inner = np.array([kernel.ladder(int(l))[:2] for l in result.modes[:, 0]]).T[..., None]
-    # R^3 Psi_2 / psi_2 has no boost in it, and the factors of neighbouring components form a geometric series.
+    # R^3 Psi_2 / psi_2 has no boost in it, and the factors of the five components form a geometric series.
     coulomb = kernel.geometry(scri.r).radius ** 3
     with np.errstate(invalid="ignore"):
         weyl = scri.to_physical * scri.psi[:, 2 + 2 * side]
@@ -111,7 +113,7 @@ def check_samples(time: Real, fields: Complex, direction: str) -> None:
 
 
 def radiated_energy(time: Real, power: Real, span: Real, singular: Real) -> Real:
-    """The energy up to each time of `span`. `singular` (M, 2) marks the ends where the fields are not finite."""
+    """The energy up to each time of `span`. `singular` (M, 2) marks the ends with infinite fields."""
     radiated = integrate(time, power, span[0], span)
     for end, affected in ((-1, np.s_[-1:]), (0, np.s_[:])):
         # Regular fields give a power that falls as time^-2, and only then can the last cell be integrated.
@@ -119,6 +121,15 @@ def radiated_energy(time: Real, power: Real, span: Real, singular: Real) -> Real
         beyond = np.select([exponent > -0.5, exponent > -1.9], [np.inf, np.nan], 0.0)
         radiated[:, affected] += np.where(singular[:, end], beyond, 0.0)[:, None]
     return radiated
+
+
+def source_notes(result: Result, direction: str) -> list[str]:
+    notes = []
+    if result.peaks is not None:
+        notes.append("R Psi_0 leaves out its delta peaks; the news jumps there, so the energy is only rough")
+    if direction == "outgoing" and not result.converged:
+        notes.append("the run did not reach its tolerance")
+    return notes
 
 
 def end_notes(found: Waveform, span: Real) -> list[str]:

@@ -23,7 +23,7 @@ def write_sxs(path: Path, wave: Waveform, quantity: str) -> None:
     """The NRAR format. sxs has our conventions, Psi_4 = -h'' among them."""
     field, data_type, _ = SXS_QUANTITIES[quantity]
     with create_file(path, wave) as file:
-        file.attrs["sxs_format"] = "nrar"
+        file.attrs["sxs_format"] = "waveforms.nrar"  # sxs refuses a bare "nrar" as ambiguous
         group = file.create_group(SXS_GROUP)
         group.attrs.update(FrameType=SXS_INERTIAL, DataType=data_type, RIsScaledOut=1, MIsScaledOut=0)
         for l, m, table in mode_tables(wave, getattr(wave, field)):

@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from spin2.arrays import Real
-from spin2.files.plots.style import COLOURS, COLUMN, plain, styled, symbol
+from spin2.files.plots.style import COLOURS, COLUMN, Page, plain, styled, symbol
 
 MARKERS = "os^vDPX*"
 
@@ -18,7 +18,7 @@ def convergence_figure(
     resolutions: Sequence[float], errors: Mapping[str, Sequence[float]], xlabel: str
 ) -> Figure:
     """A line for each named error, on logarithmic axes. A short series belongs to the first resolutions."""
-    figure = Figure(figsize=(1.45 * COLUMN, 3.1))
+    figure = Page(figsize=(1.45 * COLUMN, 3.1))
     axes = figure.subplots()
     for index, (name, series) in enumerate(errors.items()):
         values = drawable(series)

@@ -5,11 +5,12 @@ from dataclasses import dataclass
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator
 
 from spin2.arrays import Real
 from spin2.codegen.kernel import Kernel, load_kernel
 from spin2.derive.gauge import Gauge
-from spin2.files.plots.style import COLUMN, GREY, INK, SCRI, plain, styled
+from spin2.files.plots.style import COLUMN, GREY, INK, SCRI, Page, set_title, styled
 
 LOST, INSIDE = "#C1272D", "#eef3f8"
 
@@ -61,20 +62,24 @@ def draw_outline(axes: Axes, outline: Outline) -> None:
     whole = outline.gauge.family == "full"
     axes.plot(x[[0, 0]], [-top[0], top[0]], color=INK, linewidth=0.8, linestyle="--" if whole else "-")
     axes.plot(x[[-1, -1]], [-top[-1], top[-1]], color=INK, linewidth=2.2, solid_capstyle="butt")
-    name_place(axes, "$I$", (x[-1], 0), (8, 0))
+    name_place(axes, "$I$", (x[-1], 0), (7, 0))
     middle = np.searchsorted(outline.r, (outline.r[0] + 1) / 2)
     for side, sign in ((-1, "-"), (1, "+")):
         axes.plot(x, side * top, color=INK, linewidth=1.0)
-        name_place(axes, SCRI[side], (x[middle], side * top[middle]), (6, side * 11))
+        name_place(axes, SCRI[side], (x[middle], side * top[middle]), (8, side * 12))
         axes.plot(x[-1], side * top[-1], "o", color=INK)
-        name_place(axes, f"$I^{sign}$", (x[-1], side * top[-1]), (10, side * 2))
+        name_place(axes, rf"$I^{{\!{sign}}}$", (x[-1], side * top[-1]), (10, side * 2))
         if whole:
             axes.plot(x[0], side * top[0], "o", color=INK)
-            name_place(axes, f"$i^{sign}$", (x[0], side * top[0]), (2, side * 8))
+            name_place(axes, rf"$i^{{\!{sign}}}$", (x[0], side * top[0]), (4, side * 8))
     width = x[-1] - x[0]
-    axes.set(xlim=(x[0] - 0.04 * width, x[-1] + 0.1 * width), ylim=(-1.14 * top.max(), 1.14 * top.max()))
+    axes.set(xlim=(x[0] - 0.04 * width, x[-1] + 0.14 * width), ylim=(-1.2 * top.max(), 1.2 * top.max()))
     axes.set(xlabel=position_label(outline.gauge.family), ylabel="$f(t)$" if outline.in_f else "$t$")
     axes.spines[["top", "right"]].set_visible(False)
+    axes.spines["bottom"].set_bounds(x[0], x[-1])
+    axes.set_xticks(
+        [tick for tick in MaxNLocator(4, steps=(1, 2, 2.5, 5)).tick_values(0, x.max()) if tick <= x.max()]
+    )
 
 
 def name_place(axes: Axes, name: str, place: tuple[float, float], offset: tuple[float, float]) -> None:
@@ -83,13 +88,9 @@ def name_place(axes: Axes, name: str, place: tuple[float, float], offset: tuple[
 
 def draw_lost_hyperbolicity(axes: Axes, outline: Outline) -> None:
     """Shade where the equation of psi_0 or psi_4 has lost its time derivative's sign."""
-    limit = 2 * outline.scri.max()
-    with np.errstate(invalid="ignore"):
-        f = np.minimum(
-            outline.kernel.geometry(outline.r).hyperbolic, 2 * outline.kernel.geometry(outline.r).scri.max()
-        )
-    edge = outline.height(f)
-    limit = max(limit, edge.max())
+    geometry = outline.kernel.geometry(outline.r)
+    edge = outline.height(np.fmin(np.abs(geometry.hyperbolic), 2 * geometry.scri.max()))
+    limit = max(2 * outline.scri.max(), edge.max())
     for side in (-1, 1):
         axes.fill_between(outline.x, side * edge, side * limit, color=LOST, alpha=0.15, linewidth=0)
         label = "hyperbolicity lost" if side > 0 else None
@@ -117,7 +118,7 @@ def gauge_title(gauge: Gauge) -> str:
     values = "".join(f", {name} = {value}" for name, value in gauge.parameters)
     formulas = f"κ = {gauge.kappa}" + (f", f = {gauge.f}" if gauge.family == "full" else "") + values
     text = " ".join((f"{gauge.name}: {formulas}" if gauge.name else formulas).split())
-    return plain(text if len(text) <= 60 else text[:59] + "…")
+    return text if len(text) <= 60 else text[:59] + "…"
 
 
 @styled
@@ -125,9 +126,9 @@ def gauge_figure(gauge: Gauge, rhat_max: float = 3.0) -> Figure:
     """A gauge's diagram in t, and beside it in f(t) where t cannot tell the parts of scri apart."""
     r = radii(gauge, rhat_max)
     views = (False, True) if needs_f(gauge, r) else (False,)
-    figure = Figure(figsize=(COLUMN * len(views), 4.2))
+    figure = Page(figsize=(COLUMN * len(views), 4.2))
     for axes, in_f in zip(figure.subplots(1, len(views), squeeze=False)[0], views, strict=True):
         draw_gauge(axes, Outline(gauge, r, in_f))
     figure.legend(*figure.axes[0].get_legend_handles_labels(), loc="outside lower center")
-    figure.suptitle(gauge_title(gauge))
+    set_title(figure, gauge_title(gauge))
     return figure

@@ -4,11 +4,14 @@ from collections.abc import Sequence
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.patheffects import withStroke
 
-from spin2.arrays import Complex, Real
-from spin2.files.plots.style import COLOURS, GREY, symbol
+from spin2.arrays import Complex, Integer, Real
+from spin2.files.plots.style import COLOURS, GREY, legend_above, symbol
 
 Peaks = Sequence[tuple[float, complex]]  # the positions and weights of delta peaks in psi_0
+MOST_DECADES = 2  # by which a component is magnified
+HALO = [withStroke(linewidth=2.5, foreground="white")]
 
 
 def is_complex(values: Complex) -> bool:
@@ -36,7 +39,7 @@ def draw_fields(axes: Axes, x: Real, psi: Complex, peaks: Peaks = ()) -> None:
     imaginary = is_complex(psi)
     axes.axhline(0, color=GREY, linewidth=0.4)
     for k, power in enumerate(powers):
-        factor = rf"$10^{{{power}}}\,$" if power else ""
+        factor = f"${10**power}\\,$" if power else ""
         draw_complex(axes, x, psi[k] * 10.0**power, COLOURS[k], factor + symbol(f"psi_{k}"), imaginary)
     height = (sizes * 10.0**powers).max() or 1.0
     if np.isnan(psi).any():
@@ -46,7 +49,7 @@ def draw_fields(axes: Axes, x: Real, psi: Complex, peaks: Peaks = ()) -> None:
     if imaginary:
         name_imaginary_part(axes)
     axes.margins(x=0)
-    axes.legend(loc="lower center", bbox_to_anchor=(0.5, 1), ncols=3, borderaxespad=0.1, labelspacing=0.2)
+    legend_above(axes)
 
 
 def visible_size(values: Complex) -> float:
@@ -56,13 +59,11 @@ def visible_size(values: Complex) -> float:
     return float(np.nanmax(np.abs(values[start:stop]), initial=0))
 
 
-def scale_powers(sizes: Real) -> Real:
-    """Powers of ten that bring the sizes near their median. What may be mere error is not magnified."""
-    real = sizes > 1e-6 * sizes.max()
+def scale_powers(sizes: Real) -> Integer:
+    """Powers of ten that bring the sizes near the largest, within a limit that leaves mere errors small."""
+    seen = sizes > 1e-5 * sizes.max()
     powers = np.zeros(len(sizes), int)
-    if real.any():
-        decades = np.log10(np.median(sizes[real]) / sizes[real])
-        powers[real] = np.trunc(decades + 0.3 * np.sign(decades))
+    powers[seen] = np.minimum(np.log10(sizes.max() / sizes[seen]), MOST_DECADES)
     return powers
 
 
@@ -75,5 +76,5 @@ def draw_peaks(axes: Axes, peaks: Peaks, height: float) -> None:
         axes.plot([place, place], [0, tip], color=COLOURS[0], marker="^" if sign > 0 else "v", markevery=[1])
         text = f"{weight if weight.imag else weight.real:.3g}".replace("-", "−")
         options = {"textcoords": "offset points", "ha": "center", "va": "center", "fontsize": 8}
-        axes.annotate(text, (place, tip), (0, 8 * sign), color=COLOURS[0], **options)
+        axes.annotate(text, (place, tip), (0, 8 * sign), color=COLOURS[0], path_effects=HALO, **options)
         axes.update_datalim([(place, tip + 0.1 * sign * height)])

@@ -12,7 +12,7 @@ from spin2.errors import InputError
 from spin2.files.plots.diagram import gauge_figure, gauge_title, position, position_label
 from spin2.files.plots.fields import draw_fields
 from spin2.files.plots.spacetime import PARTS, draw_field
-from spin2.files.plots.style import COLUMN, SCRI, figure_format, save_figure, styled
+from spin2.files.plots.style import COLUMN, SCRI, Page, figure_format, save_figure, set_title, styled
 from spin2.files.plots.waveforms import draw_waveform
 from spin2.files.radiation import waveform
 from spin2.records import Result, Scri
@@ -81,7 +81,7 @@ def result_figure(
         side: scri for side, scri in ((-1, result.scri_minus), (1, result.scri_plus)) if scri is not None
     }
     width = 3.5 * (len(components) if kind in ("overview", "spacetime") else len(scris))
-    figure = Figure(
+    figure = Page(
         figsize=(max(width, 1.3 * COLUMN), {"overview": 7.2, "scri": 3.3, "waveform": 6.0}.get(kind, 4.6))
     )
     upper, lower = figure.subfigures(2, height_ratios=(1.6, 1)) if kind == "overview" else (figure, figure)
@@ -90,16 +90,14 @@ def result_figure(
             draw_field(axes, result, mode, k, part)
     if kind in ("overview", "scri"):
         for axes, (side, scri) in zip(panels(lower, len(scris)), scris.items(), strict=True):
-            draw_scri(axes, result.gauge.family, scri, side, mode)
+            draw_scri(axes, result, scri, side, mode)
     if kind == "waveform":
         columns = figure.subplots(4, len(scris), sharex="col", squeeze=False).T
         for column, direction in zip(columns, ("ingoing", "outgoing"), strict=False):
             draw_waveform(column, waveform(result, direction), mode)
         figure.align_ylabels()
     l, m = result.modes[mode]
-    figure.suptitle(
-        f"$l = {l}$, $m = {m}$" + ("" if kind == "waveform" else f";  {gauge_title(result.gauge)}")
-    )
+    set_title(figure, f"mode ({l}, {m})" + ("" if kind == "waveform" else f";  {gauge_title(result.gauge)}"))
     return figure
 
 
@@ -107,7 +105,11 @@ def panels(figure: FigureBase, count: int) -> list[Axes]:
     return [figure.add_subplot(1, count, index + 1) for index in range(count)]
 
 
-def draw_scri(axes: Axes, family: str, scri: Scri, side: int, mode: int) -> None:
+def draw_scri(axes: Axes, result: Result, scri: Scri, side: int, mode: int) -> None:
+    family, peaks = result.gauge.family, []
+    if result.peaks is not None:
+        own = result.peaks.mode == mode
+        peaks = list(zip(position(family, result.peaks.r[own]), result.peaks.weight[own], strict=True))
     x = position(family, scri.r)
-    draw_fields(axes, x, scri.psi[mode])
+    draw_fields(axes, x, scri.psi[mode], peaks)
     axes.set(xlabel=position_label(family), ylabel=f"on {SCRI[side]}", xlim=x[[0, -1]])

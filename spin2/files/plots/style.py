@@ -1,5 +1,6 @@
 """The look that all figures share, and how they are saved."""
 
+import io
 import os
 import re
 from collections.abc import Callable
@@ -8,6 +9,7 @@ from pathlib import Path
 from typing import Any, ParamSpec, TypeVar
 
 import matplotlib
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from spin2.errors import InputError
@@ -16,7 +18,7 @@ from spin2.files.replacing import replacing
 COLUMN, PAGE = 3.4, 7.0  # a journal's widths, in inches
 COLOURS = ("#0072B2", "#E69F00", "#009E73", "#CC79A7", "#D55E00")  # Okabe and Ito's, for psi_0 .. psi_4
 INK, GREY = "#1a1a1a", "#8c8c8c"
-SCRI = {-1: r"$\mathscr{I}^-$", 1: r"$\mathscr{I}^+$"}
+SCRI = {-1: r"$\mathscr{I}^{\!-}$", 1: r"$\mathscr{I}^{\!+}$"}
 
 # Without dates, the same figure gives the same bytes.
 METADATA: dict[str, dict[str, None]] = {"png": {}, "pdf": {"CreationDate": None}, "svg": {"Date": None}}
@@ -30,6 +32,7 @@ STYLE: dict[Any, Any] = {
     "axes.linewidth": 0.6,
     "axes.formatter.use_mathtext": True,
     "axes.formatter.limits": (-3, 4),
+    "axes.formatter.useoffset": False,
     "lines.linewidth": 1.2,
     "lines.markersize": 3.5,
     "legend.frameon": False,
@@ -57,6 +60,27 @@ def styled(function: Callable[Arguments, Value]) -> Callable[Arguments, Value]:
             return function(*arguments, **options)
 
     return wrapped
+
+
+class Page(Figure):
+    """A figure that a notebook shows, although pyplot has never heard of it."""
+
+    @styled
+    def _repr_png_(self) -> bytes:
+        self.savefig(image := io.BytesIO(), format="png", dpi=110)
+        return image.getvalue()
+
+
+def set_title(figure: Figure, text: str) -> None:
+    """A title that may hold a user's words, and so is never read as mathematics."""
+    figure.suptitle(text, parse_math=False)
+
+
+def legend_above(axes: Axes) -> None:
+    """In one row, outside the axes, where it can hide nothing."""
+    spacing = {"handlelength": 1.0, "handletextpad": 0.3, "columnspacing": 0.7, "borderaxespad": 0.0}
+    columns = len(axes.get_legend_handles_labels()[1])
+    axes.legend(loc="lower center", bbox_to_anchor=(0.5, 1.0), ncols=columns, fontsize=8.5, **spacing)
 
 
 def plain(text: object) -> str:

@@ -1,0 +1,104 @@
+"""The paper's evolutions from past to future scri, and their convergence."""
+
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from spin2.arrays import Complex
+from spin2.codegen.kernel import load_kernel
+from spin2.data.paper import PLACES, POLYNOMIAL_PIECES
+from spin2.data.sets import data_sets
+from spin2.files.plots.convergence import draw_error_curves
+from spin2.files.plots.diagram import position_label
+from spin2.files.plots.figures import plot
+from spin2.files.plots.style import Page, symbol
+from spin2.paper.items import Item
+from spin2.records import Result, Scri
+from spin2.run.evolution import run_evolution
+
+SCHEMES = {"paper": "the paper's scheme", "default": "the default scheme"}
+GRIDS = (201, 401, 801, 1601, 3201)
+ORDERS = "The orders are those of the mean along scri, from each grid to the next; below 0 the error grew."
+UNSTATED = "The paper states neither its grids nor its wall, which here stands at r̂ = 1."
+
+
+def _evolve(mode: Mapping[str, Any], **keys: Any) -> Result:
+    return run_evolution({"gauge": "diagonal", "method": "fd", "mode": [{"l": 2, "m": 0, **mode}], **keys})
+
+
+def _convergence(
+    caption: str,
+    mode: Mapping[str, Any],
+    boundary: str,
+    errors_of: Callable[[Scri], Mapping[str, Complex]],
+    grids: Sequence[int],
+) -> Item:
+    """A row of panels for each scheme, and a panel for each error."""
+    errors = {}
+    for scheme, points in ((scheme, points) for scheme in SCHEMES for points in grids):
+        scri = _evolve(mode, scheme=scheme, points=points, rhat_max=1, boundary=boundary, slices=1).scri_plus
+        assert scri is not None
+        for name, error in errors_of(scri).items():
+            errors.setdefault((scheme, name), {})[f"{points}"] = (1 - scri.r, np.abs(error))
+    columns = len(errors) // len(SCHEMES)
+    figure, measured = Page(figsize=(3.2 * columns + 0.8, 5.2)), []
+    panels = figure.subplots(len(SCHEMES), columns, sharex=True, sharey=True).ravel()
+    for axes, ((scheme, name), curves) in zip(panels, errors.items(), strict=True):
+        draw_error_curves(axes, curves)
+        axes.set(title=f"{symbol(name)}, {SCHEMES[scheme]}", xlabel=position_label("semi"), ylabel="error")
+        axes.label_outer()
+        means = np.array([np.nanmean(error) for _, error in curves.values()])
+        orders = ", ".join(f"{order:.1f}" for order in -np.diff(np.log2(means)))
+        measured.append(
+            (f"{name}, {SCHEMES[scheme]}: mean at {grids[-1]} points", f"{means[-1]:.1e} (orders {orders})")
+        )
+    panels[0].set_ylim(bottom=max(panels[0].get_ylim()[0], 1e-15))
+    figure.legend(*panels[0].get_legend_handles_labels(), title="points", loc="outside right center")
+    return Item(f"{caption} {UNSTATED} {ORDERS}", figure, measured=measured)
+
+
+def exact_solution(quick: bool) -> Item:
+    mode = {"l": 2, "exact": "paper"}
+    exact = data_sets(mode, rhat_max=1, boundary="exact")[0].exact_scri_plus
+
+    def errors_of(scri: Scri) -> dict[str, Complex]:
+        assert exact is not None
+        error = scri.psi[0] - exact(1 - scri.r) * load_kernel("diagonal").geometry(scri.r).from_data
+        return {"psi_0": error[0], "psi_4": error[4]}
+
+    caption = "The error on future scri against the paper's exact solution."
+    return _convergence(caption, mode, "exact", errors_of, GRIDS[: 3 if quick else None])
+
+
+def constraints(quick: bool) -> Item:
+    def errors_of(scri: Scri) -> dict[str, Complex]:
+        assert scri.constraints is not None
+        return {f"Q_{k}": values for k, values in enumerate(scri.constraints[0], 1)}
+
+    mode = {"design": "regular", "pieces": [{"bump": [x, f"{x} + 1/8"]} for x in PLACES["two"]]}
+    caption = (
+        "The constraints on future scri, for the two bumps of Figure 11. The paper refers to those of "
+        "Figure 12, but evolves in the semi-compactified gauge."
+    )
+    return _convergence(caption, mode, "reflect", errors_of, GRIDS[: 3 if quick else None])
+
+
+def _picture(caption: str, mode: Mapping[str, Any], rhat_max: float, points: int) -> Item:
+    result = _evolve(mode, rhat_max=rhat_max, points=points, slices=201)
+    assert result.constraint_size is not None
+    measured = [("the constraints, relative to the fields", f"{result.constraint_size.max():.1e}")]
+    caption = f"{caption} The default scheme, on {points} points."
+    return Item(caption, plot(result, kind="spacetime", title=False), measured=measured)
+
+
+def reflected_wave(quick: bool) -> Item:
+    mode = {"psi4": "sin(pi*rhat)**6/100", "support": [1, 2]}
+    return _picture("The sin⁶ wave, reflected by the wall at r̂ = 3.", mode, 3, 601 if quick else 3001)
+
+
+def polynomial_wave(quick: bool) -> Item:
+    *free, last = POLYNOMIAL_PIECES
+    mode = {"design": "compact", "pieces": [*free, last | {"weight": -1}]}
+    caption = "The data set of Figure 7. The paper does not say where the wall stands; here it is at r̂ = 8."
+    return _picture(caption, mode, 8, 601 if quick else 3001)

@@ -1,0 +1,103 @@
+"""The data sets made of delta peaks and of bumps, and their constants."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import sympy as sp
+from matplotlib.axes import Axes
+
+from spin2.arrays import Complex, Real
+from spin2.data.dataset import DataSet
+from spin2.data.harmonics import harmonic
+from spin2.data.paper import PLACES, designed_data
+from spin2.data.sphere import solve_on_sphere
+from spin2.derive.theorems import printed_data as printed
+from spin2.files.plots.diagram import position_label
+from spin2.files.plots.fields import Peaks, draw_fields
+from spin2.paper.items import Comparison, Item, row_of_panels, to_last_digit
+
+GOALS = "regular at the cylinder (two), zero there (three), and of compact support (five)"
+
+
+def draw_data(axes: Axes, family: str, x: Real, psi: Complex, peaks: Peaks = ()) -> None:
+    draw_fields(axes, x, psi, peaks)
+    axes.set_xlabel(position_label(family))
+
+
+def _weights(count: str, data: DataSet, formulas: Sequence[sp.Expr | int]) -> list[Comparison]:
+    return [
+        Comparison(
+            f"{count} peaks: weight at {sp.Rational(place).limit_denominator(100)}",
+            f"{formula}" if sp.S(formula).is_Rational else f"{formula} = {float(formula):.15g}",
+            f"{weight.real:.15g}",
+            abs(weight - float(formula)) < 1e-14 * abs(weight),
+        )
+        for (place, weight), formula in zip(sorted(data.peaks), formulas, strict=True)
+    ]
+
+
+def _deltas(family: str, formulas: Sequence[Sequence[sp.Expr | int]], remark: str = "") -> Item:
+    figure, panels = row_of_panels(3)
+    comparisons, x = [], np.linspace(0, 1, 2001)
+    for axes, count, weights in zip(panels, PLACES, formulas, strict=True):
+        data = designed_data(family, count, "delta", descending=family == "semi" and count != "five")
+        draw_data(axes, family, x, data(x), data.peaks)
+        comparisons += _weights(count, data, weights)
+    caption = f"Delta peaks in ψ₀, drawn as arrows, weighted for data that are {GOALS}. {remark}"
+    return Item(caption, figure, comparisons)
+
+
+def semi_deltas() -> Item:
+    *first, last = printed.FIVE
+    five = [(a / last) ** 3 * sp.prod((b - last) / (b - a) for b in first if b != a) for a in first]
+    return _deltas("semi", [(-1, 1), (sp.Rational(1, 3), sp.Rational(-4, 3), 1), (*five, -1)])
+
+
+def full_deltas() -> Item:
+    remark = "The peaks stand as in the paper's text. Its captions have two and three in the reverse order."
+    return _deltas("full", list(printed.FULL_DELTAS.values()), remark)
+
+
+def _solve(data: DataSet, l: int) -> tuple[Real, Complex]:
+    """The paper's solver, at its resolution, for the same psi_0 in the mode (l, 0)."""
+    solution = solve_on_sphere(
+        lambda x, theta, phi: data(x)[0] * harmonic(2, l, 0, theta.ravel()).reshape(theta.shape),
+        data.family,
+        start=1.0 if data.family == "semi" else 0.0,
+    )
+    return solution.x, solution.spectra()[..., l, 0]
+
+
+def _bumps(family: str, l: int, caption: str, comparisons: list[Comparison]) -> Item:
+    figure, panels = row_of_panels(3)
+    for axes, count in zip(panels, PLACES, strict=True):
+        x, psi = _solve(designed_data(family, count, "bump", (family, count) == ("semi", "three")), l)
+        draw_data(axes, family, x, psi)
+    steps = Comparison("radial steps, M", "204", f"{len(x) - 1}", len(x) - 1 == 204)
+    five = zip(PLACES["five"], designed_data(family, "five", "bump").weights, strict=True)
+    measured = [(f"five bumps: weight at {place}", f"{weight.real:.15g}") for place, weight in five]
+    caption = f"Bumps in ψ₀, weighted for data that are {GOALS}, solved on the sphere for l = {l}. {caption}"
+    return Item(caption, figure, [*comparisons, steps], measured)
+
+
+def semi_bumps() -> Item:
+    rising, falling = (
+        -designed_data("semi", "three", "bump", down).weights[1].real for down in (False, True)
+    )
+    remark = "the printed A belongs to the reverse order"
+    comparisons = [
+        to_last_digit("three bumps at 1/4, 1/2, 3/4: A", printed.SEMI_THREE_BUMPS, rising, remark),
+        to_last_digit("three bumps at 3/4, 1/2, 1/4: A", printed.SEMI_THREE_BUMPS, falling),
+    ]
+    return _bumps("semi", 2, "The three bumps stand in the order that fits the printed A.", comparisons)
+
+
+def full_bumps() -> Item:
+    two, three = (np.abs(designed_data("full", count, "bump").weights) for count in ("two", "three"))
+    comparisons = [to_last_digit("two bumps: A", printed.FULL_TWO_BUMPS, two[1])]
+    for name, digits, ours in zip("AB", printed.FULL_THREE_BUMPS, three[1:], strict=True):
+        remark = "only ten printed digits are right" if abs(float(digits) / ours - 1) < 1e-10 else ""
+        comparisons.append(to_last_digit(f"three bumps: {name}", digits, ours, remark))
+    return _bumps(
+        "full", 3, "That is the l of the paper's text; the weights do not depend on it.", comparisons
+    )

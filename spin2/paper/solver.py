@@ -1,0 +1,81 @@
+"""The tests of the paper's solver on past scri: Tables I to IV, and their figures."""
+
+import numpy as np
+from matplotlib.axes import Axes
+
+from spin2.data.paper import convergence_table
+from spin2.files.plots.convergence import draw_error_curves
+from spin2.files.plots.diagram import position_label
+from spin2.paper.items import Item, row_of_panels, to_last_digit
+from spin2.paper.peaks import draw_data
+
+# For each table and component, the five printed errors and the four printed rates.
+PRINTED = {
+    (1, 1): ("-17.66 -21.92 -25.09 -29.20 -33.43", "4.26 3.17 4.10 4.23"),
+    (1, 4): ("-13.80 -16.67 -18.93 -22.26 -25.32", "2.87 2.26 3.33 3.06"),
+    (2, 1): ("-19.40 -23.38 -27.37 -31.38 -35.38", "3.98 3.99 4.01 4.00"),
+    (2, 4): ("-19.81 -23.80 -27.79 -31.80 -35.80", "3.98 3.99 3.99 3.99"),
+    (3, 1): ("-11.66 -14.51 -17.45 -20.42 -23.40", "2.85 2.94 2.97 2.98"),
+    (3, 4): ("-9.21 -11.84 -14.55 -17.28 -20.08", "2.63 2.70 2.73 2.80"),
+    (4, 1): ("-20.31 -24.40 -28.37 -32.35 -36.34", "4.09 3.97 3.98 3.99"),
+    (4, 4): ("-18.38 -23.06 -27.00 -30.97 -34.95", "4.68 3.93 3.97 3.99"),
+}
+MISPRINTED_RATES = {(2, 4, 2): "the printed errors give 4.01", (2, 4, 3): "the printed errors give 4.00"}
+MEAN = "An error is log₂ of the mean absolute error: that fits the entries, and the printed norm does not."
+TIMES_100 = "The data are 100 times those printed, a factor that we infer from the entries."
+CAPTIONS = {
+    1: f"The semi-compactified solver against an exact data set. {MEAN} {TIMES_100}",
+    2: f"As Table I, on the nine tenths of the points that are farthest from the cylinder. {TIMES_100}",
+    3: f"The fully compactified solver against an exact data set, from r = 0. {MEAN}",
+    4: "As Table III, from r = 0.5. The first nine tenths of the points count, so the cut is near r = 0.95: "
+    "that fits the printed entries, and the cut at r = 0.9 of the paper's caption does not.",
+}
+
+
+def table(number: int) -> Item:
+    found, comparisons = convergence_table(number), []
+    for k, field in ((1, "ψ₁"), (4, "ψ₄")):
+        errors, rates = (column.split() for column in PRINTED[number, k])
+        ours = found.log2_errors[:, k]
+        for cfl, printed, error in zip(found.cfl, errors, ours, strict=True):
+            comparisons.append(to_last_digit(f"{field}, CFL {cfl:g}: error", printed, error))
+        for row, (cfl, printed, rate) in enumerate(zip(found.cfl[1:], rates, -np.diff(ours), strict=True)):
+            remark = MISPRINTED_RATES.get((number, k, row), "")
+            comparisons.append(to_last_digit(f"{field}, CFL {cfl:g}: rate", printed, rate, remark))
+    return Item(CAPTIONS[number], comparisons=comparisons)
+
+
+def _draw_errors(axes: Axes, family: str, number: int) -> None:
+    found = convergence_table(number)
+    runs = zip(found.cfl, found.trials, strict=True)
+    draw_error_curves(axes, {f"{cfl:g}": (run.x[1:], run.errors[4, 1:]) for cfl, run in runs})
+    axes.set(xlabel=position_label(family), ylabel=r"error in $\psi_4$")
+    axes.legend(title="CFL", loc="center left", bbox_to_anchor=(1, 0.5))
+
+
+def _solution_and_errors(family: str, number: int, caption: str) -> Item:
+    figure, (left, right) = row_of_panels(2, 3.9)
+    trials = convergence_table(number).trials
+    draw_data(left, family, trials[0].x, trials[0].psi)
+    _draw_errors(right, family, number)
+    others = ", ".join(f"{run.other_modes * np.abs(run.psi).max():.0e}" for run in trials)
+    name = "the largest mode other than (2, 0), as the CFL number falls; the paper says about 10⁻¹²"
+    return Item(caption, figure, measured=[(name, others)])
+
+
+def semi_solver() -> Item:
+    return _solution_and_errors(
+        "semi", 1, "The data set with ψ₄ = r̂² (r̂ − 1)⁶, solved from r̂ = 1, and its error."
+    )
+
+
+def full_solver() -> Item:
+    return _solution_and_errors(
+        "full", 3, "The data set with ψ₄ = sin²(πr), solved from r = 0, and its error."
+    )
+
+
+def full_solver_from_the_middle() -> Item:
+    figure, (axes,) = row_of_panels(1, 4.6)
+    _draw_errors(axes, "full", 4)
+    return Item("The same from r = 0.5, which needs no implicit step.", figure)
