@@ -102,7 +102,7 @@ def cauchy(
     """Evolve one mode from `fields(r)`, of shape (5, len(r)), at `t_start` to the points `r` at `t_end`.
 
     Both slices must meet the cylinder, strictly between I^- and I^+. The wall of a semi-compactified gauge
-    reflects as for m = 0, absorbs, or takes psi_4 from a function of t. The constraints are the caller's care.
+    reflects as for m = 0, absorbs, or takes psi_4 from a function of t. Constraints are not checked.
     """
     settings = Settings(as_gauge(gauge), "spectral", tolerance=tolerance, rhat_max=rhat_max)
     check_settings(settings, l)

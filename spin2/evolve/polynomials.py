@@ -31,7 +31,7 @@ def lobatto_nodes(count: int) -> Real:
     return np.sin(np.pi * np.arange(1 - count, count, 2) / (2 * count - 2))
 
 
-def mapped(nodes: Real, start: float, stop: float) -> Real:
+def mapped(nodes: Real, start: Real | float, stop: Real | float) -> Real:
     return start * (1 - nodes) / 2 + stop * (1 + nodes) / 2
 
 

@@ -17,10 +17,17 @@ from spin2.evolve.spectral.taylor import Stepper, largest_steps
 
 STAGES = 12
 KEPT_NODES = lobatto_nodes(STAGES + 1)  # at which a slab is kept
+_END_STAGES = 7  # in the two thin slabs at scri
 
 # Rough seconds for one element. They are fixed, so that no result depends on the machine's speed.
-_FACTORING, _SOLVING, _STEPPING = 5e-3, 1.5e-4, 8e-7
+_FACTORING, _SOLVING, _STEPPING = 6e-3, 3e-4, 9e-7
 _BLOWN_UP = 1e12
+
+
+def _collocation_nodes(start: float, stop: float) -> Real:
+    if stop == 1:  # at I^+, Radau's or Gauss's nodes make the system for psi_0 singular
+        return chebyshev_nodes(_END_STAGES)
+    return radau_nodes(_END_STAGES if start == -1 else STAGES)
 
 
 @dataclass(frozen=True)
@@ -39,17 +46,31 @@ class Crossing:
         return Stepper.of(self.kernel, self.operator)
 
     @cached_property
-    def steps(self) -> Real:
-        """The explicit step in each slab: zero in the two at scri, and where a wall needs its own data."""
-        inner = largest_steps(self.operator, self.l, self.mesh.t_edges[1:-1]) * (not self.columns.driven)
-        return np.minimum(np.append(0, inner), np.append(inner, 0))
+    def times(self) -> Real:
+        """The kept nodes of each slab."""
+        return mapped(KEPT_NODES, self.mesh.t_edges[:-1, None], self.mesh.t_edges[1:, None])
 
-    def costs(self, columns: int) -> tuple[Real, float]:
-        """Of each slab by explicit steps, and of an implicit one."""
+    @cached_property
+    def steps(self) -> Real:
+        """The explicit step from each kept node. There is none at scri, or where a wall has its own data."""
+        steps, inner = np.zeros_like(self.times), self.times[1:-1]
+        if inner.size and not self.columns.driven:
+            steps[1:-1] = largest_steps(self.operator, self.l, inner.ravel()).reshape(inner.shape)
+        return np.minimum(steps[:, :-1], steps[:, 1:])
+
+    def costs(self, columns: int) -> tuple[Real, Real]:
+        """Of each slab, by explicit steps and as one implicit step."""
         with np.errstate(divide="ignore"):
-            steps = np.diff(self.mesh.t_edges) / self.steps + STAGES / 2
+            steps = (np.diff(self.times) / self.steps + 0.5).sum(axis=1)
         elements = len(self.mesh.r_edges) - 1
-        return elements * columns * _STEPPING * steps, elements * (_FACTORING + columns * _SOLVING)
+        implicit = np.full(len(steps), _FACTORING + columns * _SOLVING)
+        implicit[[0, -1]] /= 4
+        return elements * columns * _STEPPING * steps, elements * implicit
+
+    @cached_property
+    def explicit(self) -> Real:
+        """Many columns, or a high l at the origin, make a shared factorisation the cheaper way."""
+        return np.less(*self.costs(len(self.columns)))
 
     def start(self) -> Real:
         r = radii(self.mesh.r_edges).ravel()
@@ -59,13 +80,10 @@ class Crossing:
     def slab(self, index: int, u: Real) -> Real:
         """From u at the slab's start to u at its kept nodes, (C, nodes, 5, elements, POINTS)."""
         start, stop = self.mesh.t_edges[index : index + 2]
-        explicit, implicit = self.costs(len(u))
-        if explicit[index] < implicit:
-            times = mapped(KEPT_NODES, start, stop)
-            history = self.stepper.slab(times, self.steps[index], u, self.columns.reflection)
+        if self.explicit[index]:
+            history = self.stepper.slab(self.times[index], self.steps[index], u, self.columns.reflection)
         else:
-            # At I^+, Radau's or Gauss's nodes make the system for psi_0 singular; Chebyshev's do not.
-            nodes = np.append(-1, chebyshev_nodes(STAGES) if stop == 1 else radau_nodes(STAGES))
+            nodes = np.append(-1, _collocation_nodes(start, stop))
             times = mapped(nodes, start, stop)
             stages = implicit_slab(
                 self.operator, times, u, self.columns.reflection, self.columns.inflow(times[1:])

@@ -17,6 +17,7 @@ from spin2.evolve.spectral.elements import NODES, POINTS
 _CELLS = 1024
 _NARROWEST = 1 / 400  # of X
 _SLABS_PER_WIDTH = 1.5  # a slab has fewer nodes than an element
+_END_SHARE = 0.25  # the slabs at scri must be implicit: thin ones need fewer stages
 _TO_LEGENDRE = np.linalg.inv(legvander(NODES, POINTS - 1))
 
 
@@ -67,7 +68,9 @@ class Densities:
         """With so many elements, and slabs in proportion."""
         slabs = max(2, int(np.ceil(self.slabs.sum() * count / self.elements.sum())))
         r_edges = 1 - self.extent * _equal_shares(self.elements, count)[::-1]
-        return Mesh(r_edges, 2 * _equal_shares(self.slabs, slabs) - 1)
+        inner = 2 * _equal_shares(self.slabs, slabs)[1:-1] - 1
+        ends = (inner[[0, -1]] - [-1, 1]) * _END_SHARE + [-1, 1]
+        return Mesh(r_edges, np.concatenate([[-1, ends[0]], inner, [ends[1], 1]]))
 
 
 def _equal_shares(density: Real, count: int) -> Real:

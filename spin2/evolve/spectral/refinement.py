@@ -1,6 +1,6 @@
 """Cross on finer and finer meshes, until two agree on future scri or nothing more can be gained."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 import numpy as np
@@ -35,7 +35,7 @@ def _densities(settings: Settings, kernel: Kernel, l: int, columns: Columns) -> 
         geometry = kernel.geometry(1 - settings.extent * place)
         return columns.scri(settings.extent * place) * geometry.from_data * geometry.radius
 
-    fit = float(np.clip(10 * settings.tolerance, 1e-12, 1e-3))
+    fit = float(np.clip(settings.tolerance / 3, 1e-11, 1e-5))
     ingoing = feature_widths(data, landmarks(settings, columns.waves) / settings.extent, fit)
     if not columns.driven:
         return densities(settings.extent, l, ingoing, ingoing[::-1])
@@ -69,50 +69,75 @@ def _on_future_scri(settings: Settings, crossing: Crossing, u: Real) -> Complex:
     )
 
 
+@dataclass
+class _State:
+    """All that a checkpoint holds."""
+
+    differences: Real  # (meshes - 1, 2, M, 5): where the error is controlled, and on all of scri
+    level: int = 0  # of the mesh in hand
+    done: int = 0  # slabs on it
+    u: Real = field(default_factory=lambda: np.zeros(0))
+    coarser: Complex = field(default_factory=lambda: np.zeros(0))  # future scri, on the mesh before
+
+
 def _slabs(crossing: Crossing, workspace: Path) -> Records:
-    shape = len(crossing.columns), len(KEPT_NODES), 5, len(crossing.mesh.r_edges) - 1, POINTS
-    return Records(workspace / "slabs.records", shape)
+    elements = len(crossing.mesh.r_edges) - 1
+    return Records(
+        workspace / f"slabs{elements}.records", (len(crossing.columns), len(KEPT_NODES), 5, elements, POINTS)
+    )
+
+
+def _cross(crossing: Crossing, state: _State, checkpoint: Checkpoint, progress: Progress) -> None:
+    slabs, count = _slabs(crossing, checkpoint.folder), len(crossing.mesh.t_edges) - 1
+    state.u = state.u if state.done else crossing.start()
+    for index in range(state.done, count):
+        history = crossing.slab(index, state.u)
+        slabs.write(np.array([index]), history / crossing.operator.weight)
+        state.done, state.u = index + 1, history[:, -1].copy()
+        checkpoint.offer(**vars(state))
+        progress(1 - 0.6 ** (state.level + state.done / count))  # the number of meshes is not known
 
 
 def refine(
     settings: Settings, kernel: Kernel, l: int, columns: Columns, workspace: Path, progress: Progress
 ) -> Solution:
-    wanted = _densities(settings, kernel, l, columns)
-    crossing = Crossing(kernel, l, columns, wanted.mesh(1))
-    counts = _element_counts(crossing, wanted)
+    wanted, tolerance = _densities(settings, kernel, l, columns), settings.tolerance
+    counts = _element_counts(Crossing(kernel, l, columns, wanted.mesh(1)), wanted)
+    crossings = [Crossing(kernel, l, columns, wanted.mesh(count)) for count in counts]
     controlled = (BESIDE_TIMELIKE_INFINITY if columns.family == "full" else 0) <= _COMPARED
     least = 1e-10 * np.abs(columns.to_waves).max(axis=1) + 1e-300  # for a mode of which nothing comes out
 
     checkpoint = Checkpoint(workspace, settings.checkpoint_seconds)
-    state = {"level": 0, "done": 0, "u": None, "coarser": 0j, "differences": np.zeros((0, len(least), 5))}
-    state |= checkpoint.load()
-    level, done, u, coarser, differences = state.values()
+    state = _State(**checkpoint.load() or {"differences": np.zeros((0, 2, len(least), 5))})
     while True:
-        crossing = replace(crossing, mesh=wanted.mesh(counts[level]))
-        slabs, count = _slabs(crossing, workspace), len(crossing.mesh.t_edges) - 1
-        u = u if done else crossing.start()
-        for index in range(done, count):
-            history = crossing.slab(index, u)
-            slabs.write(np.array([index]), history / crossing.operator.weight)
-            u = history[:, -1].copy()
-            checkpoint.offer(level=level, done=index + 1, u=u, coarser=coarser, differences=differences)
-            progress(1 - 0.6 ** (level + (index + 1) / count))  # the number of meshes is not known
-        finer = _on_future_scri(settings, crossing, u)
-        if level:
-            gap = verdict.difference(coarser[..., controlled], finer[..., controlled], least)
-            differences = np.concatenate([differences, [gap]])
-            converged = bool(verdict.estimate(differences).max() <= settings.tolerance)
-            following = replace(crossing, mesh=wanted.mesh(counts[min(level + 1, len(counts) - 1)]))
-            if converged or verdict.stalled(differences, settings.tolerance) or not _affordable(following):
+        _cross(crossings[state.level], state, checkpoint, progress)
+        finer = _on_future_scri(settings, crossings[state.level], state.u)
+        if state.level:
+            gaps = [
+                verdict.difference(state.coarser[..., at], finer[..., at], least)
+                for at in (controlled, slice(None))
+            ]
+            state.differences = np.concatenate([state.differences, [gaps]])
+            differences = state.differences[:, 0]
+            converged = bool(verdict.estimate(differences).max() <= tolerance)
+            if (
+                converged
+                or verdict.stalled(differences, tolerance)
+                or not _affordable(crossings[state.level + 1])
+            ):
                 break
-        level, done, coarser = level + 1, 0, finer
+        state.level, state.done, state.coarser = state.level + 1, 0, finer
 
+    best = int(state.level) if converged else verdict.best_mesh(differences, tolerance)
+    crossing, mesh = crossings[best], crossings[best].mesh
     notes = [
-        f"{counts[level]} elements of {POINTS} nodes and {count} slabs, the finest of {level + 1} meshes"
+        f"{counts[best]} elements and {len(mesh.t_edges) - 1} slabs, the best of {state.level + 1} meshes"
     ]
     if not converged:
-        notes.append(verdict.reason(differences, np.array(counts[: level + 1]), settings.tolerance))
+        notes.append(verdict.reason(differences, np.array(counts[: state.level + 1]), tolerance))
     if not controlled.all():
-        beside = verdict.difference(coarser, finer, least).max()
+        beside = state.differences[best - 1, 1].max()
         notes.append(f"the estimate is for r >= {BESIDE_TIMELIKE_INFINITY}; up to i^+ it is {beside:.1e}")
-    return Solution(crossing, slabs, verdict.estimate(differences), converged, tuple(notes))
+    return Solution(
+        crossing, _slabs(crossing, workspace), verdict.estimate(differences[:best]), converged, tuple(notes)
+    )

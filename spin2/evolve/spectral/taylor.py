@@ -59,15 +59,18 @@ class Stepper:
         couplings = np.stack([operator.derivative, operator.lower, operator.own, operator.upper], axis=2)
         return cls(kernel, operator, _aligned(np.array(upwinds)), _aligned(couplings))
 
-    def slab(self, times: Real, step: float, u: Real, reflection: Real) -> Real:
-        """From u, (C, 5, elements, POINTS), at times[0] to (C, len(times), ...) at all times."""
+    def slab(self, times: Real, steps: Real, u: Real, reflection: Real) -> Real:
+        """From u, (C, 5, elements, POINTS), at times[0] to (C, len(times), ...) at all times.
+
+        `steps` are the largest between each two times.
+        """
         history = np.empty((len(u), len(times), *u.shape[1:]))
         history[:, 0] = u
         parts = self.operator.masses, self.operator.directions, self.upwinds, self.couplings
         for node, (start, stop) in enumerate(pairwise(times.tolist()), start=1):
-            count = int((stop - start) / step) + 1
-            steps = start + (stop - start) / count * np.arange(count + 1)
+            count = int((stop - start) / steps[node - 1]) + 1
+            between = start + (stop - start) / count * np.arange(count + 1)
             for column, value in zip(history, reflection, strict=True):
                 column[node] = column[node - 1]
-                self.kernel.module.taylor(u.shape[2], column[node : node + 1], steps, *parts, value)
+                self.kernel.module.taylor(u.shape[2], column[node : node + 1], between, *parts, value)
         return history
