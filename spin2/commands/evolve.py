@@ -25,11 +25,12 @@ def run(arguments: Namespace) -> int:
     from spin2.run.reading import label, read_run
     from spin2.run.summary import describe_evolution
 
-    with execution_from(arguments, arguments.resume) as execution, output_path(arguments.output) as output:
+    with execution_from(arguments, arguments.resume) as execution:
         if execution is None:
             return 0
         chosen = read_run(arguments.run)
-        paths = write_evolution(chosen, output, execution)
+        with output_path(arguments.output) as output:
+            paths = write_evolution(chosen, output, execution)
     for path, values in zip(paths, combinations(chosen.scan), strict=True):
         print(describe_evolution(load(path, slices=False)))
         shown = path.relative_to(Path.cwd()) if path.is_relative_to(Path.cwd()) else path

@@ -41,15 +41,20 @@ class SeparateProcesses(ThreadPoolExecutor):
             pool.shutdown(wait)
 
 
+def _ignore_interrupts() -> None:
+    """Ctrl-C reaches workers too. They leave it to the run, which stops them in good order."""
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+
+
 def _follow_parent() -> None:
-    """Leave Ctrl-C to the parent, and end with it even if it is killed."""
+    """End with the parent, even if it is killed."""
 
     def watch() -> None:
         if parent := multiprocessing.parent_process():
             parent.join()
             os._exit(1)
 
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    _ignore_interrupts()
     threading.Thread(target=watch, daemon=True).start()
 
 
@@ -57,9 +62,12 @@ def _follow_parent() -> None:
 def dask_pool(workers: int | None, scheduler: str | None) -> Iterator[Executor]:
     """The workers of a running scheduler, or new ones on this machine that listen on loopback only."""
     from distributed import Client, LocalCluster
+    from distributed.comm import get_address_host_port
 
     with ExitStack() as stack:
         try:
+            if scheduler:  # a Client that fails on its address hangs the process at exit
+                get_address_host_port(scheduler)
             cluster = scheduler or stack.enter_context(
                 LocalCluster(
                     n_workers=workers or usable_cores(),
@@ -75,6 +83,8 @@ def dask_pool(workers: int | None, scheduler: str | None) -> Iterator[Executor]:
             raise InputError(f"Dask cannot use {scheduler or 'these settings'}: {error}") from None
         except (OSError, RuntimeError) as error:
             raise RunError(f"cannot reach the Dask scheduler: {error}") from None
+        if scheduler is None:
+            client.run(_ignore_interrupts)
         yield client.get_executor(pure=False)  # tasks write files, so Dask must not reuse their results
 
 
@@ -90,5 +100,7 @@ def mpi_pool() -> Iterator[Executor | None]:
         raise InputError(
             "--executor mpi needs two ranks or more: mpiexec -n 3 spin2 evolve ... has two workers"
         )
+    if MPI.COMM_WORLD.Get_rank() > 0:
+        _ignore_interrupts()
     with MPICommExecutor(MPI.COMM_WORLD, root=0) as executor:
         yield cast(Executor | None, executor)

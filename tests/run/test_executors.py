@@ -84,6 +84,12 @@ def test_a_running_dask_scheduler(tmp_path, reference):
         assert_same_bits(evolve_in_a_shell(tmp_path, "--scheduler", cluster.scheduler_address), reference)
 
 
+def test_a_scheduler_without_a_port_is_refused(capsys):
+    pytest.importorskip("distributed")
+    assert main(["evolve", "run.toml", "-o", "out.h5", "--scheduler", "127.0.0.1"]) == 2
+    assert "port" in capsys.readouterr().err
+
+
 def test_a_dead_process_takes_no_other_task_with_it():
     with SeparateProcesses(1) as executor:
         dying, other = executor.submit(os._exit, 1), executor.submit(pow, 2, 5)
