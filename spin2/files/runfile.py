@@ -5,6 +5,7 @@ import tomllib
 from collections.abc import Mapping
 from typing import Any
 
+from spin2.derive.formula_tokens import canonical_name
 from spin2.errors import InputError
 from spin2.files.runfile_spelling import plain_signs, respell
 
@@ -59,8 +60,12 @@ def _faulty_line(text: str, message: str) -> str:
     return "".join(f"\n    {part}" for part in (shown, *hints[:1]))
 
 
+def _plain_key(key: str) -> str:
+    return re.sub(r"^psi_(?=\d$)", "psi", canonical_name(key).strip().lower().replace("-", "_"))
+
+
 def fold_keys(value: Any, depth: int = 0, cased: bool = False) -> Any:
-    """A copy with keys in lower case and with _ for -."""
+    """A copy with keys in lower case, with _ for -, and with psi4 for psi_4 or ψ₄."""
     if depth > MAX_DEPTH:
         raise InputError(f"its tables and lists are nested more than {MAX_DEPTH} deep")
     if isinstance(value, list | tuple):
@@ -69,7 +74,7 @@ def fold_keys(value: Any, depth: int = 0, cased: bool = False) -> Any:
         return value
     folded: dict[str, Any] = {}
     for given, item in value.items():
-        key = str(given).strip() if cased else str(given).strip().lower().replace("-", "_")
+        key = str(given).strip() if cased else _plain_key(str(given))
         if key in folded:
             raise InputError(f"the key {key!r} is given twice")
         folded[key] = fold_keys(item, depth + 1, cased=depth == 0 and key in CASED)

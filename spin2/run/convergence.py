@@ -22,7 +22,8 @@ from spin2.values import integer
 COMPONENTS = tuple(f"psi_{k}" for k in range(5))
 CONSTRAINTS = tuple(f"Q_{k}" for k in (1, 2, 3))
 MAX_LEVELS = 10
-TOLERANCE_STEP, LOOSEST = 100.0, 1e-2
+SAME = "A dash above the last row: the next run gave the very same fields, as when it takes the same mesh."
+TOLERANCE_STEP, LOOSEST, TIGHTEST = 100.0, 1e-2, 1e-14
 
 
 @dataclass(frozen=True)
@@ -48,6 +49,7 @@ class Convergence:
             [
                 f"Error on future scri against {reference}, relative to the largest value (and order)",
                 *self._table(COMPONENTS, self.estimates),
+                *[SAME] * bool(np.isnan(self.errors["psi_4"][:-1]).any()),
                 "",
                 "Constraints on the slices, rms relative to that of the fields (and order)",
                 *self._table(CONSTRAINTS, None),
@@ -71,7 +73,7 @@ class Convergence:
 
 
 def _cell(error: float, order: float) -> str:
-    return "-" if np.isnan(error) else f"{error:.2e}" + ("" if np.isnan(order) else f" ({order:.2f})")
+    return "-" if np.isnan(error) else f"{error:.2e}" + ("" if np.isnan(order) else f" ({order:z.2f})")
 
 
 def converge(
@@ -85,7 +87,7 @@ def converge(
     """Evolve a run at several resolutions. Print the value for a table of errors and orders.
 
     With finite differences the spacing is halved from that of the run's `points`. A spectral run's tolerance
-    falls in steps of 100, or less if that would start above 0.01, down to the run's own.
+    falls in steps of 100 down to the run's own, and beyond it if it would have to start above 0.01.
     """
     execution, run = Execution(workers, executor, progress=progress), read_run(run)
     if run.scan:
@@ -118,10 +120,8 @@ def _has_exact_solution(plan: Plan) -> bool:
 def _resolutions(settings: Settings, levels: int) -> Real:
     if settings.method == "fd":
         return (settings.points - 1) * 2 ** np.arange(levels) + 1
-    if settings.tolerance >= LOOSEST:
-        raise InputError(f"to show convergence, the tolerance must be below {LOOSEST}")
     loosest = min(LOOSEST, settings.tolerance * TOLERANCE_STEP ** (levels - 1))
-    return np.geomspace(loosest, settings.tolerance, levels)
+    return np.geomspace(loosest, max(loosest / TOLERANCE_STEP ** (levels - 1), TIGHTEST), levels)
 
 
 def _measure(plan: Plan, resolutions: Real, results: Sequence[Result], exact: bool) -> Convergence:
@@ -131,7 +131,8 @@ def _measure(plan: Plan, resolutions: Real, results: Sequence[Result], exact: bo
     else:
         stride = 2 if plan.settings.method == "fd" else 1
         rows = [_distance(coarse.psi, fine.psi[..., ::stride]) for coarse, fine in pairwise(scris)]
-        rows.append(np.full(5, np.nan))
+        # Two tolerances may lead to one mesh, and then the difference says nothing of the error.
+        rows = [row if row.any() else np.full(5, np.nan) for row in (*rows, np.zeros(5))]
     sizes = np.fmax.reduce(np.array([result.constraint_size for result in results]), axis=1)
     errors = dict(zip(COMPONENTS + CONSTRAINTS, np.hstack([rows, sizes]).T, strict=True))
     estimates = [result.error.max() for result in results if result.error is not None]

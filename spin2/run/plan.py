@@ -22,6 +22,8 @@ from spin2.run.reading import Run
 from spin2.run.settings import complete_settings, settings_keys
 from spin2.values import at
 
+# In "data\new.csv", TOML has taken \n for a line end.
+FROM_WINDOWS = str.maketrans({"\\": "/", "\b": "/b", "\f": "/f", "\n": "/n", "\r": "/r", "\t": "/t"})
 WITHOUT_EFFECT = ("threads", "checkpoint_seconds")  # on the result: a resumed run may change them
 
 
@@ -60,8 +62,8 @@ class TableReader:
         from spin2.files.tables import read_table
 
         path = self.run.folder / Path(name).expanduser()
-        if not path.exists():  # it may have been written on Windows
-            path = self.run.folder / str(name).replace("\\", "/")
+        if not path.exists():
+            path = self.run.folder / Path(str(name).translate(FROM_WINDOWS)).expanduser()
         self.paths.append(path)
         return read_table(path, **options)
 

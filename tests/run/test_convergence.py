@@ -1,13 +1,17 @@
 """`spin2 converge`."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from run.samples import SMALL, run_file
 
 import spin2
 from spin2.cli import main
+from spin2.run import tasks
 
 EXACT = {"l": 2, "m": 0, "exact": {"H": "z**3*exp(-z)", "J": "z**5*cos(z)"}}
+GENTLE = {"l": 2, "m": 0, "psi4": "rhat**6*exp(-60*rhat**2)"}
 RUN = SMALL | {"boundary": "exact", "rhat_max": 1, "points": 51, "mode": [EXACT]}
 
 
@@ -45,3 +49,13 @@ def test_a_spectral_error_follows_the_tolerance():
     np.testing.assert_allclose(found.resolutions, [1e-5, 1e-7])
     assert all((found.errors[f"psi_{k}"] < 10 * found.resolutions).all() for k in range(5))
     assert "estimate" in str(found)
+
+
+def test_two_runs_on_one_mesh_do_not_pass_for_an_error_of_zero(monkeypatch):
+    evolve = tasks.evolve_modes
+    monkeypatch.setattr(tasks, "evolve_modes", lambda own, *rest: evolve(replace(own, tolerance=0.01), *rest))
+    found = spin2.converge(
+        RUN | {"method": "spectral", "tolerance": 0.01, "mode": GENTLE, "boundary": "absorb"}, 3
+    )
+    np.testing.assert_allclose(found.resolutions, [1e-2, 1e-4, 1e-6])
+    assert np.isnan(found.errors["psi_4"][0]) and "same mesh" in str(found)

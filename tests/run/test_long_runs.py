@@ -88,6 +88,29 @@ def test_a_stopped_run_goes_on_from_its_checkpoint_to_the_same_bits(stop, output
     assert sorted(os.listdir(output.parent)) == ["out.h5", "run.toml"]
 
 
+def test_a_spectral_run_goes_on_to_the_same_bits(output, monkeypatch):
+    run = SMALL | {"method": "spectral", "tolerance": 1e-3, "checkpoint_seconds": 0}
+    evolve, reports = tasks.evolve_modes, []
+
+    def evolving(until):
+        def report(fraction):
+            reports.append(fraction)
+            if len(reports) == until:
+                raise spin2.RunError("broke down")
+
+        reports.clear()
+        monkeypatch.setattr(tasks, "evolve_modes", lambda *given: evolve(*given[:4], report))
+
+    evolving(None)
+    whole, count = spin2.run_evolution(run), len(reports)
+    evolving(3 * count // 4)
+    with pytest.raises(spin2.RunError, match="broke down"):
+        spin2.run_evolution(run, output)
+    evolving(None)
+    assert_same_bits(spin2.run_evolution(run, output, resume=True), whole)
+    assert len(reports) < count / 2
+
+
 @pytest.mark.parametrize("change", [{"points": 161}, {"mode": SMALL["mode"][0] | {"amplitude": 2}}])
 def test_a_changed_run_is_not_resumed(change, output, monkeypatch):
     work = leave_work(output, monkeypatch)

@@ -44,6 +44,7 @@ def read(tmp_path, content):
         TEXT.replace("201", "2.01e2"),
         TEXT.replace("2.5", "25.0D-1").replace("201", "201."),
         TEXT.replace("2.5", ".25e1"),
+        *(TEXT.replace("psi4", key) for key in ("Psi_4", "ψ₄", "Ψ4")),
         f"```toml\n{TEXT}```".replace("absorb", "ａｂｓｏｒｂ"),
         TEXT.replace("2.5", "2,5  # as in Germany"),
         TEXT.replace("2.5", '"5/2"').replace("201", "'201'"),

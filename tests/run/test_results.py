@@ -5,10 +5,12 @@ import shutil
 import h5py
 import numpy as np
 import pytest
+import sympy as sp
 from run.samples import MANY, SMALL, assert_same_bits, run_file
 
 import spin2
 from spin2.cli import main
+from spin2.derive.solutions import evaluate_semi, z
 from spin2.files import results, results_output
 
 RHAT = np.linspace(1, 2, 201)
@@ -60,9 +62,17 @@ def test_a_result_repeats_without_its_table(tmp_path, monkeypatch):
     assert main(["evolve", "project/run.toml", "-o", "old.h5"]) == 0
     shutil.rmtree(folder)
     assert main(["evolve", "old.h5", "-o", "new.h5"]) == 0
+    assert main(["data", "old.h5", "-o", "old.h5"]) == 2
     old, new = spin2.load("old.h5"), spin2.load("new.h5")
     assert_same_bits(old, new)
     assert old.attributes == new.attributes
+
+
+def test_a_windows_path_finds_its_table(tmp_path):
+    (tmp_path / "data").mkdir()
+    np.savetxt(tmp_path / "data/new.csv", np.column_stack([RHAT, SAMPLES.real]))
+    (tmp_path / "run.toml").write_text('gauge = "horizontal"\n[[mode]]\nl = 2\ntable = "data\\new.csv"')
+    assert np.abs(spin2.run_data(tmp_path / "run.toml").scri_minus.psi[0, 0]).max() > 0.9
 
 
 def test_a_run_from_python_repeats_with_its_arrays(tmp_path):
@@ -99,13 +109,24 @@ def test_a_dense_result_is_evaluated_in_the_order_of_its_modes():
         spin2.evaluate(spin2.run_evolution(SMALL), 0, 0)
 
 
+def test_a_result_is_evaluated_anywhere_as_the_exact_solution_says():
+    run = {"gauge": "horizontal", "tolerance": 1e-8, "rhat_max": 1, "boundary": "exact", "slices": 1}
+    mode = {"l": 2, "m": 0, "exact": {"H": "z**3*exp(-z)", "J": "z**5*cos(z)"}}
+    result = spin2.run_evolution(run | {"mode": mode})
+    t, r = np.random.default_rng(1).uniform([-1, 0], 1, (8, 2)).T
+    H, J = z**3 * sp.exp(-z), z**5 * sp.cos(z)
+    exact = np.array([evaluate_semi(2, H, J, *event) for event in zip(t, 1 - r, strict=True)], float).T
+    np.testing.assert_allclose(spin2.evaluate(result, t, r)[0], exact, atol=1e-8 * np.abs(exact).max())
+    assert np.isnan(spin2.evaluate(result, [1.1, 0], [0.5, -0.1])).all()
+
+
 def test_a_tolerance_out_of_reach_is_said_and_the_result_written(tmp_path, capsys):
-    rough = {"l": 2, "m": 0, "psi4": "sin(pi*rhat)**6", "support": [1, 2]}
-    run = {"gauge": "horizontal", "tolerance": 1e-10, "slices": 3, "points": 41, "mode": [rough]}
+    wall = {"rhat_max": 1, "boundary": "exact", "mode": [{"l": 2, "m": 0, "exact": "paper"}]}
+    run = {"gauge": "horizontal", "tolerance": 1e-15, "slices": 3, "points": 41, **wall}
     assert main(["evolve", run_file(run, tmp_path / "run.toml"), "-o", str(tmp_path / "out.h5")]) == 0
     assert "NOT CONVERGED" in capsys.readouterr().out
     result = spin2.load(tmp_path / "out.h5", slices=False)
-    assert not result.converged and result.error.max() > 1e-10
+    assert not result.converged and result.error.max() > 1e-15
 
 
 def newer(path):
