@@ -11,7 +11,9 @@ __version__ = "0.1.0"
 # Each public name and its module. The imports below say the same to type checkers; a test compares them.
 _HOMES = {
     "BuildError": "spin2.errors",
+    "CauchyResult": "spin2.evolve.cauchy",
     "Convergence": "spin2.run.convergence",
+    "DataSet": "spin2.data.dataset",
     "Gauge": "spin2.derive.gauge",
     "InputError": "spin2.errors",
     "Result": "spin2.records",
@@ -22,24 +24,32 @@ _HOMES = {
     "Verification": "spin2.verification.results",
     "Waveform": "spin2.files.radiation",
     "build": "spin2.codegen.build",
+    "cauchy": "spin2.evolve.cauchy",
     "check_solution": "spin2.verification.own_solution",
     "converge": "spin2.run.convergence",
+    "data_sets": "spin2.data.sets",
     "evaluate": "spin2.run.evaluation",
     "exact_solution": "spin2.verification.solutions",
     "export": "spin2.files.exports.export",
     "format_equations": "spin2.derive.printing",
     "load": "spin2.files.results",
+    "on_sphere": "spin2.data.harmonics",
     "plot": "spin2.files.plots.figures",
     "read_run": "spin2.run.reading",
     "reproduce": "spin2.paper.reproduce",
     "run_data": "spin2.run.initial_data",
     "run_evolution": "spin2.run.evolution",
     "run_scan": "spin2.run.evolution",
+    "solve_on_sphere": "spin2.data.sphere",
     "verify": "spin2.verification.checking",
     "waveform": "spin2.files.radiation",
 }
 
 if TYPE_CHECKING:
+    from spin2.data.dataset import DataSet as DataSet
+    from spin2.data.harmonics import on_sphere as on_sphere
+    from spin2.data.sets import data_sets as data_sets
+    from spin2.data.sphere import solve_on_sphere as solve_on_sphere
     from spin2.codegen.build import build as build
     from spin2.derive.gauge import Gauge as Gauge
     from spin2.derive.printing import format_equations as format_equations
@@ -47,6 +57,8 @@ if TYPE_CHECKING:
     from spin2.errors import InputError as InputError
     from spin2.errors import RunError as RunError
     from spin2.errors import Spin2Error as Spin2Error
+    from spin2.evolve.cauchy import CauchyResult as CauchyResult
+    from spin2.evolve.cauchy import cauchy as cauchy
     from spin2.files.exports.export import export as export
     from spin2.files.plots.figures import plot as plot
     from spin2.files.radiation import Waveform as Waveform
