@@ -120,6 +120,17 @@ def _integral_up_to(radiation: Radiation, weight: sp.Expr, start: sp.Expr) -> sp
     return total
 
 
+def _integral_back_to(radiation: Radiation, weight: sp.Expr, start: sp.Expr) -> sp.Expr:
+    """The same integral, from the cylinder back to r."""
+    total = -sp.Add(*(size * weight.subs(r, place) for place, size in radiation.peaks if place > start))
+    for piece in radiation.pieces:
+        if piece.end > start:
+            primitive = antiderivative(radiation.family, weight * piece.expression)
+            lower = _value(primitive, piece.start, "+") if piece.start > start else primitive
+            total += lower - _value(primitive, piece.end, "-")
+    return total
+
+
 def design_weights(fixed: Radiation, free: Sequence[Radiation], count: int) -> list[sp.Expr] | None:
     """The weights of `free` that cancel the first `count` moments of `fixed`, or None."""
     weights = quadrature(fixed.family).weights[:count]
@@ -154,14 +165,14 @@ def integrate_fields(
     places = [*(p for piece in radiation.pieces for p in (piece.start, piece.end)), *dict(radiation.peaks)]
     edges = sorted({first, sp.S.One, *places})
     weights = [found.factors[0] * found.rate * V**j for j in range(4)]
-    known = 4 if constants else vanishing
-    with _bounded_search():
-        totals = [_integral_up_to(radiation, weight, sp.S.One) for weight in weights[:known]]
-        sums = [[_integral_up_to(radiation, weight, start) for weight in weights] for start in edges[:-1]]
     pieces = []
-    for (start, end), parts in zip(pairwise(edges), sums, strict=True):
-        if constants or end == 1:
-            parts[:known] = (part - total for part, total in zip(parts, totals, strict=False))
+    for start, end in pairwise(edges):
+        known = 4 if constants else vanishing if end == 1 else 0
+        with _bounded_search():
+            parts = [
+                (_integral_back_to if j < known else _integral_up_to)(radiation, weight, start)
+                for j, weight in enumerate(weights)
+            ]
         fields = [sp.Add(*(p.expression for p in radiation.pieces if p.start <= start < p.end))]
         for k in range(1, 5):
             # Cauchy's formula for a repeated integral, with (V(r) - V(y))^(k-1) multiplied out.

@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 
 WIDE = np.longdouble  # three more digits on x86; nothing but speed depends on them
+_DOUBLE = 2.0**-53
 Bounded = tuple[Any, Any]  # a value, and a bound on its absolute error
 
 # A bound on |f'(x)|, from x and f(x).
@@ -23,8 +24,10 @@ SLOPES: dict[str, Callable[[Any, Any], Any]] = {
     "asinh": lambda x, f: abs(1 + x * x) ** -0.5,
     "atan": lambda x, f: 1 / abs(1 + x * x),
     "atanh": lambda x, f: 1 / abs(1 - x * x),
-    **dict.fromkeys(("erf", "si"), lambda x, f: 2 + 2 * abs(f) * abs(x)),
-    **dict.fromkeys(("erfc", "ei", "ci"), lambda x, f: (2 + abs(f)) * (2 + 2 * abs(x) + 1 / abs(x))),
+    "erf": lambda x, f: 1.2 / (1 + abs(x) ** 2) + 4 * abs(f * x.imag),
+    "erfc": lambda x, f: abs(f) * (1.2 + 2 * abs(x)),
+    "si": lambda x, f: 2 + 2 * abs(f) * abs(x),
+    **dict.fromkeys(("ei", "ci"), lambda x, f: (2 + abs(f)) * (2 + 2 * abs(x) + 1 / abs(x))),
     **dict.fromkeys(("fabs", "re", "im", "conj"), lambda x, f: 1),
 }
 _NUMPY_NAMES = {"fabs": "abs", "re": "real", "im": "imag"} | {
@@ -39,6 +42,7 @@ class Arithmetic:
     epsilon: Any
     constant: Callable[[str], Any]  # of "pi", "I" or a fraction
     functions: Mapping[str, Callable[..., Any]]
+    in_doubles: tuple[str, ...] = ()  # the functions that have no more digits than those
 
     def operate(self, name: str, *operands: Bounded) -> Bounded:
         if name == "where":
@@ -62,6 +66,8 @@ class Arithmetic:
             value = x**y
             return value, abs(value) * (abs(y / x) * dx + abs(self.functions["log"](abs(x))) * dy)
         value = self.functions[name](x)
+        if name in self.in_doubles:
+            return value, SLOPES[name](x, value) * (dx + _DOUBLE * abs(x)) + _DOUBLE * abs(value)
         return value, SLOPES[name](x, value) * dx
 
 
@@ -74,14 +80,24 @@ def wide_constant(text: str) -> Any:
 
 
 def _unavailable(x: Any) -> Any:
-    """NumPy has no error function, for one. NaN hands the point on to mpmath."""
+    """NumPy has no exponential integral, for one. NaN hands the point on to mpmath."""
     return x * np.nan
+
+
+def _from_scipy(name: str) -> Callable[[Any], Any]:
+    def function(x: Any) -> Any:
+        from scipy import special
+
+        return getattr(special, name)(x.astype(complex if np.iscomplexobj(x) else float)).astype(x.dtype)
+
+    return function
 
 
 @cache
 def wide() -> Arithmetic:
     functions = {name: getattr(np, _NUMPY_NAMES.get(name, name), _unavailable) for name in (*SLOPES, "where")}
-    return Arithmetic(np.finfo(WIDE).eps, wide_constant, functions)
+    special = {name: _from_scipy(name) for name in ("erf", "erfc")}
+    return Arithmetic(np.finfo(WIDE).eps, wide_constant, functions | special, tuple(special))
 
 
 class _Unbounded(Arithmetic):
@@ -94,12 +110,11 @@ class _Unbounded(Arithmetic):
 @cache
 def plain() -> Arithmetic:
     """Arrays of doubles, with no account of their errors."""
-    from scipy import special
 
     def constant(text: str) -> Any:
         return wide_constant(text).astype(complex if text == "I" else float)
 
-    return _Unbounded(0, constant, {**wide().functions, "erf": special.erf, "erfc": special.erfc})
+    return _Unbounded(0, constant, wide().functions)
 
 
 @cache

@@ -8,16 +8,17 @@ import numpy as np
 from spin2.arrays import Complex
 from spin2.data.dataset import Fields
 from spin2.data.keys import Context
-from spin2.data.line import CYLINDER, to_x
+from spin2.data.line import to_x
 from spin2.data.mesh import Mesh
-from spin2.data.orders import power_law, smoothness
+from spin2.data.orders import fall_off, smoothness
 from spin2.data.profile import Profile
-from spin2.data.regularity import Regularity, moment_name, shown
+from spin2.data.regularity import ONE_SIGN, Regularity, moment_name, shown
 from spin2.data.transport import Moments, moments
 from spin2.errors import InputError
 
 NEGLIGIBLE = 1e-13  # of the largest value
 _AT_WALL = 1e-10
+_NOISY = 1e-12
 
 
 @dataclass(frozen=True)
@@ -33,7 +34,7 @@ class Survey:
 
 
 def survey(profile: Profile, mesh: Mesh) -> Survey:
-    falloff = power_law(profile, CYLINDER)
+    falloff, mesh = fall_off(profile, mesh)
     inside = [
         x for x in (*profile.breaks, *mesh.kinks) if profile.family == "full" or -x >= mesh.cells.low[0]
     ]
@@ -102,40 +103,42 @@ def _keeps_away(profile: Profile) -> bool:
 
 def _warnings(found: Survey, l: int) -> Iterator[str]:
     p = found.falloff
+    falls = f"psi_0 falls off as rhat^{p:g} at the cylinder"
     if p < 3:
         yield (
-            f"psi_0 falls off only as rhat^{p:g} at the cylinder, so the data are bounded there but not smooth, "
-            "and the evolution will lose accuracy. Proposition 1 asks for O(rhat^3)."
-        )
-    elif p <= l and p % 1 == 0:
-        yield (
-            f"psi_0 falls off as rhat^{p:g} at the cylinder. A term rhat^p with 3 <= p <= l makes logarithms "
-            "in the evolution, although the data are smooth. It takes O(rhat^(l+1)) to avoid them."
+            f"{falls}, so the data are bounded there but not smooth, and the evolution will lose accuracy. "
+            "Proposition 1 asks for O(rhat^3)."
         )
     elif np.isfinite(p) and p % 1:
-        yield f"psi_0 falls off as rhat^{p:g}, which is no whole power: the fields are not smooth at the cylinder."
+        yield f"{falls}. That is no whole power, so the fields are not smooth there."
+    elif p <= l:
+        yield (
+            f"{falls}. A term rhat^p with 3 <= p <= l makes logarithms in the evolution, although the data "
+            "are smooth. It takes O(rhat^(l+1)) to avoid them."
+        )
     if found.smoothness == -1:
         yield "psi_0 jumps, so an evolution will converge slowly, and not at all at the jump."
-    if found.mesh.noise > 1e-12:
+    if found.mesh.noise > _NOISY:
         yield f"the function's values are noisy, and give the data to about {found.mesh.noise:.0e} only."
 
 
 def _obstacles(found: Survey, fields: Fields, causal: bool) -> Iterator[str]:
     if found.profile.peaks:
-        yield "no grid resolves a delta peak. Put a narrow bump in its place, as in pieces = [{ bump = [0.25, 0.375] }, ...]."
+        yield "no grid resolves a delta peak. Put a narrow bump in its place, as in { bump = [0.25, 0.375] }."
     if not np.isfinite(fields.at_cylinder).all():
-        cause = "the fields diverge there."
-        if found.falloff <= 0:
-            cause = (
-                "psi_0 does not vanish there, as Proposition 1 asks. Give it a factor rhat^3, or a support."
-            )
-        elif causal and not found.moments.zero[0]:
-            value, size = complex(found.moments.values[0]), found.moments.sizes[0]
-            cause = (
-                f"{moment_name(fields.family, 1)}, is {shown(value)} ({abs(value) / size:.1g} of that of the "
-                'modulus), and must vanish. Add correct = "regular" to the mode for the smallest change that '
-                'mends this, or give two pieces and design = "regular".'
-            )
-        yield f"the data are singular at the cylinder: {cause}"
+        yield f"the data are singular at the cylinder: {_cause(found, causal)}"
     if fields.at_timelike_infinity is not None and not np.isfinite(fields.at_timelike_infinity).all():
-        yield "the data are singular at i^-. psi_0 must be bounded at r = 0."
+        yield "the data are singular at i^-: the fields must be bounded at r = 0."
+
+
+def _cause(found: Survey, causal: bool) -> str:
+    if found.falloff <= 0:
+        return "psi_0 does not vanish there, as Proposition 1 asks. Give it a factor rhat^3, or a support."
+    if not causal or found.moments.zero[0]:
+        return "the fields diverge there."
+    value, size = complex(found.moments.values[0]), found.moments.sizes[0]
+    remedy = 'Add correct = "regular" to the mode, for the smallest change that mends this.'
+    return (
+        f"{moment_name(found.profile.family, 1)}, is {shown(value)} ({abs(value) / size:.1g} of that of the "
+        f"modulus), and must vanish. {ONE_SIGN if abs(value) > 0.99 * size else remedy}"
+    )

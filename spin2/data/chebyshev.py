@@ -9,6 +9,7 @@ from spin2.arrays import Complex, Real
 from spin2.data.arithmetic import WIDE, wide_constant
 
 ORDER = 32  # resolves any power of u to rounding on a cell [u, 2u]
+MANY = 2**17  # values, above which doubles take the place of long doubles, for speed
 _CHUNK = 4096  # points that stay in the processor's cache
 
 _ANGLES = wide_constant("pi") * (np.arange(ORDER, dtype=WIDE)[::-1] + 0.5) / ORDER
@@ -21,9 +22,9 @@ _TO_NODES, _TO_END = chebyshev.chebval(NODES, _PRIMITIVES), _PRIMITIVES.sum(axis
 def _times(values: Complex, matrix: Real) -> Complex:
     if np.iscomplexobj(values):
         return _times(values.real, matrix) + 1j * _times(values.imag, matrix)
-    return np.dot(values.reshape(-1, ORDER), matrix.astype(values.dtype)).reshape(
-        *values.shape[:-1], *matrix.shape[1:]
-    )
+    kind = float if values.size > MANY else WIDE
+    product = np.dot(values.reshape(-1, ORDER).astype(kind, copy=False), matrix.astype(kind, copy=False))
+    return product.reshape(*values.shape[:-1], *matrix.shape[1:])
 
 
 def coefficients(values: Complex) -> Complex:
@@ -66,7 +67,7 @@ class Cells:
 
     def primitives(self, values: Complex) -> Complex:
         """From the start of each cell to its nodes."""
-        return _times(values, _TO_NODES) * self.half[:, None].astype(values.real.dtype)
+        return _times(values, _TO_NODES) * self.half[:, None]
 
 
 @dataclass(frozen=True)

@@ -57,9 +57,9 @@ def _require_continuity(profile: Profile, mesh: Mesh, largest: float) -> None:
         sides = profile(to_u(profile.family, x * (1 + np.array([-1e-15, 1e-15]))), largest)
         for k in np.flatnonzero(abs(sides[1:, 1] - sides[1:, 0]) > _JUMP * largest)[-1:] + 1:
             raise InputError(
-                f"psi_{k} jumps at {COORDINATE[profile.family]} = {float(x):g}, so these fields do not solve the "
-                "equations on scri. psi4 needs three continuous derivatives, at the ends of its support too, "
-                "and a potential l + 1."
+                f"psi_{k} jumps at {COORDINATE[profile.family]} = {float(x):g}, so these fields do not solve "
+                "the equations on scri. psi4 needs three continuous derivatives, at the ends of its support "
+                "too, and a potential needs l + 1."
             )
 
 

@@ -9,10 +9,10 @@ import numpy as np
 from spin2.arrays import Complex
 from spin2.data.arithmetic import WIDE
 from spin2.data.keys import Context, constant, interval
-from spin2.data.line import CYLINDER, weight_formulas
+from spin2.data.line import weight_formulas
 from spin2.data.memo import ask
 from spin2.data.mesh import tabulate
-from spin2.data.orders import power_law
+from spin2.data.orders import fall_off
 from spin2.data.pieces import bump_piece
 from spin2.data.profile import Number, Piece, Profile
 from spin2.data.regularity import CONDITIONS, moment_name
@@ -42,13 +42,13 @@ def design(
     free = [i for i, given in enumerate(weighted) if not given][0 if any(weighted) else 1 :]
     if len(free) != count:
         raise InputError(
-            f'design = "{goal}" solves for {count} weight{"s" * (count > 1)}, and {len(free)} can be chosen here. '
+            f'design = "{goal}" solves for {count} of the weights, and {len(free)} can be chosen here. '
             f"Give {count + 1} pieces, or leave {count} of them without a weight."
         )
     _require_room(profile, goal)
     fixed = profile.with_parts(*(part for i, part in enumerate(profile.parts) if i not in free))
     others = [profile.with_parts(profile.parts[i]) for i in free]
-    weights = _cancelling_weights(fixed, others)
+    weights = _cancelling_weights(_moments(fixed, count), others)
     sources = [source(part) for part in (fixed, *others)]
     exact = all(sources) and ask(
         "exact_weights", context.family, sources, dict(context.parameters), count, persist
@@ -75,9 +75,9 @@ def correction(profile: Profile, request: Any, context: Context) -> tuple[Piece,
     start, end = interval("within", within, context)
     pieces = [bump_piece(start, end, context, w) for w in weight_formulas(context.family)[: CONDITIONS[goal]]]
     _require_room(profile.with_parts(*profile.parts, *pieces), goal)
-    if _moments(profile, len(pieces)).vanishing >= len(pieces):
+    if (given := _moments(profile, len(pieces))).vanishing >= len(pieces):
         return ()
-    weights = _cancelling_weights(profile, [profile.with_parts(piece) for piece in pieces])
+    weights = _cancelling_weights(given, [profile.with_parts(piece) for piece in pieces])
     return tuple(replace(piece, weight=weight) for piece, weight in zip(pieces, weights, strict=True))
 
 
@@ -90,18 +90,18 @@ def _require_room(profile: Profile, goal: str) -> None:
 
 
 def _moments(profile: Profile, count: int) -> Moments:
-    falloff = power_law(profile, CYLINDER)
+    falloff, mesh = fall_off(profile, tabulate(profile))
     if falloff <= 0:
         raise InputError(
             "psi0 does not vanish at the cylinder, which no weight can mend: give it a factor rhat^3"
         )
-    found = moments(profile, tabulate(profile), falloff)
+    found = moments(profile, mesh, falloff)
     for j in np.flatnonzero(np.isnan(found.values[:count])):
         raise InputError(f"{moment_name(profile.family, int(j) + 1)}, diverges for one of the pieces")
     return found
 
 
-def _cancelling_weights(fixed: Profile, free: Sequence[Profile]) -> list[Number]:
+def _cancelling_weights(fixed: Moments, free: Sequence[Profile]) -> list[Number]:
     count = len(free)
     found = [_moments(profile, count) for profile in free]
     matrix, sizes = (np.array([getattr(m, name)[:count] for m in found]).T for name in ("values", "sizes"))
@@ -114,7 +114,7 @@ def _cancelling_weights(fixed: Profile, free: Sequence[Profile]) -> list[Number]
             "the system for the weights is singular: the moments of the free pieces are linearly dependent, "
             "or zero. Move the pieces apart, widen them, or take others."
         )
-    weights = _refined(scaled, -_moments(fixed, count).values[:count] / rows) / columns
+    weights = _refined(scaled, -fixed.values[:count] / rows) / columns
     return [
         Number(w if w.imag else w.real, f"{w.real} + ({w.imag})*I" if w.imag else f"{w.real}")
         for w in weights

@@ -11,6 +11,7 @@ from spin2.data.profile import Number, Piece
 from spin2.errors import InputError
 
 MAX_BREAKS = 1000
+_AROUND = 1 + np.array([-(2.0**-10), -(2.0**-20), 0, 2.0**-20, 2.0**-10])  # narrow cells find a narrow pulse
 _SAMPLES, _SECTIONS = 2049, 64
 
 
@@ -19,7 +20,8 @@ def formula_piece(
 ) -> Piece:
     """`answer` is what spin2.data.symbolic made of the formula."""
     low, high = start.value, end.value
-    marks = np.array([x for x in map(WIDE, answer.get("marks", ())) if low < x < high], WIDE)
+    marks = np.outer([WIDE(x) for x in answer.get("marks", ())], _AROUND).ravel()
+    marks = marks[(low < marks) & (marks < high)]
     zeros = sorted(
         x for test in answer.get("switches", ()) for x in _zeros(family, Formula.from_json(test), low, high)
     )

@@ -7,13 +7,14 @@ resolved to any depth. The sign of u, that of a zero too, tells the halves apart
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, lru_cache
 from typing import Any
 
 import numpy as np
 
 from spin2.arrays import Complex, Real
 from spin2.data.arithmetic import WIDE
+from spin2.data.chebyshev import MANY
 from spin2.data.memo import ask
 from spin2.data.program import Program
 
@@ -64,9 +65,13 @@ class Formula:
 
         return self._by_halves(u, trusted)
 
-    def _by_halves(self, u: Real, evaluate: Any) -> Complex:
+    def plain(self, u: Real) -> Complex:
+        """The outputs in doubles, for expressions that do not cancel."""
+        return self._by_halves(u, lambda program, at, _: np.broadcast_arrays(*program.values(u[at])), float)
+
+    def _by_halves(self, u: Real, evaluate: Any, kind: type = WIDE) -> Complex:
         real = all(program.is_real for program in self.programs)
-        values = np.zeros((len(self.programs[0].outputs), u.size), WIDE if real else np.clongdouble)
+        values: Complex = np.zeros((len(self.programs[0].outputs), u.size), kind if real else np.clongdouble)
         for program, at, side in zip(self.programs, (np.signbit(u), ~np.signbit(u)), (-1, 1), strict=False):
             if at.any():
                 values[:, at] = evaluate(program, at, side)
@@ -90,9 +95,18 @@ def _derived(family: str) -> tuple[Formula, Program, list[str]]:
 
 
 def calculus(family: str, u: Real) -> Calculus:
-    values = _derived(family)[0].estimate(u.ravel())
+    if u.size > MANY:
+        values = _derived(family)[0].plain(u.ravel())
+    else:
+        values = _recalled(family, np.array([high := u.astype(float), u - high], float).tobytes())
     values = values.reshape(len(values), *u.shape)
     return Calculus(values[:5], values[5], values[6], values[7:])
+
+
+@lru_cache(maxsize=4)
+def _recalled(family: str, places: bytes) -> Real:
+    """Moments and solver ask at the same places. Each is given as a sum of two doubles."""
+    return _derived(family)[0].estimate(np.frombuffer(places).reshape(2, -1).sum(axis=0, dtype=WIDE))
 
 
 def weight_formulas(family: str) -> list[str]:

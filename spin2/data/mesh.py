@@ -16,8 +16,8 @@ from spin2.errors import InputError
 MAX_CELLS = 8000  # that halving may add
 MAX_VALUES = 2**24  # on all cells together
 _TOLERANCE = max(1e-16, 8 * float(np.finfo(WIDE).eps))
-_WORST_NOISE = 1e-5
-_NARROWEST = 2.0**-48  # relative to u
+_WORST_NOISE = {False: 100 * _TOLERANCE, True: 1e-5}  # of formulas, and of functions in doubles
+_NARROW, _NARROWEST = 2.0**-24, 2.0**-48  # relative to u
 
 
 @dataclass(frozen=True)
@@ -26,7 +26,8 @@ class Mesh:
     cells: Cells
     values: Complex  # (outputs, cells, ORDER)
     size: float  # of the values where most of the wave is
-    noise: float  # relative to that size: what a Python function's values showed beyond rounding
+    distance: float  # from there to the cylinder
+    noise: float  # relative to that size: what the values showed beyond rounding
     kinks: tuple[Any, ...]  # the x that halving closed in on
 
 
@@ -39,12 +40,12 @@ class _Peak:
     distance: Any = 1.0  # to the cylinder
 
     def or_higher(self, u: Real, sizes: Real) -> "_Peak":
-        mass = (sizes * abs(u)).ravel()
+        mass = (sizes * np.where(u < 0, -u, 8 * (u * u) ** 2)).ravel()  # as the first moment weighs it
         i = np.argmax(mass)
         return _Peak(mass[i], sizes.flat[i], to_cylinder(u).flat[i]) if mass[i] > self.mass else self
 
     def scale(self, u: Real, power: int) -> Real:
-        """It falls outwards, where cells are wide, and with `power` inwards, where the moments' weights rise."""
+        """It falls outwards, where cells are wide, and with `power` inwards, as the weights rise."""
         ratio = to_cylinder(u) / self.distance
         return self.size * np.minimum(ratio**power, 1 / ratio)
 
@@ -58,33 +59,44 @@ def tabulate(profile: Profile, extent: Any = None, graded: bool = True) -> Mesh:
     power = 3 if graded and not profile.in_doubles else 0
     budget = min(len(cells) + MAX_CELLS, MAX_VALUES // (ORDER * profile.outputs))
     done: list[tuple[Cells, Complex]] = []
-    before, noise = np.full(len(cells), np.inf), 0.0
+    before, noise, bulk = np.full(len(cells), np.inf), 0.0, 0.0
     while len(cells):
         if sum(len(kept) for kept, _ in done) + len(cells) > budget:
-            raise _refusal(profile, cells.low[len(cells) // 2], "vary too quickly to be resolved", _ADVICE)
+            raise _refusal(profile, cells.low[len(cells) // 2], "vary too quickly to be resolved")
         u = cells.nodes
-        values, sizes = profile.sample(u, peak.scale(u, power))
-        if not (finite := sizes < 1e300).all():
-            raise _refusal(profile, u[~finite][np.argmin(abs(np.log(abs(u[~finite]))))], "are not finite")
-        peak = peak.or_higher(u, sizes)
-        errors, scale = remainder(values), peak.scale(u, power).min(axis=1)
-        resolved = errors <= _allowance(profile, cells, values, np.maximum(sizes.max(axis=1), scale))
-        if profile.in_doubles and done:  # halving gains nothing on noise, in either half
+        values, sizes = _sample(
+            profile, cells, peak.scale(u, power), oscillating=bool(done) and len(cells) > 32
+        )
+        peak, largest = peak.or_higher(u, sizes), sizes.max(axis=1)
+        narrow = cells.half < _NARROW * abs(cells.low)
+        bulk = max(bulk, largest[~narrow].max(initial=0))
+        if (pole := narrow & (largest > 10 * bulk)).any():
+            raise _refusal(profile, cells.low[pole][0], "grow without bound")
+        errors, scale = remainder(values), np.maximum(largest, peak.scale(u, power).min(axis=1))
+        kept = errors <= _allowance(profile, cells, values, scale)
+        if done:  # halving gains nothing on noise, in either half
             stalled = (errors > before / 3).reshape(-1, 2).all(axis=1).repeat(2)
-            stalled &= ~resolved & (errors < _WORST_NOISE * scale)
+            stalled &= ~kept & (errors < _WORST_NOISE[profile.in_doubles] * scale)
             noise = max(noise, float((errors[stalled] / scale[stalled]).max(initial=0)))
-            resolved |= stalled
-        narrowest = cells.half < np.maximum(_NARROWEST * abs(cells.low), 2.0**-DEPTH * (not graded))
-        inner = narrowest & (cells.low * cells.high != 0)
-        if (pole := inner & (errors * cells.half > 1e-12 * peak.mass)).any():
-            raise _refusal(profile, cells.low[pole][0], "are not finite")
-        kept = resolved | narrowest
+            kept |= stalled
+        kept |= cells.half < np.maximum(_NARROWEST * abs(cells.low), 2.0**-DEPTH * (not graded))
         done.append((cells[kept], values[:, kept]))
         cells, before = cells[~kept].halved(), errors[~kept].repeat(2)
     return _assemble(profile, done, peak, noise)
 
 
-_ADVICE = " Give a support that ends where the wave has died away."
+def _sample(profile: Profile, cells: Cells, scale: Real, oscillating: bool) -> tuple[Complex, Real]:
+    u = cells.nodes
+    if oscillating and not profile.in_doubles:  # no digits are spent on a cell that will be halved anyway
+        rough = profile(u, 1e9 * scale)
+        hopeless = remainder(rough) > 1e-4 * np.maximum(scale.max(axis=1), abs(rough).max(axis=(0, 2)))
+        explained = _allowance(profile, cells, rough, np.zeros(len(cells))) * 1e16
+        scale = np.where(hopeless[:, None], 1e9 * scale, np.maximum(scale, explained[:, None]))
+    values, sizes = profile.sample(u, scale)
+    if not (finite := sizes < 1e300).all():
+        fault = "are too large, or undefined (as the root of a negative number is)"
+        raise _refusal(profile, u[~finite][np.argmin(abs(np.log(abs(u[~finite]))))], fault)
+    return values, sizes
 
 
 def _allowance(profile: Profile, cells: Cells, values: Complex, scale: Real) -> Real:
@@ -110,11 +122,11 @@ def _assemble(profile: Profile, done: list[tuple[Cells, Complex]], peak: _Peak, 
             and abs(cells.high[i]) > 1e-4
         ):
             kinks.append(x)
-    return Mesh(profile.family, cells, values, float(peak.size), noise, tuple(kinks))
+    return Mesh(profile.family, cells, values, float(peak.size), float(peak.distance), noise, tuple(kinks))
 
 
 def _require_decay(profile: Profile) -> None:
-    x = np.outer([FAR**0.5, FAR], [0.6173, 0.7391, 0.9137])
+    x = np.outer([2.0**20, 2.0**44], np.sqrt(np.array([2, 3, 5], WIDE)))
     near, far = (abs(profile(to_u("semi", x))[0]) * x).max(axis=1)
     if not far <= near / 10 or not np.isfinite(near):
         raise InputError(
@@ -123,7 +135,7 @@ def _require_decay(profile: Profile) -> None:
         )
 
 
-def _refusal(profile: Profile, u: Any, fault: str, advice: str = "") -> InputError:
-    place = f"{COORDINATE[profile.family]} = {float(to_x(profile.family, u)):.6g}"
-    real = " A root or logarithm of a negative number counts as undefined." * (fault == "are not finite")
-    return InputError(f"the data {fault} near {place}.{real}{advice if profile.support[1] > 1e3 else ''}")
+def _refusal(profile: Profile, u: Any, fault: str) -> InputError:
+    x = float(to_x(profile.family, u))
+    advice = " Give a support that ends where the wave has died away." * (x > 100)
+    return InputError(f"the data {fault} near {COORDINATE[profile.family]} = {x:.6g}.{advice}")

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -9,22 +10,41 @@ import numpy as np
 from spin2.arrays import Real
 from spin2.data.arithmetic import WIDE
 from spin2.data.chebyshev import NODES, remainder
-from spin2.data.line import DOMAIN_END, to_u
+from spin2.data.line import CYLINDER, DOMAIN_END, to_cylinder, to_u
 from spin2.data.mesh import Mesh
 from spin2.data.profile import Profile
 
 _HIGHEST = 10  # the order of a singularity, above which rounding hides it
 _HALVINGS = 12
+_PROBES = np.array([2.0**-59, 2.0**-60], WIDE)
+_STEEPEST = 20  # power that values in doubles can tell from an exponential
+_LOST = 1e-14
 
 
 def power_law(profile: Profile, end: Real) -> float:
     """The p with which psi_0 goes as distance^p towards this end; infinite if it vanishes there faster."""
-    u = np.copysign(np.array([2.0**-59, 2.0**-60], WIDE), end)
+    u = np.copysign(_PROBES, end)
     (values,), sizes = profile.sample(u, 0.0)
     outer, inner = np.where(abs(values) <= 1e-15 * sizes, 0, abs(values))
     if not np.isfinite([outer, inner]).all():
         return -math.inf
-    return round(float(np.log2(outer / inner)), 2) + 0.0 if outer and inner else math.inf
+    power = round(float(np.log2(outer / inner)), 2) + 0.0 if outer and inner else math.inf
+    return math.inf if profile.in_doubles and power > _STEEPEST else power
+
+
+def fall_off(profile: Profile, mesh: Mesh) -> tuple[float, Mesh]:
+    """psi_0's power law at the cylinder. One that rounding hides, like a Gaussian's tail, is cut off."""
+    power = power_law(profile, CYLINDER)
+    if not 0 <= power < math.inf:
+        return power, mesh
+    factor = abs(profile(-_PROBES[1:])[0, 0]) / _PROBES[1] ** power
+    if factor * mesh.distance**power > _LOST * mesh.size:
+        return power, mesh
+    if len(mesh.values) > 1:  # the other fields were not integrated from psi_0
+        return math.inf, mesh
+    follows = abs(mesh.values[0]).max(axis=1) <= 10 * factor * to_cylinder(mesh.cells.low) ** power
+    tail = np.cumprod(follows[::-1])[::-1].astype(bool)
+    return math.inf, replace(mesh, values=np.where(tail[:, None], 0, mesh.values))
 
 
 def smoothness(profile: Profile, mesh: Mesh, breaks: Sequence[Any]) -> float:

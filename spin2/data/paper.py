@@ -38,7 +38,7 @@ def designed_data(family: str, count: str, shape: str, descending: bool = False)
 
 
 def polynomial_data(solver: str = "chebyshev") -> DataSet:
-    """The appendix's data set. Its `exact_weights` are the A_j, and the exact solver gives its `closed_form`."""
+    """The appendix's data set. Its `exact_weights` are the A_j. The exact solver gives its `closed_form`."""
     pieces = [*POLYNOMIAL_PIECES[:-1], POLYNOMIAL_PIECES[-1] | {"weight": -1}]
     return data_sets({"l": 2, "pieces": pieces, "design": "compact", "solver": solver}, rhat_max=8)[0]
 

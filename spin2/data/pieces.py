@@ -11,6 +11,7 @@ from spin2.data.line import DOMAIN_END
 from spin2.data.memo import ask
 from spin2.data.profile import Number, Piece, Profile
 from spin2.data.samples import table_piece
+from spin2.derive.formula_tokens import canonical_name, tokenize
 from spin2.errors import InputError
 from spin2.values import at, check_keys, formula, table
 
@@ -91,6 +92,8 @@ def _piece(shape: str, keys: Mapping[str, Any], context: Context, l: int | None)
             raise InputError("psi4 must be a formula, since it is differentiated four times")
         return function_piece(family, given, start, end)
     text, parameters = formula(shape, given), dict(context.parameters)
+    if {"theta", "phi"} & {token.text for token in tokenize(text)} - set(map(canonical_name, parameters)):
+        raise InputError("for a psi0 that depends on theta or phi, give l_max in place of l and m")
     with at(shape):
         if l is None:
             return formula_piece(family, ask("formula", family, text, parameters), start, end, text)

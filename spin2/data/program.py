@@ -14,7 +14,7 @@ Step = tuple[Any, ...]  # ("input", i), ("constant", text), or an operation and 
 
 _BITS = (192, 768, 3072, 12288)
 _NUDGE = Fraction(1, 2**200)
-_TOLERANCE = max(2e-16, 100 * float(np.finfo(WIDE).eps))  # for the bounds, which are pessimistic
+_TOLERANCE = max(2e-15, 100 * float(np.finfo(WIDE).eps))  # for the bounds, which are pessimistic
 
 
 @dataclass(frozen=True)
@@ -71,23 +71,25 @@ class Program:
         values, errors = self.estimate(x)
         with np.errstate(invalid="ignore"):
             good = errors.max(axis=0) <= _TOLERANCE * np.maximum(abs(values).max(axis=0), scale)
-        sides = np.broadcast_to(side, np.shape(x))
+        sides, scales = (np.broadcast_to(value, np.shape(x)) for value in (side, scale))
         for i in np.flatnonzero(~(good & np.isfinite(values).all(axis=0))):
             point = Fraction(*WIDE(x[i]).as_integer_ratio())
-            found = self._exactly(point)
+            found = self._exactly(point, float(min(scales[i], 1e300)))
             if np.isnan(found).any():
                 nearby = (self._exactly(point + int(sides[i]) * n * _NUDGE) for n in (1, 2, 4))
                 found = np.where(np.isnan(found), limit(*nearby), found)
             values[:, i] = np.where(found.imag == 0, found.real, np.nan) if self.is_real else found
         return values
 
-    def _exactly(self, point: Fraction) -> Complex:
+    def _exactly(self, point: Fraction, scale: float = 0.0) -> Complex:
         for bits in _BITS:
             arithmetic = precise(bits)
             found = self.run(arithmetic, arithmetic.constant(str(point)))
             if any(value != value for value, _ in found):
                 break
-            if all(error <= abs(value) * 1e-20 or error * 1e300 < 1e-100 for value, error in found):
+            if all(
+                error <= max(abs(value), scale) * 1e-20 or error * 1e300 < 1e-100 for value, error in found
+            ):
                 break
         return np.array([0j if abs(value) <= error else _widened(value) for value, error in found])
 

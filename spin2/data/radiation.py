@@ -7,14 +7,14 @@ from typing import Any
 import numpy as np
 
 from spin2.data.angular import mode_profiles
+from spin2.data.cells import first_cells
 from spin2.data.dataset import DataSet
 from spin2.data.design import correction, design
 from spin2.data.from_psi0 import from_psi0
 from spin2.data.keys import Context, constant, listed, read_modes
-from spin2.data.mesh import tabulate
 from spin2.data.pieces import read_profile
 from spin2.data.profile import Number, Profile
-from spin2.data.regularity import shown
+from spin2.data.regularity import ONE_SIGN, shown
 from spin2.data.solvers import Solver, by_exact_integration, on_the_sphere, read_solver
 from spin2.errors import InputError
 from spin2.values import at
@@ -57,7 +57,11 @@ def _sets(
         notes.append(f"weights: {', '.join(texts)}")
     if "correct" in entry:
         change = correction(profile, entry["correct"], context)
-        size = _largest(profile.with_parts(*change)) / _largest(profile) if change and profile.pieces else 0.0
+        size = (
+            _largest(profile.with_parts(*change)) / _largest(profile)
+            if change and profile.pieces and _largest(profile)
+            else 0.0
+        )
         notes.append(
             f"correction: {size:.2g} of psi_0's largest value" if profile.pieces else "corrected by a bump"
         )
@@ -65,7 +69,9 @@ def _sets(
             warnings.append(
                 f"the correction is {size:.2g} of psi_0's largest value, which makes it another wave."
             )
-        profile = profile.with_parts(*profile.parts, *change)
+        profile, given = profile.with_parts(*profile.parts, *change), profile
+        if size > 0.5 and _largest(profile) < 1e-3 * _largest(given):
+            raise InputError(f"the smallest correction takes the whole wave away. {ONE_SIGN}")
     amplitude = constant("amplitude", entry.get("amplitude", 1), context)
     profile, constants = amplified(profile, amplitude), _constants(entry, amplitude, context)
     sets = from_psi0(profile, modes, context, constants)
@@ -96,7 +102,8 @@ def amplified(profile: Profile, amplitude: Number) -> Profile:
 
 
 def _largest(profile: Profile) -> float:
-    return float(abs(tabulate(profile).values).max()) or np.inf
+    places = first_cells(profile, None, graded=False).nodes[:, ::4]
+    return float(np.nanmax(abs(profile.sample(places, None)[0])))
 
 
 def _constants(entry: Mapping[str, Any], amplitude: Number, context: Context) -> list[Number] | None:

@@ -11,6 +11,7 @@ VERDICTS = {
     "compact": "compactly supported, away from the cylinder",
 }
 CONDITIONS = {"regular": 1, "vanishing": 2, "compact": 4}  # how many moments must vanish for each
+ONE_SIGN = 'psi_0 must change sign: give two pieces and design = "regular", or give psi4 in its place.'
 
 
 @dataclass(frozen=True)
@@ -43,7 +44,7 @@ class Regularity:
         if self.falloff == float("inf"):
             return "psi_0 vanishes faster than any power of rhat at the cylinder"
         verdict = "meets" if self.falloff >= 3 else "misses"
-        return f"psi_0 ~ rhat^{self.falloff:g}, which {verdict} the O(rhat^3) that C^3 fields need (Proposition 1)"
+        return f"psi_0 ~ rhat^{self.falloff:g}, which {verdict} the O(rhat^3) of Proposition 1"
 
     def _smoothness(self) -> str:
         words = {-2: "has delta peaks", -1: "jumps", float("inf"): "shows no break in any derivative"}

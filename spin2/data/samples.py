@@ -1,7 +1,7 @@
 """A table of samples as a piece of a profile."""
 
 from collections.abc import Mapping
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from os import PathLike
 from typing import Any
 
@@ -10,39 +10,73 @@ import numpy as np
 from spin2.arrays import Complex, Real
 from spin2.data.functions import function_piece
 from spin2.data.keys import Context, interval
-from spin2.data.profile import Piece
+from spin2.data.profile import Number, Piece
 from spin2.errors import InputError
 from spin2.values import check_keys
 
 DEGREE = 5  # of the spline
+_ZERO = 1e-16  # of the largest sample
+_HIGHEST_POWER = 12
 TABLE_KEYS = ("file", "columns", "dataset", "decimal")
+
+
+@dataclass(frozen=True)
+class _Spline:
+    """A power of the distance to the cylinder, times a spline."""
+
+    spline: Any
+    cylinder: float
+    power: int
+
+    def __call__(self, x: Real) -> Complex:
+        return self.spline(x) * abs(x - self.cylinder) ** self.power
 
 
 def table_piece(given: Any, support: Any, context: Context) -> Piece:
     """The spline through the samples, and zero outside them."""
-    from scipy.interpolate import make_interp_spline
-
     x, values = _samples(given, context)
-    x = np.where(abs(x) < 1e-14, 0, x)  # as a grid made by sums may miss its ends
-    x = np.where(abs(x - 1) < 1e-14, 1, x)
-    start, end = (
-        interval("the table", [x[0], x[-1]], context)
-        if support is None
-        else interval("support", support, context)
-    )
-    if float(start.value) < x[0] or float(end.value) > x[-1]:
-        raise InputError(f"the support reaches beyond the table, which runs from {x[0]:g} to {x[-1]:g}")
+    for landmark in (0, 1):  # a grid that was made by sums may miss its ends
+        x = np.where(abs(x - landmark) < 1e-14, landmark, x)
+    start, end = _support(x, values, support, context)
     if np.diff(x).min() < 1e-12 * x[-1]:
         raise InputError(f"two of the table's samples nearly coincide, at {x[np.diff(x).argmin()]:.15g}")
-    spline = make_interp_spline(x, values if values.imag.any() else values.real, DEGREE)
+    spline = _interpolant(x, values if values.imag.any() else values.real, float(context.family == "full"))
     middles = (x[:-1] + x[1:]) / 2
     if (swing := abs(spline(middles))).max() > 3 * abs(values).max():
         raise InputError(
-            f"the table's samples are too uneven or too rough: a spline through them swings wildly "
+            "the table's samples are too uneven or too rough: a spline through them swings wildly "
             f"near {middles[swing.argmax()]:.6g}"
         )
     piece = function_piece(context.family, spline, start, end)
     return replace(piece, marks=x[(x > start.value) & (x < end.value)], smoothness=DEGREE - 1)
+
+
+def _support(x: Real, values: Complex, given: Any, context: Context) -> tuple[Number, Number]:
+    """By default, without the runs of zeros at either end, in which a spline would ring."""
+    if given is None:
+        interval("the table", [x[0], x[-1]], context)
+        wave = np.flatnonzero(values) if values.any() else [0, len(x)]
+        given = [x[max(wave[0] - 1, 0)], x[min(wave[-1] + 1, len(x) - 1)]]
+    start, end = interval("support", given, context)
+    if float(start.value) < x[0] or float(end.value) > x[-1]:
+        raise InputError(f"the support reaches beyond the table, which runs from {x[0]:g} to {x[-1]:g}")
+    return start, end
+
+
+def _interpolant(x: Real, values: Complex, cylinder: float) -> _Spline:
+    """It keeps the fall-off that the samples show at the cylinder, which a plain spline would spoil."""
+    from scipy.interpolate import make_interp_spline
+
+    distance, power = abs(x - cylinder), 0
+    end, *beside = np.argsort(distance)[:4]
+    if distance[end] == 0 and abs(values[end]) <= _ZERO * abs(values).max() and len(x) > DEGREE + 1:
+        with np.errstate(all="ignore"):
+            slopes = np.diff(np.log(abs(values[beside]))) / np.diff(np.log(distance[beside]))
+        power = int(np.clip(np.nan_to_num(slopes.min()) + 0.3, 1, _HIGHEST_POWER))
+    used = distance > 0 if power else slice(None)
+    return _Spline(
+        make_interp_spline(x[used], values[used] / distance[used] ** power, DEGREE), cylinder, power
+    )
 
 
 def _samples(given: Any, context: Context) -> tuple[Real, Complex]:

@@ -57,9 +57,8 @@ def _sets(wave: str, entry: Mapping[str, Any], context: Context) -> list[DataSet
         return radiation_sets(entry, tables, context)
     for key in (*FOR_PSI0, *(["support"] if wave == "exact" else [])):
         if key in entry:
-            raise InputError(
-                f"{key} does not apply: {'an exact solution' if wave == 'exact' else 'psi4'} fixes all five fields"
-            )
+            given = "an exact solution" if wave == "exact" else "psi4"
+            raise InputError(f"{key} does not apply: {given} fixes all five fields")
     modes, amplitude = read_modes(entry), constant("amplitude", entry.get("amplitude", 1), context)
     by_degree = {
         l: exact_solution(entry["exact"], l, amplitude, context)

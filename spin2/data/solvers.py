@@ -44,7 +44,7 @@ def by_exact_integration(
     text, family = source(profile), context.family
     if text is None:
         raise InputError("exact integration needs formulas in r alone, or deltas")
-    given = constants and [C.text for C in constants]
+    given = [C.text for C in constants] if constants else None
     vanishing = int(np.cumprod([moment == 0 for moment in sets[0].regularity.moments]).sum())
     by_degree = {}
     for l in {data.l for data in sets}:

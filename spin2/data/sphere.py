@@ -100,7 +100,8 @@ def solve_on_sphere(
     first = np.zeros((4, *given.shape[1:])) + (initial(theta, phi) if initial else 0)
     r = 1 - stages if family == "semi" else stages
     # A Fourier transform in phi makes eth' a matrix for each m.
-    orders = _march(family, r, *(np.fft.fft(f).swapaxes(1, 2) for f in (given, first)), _eth_prime(grid))
+    given, first = (np.fft.fft(field).swapaxes(1, 2) for field in (given, first))
+    orders = _march(family, r, given, first, _eth_prime(grid))
     return SphereSolution(x, grid, np.fft.ifft(orders.transpose(1, 0, 3, 2)))
 
 

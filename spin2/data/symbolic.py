@@ -13,6 +13,7 @@ from spin2.derive.harmonics import ladder_values
 from spin2.derive.moments import data_chart, quadrature
 from spin2.derive.symbols import l as degree
 from spin2.derive.symbols import phi, r, rhat, t, theta
+from spin2.errors import InputError
 
 Parameters = Mapping[str, str]
 _U = sp.Symbol("u", real=True)  # r - 1, or r itself beside i^-: see spin2.data.line

@@ -20,7 +20,6 @@ from spin2.data.profile import Profile
 from spin2.errors import InputError
 
 ZERO_MOMENT = 1e-13  # of the integral of the modulus
-_MANY_CELLS = 3000  # above which doubles take the place of long doubles, for speed
 
 
 @dataclass(frozen=True)
@@ -41,14 +40,15 @@ class Moments:
 
 def _beyond(cells: Cells, integrand: Complex, end: int) -> Any:
     """The integral from the first (end = 0) or last (-1) cell to its end of scri, of a power of u."""
-    edge, nodes = (cells.high if end else cells.low)[end], cells[[end]].nodes[0]
+    edge, nodes = (cells.high if end else cells.low)[end], cells[np.array([end])].nodes[0]
     (outer, inner), (at, other) = integrand[end, [end, ~end]], nodes[[end, ~end]]
     reaches_end = edge != 0 and (end or 0 < edge < 2.0**-60 or edge == -FAR)
     if not (reaches_end and outer and inner):
         return 0.0
     power = np.log(abs(outer / inner)) / np.log(at / other) + 1
     if power * (-1 if edge == -FAR else 1) < 0.01:
-        return 0.0 if abs(outer * at) < 1e-18 * cells.integrals(abs(integrand)).sum() else np.nan
+        nearby = cells.integrals(abs(integrand))[cells.low * edge > 0].sum()
+        return 0.0 if abs(outer * at) < 1e-18 * nearby else np.nan
     return outer * abs(at) * (edge / at) ** power / abs(power)
 
 
@@ -74,16 +74,12 @@ def solve(profile: Profile, mesh: Mesh, vanishing: int, constants: Sequence[Any]
     """psi_0 .. psi_4 at the nodes: those that vanish before the wave, or those with these C_2, C_3, C_4."""
     cells, psi0 = mesh.cells, mesh.values[0]
     found = calculus(mesh.family, cells.nodes)
-    kind = psi0.real.dtype if len(cells) < _MANY_CELLS else np.dtype(float)
     u, strengths, there = _peak_terms(profile)
     jumps = (cells.low[:, None] == u) @ (strengths * there.factors[0] * there.rate)
     F, fields = found.factors[0] * psi0, [psi0]
     for k in range(1, 5):
-        integrand = F * found.rate
-        integrand = integrand.astype(np.result_type(kind, 1j) if np.iscomplexobj(integrand) else kind)
-        F = _integrate(
-            cells, integrand, jumps * (k == 1), constants is None, bool(constants) or k <= vanishing
-        )
+        known_at_cylinder = constants is not None or k <= vanishing
+        F = _integrate(cells, F * found.rate, jumps * (k == 1), constants is None, known_at_cylinder)
         free = [
             C * found.potential ** (k - j) / factorial(k - j)
             for j, C in enumerate(constants or (), 2)

@@ -65,9 +65,14 @@ def _by_default(table: Columns) -> list[int]:
         return [1, 0]
     elif table.count == 2 and "imaginary" not in roles and (table.ordered or any(roles)):
         return [0, 1]
-    elif roles == [None, "real", "imaginary"] or (table.count == 3 and not roles):
+    elif roles == [None, "real", "imaginary"] or (table.count == 3 and not roles and not _counts_rows(table)):
         return [0, 1, 2]
     raise InputError(f"it is not clear which of its {table.count} columns{_listing(table)} to take. {_HOW}")
+
+
+def _counts_rows(table: Columns) -> bool:
+    """Whether the first column may be a running number, and not the place."""
+    return bool((np.diff(table.read(0)) == 1).all())
 
 
 def _as_chosen(table: Columns, chosen: Any) -> list[int]:

@@ -1,0 +1,37 @@
+"""The run files in examples/, and two of them evolved to future scri."""
+
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+import spin2
+from spin2.run.plan import plan_data
+
+EXAMPLES = Path(__file__).parents[2] / "examples"
+KINDS = {"two": "regular", "three": "vanishing", "five": "compact"}
+
+
+@pytest.mark.parametrize("path", sorted(EXAMPLES.glob("*.toml")), ids=lambda path: path.stem)
+def test_every_example_has_regular_data(path):
+    if "l_max" in path.read_text():
+        pytest.importorskip("ducc0")
+    for data in plan_data(spin2.read_run(path)).data:
+        regularity = data.regularity
+        assert regularity.kind != "singular" and not regularity.warnings
+        assert bool(regularity.obstacles) == ("deltas" in path.stem)
+        assert all(regularity.kind == kind for count, kind in KINDS.items() if count in path.stem)
+
+
+@pytest.mark.parametrize(
+    "name, points, order", [("semi-two-bumps", 401, 3.5), ("piecewise-polynomial", 201, 1.0)]
+)
+def test_the_constraints_converge_on_future_scri(name, points, order):
+    sizes = []
+    for n in (points, 2 * points - 1):
+        result = spin2.run_evolution(
+            spin2.read_run(EXAMPLES / f"{name}.toml", method="fd", points=n, slices=3)
+        )
+        assert np.isfinite(result.scri_plus.psi).all() and abs(result.scri_plus.psi[0, 4]).max() > 1e-3
+        sizes.append(np.sqrt(np.mean(abs(result.scri_plus.constraints[0]) ** 2, axis=1)))
+    assert np.log2(sizes[0] / sizes[1]).min() > order
