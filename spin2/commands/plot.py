@@ -14,7 +14,7 @@ def add_arguments(parser: ArgumentParser) -> None:
     parser.add_argument(
         "--kind",
         type=str.lower,
-        help="overview (the default: spacetime and scri together), spacetime, scri, waveform or gauge",
+        help="overview (the default: spacetime and scri), spacetime, crossing, scri, waveform or gauge",
     )
     parser.add_argument(
         "--mode", nargs=2, type=int, metavar=("L", "M"), help="default: the largest in the data"
@@ -29,6 +29,7 @@ def add_arguments(parser: ArgumentParser) -> None:
     )
     parser.add_argument("--part", type=str.lower, help="over the spacetime: real, imag or abs")
     parser.add_argument("--no-title", dest="title", action="store_false", help="leave the title to a caption")
+    parser.add_argument("--dpi", type=float, default=200, help="dots per inch (default: 200)")
     add_gauge_options(parser)
 
 
@@ -36,7 +37,14 @@ def run(arguments: Namespace) -> int:
     gauge = gauge_from(arguments)
     if (gauge is None) == (arguments.result is None):
         raise InputError("give either a result or a gauge to draw")
-    options = {name: getattr(arguments, name) for name in ("kind", "mode", "components", "part", "title")}
-    spin2.plot(gauge or spin2.load(arguments.result), arguments.output, **options)
+    options = {
+        name: getattr(arguments, name) for name in ("kind", "mode", "components", "part", "title", "dpi")
+    }
+    subject = gauge or spin2.load(arguments.result)
+    spin2.plot(subject, arguments.output, **options)
+    if arguments.kind == "waveform" and isinstance(subject, spin2.Result):
+        print(spin2.waveform(subject, "ingoing"))
+        if subject.scri_plus is not None:
+            print(spin2.waveform(subject, "outgoing"))
     print(f"wrote {arguments.output}")
     return 0

@@ -69,9 +69,8 @@ def waveform(result: Result, direction: str = "outgoing") -> Waveform:
     found = Waveform(
         direction, result.modes, time, weyl, news, strain, radiated[:, finite], radiated[:, -1], memory
     )
-    return replace(
-        found, notes=(*source_notes(result, direction), *end_notes(found, span), *accuracy_notes(found, span))
-    )
+    checks = accuracy_notes(found, span) if result.peaks is None else []
+    return replace(found, notes=(*source_notes(result, direction), *end_notes(found, span), *checks))
 
 
 def flux(news: Complex) -> Real:
@@ -140,6 +139,8 @@ def end_notes(found: Waveform, span: Real) -> list[str]:
         for time in span[[0, -1]]
         if np.isfinite(time)
     ]
+    if notes and found.direction == "outgoing":
+        notes.append("a wall does not conserve the energy, so this need not be what came in")
     if np.isinf(found.energy).any():
         notes.append(
             "the news does not return to zero, so the energy diverges and the strain grows without bound"

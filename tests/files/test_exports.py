@@ -7,8 +7,10 @@ import numpy as np
 import pytest
 import sympy as sp
 from files.closed_forms import CHIRP, GAUSSIAN, derivative, whole_result
+from files.real_runs import off_the_wall, through_the_origin
 
 import spin2
+from spin2.cli import main
 from spin2.derive.solutions import z
 from spin2.files.exports import writers
 
@@ -71,6 +73,45 @@ def test_sxs_reads_a_single_file_of_any_name(wave, tmp_path, name, quantity, dat
     sxs = pytest.importorskip("sxs")
     (file,) = spin2.export(wave, tmp_path / name, "sxs", quantity=quantity)
     assert sxs.load(str(file), download=False, extrapolation_order=-1).data_type == data_type
+
+
+@pytest.mark.parametrize("evolve", [through_the_origin, off_the_wall])
+def test_sxs_finds_the_derivatives_and_the_energy_of_a_real_run(evolve, tmp_path):
+    sxs = pytest.importorskip("sxs")
+    wave = spin2.waveform(evolve())
+    files = spin2.export(wave, tmp_path, "sxs")
+    psi4, news, strain = (sxs.load(str(file), download=False, extrapolation_order=2) for file in files)
+    assert np.abs(news.dot.ndarray + psi4.ndarray).max() < 1e-3 * np.abs(wave.weyl).max()
+    assert np.abs(strain.dot.ndarray - news.ndarray).max() < 1e-3 * np.abs(wave.news).max()
+    assert strain.energy_flux().int.ndarray[-1] == pytest.approx(wave.energy.sum(), rel=1e-4)
+
+
+@pytest.mark.filterwarnings("error::RuntimeWarning")
+def test_kuibit_finds_the_strain_and_the_energy_of_a_real_run(tmp_path):
+    simdir = pytest.importorskip("kuibit.simdir")
+    wave = spin2.waveform(through_the_origin())
+    spin2.export(wave, tmp_path, "kuibit")
+    detector = simdir.SimDir(str(tmp_path)).gws[1.0]
+    period = 0.49 * detector[3, 0].time_length
+    strain = detector.get_strain_lm(3, 0, pcut=period)
+    inside = abs(wave.time) < 3
+    assert strain(wave.time[inside]) == pytest.approx(
+        wave.strain[1, inside], abs=0.02 * abs(wave.strain[1]).max()
+    )
+    assert detector.get_total_energy(pcut=period).y[-1] == pytest.approx(wave.energy.sum(), rel=1e-3)
+
+
+def test_the_command_exports_a_data_set_and_spares_the_result(tmp_path, capsys):
+    source, table = tmp_path / "data.h5", tmp_path / "wave.csv"
+    run = {"gauge": "diagonal", "mode": {"l": 2, "psi4": "sin(pi*rhat)^8", "support": [1, 2]}}
+    energy = spin2.waveform(spin2.run_data(run, source), "ingoing").energy[0]
+    before, words = source.read_bytes(), ["export", str(source), "--format", "CSV", "-o"]
+    assert main([*words, str(table)]) == 2
+    assert main([*words, str(source), "--ingoing"]) == 2
+    assert source.read_bytes() == before
+    assert main([*words, str(table), "--ingoing"]) == 0
+    assert f"ingoing energy: {energy:.6g}" in capsys.readouterr().out
+    assert np.genfromtxt(table, delimiter=",", names=True)["energy"][-1] == pytest.approx(energy)
 
 
 @pytest.mark.filterwarnings("error::RuntimeWarning")  # kuibit warns of uneven times

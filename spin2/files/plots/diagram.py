@@ -22,6 +22,7 @@ class Outline:
     gauge: Gauge
     r: Real  # ascending to the cylinder
     in_f: bool = False
+    mirrored: bool = False  # to the left of the origin
 
     @property
     def kernel(self) -> Kernel:
@@ -29,7 +30,7 @@ class Outline:
 
     @property
     def x(self) -> Real:
-        return position(self.gauge.family, self.r)
+        return -self.r if self.mirrored else position(self.gauge.family, self.r)
 
     @property
     def scri(self) -> Real:
@@ -57,29 +58,39 @@ def needs_f(gauge: Gauge, r: Real) -> bool:
 
 
 def draw_outline(axes: Axes, outline: Outline) -> None:
-    """The boundaries and their names, with the cylinder on the right."""
+    draw_boundaries(axes, outline)
+    frame(axes, outline)
+
+
+def draw_boundaries(axes: Axes, outline: Outline) -> None:
+    """With their names. A mirrored outline leaves the origin to the other half."""
     x, top = outline.x, outline.scri
-    whole = outline.gauge.family == "full"
-    axes.plot(x[[0, 0]], [-top[0], top[0]], color=INK, linewidth=0.8, linestyle="--" if whole else "-")
+    whole, out = outline.gauge.family == "full", -1 if outline.mirrored else 1
     axes.plot(x[[-1, -1]], [-top[-1], top[-1]], color=INK, linewidth=2.2, solid_capstyle="butt")
-    name_place(axes, "$I$", (x[-1], 0), (7, 0))
-    middle = np.searchsorted(outline.r, (outline.r[0] + 1) / 2)
+    name_place(axes, "$I$", (x[-1], 0), (7 * out, 0))
+    middle = len(x) * 3 // 8
     for side, sign in ((-1, "-"), (1, "+")):
         axes.plot(x, side * top, color=INK, linewidth=1.0)
-        name_place(axes, SCRI[side], (x[middle], side * top[middle]), (8, side * 12))
+        name_place(axes, SCRI[side], (x[middle], side * top[middle]), (4 * out, side * 12))
         axes.plot(x[-1], side * top[-1], "o", color=INK)
-        name_place(axes, rf"$I^{{\!{sign}}}$", (x[-1], side * top[-1]), (10, side * 2))
-        if whole:
+        name_place(axes, rf"$I^{{\!{sign}}}$", (x[-1], side * top[-1]), (10 * out, side * 2))
+        if whole and not outline.mirrored:
             axes.plot(x[0], side * top[0], "o", color=INK)
-            name_place(axes, rf"$i^{{\!{sign}}}$", (x[0], side * top[0]), (4, side * 8))
+            name_place(axes, rf"$i^{{\!{sign}}}$", (x[0], side * top[0]), (4, side * 10))
+    if not outline.mirrored:
+        axes.plot(x[[0, 0]], [-top[0], top[0]], color=INK, linewidth=0.7, linestyle="--" if whole else "-")
+
+
+def frame(axes: Axes, outline: Outline) -> None:
+    """The limits, ticks and labels, with the cylinder on the right."""
+    x, top = outline.x, outline.scri.max()
     width = x[-1] - x[0]
-    axes.set(xlim=(x[0] - 0.04 * width, x[-1] + 0.14 * width), ylim=(-1.2 * top.max(), 1.2 * top.max()))
+    axes.set(xlim=(x[0] - 0.04 * width, x[-1] + 0.14 * width), ylim=(-1.2 * top, 1.2 * top))
     axes.set(xlabel=position_label(outline.gauge.family), ylabel="$f(t)$" if outline.in_f else "$t$")
     axes.spines[["top", "right"]].set_visible(False)
     axes.spines["bottom"].set_bounds(x[0], x[-1])
-    axes.set_xticks(
-        [tick for tick in MaxNLocator(4, steps=(1, 2, 2.5, 5)).tick_values(0, x.max()) if tick <= x.max()]
-    )
+    ticks = np.array(MaxNLocator(4, steps=(1, 2, 2.5, 5)).tick_values(0, x.max()))
+    axes.set_xticks(ticks[ticks <= x.max() * (1 + 1e-9)])
 
 
 def name_place(axes: Axes, name: str, place: tuple[float, float], offset: tuple[float, float]) -> None:
@@ -88,9 +99,14 @@ def name_place(axes: Axes, name: str, place: tuple[float, float], offset: tuple[
 
 def draw_lost_hyperbolicity(axes: Axes, outline: Outline) -> None:
     """Shade where the equation of psi_0 or psi_4 has lost its time derivative's sign."""
-    geometry = outline.kernel.geometry(outline.r)
-    edge = outline.height(np.fmin(np.abs(geometry.hyperbolic), 2 * geometry.scri.max()))
-    limit = max(2 * outline.scri.max(), edge.max())
+    limit = 2 * outline.scri.max()
+    heights = np.linspace(0, limit, 2001)
+    f = heights if outline.in_f else outline.kernel.clock(heights)
+    rising = np.logical_and.accumulate(
+        np.isfinite(f) & (np.diff(f, prepend=-1) > 0)
+    )  # f(t) may end at a pole
+    edge = np.interp(np.abs(outline.kernel.geometry(outline.r).hyperbolic), f[rising], heights[rising])
+    edge = np.fmax(edge, outline.scri)
     for side in (-1, 1):
         axes.fill_between(outline.x, side * edge, side * limit, color=LOST, alpha=0.15, linewidth=0)
         label = "hyperbolicity lost" if side > 0 else None

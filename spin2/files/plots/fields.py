@@ -39,17 +39,22 @@ def draw_fields(axes: Axes, x: Real, psi: Complex, peaks: Peaks = ()) -> None:
     imaginary = is_complex(psi)
     axes.axhline(0, color=GREY, linewidth=0.4)
     for k, power in enumerate(powers):
-        factor = f"${10**power}\\,$" if power else ""
-        draw_complex(axes, x, psi[k] * 10.0**power, COLOURS[k], factor + symbol(f"psi_{k}"), imaginary)
+        draw_complex(
+            axes, x, psi[k] * 10.0**power, COLOURS[k], magnified(symbol(f"psi_{k}"), power), imaginary
+        )
     height = (sizes * 10.0**powers).max() or 1.0
     if np.isnan(psi).any():
-        axes.set_ylim(np.clip(axes.get_ylim(), -1.1 * height, 1.1 * height))
+        axes.set_ylim(np.clip(axes.dataLim.intervaly, -height, height) + 0.05 * height * np.array([-1, 1]))
     if len(peaks):
         draw_peaks(axes, peaks, height)
     if imaginary:
         name_imaginary_part(axes)
     axes.margins(x=0)
     legend_above(axes)
+
+
+def magnified(name: str, power: int) -> str:
+    return rf"${10**power}\,${name}" if power else name
 
 
 def visible_size(values: Complex) -> float:

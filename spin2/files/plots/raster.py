@@ -1,36 +1,59 @@
-"""A field on the even grid of a picture, from the slices and the scris of a result."""
+"""Fields on the even grid of a picture, from a result's expansion, or from its slices and scris."""
 
 import warnings
+from collections.abc import Sequence
 
 import numpy as np
 from scipy.interpolate import PchipInterpolator
 
 from spin2.arrays import Complex, Real
 from spin2.errors import InputError
+from spin2.evolve.expansion import evaluate
 from spin2.files.plots.diagram import Outline, needs_f
 from spin2.records import Result
 
-COLUMNS, ROWS = 601, 801
+COLUMNS, ROWS = 501, 701
+OWN_SLICES = 351  # that are made from an expansion
 LARGEST_JUMP = 0.9  # between neighbouring slices, relative to the peak: about seven slices to a period
 
 
-def field_raster(result: Result, mode: int, k: int) -> tuple[Outline, Complex]:
-    """psi_k, (ROWS, COLUMNS), over the whole height of scri. Behind scri it keeps its value on scri."""
-    slices, past, future = result.slices, result.scri_minus, result.scri_plus
-    if slices is None or future is None or len(slices.f) < 3:
-        raise InputError("this result has too few slices to draw: its kinds are scri, waveform and gauge")
-    chosen = np.unique(np.linspace(0, len(slices.r) - 1, COLUMNS).round().astype(int))
-    r, stored = slices.r[chosen], slices.psi[mode, :, k][:, chosen]
-    warn_of_gaps(stored)
-    outline = Outline(result.gauge, np.linspace(r[0], r[-1], COLUMNS), needs_f(result.gauge, r))
+def field_rasters(result: Result, mode: int, components: Sequence[int]) -> tuple[Outline, Complex]:
+    """(components, ROWS, COLUMNS), over the whole height of scri. Behind scri, its value on scri."""
+    past, future = result.scri_minus, result.scri_plus
+    if future is None:
+        raise InputError("this result is a data set: its kinds of figure are scri, waveform and gauge")
+    outline = Outline(result.gauge, np.linspace(past.r[0], 1, COLUMNS), needs_f(result.gauge, past.r))
+    f, r, psi = slices_of(result, mode, outline)
     height = np.linspace(-1, 1, ROWS) * outline.scri.max()
     wanted = height if outline.in_f else outline.kernel.clock(height)
-    first, last = (np.interp(r, scri.r, scri.psi[mode, k]) for scri in (past, future))
-    columns = [
-        fill_column(np.r_[-top, slices.f, top], np.r_[first[i], stored[:, i], last[i]], wanted)
-        for i, top in enumerate(outline.kernel.geometry(r).scri)
-    ]
-    return outline, without_ripples(r, np.array(columns), outline.r).T
+    tops, rasters = outline.kernel.geometry(r).scri, []
+    for k in components:
+        first, last = (np.interp(r, scri.r, scri.psi[mode, k]) for scri in (past, future))
+        values = np.vstack([first, psi[:, k], last])
+        columns = [fill_column(np.r_[-top, f, top], values[:, i], wanted) for i, top in enumerate(tops)]
+        rasters.append(without_ripples(r, np.array(columns), outline.r).T)
+    if jump(psi[:, list(components)]) > LARGEST_JUMP:
+        advice = "zoom in with spin2.evaluate" if result.expansions else "evolve it with more `slices`"
+        warnings.warn(f"{len(f)} slices are too few to draw this wave faithfully: {advice}", stacklevel=6)
+    return outline, np.array(rasters)
+
+
+def slices_of(result: Result, mode: int, outline: Outline) -> tuple[Real, Real, Complex]:
+    """f (S), r (n) and psi (S, 5, n)."""
+    degrees = result.modes[:, 0]
+    if expansion := result.expansions.get(degrees[mode]):
+        own = np.count_nonzero(degrees[:mode] == degrees[mode])
+        f = np.linspace(-1, 1, OWN_SLICES) * outline.kernel.geometry(outline.r).scri.max()
+        parts = expansion.r_edges, expansion.t_edges, expansion.values[:, own : own + 1]
+        return f, outline.r, evaluate(result.gauge, *parts, None, outline.r, f=f[:, None])[0].swapaxes(0, 1)
+    if result.slices is None or len(result.slices.f) < 3:
+        raise InputError("this result has too few slices to draw: its kinds are scri, waveform and gauge")
+    rows, columns = (
+        np.unique(np.linspace(0, len(axis) - 1, most).round().astype(int))
+        for axis, most in ((result.slices.f, 2 * ROWS), (result.slices.r, COLUMNS))
+    )
+    psi = np.array([result.slices.psi[mode, row][:, columns] for row in rows])  # it may be a map of the file
+    return result.slices.f[rows], result.slices.r[columns], psi
 
 
 def fill_column(f: Real, values: Complex, wanted: Real) -> Complex:
@@ -49,11 +72,7 @@ def without_ripples(places: Real, values: Complex, wanted: Real) -> Complex:
     return parts[..., 0] + 1j * parts[..., 1]
 
 
-def warn_of_gaps(stored: Complex) -> None:
-    """Judged over all radii, so that a narrow peak at the origin or the cylinder does not count."""
-    crests, jumps = (np.fmax.reduce(np.abs(part), initial=0) for part in (stored, np.diff(stored, axis=0)))
-    if jumps.sum() > LARGEST_JUMP * crests.sum():
-        warnings.warn(
-            f"{len(stored)} slices are too few to draw this wave faithfully: evolve it with more `slices`",
-            stacklevel=6,
-        )
+def jump(psi: Complex) -> float:
+    """From a slice to the next. Summed over the radii, so that a narrow peak at an end does not count."""
+    crests, jumps = (np.fmax.reduce(np.abs(part), initial=0).sum() for part in (psi, np.diff(psi, axis=0)))
+    return float(jumps / (crests or 1.0))

@@ -3,6 +3,7 @@
 import io
 import os
 import re
+import textwrap
 from collections.abc import Callable
 from functools import wraps
 from pathlib import Path
@@ -73,7 +74,7 @@ class Page(Figure):
 
 def set_title(figure: Figure, text: str) -> None:
     """A title that may hold a user's words, and so is never read as mathematics."""
-    figure.suptitle(text, parse_math=False)
+    figure.suptitle(textwrap.fill(text, int(15 * figure.get_figwidth())), parse_math=False)
 
 
 def legend_above(axes: Axes) -> None:

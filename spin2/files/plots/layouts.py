@@ -1,0 +1,66 @@
+"""The kinds of figure of a result, each a layout of panels."""
+
+from collections.abc import Mapping, Sequence
+
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure, FigureBase
+
+from spin2.files.plots.diagram import gauge_title, position, position_label
+from spin2.files.plots.fields import draw_fields
+from spin2.files.plots.spacetime import draw_crossing, draw_spacetime
+from spin2.files.plots.style import COLUMN, PAGE, SCRI, Page, set_title
+from spin2.files.plots.waveforms import draw_waveform
+from spin2.files.radiation import waveform
+from spin2.records import Result, Scri
+
+HEIGHTS = {"overview": 7.0, "spacetime": 4.4, "crossing": 4.2, "scri": 3.1, "waveform": 6.0}  # in inches
+
+
+def result_figure(
+    result: Result, kind: str, mode: int, components: Sequence[int], part: str | None
+) -> Figure:
+    scris = {
+        side: scri for side, scri in ((-1, result.scri_minus), (1, result.scri_plus)) if scri is not None
+    }
+    columns = {"overview": max(len(components), 2), "spacetime": len(components)}.get(kind, len(scris))
+    figure = Page(figsize=(1.3 * COLUMN if columns == 1 else max(PAGE, 2.6 * columns), HEIGHTS[kind]))
+    upper, lower = figure.subfigures(2, height_ratios=(1.6, 1)) if kind == "overview" else (figure, figure)
+    if kind in ("overview", "spacetime"):
+        draw_spacetime(panels(upper, len(components)), result, mode, components, part)
+    if kind in ("overview", "scri"):
+        for axes, (side, scri) in zip(panels(lower, len(scris)), scris.items(), strict=True):
+            draw_scri(axes, result, scri, side, mode)
+    if kind == "crossing":
+        draw_crossing(figure.subplots(), result, mode, part)
+    if kind == "waveform":
+        grid = figure.subplots(4, len(scris), sharex="col", squeeze=False)
+        for column, direction in zip(grid.T, ("ingoing", "outgoing"), strict=False):
+            draw_waveform(column, waveform(result, direction), mode)
+        if result.peaks is not None and mode in result.peaks.mode:
+            grid[0, 0].text(0.03, 0.9, "without its delta peaks", transform=grid[0, 0].transAxes, va="top")
+        figure.align_ylabels()
+    set_title(
+        figure, mode_title(result, mode) + ("" if kind == "waveform" else f";  {gauge_title(result.gauge)}")
+    )
+    return figure
+
+
+def mode_title(result: Result, mode: int) -> str:
+    (l, m), settings = result.modes[mode], result.attributes.get("settings")
+    reflects = result.scri_plus and isinstance(settings, Mapping) and settings.get("boundary") == "reflect"
+    title = f"mode ({l}, {m})" + (f", which the wall exchanges with ({l}, {-m})" if m and reflects else "")
+    return title.replace("-", "−")
+
+
+def panels(figure: FigureBase, count: int) -> list[Axes]:
+    return [figure.add_subplot(1, count, index + 1) for index in range(count)]
+
+
+def draw_scri(axes: Axes, result: Result, scri: Scri, side: int, mode: int) -> None:
+    family, peaks = result.gauge.family, []
+    if result.peaks is not None:
+        own = result.peaks.mode == mode
+        peaks = list(zip(position(family, result.peaks.r[own]), result.peaks.weight[own], strict=True))
+    x = position(family, scri.r)
+    draw_fields(axes, x, scri.psi[mode], peaks)
+    axes.set(xlabel=position_label(family), ylabel=f"on {SCRI[side]}", xlim=x[[0, -1]])

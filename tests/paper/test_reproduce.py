@@ -1,0 +1,74 @@
+import csv
+from xml.etree import ElementTree
+
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from matplotlib.image import imread
+
+import spin2
+from spin2.cli import main
+from spin2.paper import diagrams, reproduce, solver
+from spin2.paper.items import AGREES, DIFFERS, EXPLAINED, to_last_digit
+
+
+def test_every_table_and_figure_is_made_and_only_the_known_misprints_differ(tmp_path, monkeypatch):
+    pytest.importorskip("ducc0")
+    monkeypatch.chdir(tmp_path)
+    assert main(["reproduce", "--quick", "-o", "paper"]) == 0
+    page = ElementTree.parse("paper/index.html").getroot()
+    headings = {heading.text for heading in page.iter("h2")}
+    assert headings == {
+        *(f"Figure {n}" for n in range(1, 19)),
+        *(f"Table {n}" for n in ("I", "II", "III", "IV")),
+        "Appendix",
+    }
+    pictures = [imread(f"paper/{image.get('src')}") for image in page.iter("img")]
+    assert len(pictures) == 18
+    assert all(picture[..., :3].std() > 0.05 for picture in pictures)
+    with open("paper/numbers.csv", encoding="utf-8") as file:
+        rows = list(csv.DictReader(file))
+    assert sum(row["where"].startswith("Table") for row in rows) == 4 * 18
+    differing = [row["where"] for row in rows if row["verdict"] != AGREES]
+    assert differing == ["Table II"] * 2 + ["Figure 11"] + ["Figure 12"] * 2 + ["Appendix"] * 2
+    cells = {cell.text for cell in page.iter("td")}
+    assert all({row["printed"], row["ours"]} <= cells for row in rows)
+
+
+def test_a_number_that_differs_for_no_known_reason_fails(tmp_path, monkeypatch, capsys):
+    pytest.importorskip("ducc0")
+    monkeypatch.setattr(reproduce, "contents", lambda quick: {"Table IV": lambda: solver.table(4)})
+    errors, rates = solver.PRINTED[4, 1]
+    monkeypatch.setitem(solver.PRINTED, (4, 1), (errors.replace("-20.31", "-20.34"), rates))
+    assert main(["reproduce", "-o", str(tmp_path)]) == 1
+    assert "printed -20.34, ours -20.31" in capsys.readouterr().out
+    assert DIFFERS in (tmp_path / "index.html").read_text(encoding="utf-8")
+
+
+def test_without_ducc0_the_rest_is_made_and_the_gap_is_named(tmp_path, monkeypatch):
+    some = {"Figure 2": diagrams.full_diagonal, "Table I": pytest.fail}
+    monkeypatch.setattr(reproduce, "contents", lambda quick: some)
+    monkeypatch.setattr(reproduce, "find_spec", lambda name: None)
+    found = spin2.reproduce(tmp_path)
+    assert not found.ok
+    assert "spin2[sphere]" in str(found)
+    assert {file.name for file in tmp_path.iterdir()} == {
+        "index.html",
+        "numbers.csv",
+        "figure-02.png",
+        "figure-02.pdf",
+    }
+
+
+def test_a_file_is_not_taken_for_the_folder(tmp_path):
+    (tmp_path / "paper").write_text("mine")
+    with pytest.raises(spin2.InputError, match="not a folder"):
+        spin2.reproduce(tmp_path / "paper")
+
+
+@given(st.floats(-100, 100), st.integers(1, 10))
+def test_a_rounded_number_agrees_and_one_that_is_two_units_off_does_not(value, decimals):
+    printed, off = f"{value:.{decimals}f}", value + 2 * 10.0**-decimals
+    assert to_last_digit("", printed, value).verdict == AGREES
+    assert to_last_digit("", printed, off).verdict == DIFFERS
+    assert to_last_digit("", printed, off, "a misprint").verdict == EXPLAINED
