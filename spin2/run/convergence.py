@@ -127,10 +127,10 @@ def _resolutions(settings: Settings, levels: int) -> Real:
 def _measure(plan: Plan, resolutions: Real, results: Sequence[Result], exact: bool) -> Convergence:
     scris = [result.scri_plus for result in results if result.scri_plus]
     if exact:
-        rows = [_distance(scri.psi, _exact_fields(plan, scri.r)) for scri in scris]
+        rows = [_distance(plan, scri.psi, _exact_fields(plan, scri.r)) for scri in scris]
     else:
         stride = 2 if plan.settings.method == "fd" else 1
-        rows = [_distance(coarse.psi, fine.psi[..., ::stride]) for coarse, fine in pairwise(scris)]
+        rows = [_distance(plan, coarse.psi, fine.psi[..., ::stride]) for coarse, fine in pairwise(scris)]
         # Two tolerances may lead to one mesh, and then the difference says nothing of the error.
         rows = [row if row.any() else np.full(5, np.nan) for row in (*rows, np.zeros(5))]
     sizes = np.fmax.reduce(np.array([result.constraint_size for result in results]), axis=1)
@@ -148,10 +148,14 @@ def _exact_fields(plan: Plan, r: Real) -> Complex:
     return fields * load_kernel(gauge).geometry(r).from_data
 
 
-def _distance(fields: Complex, reference: Complex) -> Real:
+def _distance(plan: Plan, fields: Complex, reference: Complex) -> Real:
     """For each component the largest difference, relative to the largest value of its mode."""
     known = np.isfinite(reference)
     reference = np.where(known, reference, 0)
     scale = np.abs(reference).max(axis=(1, 2))
+    if plan.settings.gauge.family == "semi" and plan.settings.boundary == "reflect":
+        # A mode and its partner are one wave, and nearly all of it may leave in one of the two.
+        rows = {(data.l, data.m): row for row, data in enumerate(plan.data)}
+        scale = np.maximum(scale, scale[[rows[l, -m] for l, m in rows]])
     difference = np.where(known, np.abs(fields - reference), 0).max(axis=2)
     return (difference / np.where(scale > 0, scale, 1)[:, None]).max(axis=0)

@@ -5,7 +5,7 @@ from numpy.typing import ArrayLike
 
 from spin2.arrays import Complex
 from spin2.errors import InputError
-from spin2.evolve import expansion
+from spin2.evolve.expansion import evaluate as evaluate_expansion
 from spin2.records import Result
 
 
@@ -15,10 +15,13 @@ def evaluate(result: Result, t: ArrayLike | None, r: ArrayLike, *, f: ArrayLike 
     Where t cannot resolve scri, give the value `f` of f(t), and None for t.
     """
     if not result.expansions:
-        raise InputError("this result has no expansion: that takes method = 'spectral' and dense = true")
+        raise InputError(
+            "this result has no expansion: that takes method = 'spectral' and dense = true, "
+            "and load() leaves it out with slices=False"
+        )
     degrees = result.modes[:, 0]
     parts = [
-        expansion.evaluate(result.gauge, part.r_edges, part.t_edges, part.values, t, r, f=f)
+        evaluate_expansion(result.gauge, part.r_edges, part.t_edges, part.values, t, r, f=f)
         for _, part in sorted(result.expansions.items())
     ]
     by_degree = np.argsort(degrees, kind="stable")

@@ -2,10 +2,11 @@
 
 import ast
 import os
+import re
 from pathlib import Path
 
 import pytest
-from run.samples import SMALL, python, run_file
+from run.samples import ROOT, SMALL, python, run_file
 
 import spin2
 from spin2.cli import COMMANDS, main
@@ -107,3 +108,8 @@ def test_the_public_names_are_the_same_for_python_and_type_checkers():
     assert all(callable(getattr(spin2, name)) for name in spin2.__all__)
     assert not {path.stem for path in Path(spin2.__file__).parent.iterdir()} & set(spin2.__all__)
     assert not hasattr(spin2, "nothing")
+
+
+def test_the_manual_lists_every_public_name():
+    page = (ROOT / "docs/python.md").read_text()
+    assert [name for name in spin2.__all__ if not re.search(rf"`{name}\b", page)] == []

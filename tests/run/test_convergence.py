@@ -59,3 +59,8 @@ def test_two_runs_on_one_mesh_do_not_pass_for_an_error_of_zero(monkeypatch):
     )
     np.testing.assert_allclose(found.resolutions, [1e-2, 1e-4, 1e-6])
     assert np.isnan(found.errors["psi_4"][0]) and "same mesh" in str(found)
+
+
+def test_a_mode_and_its_partner_are_measured_as_one_wave():
+    level, tilted = (spin2.converge(SMALL | {"mode": SMALL["mode"][0] | {"m": m}}, 3) for m in (0, 1))
+    np.testing.assert_allclose(tilted.errors["psi_4"][:2], level.errors["psi_4"][:2], rtol=0.1)

@@ -1,0 +1,41 @@
+"""Results of format 1, as version 0.1.0 wrote them. Every later version must read and repeat them."""
+
+from pathlib import Path
+
+import numpy as np
+
+import spin2
+
+FOLDER = Path(__file__).parent / "format1"
+
+
+def paper_solution(t, r):
+    """In the diagonal gauge, where the horizontal time is t / (1 + rhat)."""
+    rhat, k = 1 - r, np.arange(5)[:, None]
+    time, weights = t / (1 + rhat), np.sqrt([[1], [4], [6], [4], [1]]) * (-1) ** k
+    return weights * rhat**2 * (1 - time) ** k * (1 + time) ** (4 - k) / (1 + rhat) ** 3
+
+
+def test_an_evolution_is_read_with_its_meaning():
+    result = spin2.load(FOLDER / "evolution.h5")
+    assert (result.gauge.name, result.modes.tolist(), result.converged) == ("diagonal", [[2, 0]], True)
+    assert result.attributes["settings"]["boundary"] == "exact"
+    for scri in (result.scri_minus, result.scri_plus):
+        np.testing.assert_allclose(scri.psi[0], paper_solution(scri.t, scri.r), atol=1e-9)
+    np.testing.assert_allclose(result.slices.psi[0, 1], paper_solution(0, result.slices.r), atol=1e-9)
+    t, r = np.array([-1.3, 0.2, 1.1]), np.array([0.1, 0.9, 0.6])
+    np.testing.assert_allclose(spin2.evaluate(result, t, r)[0], paper_solution(t, r), atol=1e-9)
+
+
+def test_an_evolution_is_repeated():
+    old, new = spin2.load(FOLDER / "evolution.h5"), spin2.run_evolution(FOLDER / "evolution.h5")
+    np.testing.assert_allclose(new.scri_plus.psi, old.scri_plus.psi, atol=1e-8)
+
+
+def test_a_data_set_is_read_and_repeated_from_its_own_table():
+    old, new = spin2.load(FOLDER / "data.h5"), spin2.run_data(FOLDER / "data.h5")
+    rhat = 1 - old.scri_minus.r
+    samples = np.sin(np.pi * rhat) ** 8 * (abs(rhat - 1.5) < 0.5)
+    assert (old.modes.tolist(), old.scri_plus) == ([[3, -1]], None)
+    for result in (old, new):
+        np.testing.assert_allclose(result.scri_minus.psi[0, 0], samples, atol=1e-12)
