@@ -25,7 +25,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(arguments: Namespace) -> int:
-    result, output = spin2.load(arguments.result), arguments.output.expanduser()
+    result, output = spin2.load(arguments.result, slices=False), arguments.output.expanduser()
     if output.exists() and output.samefile(arguments.result.expanduser()):
         raise InputError(f"{output} is the result itself: choose another name for the export")
     wave = spin2.waveform(result, "ingoing" if arguments.ingoing else "outgoing")

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from spin2.arrays import Complex
+from spin2.arrays import Complex, Real
 from spin2.codegen.kernel import load_kernel
 from spin2.data.paper import PLACES, POLYNOMIAL_PIECES
 from spin2.data.sets import data_sets
@@ -35,7 +35,7 @@ def _convergence(
     grids: Sequence[int],
 ) -> Item:
     """A row of panels for each scheme, and a panel for each error."""
-    errors = {}
+    errors: dict[tuple[str, str], dict[str, tuple[Real, Real]]] = {}
     for scheme, points in ((scheme, points) for scheme in SCHEMES for points in grids):
         scri = _evolve(mode, scheme=scheme, points=points, rhat_max=1, boundary=boundary, slices=1).scri_plus
         assert scri is not None

@@ -51,8 +51,10 @@ def appendix() -> Item:
             for found in (values, _values(printed.piece(j + 1)[k], x[j]))
         )
         remark = "the leading minus must stand before a bracket; it then agrees" if mends else ""
-        name, middle = f"ψ{'₀₁₂₃₄'[k]} at r̂ = {x[j, 6]:g}", (values[6], ours[k, j, 6])
-        comparisons.append(Comparison(name, *(f"{value:.12g}" for value in middle), bool(agrees), remark))
+        name = f"ψ{'₀₁₂₃₄'[k]} at r̂ = {x[j, 6]:g}"
+        comparisons.append(
+            Comparison(name, f"{values[6]:.12g}", f"{ours[k, j, 6]:.12g}", bool(agrees), remark)
+        )
     caption = "The 30 printed polynomials, each compared at 13 points. The value in the middle is shown."
     return Item(caption, comparisons=comparisons)
 

@@ -4,13 +4,13 @@ from functools import cache
 
 import spin2
 
-PULSE = "exp(-4*cot(pi*r)**2)"
+PULSE = "sin(pi*r)^16"
 PACKET = "sin(pi*rhat)^8 * exp(3*I*rhat)"
 
 
 @cache
 def through_the_origin(gauge="full-diagonal"):
-    modes = [{"l": 2, "m": 2, "psi4": f"{PULSE} * exp(2*I*cot(pi*r))"}, {"l": 3, "m": 0, "psi4": PULSE}]
+    modes = [{"l": 2, "m": 2, "psi4": PULSE, "amplitude": "1 + 2*I"}, {"l": 3, "m": 0, "psi4": PULSE}]
     return spin2.run_evolution({"gauge": gauge, "tolerance": 1e-5, "points": 401, "slices": 3, "mode": modes})
 
 

@@ -61,10 +61,33 @@ def weyl_scalars(second, angles):
 @cache
 def fourth_derivatives():
     """Those of the standing wave 2 (F(T - R) - F(T + R)) / R."""
-    wave = 2 * (F.subs(z, X[0] - RADIUS) - F.subs(z, X[0] + RADIUS)) / RADIUS
-    partial = cache(lambda indices: partial(indices[:-1]).diff(X[indices[-1]]) if indices else wave)
+    R, early, late = (
+        sp.Symbol("R"),
+        sp.symbols("a:5"),
+        sp.symbols("b:5"),
+    )  # F's derivatives at T - R and T + R
+
+    def along(wave, axis):
+        dT, dR = (1, 0) if axis == 0 else (0, X[axis] / R)
+        chain = sum(
+            wave.diff(jet[n]) * jet[n + 1] * (dT + sign * dR)
+            for jet, sign in ((early, -1), (late, 1))
+            for n in range(4)
+        )
+        return sp.expand(wave.diff(X[axis]) + wave.diff(R) * dR + chain)
+
+    partial = cache(
+        lambda axes: along(partial(axes[:-1]), axes[-1]) if axes else 2 * (early[0] - late[0]) / R
+    )
     orders = list(combinations_with_replacement(range(4), 4))
-    return orders, sp.lambdify(X, [partial(indices) for indices in orders], "mpmath", cse=True)
+    function = sp.lambdify([*X, R, *early, *late], [partial(axes) for axes in orders], "mpmath", cse=True)
+    jet = sp.lambdify(z, [F.diff(z, n) for n in range(5)], "mpmath", cse=True)
+
+    def at(T, *place):
+        radius = mpmath.norm(place)
+        return function(T, *place, radius, *jet(T - radius), *jet(T + radius))
+
+    return orders, at
 
 
 def metric_curvature(event):

@@ -1,6 +1,7 @@
 """The five components along scri."""
 
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -80,6 +81,11 @@ def draw_peaks(axes: Axes, peaks: Peaks, height: float) -> None:
         tip = sign * height * (0.25 + 0.75 * abs(weight) / largest)
         axes.plot([place, place], [0, tip], color=COLOURS[0], marker="^" if sign > 0 else "v", markevery=[1])
         text = f"{weight if weight.imag else weight.real:.3g}".replace("-", "−")
-        options = {"textcoords": "offset points", "ha": "center", "va": "center", "fontsize": 8}
+        options: dict[str, Any] = {
+            "textcoords": "offset points",
+            "ha": "center",
+            "va": "center",
+            "fontsize": 8,
+        }
         axes.annotate(text, (place, tip), (0, 8 * sign), color=COLOURS[0], path_effects=HALO, **options)
         axes.update_datalim([(place, tip + 0.1 * sign * height)])

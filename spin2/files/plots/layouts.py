@@ -24,7 +24,11 @@ def result_figure(
     }
     columns = {"overview": max(len(components), 2), "spacetime": len(components)}.get(kind, len(scris))
     figure = Page(figsize=(1.3 * COLUMN if columns == 1 else max(PAGE, 2.6 * columns), HEIGHTS[kind]))
-    upper, lower = figure.subfigures(2, height_ratios=(1.6, 1)) if kind == "overview" else (figure, figure)
+    upper, lower = (
+        figure.subfigures(2, squeeze=False, height_ratios=(1.6, 1))[:, 0]
+        if kind == "overview"
+        else (figure, figure)
+    )
     if kind in ("overview", "spacetime"):
         draw_spacetime(panels(upper, len(components)), result, mode, components, part)
     if kind in ("overview", "scri"):

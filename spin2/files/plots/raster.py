@@ -26,12 +26,16 @@ def field_rasters(result: Result, mode: int, components: Sequence[int]) -> tuple
     f, r, psi = slices_of(result, mode, outline)
     height = np.linspace(-1, 1, ROWS) * outline.scri.max()
     wanted = height if outline.in_f else outline.kernel.clock(height)
-    tops, rasters = outline.kernel.geometry(r).scri, []
+    stored_tops, tops = (outline.kernel.geometry(radii).scri for radii in (r, outline.r))
+    level, rasters = np.linspace(-1, 1, ROWS), []  # f over its value on scri, in which the scris are rows
     for k in components:
         first, last = (np.interp(r, scri.r, scri.psi[mode, k]) for scri in (past, future))
         values = np.vstack([first, psi[:, k], last])
-        columns = [fill_column(np.r_[-top, f, top], values[:, i], wanted) for i, top in enumerate(tops)]
-        rasters.append(without_ripples(r, np.array(columns), outline.r).T)
+        columns = [
+            fill_column(np.r_[-1, f / top, 1], values[:, i], level) for i, top in enumerate(stored_tops)
+        ]
+        even = without_ripples(r, np.array(columns), outline.r)
+        rasters.append(np.transpose([np.interp(wanted / top, level, even[i]) for i, top in enumerate(tops)]))
     if jump(psi[:, list(components)]) > LARGEST_JUMP:
         advice = "zoom in with spin2.evaluate" if result.expansions else "evolve it with more `slices`"
         warnings.warn(f"{len(f)} slices are too few to draw this wave faithfully: {advice}", stacklevel=6)
@@ -56,14 +60,14 @@ def slices_of(result: Result, mode: int, outline: Outline) -> tuple[Real, Real, 
     return result.slices.f[rows], result.slices.r[columns], psi
 
 
-def fill_column(f: Real, values: Complex, wanted: Real) -> Complex:
+def fill_column(level: Real, values: Complex, wanted: Real) -> Complex:
     """Interpolate between the scris, which come first and last."""
-    known = np.abs(f) < f[-1] * (1 - 1e-9)
+    known = np.abs(level) < 1 - 1e-9
     known[[0, -1]] = True
     known &= np.isfinite(values)
     if known.sum() < 2:
         return np.zeros(len(wanted), complex)
-    return without_ripples(f[known], values[known], np.clip(wanted, *f[known][[0, -1]]))
+    return without_ripples(level[known], values[known], np.clip(wanted, *level[known][[0, -1]]))
 
 
 def without_ripples(places: Real, values: Complex, wanted: Real) -> Complex:

@@ -1,6 +1,6 @@
 """Components of one mode, in colour over the spacetime, on one scale."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -17,7 +17,11 @@ from spin2.files.plots.raster import field_rasters
 from spin2.files.plots.style import symbol
 from spin2.records import Result
 
-PARTS = {"real": (np.real, "Re {}"), "imag": (np.imag, "Im {}"), "abs": (np.abs, "|{}|")}
+PARTS: dict[str, tuple[Callable[[Complex], Real], str]] = {
+    "real": (np.real, "Re {}"),
+    "imag": (np.imag, "Im {}"),
+    "abs": (np.abs, "|{}|"),
+}
 SHADES = ("#0b1f4b", "#1f5fa8", "#6db3dc", "#fbfaf7", "#f4a55f", "#c8372d", "#4d0a1e")
 DIVERGING = LinearSegmentedColormap.from_list("spin2", SHADES, N=255)
 RISING = LinearSegmentedColormap.from_list("spin2 rising", SHADES[3:])
