@@ -122,7 +122,7 @@ def spin_coefficients(tetrad: Tetrad) -> SpinCoefficients:
         return sum(onto[c] * (change[c] + (along.T * gamma[c] * vector)[0]) for c in range(4))
 
     l, n, m, mbar = tetrad.l, tetrad.n, tetrad.m, tetrad.mbar
-    found = {}
+    found: dict[str, sp.Expr] = {}
     for direction, names in ALONG.items():
         x = getattr(tetrad, direction)
         values = turn(m, x, l), (turn(n, x, l) - turn(mbar, x, m)) / 2, -turn(mbar, x, n)

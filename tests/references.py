@@ -120,15 +120,12 @@ def whole_fields(l, G, t, r):
 
 
 @cache
-def gaussian(l, sharpness=4):
-    """The solution with G = exp(-sharpness z^2): its data, and all five fields on future scri in the level gauge."""
-    G = sp.exp(-sharpness * z**2)
-    past, future = (piecewise(lambda r, t=t: evaluate_whole(l, G, t, r)) for t in (-1.0, 1.0))
-    return Wave(0, lambda r: past(r) * (np.sinc((1 - r) / 2) / 2) ** 3), future
-
-
-def piecewise(exact, pieces=16, degree=27):
-    parts = [tabulated(exact, j / pieces, (j + 1) / pieces, degree) for j in range(pieces)]
+def piecewise(l, G, t, pieces=12, degree=23):
+    """`whole_fields` on one slice, as a fast function of r."""
+    parts = [
+        tabulated(lambda r: evaluate_whole(l, G, t, r), j / pieces, (j + 1) / pieces, degree)
+        for j in range(pieces)
+    ]
 
     def values(r):
         found, piece = np.zeros((5, len(r))), np.clip((r * pieces).astype(int), 0, pieces - 1)
@@ -137,3 +134,9 @@ def piecewise(exact, pieces=16, degree=27):
         return found
 
     return values
+
+
+def gaussian(l):
+    """A potential G, and its wave on past scri for kappa = cos(pi r / 2)."""
+    G = sp.exp(-4 * z**2)
+    return G, Wave(0, lambda r: piecewise(l, G, -1.0)(r) * (np.sinc((1 - r) / 2) / 2) ** 3)

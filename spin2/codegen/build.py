@@ -20,6 +20,7 @@ from spin2.codegen import toolchain
 from spin2.codegen.compiler import SUFFIX, compile_source, require_compiler
 from spin2.derive.gauge import LEVEL, NAMED, Gauge, as_gauge
 from spin2.errors import BuildError, InputError
+from spin2.locks import locked
 
 DERIVATION = (
     *("admissible", "bianchi", "families", "gauge", "geometry", "harmonics"),
@@ -100,17 +101,15 @@ def _file_name(gauge: Gauge) -> str | None:
 
 
 def _make(gauge: Gauge, kernels: Path, pipeline: str, force: bool) -> Build:
-    from filelock import FileLock
-
     from spin2.codegen.emit import emit, identity
     from spin2.derive.admissible import read_gauge
 
     chart = read_gauge(gauge)
     folder = kernels / _digest(identity(chart), pipeline)
-    folder.mkdir(parents=True, exist_ok=True)
     seconds = None
-    # The system releases this lock when its holder dies, so a killed build blocks nobody.
-    with FileLock(folder / "lock"):
+    with locked(folder / "lock", wait=True) as alone:
+        for leftover in folder.glob("work-*") if alone else ():  # of a build that was killed
+            shutil.rmtree(leftover, ignore_errors=True)
         library = None if force else _intact_library(folder)
         if library is None:
             require_compiler()
@@ -124,8 +123,6 @@ def _make(gauge: Gauge, kernels: Path, pipeline: str, force: bool) -> Build:
 
 
 def _compile_into(folder: Path, source: str) -> Path:
-    for leftover in folder.glob("work-*"):
-        shutil.rmtree(leftover, ignore_errors=True)
     with tempfile.TemporaryDirectory(dir=folder, prefix="work-", ignore_cleanup_errors=True) as work:
         binary = compile_source(source, Path(work)).read_bytes()
     library = folder / (_digest(binary) + SUFFIX)

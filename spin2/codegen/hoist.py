@@ -76,7 +76,8 @@ def rk4_stage(chart: Chart) -> Stage:
         temporal, radial = sp.factor(product).as_independent(*_RADIAL, as_Add=False)
         return scalars.refer(temporal) * tables.refer(radial)
 
-    rates, scales, denominators, numerator = [], [], [], sp.S.One
+    denominators: list[sp.Expr] = []
+    rates, scales, numerator = [], [], sp.S.One
     for k, equation in enumerate(equations):
         parts = _rate_terms(equation, known)
         common = _common_factor(parts)

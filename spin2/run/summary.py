@@ -5,7 +5,6 @@ import numpy as np
 from spin2.arrays import Real
 from spin2.records import Result
 
-UNRESOLVED = 0.1  # the size of the constraints, relative to that of the fields
 LISTED = 12  # above this many modes, a line for each l
 
 
@@ -39,15 +38,27 @@ def doubts(result: Result) -> list[str]:
             "NOT CONVERGED: the tolerance was out of reach, and the result's notes say why. "
             f"The estimated error is {result.error.max():.1e}."
         )
-    if result.error is None and result.constraint_size is not None:
-        sizes = np.nan_to_num(result.constraint_size).max(axis=1)
-        if sizes.max() > UNRESOLVED:
+    for place, (sizes, allowed) in _constraint_sizes(result).items():
+        if sizes.max() > allowed:
             l, m = result.modes[sizes.argmax()]
-            found.append(
-                f"UNDER-RESOLVED: the constraints of (l, m) = ({l}, {m}) are {sizes.max():.2g} times its "
-                "fields. Take more points, and measure the error with `spin2 converge`."
-            )
+            return [
+                f"UNDER-RESOLVED: {place}, the constraints of (l, m) = ({l}, {m}) are {sizes.max():.2g} "
+                "times the fields. Take more points, and measure the error with `spin2 converge`."
+            ]
     return found
+
+
+def _constraint_sizes(result: Result) -> dict[str, tuple[Real, float]]:
+    """For finite differences: each mode's constraints relative to the fields, and the size allowed."""
+    scri = result.scri_plus
+    if result.error is not None or result.constraint_size is None or not scri or scri.constraints is None:
+        return {}
+    degrees, fields = result.modes[:, 0], np.abs(scri.psi).max(axis=(1, 2))
+    largest = np.array([fields[degrees == l].max() or 1 for l in degrees])
+    return {
+        "on the slices": (np.nan_to_num(result.constraint_size).max(axis=1), 0.1),
+        "on future scri": (np.abs(scri.constraints).max(axis=(1, 2)) / largest, 0.5),
+    }
 
 
 def _groups(result: Result) -> dict[str, list[int]]:

@@ -9,9 +9,10 @@ from spin2.data.sets import DataSet
 from spin2.evolve.driver import evolve_modes
 from spin2.evolve.problem import Progress, Settings
 from spin2.files import results_output as output
+from spin2.locks import locked
 from spin2.run.blas import one_blas_thread
 from spin2.run.plan import waves_of
-from spin2.run.work_folder import Session, locked
+from spin2.run.work_folder import Session
 
 
 @dataclass(frozen=True)

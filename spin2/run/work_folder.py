@@ -6,8 +6,6 @@ run-FINGERPRINT/l2/     the checkpoints and slices of one l, while it is evolved
 run-FINGERPRINT/l2.h5   its result, when it is done
 """
 
-import fcntl
-import os
 import shutil
 import time
 import uuid
@@ -18,6 +16,7 @@ from pathlib import Path
 
 from spin2.errors import InputError, RunError
 from spin2.evolve.problem import Progress
+from spin2.locks import locked
 
 REPORT_SECONDS = 0.2
 PRECIOUS_SECONDS = 600  # more work than this is not thrown away because someone forgot --resume
@@ -56,23 +55,6 @@ class Session:
 
     def stop(self) -> None:
         (self.folder / "go").unlink(missing_ok=True)
-
-
-@contextmanager
-def locked(path: Path, wait: bool) -> Iterator[None]:
-    """Hold an OS lock, which ends with its process. BlockingIOError says that another has it."""
-    while True:
-        path.parent.mkdir(parents=True, exist_ok=True)
-        with path.open("a") as file:
-            try:
-                fcntl.flock(file, fcntl.LOCK_EX | (0 if wait else fcntl.LOCK_NB))
-            except BlockingIOError:
-                raise
-            except OSError:
-                pass  # a file system without locks: there a later run stops an earlier one
-            if os.fstat(file.fileno()).st_nlink:  # else its last holder has just removed it
-                yield
-                return
 
 
 def run_folder(work: Path, fingerprint: str) -> Path:

@@ -12,8 +12,8 @@ from run.samples import SMALL, assert_same_bits, python, run_file
 
 import spin2
 from spin2.cli import main
+from spin2.locks import locked
 from spin2.run import tasks
-from spin2.run.work_folder import locked
 
 LONG = SMALL | {"points": 601, "slices": 21, "checkpoint_seconds": 1e-6}
 

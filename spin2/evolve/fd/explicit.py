@@ -34,10 +34,16 @@ def stage_inflow(frame: Frame, columns: Columns, times: Real) -> Real:
 
     Its exact value at the stages' times would cost two orders at the wall, and one everywhere.
     """
+    if not columns.driven:
+        return np.zeros((len(columns), len(times) - 1, 4))
     nodes = np.linspace(0, 1, 4)
     taylor = [np.linalg.matrix_power(differentiation(nodes), order)[0] for order in range(4)]
     inner = times[:-1, None] + np.diff(times)[:, None] * nodes
-    return frame.inflow(columns, inner.ravel()).reshape(len(columns), -1, 4) @ (_STAGE_SERIES @ taylor).T
+    series = frame.inflow(columns, inner.ravel()).reshape(len(columns), -1, 4) @ np.transpose(taylor)
+    # The coefficient of d_t psi_4 changes over a step, which adds a term of third order.
+    mass = frame.kernel.coefficients(frame.l, times, np.full(len(times), frame.r[0])).dt[4]
+    drift = series[..., 2] * np.diff(np.log(mass))
+    return series @ _STAGE_SERIES.T + drift[..., None] * [0, 0, -1 / 8, 1 / 4]
 
 
 @dataclass(frozen=True)

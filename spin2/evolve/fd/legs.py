@@ -18,8 +18,8 @@ from spin2.evolve.problem import Settings
 STARTS = {"radau": (3, 1, 2.0), "euler": (1, 4, 0.5)}  # stages, steps, and cells that psi_4 crosses in each
 COURANT = 1.8  # RK4 on the centred stencil is stable up to 2.06
 LOCAL_STEP = 0.25  # of the time in which the terms without derivatives act
-CAUTION = 3.0  # from t = -1/2 to I^+ steps are this much shorter, since psi_0 amplifies their errors there
-CLEARANCE = 1.0  # next to I^+, a point is dropped so many cells' time before its equation degenerates
+CAUTION = 4.0  # on the way to I^+ steps are this much shorter
+CLEARANCE = 3.0  # next to I^+, a point is dropped so many cells' time before its equation degenerates
 RADIAL_CELLS = 2  # the paper's passage lasts until scri has crossed so many
 _LEAST_POINTS = 16
 _STRETCH_WORK = 5e7  # points times steps: a run answers Ctrl-C, and can be saved, about that often
@@ -62,12 +62,17 @@ def _stretches(settings: Settings, frame: Frame, steps: Steps) -> list[Stretch]:
     return [Stretch(rk4_steps, frame, steps.part(*cut)) for cut in steps.cuts(parts)]
 
 
-def _whole_grid(settings: Settings, frame: Frame, start: float, stop: float, caution: float) -> list[Stretch]:
+def _caution(t: float) -> float:
+    """psi_0 amplifies at I^+ the errors of the steps before it. The step changes gradually."""
+    return float(np.interp(t, [-0.7, -0.2], [1, CAUTION]))
+
+
+def _whole_grid(settings: Settings, frame: Frame, start: float, stop: float) -> list[Stretch]:
     """RK4, in stretches over each of which the distance to I^- or I^+ changes by a factor of 1.5 at most."""
     pole, points = np.sign(start + stop), len(frame.r)
     ratio = (stop - pole) / (start - pole)
     edges = pole + (start - pole) * np.geomspace(1, ratio, int(abs(np.log(ratio)) / np.log(1.5)) + 2)
-    sizes = {t: settings.cfl * _step(frame, t, points) / caution for t in [start, *edges[1:-1], stop]}
+    sizes = {t: settings.cfl * _step(frame, t, points) / _caution(t) for t in [start, *edges[1:-1], stop]}
     times = [_graded(begin, end, sizes[begin], sizes[end]) for begin, end in pairwise(sizes)]
     return [s for part in times for s in _stretches(settings, frame, Steps.on_whole_grid(part, points))]
 
@@ -88,18 +93,20 @@ def _radial_passage(settings: Settings, frame: Frame, start: float, cell: float)
 
 
 def _along_future_scri(settings: Settings, frame: Frame, start: float, cell: float) -> list[Stretch]:
-    """RK4 on a grid that ends at scri.
+    """RK4 on a grid that ends a cell short of scri.
 
-    That end moves along psi_0's characteristic. Any further out, psi_0 would flow in there, and grow.
+    Scri is psi_0's characteristic, so psi_0 leaves through that end. Behind scri it would flow in, and grow.
     """
     scri, degenerate = frame.geometry.scri, np.abs(frame.geometry.hyperbolic)
-    due = np.minimum.accumulate(np.minimum(scri, (scri + degenerate) / 2 - CLEARANCE * cell))
+    due = np.minimum.accumulate(
+        np.minimum(np.append(scri[1:], 1), (scri + degenerate) / 2 - CLEARANCE * cell)
+    )
     due[:_LEAST_POINTS] = np.inf
-    if degenerate[:_LEAST_POINTS].min() < scri[0] + CLEARANCE * cell:
+    if degenerate[:_LEAST_POINTS].min() < scri[0] + cell:
         raise InputError(f"{settings.points} points are too few to follow future scri in this gauge")
 
     def size(t: float) -> float:
-        points = np.count_nonzero(due >= t)
+        points = int(np.count_nonzero(due >= t))
         crossing = scri[points - 2] - scri[points - 1]
         return settings.cfl * min(_step(frame, t, points), crossing, max(cell / 4, (t - 1) / 10))
 
@@ -119,9 +126,8 @@ def plan_legs(settings: Settings, level: Frame, rising: Frame) -> list[Stretch]:
     radial = settings.passage == "radial"
     near_top = 1 - (6 if radial else CLEARANCE + 2) * cell
     legs = _implicit_start(settings, level)
-    legs += _whole_grid(settings, level, legs[-1].end, -0.5, 1.0)
-    legs += _whole_grid(settings, level, -0.5, 0.0, CAUTION)
-    approach = _whole_grid(settings, rising, 0.0, near_top, CAUTION)
+    legs += _whole_grid(settings, level, legs[-1].end, 0.0)
+    approach = _whole_grid(settings, rising, 0.0, near_top)
     legs += approach if radial else [replace(stretch, advance=filtered_rk4_steps) for stretch in approach]
     legs += [_radial_passage(settings, rising, near_top, cell)] if radial else []
     legs += _along_future_scri(settings, rising, legs[-1].end, cell)

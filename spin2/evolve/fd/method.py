@@ -4,7 +4,6 @@ from collections.abc import Sequence
 from pathlib import Path
 
 import numpy as np
-from scipy.interpolate import make_interp_spline
 
 from spin2.arrays import Real
 from spin2.codegen.kernel import load_kernel
@@ -16,10 +15,11 @@ from spin2.evolve.fd.legs import plan_legs, scri_rises
 from spin2.evolve.fd.stretch import Frame
 from spin2.evolve.fd.walk import walk
 from spin2.evolve.output import cylinder, past_scri, sampling_of
+from spin2.evolve.polynomials import interpolation
 from spin2.evolve.problem import Evolution, Progress, Settings, Wave
 from spin2.evolve.workspace import Checkpoint
 
-_UNRESOLVED = 0.02  # the data between grid points, less their cubic spline, over their largest value
+_UNRESOLVED = 0.02  # the data between grid points, less the cubic through those, over their largest value
 _EULER_NOTE = (
     "the Euler start gives psi_4 to order 2; psi_0 on future scri converges only if the fields vanish "
     "on the cylinder"
@@ -29,8 +29,11 @@ _EULER_NOTE = (
 def _resolved_data(settings: Settings, columns: Columns, rhat: Real) -> Real:
     fields = columns.scri(rhat)
     between = np.append(rhat[1:] + 0.382 * (rhat[0] - rhat[1]), landmarks(settings, columns.waves))
-    spline = make_interp_spline(rhat[::-1], fields[..., ::-1], axis=2)
-    misses = np.abs(spline(between) - columns.scri(between)).max(axis=(0, 1))
+    place = (rhat[0] - between) / (rhat[0] - rhat[1])
+    first = np.clip(place.astype(int) - 1, 0, len(rhat) - 4)
+    weights = interpolation(np.arange(4.0), place - first)
+    cubic = sum(fields[..., first + j] * weights[:, j] for j in range(4))
+    misses = np.abs(cubic - columns.scri(between)).max(axis=(0, 1))
     if misses.max() > _UNRESOLVED:
         raise InputError(
             f"{settings.points} points cannot resolve the wave: near rhat = {between[misses.argmax()]:.4g} "

@@ -18,7 +18,7 @@ _BLOWN_UP = 1e6  # the fields over the largest value of the data
 def _reach(stretch: Stretch, lasting: int) -> Real:
     """The time of the horizontal gauge up to which each point has been sampled after a stretch.
 
-    A point that does not last into the next is extrapolated to scri, which is within a step or so.
+    A point that does not last into the next is extrapolated to scri, which is within a few steps.
     """
     times = stretch.end / stretch.frame.geometry.scri
     times[lasting:] = ON_SCRI

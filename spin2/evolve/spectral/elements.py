@@ -35,7 +35,7 @@ def radii(edges: Real) -> Real:
     return edges[:-1, None] + np.diff(edges)[:, None] * (1 + NODES) / 2
 
 
-def upwind_slopes(fields: Real, directions: Real, at_wall: Real | float) -> Real:
+def upwind_slopes(fields: Real, directions: Real, at_wall: Real | complex) -> Real:
     """The derivatives on the reference element. `at_wall` flows in on the left; nothing at the cylinder."""
     slopes = np.zeros_like(fields)
     for k in np.flatnonzero(directions):

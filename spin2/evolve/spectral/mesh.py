@@ -81,7 +81,8 @@ def _equal_shares(density: Real, count: int) -> Real:
 def densities(extent: float, l: int, ingoing: Real, outgoing: Real) -> Densities:
     """From the widths of the features that come in and that go out, each by its place on scri."""
     x = (np.arange(_CELLS) + 0.5) / _CELLS
-    widest = 1 / (1 + l / 8)  # the fields oscillate like a Legendre polynomial where no feature is
+    # Whatever the data, the fields oscillate in proportion to l, and on the scale 1 / l^2 next to scri.
+    widest = 1 / (1 + l / 8 + (l - 2) / 16 / (x + 30 / l**2))
     ingoing, outgoing = (np.maximum.accumulate(x / np.minimum(w, widest)) / x for w in (ingoing, outgoing))
     slabs = _SLABS_PER_WIDTH * np.maximum(ingoing[::-1], outgoing)
     return Densities(extent, np.maximum(ingoing, outgoing) / _CELLS, slabs / _CELLS)

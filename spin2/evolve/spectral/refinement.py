@@ -35,7 +35,7 @@ def _densities(settings: Settings, kernel: Kernel, l: int, columns: Columns) -> 
         geometry = kernel.geometry(1 - settings.extent * place)
         return columns.scri(settings.extent * place) * geometry.from_data * geometry.radius
 
-    fit = float(np.clip(settings.tolerance / 3, 1e-11, 1e-5))
+    fit = float(np.clip(settings.tolerance / 3, 1e-11, 1e-4))
     ingoing = feature_widths(data, landmarks(settings, columns.waves) / settings.extent, fit)
     if not columns.driven:
         return densities(settings.extent, l, ingoing, ingoing[::-1])
@@ -67,6 +67,15 @@ def _on_future_scri(settings: Settings, crossing: Crossing, u: Real) -> Complex:
     return crossing.columns.modes(
         psi.reshape(len(u), 5, -1) * load_kernel(settings.gauge).geometry(r).from_level
     )
+
+
+def _difference(columns: Columns, coarse: Complex, fine: Complex) -> Real:
+    """(M, 5), relative to the largest value of each mode, or of the partner that a wall sends its wave to."""
+    orders = np.array([wave.m for wave in columns.waves])
+    related = (orders[:, None] == orders) | ((orders[:, None] == -orders) & columns.reflection.any())
+    largest = (related * np.abs(fine).max(axis=(1, 2))).max(axis=1)
+    least = 1e-10 * np.abs(columns.to_waves).max(axis=1) + 1e-300  # for a mode of which nothing comes out
+    return np.abs(fine - coarse).max(axis=2) / np.maximum(largest, least)[:, None]
 
 
 @dataclass
@@ -105,16 +114,15 @@ def refine(
     counts = _element_counts(Crossing(kernel, l, columns, wanted.mesh(1)), wanted)
     crossings = [Crossing(kernel, l, columns, wanted.mesh(count)) for count in counts]
     controlled = (BESIDE_TIMELIKE_INFINITY if columns.family == "full" else 0) <= _COMPARED
-    least = 1e-10 * np.abs(columns.to_waves).max(axis=1) + 1e-300  # for a mode of which nothing comes out
 
     checkpoint = Checkpoint(workspace, settings.checkpoint_seconds)
-    state = _State(**checkpoint.load() or {"differences": np.zeros((0, 2, len(least), 5))})
+    state = _State(**checkpoint.load() or {"differences": np.zeros((0, 2, len(columns.waves), 5))})
     while True:
         _cross(crossings[state.level], state, checkpoint, progress)
         finer = _on_future_scri(settings, crossings[state.level], state.u)
         if state.level:
             gaps = [
-                verdict.difference(state.coarser[..., at], finer[..., at], least)
+                _difference(columns, state.coarser[..., at], finer[..., at])
                 for at in (controlled, slice(None))
             ]
             state.differences = np.concatenate([state.differences, [gaps]])

@@ -5,17 +5,12 @@
 
 import numpy as np
 
-from spin2.arrays import Complex, Real
+from spin2.arrays import Real
 
 GROWTH = 1.3  # of the number of elements, from mesh to mesh
 _FLOOR = 1e-14  # the data's own rounding is the same on every mesh, so differences cannot show it
 _ROUNDING = 1e-7  # an error that stalls below this is put down to rounding
 _ROUGH = "the data are rough, or a logarithm arises at the cylinder"
-
-
-def difference(coarse: Complex, fine: Complex, least: Real) -> Real:
-    """(M, 5), relative to each mode's largest value, or to `least` if that is larger."""
-    return np.abs(fine - coarse).max(axis=2) / np.maximum(np.abs(fine).max(axis=(1, 2)), least)[:, None]
 
 
 def estimate(differences: Real) -> Real:
@@ -39,10 +34,16 @@ def stalled(differences: Real, tolerance: float) -> bool:
     return not (hope & (estimate(differences).max(axis=0) > tolerance)).any()
 
 
+def _rounding(differences: Real) -> bool:
+    """Whether the last difference is one of rounding errors: tiny, or growing again from a small one."""
+    worst = differences.max(axis=(1, 2))
+    return bool(worst[-1] < _ROUNDING or 3 * worst.min() < min(worst[-1], 30 * _ROUNDING))
+
+
 def best_mesh(differences: Real, tolerance: float) -> int:
     """The finest, unless rounding errors, which grow with the resolution, have taken over."""
     shortfalls = np.log(np.maximum(differences.max(axis=1), max(tolerance, _FLOOR))).sum(axis=1)
-    return 1 + int(shortfalls.argmin()) if differences[-1].max() < _ROUNDING else len(differences)
+    return 1 + int(shortfalls.argmin()) if _rounding(differences) else len(differences)
 
 
 def reason(differences: Real, counts: Real, tolerance: float) -> str:
@@ -53,7 +54,7 @@ def reason(differences: Real, counts: Real, tolerance: float) -> str:
         f"the tolerance {tolerance:g} is out of reach for {short}: the estimate stops at {errors[worst]:.1e}"
     )
     if stalled(differences, tolerance):
-        if errors[worst] < _ROUNDING:
+        if _rounding(differences):
             return f"{text}, where rounding errors take over; psi_0 amplifies them at I^+"
         return f"{text}, and finer meshes gain nothing: {_ROUGH}"
     text += " on the finest mesh allowed"

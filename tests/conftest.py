@@ -1,0 +1,25 @@
+import os
+import tomllib
+from pathlib import Path
+
+import pytest
+from hypothesis import settings
+
+# Tests run side by side, so a BLAS with threads of its own would only slow them.
+os.environ.setdefault("OMP_NUM_THREADS", "1")
+
+settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=40)
+settings.load_profile("seeded")
+
+ROOT = Path(__file__).parents[1]
+
+
+@pytest.fixture
+def example():
+    """Reads the keys of a run file in examples/, without those that choose a method."""
+
+    def read(name):
+        keys = tomllib.loads((ROOT / "examples" / f"{name}.toml").read_text())
+        return {key: value for key, value in keys.items() if key not in ("method", "points", "tolerance")}
+
+    return read

@@ -1,0 +1,128 @@
+import numpy as np
+import pytest
+from evolve.running import STEEP, TANH, errors, evolve, in_gauge, order
+from references import Reflected, analytic, paper
+
+import spin2
+from spin2.codegen.kernel import load_kernel
+from spin2.errors import InputError, RunError
+from spin2.evolve.problem import Wave
+
+ECHO = Reflected()
+
+
+def problem(name):
+    """l, the wave, the fields on future scri in the horizontal gauge, and the wall."""
+    if name == "paper":
+        return 2, *paper(), {"boundary": "exact", "rhat_max": 3}
+    if name == "reflected":
+        return 2, ECHO.wave(), lambda rhat: ECHO.fields(1, rhat), {"rhat_max": 3}
+    solution = analytic(int(name[-1]))
+    return solution.l, solution.wave(), solution.slice(1.0), {"boundary": "exact", "rhat_max": 1}
+
+
+def convergence(name, gauge, grids, **options):
+    """The errors of the components on future scri, and the sizes of the constraints there."""
+    l, wave, exact, wall = problem(name)
+    rows = []
+    for points in grids:
+        scri = evolve(gauge, "fd", l, [wave], points=points, **wall, **options).scri_plus
+        fields = in_gauge(gauge, scri.r, exact(1 - scri.r))
+        rows.append(
+            [*errors(scri.psi[0], fields), *np.abs(scri.constraints[0]).max(axis=1) / np.abs(fields).max()]
+        )
+    return np.array(rows)
+
+
+@pytest.mark.parametrize("gauge", ["diagonal", STEEP], ids=["diagonal", "custom"])
+@pytest.mark.parametrize("name", ["paper", "analytic 2", "analytic 4", "reflected"])
+def test_convergence_on_future_scri(name, gauge):
+    table = convergence(name, gauge, (101, 801))
+    orders = order(table, 8)
+    assert orders[4] > 3.8 and table[-1, 4] < 1e-5
+    assert orders[0] > 2 and table[-1, 0] < 1e-4
+    assert (orders[5:] > 2).all()
+
+
+def test_an_exact_wall_costs_no_order():
+    """This solution is a polynomial in the horizontal gauge, so that the errors of the steps stand out."""
+    wave, exact = paper(1.0)
+    runs = [evolve("diagonal", "fd", 2, [wave], points=n, boundary="exact", rhat_max=1) for n in (201, 801)]
+    table = [
+        errors(s.psi[0], in_gauge("diagonal", s.r, exact(1 - s.r))) for s in (run.scri_plus for run in runs)
+    ]
+    assert order(np.array(table), 4)[4] > 3.9
+
+
+@pytest.mark.parametrize("name", ["paper", "reflected"])
+def test_the_papers_scheme_converges_at_order_two(name):
+    table = convergence(name, "diagonal", (801, 1601), start="euler", passage="radial")
+    assert order(table, 2)[4] == pytest.approx(2, abs=0.15)
+    assert order(table, 2)[0] > 1.8
+
+
+def test_the_radial_passage_converges_and_the_default_beats_it():
+    radial = convergence("analytic 2", "diagonal", (201, 801), passage="radial")
+    assert order(radial, 4)[0] > 1.9 and order(radial, 4)[4] > 3.8
+    assert convergence("analytic 2", "diagonal", (801,))[0, 0] < radial[-1, 0] / 100
+
+
+@pytest.mark.parametrize("gauge", ["diagonal", "horizontal", TANH], ids=str)
+def test_slices_and_cylinder_are_in_the_gauge_asked_for(gauge):
+    solution = analytic(2)
+    run = evolve(gauge, "fd", 2, [solution.wave()], points=401, slices=9, boundary="exact", rhat_max=1)
+    assert any("transformed back" in note for note in run.notes) == (gauge != "diagonal")
+    (psi, constraints), r = run.slices.read(), run.slices.r
+    scri = load_kernel(gauge).geometry(r).scri
+    assert run.slices.t[-1] == pytest.approx(scri.max())
+    assert (np.isnan(psi[0, :, 0]) == (np.abs(run.slices.t[:, None]) > scri * (1 + 1e-12))).all()
+    assert np.nanmax(np.abs(constraints)) < 1e-3 * np.nanmax(np.abs(psi))
+    for row, point in [(1, 0), (2, 150), (3, 399), (4, 200), (5, 400), (6, 100), (7, 3), (8, 0)]:
+        exact = solution.at(run.slices.t[row] / scri[point], 1 - r[point])
+        assert errors(psi[0, row, :, point], in_gauge(gauge, r[point : point + 1], exact)) < 1e-4
+    exact = np.array([solution.at(t, 0.0) for t in run.cylinder.t[::20]]).T
+    assert errors(run.cylinder.psi[0, 1:, ::20], exact[1:]).max() < 1e-5
+
+
+def test_an_absorbing_wall_lets_no_psi_4_in():
+    psi, _ = evolve("diagonal", "fd", 2, [ECHO.wave()], boundary="absorb", slices=41).slices.read()
+    at_wall = np.abs(psi[0, :, :, 0]).max(axis=0)
+    assert at_wall[4] < 1e-5 * at_wall[0]
+
+
+def test_high_l_is_stable_with_the_steps_that_the_runner_picks():
+    def run(l, **keys):
+        mode = {"l": l, "m": 0, "psi4": "exp(-25*(rhat - 3/2)**2)"}
+        return spin2.run_evolution({"gauge": "diagonal", "slices": 5, "mode": [mode], **keys})
+
+    spectral = run(12, method="spectral", tolerance=1e-4, points=1601)
+    assert errors(run(12, points=1601).scri_plus.psi[0], spectral.scri_plus.psi[0]).max() < 1e-3
+    with pytest.warns(UserWarning, match="UNDER-RESOLVED"):
+        coarse = run(200, points=201)  # here l, not the spacing, limits the step
+    assert np.nanmax(np.abs(coarse.slices.psi[0, :3])) < 10 * np.abs(coarse.scri_minus.psi).max()
+
+
+def test_threads_and_pieces_change_only_the_rounding():
+    one, two = (evolve("diagonal", "fd", 2, [ECHO.wave()], points=4201, slices=5, threads=n) for n in (1, 2))
+    assert errors(two.scri_plus.psi[0, 1:], one.scri_plus.psi[0, 1:]).max() < 1e-9
+    assert len(one.slices.r) <= 1001
+    np.testing.assert_allclose(two.slices.read()[0], one.slices.read()[0], atol=1e-7)
+    assert (
+        errors(
+            two.scri_plus.psi[0], in_gauge("diagonal", two.scri_plus.r, ECHO.fields(1, 1 - two.scri_plus.r))
+        )[4]
+        < 1e-6
+    )
+
+
+def test_a_run_that_blows_up_says_so():
+    with pytest.raises(RunError, match="blew up"):
+        evolve("diagonal", "fd", 2, [ECHO.wave()], points=401, cfl=2.5)
+
+
+@pytest.mark.parametrize("breaks", [(), (1.5011, 1.5012)])
+def test_a_wave_that_the_grid_cannot_resolve_is_refused(breaks):
+    low, high = breaks or (1.5, 1.53)
+    bump = Wave(0, lambda x: np.outer(np.ones(5), np.maximum((x - low) * (high - x), 0) ** 4), breaks=breaks)
+    with pytest.raises(InputError, match=r"cannot resolve the wave: near rhat = 1\.5"):
+        evolve("diagonal", "fd", 2, [bump], points=201)
