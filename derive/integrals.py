@@ -91,6 +91,8 @@ def _single_waves(expression: sp.Expr) -> sp.Expr:
 def antiderivative(family: str, integrand: sp.Expr) -> sp.Expr:
     if integrand.has(sp.Piecewise):
         raise InputError("for exact integration, give the branches of psi0 as `pieces`")
+    integrand = integrand.replace(sp.cot, lambda x: sp.cos(x) / sp.sin(x))
+    integrand = integrand.replace(sp.tan, lambda x: sp.sin(x) / sp.cos(x))
     if family == "semi":
         return -_term_by_term(_single_waves(integrand.subs(r, 1 - rhat)), rhat).subs(rhat, 1 - r)
     # In the half angle, the weights are powers of its sine and cosine, which SymPy integrates by recursion.

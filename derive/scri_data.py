@@ -1,6 +1,7 @@
 """Data sets in closed form, in the gauge of the data: from psi_4, and from the exact solutions."""
 
 from collections.abc import Iterator
+from functools import cache
 
 import sympy as sp
 
@@ -8,7 +9,7 @@ from spin2.derive.families import FULL
 from spin2.derive.harmonics import ladder_values
 from spin2.derive.moments import data_chart, quadrature
 from spin2.derive.solutions import Fields, horizontal_sum, potential_weights, z
-from spin2.derive.symbols import a, r, t
+from spin2.derive.symbols import a, r, rhat, t
 from spin2.derive.transform import radiation_factor, scri_time
 from spin2.errors import InputError
 
@@ -71,6 +72,7 @@ def _derivatives(expression: sp.Expr, variable: sp.Symbol, count: int) -> Fields
     return tuple(found)
 
 
+@cache
 def lowering_weights(family: str) -> list[list[sp.Expr]]:
     """w[k][m]: the weight of the m-th derivative of psi_4 in psi_k, from F_{k-1} = F_k' / (a_{k-1} V')."""
     found = quadrature(family)
@@ -79,7 +81,8 @@ def lowering_weights(family: str) -> list[list[sp.Expr]]:
         above = rows[0]
         slopes = (weight.diff(r) + lower for weight, lower in zip(above, [0, *above[:-1]], strict=True))
         rows.insert(0, [sp.expand_mul(slope / (a[k] * found.rate), deep=False) for slope in slopes])
-    return [[sp.factor(weight / found.factors[k]) for weight in row] for k, row in enumerate(rows)]
+    tidy = sp.factor if found.rate.is_rational_function(r) else sp.factor_terms
+    return [[tidy(weight / found.factors[k]) for weight in row] for k, row in enumerate(rows)]
 
 
 def from_psi4(family: str, l: int, psi4: sp.Expr) -> Fields:
@@ -98,6 +101,12 @@ def horizontal_fields(l: int, H: sp.Expr, J: sp.Expr) -> Fields:
         for potential, argument in ((H, x * (1 - t)), (J, x * (1 + t)))
     )
     return horizontal_sum(l, ingoing, outgoing, x)
+
+
+def on_horizontal_scri(field: sp.Expr, side: int) -> sp.Expr:
+    """With like terms collected, which would otherwise cancel in floating point."""
+    terms = sp.Add.make_args(field.xreplace({t: sp.S(side), r: 1 - rhat}))
+    return sp.Add(*map(sp.expand_mul, terms)).xreplace({rhat: 1 - r})
 
 
 def whole_on_past_scri(l: int, G: sp.Expr) -> Fields:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from spin2.arrays import Complex
+from spin2.arrays import Complex, Real
 from spin2.data.dataset import Fields
 from spin2.data.keys import Context
 from spin2.data.line import to_x
@@ -45,31 +45,28 @@ def survey(profile: Profile, mesh: Mesh) -> Survey:
     return Survey(profile, mesh, falloff, moments(profile, mesh, falloff), tuple(map(float, breaks)), smooth)
 
 
-def cell_sizes(values: Complex) -> Complex:
+def cell_sizes(values: Complex) -> Real:
     """(5, cells): each field's largest modulus on each cell."""
     return abs(values).max(axis=2)
 
 
-def largest_value(mesh: Mesh, sizes: Complex) -> float:
+def largest_value(mesh: Mesh, sizes: Real) -> float:
     """Away from the ends of scri, where singular data grow without bound."""
     distance = np.maximum(abs(mesh.cells.low), abs(mesh.cells.high))
     return float(sizes[:, distance >= 1e-3 * min(1, distance.max())].max())
 
 
-def assess(
-    found: Survey, fields: Fields, sizes: Complex, l: int, context: Context, causal: bool
-) -> Regularity:
+def assess(found: Survey, fields: Fields, sizes: Real, l: int, context: Context, causal: bool) -> Regularity:
     """`causal` says that the fields vanish before the wave, so that the moments decide their fate."""
     cells, largest = found.mesh.cells, largest_value(found.mesh, sizes)
     if not largest < 1e290:
         raise InputError("the data are too large for double precision")
-    quiet = not sizes[:, -1].any() and found.falloff == np.inf and _keeps_away(found.profile)
     if not np.isfinite(fields.at_cylinder).all():
         kind = "singular"
     elif fields.at_cylinder.any():
         kind = "regular"
     else:
-        kind = "compact" if quiet and causal and np.isfinite(found.profile.support[1]) else "vanishing"
+        kind = "compact" if causal and _is_compact(found, sizes) else "vanishing"
     values = tuple(map(complex, np.where(found.moments.zero, 0, found.moments.values))) if causal else ()
     warnings = list(_warnings(found, l)) if kind != "singular" else []
     if context.family == "semi" and context.boundary != "exact":
@@ -95,10 +92,13 @@ def assess(
     )
 
 
-def _keeps_away(profile: Profile) -> bool:
-    """Whether psi_0 is zero next to the cylinder, and not just small."""
-    start, end = profile.support
-    return bool(profile.breaks) and (start > 0 or end < 1 or any(piece.breaks for piece in profile.pieces))
+def _is_compact(found: Survey, sizes: Real) -> bool:
+    """Whether the fields are zero next to the cylinder and in the far past, and not just small."""
+    start, end = found.profile.support
+    switches = any(piece.breaks for piece in found.profile.pieces)
+    keeps_away = switches or (start > 0 if found.profile.family == "semi" else end < 1)
+    begins = np.isfinite(end) or (switches and not sizes[:, 0].any())
+    return bool(keeps_away and begins and found.falloff == np.inf and not sizes[:, -1].any())
 
 
 def _warnings(found: Survey, l: int) -> Iterator[str]:

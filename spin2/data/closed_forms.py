@@ -22,6 +22,7 @@ from spin2.values import at, check_keys, choice, formula
 
 MAX_EXACT_DEGREE = 30
 POTENTIALS = {"semi": ("h", "j"), "full": ("g",)}
+_BLOCK = 128  # points, all of which may need more digits
 _JUMP = 1e-8  # of the largest value
 
 
@@ -69,7 +70,8 @@ class OnScri:
     scale: float
 
     def __call__(self, x: Real) -> Complex:
-        return self.profile(to_u(self.profile.family, x), self.scale).astype(complex)
+        blocks = np.array_split(to_u(self.profile.family, x), np.size(x) // _BLOCK + 1)
+        return np.hstack([self.profile(u, self.scale) for u in blocks]).astype(complex)
 
 
 @dataclass(frozen=True)

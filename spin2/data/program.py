@@ -9,9 +9,11 @@ import numpy as np
 
 from spin2.arrays import Complex, Real
 from spin2.data.arithmetic import WIDE, Arithmetic, Bounded, plain, precise, wide, wide_constant
+from spin2.errors import InputError
 
 Step = tuple[Any, ...]  # ("input", i), ("constant", text), or an operation and the steps that it acts on
 
+MAX_PRECISE_STEPS = 500_000  # in one call
 _BITS = (192, 768, 3072, 12288)
 _NUDGE = Fraction(1, 2**200)
 _TOLERANCE = max(2e-15, 100 * float(np.finfo(WIDE).eps))  # for the bounds, which are pessimistic
@@ -72,7 +74,12 @@ class Program:
         with np.errstate(invalid="ignore"):
             good = errors.max(axis=0) <= _TOLERANCE * np.maximum(abs(values).max(axis=0), scale)
         sides, scales = (np.broadcast_to(value, np.shape(x)) for value in (side, scale))
-        for i in np.flatnonzero(~(good & np.isfinite(values).all(axis=0))):
+        doubtful = np.flatnonzero(~(good & np.isfinite(values).all(axis=0)))
+        if len(doubtful) * len(self.steps) > MAX_PRECISE_STEPS:
+            raise InputError(
+                "the formula cancels, or is undefined, at too many points: write it in another form"
+            )
+        for i in doubtful:
             point = Fraction(*WIDE(x[i]).as_integer_ratio())
             found = self._exactly(point, float(min(scales[i], 1e300)))
             if np.isnan(found).any():

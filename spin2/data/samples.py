@@ -10,6 +10,7 @@ import numpy as np
 from spin2.arrays import Complex, Real
 from spin2.data.functions import function_piece
 from spin2.data.keys import Context, interval
+from spin2.data.line import COORDINATE
 from spin2.data.profile import Number, Piece
 from spin2.errors import InputError
 from spin2.values import check_keys
@@ -83,12 +84,13 @@ def _samples(given: Any, context: Context) -> tuple[Real, Complex]:
     from spin2.files.tables import ordered_samples
 
     if isinstance(given, str | PathLike):
-        return context.read_table(given)
+        return context.read_table(given, coordinate=COORDINATE[context.family])
     if isinstance(given, Mapping):
         check_keys(given, TABLE_KEYS)
         if not isinstance(given.get("file"), str | PathLike):
             raise InputError('the table needs a file, as in table = { file = "wave.csv", columns = [1, 3] }')
-        return context.read_table(given["file"], **{key: given[key] for key in given if key != "file"})
+        options = {key: given[key] for key in given if key != "file"}
+        return context.read_table(given["file"], coordinate=COORDINATE[context.family], **options)
     try:
         x, values = given
         x, values = np.asarray(x, complex), np.asarray(values, complex)

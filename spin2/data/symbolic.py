@@ -107,7 +107,7 @@ def exact_solution(
         fields = scri_data.horizontal_fields(l, read.get("H", sp.S.Zero), read.get("J", sp.S.Zero))
     else:
         fields = solutions.paper_solution(data_chart(SEMI))
-    past, future = (tuple(field.xreplace({t: sp.S(side)}) for field in fields) for side in (-1, 1))
+    past, future = (tuple(scri_data.on_horizontal_scri(field, side) for field in fields) for side in (-1, 1))
     at_wall = translate([fields[4].xreplace({r: 1 - sp.Rational(wall)})], [t])
     return {"past": _piece("semi", past, past[0]), "future": _along_scri("semi", future), "wall": at_wall}
 

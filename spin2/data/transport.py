@@ -45,7 +45,7 @@ def _beyond(cells: Cells, integrand: Complex, end: int) -> Any:
     reaches_end = edge != 0 and (end or 0 < edge < 2.0**-60 or edge == -FAR)
     if not (reaches_end and outer and inner):
         return 0.0
-    power = np.log(abs(outer / inner)) / np.log(at / other) + 1
+    power = np.round(np.log(abs(outer / inner)) / np.log(at / other) + 1, 12)
     if power * (-1 if edge == -FAR else 1) < 0.01:
         nearby = cells.integrals(abs(integrand))[cells.low * edge > 0].sum()
         return 0.0 if abs(outer * at) < 1e-18 * nearby else np.nan

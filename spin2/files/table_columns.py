@@ -38,8 +38,15 @@ def role(name: str) -> str | None:
     return next((role for role, pattern in _ROLES.items() if re.fullmatch(pattern, _plain(name))), None)
 
 
-def choose_columns(table: Columns, chosen: Any) -> tuple[Complex, Complex]:
-    x, real, *imaginary = map(table.read, _by_default(table) if chosen is None else _as_chosen(table, chosen))
+def choose_columns(table: Columns, chosen: Any, coordinate: str | None) -> tuple[Complex, Complex]:
+    columns = _by_default(table) if chosen is None else _as_chosen(table, chosen)
+    named = _plain(table.names[columns[0]]).replace("hatr", "rhat") if table.names else ""
+    if chosen is None and {named, coordinate} == {"r", "rhat"}:
+        raise InputError(
+            f"its places are named {named}, but data in this gauge are functions of {coordinate} = 1 - "
+            f"{named}. If they are values of {coordinate}, rename the column, or choose it with `columns`."
+        )
+    x, real, *imaginary = map(table.read, columns)
     if imaginary and (real.imag.any() or imaginary[0].imag.any()):
         raise InputError("a real and an imaginary part cannot be complex themselves")
     with np.errstate(invalid="ignore"):

@@ -62,7 +62,9 @@ def hdf5_columns(file: io.BytesIO, dataset: str | None) -> Columns:
         with h5py.File(file) as root:
             found: dict[str, Any] = {}
             # Visiting follows no link to another file.
-            root.visititems(lambda name, item: found.update({name: item} if hasattr(item, "dtype") else {}))
+            root.visititems(
+                lambda name, item: found.update({name: item} if isinstance(item, h5py.Dataset) else {})
+            )
             return _dataset_columns(found, dataset)
     except InputError:
         raise

@@ -24,16 +24,18 @@ def read_table(
     columns: Sequence[int | str] | None = None,
     dataset: str | None = None,
     decimal: str | None = None,
+    coordinate: str | None = None,
 ) -> tuple[Real, Complex]:
     """The places, ascending, and the values. The format is told from the content.
 
     `columns` names or numbers, from 1, those of the place, the value and perhaps its imaginary part.
+    Without them, a header must not contradict the `coordinate` that is expected, "r" or "rhat".
     """
     content = read_bytes(path)
     text = None if _is_binary(content) else _decoded(content, path)
     try:
         found = _columns(content, text, dataset, decimal)
-        return ordered_samples(*choose_columns(found, columns), found.place)
+        return ordered_samples(*choose_columns(found, columns, coordinate), found.place)
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
 

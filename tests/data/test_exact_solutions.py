@@ -24,7 +24,7 @@ def test_the_exact_solution_of_the_paper():
     assert_close(data.wall(X), 2j * (1 - X) ** 4)
 
 
-@pytest.mark.parametrize("l", [2, 5])
+@pytest.mark.parametrize("l", [2, 8])
 def test_potentials_in_the_semi_compactified_family(l):
     H, J = z ** (l + 1) * sp.exp(-z), sp.I * z ** (l + 3) * sp.cos(z)
     (data,) = data_sets({"l": l, "exact": {"H": str(H), "J": str(J)}}, "semi", 1.5, "exact")

@@ -53,6 +53,11 @@ def test_data_that_can_be_given_but_not_evolved(keys, message):
         one(**keys).require_evolvable()
 
 
+def test_a_support_may_be_written_as_branches():
+    assert one(psi4="Piecewise((sin(pi*rhat)^6, 1 < rhat < 2), (0, True))").regularity.kind == "compact"
+    assert one(psi4="exp(-100*(rhat - 3/2)^2)").regularity.kind == "vanishing"
+
+
 def test_a_field_that_diverges_has_no_value_at_the_cylinder():
     data = one(**BUMP)
     assert data.regularity.kind == "singular" and data(0)[0] == 0 and np.isnan(data(0)[1:]).all()

@@ -88,6 +88,12 @@ def test_complex_tables(tmp_path, name):
     assert (x == X).all() and (values == VALUES + 1j * IMAGINARY).all()
 
 
+def test_r_is_not_taken_for_rhat(tmp_path):
+    with pytest.raises(InputError, match="named rhat, but data in this gauge are functions of r = 1 - rhat"):
+        read(tmp_path, CSV, coordinate="r")
+    assert (read(tmp_path, CSV, coordinate="r", columns=[1, 2])[0] == X).all()
+
+
 def test_columns_and_datasets_can_be_chosen(tmp_path):
     wide = "a b c d\n" + rows("{2} {0} {2} {1}", (X, VALUES, IMAGINARY))
     assert (read(tmp_path, wide, columns=[2, "D"])[1] == VALUES).all()
