@@ -53,6 +53,6 @@ def passage() -> Item:
     axes.legend([in_time, in_radius], [r"$\psi_0$ from its equation in $t$", "and in $r$"], loc=(0.2, 0.08))
     caption = (
         "A sketch of the passage over I⁺. The component whose equation degenerates there is ψ₀; the paper "
-        'writes ψ₄. With scheme = "paper" the radial integration starts half a cell before the red curve.'
+        'writes ψ₄. With scheme = "paper" the radial integration keeps much closer to the red curve.'
     )
     return Item(caption, figure)
