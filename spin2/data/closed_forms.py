@@ -14,7 +14,7 @@ from spin2.data.formulas import formula_piece
 from spin2.data.keys import Context, interval, read_degree
 from spin2.data.line import COORDINATE, CYLINDER, TIMELIKE_INFINITY, Formula, to_u
 from spin2.data.memo import ask
-from spin2.data.mesh import Mesh, tabulate
+from spin2.data.mesh import tabulate
 from spin2.data.profile import Number, Profile
 from spin2.data.program import Program
 from spin2.errors import InputError
@@ -33,7 +33,7 @@ def from_fields(profile: Profile, l: int, context: Context) -> DataSet:
     mesh = tabulate(profile, extent, graded=False)
     sizes = cell_sizes(mesh.values)
     largest = largest_value(mesh, sizes)
-    _require_continuity(profile, mesh, largest)
+    _require_continuity(profile, largest)
 
     def at_end(end: Real) -> Complex:
         limits = profile(end, largest)[:, 0].astype(complex)
@@ -52,7 +52,7 @@ def from_fields(profile: Profile, l: int, context: Context) -> DataSet:
     )
 
 
-def _require_continuity(profile: Profile, mesh: Mesh, largest: float) -> None:
+def _require_continuity(profile: Profile, largest: float) -> None:
     """A jump in psi_k needs a delta peak in psi_{k-1}, which differentiating piece by piece would miss."""
     for x in profile.breaks:
         sides = profile(to_u(profile.family, x * (1 + np.array([-1e-15, 1e-15]))), largest)
