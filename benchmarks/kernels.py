@@ -1,0 +1,133 @@
+"""The RK4 loop that `spin2 evolve` runs, against its peers and against the core's peak."""
+
+import importlib
+import sys
+import tempfile
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+import problem
+import sympy as sp
+from timing import interleaved, require
+
+from spin2 import Gauge
+from spin2.cache import PACKAGE
+from spin2.codegen.hoist import rk4_stage
+from spin2.codegen.kernel import kernel_from_source, load_kernel
+from spin2.derive.admissible import read_gauge
+from spin2.derive.gauge import NAMED
+from spin2.evolve.fd import explicit
+from spin2.evolve.fd.operators import Closures
+from spin2.evolve.fd.stretch import Frame, Steps
+
+PEERS = {"coffee": "peer_coffee", "numpy": "problem", "numba": "peer_numba", "devito": "peer_devito"}
+STEPS = {201: 200, 2001: 2000, 20001: 512, 200001: 256}
+SLOW_STEPS = {201: 200, 2001: 200, 20001: 30, 200001: 3}  # for the two peers that loop in Python
+LARGE = 200001
+_SBP_4_2 = Closures(problem.LEFT, problem.RIGHT, np.array([problem.PENALTY, 0, 0, 0]))
+
+_PEAK = """
+width = WIDTH
+
+def multiply_and_add(long rounds, double x):
+    cdef V sums[12]
+    cdef long n
+    cdef int i
+    for i in range(12):
+        sums[i] = BROADCAST(x + i)
+    for n in range(rounds):
+        for i in range(12):
+            sums[i] = sums[i]*x + x
+    for i in range(1, 12):
+        sums[0] = sums[0] + sums[i]
+    return [lanes(sums)[i] for i in range(WIDTH)]
+"""
+
+
+def ours(
+    points: int, steps: int, gauge: Gauge | str = "diagonal", threads: int = 1, inflow: float = 1
+) -> problem.Advance:
+    frame, dt = Frame(load_kernel(gauge), 2, np.linspace(0, 1, points), threads), problem.step_size(points)
+    times = dt * np.arange(steps + 1)
+    wall = explicit.Wall(
+        0.0, inflow * np.asarray(problem.at_wall(times[:-1, None] + dt * np.array([0, 0.5, 0.5, 1])))
+    )
+    return lambda psi: explicit.rk4(frame, _SBP_4_2, psi, Steps.on_whole_grid(times, points), wall)[0]
+
+
+def _check(name: str, advance: problem.Advance, points: int, steps: int) -> None:
+    end = problem.exact(steps * problem.step_size(points), points)
+    require(np.abs(advance(problem.exact(0, points)) - end).max(), 100 / points**3 + 1e-10, name)
+    if name != "devito" and points * steps < 1e7:  # rough data show errors that a smooth solution hides
+        rough = np.random.default_rng(0).normal(size=(5, points))
+        require(np.abs(advance(rough.copy()) - problem.prepare(points, steps)(rough)).max(), 1e-9, name)
+
+
+def rk4() -> dict[str, dict[str, float]]:
+    """ns for each point and step."""
+    contenders = {"spin2": ours}
+    for name, module in PEERS.items():
+        try:
+            contenders[name] = importlib.import_module(module).prepare
+        except ImportError as error:
+            print(f"{name} is left out ({error}); it is in the extra 'bench'", file=sys.stderr)
+    table = {}
+    for points in STEPS:
+        steps = {name: (SLOW_STEPS if name in ("coffee", "numpy") else STEPS)[points] for name in contenders}
+        ready = {name: prepare(points, steps[name]) for name, prepare in contenders.items()}
+        for name, advance in ready.items():
+            _check(name, advance, points, steps[name])
+        start = problem.exact(0, points)
+        best = interleaved(
+            {name: partial(f, start) for name, f in ready.items()}, 3 if points == LARGE else 15
+        )
+        table[str(points)] = {name: 1e9 * time / (points * steps[name]) for name, time in best.items()}
+    return table
+
+
+def operations() -> int:
+    """The additions, multiplications and divisions that our loop does for each point and step."""
+    stage = rk4_stage(read_gauge(NAMED["diagonal"]))
+    shared, rest = sp.cse([*stage.rates, *stage.scales])
+    counts = sp.count_ops([value for _, value in shared] + rest, visual=True).as_coefficients_dict()
+    equations = sum(count for kind, count in counts.items() if kind.name != "NEG")
+    stencils, updates, inverses, last_stage = 2 * 4, 5 * 2, 3 * 7, 5 * 6
+    return int(4 * (equations + stencils + updates) + inverses + last_stage)
+
+
+def peak() -> dict[str, float]:
+    """Gflop/s of independent fused multiply-adds, and of our loop at 2,001 points."""
+    header = "# cython: language_level=3\n" + (PACKAGE / "templates" / "vector.pyx.j2").read_text()
+    with tempfile.TemporaryDirectory() as folder:
+        module = kernel_from_source(header + _PEAK, Path(folder)).module
+    rounds, points, steps = 10**6, 2001, 2000
+    work = {
+        "peak": partial(module.multiply_and_add, rounds, 0.5),
+        "spin2": partial(ours(points, steps), problem.exact(0, points)),
+    }
+    flops = {"peak": rounds * 24 * module.width, "spin2": operations() * points * steps}
+    return {name: flops[name] / time / 1e9 for name, time in interleaved(work, 30).items()}
+
+
+def variations() -> dict[str, float]:
+    """ns for each point and step: another gauge, and a wave whose edges underflow."""
+    points, steps = 2001, 2000
+    smooth, r = problem.exact(0, points), np.linspace(0, 1, points)
+    compact = smooth * np.where(np.abs(r - 0.7) < 0.05, np.cos(10 * np.pi * (r - 0.7)) ** 8, 0)
+    work = {
+        "diagonal": partial(ours(points, steps), smooth),
+        "custom": partial(ours(points, steps, Gauge("semi", "(1-r)/(3-2*r)")), smooth),
+        "compact": partial(ours(points, steps, inflow=0), compact),
+    }
+    return {name: 1e9 * time / (points * steps) for name, time in interleaved(work, 20).items()}
+
+
+def threads() -> dict[str, float]:
+    """ns for each point and step on the large grid, by the number of threads."""
+    steps, start = STEPS[LARGE], problem.exact(0, LARGE)
+    ready = {str(count): ours(LARGE, steps, threads=count) for count in (1, 2)}
+    for advance in ready.values():
+        _check("spin2", advance, LARGE, steps)
+    best = interleaved({name: partial(advance, start) for name, advance in ready.items()}, 6)
+    return {name: 1e9 * time / (LARGE * steps) for name, time in best.items()}
