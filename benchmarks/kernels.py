@@ -92,7 +92,7 @@ def operations() -> int:
     shared, rest = sp.cse([*stage.rates, *stage.scales])
     counts = sp.count_ops([value for _, value in shared] + rest, visual=True).as_coefficients_dict()
     equations = sum(count for kind, count in counts.items() if kind.name != "NEG")
-    stencils, updates, inverses, last_stage = 2 * 4, 5 * 2, 3 * 7, 5 * 6
+    stencils, updates, inverses, last_stage = 2 * 4, 5 * 2, 3 * 8, 5 * 6
     return int(4 * (equations + stencils + updates) + inverses + last_stage)
 
 
@@ -123,11 +123,14 @@ def variations() -> dict[str, float]:
     return {name: 1e9 * time / (points * steps) for name, time in interleaved(work, 20).items()}
 
 
-def threads() -> dict[str, float]:
-    """ns for each point and step on the large grid, by the number of threads."""
-    steps, start = STEPS[LARGE], problem.exact(0, LARGE)
-    ready = {str(count): ours(LARGE, steps, threads=count) for count in (1, 2)}
-    for advance in ready.values():
-        _check("spin2", advance, LARGE, steps)
-    best = interleaved({name: partial(advance, start) for name, advance in ready.items()}, 6)
-    return {name: 1e9 * time / (LARGE * steps) for name, time in best.items()}
+def large_grid() -> dict[str, float]:
+    """ns for each point and step, over equal work: a tenth of the large grid, then all of it in threads."""
+    cases = {"tenth": (20001, 3000, 1), "one_thread": (LARGE, 300, 1), "two_threads": (LARGE, 300, 2)}
+    work = {}
+    for name, (points, steps, threads) in cases.items():
+        advance = ours(points, steps, threads=threads)
+        _check("spin2", advance, points, steps)
+        work[name] = partial(advance, problem.exact(0, points))
+    return {
+        name: 1e9 * time / (cases[name][0] * cases[name][1]) for name, time in interleaved(work, 10).items()
+    }

@@ -17,7 +17,7 @@ import spin2
 from spin2.arrays import Complex
 from spin2.codegen.kernel import load_kernel
 
-SMOOTH_WAVE = {"gauge": "diagonal", "mode": [{"l": 2, "m": 0, "psi4": "exp(-14*(rhat - 3/2)**2)"}]}
+SMOOTH_WAVE = {"gauge": "diagonal", "mode": [{"l": 2, "m": 0, "psi4": "exp(-18*(rhat - 3/2)**2)"}]}
 
 
 def _future(keys: dict[str, Any], **options: Any) -> Complex:

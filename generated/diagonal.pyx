@@ -12,7 +12,7 @@ from libc.math cimport INFINITY, M_PI, pow, sqrt
 from libc.math cimport sin, cos, tan, asin, acos, atan, exp, log, erf, erfc, sinh, cosh, tanh, asinh, acosh, atanh
 from libc.stdint cimport int64_t
 from libc.stdlib cimport calloc, free, malloc
-from libc.string cimport memset
+from libc.string cimport memcpy, memset
 
 # V is the machine's widest vector of doubles. Cython takes it for a double, so that loops read as scalar code.
 cdef extern from *:
@@ -36,6 +36,13 @@ cdef extern from *:
     #endif
     #define BROADCAST(x) ((x) - (V){0})
 
+    /* gcc would load a value again for each use, though AVX-512 has registers to spare and few load ports. */
+    #if WIDTH == 8 && defined(__AVX512F__)
+      static inline V HELD(V x) { __asm__("" : "+v"(x)); return x; }
+    #else
+      #define HELD(x) (x)
+    #endif
+
     /* Subnormal numbers at the edge of a wave slow x86 cores. A loop flushes them, then restores the mode. */
     #if defined(__SSE2__)
       #include <xmmintrin.h>
@@ -49,6 +56,7 @@ cdef extern from *:
     ctypedef double V
     enum: WIDTH
     V BROADCAST(double) noexcept nogil
+    V HELD(V) noexcept nogil
     unsigned flush_subnormals() noexcept nogil
     void restore_mode(unsigned) noexcept nogil
 
@@ -312,7 +320,7 @@ cdef enum:
     SHORTEST = 20  # strip; a small grid leaves lanes idle
     TABLES = 5
     RING = 16
-    TILE = 4  # rows that a stage runs before the next one follows
+    TILE = 8  # rows that a stage runs before the next one follows
     NODES = 6  # steps from which a probe is interpolated
 
 cdef struct Fields:
@@ -330,7 +338,6 @@ cdef struct Scalars:  # what depends on t alone
     V c1
     V c2
     V c3
-    V c4
 
 cdef struct Row:
     Fields u
@@ -358,10 +365,10 @@ cdef void tables_at(double l, double twelve_h, double r, double* out, Py_ssize_t
     cdef double a_0 = a[0]
     cdef double mu = mu_at(r)
     cdef double dkappa = dkappa_at(r)
-    out[0*n] = mu*rhat/twelve_h  # here.c0
-    out[1*n] = 3.0*dkappa + mu  # here.c1
-    out[2*n] = a_0*mu  # here.c2
-    out[3*n] = dkappa  # here.c3
+    out[0*n] = 2.0*rhat/((a_0*a_0)*twelve_h)  # here.c0
+    out[1*n] = 2.0*(3.0*dkappa + mu)/((a_0*a_0)*mu)  # here.c1
+    out[2*n] = (1.0/mu)  # here.c2
+    out[3*n] = dkappa/mu  # here.c3
     out[4*n] = mu  # here.c4
 
 
@@ -373,15 +380,26 @@ def tables(double l, double h, Py_ssize_t n, radii, result):
         tables_at(l, 12.0*h, r[i], out + i, n)
 
 
+cdef void units_at(double l, double* units) noexcept nogil:
+    """The loop holds psi_k / units[k], so that its neighbours enter its rate with no factor."""
+    cdef double a[4]
+    ladder_at(l, a)
+    cdef double a_0 = a[0], a_1 = a[1]
+    units[0] = 1.0
+    units[1] = a_0/2.0
+    units[2] = a_0/a_1
+    units[3] = a_0/2.0
+    units[4] = 1.0
+
+
 cdef void scalars_at(double l, double t, double half_step, Scalars* now) noexcept nogil:
     cdef double a[4]
     ladder_at(l, a)
     cdef double a_0 = a[0], a_1 = a[1]
-    now.c0 = BROADCAST(half_step)
-    now.c1 = BROADCAST(t)
-    now.c2 = BROADCAST(a_0/2.0)
-    now.c3 = BROADCAST(a_1/2.0)
-    now.c4 = BROADCAST(a_1*half_step/2.0)
+    now.c0 = BROADCAST(t)
+    now.c1 = BROADCAST(half_step)
+    now.c2 = BROADCAST((a_1*a_1)*half_step/4.0)
+    now.c3 = BROADCAST((a_0*a_0)*half_step/2.0)
 
 
 cdef inline Fields* source(int stage, Sweep* sweep, Row* rows, Py_ssize_t j) noexcept nogil:
@@ -389,63 +407,75 @@ cdef inline Fields* source(int stage, Sweep* sweep, Row* rows, Py_ssize_t j) noe
     return &rows[j].u if stage == 0 else &sweep.ring[j & (RING - 1)].y[stage - 1]
 
 
-cdef inline void update(int stage, int k, Fields* u, Scratch* scratch, V scale, V rate) noexcept nogil:
+cdef inline void update(int stage, int k, Fields* u, Scratch* scratch, V latest, V scale, V rate) noexcept nogil:
     cdef Fields* y = scratch.y
+    cdef V start = latest if stage == 0 else HELD(u.psi[k])
     if stage < 2:
-        y[stage].psi[k] = u.psi[k] + scale*rate
+        y[stage].psi[k] = start + scale*rate
     elif stage == 2:
-        y[2].psi[k] = u.psi[k] + (scale + scale)*rate
+        y[2].psi[k] = start + (scale + scale)*rate
     else:
-        u.psi[k] = u.psi[k] + (1.0/3.0)*(y[0].psi[k] + y[2].psi[k] + 2.0*y[1].psi[k] - 4.0*u.psi[k] + scale*rate)
+        u.psi[k] = start + (1.0/3.0)*(y[0].psi[k] + latest + 2.0*(y[1].psi[k] - start - start) + scale*rate)
 
 
-cdef inline void evolve_row(int stage, Sweep* sweep, Row* rows, Py_ssize_t j, V dr_psi_0, V dr_psi_4) noexcept nogil:
+cdef inline void evolve_row(
+    int stage, Sweep* sweep, Row* rows, Py_ssize_t j, V psi_0, V dr_psi_0, V psi_4, V dr_psi_4,
+) noexcept nogil:
     """One stage of the evolution equations. Here dr_psi is 12 h times the derivative."""
     cdef Scalars* now = &sweep.time[(stage + 1) >> 1]
-    cdef Tables* here = &rows[j].tables
+    cdef Tables here
+    here.c0 = HELD(rows[j].tables.c0)
+    here.c1 = HELD(rows[j].tables.c1)
+    here.c2 = HELD(rows[j].tables.c2)
+    here.c3 = HELD(rows[j].tables.c3)
+    here.c4 = HELD(rows[j].tables.c4)
     cdef Fields* u = &rows[j].u
     cdef Scratch* scratch = &sweep.ring[j & (RING - 1)]
     cdef Fields* y = source(stage, sweep, rows, j)
-    cdef V psi_0 = y.psi[0], psi_1 = y.psi[1], psi_2 = y.psi[2], psi_3 = y.psi[3], psi_4 = y.psi[4]
+    cdef V psi_1 = HELD(y.psi[1]), psi_2 = HELD(y.psi[2]), psi_3 = HELD(y.psi[3])
     cdef V inverse[2]
     cdef V quotient, d0, d1
     if stage == 2:
         inverse[0] = scratch.inverse[0]
         inverse[1] = scratch.inverse[1]
     else:
-        d0 = here.c3*now.c1 + 1.0
-        d1 = -here.c3*now.c1 + 1.0
-        quotient = now.c0/(d0*d1)
+        d0 = here.c2 + here.c3*now.c0
+        d1 = here.c2 - here.c3*now.c0
+        quotient = now.c3/(d0*d1)
         inverse[0] = quotient*d1
         inverse[1] = quotient*d0
     if stage == 1:
         scratch.inverse[0] = inverse[0]
         scratch.inverse[1] = inverse[1]
-    cdef V scale_0 = inverse[0], rate_0 = dr_psi_0*here.c0 - here.c1*psi_0 - here.c2*psi_1
-    cdef V scale_1 = here.c4*now.c0, rate_1 = now.c2*psi_0 - now.c3*psi_2 + psi_1
-    cdef V scale_2 = here.c4*now.c4, rate_2 = psi_1 - psi_3
-    cdef V scale_3 = -here.c4*now.c0, rate_3 = now.c2*psi_4 - now.c3*psi_2 + psi_3
-    cdef V scale_4 = inverse[1], rate_4 = -dr_psi_4*here.c0 + here.c1*psi_4 + here.c2*psi_3
-    update(stage, 0, u, scratch, scale_0, rate_0)
-    update(stage, 1, u, scratch, scale_1, rate_1)
-    update(stage, 2, u, scratch, scale_2, rate_2)
-    update(stage, 3, u, scratch, scale_3, rate_3)
-    update(stage, 4, u, scratch, scale_4, rate_4)
+    cdef V scale_0 = inverse[0], rate_0 = dr_psi_0*here.c0 - here.c1*psi_0 - psi_1
+    cdef V scale_1 = here.c4*now.c1, rate_1 = psi_0 + psi_1 - psi_2
+    cdef V scale_2 = here.c4*now.c2, rate_2 = psi_1 - psi_3
+    cdef V scale_3 = here.c4*now.c1, rate_3 = psi_2 - psi_3 - psi_4
+    cdef V scale_4 = inverse[1], rate_4 = -dr_psi_4*here.c0 + here.c1*psi_4 + psi_3
+    update(stage, 0, u, scratch, psi_0, scale_0, rate_0)
+    update(stage, 1, u, scratch, psi_1, scale_1, rate_1)
+    update(stage, 2, u, scratch, psi_2, scale_2, rate_2)
+    update(stage, 3, u, scratch, psi_3, scale_3, rate_3)
+    update(stage, 4, u, scratch, psi_4, scale_4, rate_4)
 
 
 cdef inline void interior_rows(int stage, Sweep* sweep, Row* rows, Py_ssize_t first, Py_ssize_t stop) noexcept nogil:
-    cdef Fields *far_left
-    cdef Fields *left
-    cdef Fields *right
-    cdef Fields *far_right
-    cdef Py_ssize_t j
+    cdef Py_ssize_t j, i
+    cdef V near_0[5]  # psi_0 on rows j - 2 to j + 2; it slides along in registers
+    for i in range(4):
+        near_0[i + 1] = source(stage, sweep, rows, first + i - 2).psi[0]
+    cdef V near_4[5]  # psi_4 on rows j - 2 to j + 2; it slides along in registers
+    for i in range(4):
+        near_4[i + 1] = source(stage, sweep, rows, first + i - 2).psi[4]
     for j in range(first, stop):
-        far_left, left = source(stage, sweep, rows, j - 2), source(stage, sweep, rows, j - 1)
-        far_right, right = source(stage, sweep, rows, j + 2), source(stage, sweep, rows, j + 1)
+        near_0[0], near_0[1], near_0[2], near_0[3] = near_0[1], near_0[2], near_0[3], near_0[4]
+        near_0[4] = source(stage, sweep, rows, j + 2).psi[0]
+        near_4[0], near_4[1], near_4[2], near_4[3] = near_4[1], near_4[2], near_4[3], near_4[4]
+        near_4[4] = source(stage, sweep, rows, j + 2).psi[4]
         evolve_row(
             stage, sweep, rows, j,
-            8.0*(right.psi[0] - left.psi[0]) - (far_right.psi[0] - far_left.psi[0]),
-            8.0*(right.psi[4] - left.psi[4]) - (far_right.psi[4] - far_left.psi[4]),
+            near_0[2], 8.0*(near_0[3] - near_0[1]) - (near_0[4] - near_0[0]),
+            near_4[2], 8.0*(near_4[3] - near_4[1]) - (near_4[4] - near_4[0]),
         )
 
 
@@ -465,7 +495,8 @@ cdef inline void closure_rows(int stage, Sweep* sweep, Row* rows, Py_ssize_t fir
             dr_psi_4 = dr_psi_4 + weights[j]*y.psi[4]
         if wall:
             dr_psi_4 = dr_psi_4 + sweep.lift[i]*mismatch
-        evolve_row(stage, sweep, rows, first + i, dr_psi_0, dr_psi_4)
+        y = source(stage, sweep, rows, first + i)
+        evolve_row(stage, sweep, rows, first + i, y.psi[0], dr_psi_0, y.psi[4], dr_psi_4)
 
 
 cdef void step(Sweep* sweep, Row* rows, Py_ssize_t length) noexcept nogil:
@@ -505,6 +536,7 @@ cdef struct Strips:
     Py_ssize_t start[8]  # the point on row 0 of each lane; the last strip overlaps the one before
     double* tables  # in the caller's array, whose rows have this length:
     Py_ssize_t stride
+    double units[5]
     double* ends[3]  # the closures at the left and the right, and the wall's lift
 
 
@@ -527,6 +559,7 @@ cdef void set_ends(Sweep* sweep, Strips* strips) noexcept nogil:
 
 
 cdef void pack(Sweep* sweep, Strips* strips, double* u, Py_ssize_t stride, Py_ssize_t points) noexcept nogil:
+    """Beyond the grid's ends the fields are zero, and the tables those of its first point."""
     cdef Py_ssize_t lane, j, k, point
     cdef bint inside
     cdef double* row
@@ -542,7 +575,9 @@ cdef void pack(Sweep* sweep, Strips* strips, double* u, Py_ssize_t stride, Py_ss
             for k in range(5):
                 row[k*WIDTH + lane] = u[k*stride + point] if inside else 0.0
             for k in range(TABLES):
-                row[(5 + k)*WIDTH + lane] = strips.tables[k*strips.stride + point] if inside else 0.0
+                row[(5 + k)*WIDTH + lane] = strips.tables[k*strips.stride + (point if inside else 0)]
+        for k in range(5):
+            strips.rows[j].u.psi[k] = strips.rows[j].u.psi[k]/BROADCAST(strips.units[k])
     set_ends(sweep, strips)
 
 
@@ -553,13 +588,19 @@ cdef void unpack(Strips* strips, double* u, Py_ssize_t stride, Py_ssize_t first,
             point = strips.start[lane] + j
             if max(first, lane*strips.length) <= point < stop:
                 for k in range(5):
-                    u[k*stride + point] = lanes(&strips.rows[j].u.psi[k])[lane]
+                    u[k*stride + point] = strips.units[k]*lanes(&strips.rows[j].u.psi[k])[lane]
 
 
 cdef void exchange_ghosts(Strips* strips) noexcept nogil:
     cdef Py_ssize_t lane, j, k, shift, length = strips.length
     cdef Row* rows = strips.rows
-    for lane in range(1, strips.count):
+    cdef bint full = 1 < strips.count == WIDTH
+    if full:  # all lanes at once. What lands beyond the grid's two ends has no weight in any stencil.
+        for j in range(GHOSTS):
+            for k in range(5):
+                memcpy(&rows[-1 - j].u.psi[k], lanes(&rows[length - 1 - j].u.psi[k]) - 1, sizeof(V))
+                memcpy(&rows[length + j].u.psi[k], lanes(&rows[j].u.psi[k]) + 1, sizeof(V))
+    for lane in range(WIDTH - 1 if full else 1, strips.count):
         shift = strips.start[lane] - strips.start[lane - 1]
         for j in range(GHOSTS):
             for k in range(5):
@@ -609,7 +650,7 @@ cdef void feed_probes(Probes* probes, Strips* strips, double* times, Py_ssize_t 
                 below *= times[node] - times[m]
         fields = entry(strips, probes.point[p] - probes.left)
         for k in range(5):
-            probes.out[5*p + k] += above/below*fields[k*WIDTH]
+            probes.out[5*p + k] += above/below*strips.units[k]*fields[k*WIDTH]
 
 
 def rk4(double l, tables, fields, result, span, steps, ends, wall, events):
@@ -637,6 +678,7 @@ def rk4(double l, tables, fields, result, span, steps, ends, wall, events):
     cdef Strips strips
     memset(&strips, 0, sizeof(Strips))
     strips.tables, strips.stride = data(tables, TABLES*n) + left, n
+    units_at(l, strips.units)
     for i in range(3):
         strips.ends[i] = data(ends[i], 24 if i < 2 else 4)
 
@@ -661,7 +703,7 @@ def rk4(double l, tables, fields, result, span, steps, ends, wall, events):
     with nogil:
         mode = flush_subnormals()
         memset(sweep, 0, sizeof(Sweep))
-        sweep.reflection = BROADCAST(reflection)
+        sweep.reflection = BROADCAST(reflection*strips.units[0]/strips.units[4])
         strips.rows = <Row*>(sweep + 1) + <Py_ssize_t>GHOSTS
         pack(sweep, &strips, u, n, points)
         feed_probes(&probes, &strips, t, 0)
@@ -672,7 +714,7 @@ def rk4(double l, tables, fields, result, span, steps, ends, wall, events):
             for i in range(3):
                 scalars_at(l, t[s] + i*half_step, half_step, &sweep.time[i])
             for i in range(4):
-                sweep.inflow[i] = BROADCAST(inflow[4*s + i])
+                sweep.inflow[i] = BROADCAST(inflow[4*s + i]/strips.units[4])
             step(sweep, strips.rows, strips.length)
             exchange_ghosts(&strips)
             feed_probes(&probes, &strips, t, s + 1)

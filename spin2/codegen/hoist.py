@@ -3,6 +3,8 @@
 A stage adds  scale_k * rate_k  to psi_k. The rate is a sum of tabulated coefficients times fields, and
 the scale holds the step and the coefficient of d_t psi_k. Since kappa and f enter through the tables
 alone, the loop of a custom gauge is as short as that of a named one.
+
+The loop holds psi_k in units that depend on l, chosen so that its neighbours enter its rate with no factor.
 """
 
 from dataclasses import dataclass, field
@@ -14,14 +16,16 @@ from spin2.codegen.pointwise import FIELDS, SLOPES, regular_terms
 from spin2.derive.bianchi import Terms, spin2_system
 from spin2.derive.families import Chart
 from spin2.derive.harmonics import ladder_values
-from spin2.derive.symbols import a, rhat
+from spin2.derive.symbols import a, rhat, t
 
 half_step, twelve_h = sp.symbols("half_step twelve_h", positive=True)
 _RADIAL = (rhat, *regular.RADIAL)
+_CLOCKS = (t, regular.clock)
 
 
 @dataclass(frozen=True)
 class Stage:
+    units: list[sp.Expr]  # of each psi_k
     tables: dict[str, sp.Expr]  # functions of r, by name
     scalars: dict[str, sp.Expr]  # functions of t and l, by name
     denominators: list[sp.Expr]  # they mix t and r; one division inverts them all
@@ -61,15 +65,25 @@ def _rate_terms(equation: Terms, known: dict[sp.Symbol, sp.Expr]) -> dict[sp.Sym
     return {u: -c.xreplace(known) for u, c in zip(SLOPES + FIELDS, coefficients, strict=True) if c != 0}
 
 
-def _common_factor(parts: dict[sp.Symbol, sp.Expr]) -> sp.Expr:
-    """The simplest coefficient, if all the others are constant multiples of it; else one."""
-    simplest = min(parts.values(), key=lambda c: (c.has(*a), c.could_extract_minus_sign()))
-    return sp.S.One if any(sp.cancel(c / simplest).has(*_RADIAL) for c in parts.values()) else simplest
+def _units(parts: list[dict[sp.Symbol, sp.Expr]]) -> list[sp.Expr]:
+    """Units in which the two neighbours weigh the same in each rate; and psi_1 in its own, if that can be."""
+    own = sp.cancel(parts[1][FIELDS[0]] / parts[1][FIELDS[1]])
+    units = [sp.S.One, sp.S.One if own.has(*_RADIAL) else own]
+    for k in (1, 2, 3):
+        units.append(-sp.cancel(units[k - 1] * parts[k][FIELDS[k - 1]] / parts[k][FIELDS[k + 1]]))
+    return units
+
+
+def _unsigned(value: sp.Expr) -> sp.Expr:
+    return -value if value.could_extract_minus_sign() else value
 
 
 def rk4_stage(chart: Chart) -> Stage:
     equations = regular_terms(spin2_system(chart.family).evolution, chart)
     known = _simplifications(chart)
+    parts = [_rate_terms(equation, known) for equation in equations]
+    units = _units(parts)
+    unit_of = dict(zip(SLOPES + FIELDS, units + units, strict=True))
     tables, scalars = _Pool("here"), _Pool("now")
 
     def separate(product: sp.Expr) -> sp.Expr:
@@ -77,22 +91,25 @@ def rk4_stage(chart: Chart) -> Stage:
         return scalars.refer(temporal) * tables.refer(radial)
 
     denominators: list[sp.Expr] = []
-    rates, scales, numerator = [], [], sp.S.One
+    rates, scales, numerator = [], [], None
     for k, equation in enumerate(equations):
-        parts = _rate_terms(equation, known)
-        common = _common_factor(parts)
-        reduced = {u: sp.factor(c / common) for u, c in parts.items()}
+        weights = {u: sp.factor(c * unit_of[u] / units[k]) for u, c in parts[k].items()}
+        common = _unsigned(weights[FIELDS[k - 1 if k else 1]])
+        reduced = {u: sp.factor(c / common) for u, c in weights.items()}
         rates.append(sum((tables if c.has(*_RADIAL) else scalars).refer(c) * u for u, c in reduced.items()))
-        plain, mixed = sp.factor(equation.dt[k].xreplace(known)).as_independent(*_RADIAL, as_Add=False)
-        if mixed == 1:
-            scales.append(separate(half_step * common / plain))
+        scale = sp.factor(half_step * common / equation.dt[k].xreplace(known))
+        temporal, radial = scale.as_independent(*_RADIAL, as_Add=False)
+        if not radial.has(*_CLOCKS):
+            scales.append(separate(scale))
             continue
-        constant = mixed.as_independent(*_RADIAL, as_Add=True)[0]
-        numerator = scalars.refer(half_step / (plain * constant))
-        scales.append(separate(common) * sp.Symbol(f"inverse[{len(denominators)}]"))
-        denominators.append(sum(map(separate, sp.Add.make_args(sp.expand(mixed / constant)))))
+        numerator = numerator or _unsigned(temporal)
+        scales.append(sp.Symbol(f"inverse[{len(denominators)}]"))
+        by_time = sp.collect(sp.expand(numerator / scale), _CLOCKS, sp.factor)
+        denominators.append(sum(map(separate, sp.Add.make_args(by_time))))
     signs = {k: e.dr[k].could_extract_minus_sign() for k, e in enumerate(equations) if e.dr[k] != 0}
+    numerator = scalars.refer(numerator or sp.S.One)
     return Stage(
+        units,
         {name: value for value, name in tables.names.items()},
         {name: value for value, name in scalars.names.items()},
         denominators,

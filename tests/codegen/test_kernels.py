@@ -111,7 +111,7 @@ def test_the_rk4_loop_equals_plain_numpy_on_any_grid_as_it_shrinks(gauge, points
 
 @pytest.mark.parametrize(("threads", "drop"), [(1, 0), (1, 2), (3, 2)])
 def test_pieces_of_the_grid_equal_the_whole(threads, drop, monkeypatch):
-    for name, value in {"_PIECE_POINTS": 300, "_THREAD_POINTS": 100, "_BLOCK_STEPS": 9}.items():
+    for name, value in {"_PIECE_POINTS": 300, "_THREAD_POINTS": 100, "_POINTS_PER_STEP": 30}.items():
         monkeypatch.setattr(explicit, name, value)
     # A probe next to a block's edge is interpolated from other steps.
     assert_rk4_is_plain(

@@ -6,6 +6,7 @@ from references import Reflected, analytic, paper
 import spin2
 from spin2.codegen.kernel import load_kernel
 from spin2.errors import InputError, RunError
+from spin2.evolve.fd import explicit
 from spin2.evolve.problem import Wave
 
 ECHO = Reflected()
@@ -102,8 +103,10 @@ def test_high_l_is_stable_with_the_steps_that_the_runner_picks():
     assert np.nanmax(np.abs(coarse.slices.psi[0, :3])) < 10 * np.abs(coarse.scri_minus.psi).max()
 
 
-def test_threads_and_pieces_change_only_the_rounding():
-    one, two = (evolve("diagonal", "fd", 2, [ECHO.wave()], points=4201, slices=5, threads=n) for n in (1, 2))
+def test_threads_and_pieces_change_only_the_rounding(monkeypatch):
+    monkeypatch.setattr(explicit, "_THREAD_POINTS", 1000)
+    monkeypatch.setattr(explicit, "_POINTS_PER_STEP", 20)
+    one, two = (evolve("diagonal", "fd", 2, [ECHO.wave()], points=3001, slices=5, threads=n) for n in (1, 2))
     assert errors(two.scri_plus.psi[0, 1:], one.scri_plus.psi[0, 1:]).max() < 1e-9
     assert len(one.slices.r) <= 1001
     np.testing.assert_allclose(two.slices.read()[0], one.slices.read()[0], atol=1e-7)

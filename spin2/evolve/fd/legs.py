@@ -22,7 +22,7 @@ CAUTION = 4.0  # on the way to I^+ steps are this much shorter
 CLEARANCE = 3.0  # next to I^+, a point is dropped so many cells' time before its equation degenerates
 RADIAL_CELLS = 2  # the paper's passage lasts until scri has crossed so many
 _LEAST_POINTS = 16
-_STRETCH_WORK = 5e7  # points times steps: a run answers Ctrl-C, and can be saved, about that often
+_STRETCH_WORK = 1e8  # points times steps: a run answers Ctrl-C, and can be saved, about that often
 
 
 def scri_rises(geometry: Geometry, rhat: Real) -> bool:
