@@ -48,7 +48,7 @@ def fd_run() -> dict[str, float]:
 
 
 def time_to_accuracy() -> dict[str, float]:
-    """psi_4 on future scri to 1e-8. The paper's scheme takes the grid that its order 2 asks for."""
+    """psi_4 on future scri to 1e-8. The paper's scheme is stopped short of that, for a lower bound."""
     few = SMOOTH_WAVE | {"slices": 1}
     reference = _future(few | {"method": "spectral", "tolerance": 1e-10, "points": 201})[0]
 
@@ -58,13 +58,12 @@ def time_to_accuracy() -> dict[str, float]:
         psi_4 = found[0][4, :: (keys["points"] - 1) // 200]
         return time, np.abs(psi_4 - reference[4]).max() / np.abs(reference).max()
 
-    points, (paper, error) = 4001, measure({"scheme": "paper", "points": 4001})
-    while error > 1e-8:
-        points = 200 * int(np.ceil(1.02 * points * np.sqrt(error / 1e-8) / 200)) + 1
-        paper, error = measure({"scheme": "paper", "points": points})
+    paper, paper_error = measure({"scheme": "paper", "points": 24001})
     best, error = min(measure({"method": "spectral", "points": 201, "dense": False}) for _ in range(3))
     require(error, 1e-8, "the spectral run")
-    return {"paper": paper, "paper_points": points, "spectral": best}
+    if paper_error <= 1e-8:
+        raise SystemExit("the paper's scheme has reached 1e-8, so its time is no lower bound")
+    return {"paper": paper, "paper_error": paper_error, "spectral": best, "spectral_error": error}
 
 
 def _modes(l_max: int, shape: str) -> list[dict[str, Any]]:

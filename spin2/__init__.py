@@ -46,11 +46,11 @@ _HOMES = {
 }
 
 if TYPE_CHECKING:
+    from spin2.codegen.build import build as build
     from spin2.data.dataset import DataSet as DataSet
     from spin2.data.harmonics import on_sphere as on_sphere
     from spin2.data.sets import data_sets as data_sets
     from spin2.data.sphere import solve_on_sphere as solve_on_sphere
-    from spin2.codegen.build import build as build
     from spin2.derive.gauge import Gauge as Gauge
     from spin2.derive.printing import format_equations as format_equations
     from spin2.errors import BuildError as BuildError
