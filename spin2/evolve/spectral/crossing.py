@@ -20,14 +20,14 @@ KEPT_NODES = lobatto_nodes(STAGES + 1)  # at which a slab is kept
 _END_STAGES = 7  # in the two thin slabs at scri
 
 # Rough seconds for one element. They are fixed, so that no result depends on the machine's speed.
-_FACTORING, _SOLVING, _STEPPING = 6e-3, 3e-4, 9e-7
+_FACTORING, _SOLVING, _STEPPING = 4.5e-3, 1.5e-4, 9e-7
 _BLOWN_UP = 1e12
 
 
-def _collocation_nodes(start: float, stop: float) -> Real:
+def _collocation_nodes(start: float, stop: float, precise: bool) -> Real:
     if stop == 1:  # at I^+, Radau's or Gauss's nodes make the system for psi_0 singular
         return chebyshev_nodes(_END_STAGES)
-    return radau_nodes(_END_STAGES if start == -1 else STAGES)
+    return radau_nodes(_END_STAGES if start == -1 else STAGES if precise else STAGES - 2)
 
 
 @dataclass(frozen=True)
@@ -36,6 +36,7 @@ class Crossing:
     l: int
     columns: Columns
     mesh: Mesh
+    precise: bool  # whether implicit slabs must be right to rounding, at twice the cost
 
     @cached_property
     def operator(self) -> Operator:
@@ -62,8 +63,8 @@ class Crossing:
         """Of each slab, by explicit steps and as one implicit step."""
         with np.errstate(divide="ignore"):
             steps = (np.diff(self.times) / self.steps + 0.5).sum(axis=1)
-        elements = len(self.mesh.r_edges) - 1
-        implicit = np.full(len(steps), _FACTORING + columns * _SOLVING)
+        elements = self.mesh.elements
+        implicit = np.full(len(steps), (_FACTORING + columns * _SOLVING) * (1 + self.precise))
         implicit[[0, -1]] /= 4
         return elements * columns * _STEPPING * steps, elements * implicit
 
@@ -83,11 +84,10 @@ class Crossing:
         if self.explicit[index]:
             history = self.stepper.slab(self.times[index], self.steps[index], u, self.columns.reflection)
         else:
-            nodes = np.append(-1, _collocation_nodes(start, stop))
+            nodes = np.append(-1, _collocation_nodes(start, stop, self.precise))
             times = mapped(nodes, start, stop)
-            stages = implicit_slab(
-                self.operator, times, u, self.columns.reflection, self.columns.inflow(times[1:])
-            )
+            wall = self.columns.reflection, self.columns.inflow(times[1:])
+            stages = implicit_slab(self.operator, times, u, *wall, rounds=1 + self.precise)
             history = np.einsum("sq,cq...->cs...", interpolation(nodes, KEPT_NODES), stages)
         if not np.abs(history[:, -1]).max() < _BLOWN_UP:
             raise RunError(f"the run blew up by t = {stop:.4g} of the level gauge, for l = {self.l}")

@@ -26,6 +26,14 @@ class Mesh:
     r_edges: Real
     t_edges: Real
 
+    @property
+    def elements(self) -> int:
+        return len(self.r_edges) - 1
+
+    @property
+    def slabs(self) -> int:
+        return len(self.t_edges) - 1
+
 
 def _misfits(
     function: Callable[[Real], Real], places: Real, values: Real, starts: Real, width: float

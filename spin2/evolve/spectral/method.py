@@ -41,7 +41,7 @@ def _fill(sheets: Sequence[Sheet], solution: Solution, r: Real) -> None:
     radial = [
         [evaluation(crossing.mesh.r_edges, r[s.points], slope) for slope in (False, True)] for s in sheets
     ]
-    for index in range(len(edges) - 1):
+    for index in range(crossing.mesh.slabs):
         nodal = _by_node(solution.slabs.read(index, 1)[0])
         for sheet, matrices in zip(sheets, radial, strict=True):
             rows, places = sheet.events(limits[index], limits[index + 1])
@@ -65,7 +65,7 @@ def _fill(sheets: Sequence[Sheet], solution: Solution, r: Real) -> None:
 
 def _future_scri(sampling: Sampling, solution: Solution) -> Scri:
     crossing, r = solution.crossing, sampling.r
-    nodal = _by_node(solution.slabs.read(len(crossing.mesh.t_edges) - 2, 1)[0, :, -1:])
+    nodal = _by_node(solution.slabs.read(crossing.mesh.slabs - 1, 1)[0, :, -1:])
     psi, slopes = (
         (evaluation(crossing.mesh.r_edges, r, slope) @ nodal).reshape(len(r), -1, 5)
         for slope in (False, True)
@@ -89,7 +89,7 @@ def _expansion(solution: Solution) -> ExpansionStream:
     mesh, columns = solution.crossing.mesh, solution.crossing.columns
 
     def read() -> Iterator[Complex]:
-        return (columns.modes(solution.slabs.read(index, 1)[0]) for index in range(len(mesh.t_edges) - 1))
+        return (columns.modes(solution.slabs.read(index, 1)[0]) for index in range(mesh.slabs))
 
     return ExpansionStream(mesh.r_edges, mesh.t_edges, read)
 

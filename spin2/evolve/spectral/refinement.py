@@ -44,21 +44,25 @@ def _densities(settings: Settings, kernel: Kernel, l: int, columns: Columns) -> 
 
 
 def _affordable(crossing: Crossing) -> bool:
-    elements, slabs = len(crossing.mesh.r_edges) - 1, len(crossing.mesh.t_edges) - 1
+    elements, slabs = crossing.mesh.elements, crossing.mesh.slabs
     small = elements <= _MOST_ELEMENTS and elements * slabs <= _MOST_CELLS
     return small and np.minimum(*crossing.costs(1)).sum() <= _MOST_SECONDS
 
 
-def _element_counts(start: Crossing, wanted: Densities) -> list[int]:
-    """Rising from the one that the data suggest, or from a lower one that leaves room for three meshes."""
-    counts = [max(1, int(np.ceil(min(wanted.elements.sum(), _MOST_ELEMENTS))))]
-    while counts[0] > 1 and not _affordable(
-        replace(start, mesh=wanted.mesh(int(counts[0] * verdict.GROWTH**2) + 2))
-    ):
-        counts[0] = int(counts[0] / 1.15)
-    while counts[-1] <= _MOST_ELEMENTS:
+def _rising(count: int) -> list[int]:
+    """Numbers of elements, up to one that is too many."""
+    counts = [count]
+    while len(counts) < 3 or counts[-1] <= _MOST_ELEMENTS:
         counts.append(int(np.ceil(counts[-1] * verdict.GROWTH)))
     return counts
+
+
+def _crossings(template: Crossing, wanted: Densities) -> list[Crossing]:
+    """From the mesh that the data suggest, or from a coarser one that leaves room for two more."""
+    count = max(1, int(np.ceil(min(wanted.elements.sum(), _MOST_ELEMENTS))))
+    while count > 1 and not _affordable(replace(template, mesh=wanted.mesh(_rising(count)[2]))):
+        count = int(count / 1.15)
+    return [replace(template, mesh=wanted.mesh(elements)) for elements in _rising(count)]
 
 
 def _on_future_scri(settings: Settings, crossing: Crossing, u: Real) -> Complex:
@@ -90,14 +94,14 @@ class _State:
 
 
 def _slabs(crossing: Crossing, workspace: Path) -> Records:
-    elements = len(crossing.mesh.r_edges) - 1
+    elements = crossing.mesh.elements
     return Records(
         workspace / f"slabs{elements}.records", (len(crossing.columns), len(KEPT_NODES), 5, elements, POINTS)
     )
 
 
 def _cross(crossing: Crossing, state: _State, checkpoint: Checkpoint, progress: Progress) -> None:
-    slabs, count = _slabs(crossing, checkpoint.folder), len(crossing.mesh.t_edges) - 1
+    slabs, count = _slabs(crossing, checkpoint.folder), crossing.mesh.slabs
     state.u = state.u if state.done else crossing.start()
     for index in range(state.done, count):
         history = crossing.slab(index, state.u)
@@ -107,45 +111,44 @@ def _cross(crossing: Crossing, state: _State, checkpoint: Checkpoint, progress: 
         progress(1 - 0.6 ** (state.level + state.done / count))  # the number of meshes is not known
 
 
+def _solution(settings: Settings, crossings: list[Crossing], differences: Real, workspace: Path) -> Solution:
+    tolerance, controlled = settings.tolerance, differences[:, 0]
+    converged = verdict.reached(controlled, tolerance)
+    best = len(controlled) if converged else verdict.best_mesh(controlled, tolerance)
+    crossing, counts = (
+        crossings[best],
+        np.array([one.mesh.elements for one in crossings[: len(controlled) + 1]]),
+    )
+    notes = [f"{counts[best]} elements and {crossing.mesh.slabs} slabs, the best of {len(counts)} meshes"]
+    if not converged:
+        notes.append(verdict.reason(controlled, counts, tolerance))
+    if settings.gauge.family == "full":
+        beside = differences[best - 1, 1].max()
+        notes.append(f"the estimate is for r >= {BESIDE_TIMELIKE_INFINITY}; up to i^+ it is {beside:.1e}")
+    return Solution(
+        crossing, _slabs(crossing, workspace), verdict.estimate(controlled[:best]), converged, tuple(notes)
+    )
+
+
 def refine(
     settings: Settings, kernel: Kernel, l: int, columns: Columns, workspace: Path, progress: Progress
 ) -> Solution:
     wanted, tolerance = _densities(settings, kernel, l, columns), settings.tolerance
-    counts = _element_counts(Crossing(kernel, l, columns, wanted.mesh(1)), wanted)
-    crossings = [Crossing(kernel, l, columns, wanted.mesh(count)) for count in counts]
-    controlled = (BESIDE_TIMELIKE_INFINITY if columns.family == "full" else 0) <= _COMPARED
-
+    crossings = _crossings(Crossing(kernel, l, columns, wanted.mesh(1), precise=tolerance < 1e-7), wanted)
+    parts = (
+        np.flatnonzero((BESIDE_TIMELIKE_INFINITY if columns.family == "full" else 0) <= _COMPARED),
+        slice(None),
+    )
     checkpoint = Checkpoint(workspace, settings.checkpoint_seconds)
     state = _State(**checkpoint.load() or {"differences": np.zeros((0, 2, len(columns.waves), 5))})
     while True:
         _cross(crossings[state.level], state, checkpoint, progress)
         finer = _on_future_scri(settings, crossings[state.level], state.u)
         if state.level:
-            gaps = [
-                _difference(columns, state.coarser[..., at], finer[..., at])
-                for at in (controlled, slice(None))
-            ]
+            gaps = [_difference(columns, state.coarser[..., part], finer[..., part]) for part in parts]
             state.differences = np.concatenate([state.differences, [gaps]])
-            differences = state.differences[:, 0]
-            converged = bool(verdict.estimate(differences).max() <= tolerance)
-            if (
-                converged
-                or verdict.stalled(differences, tolerance)
-                or not _affordable(crossings[state.level + 1])
-            ):
-                break
+            controlled = state.differences[:, 0]
+            settled = verdict.reached(controlled, tolerance) or verdict.stalled(controlled, tolerance)
+            if settled or not _affordable(crossings[state.level + 1]):
+                return _solution(settings, crossings, state.differences, workspace)
         state.level, state.done, state.coarser = state.level + 1, 0, finer
-
-    best = int(state.level) if converged else verdict.best_mesh(differences, tolerance)
-    crossing, mesh = crossings[best], crossings[best].mesh
-    notes = [
-        f"{counts[best]} elements and {len(mesh.t_edges) - 1} slabs, the best of {state.level + 1} meshes"
-    ]
-    if not converged:
-        notes.append(verdict.reason(differences, np.array(counts[: state.level + 1]), tolerance))
-    if not controlled.all():
-        beside = state.differences[best - 1, 1].max()
-        notes.append(f"the estimate is for r >= {BESIDE_TIMELIKE_INFINITY}; up to i^+ it is {beside:.1e}")
-    return Solution(
-        crossing, _slabs(crossing, workspace), verdict.estimate(differences[:best]), converged, tuple(notes)
-    )

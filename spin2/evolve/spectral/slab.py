@@ -40,7 +40,8 @@ def _invert(matrix: Real) -> None:
     factors, pivots, failed = lapack.dgetrf(matrix.T, overwrite_a=True)
     if failed:
         raise RunError("an implicit slab met a singular system")
-    matrix[:] = lapack.dgetri(factors, pivots, lwork=64 * len(matrix), overwrite_lu=True)[0].T
+    # SciPy's dgetri is a little faster, but it holds the GIL, so other l could not run meanwhile.
+    matrix[:] = lapack.dgetrs(factors, pivots, np.eye(len(matrix)).T, overwrite_b=True)[0].T
 
 
 def _factor_elements(operator: Operator, in_time: Real) -> _Elements:
@@ -103,10 +104,13 @@ def _flow_solver(operator: Operator, transfer: Real, reflection: float) -> Calla
     )
 
 
-def implicit_slab(operator: Operator, times: Real, u: Real, reflection: Real, inflow: Real) -> Real:
+def implicit_slab(
+    operator: Operator, times: Real, u: Real, reflection: Real, inflow: Real, rounds: int
+) -> Real:
     """From u, (C, 5, elements, POINTS), at times[0] to (C, len(times), ...) at all times.
 
-    The equations hold at the later times, for which `inflow` (C, stages) is given.
+    The equations hold at the later times, for which `inflow` (C, stages) is given. A second round
+    removes the rounding errors of the inverses.
     """
     stages, mass, derivative = len(times) - 1, operator.mass(times[1:]), differentiation(times)[1:, 1:]
     elements = _factor_elements(operator, mass.T[:, :, None] * derivative)
@@ -115,7 +119,7 @@ def implicit_slab(operator: Operator, times: Real, u: Real, reflection: Real, in
     solvers = {value: _flow_solver(operator, transfer, value) for value in np.unique(reflection)}
 
     change = np.zeros((len(u), stages, *u.shape[1:]))
-    for _ in range(2):  # the second round removes the rounding of the inverses
+    for _ in range(rounds):
         fields = u[:, None] + change
         rates = mass[:, :, None, None] * np.einsum("sq,cq...->cs...", derivative, change)
         residual = operator(fields, reflection[:, None] * leaving(fields) + inflow) - rates

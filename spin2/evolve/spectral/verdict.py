@@ -22,6 +22,10 @@ def estimate(differences: Real) -> Real:
     return last * np.where(last < _ROUNDING, 1, np.maximum(ratio / (1 - ratio), 1))
 
 
+def reached(differences: Real, tolerance: float) -> bool:
+    return bool(estimate(differences).max() <= tolerance)
+
+
 def stalled(differences: Real, tolerance: float) -> bool:
     """Whether finer meshes have ceased to gain for every component that is short of the tolerance."""
     worst = np.maximum(differences.max(axis=1), _FLOOR)
