@@ -52,10 +52,11 @@ class TableReader:
         self.tables: dict[str, tuple[Real, Complex]] = {}
         self.paths: list[Path] = []
 
-    def __call__(self, name: str | Path, **options: Any) -> tuple[Real, Complex]:
-        source = json.dumps([name, options], sort_keys=True, default=str)
+    def __call__(self, name: str | Path, coordinate: str, **options: Any) -> tuple[Real, Complex]:
+        source = json.dumps([name, options], sort_keys=True, default=str)  # results store a table under this
         if source not in self.tables:
-            self.tables[source] = self.run.tables.get(source) or self.read(name, options)
+            kept = self.run.tables.get(source)
+            self.tables[source] = kept or self.read(name, options | {"coordinate": coordinate})
         return self.tables[source]
 
     def read(self, name: str | Path, options: Mapping[str, Any]) -> tuple[Real, Complex]:
