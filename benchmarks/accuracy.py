@@ -52,13 +52,8 @@ def errors(case: Case, gauge: str, method: str, **options: Any) -> tuple[Real, R
 
 
 def row(*cells: object) -> str:
-    return (
-        "| "
-        + " | ".join(
-            f"{cell:.0e}".replace("e-0", "e-") if isinstance(cell, float) else str(cell) for cell in cells
-        )
-        + " |"
-    )
+    texts = (f"{cell:.0e}" if isinstance(cell, float) else str(cell) for cell in cells)
+    return f"| {' | '.join(texts)} |".replace("e-0", "e-").replace("e+00", "").replace("-0.0", "0.0")
 
 
 def bump_errors(count: str, l: int) -> tuple[float, float, float]:

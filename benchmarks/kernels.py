@@ -22,7 +22,7 @@ from spin2.evolve.fd.operators import Closures
 from spin2.evolve.fd.stretch import Frame, Steps
 
 PEERS = {"coffee": "peer_coffee", "numpy": "problem", "numba": "peer_numba", "devito": "peer_devito"}
-STEPS = {201: 200, 2001: 2000, 20001: 512, 200001: 256}
+STEPS = {201: 200, 2001: 2000, 20001: 2000, 200001: 256}
 SLOW_STEPS = {201: 200, 2001: 200, 20001: 30, 200001: 3}  # for the two peers that loop in Python
 LARGE = 200001
 _SBP_4_2 = Closures(problem.LEFT, problem.RIGHT, np.array([problem.PENALTY, 0, 0, 0]))
@@ -124,13 +124,12 @@ def variations() -> dict[str, float]:
 
 
 def large_grid() -> dict[str, float]:
-    """ns for each point and step, over equal work: a tenth of the large grid, then all of it in threads."""
-    cases = {"tenth": (20001, 3000, 1), "one_thread": (LARGE, 300, 1), "two_threads": (LARGE, 300, 2)}
+    """ns for each point and step, over equal work: the large grid and a tenth of it, in one thread and two."""
+    sizes = {"tenth": (20001, 8000), "whole": (LARGE, 800)}
     work = {}
-    for name, (points, steps, threads) in cases.items():
-        advance = ours(points, steps, threads=threads)
-        _check("spin2", advance, points, steps)
-        work[name] = partial(advance, problem.exact(0, points))
-    return {
-        name: 1e9 * time / (cases[name][0] * cases[name][1]) for name, time in interleaved(work, 10).items()
-    }
+    for name, (points, steps) in sizes.items():
+        for threads in (1, 2):
+            advance = ours(points, steps, threads=threads)
+            _check("spin2", advance, points, steps)
+            work[f"{name}.{threads}"] = partial(advance, problem.exact(0, points))
+    return {name: 1e9 * time / (LARGE * 800) for name, time in interleaved(work, 8).items()}

@@ -24,11 +24,11 @@ TARGETS = [
     ("RK4, 2,001 points: Devito / spin2", "rk4.2001.devito", "rk4.2001.spin2", ">=", 3),
     ("RK4, 2,001 points: Numba / spin2", "rk4.2001.numba", "rk4.2001.spin2", ">=", 1.4),
     ("RK4, 20,001 points: Numba / spin2", "rk4.20001.numba", "rk4.20001.spin2", ">=", 1.8),
-    ("RK4: 200,001 points / 20,001 points", "large_grid.one_thread", "large_grid.tenth", "<=", 1.3),
+    ("RK4: 200,001 points / 20,001 points", "large_grid.whole.1", "large_grid.tenth.1", "<=", 1.3),
     ("Share of the core's FMA peak", "peak.spin2", "peak.peak", ">=", 0.55),
     ("Custom gauge / diagonal gauge", "variations.custom", "variations.diagonal", "<=", 1.3),
     ("Compact data / smooth data", "variations.compact", "variations.diagonal", "<=", 1.3),
-    ("One grid: one thread / two", "large_grid.one_thread", "large_grid.two_threads", ">=", 1.7),
+    ("200,001 points: one thread / two", "large_grid.whole.1", "large_grid.whole.2", ">=", 1.7),
     ("Many modes: one worker / two", "many_modes.together", "many_modes.two_workers", ">=", 1.7),
     ("Share of the RK4 loop in a whole fd run", "fd_run.rk4", "fd_run.whole", ">=", 0.6),
     (

@@ -15,7 +15,7 @@ from spin2.evolve.polynomials import differentiation
 NO_PROBES = Probes(np.zeros(0, np.int64), np.zeros(0))
 _PIECE_POINTS = 70_000  # 5.6 MB, which stay in the last-level cache
 _THREAD_POINTS = 4_000  # with fewer for each, threads cost more than they gain
-_POINTS_PER_STEP = 200  # of a piece and a block of steps: the piece's margins then add 8%
+_POINTS_PER_STEP = 200  # for each cut, in a block of steps: the margins at the cuts then add 8%
 _STAGE_SERIES = np.array(
     [[1, 0, 0, 0], [1, 1 / 2, 0, 0], [1, 1 / 2, 1 / 4, 0], [1, 1, 1 / 2, 1 / 4]]
 )  # in dt^n d_t^n
@@ -90,7 +90,7 @@ def rk4(
     if count == 1:
         return new, _Block(frame, ends, old, new, steps, wall).sweep(0, points, probes)
 
-    cuts = steps.cuts(steps.kept * _POINTS_PER_STEP * count / points)
+    cuts = steps.cuts(steps.kept * _POINTS_PER_STEP * (count - 1) / points)
     later = np.array([first for first, _ in cuts[1:]], int)
     # A probe belongs to the block that holds its time, or else to the last one that its point lasts in.
     last_block = np.searchsorted(-steps.points[later + LEAST_STEPS], -probes.point)
