@@ -124,7 +124,7 @@ def variations() -> dict[str, float]:
 
 
 def large_grid() -> dict[str, float]:
-    """ns for each point and step, over equal work: the large grid and a tenth of it, in one thread and two."""
+    """ns for each point and step, over equal work: the large grid and a tenth, in one thread and in two."""
     sizes = {"tenth": (20001, 8000), "whole": (LARGE, 800)}
     work = {}
     for name, (points, steps) in sizes.items():
