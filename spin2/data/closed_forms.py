@@ -17,6 +17,7 @@ from spin2.data.memo import ask
 from spin2.data.mesh import tabulate
 from spin2.data.profile import Number, Profile
 from spin2.data.program import Program
+from spin2.data.wall import AtWall
 from spin2.errors import InputError
 from spin2.values import at, check_keys, choice, formula
 
@@ -74,19 +75,6 @@ class OnScri:
         return np.hstack([self.profile(u, self.scale) for u in blocks]).astype(complex)
 
 
-@dataclass(frozen=True)
-class _AtWall:
-    program: Program
-    amplitude: complex
-    scale: float
-
-    def __call__(self, t: Real) -> Complex:
-        times = np.asarray(t, float)
-        return self.amplitude * self.program(times.ravel(), 1, self.scale).astype(complex).reshape(
-            times.shape
-        )
-
-
 def exact_solution(given: Any, l: int, amplitude: Number, context: Context) -> DataSet:
     family = context.family
     potentials = _potentials(given, read_degree("an exact solution's l", l, MAX_EXACT_DEGREE), family)
@@ -105,7 +93,7 @@ def exact_solution(given: Any, l: int, amplitude: Number, context: Context) -> D
         return data
     strength = complex(amplitude.value)
     return replace(
-        data, wall=_AtWall(Program.from_json(answer["wall"]), strength, scale / (abs(strength) or 1))
+        data, wall=AtWall(Program.from_json(answer["wall"]), strength, scale / (abs(strength) or 1))
     )
 
 

@@ -15,7 +15,7 @@ def _library() -> ModuleType:
     try:
         import ducc0
     except ImportError:
-        raise InputError("fields on the sphere need the package ducc0: pip install 'spin2[sphere]'") from None
+        raise InputError("fields on the sphere need the package ducc0: pip install ducc0") from None
     return ducc0
 
 

@@ -12,7 +12,7 @@ from spin2.cache import PACKAGE
 from spin2.files.replacing import replacing
 from spin2.paper.items import AGREES, DIFFERS, EXPLAINED, Comparison, Item
 
-LEFT_OUT = "the solver on the sphere needs the package ducc0: pip install 'spin2[sphere]'"
+LEFT_OUT = "the solver on the sphere needs the package ducc0: pip install ducc0"
 
 
 @dataclass(frozen=True)

@@ -31,7 +31,9 @@ def test_potentials_in_the_semi_compactified_family(l):
     data = pickle.loads(pickle.dumps(data))
     assert_close(data(X), [evaluate_semi(l, H, J, -1, x) for x in X])
     assert_close(data.exact_scri_plus(X), [evaluate_semi(l, H, J, 1, x) for x in X])
-    assert_close(data.wall(2 * X - 1), [evaluate_semi(l, H, J, t, 1.5)[4] for t in 2 * X - 1])
+    times = np.append(2 * X - 1, 1.01)
+    steps = np.append(times, np.linspace(-1, 1, 50_000))  # as many as a fine run asks for at once
+    assert_close(data.wall(steps)[:7], [evaluate_semi(l, H, J, t, 1.5)[4] for t in times])
 
 
 @pytest.mark.parametrize("l", [2, 3])

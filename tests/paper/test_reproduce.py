@@ -51,7 +51,7 @@ def test_without_ducc0_the_rest_is_made_and_the_gap_is_named(tmp_path, monkeypat
     monkeypatch.setattr(reproduce, "find_spec", lambda name: None)
     found = spin2.reproduce(tmp_path)
     assert not found.ok
-    assert "spin2[sphere]" in str(found)
+    assert "pip install ducc0" in str(found)
     assert {file.name for file in tmp_path.iterdir()} == {
         "index.html",
         "numbers.csv",
