@@ -48,9 +48,8 @@ def from_fields(profile: Profile, l: int, context: Context) -> DataSet:
     found = survey(Profile(family, tuple(radiation)), mesh)
     causal = extent is None or not sizes[:, 0].any()
     regularity = assess(found, fields, sizes, l, context, causal)
-    return DataSet(
-        family, l, 0, fields, regularity, found.breaks, np.inf if extent is None else float(extent)
-    )
+    reach = np.inf if extent is None else float(extent)
+    return DataSet(family, l, 0, fields, regularity, found.breaks, reach, probes=mesh.probes())
 
 
 def _require_continuity(profile: Profile, largest: float) -> None:

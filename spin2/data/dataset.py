@@ -1,7 +1,7 @@
 """One mode's data set on past scri."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -11,6 +11,8 @@ from spin2.data.chebyshev import Series
 from spin2.data.line import COORDINATE, to_u
 from spin2.data.regularity import Regularity
 from spin2.errors import InputError
+
+ClosedForm = tuple[float, float, tuple[str, ...]]  # from, to, and the five formulas between
 
 
 @dataclass(frozen=True)
@@ -25,9 +27,8 @@ class Fields:
 
     def __call__(self, x: Real) -> Complex:
         u = to_u(self.family, x)
-        u[(u < self.series.first) & (u >= self.series.first * (1 + 1e-14))] = (
-            self.series.first
-        )  # 1 - r rounds
+        first = self.series.first
+        u[(u < first) & (u >= first * (1 + 1e-14))] = first  # 1 - r rounds
         values = (self.factors[:, None] * self.series(u)).astype(complex)
         values[:, (u == 0) & np.signbit(u)] = self.at_cylinder[:, None]
         if self.at_timelike_infinity is not None:
@@ -52,11 +53,10 @@ class DataSet:
     peaks: tuple[tuple[float, complex], ...] = ()  # place and weight of each delta, which psi_0's values omit
     weights: tuple[complex, ...] = ()  # of the pieces, as given or designed
     exact_weights: tuple[str, ...] = ()  # the same as formulas, if all are known exactly
-    closed_form: tuple[
-        tuple[float, float, tuple[str, ...]], ...
-    ] = ()  # exact solver: from, to, five formulas
+    closed_form: tuple[ClosedForm, ...] = ()  # from the exact solver
     wall: Callable[[Real], Complex] | None = None  # an exact solution's psi_4 at rhat_max, by horizontal time
     exact_scri_plus: Callable[[Real], Complex] | None = None  # and its fields on future scri
+    probes: tuple[float, ...] = field(default=(), repr=False)  # the rhat or r that show its narrow features
 
     @property
     def smoothness(self) -> float:

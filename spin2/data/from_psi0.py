@@ -35,7 +35,8 @@ def from_psi0(
     constants: Sequence[Number] | None = None,
 ) -> list[DataSet]:
     extent = None if constants is None else max([context.rhat_max, *profile.breaks])
-    found = survey(profile, tabulate(profile, extent))
+    mesh = tabulate(profile, extent)
+    found = survey(profile, mesh)
     if constants and found.falloff <= 2:
         raise InputError(
             f"the constants are defined for psi0 = O(rhat^3), and this one goes as rhat^{found.falloff:g}"
@@ -57,8 +58,11 @@ def from_psi0(
         )
         by_degree[l] = fields, assess(found, fields, factors[:, None] * unit.sizes, l, context, not constants)
     peaks = tuple((float(peak.start.value), complex(peak.weight.value)) for peak in profile.peaks)
-    reach = np.inf if extent is None else float(extent)
-    return [DataSet(context.family, l, m, *by_degree[l], found.breaks, reach, peaks) for l, m in modes]
+    reach, probes = np.inf if extent is None else float(extent), mesh.probes()
+    return [
+        DataSet(context.family, l, m, *by_degree[l], found.breaks, reach, peaks, probes=probes)
+        for l, m in modes
+    ]
 
 
 def _solve(found: Survey, constants: Sequence[complex] | None) -> _Solution:

@@ -18,6 +18,7 @@ MAX_VALUES = 2**24  # on all cells together
 _TOLERANCE = max(1e-16, 8 * float(np.finfo(WIDE).eps))
 _WORST_NOISE = {False: 100 * _TOLERANCE, True: 1e-5}  # of formulas, and of functions in doubles
 _NARROW, _NARROWEST = 2.0**-24, 2.0**-48  # relative to u
+_PROBED_CELLS = 128
 
 
 @dataclass(frozen=True)
@@ -29,6 +30,12 @@ class Mesh:
     distance: float  # from there to the cylinder
     noise: float  # relative to that size: what the values showed beyond rounding
     kinks: tuple[Any, ...]  # the x that halving closed in on
+
+    def probes(self) -> tuple[float, ...]:
+        """Values of x in the narrowest cells. Whoever samples these too overlooks no narrow pulse."""
+        cells = self.cells[(abs(self.cells.low) > 1e-6) & (abs(self.cells.low) < 1e3)]
+        narrowest = np.argsort(cells.half / abs(cells.low), kind="stable")[:_PROBED_CELLS]
+        return tuple(to_x(self.family, cells[narrowest].nodes[:, 7:26:6]).astype(float).ravel().tolist())
 
 
 @dataclass(frozen=True)

@@ -8,7 +8,7 @@ import numpy as np
 
 from spin2.arrays import Complex, Real
 from spin2.data.closed_forms import OnScri
-from spin2.data.dataset import DataSet
+from spin2.data.dataset import ClosedForm, DataSet
 from spin2.data.design import source
 from spin2.data.formulas import formula_piece
 from spin2.data.keys import Context, interval
@@ -58,9 +58,7 @@ def by_exact_integration(
     return [_with_forms(data, *by_degree[data.l]) for data in sets]
 
 
-def _with_forms(
-    data: DataSet, fields: OnScri, forms: tuple[tuple[float, float, tuple[str, ...]], ...]
-) -> DataSet:
+def _with_forms(data: DataSet, fields: OnScri, forms: tuple[ClosedForm, ...]) -> DataSet:
     lines = [
         f"on [{start:.6g}, {end:.6g}]: psi_{k} = {text}"
         for start, end, texts in forms

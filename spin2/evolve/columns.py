@@ -61,20 +61,23 @@ def _finite(values: Complex) -> Complex:
 
 
 def landmarks(settings: Settings, waves: Sequence[Wave]) -> Real:
-    """Values of rhat inside each smooth piece of the data, however narrow."""
-    breaks = np.array([place for wave in waves for place in wave.breaks])
-    breaks = np.unique(breaks if settings.gauge.family == "semi" else 1 - breaks)
+    """Values of rhat inside each smooth piece and each feature of the data, however narrow."""
+    breaks = np.unique([place for wave in waves for place in wave.breaks])
     breaks = breaks[np.isfinite(breaks)]
-    inside = (breaks[:-1, None] + np.diff(breaks)[:, None] * [0.31, 0.5, 0.73]).ravel()
-    return inside[(inside > 0) & (inside < settings.extent)]
+    inside = breaks[:-1, None] + np.diff(breaks)[:, None] * [0.31, 0.5, 0.73]
+    places = np.union1d(inside, [place for wave in waves for place in wave.probes])
+    rhat = places if settings.gauge.family == "semi" else 1 - places
+    return rhat[(rhat > 0) & (rhat < settings.extent)]
+
+
+def survey_places(settings: Settings, waves: Sequence[Wave]) -> Real:
+    """Values of rhat that show all of the data."""
+    return np.append(np.linspace(0, settings.extent, _SAMPLES)[1:-1], landmarks(settings, waves))
 
 
 def _samples(settings: Settings, waves: Sequence[Wave], driven: bool) -> Complex:
-    rhat = np.append(np.linspace(0, settings.extent, _SAMPLES)[1:-1], landmarks(settings, waves))
-    places, times = (
-        rhat if settings.gauge.family == "semi" else 1 - rhat,
-        np.linspace(-1, 1, _SAMPLES * driven),
-    )
+    rhat, times = survey_places(settings, waves), np.linspace(-1, 1, _SAMPLES * driven)
+    places = rhat if settings.gauge.family == "semi" else 1 - rhat
     walls = [wave.wall(times) if driven and wave.wall else 0 * times for wave in waves]
     return _finite(
         np.array([np.append(wave.scri(places), wall) for wave, wall in zip(waves, walls, strict=True)])

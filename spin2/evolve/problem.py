@@ -45,6 +45,7 @@ class Wave:
     scri: Callable[[Real], Complex]
     wall: Callable[[Real], Complex] | None = None  # exact wall: psi_4 there, at times of the horizontal gauge
     breaks: tuple[float, ...] = ()  # where the data are not smooth, so that no narrow piece is overlooked
+    probes: tuple[float, ...] = ()  # places in their narrow features, for the same reason
 
 
 @dataclass(frozen=True)

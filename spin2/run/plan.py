@@ -92,7 +92,7 @@ def mode_name(data: DataSet) -> str:
 
 
 def waves_of(data: Sequence[DataSet]) -> list[Wave]:
-    return [Wave(mode.m, mode, mode.wall, mode.breaks) for mode in data]
+    return [Wave(mode.m, mode, mode.wall, mode.breaks, mode.probes) for mode in data]
 
 
 def _given_data(run: Run, reader: TableReader) -> list[DataSet]:

@@ -129,3 +129,9 @@ def test_a_wave_that_the_grid_cannot_resolve_is_refused(breaks):
     bump = Wave(0, lambda x: np.outer(np.ones(5), np.maximum((x - low) * (high - x), 0) ** 4), breaks=breaks)
     with pytest.raises(InputError, match=r"cannot resolve the wave: near rhat = 1\.5"):
         evolve("diagonal", "fd", 2, [bump], points=201)
+
+
+def test_a_narrow_pulse_on_a_broad_wave_is_not_overlooked():
+    mode = {"l": 2, "psi4": "exp(-18*(rhat - 3/2)**2) + 1e-18*exp(-1e10*(rhat - 1.23456)**2)"}
+    with pytest.raises(InputError, match=r"cannot resolve the wave: near rhat = 1\.235"):
+        spin2.run_evolution({"gauge": "diagonal", "points": 801, "mode": [mode]})

@@ -146,3 +146,11 @@ def test_a_logarithm_stops_the_refinement_and_is_named(monkeypatch):
     with pytest.warns(UserWarning):
         run = spin2.run_evolution({"gauge": "diagonal", "method": "spectral", "slices": 1, "mode": [mode]})
     assert not run.converged and "logarithm" in " ".join(run.notes)
+
+
+def test_a_pulse_that_every_mesh_overlooks_does_not_pass_for_no_wave(monkeypatch):
+    monkeypatch.setattr(refinement, "_MOST_SECONDS", 0.3)
+    mode = {"l": 2, "psi4": "exp(-1e10*(r - 0.43213)**2)"}
+    with pytest.warns(UserWarning, match="NOT CONVERGED"):
+        run = spin2.run_evolution({"gauge": "full-diagonal", "slices": 1, "mode": [mode]})
+    assert run.error.min() > 0.5 and "vary too fast near r = 0.4321" in run.notes[-1]

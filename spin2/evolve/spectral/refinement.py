@@ -7,11 +7,11 @@ import numpy as np
 
 from spin2.arrays import Complex, Real
 from spin2.codegen.kernel import Kernel, load_kernel
-from spin2.evolve.columns import Columns, landmarks
+from spin2.evolve.columns import Columns, landmarks, survey_places
 from spin2.evolve.problem import Progress, Settings
 from spin2.evolve.spectral import verdict
 from spin2.evolve.spectral.crossing import KEPT_NODES, Crossing
-from spin2.evolve.spectral.elements import POINTS, evaluation
+from spin2.evolve.spectral.elements import POINTS, evaluation, radii
 from spin2.evolve.spectral.mesh import Densities, densities, feature_widths
 from spin2.evolve.workspace import Checkpoint, Records
 
@@ -19,6 +19,7 @@ BESIDE_TIMELIKE_INFINITY = 0.05  # the r below which the error of a fully compac
 _COMPARED = np.linspace(0, 1, 2001)
 _MOST_SECONDS = 10.0  # for one column on one mesh, by the crossing's own reckoning
 _MOST_ELEMENTS, _MOST_CELLS = 200, 40_000  # elements times slabs: 330 MB for a column
+_OVERLOOKED = 10  # times the tolerance and the estimate: a misfit of the data that neither accounts for
 
 
 @dataclass(frozen=True)
@@ -30,10 +31,14 @@ class Solution:
     notes: tuple[str, ...]
 
 
+def _data(kernel: Kernel, columns: Columns, rhat: Real) -> Real:
+    geometry = kernel.geometry(1 - rhat)
+    return columns.scri(rhat) * geometry.from_data * geometry.radius
+
+
 def _densities(settings: Settings, kernel: Kernel, l: int, columns: Columns) -> Densities:
     def data(place: Real) -> Real:
-        geometry = kernel.geometry(1 - settings.extent * place)
-        return columns.scri(settings.extent * place) * geometry.from_data * geometry.radius
+        return _data(kernel, columns, settings.extent * place)
 
     fit = float(np.clip(settings.tolerance / 3, 1e-11, 1e-4))
     ingoing = feature_widths(data, landmarks(settings, columns.waves) / settings.extent, fit)
@@ -130,6 +135,24 @@ def _solution(settings: Settings, crossings: list[Crossing], differences: Real, 
     )
 
 
+def _with_overlooked_data(settings: Settings, solution: Solution) -> Solution:
+    """Meshes that all miss a narrow feature agree with each other, and are wrong."""
+    crossing, rhat = solution.crossing, survey_places(settings, solution.crossing.columns.waves)
+    edges = crossing.mesh.r_edges
+    nodal, exact = (
+        _data(crossing.kernel, crossing.columns, x).reshape(5 * len(crossing.columns), -1)
+        for x in (1 - radii(edges).ravel(), rhat)
+    )
+    misses = np.abs(nodal @ evaluation(edges, 1 - rhat).T - exact).max(axis=0) / (np.abs(exact).max() or 1)
+    if misses.max() <= _OVERLOOKED * max(settings.tolerance, solution.error.max()):
+        return solution
+    worst = rhat[misses.argmax()]
+    place = f"rhat = {worst:.4g}" if settings.gauge.family == "semi" else f"r = {1 - worst:.4g}"
+    note = f"the data vary too fast near {place}: the mesh misses them by {misses.max():.1e} of their size"
+    error = np.maximum(solution.error, misses.max())
+    return replace(solution, error=error, converged=False, notes=(*solution.notes, note))
+
+
 def refine(
     settings: Settings, kernel: Kernel, l: int, columns: Columns, workspace: Path, progress: Progress
 ) -> Solution:
@@ -150,5 +173,6 @@ def refine(
             controlled = state.differences[:, 0]
             settled = verdict.reached(controlled, tolerance) or verdict.stalled(controlled, tolerance)
             if settled or not _affordable(crossings[state.level + 1]):
-                return _solution(settings, crossings, state.differences, workspace)
+                solution = _solution(settings, crossings, state.differences, workspace)
+                return _with_overlooked_data(settings, solution)
         state.level, state.done, state.coarser = state.level + 1, 0, finer
