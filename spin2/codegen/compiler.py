@@ -36,7 +36,9 @@ def compile_source(source: str, folder: Path) -> Path:
     (folder / "kernel.pyx").write_text(source, encoding="utf-8")
     # -P keeps this package's own modules, which lie beside the script, from hiding others.
     command = [sys.executable, "-P", str(_SCRIPT), *_tuning_flags()]
-    done = subprocess.run(command, cwd=folder, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, check=False)
+    done = subprocess.run(
+        command, cwd=folder, env=toolchain.environment(), stdout=subprocess.PIPE, stderr=subprocess.STDOUT
+    )
     library = folder / f"kernel{SUFFIX}"
     if done.returncode or not library.is_file():
         lines = done.stdout.decode(errors="replace").strip().splitlines()

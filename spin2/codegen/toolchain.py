@@ -23,6 +23,11 @@ def compiler() -> str:
         return str(command)
 
 
+def environment() -> dict[str, str]:
+    """That of the compiler. setuptools would take an empty CC for the name of one, so empty means unset."""
+    return {name: value for name, value in os.environ.items() if value or name not in _VARIABLES}
+
+
 def _compiler_files() -> str:
     """The size and date of the compiler change when it is upgraded."""
     found = shutil.which(compiler())

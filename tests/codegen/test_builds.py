@@ -16,7 +16,7 @@ from spin2 import cache
 from spin2.codegen import build as building
 from spin2.codegen import toolchain
 from spin2.codegen.build import build
-from spin2.codegen.compiler import load_library
+from spin2.codegen.compiler import compile_source, load_library
 from spin2.codegen.kernel import Kernel, load_kernel
 from spin2.derive.gauge import Gauge
 from spin2.errors import BuildError, InputError
@@ -66,11 +66,11 @@ def warm(machine, tmp_path, monkeypatch):
     monkeypatch.setenv("SPIN2_CACHE", str(tmp_path / "cache"))
     binary = build("diagonal").library.read_bytes()
 
-    def compile_source(source, folder):
+    def copy_library(source, folder):
         (folder / "library").write_bytes(binary)
         return folder / "library"
 
-    monkeypatch.setattr(building, "compile_source", compile_source)
+    monkeypatch.setattr(building, "compile_source", copy_library)
     return tmp_path / "cache"
 
 
@@ -171,6 +171,12 @@ def test_no_compiler(tmp_path, monkeypatch):
     monkeypatch.setenv("CC", "no-such-compiler")
     with pytest.raises(BuildError, match="'no-such-compiler' was not found"):
         build("diagonal")
+
+
+def test_empty_variables_count_as_unset(tmp_path, monkeypatch):
+    for name in ("CC", "CFLAGS", "LDSHARED"):
+        monkeypatch.setenv(name, "")
+    assert load_library(compile_source("answer = 42\n", tmp_path)).answer == 42
 
 
 def test_a_failing_compiler_shows_its_output(tmp_path, monkeypatch):
