@@ -72,6 +72,7 @@ def dask_pool(workers: int | None, scheduler: str | None) -> Iterator[Executor]:
                 LocalCluster(
                     n_workers=workers or usable_cores(),
                     threads_per_worker=1,
+                    memory_limit=0,  # else a task is killed for using more than an equal share of the memory
                     host="127.0.0.1",
                     dashboard_address=None,
                     scheduler_kwargs={"dashboard": False, "dashboard_address": "127.0.0.1:0"},
@@ -94,7 +95,9 @@ def mpi_pool() -> Iterator[Executor | None]:
     try:
         from mpi4py import MPI
         from mpi4py.futures import MPICommExecutor
-    except RuntimeError as error:
+    except ModuleNotFoundError:
+        raise
+    except (ImportError, RuntimeError) as error:  # from a build of its source, and from its wheel
         raise RunError(f"mpi4py finds no MPI library: {str(error).splitlines()[0]}") from None
     if MPI.COMM_WORLD.Get_size() < 2:
         raise InputError(
@@ -102,5 +105,6 @@ def mpi_pool() -> Iterator[Executor | None]:
         )
     if MPI.COMM_WORLD.Get_rank() > 0:
         _ignore_interrupts()
-    with MPICommExecutor(MPI.COMM_WORLD, root=0) as executor:
+    # Before MPI 4, a plain message cannot hold a piece of more than 2 GiB.
+    with MPICommExecutor(MPI.COMM_WORLD, root=0, use_pkl5=True) as executor:
         yield cast(Executor | None, executor)

@@ -13,7 +13,7 @@ from run.samples import BUMP, MANY, SMALL, assert_same_bits, python, run_file
 
 import spin2
 from spin2.cli import main
-from spin2.run.executors import SeparateProcesses
+from spin2.run.executors import SeparateProcesses, dask_pool
 from spin2.run.work_folder import Session
 
 SCAN = SMALL | {
@@ -70,6 +70,12 @@ def test_two_dask_workers(tmp_path, reference):
     assert_same_bits(evolve_in_a_shell(tmp_path, "--executor", "dask", "--workers", 2), reference)
 
 
+def test_a_dask_worker_is_not_held_to_a_share_of_the_memory():
+    distributed = pytest.importorskip("distributed")
+    with dask_pool(1, None) as executor:
+        assert not executor.submit(lambda: distributed.get_worker().memory_manager.memory_limit).result()
+
+
 def test_a_running_dask_scheduler(tmp_path, reference):
     distributed = pytest.importorskip("distributed")
     with distributed.LocalCluster(
@@ -109,6 +115,16 @@ def test_two_mpi_workers(tmp_path, reference):
         tmp_path, "--executor", "mpi", launcher=[launcher, "-n", "3"], environment=local
     )
     assert_same_bits(result, reference)
+
+
+@pytest.mark.parametrize("error", ["ImportError", "RuntimeError"])
+def test_mpi4py_without_its_library_is_one_message(error, tmp_path):
+    (tmp_path / "mpi4py").mkdir()
+    (tmp_path / "mpi4py" / "__init__.py").touch()
+    (tmp_path / "mpi4py" / "MPI.py").write_text(f"raise {error}('no libmpi')")
+    line = ["evolve", "run.toml", "-o", "out.h5", "--executor", "mpi"]
+    done = python("-m", "spin2", *line, environment={"PYTHONPATH": str(tmp_path)}, cwd=tmp_path)
+    assert (done.returncode, done.stderr) == (1, "spin2: mpi4py finds no MPI library: no libmpi\n")
 
 
 def test_workers_need_not_see_the_work_folder(tmp_path, reference):
