@@ -17,7 +17,8 @@ from spin2.files.plots.fields import scale_powers
 from spin2.files.plots.raster import field_rasters
 from spin2.files.plots.style import plain, save_figure
 
-pytestmark = pytest.mark.filterwarnings("error")
+# Matplotlib may call pyparsing by names that are deprecated.
+pytestmark = pytest.mark.filterwarnings("error", "ignore::DeprecationWarning:matplotlib|pyparsing")
 
 
 def line(axes, label):

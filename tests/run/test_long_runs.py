@@ -5,6 +5,7 @@ import fcntl
 import os
 import shutil
 import signal
+import sys
 import tracemalloc
 
 import pytest
@@ -19,10 +20,11 @@ LONG = SMALL | {"points": 601, "slices": 21, "checkpoint_seconds": 1e-6}
 
 # The command line, which sends itself a signal when the evolution is more than half done.
 STOPPED = """
-import os, sys, time
+import os, signal, sys, time
 from spin2.cli import main
 from spin2.run.work_folder import Session
 
+signal.signal(signal.SIGINT, signal.default_int_handler)  # a shell's background jobs ignore it
 reporter = Session.reporter
 
 def signalling(session, task):
@@ -162,6 +164,7 @@ def test_slices_that_cannot_fit_are_refused_at_once(output, monkeypatch):
         spin2.run_evolution(SMALL, output)
 
 
+@pytest.mark.skipif(sys.platform == "darwin", reason="macOS refuses this limit")
 def test_a_run_that_cannot_fit_in_memory_is_refused_at_once(output):
     run = SMALL | {"points": 10**6, "mode": [SMALL["mode"][0] | {"l": 100, "m": "all"}]}
     line = ["evolve", run_file(run, output.with_name("run.toml")), "-o", output]
