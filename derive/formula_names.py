@@ -15,6 +15,14 @@ _HINTS = {
     **dict.fromkeys(("i", "j"), "The imaginary unit is I."),
     **dict.fromkeys(("nan", "NaN", "inf", "oo"), "Values must be finite."),
     **dict.fromkeys(("DiracDelta", "delta"), "Delta peaks are given by a mode's key `deltas`."),
+    **{
+        prefix
+        + name
+        + kind: f"Its branch is a matter of convention: write a{inverse}{kind}(1/x), or the like."
+        for name, inverse in (("cot", "tan"), ("sec", "cos"), ("csc", "sin"))
+        for prefix in ("a", "ar", "arc")
+        for kind in ("", "h")
+    },
 }
 
 

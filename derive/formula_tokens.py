@@ -29,6 +29,7 @@ _TOKEN = re.compile(
     | (?P<sign>\*\*|<=|>=|[-+*/^()\[\]{{}},<>&|√])""",
     re.VERBOSE,
 )
+_LOST_EXPONENT = re.compile(r"[×·⋅]\s*10[−–][0-9]")  # as pasted from a PDF
 _HINTS = {
     "\\": " LaTeX is not read: write \\frac{a}{b} as (a)/(b), and \\pi as pi.",
     "=": " Give the right-hand side alone; in a condition, use <, <=, > or >=.",
@@ -81,6 +82,10 @@ def tokenize(text: str) -> list[Token]:
     if len(text) > MAX_LENGTH:
         cause = f"it has {len(text):,} characters, and the limit is {MAX_LENGTH:,}."
         raise refusal(text, MAX_LENGTH, cause)
+    if lost := _LOST_EXPONENT.search(text):
+        raise refusal(
+            text, lost.end() - 2, "this looks like a power of ten that has lost its raised exponent."
+        )
     parts = [_plain(character) for character in text]
     plain = "".join(parts)
     places = [place for place, part in enumerate(parts) for _ in part]

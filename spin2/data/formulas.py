@@ -1,6 +1,7 @@
 """A formula as a piece of a profile, with the places where it switches from one branch to another."""
 
 from collections.abc import Mapping
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
@@ -10,7 +11,7 @@ from spin2.data.line import Formula, to_u
 from spin2.data.profile import Number, Piece
 from spin2.errors import InputError
 
-MAX_BREAKS = 1000
+MAX_BREAKS, _MAX_PULSES = 1000, 16
 _AROUND = 1 + np.array([-(2.0**-10), -(2.0**-20), 0, 2.0**-20, 2.0**-10])  # narrow cells find a narrow pulse
 _SAMPLES, _SECTIONS = 2049, 64
 
@@ -20,7 +21,7 @@ def formula_piece(
 ) -> Piece:
     """`answer` is what spin2.data.symbolic made of the formula."""
     low, high = start.value, end.value
-    marks = np.outer([WIDE(x) for x in answer.get("marks", ())], _AROUND).ravel()
+    marks = np.outer(_likely_pulses(family, answer, low, high), _AROUND).ravel()
     marks = marks[(low < marks) & (marks < high)]
     zeros = sorted(
         x for test in answer.get("switches", ()) for x in _zeros(family, Formula.from_json(test), low, high)
@@ -33,7 +34,17 @@ def formula_piece(
     return Piece(function, start, end, text=text, breaks=tuple(breaks), marks=marks)
 
 
-def _zeros(family: str, test: Formula, low: Any, high: Any) -> list[Any]:
+def _likely_pulses(family: str, answer: Mapping[str, Any], low: Any, high: Any) -> list[Any]:
+    places = [WIDE(x) for x in answer.get("marks", ())]
+    for test in answer.get("centres", ()):
+        with suppress(InputError):  # so many are an oscillation, which shows itself
+            for x in _zeros(family, Formula.from_json(test), low, high, _MAX_PULSES):
+                if all(abs(x - known) > 1e-9 * max(x, 1) for known in (low, high, *places)):
+                    places.append(x)
+    return places
+
+
+def _zeros(family: str, test: Formula, low: Any, high: Any, most: int = MAX_BREAKS) -> list[Any]:
     """Where it changes sign."""
 
     def positive(x: Any) -> Any:
@@ -42,8 +53,8 @@ def _zeros(family: str, test: Formula, low: Any, high: Any) -> list[Any]:
     even = np.linspace(0, 1, _SAMPLES, dtype=WIDE)
     x = low + ((high - low) * even if np.isfinite(high) else even[:-1] / (1 - even[:-1]))
     changes = np.flatnonzero(np.diff(positive(x)))
-    if len(changes) > MAX_BREAKS:
-        raise InputError(f"the formula switches more than {MAX_BREAKS} times. Give it a support.")
+    if len(changes) > most:
+        raise InputError(f"the formula switches more than {most} times. Give it a support.")
     left, right, rows = x[changes], x[changes + 1], np.arange(len(changes))
     for _ in range(10 if len(changes) else 0):  # each gains six bits
         x = np.linspace(left, right, _SECTIONS + 1, axis=1)

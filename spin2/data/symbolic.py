@@ -19,6 +19,7 @@ Parameters = Mapping[str, str]
 _U = sp.Symbol("u", real=True)  # r - 1, or r itself beside i^-: see spin2.data.line
 _MAX_MARKS = 64
 _ANGLES = {"theta": theta, "phi": phi}
+_PULSES = (sp.exp, sp.cosh, sp.sech, sp.tanh, sp.erf, sp.erfc, sp.atan)
 _PERIODIC = (sp.sin, sp.cos, sp.tan, sp.cot, sp.sec, sp.csc)
 
 
@@ -44,7 +45,22 @@ def _piece(family: str, outputs: Sequence[sp.Expr], source: sp.Expr) -> dict[str
     tests = sorted((test for test in set(scri_data.switches(source)) if test.has(r)), key=str)
     radial = [test for test in tests if test.free_symbols == {r}]
     switches = [_along_scri(family, [test]) for test in radial]
-    return {"values": _along_scri(family, outputs), "switches": switches, "marks": _marks(family, source)}
+    return {
+        "values": _along_scri(family, outputs),
+        "switches": switches,
+        "marks": _marks(family, source),
+        "centres": _centres(family, source),
+    }
+
+
+def _centres(family: str, expression: sp.Expr) -> list[Any]:
+    """Functions that change sign where a pulse peaks, or a step rises, in any other variable than r."""
+    tests = set()
+    for part in expression.atoms(*_PULSES):
+        (argument,) = part.args
+        if argument.free_symbols == {r} and not argument.has(sp.re, sp.im, sp.conjugate):
+            tests |= {argument.diff(r), *[argument] * (part.func is not sp.exp)}
+    return [_along_scri(family, [test]) for test in sorted(tests, key=str) if test.has(r)][:_MAX_MARKS]
 
 
 def _marks(family: str, expression: sp.Expr) -> list[str]:

@@ -16,6 +16,8 @@ _ROLES = {
     "imaginary": r"(im|imag|imaginary)(part)?(of)?(psi0?)?|psi0?(im|imag|imaginary|i)",
     "real": r"(re|real)(part)?(of)?(psi0?)?|psi0?(re|real|r)?|values?",
 }
+_TIMES = r"[tuv]|(advanced|retarded)?time[tuv]?"
+_ADVANCED_TIME = {"rhat": "v = 1/(2 rhat)", "r": "v = -cot(pi r)"}
 _HOW = 'Choose them, as in table = { file = "...", columns = [1, 2] }, or [1, 2, 3] with an imaginary part.'
 
 
@@ -45,6 +47,11 @@ def choose_columns(table: Columns, chosen: Any, coordinate: str | None) -> tuple
         raise InputError(
             f"its places are named {named}, but data in this gauge are functions of {coordinate} = 1 - "
             f"{named}. If they are values of {coordinate}, rename the column, or choose it with `columns`."
+        )
+    if chosen is None and coordinate and re.fullmatch(_TIMES, named):
+        raise InputError(
+            f"its places are named {named}, but data are functions of {coordinate}, not of time: "
+            f"{_ADVANCED_TIME[coordinate]}. If they are values of {coordinate}, rename the column."
         )
     x, real, *imaginary = map(table.read, columns)
     if imaginary and (real.imag.any() or imaginary[0].imag.any()):

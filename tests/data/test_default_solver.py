@@ -205,9 +205,17 @@ def test_break_points_cost_no_accuracy(keys, breaks):
     assert data.breaks == pytest.approx((1, 10 / 7, 2), abs=breaks) and data.smoothness == 0
 
 
-def test_a_narrow_pulse_beside_a_broad_wave_is_found():
-    moment = one(psi0="rhat^3*exp(-rhat) + exp(-((rhat - 1.3)/1e-5)^2)").regularity.moments[0]
-    assert moment - 6 == pytest.approx(1e-5 * np.sqrt(np.pi), rel=1e-9)
+@pytest.mark.parametrize(
+    ("pulse", "area"),
+    [
+        ("exp(-((rhat - 1.3)/1e-5)^2)", np.sqrt(np.pi)),
+        ("exp(-(rhat^2 - 2.6*rhat + 1.69)/1e-10)", np.sqrt(np.pi)),
+        ("sech((rhat^3 - 2)/1e-5)^2 * 3*rhat^2", 2),
+    ],
+)
+def test_a_narrow_pulse_beside_a_broad_wave_is_found(pulse, area):
+    moment = one(psi0=f"rhat^3*exp(-rhat) + {pulse}").regularity.moments[0]
+    assert moment - 6 == pytest.approx(1e-5 * area, rel=1e-9)
 
 
 def test_a_formula_that_cancels_keeps_its_digits():

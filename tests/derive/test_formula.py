@@ -44,6 +44,8 @@ REFUSED = {
     "r^2r": "ambiguous",
     "√2r": "ambiguous",
     "sin^-1(r)": "ambiguous",
+    "2 × 10−3": "lost its raised exponent",
+    "arccot(r)": r"atan\(1/x\)",
     "sin r": "brackets",
     "0,5*r": "decimal needs a point",
     "2 3": "operator is missing",

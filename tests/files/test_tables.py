@@ -94,6 +94,12 @@ def test_r_is_not_taken_for_rhat(tmp_path):
     assert (read(tmp_path, CSV, coordinate="r", columns=[1, 2])[0] == X).all()
 
 
+@pytest.mark.parametrize("name", ["v", "T", "advanced time"])
+def test_a_time_is_not_taken_for_the_place(tmp_path, name):
+    with pytest.raises(InputError, match=r"not of time: v = 1/\(2 rhat\)"):
+        read(tmp_path, CSV.replace("rhat", name), coordinate="rhat")
+
+
 def test_columns_and_datasets_can_be_chosen(tmp_path):
     wide = "a b c d\n" + rows("{2} {0} {2} {1}", (X, VALUES, IMAGINARY))
     assert (read(tmp_path, wide, columns=[2, "D"])[1] == VALUES).all()
