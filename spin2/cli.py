@@ -2,6 +2,7 @@
 
 import argparse
 import os
+import re
 import sys
 import warnings
 from collections.abc import Sequence
@@ -53,6 +54,9 @@ def main(argv: Sequence[str] | None = None) -> int:
 
 def run_command(words: list[str]) -> int:
     chosen = next((word for word in words if not word.startswith("-")), None)
+    words = [
+        re.sub(r"^(?=-[\d.]+[eE][-+]?\d+$)", " ", word) for word in words
+    ]  # argparse takes -1e3 for a flag
     try:
         arguments = make_parser(chosen).parse_args(words)
     except SystemExit as stop:  # argparse has printed the help, or what is wrong

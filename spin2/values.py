@@ -42,7 +42,7 @@ def number(key: str, value: object) -> float:
             value = float(top) / float(bottom if slash else 1)
     if isinstance(value, bool) or not isinstance(value, Real):
         raise InputError(f"{key} must be a number, not {value!r:.60}")
-    if not -1e300 < value < 1e300:  # type: ignore[operator]
+    if not -1e300 < (float(value) if isinstance(value, np.floating) else value) < 1e300:  # type: ignore[operator]
         raise InputError(f"{key} must be finite, and below 1e300 in size")
     return float(value)
 
@@ -51,6 +51,16 @@ def integer(key: str, value: object) -> int:
     if (size := number(key, value)) != math.floor(size):
         raise InputError(f"{key} must be a whole number, not {value}")
     return int(size)
+
+
+def integers(key: str, value: Any) -> tuple[int, ...]:
+    """One, or several."""
+    return tuple(integer(key, item) for item in (value if np.iterable(value) else [value]))
+
+
+def of_kind(key: str, value: object, kind: Any, wanted: str) -> None:
+    if not isinstance(value, kind):
+        raise InputError(f"{key} must be {wanted}, not of type {type(value).__name__}")
 
 
 def flag(key: str, value: object) -> bool:

@@ -4,7 +4,6 @@ from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
 import spin2
-from spin2.errors import InputError
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -25,9 +24,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(arguments: Namespace) -> int:
-    result, output = spin2.load(arguments.result, slices=False), arguments.output.expanduser()
-    if output.exists() and output.samefile(arguments.result.expanduser()):
-        raise InputError(f"{output} is the result itself: choose another name for the export")
+    result, output = spin2.load(arguments.result, slices=False), arguments.output
     wave = spin2.waveform(result, "ingoing" if arguments.ingoing else "outgoing")
     files = spin2.export(wave, output, arguments.format, quantity=arguments.quantity, times=arguments.times)
     print(wave, *(f"wrote {file}" for file in files), sep="\n")

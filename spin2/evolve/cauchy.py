@@ -70,6 +70,9 @@ def _solve(problem: _Problem, edges: Real, r: Real) -> Complex | None:
 
 
 def _checked(fields: Callable[[Real], ArrayLike]) -> Callable[[Real], Complex]:
+    if not callable(fields):
+        raise InputError("fields must be a function of r, since the run picks its own grid")
+
     def values(r: Real) -> Complex:
         found = np.asarray(fields(r))
         if found.shape != (5, len(r)) or found.dtype.kind not in "iufc" or not np.isfinite(found).all():

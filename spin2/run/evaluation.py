@@ -7,6 +7,7 @@ from spin2.arrays import Complex
 from spin2.errors import InputError
 from spin2.evolve.expansion import evaluate as evaluate_expansion
 from spin2.records import Result
+from spin2.values import of_kind
 
 
 def evaluate(result: Result, t: ArrayLike | None, r: ArrayLike, *, f: ArrayLike | None = None) -> Complex:
@@ -14,6 +15,7 @@ def evaluate(result: Result, t: ArrayLike | None, r: ArrayLike, *, f: ArrayLike 
 
     Where t cannot resolve scri, give the value `f` of f(t), and None for t.
     """
+    of_kind("result", result, Result, "a result, as from spin2.load")
     if not result.expansions:
         raise InputError(
             "this result has no expansion: that takes method = 'spectral' and dense = true, "

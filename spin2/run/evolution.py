@@ -36,6 +36,8 @@ class Execution:
     def __post_init__(self) -> None:
         if self.workers is not None and integer("workers", self.workers) < 1:
             raise InputError(f"workers must be 1 or more, not {self.workers}")
+        if self.executor is not None and not hasattr(self.executor, "submit"):
+            raise InputError(f"executor must be one of concurrent.futures, not {self.executor!r:.60}")
         if self.workers is not None and self.executor is not None:
             raise InputError("an executor has its own number of workers: give workers or executor, not both")
 

@@ -46,7 +46,10 @@ def read_scan(keys: Mapping[str, Any]) -> dict[str, list[str]]:
     names = names_in([keys.get("gauge"), keys.get("mode")]) if given else set()
     for name in given:
         if canonical_name(name) not in names:
-            raise InputError(f"[scan] varies {name!r}, but no formula uses it.{suggest(name, names)}")
+            hint = " `spin2 converge` varies that." * (name in ("points", "tolerance")) or suggest(
+                name, names
+            )
+            raise InputError(f"[scan] varies {name!r}, but no formula uses it.{hint}")
     scan = {name: _scan_values(name, values) for name, values in given.items()}
     if (count := math.prod(map(len, scan.values()))) > MAX_SCAN:
         raise InputError(f"[scan] asks for {count:,} runs, and the limit is {MAX_SCAN:,}")

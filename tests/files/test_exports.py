@@ -108,6 +108,8 @@ def test_the_command_exports_a_data_set_and_spares_the_result(tmp_path, capsys):
     before, words = source.read_bytes(), ["export", str(source), "--format", "CSV", "-o"]
     assert main([*words, str(table)]) == 2
     assert main([*words, str(source), "--ingoing"]) == 2
+    (tmp_path / "run.toml").write_text("gauge = 'diagonal'")
+    assert main([*words, str(tmp_path / "run.toml"), "--ingoing"]) == 2
     assert source.read_bytes() == before
     assert main([*words, str(table), "--ingoing"]) == 0
     assert f"ingoing energy: {energy:.6g}" in capsys.readouterr().out
@@ -169,6 +171,7 @@ def test_silence_can_be_exported(wave, tmp_path):
         ("a", "csv", {"times": (0, 1, -1)}, "must be positive"),
         ("a", "csv", {"times": (0, 1, 1e-300)}, "the limit is"),
         ("a", "csv", {"times": (0, np.nan, 1)}, "three finite numbers"),
+        ("a", "csv", {"times": 0.1}, "three finite numbers"),
         (".", "csv", {}, "it is a folder"),
     ],
 )

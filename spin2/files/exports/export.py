@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Callable, Sequence
-from contextlib import ExitStack
+from contextlib import ExitStack, suppress
 from functools import partial
 from pathlib import Path
 
@@ -11,6 +11,8 @@ from spin2.files.exports.samples import even_times, faithful_times, resample
 from spin2.files.exports.writers import SXS_QUANTITIES, write_csv, write_kuibit, write_sxs
 from spin2.files.radiation import Waveform
 from spin2.files.replacing import replacing
+from spin2.files.results import open_result
+from spin2.values import of_kind
 
 FORMATS = ("sxs", "kuibit", "csv")
 KUIBIT_NAME = "mp_Psi4.h5"
@@ -32,7 +34,10 @@ def export(
     For sxs, `path` is a folder for all three quantities, or an .h5 file for one `quantity`: "psi4", "news"
     or "strain". For kuibit it is a folder. `times` is (start, stop, step), in place of the stored times.
     """
+    of_kind("wave", wave, Waveform, "a waveform, as from spin2.waveform")
     writers = choose_writers(Path(path).expanduser(), format, quantity)
+    for target in writers:
+        protect(target)
     if format != "csv" and wave.direction != "outgoing":
         raise InputError(f"{format} takes its waveforms to be outgoing: export the ingoing one as csv")
     if times is not None:
@@ -43,6 +48,16 @@ def export(
         for target, write in writers.items():
             write(drafts.enter_context(replacing(target)), wave)
     return list(writers)
+
+
+def protect(path: Path) -> None:
+    """An export replaces an earlier export, but not the work that it came from."""
+    precious = path.suffix.lower() == ".toml" and path.exists()
+    if path.is_file():
+        with suppress(InputError), open_result(path):
+            precious = True
+    if precious:
+        raise InputError(f"{path} is a run file or a result, and would be overwritten: choose another name")
 
 
 def choose_writers(path: Path, format: str, quantity: str | None) -> Writers:

@@ -16,7 +16,7 @@ FAITHFUL = 1e-5  # even samples hold the wave to this fraction of its peak
 
 def even_times(wave: Waveform, times: Sequence[float]) -> Real:
     """The times from a start to a stop, a step apart."""
-    if len(times) != 3 or not np.isfinite(times).all():
+    if np.shape(times) != (3,) or np.asarray(times).dtype.kind not in "iuf" or not np.isfinite(times).all():
         raise InputError(f"times takes three finite numbers, start, stop and step, not {times}")
     start, stop, step = times
     if not 0 < step <= stop - start:
