@@ -90,14 +90,9 @@ def spectral_table() -> Iterator[str]:
 
 def fd_table() -> Iterator[str]:
     yield row(
-        "Case, diagonal gauge",
-        "Scheme",
-        "ψ₀ at 801 points",
-        "order from 101",
-        "ψ₄ at 801 points",
-        "order from 401",
+        "Case", "Scheme", "ψ₀", "its estimate", "order from 101", "ψ₄", "its estimate", "order from 401"
     )
-    yield "|---" * 6 + "|"
+    yield "|---" * 8 + "|"
     schemes = {
         "default": {},
         "radial passage": {"passage": "radial"},
@@ -111,18 +106,12 @@ def fd_table() -> Iterator[str]:
     }
     for name, case in cases.items():
         for scheme, options in schemes.items():
-            table = [
-                errors(case, "diagonal", "fd", points=n, **options)[1].max(axis=1) for n in (101, 401, 801)
-            ]
-            orders = np.log2(table[0][0] / table[2][0]) / 3, np.log2(table[1][4] / table[2][4])
-            yield row(
-                name * (scheme == "default"),
-                scheme,
-                table[2][0],
-                f"{orders[0]:.1f}",
-                table[2][4],
-                f"{orders[1]:.1f}",
-            )
+            runs = [errors(case, "diagonal", "fd", points=n, **options) for n in (101, 401, 801)]
+            (coarse, middle, fine), estimate = (error.max(axis=1) for _, error, _ in runs), runs[2][2]
+            assert estimate is not None
+            psi_0 = fine[0], estimate[0, 0], f"{np.log2(coarse[0] / fine[0]) / 3:.1f}"
+            psi_4 = fine[4], estimate[0, 4], f"{np.log2(middle[4] / fine[4]):.1f}"
+            yield row(name * (scheme == "default"), scheme, *psi_0, *psi_4)
 
 
 if __name__ == "__main__":

@@ -58,7 +58,7 @@ def time_to_accuracy() -> dict[str, float]:
         psi_4 = found[0][4, :: (keys["points"] - 1) // 200]
         return time, np.abs(psi_4 - reference[4]).max() / np.abs(reference).max()
 
-    paper, paper_error = measure({"scheme": "paper", "points": 24001})
+    paper, paper_error = measure({"scheme": "paper", "points": 24001, "estimate": False})
     best, error = min(measure({"method": "spectral", "points": 201, "dense": False}) for _ in range(3))
     require(error, 1e-8, "the spectral run")
     if paper_error <= 1e-8:

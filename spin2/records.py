@@ -64,9 +64,9 @@ class Result:
     scri_plus: Scri | None = None
     cylinder: Cylinder | None = None
     slices: Slices | None = None
-    error: Real | None = None  # (M, 5): a spectral run's estimate, relative to each mode's largest value
+    error: Real | None = None  # (M, 5): the run's estimate, relative to each mode's largest value
     attributes: Mapping[str, object] = field(default_factory=dict)
-    converged: bool = True  # False where a spectral run's tolerance was out of reach
+    converged: bool = True  # False where the tolerance was out of reach, or the grid is too coarse
     notes: tuple[str, ...] = ()  # the resolution taken, what was reached and why
     regularity: tuple[str, ...] = ()  # (M): the report on each mode's data
     constraint_size: Real | None = None  # (M, 3): rms over the slices, relative to the rms of the fields

@@ -27,6 +27,7 @@ class Settings:
     passage: str = "drop"  # fd
     cfl: float = 1.0  # fd: the step, as a fraction of the one that the runner would pick
     threads: int = 1  # fd: threads on one grid
+    estimate: bool = True  # fd: estimate the error, from a second run on half the points
     slices: int = 101
     dense: bool = False  # spectral: keep the expansion, to evaluate it at any (t, r)
     checkpoint_seconds: float = 30.0
@@ -76,6 +77,6 @@ class Evolution:
     cylinder: Cylinder
     slices: SliceStream
     expansion: ExpansionStream | None
-    error: Real | None  # spectral: (M, 5), estimated, relative to each mode's largest value on future scri
-    converged: bool  # False where the tolerance was out of reach
+    error: Real | None  # (M, 5), estimated, relative to each mode's largest value on future scri
+    converged: bool  # False where the tolerance was out of reach, or the grid is too coarse
     notes: tuple[str, ...]  # for the user: the resolution taken, what was reached and why

@@ -18,9 +18,11 @@ from spin2.codegen.kernel import load_kernel
 from spin2.errors import InputError
 from spin2.files.along_scri import FEWEST_POINTS, integrate, tail_exponent
 from spin2.records import Result, Scri
+from spin2.values import of_kind
 
 SIDES = {"outgoing": 1, "ingoing": -1}
 NEGLIGIBLE = 1e-4  # relative to the largest value: what is smaller earns no note
+ROUGH = 0.1  # an estimated error that earns one
 
 
 @dataclass(frozen=True)
@@ -54,6 +56,7 @@ class Waveform:
 
 def waveform(result: Result, direction: str = "outgoing") -> Waveform:
     """The outgoing radiation on future scri, or the ingoing radiation on past scri."""
+    of_kind("result", result, Result, "a result, as from spin2.load")
     scri = choose_scri(result, direction)
     order = np.argsort(scri.time)
     span = scri.time[order]
@@ -127,7 +130,18 @@ def source_notes(result: Result, direction: str) -> list[str]:
     if result.peaks is not None:
         notes.append("R Psi_0 leaves out its delta peaks; the news jumps there, so the energy is only rough")
     if direction == "outgoing" and not result.converged:
-        notes.append("the run did not reach its tolerance")
+        notes.append("the run did not converge: its notes say why")
+    if direction == "outgoing" and result.scri_plus and result.error is not None:
+        sizes = np.abs(result.scri_plus.psi).max(axis=2)
+        with np.errstate(invalid="ignore"):
+            rough = (result.error * sizes.max(axis=1, keepdims=True) > ROUGH * sizes)[:, 2:].any(axis=1)
+        if rough.any():
+            listed = ", ".join(f"({l}, {m})" for l, m in result.modes[rough][:6]) + ", ..." * int(
+                rough.sum() > 6
+            )
+            notes.append(
+                f"the run's estimated error is over {ROUGH:.0%} of the waveform for (l, m) = {listed}"
+            )
     return notes
 
 

@@ -24,7 +24,7 @@ UNSTATED = "The paper states neither its grids nor its wall, which here stands a
 
 
 def _evolve(mode: Mapping[str, Any], **keys: Any) -> Result:
-    return run_evolution({"gauge": "diagonal", "method": "fd", "mode": [{"l": 2, "m": 0, **mode}], **keys})
+    return run_evolution({"gauge": "diagonal", "estimate": False, "mode": [{"l": 2, "m": 0, **mode}], **keys})
 
 
 def _convergence(

@@ -98,7 +98,9 @@ def converge(
     if not least <= integer("levels", levels) <= MAX_LEVELS:
         raise InputError(f"an order for this run takes from {least} to {MAX_LEVELS} levels, not {levels}")
     resolutions = _resolutions(settings, int(levels))
-    key, extra = ("points", {}) if settings.method == "fd" else ("tolerance", {"dense": False})
+    key, extra = (
+        ("points", {"estimate": False}) if settings.method == "fd" else ("tolerance", {"dense": False})
+    )
     plans = [
         plan_evolution(read_run(run, method=settings.method, **{key: value}, **extra))
         for value in resolutions.tolist()

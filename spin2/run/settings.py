@@ -22,11 +22,15 @@ READERS: dict[str, Callable[[str, object], Any]] = {
     "passage": partial(choice, PASSAGES),
     "cfl": number,
     "threads": integer,
+    "estimate": flag,
     "slices": integer,
     "dense": flag,
     "checkpoint_seconds": number,
 }
-ONLY_FOR_METHOD = {"fd": ("scheme", "start", "passage", "cfl", "threads"), "spectral": ("tolerance", "dense")}
+ONLY_FOR_METHOD = {
+    "fd": ("scheme", "start", "passage", "cfl", "threads", "estimate"),
+    "spectral": ("tolerance", "dense"),
+}
 ONLY_FOR_SEMI = ("rhat_max", "boundary")
 FEW_MODES = 8  # with more, by default no expansion is kept, and fewer slices: each mode's take 10 MB
 SLICES_OF_MANY = 21

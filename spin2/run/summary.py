@@ -14,8 +14,7 @@ def describe_data(result: Result) -> str:
 
 
 def describe_evolution(result: Result) -> str:
-    settings = result.attributes["settings"]
-    assert isinstance(settings, dict)
+    settings = _settings(result)
     shown = ", ".join(
         f"{key} = {settings[key]}" for key in ("method", "points", "tolerance", "boundary") if key in settings
     )
@@ -32,33 +31,20 @@ def describe_evolution(result: Result) -> str:
 
 def doubts(result: Result) -> list[str]:
     """What must be said before anyone relies on a result."""
-    found = []
-    if not result.converged and result.error is not None:
-        found.append(
-            "NOT CONVERGED: the tolerance was out of reach, and the result's notes say why. "
-            f"The estimated error is {result.error.max():.1e}."
-        )
-    for place, (sizes, allowed) in _constraint_sizes(result).items():
-        if sizes.max() > allowed:
-            l, m = result.modes[sizes.argmax()]
-            return [
-                f"UNDER-RESOLVED: {place}, the constraints of (l, m) = ({l}, {m}) are {sizes.max():.2g} "
-                "times the fields. Take more points, and measure the error with `spin2 converge`."
-            ]
-    return found
+    if result.converged or result.error is None:
+        return []
+    row, k = np.unravel_index(result.error.argmax(), result.error.shape)
+    l, m = result.modes[row]
+    worst = f"The estimated error is {result.error.max():.1e}, in psi_{k} of (l, m) = ({l}, {m})."
+    if _settings(result)["method"] == "fd":
+        return [f"UNDER-RESOLVED: the result changes with the grid, so take more points. {worst}"]
+    return [f"NOT CONVERGED: the tolerance was out of reach, and the result's notes say why. {worst}"]
 
 
-def _constraint_sizes(result: Result) -> dict[str, tuple[Real, float]]:
-    """For finite differences: each mode's constraints relative to the fields, and the size allowed."""
-    scri = result.scri_plus
-    if result.error is not None or result.constraint_size is None or not scri or scri.constraints is None:
-        return {}
-    degrees, fields = result.modes[:, 0], np.abs(scri.psi).max(axis=(1, 2))
-    largest = np.array([fields[degrees == l].max() or 1 for l in degrees])
-    return {
-        "on the slices": (np.nan_to_num(result.constraint_size).max(axis=1), 0.1),
-        "on future scri": (np.abs(scri.constraints).max(axis=(1, 2)) / largest, 0.5),
-    }
+def _settings(result: Result) -> dict[str, object]:
+    settings = result.attributes["settings"]
+    assert isinstance(settings, dict)
+    return settings
 
 
 def _groups(result: Result) -> dict[str, list[int]]:

@@ -27,7 +27,7 @@ def convergence(name, gauge, grids, **options):
     l, wave, exact, wall = problem(name)
     rows = []
     for points in grids:
-        scri = evolve(gauge, "fd", l, [wave], points=points, **wall, **options).scri_plus
+        scri = evolve(gauge, "fd", l, [wave], points=points, estimate=False, **wall, **options).scri_plus
         fields = in_gauge(gauge, scri.r, exact(1 - scri.r))
         rows.append(
             [*errors(scri.psi[0], fields), *np.abs(scri.constraints[0]).max(axis=1) / np.abs(fields).max()]
@@ -135,3 +135,20 @@ def test_a_narrow_pulse_on_a_broad_wave_is_not_overlooked():
     mode = {"l": 2, "psi4": "exp(-18*(rhat - 3/2)**2) + 1e-18*exp(-1e10*(rhat - 1.23456)**2)"}
     with pytest.raises(InputError, match=r"cannot resolve the wave: near rhat = 1\.235"):
         spin2.run_evolution({"gauge": "diagonal", "points": 801, "mode": [mode]})
+
+
+@pytest.mark.parametrize("points", [61, 400, 801])
+@pytest.mark.parametrize("name", ["paper", "analytic 4"])
+def test_the_estimate_is_near_the_true_error(name, points):
+    l, wave, exact, wall = problem(name)
+    run = evolve("diagonal", "fd", l, [wave], points=points, **wall)
+    true = errors(run.scri_plus.psi[0], in_gauge("diagonal", run.scri_plus.r, exact(1 - run.scri_plus.r)))
+    assert run.converged and (true / 2 < run.error[0]).all() and (run.error[0] < 100 * true).all()
+
+
+def test_an_error_that_swamps_the_wave_is_reported_to_the_waveform_too():
+    """Little comes back from an absorbing wall, so a coarse grid's psi_0 is the largest field on scri."""
+    mode = {"l": 2, "psi4": "sin(pi*rhat)**12", "support": [1, 2]}
+    with pytest.warns(UserWarning, match="UNDER-RESOLVED"):
+        run = spin2.run_evolution({"gauge": "diagonal", "boundary": "absorb", "points": 101, "mode": mode})
+    assert not run.converged and "did not converge" in spin2.waveform(run).notes[0]

@@ -30,7 +30,7 @@ def test_the_overview_shows_the_fields_over_the_spacetime_and_on_both_scris(tmp_
     result, before = off_the_wall(), dict(matplotlib.rcParams)
     figure = spin2.plot(result, tmp_path / "wave.png", dpi=40)
     assert imread(tmp_path / "wave.png").shape[:2] == (280, 280)
-    assert "the wall exchanges with (2, −1)" in figure.get_suptitle()
+    assert "(2, 1) ingoing, and its echo (2, −1) outgoing" in figure.get_suptitle()
     upper, lower = figure.subfigs
     assert [axes.get_title().split(", ")[1] for axes in upper.axes[:2]] == ["ingoing", "outgoing"]
     assert np.array_equal(line(lower.axes[0], r"\psi_0$").get_ydata(), result.scri_minus.psi[0, 0].real)

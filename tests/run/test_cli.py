@@ -88,6 +88,23 @@ def test_an_expected_failure_is_one_line(error, status, message, monkeypatch, ca
     assert line.startswith(f"spin2: {message}")
 
 
+@pytest.mark.parametrize(
+    "call",
+    [
+        lambda result: spin2.waveform("wave.h5"),
+        lambda result: spin2.evaluate("wave.h5", 0, 0.5),
+        lambda result: spin2.export(result, "wave.csv", "csv"),
+        lambda result: spin2.plot(spin2.waveform(result, "ingoing")),
+        lambda result: spin2.plot(result, mode=2),
+        lambda result: spin2.run_evolution(SMALL, executor="processes"),
+        lambda result: spin2.cauchy("diagonal", 2, result.scri_minus.psi[0], 0, 0.1),
+    ],
+)
+def test_an_argument_of_the_wrong_kind_is_an_input_error(call):
+    with pytest.raises(spin2.InputError):
+        call(spin2.run_data(SMALL))
+
+
 def test_a_closed_pipe_ends_quietly():
     reader, writer = os.pipe()
     os.close(reader)

@@ -17,7 +17,7 @@ def test_modes_keep_their_order_and_equal_runs_of_their_own():
     for row in (1, 3):
         alone = arrays(spin2.run_evolution(MANY | {"mode": MANY["mode"][row]}))
         for name, array in arrays(together).items():
-            by_mode = name.rpartition("/")[2] in ("modes", "psi", "constraints", "constraint_size")
+            by_mode = name.rpartition("/")[2] in ("modes", "psi", "constraints", "constraint_size", "error")
             np.testing.assert_allclose(array[[row]] if by_mode else array, alone[name], rtol=1e-7, atol=1e-9)
 
 
@@ -49,6 +49,15 @@ def test_a_complex_wave_of_m_1_comes_back_as_the_walls_ode_says(keys, components
     errors, sizes = np.abs(result.scri_plus.psi - expected).max(axis=2), np.abs(expected).max(axis=2)
     assert errors[:, components].max() < accuracy * sizes.max()
     assert (errors[:, 4] < 1e-3 * sizes[:, 4]).all()  # little of the echo has m = 1, so look at that alone
+    assert (errors[0] < 10 * result.error[0] * sizes[0].max()).all() and "m = 1 is only" in result.notes[-1]
+
+
+def test_figures_and_waveforms_point_from_a_mode_to_its_echo():
+    result = spin2.run_evolution(SMALL | {"points": 401, "mode": SMALL["mode"][0] | {"m": 1}})
+    assert result.converged and spin2.waveform(result).notes[0].endswith("waveform for (l, m) = (2, 1)")
+    for mode, row in ((None, 1), ((2, 1), 0)):
+        drawn = spin2.plot(result, kind="waveform", mode=mode).axes[1].lines[-1].get_ydata()
+        assert np.abs(drawn).max() == pytest.approx(np.abs(spin2.waveform(result).weyl[row]).max())
 
 
 def test_many_modes_keep_fewer_slices_unless_told():

@@ -15,6 +15,10 @@ from spin2.evolve.workspace import Checkpoint
 _BLOWN_UP = 1e6  # the fields over the largest value of the data
 
 
+class BlowUp(RunError):
+    """The fields grew without bound."""
+
+
 def _reach(stretch: Stretch, lasting: int) -> Real:
     """The time of the horizontal gauge up to which each point has been sampled after a stretch.
 
@@ -35,9 +39,7 @@ def _advance_and_sample(
     fields, samples = stretch.advance(stretch, columns, fields, Probes(points, times * geometry.scri[points]))
     samples /= geometry.from_level[points, None, None]
     if not (np.abs(samples) <= _BLOWN_UP).all() or not np.isfinite(fields).all():
-        raise RunError(
-            f"the run blew up by t = {stretch.end:.4g} for l = {stretch.frame.l}; try a smaller cfl"
-        )
+        raise BlowUp(f"the run blew up by t = {stretch.end:.4g} for l = {stretch.frame.l}; try a smaller cfl")
     for sheet, rows, places in events:
         sheet.write(rows, places, samples[: len(rows)])
         samples = samples[len(rows) :]

@@ -7,6 +7,7 @@ import numpy as np
 
 from spin2.arrays import Complex, Real
 from spin2.codegen.kernel import Kernel, load_kernel
+from spin2.evolve import sizes
 from spin2.evolve.columns import Columns, landmarks, survey_places
 from spin2.evolve.problem import Progress, Settings
 from spin2.evolve.spectral import verdict
@@ -79,12 +80,9 @@ def _on_future_scri(settings: Settings, crossing: Crossing, u: Real) -> Complex:
 
 
 def _difference(columns: Columns, coarse: Complex, fine: Complex) -> Real:
-    """(M, 5), relative to the largest value of each mode, or of the partner that a wall sends its wave to."""
-    orders = np.array([wave.m for wave in columns.waves])
-    related = (orders[:, None] == orders) | ((orders[:, None] == -orders) & columns.reflection.any())
-    largest = (related * np.abs(fine).max(axis=(1, 2))).max(axis=1)
-    least = 1e-10 * np.abs(columns.to_waves).max(axis=1) + 1e-300  # for a mode of which nothing comes out
-    return np.abs(fine - coarse).max(axis=2) / np.maximum(largest, least)[:, None]
+    """(M, 5), relative to the largest value of each mode, or of its partner at the wall."""
+    scale = sizes.largest(columns, fine) / sizes.shares(columns, fine)
+    return np.abs(fine - coarse).max(axis=2) / scale[:, None]
 
 
 @dataclass
@@ -153,6 +151,13 @@ def _with_overlooked_data(settings: Settings, solution: Solution) -> Solution:
     return replace(solution, error=error, converged=False, notes=(*solution.notes, note))
 
 
+def _for_each_mode(solution: Solution, psi: Complex) -> Solution:
+    """With each estimate relative to its own mode."""
+    columns = solution.crossing.columns
+    error = solution.error / sizes.shares(columns, psi)[:, None]
+    return replace(solution, error=error, notes=(*solution.notes, *sizes.share_notes(columns, psi)))
+
+
 def refine(
     settings: Settings, kernel: Kernel, l: int, columns: Columns, workspace: Path, progress: Progress
 ) -> Solution:
@@ -174,5 +179,5 @@ def refine(
             settled = verdict.reached(controlled, tolerance) or verdict.stalled(controlled, tolerance)
             if settled or not _affordable(crossings[state.level + 1]):
                 solution = _solution(settings, crossings, state.differences, workspace)
-                return _with_overlooked_data(settings, solution)
+                return _for_each_mode(_with_overlooked_data(settings, solution), finer)
         state.level, state.done, state.coarser = state.level + 1, 0, finer

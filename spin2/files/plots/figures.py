@@ -6,13 +6,14 @@ from collections.abc import Sequence
 import numpy as np
 from matplotlib.figure import Figure
 
-from spin2.derive.gauge import Gauge, as_gauge
+from spin2.derive.gauge import NAMED, Gauge, as_gauge
 from spin2.errors import InputError
 from spin2.files.plots.diagram import gauge_figure
-from spin2.files.plots.layouts import HEIGHTS, result_figure
+from spin2.files.plots.layouts import HEIGHTS, partner, result_figure
 from spin2.files.plots.spacetime import PARTS
 from spin2.files.plots.style import figure_format, save_figure, styled
 from spin2.records import Result
+from spin2.values import integers, number, of_kind
 
 KINDS = (*HEIGHTS, "gauge")
 DPI = (30, 1200)
@@ -33,10 +34,14 @@ def plot(
     """Draw a result, or the diagram of a gauge, and save it if there is an `output`.
 
     `kind` is "overview", "spacetime", "crossing", "scri", "waveform" or "gauge". `mode` is (l, m), by
-    default the one with the largest data. Over the spacetime, `part` ("real", "imag" or "abs") of
-    `components` is drawn. `dpi` is the resolution of a PNG, and of the colours in a PDF or SVG.
+    default the one with the largest data, and its echo off a wall. Over the spacetime, `part` ("real", "imag"
+    or "abs") of `components` is drawn. `dpi` is that of a PNG, and of the colours in a PDF or SVG.
     """
-    check_choices(kind, components, part, dpi)
+    of_kind("what is plotted", subject, Result | Gauge | str, "a result, as from spin2.load, or a gauge")
+    if isinstance(subject, str) and os.path.isfile(subject) and subject not in NAMED:
+        raise InputError(f"{subject} is a file: plot what spin2.load gives")
+    components = integers("components", components)
+    check_choices(kind, components, part, number("dpi", dpi))
     if output is not None:
         figure_format(output)
     if not isinstance(subject, Result):
@@ -46,9 +51,9 @@ def plot(
     elif kind == "gauge":
         figure = gauge_figure(subject.gauge, 1 - subject.scri_minus.r[0])
     else:
-        figure = result_figure(
-            subject, kind or default_kind(subject), find_mode(subject, mode), components, part
-        )
+        row = find_mode(subject, mode)
+        outgoing = echo(subject, row) if mode is None and tuple(components) == (0, 4) else row
+        figure = result_figure(subject, kind or default_kind(subject), (row, outgoing), components, part)
     if not title:
         figure.suptitle("").set_visible(False)
     if output is not None:
@@ -75,7 +80,13 @@ def find_mode(result: Result, mode: tuple[int, int] | None) -> int:
         sizes = np.abs(result.scri_minus.psi)
         return int(np.where(np.isfinite(sizes), sizes, 0).max(axis=(1, 2)).argmax())
     modes = [tuple(pair) for pair in result.modes.tolist()]
-    if tuple(mode) not in modes:
+    if (wanted := integers("mode", mode)) not in modes:
         held = ", ".join(map(str, modes[:12])) + (", ..." if len(modes) > 12 else "")
-        raise InputError(f"this result has no mode (l, m) = {tuple(mode)}; it has {held}")
-    return modes.index(tuple(mode))
+        raise InputError(f"this result has no mode (l, m) = {wanted}; it has {held}")
+    return modes.index(wanted)
+
+
+def echo(result: Result, mode: int) -> int:
+    """The row in which most of a mode's wave leaves."""
+    rows = [mode, partner(result, mode)]
+    return rows[np.abs(result.scri_plus.psi[rows]).max(axis=(1, 2)).argmax()] if result.scri_plus else mode

@@ -17,8 +17,10 @@ HEIGHTS = {"overview": 7.0, "spacetime": 4.4, "crossing": 4.2, "scri": 3.1, "wav
 
 
 def result_figure(
-    result: Result, kind: str, mode: int, components: Sequence[int], part: str | None
+    result: Result, kind: str, modes: tuple[int, int], components: Sequence[int], part: str | None
 ) -> Figure:
+    """`modes` are the rows shown as ingoing and as outgoing."""
+    mode = modes[0]
     scris = {
         side: scri for side, scri in ((-1, result.scri_minus), (1, result.scri_plus)) if scri is not None
     }
@@ -30,29 +32,40 @@ def result_figure(
         else (figure, figure)
     )
     if kind in ("overview", "spacetime"):
-        draw_spacetime(panels(upper, len(components)), result, mode, components, part)
+        draw_spacetime(panels(upper, len(components)), result, modes, components, part)
     if kind in ("overview", "scri"):
         for axes, (side, scri) in zip(panels(lower, len(scris)), scris.items(), strict=True):
-            draw_scri(axes, result, scri, side, mode)
+            draw_scri(axes, result, scri, side, modes[side > 0])
     if kind == "crossing":
         draw_crossing(figure.subplots(), result, mode, part)
     if kind == "waveform":
         grid = figure.subplots(4, len(scris), sharex="col", squeeze=False)
-        for column, direction in zip(grid.T, ("ingoing", "outgoing"), strict=False):
-            draw_waveform(column, waveform(result, direction), mode)
+        for column, direction, row in zip(grid.T, ("ingoing", "outgoing"), modes, strict=False):
+            draw_waveform(column, waveform(result, direction), row)
         if result.peaks is not None and mode in result.peaks.mode:
             grid[0, 0].text(0.03, 0.9, "without its delta peaks", transform=grid[0, 0].transAxes, va="top")
         figure.align_ylabels()
     set_title(
-        figure, mode_title(result, mode) + ("" if kind == "waveform" else f";  {gauge_title(result.gauge)}")
+        figure, mode_title(result, modes) + ("" if kind == "waveform" else f";  {gauge_title(result.gauge)}")
     )
     return figure
 
 
-def mode_title(result: Result, mode: int) -> str:
+def partner(result: Result, mode: int) -> int:
+    """The row of the mode that a wall exchanges this one with; without one, its own."""
     (l, m), settings = result.modes[mode], result.attributes.get("settings")
     reflects = result.scri_plus and isinstance(settings, Mapping) and settings.get("boundary") == "reflect"
-    title = f"mode ({l}, {m})" + (f", which the wall exchanges with ({l}, {-m})" if m and reflects else "")
+    rows = result.modes.tolist()
+    return rows.index([l, -m]) if reflects and [l, -m] in rows else mode
+
+
+def mode_title(result: Result, modes: tuple[int, int]) -> str:
+    l, m = result.modes[modes[0]]
+    title = f"mode ({l}, {m})"
+    if modes[1] != modes[0]:
+        title += f" ingoing, and its echo ({l}, {-m}) outgoing"
+    elif partner(result, modes[0]) != modes[0]:
+        title += f", which the wall exchanges with ({l}, {-m})"
     return title.replace("-", "−")
 
 

@@ -29,10 +29,19 @@ DIRECTIONS = {0: ", ingoing", 4: ", outgoing"}
 
 
 def draw_spacetime(
-    panels: Sequence[Axes], result: Result, mode: int, components: Sequence[int], part: str | None
+    panels: Sequence[Axes],
+    result: Result,
+    modes: tuple[int, int],
+    components: Sequence[int],
+    part: str | None,
 ) -> None:
-    """A panel for each component. Its title names the power of ten that brings it into view."""
-    outline, values = field_rasters(result, mode, components)
+    """A panel for each component. Its title names the power of ten that brings it into view.
+
+    The last panel shows the second of `modes`, and any others the first.
+    """
+    outline, values = field_rasters(result, modes[0], components)
+    if modes[1] != modes[0]:
+        values[-1:] = field_rasters(result, modes[1], components[-1:])[1]
     shown, wrap = take_part(values, part)
     powers = scale_powers(np.abs(shown).max(axis=(1, 2)))
     shown = shown * 10.0 ** powers[:, None, None]

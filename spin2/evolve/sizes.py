@@ -1,0 +1,31 @@
+"""What errors on future scri are measured against.
+
+A mode's estimate is relative to its own largest value. But a reflecting wall may send nearly all of a wave
+out in one of m and -m, and what is left in the other cannot be had to the same digits. So a run is judged by
+the larger of the two.
+"""
+
+import numpy as np
+
+from spin2.arrays import Complex, Real
+from spin2.evolve.columns import Columns
+
+
+def largest(columns: Columns, psi: Complex) -> Real:
+    """(M), from the modes (M, 5, n) on future scri."""
+    least = 1e-10 * np.abs(columns.to_waves).max(axis=1) + 1e-300  # for a mode of which nothing comes out
+    return np.maximum(np.abs(psi).max(axis=(1, 2)), least)
+
+
+def shares(columns: Columns, psi: Complex) -> Real:
+    """(M): each mode's largest value over that of the pair that it belongs to."""
+    orders, own = np.array([wave.m for wave in columns.waves]), largest(columns, psi)
+    related = (orders[:, None] == orders) | ((orders[:, None] == -orders) & columns.reflection.any())
+    return own / (related * own).max(axis=1)
+
+
+def share_notes(columns: Columns, psi: Complex) -> list[str]:
+    small = [(share, wave.m) for share, wave in zip(shares(columns, psi), columns.waves, strict=True)]
+    share, m = min(small)
+    note = f"on future scri m = {m} is only {share:.0e} of m = {-m}, and the run is judged by the larger"
+    return [note] if share < 0.1 else []
