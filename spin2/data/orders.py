@@ -58,7 +58,8 @@ def smoothness(profile: Profile, mesh: Mesh, breaks: Sequence[Any]) -> float:
     u = to_u(profile.family, places[1:-1, None, None] + widths[..., None] * NODES)
     values, sizes = profile.sample(u.reshape(-1, len(NODES)), mesh.size)
     size = max(mesh.size, sizes.max(initial=0))
-    noise = size * (10 * mesh.noise + (1e-14 if profile.in_doubles else 1e-15)) + 10 * profile.noise
+    rounding = max(1e-14 if profile.in_doubles else 1e-15, 100 * float(np.finfo(WIDE).eps))
+    noise = size * (10 * mesh.noise + rounding) + 10 * profile.noise
     found = [piece.smoothness for piece in profile.pieces]
     for errors in remainder(values).reshape(-1, _HALVINGS):
         seen = errors[: np.cumprod(errors > noise).sum()]

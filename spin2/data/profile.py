@@ -86,7 +86,7 @@ class Profile:
         They are right to rounding of that size or of `scale`. With no scale they are a quick estimate.
         """
         flat = u.ravel()
-        x = np.minimum(to_x(self.family, flat), np.nextafter(DOMAIN_END[self.family], 0))
+        x = np.minimum(to_x(self.family, flat).astype(WIDE), np.nextafter(DOMAIN_END[self.family], 0))
         values, sizes = np.zeros((self.outputs, flat.size), WIDE), np.zeros(flat.size, WIDE)
         for piece in self.pieces:
             inside, weight = (piece.start.value <= x) & (x < piece.end.value), piece.weight.value

@@ -13,15 +13,39 @@ _users = 0
 
 
 @contextmanager
+def _kept_by_a_thread() -> Iterator[None]:
+    """Only the thread that set a limit for the whole process can lift it, so it does nothing else."""
+    held, released = threading.Event(), threading.Event()
+
+    def keep() -> None:
+        try:
+            with threadpool_limits(1, user_api="blas"):
+                held.set()
+                released.wait()
+        finally:
+            held.set()
+
+    keeper = threading.Thread(target=keep, daemon=True)
+    keeper.start()
+    try:
+        held.wait()
+        yield
+    finally:
+        released.set()
+        keeper.join()
+
+
+@contextmanager
 def one_blas_thread() -> Iterator[None]:
-    """The limit holds for the whole process, so the last thread to leave lifts it."""
+    """Some libraries have one limit for the process, which the last user lifts; others have one a thread."""
     global _users
     with _lock:
         if _users == 0:
-            _limit.enter_context(threadpool_limits(1, user_api="blas"))
+            _limit.enter_context(_kept_by_a_thread())
         _users += 1
     try:
-        yield
+        with threadpool_limits(1, user_api="blas"):
+            yield
     finally:
         with _lock:
             _users -= 1
