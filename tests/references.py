@@ -7,9 +7,10 @@ from math import comb
 import numpy as np
 import sympy as sp
 from numpy.polynomial import Chebyshev
+from precise_solutions import evaluate_semi, evaluate_whole
 from scipy.integrate import solve_ivp
 
-from spin2.derive.solutions import evaluate_semi, evaluate_whole, potential_weights, z
+from spin2.derive.solutions import potential_weights, z
 from spin2.evolve.problem import Wave
 
 

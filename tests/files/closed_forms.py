@@ -5,10 +5,11 @@ from functools import cache
 import mpmath
 import numpy as np
 import sympy as sp
+from precise_solutions import evaluate_whole
 
 from spin2.codegen.kernel import load_kernel
 from spin2.derive.gauge import as_gauge
-from spin2.derive.solutions import evaluate_whole, z
+from spin2.derive.solutions import z
 from spin2.records import Result, Scri
 
 GAUSSIAN = sp.exp(-4 * z**2)

@@ -8,11 +8,12 @@ import numpy as np
 import pytest
 import sympy as sp
 from files.closed_forms import derivative, result_of
+from precise_solutions import LEVEL_CHART
 
 import spin2
 from spin2.codegen.kernel import load_kernel
 from spin2.derive.harmonics import eth, eth_prime
-from spin2.derive.solutions import LEVEL_CHART, null_times, rescaled, z
+from spin2.derive.solutions import null_times, rescaled, z
 from spin2.derive.symbols import phi, r, t, theta
 
 X = sp.symbols("T x y w", real=True)

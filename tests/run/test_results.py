@@ -6,11 +6,12 @@ import h5py
 import numpy as np
 import pytest
 import sympy as sp
+from precise_solutions import evaluate_semi
 from run.samples import MANY, SMALL, assert_same_bits, run_file
 
 import spin2
 from spin2.cli import main
-from spin2.derive.solutions import evaluate_semi, z
+from spin2.derive.solutions import z
 from spin2.files import results, results_output
 
 RHAT = np.linspace(1, 2, 201)
