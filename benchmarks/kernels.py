@@ -3,6 +3,7 @@
 import importlib
 import sys
 import tempfile
+from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 from pathlib import Path
 
@@ -124,7 +125,10 @@ def variations() -> dict[str, float]:
 
 
 def large_grid() -> dict[str, float]:
-    """ns for each point and step, over equal work: the large grid and a tenth, in one thread and in two."""
+    """ns for each point and step, over equal work: the large grid and a tenth, in one thread and in two.
+
+    Two separate grids of half that work each, in two threads, show the most that the machine's cores give.
+    """
     sizes = {"tenth": (20001, 8000), "whole": (LARGE, 800)}
     work = {}
     for name, (points, steps) in sizes.items():
@@ -132,4 +136,6 @@ def large_grid() -> dict[str, float]:
             advance = ours(points, steps, threads=threads)
             _check("spin2", advance, points, steps)
             work[f"{name}.{threads}"] = partial(advance, problem.exact(0, points))
+    apart = [partial(ours(20001, 4000), problem.exact(0, 20001)) for _ in range(2)]
+    work["two_grids"] = lambda: list(ThreadPoolExecutor(2).map(lambda advance: advance(), apart))
     return {name: 1e9 * time / (LARGE * 800) for name, time in interleaved(work, 8).items()}

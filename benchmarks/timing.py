@@ -3,6 +3,8 @@
 import time
 from collections.abc import Callable, Mapping
 
+_TURN = 0.05  # seconds
+
 
 def seconds(work: Callable[[], object]) -> float:
     start = time.perf_counter()
@@ -10,8 +12,16 @@ def seconds(work: Callable[[], object]) -> float:
     return time.perf_counter() - start
 
 
+def _turn(work: Callable[[], object]) -> float:
+    """Short work is repeated, or it would be timed on the caches that the contender before it left."""
+    times = [seconds(work)]
+    while sum(times) < _TURN:
+        times.append(seconds(work))
+    return min(times)
+
+
 def interleaved(contenders: Mapping[str, Callable[[], object]], rounds: int) -> dict[str, float]:
-    table = [[seconds(work) for work in contenders.values()] for _ in range(rounds)]
+    table = [[_turn(work) for work in contenders.values()] for _ in range(rounds)]
     return dict(zip(contenders, map(min, zip(*table, strict=True)), strict=True))
 
 

@@ -80,6 +80,9 @@ class Program:
                 "the formula cancels, or is undefined, at too many points: write it in another form"
             )
         for i in doubtful:
+            if x[i] == 0 and self._dies_away(sides[i]):
+                values[:, i] = 0
+                continue
             point = Fraction(*WIDE(x[i]).as_integer_ratio())
             found = self._exactly(point, float(min(scales[i], 1e300)))
             if np.isnan(found).any():
@@ -87,6 +90,11 @@ class Program:
                 found = np.where(np.isnan(found), limit(*nearby), found)
             values[:, i] = np.where(found.imag == 0, found.real, np.nan) if self.is_real else found
         return values
+
+    def _dies_away(self, side: float) -> bool:
+        """Whether it underflows next to zero, as a Gaussian in time does: then its limit needs no mpmath."""
+        values, errors = self.estimate(side * 2.0 ** np.array([-40, -60]))
+        return not (values.any() or errors.any())
 
     def _exactly(self, point: Fraction, scale: float = 0.0) -> Complex:
         for bits in _BITS:
