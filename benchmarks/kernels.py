@@ -3,6 +3,7 @@
 import importlib
 import sys
 import tempfile
+from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 from pathlib import Path
@@ -130,7 +131,7 @@ def large_grid() -> dict[str, float]:
     Two separate grids of half that work each, in two threads, show the most that the machine's cores give.
     """
     sizes = {"tenth": (20001, 8000), "whole": (LARGE, 800)}
-    work = {}
+    work: dict[str, Callable[[], object]] = {}
     for name, (points, steps) in sizes.items():
         for threads in (1, 2):
             advance = ours(points, steps, threads=threads)
