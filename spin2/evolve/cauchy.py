@@ -1,5 +1,6 @@
 """A Cauchy run: from fields on one slice to a later slice, on the compiled right-hand side of any gauge."""
 
+import warnings
 from collections.abc import Callable
 from dataclasses import dataclass
 
@@ -15,6 +16,7 @@ from spin2.evolve.limits import check_gauge, check_settings
 from spin2.evolve.problem import Settings
 from spin2.evolve.spectral.elements import evaluation, leaving, radii, upwind_slopes
 from spin2.evolve.spectral.mesh import feature_widths
+from spin2.values import integer, number
 
 _MOST_WORK = 3e5  # elements times steps, on one mesh: about half a minute
 _MOST_ELEMENTS = 200
@@ -39,6 +41,10 @@ class _Problem:
     times: tuple[float, float]
     tolerance: float
 
+    def inflow(self, fractions: Real) -> Complex:
+        """What the wall sends in by itself, at these fractions of the run."""
+        return np.array([self.wall(t, 0.0) for t in np.interp(fractions, (0, 1), self.times)])
+
 
 def _solve(problem: _Problem, edges: Real, r: Real) -> Complex | None:
     """None if that is too much work."""
@@ -54,12 +60,14 @@ def _solve(problem: _Problem, edges: Real, r: Real) -> Complex | None:
         return kernel.rhs(l, t, flat, u.reshape(5, -1), slopes.reshape(5, -1), origin).ravel()
 
     start = (problem.fields(flat) * weight).ravel()
-    start = start.astype(np.result_type(start, problem.wall(problem.times[0], 0.0), float))
-    size = (
-        max(np.abs(start).max(), *(abs(problem.wall(t, 0.0)) for t in np.linspace(*problem.times, 99))) or 1
-    )
+    inflow = problem.inflow(np.linspace(0, 1, 1025))
+    start = start.astype(np.result_type(start, inflow, float))
+    size = max(np.abs(start).max(), np.abs(inflow).max()) or 1
     accuracy = max(problem.tolerance / 1e3, 3e-14)
-    solver = DOP853(rates, problem.times[0], start, problem.times[1], rtol=accuracy, atol=accuracy * size)
+    first, last = problem.times
+    # While the fields are at rest the steps would grow, and could pass over a pulse at the wall.
+    longest = (last - first) * feature_widths(problem.inflow, np.zeros(0), 1e-6).min() / 4
+    solver = DOP853(rates, first, start, last, longest, accuracy, accuracy * size)
     for _ in range(int(_MOST_WORK / max(len(edges), 16))):
         message = solver.step()
         if solver.status == "failed" or not np.isfinite(solver.y).all():
@@ -108,6 +116,7 @@ def cauchy(
     reflects as for m = 0, absorbs, or takes psi_4 from a function of t. Constraints are not checked.
     """
     settings = Settings(as_gauge(gauge), "spectral", tolerance=tolerance, rhat_max=rhat_max)
+    l, t_start, t_end = integer("l", l), number("t_start", t_start), number("t_end", t_end)
     check_settings(settings, l)
     check_gauge(settings)
     kernel, extent, origin = load_kernel(settings.gauge), settings.extent, settings.gauge.family == "full"
@@ -119,6 +128,8 @@ def cauchy(
     r = np.linspace(1 - extent, 1, 801) if r is None else np.array(r, float).ravel()
     if not ((r >= 1 - extent) & (r <= 1)).all():
         raise InputError(f"r must lie between {1 - extent:g} and 1")
+    if origin and boundary != "reflect":
+        raise InputError("boundary does not apply to a fully compactified gauge, which has no wall")
     wall = _wall("absorb" if origin else boundary)
     problem = _Problem(kernel, l, origin, _checked(fields), wall, (t_start, t_end), tolerance)
 
@@ -137,4 +148,6 @@ def cauchy(
         count, found, error = int(np.ceil(1.4 * count)), [psi], gap
     if np.isinf(error):
         raise RunError("the Cauchy run is too stiff: move the slices away from I^- and I^+, or lower l")
+    if error > tolerance:
+        warnings.warn(f"NOT CONVERGED: the Cauchy run's estimated error is {error:.1e}.", stacklevel=2)
     return CauchyResult(t_end, r, found[-1][:, : len(r)].astype(complex), error, error <= tolerance)

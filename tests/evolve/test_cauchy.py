@@ -47,3 +47,21 @@ def test_off_the_wall(boundary):
 def test_bad_input(fields, t_end, message):
     with pytest.raises(spin2.InputError, match=message):
         spin2.cauchy("diagonal", 2, fields, 0.0, t_end)
+
+
+def test_a_late_and_complex_pulse_at_the_wall_is_not_stepped_over():
+    def pulse(t):
+        return 1j * np.exp(-(((t - 0.5) / 0.02) ** 2)) if t > 0.35 else 0
+
+    early, late = (
+        spin2.cauchy(
+            "diagonal", 2, lambda r: np.zeros((5, len(r))), t, 0.6, boundary=pulse, rhat_max=1, tolerance=1e-3
+        )
+        for t in (-0.9, 0.4)
+    )
+    assert np.abs(late.psi.imag).max() > 0.5 and np.abs(early.psi - late.psi).max() < 1e-3
+
+
+def test_l_is_a_whole_number():
+    with pytest.raises(spin2.InputError, match="whole number"):
+        spin2.cauchy("diagonal", 2.5, lambda r: np.zeros((5, len(r))), 0, 0.1)
