@@ -24,6 +24,7 @@ MAX_L = 48
 NOISE = 2e-15  # of the projection, relative to the largest mode
 ABSENT = 1e-13  # a mode below this, relative to the largest, is left out
 _TRUNCATION = 1e-9
+_FINE_BAND, _CHECKED_CELLS = 211, 4
 _BLOCK = 2**16  # values that are computed at once
 
 
@@ -52,6 +53,18 @@ class _Projection:
 
     estimate = __call__
 
+    def check_between(self, u: Real, values: Complex) -> None:
+        """Hold the modes against a finer grid, since on their own a higher mode can pass for one of them."""
+        band = max(_FINE_BAND, 2 * self.grid.theta.size)
+        fine = Grid("GL", band + 1, band, band)
+        l, m = all_modes(self.l_max).T
+        for given, modes in zip(
+            self.on_grid(u[:, None, None], fine.theta[:, None], fine.phi), values.T, strict=True
+        ):
+            spectrum = np.zeros((band + 1, 2 * band + 1), complex)
+            spectrum[l, m] = modes
+            self.left_out = max(self.left_out, abs(given - fine.synthesise(spectrum, 2)).max())
+
 
 @dataclass(frozen=True)
 class _Mode:
@@ -73,13 +86,13 @@ def mode_profiles(
     piece, on_grid = _read(entry, context)
     if not np.isfinite(piece.end.value):
         raise InputError("a psi0 that depends on theta and phi needs a bounded support")
-    band = max(
-        l_max + 16, 3 * l_max // 2
-    )  # so that modes above l_max are seen, and not folded into those below
+    band = max(l_max + 16, 3 * l_max // 2)  # so that modes above l_max are not folded into those below
     projection, modes = _Projection(on_grid, Grid("GL", band + 1, band, band), l_max), all_modes(l_max)
     whole = Profile(family, (replace(piece, function=projection, noise=0.0),), len(modes))
     require_inside(whole, context)
     mesh = tabulate(whole, graded=False)
+    strongest = np.argsort(abs(mesh.values[..., 0]).max(axis=0))[-_CHECKED_CELLS:]
+    projection.check_between(mesh.cells.nodes[strongest, 0], mesh.values[:, strongest, 0])
     sizes, profiles = abs(mesh.values).max(axis=(1, 2)), {}
     edges = to_x(family, mesh.cells.low)
     for i in np.flatnonzero(sizes > ABSENT * projection.largest):

@@ -19,6 +19,7 @@ from spin2.errors import InputError
 NEGLIGIBLE = 1e-13  # of the largest value
 _AT_WALL = 1e-10
 _NOISY = 1e-12
+_COARSE = 1e-3
 
 
 @dataclass(frozen=True)
@@ -76,8 +77,17 @@ def assess(found: Survey, fields: Fields, sizes: Real, l: int, context: Context,
             warnings.append(
                 f"the data do not fit the wall: at rhat_max = {context.rhat_max:g} or beyond, they reach "
                 f"{spill / largest:.1g} of their largest value. The wall cuts them off, and a kink or jump "
-                "travels in from it. Raise rhat_max, or shorten the support."
+                "runs to the cylinder, so that psi_0 on future scri may not converge, whatever its estimate."
+                + " Raise rhat_max, or shorten the support."
+                * causal
             )
+    notes: list[str] = []
+    if tables := [abs(p.weight.value) * p.misfit for p in found.profile.pieces if p.misfit is not None]:
+        misfit = float(sum(tables) / (sizes[0].max() or 1))
+        (warnings if misfit > _COARSE else notes).append(
+            f"a spline through every other sample of the table misses the rest by {misfit:.0e} of psi_0's "
+            "largest value. A run's estimate leaves out the error of the table."
+        )
     past = fields.at_timelike_infinity
     return Regularity(
         context.family,
@@ -87,6 +97,7 @@ def assess(found: Survey, fields: Fields, sizes: Real, l: int, context: Context,
         None if past is None else tuple(map(complex, past)),
         found.falloff,
         found.smoothness,
+        notes=tuple(notes),
         warnings=tuple(warnings),
         obstacles=tuple(_obstacles(found, fields, causal)),
     )

@@ -11,7 +11,7 @@ from spin2.data.line import Formula, to_u
 from spin2.data.profile import Number, Piece
 from spin2.errors import InputError
 
-MAX_BREAKS, _MAX_PULSES = 1000, 16
+MAX_BREAKS, _MAX_PULSES = 1000, 64
 _AROUND = 1 + np.array([-(2.0**-10), -(2.0**-20), 0, 2.0**-20, 2.0**-10])  # narrow cells find a narrow pulse
 _SAMPLES, _SECTIONS = 2049, 64
 

@@ -40,6 +40,7 @@ class Piece:
     marks: Real = field(default_factory=lambda: np.zeros(0))  # other places where a cell should end
     smoothness: float = np.inf  # away from its breaks
     noise: float | None = None  # its absolute error beyond rounding; None if it is known in any precision
+    misfit: float | None = None  # a table's: the error of a spline through every other sample
 
 
 @dataclass(frozen=True)

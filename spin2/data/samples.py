@@ -16,8 +16,8 @@ from spin2.errors import InputError
 from spin2.values import check_keys
 
 DEGREE = 5  # of the spline
-_ZERO = 1e-16  # of the largest sample
-_HIGHEST_POWER = 12
+_ZERO, _TAIL, _HARMLESS = 1e-16, 1e-14, 1e-8  # of the largest sample
+_LEAST_POWER, _HIGHEST_POWER = 3, 12  # smooth data need the first
 TABLE_KEYS = ("file", "columns", "dataset", "decimal")
 
 
@@ -41,7 +41,9 @@ def table_piece(given: Any, support: Any, context: Context) -> Piece:
     start, end = _support(x, values, support, context)
     if np.diff(x).min() < 1e-12 * x[-1]:
         raise InputError(f"two of the table's samples nearly coincide, at {x[np.diff(x).argmin()]:.15g}")
-    spline = _interpolant(x, values if values.imag.any() else values.real, float(context.family == "full"))
+    values, cylinder = values if values.imag.any() else values.real, float(context.family == "full")
+    power = _fall_off(x, values, cylinder) if cylinder in (start.value, end.value) and cylinder in x else 0
+    spline = _interpolant(x, values, cylinder, power)
     middles = (x[:-1] + x[1:]) / 2
     if (swing := abs(spline(middles))).max() > 3 * abs(values).max():
         raise InputError(
@@ -49,14 +51,15 @@ def table_piece(given: Any, support: Any, context: Context) -> Piece:
             f"near {middles[swing.argmax()]:.6g}"
         )
     piece = function_piece(context.family, spline, start, end)
-    return replace(piece, marks=x[(x > start.value) & (x < end.value)], smoothness=DEGREE - 1)
+    marks, misfit = x[(x > start.value) & (x < end.value)], _misfit(x, values, cylinder, power)
+    return replace(piece, marks=marks, smoothness=DEGREE - 1, misfit=misfit)
 
 
 def _support(x: Real, values: Complex, given: Any, context: Context) -> tuple[Number, Number]:
     """By default, without the runs of zeros at either end, in which a spline would ring."""
     if given is None:
         interval("the table", [x[0], x[-1]], context)
-        wave = np.flatnonzero(values) if values.any() else [0, len(x)]
+        wave = np.flatnonzero(abs(values) > _TAIL * abs(values).max()) if values.any() else [0, len(x)]
         given = [x[max(wave[0] - 1, 0)], x[min(wave[-1] + 1, len(x) - 1)]]
     start, end = interval("support", given, context)
     if float(start.value) < x[0] or float(end.value) > x[-1]:
@@ -64,20 +67,37 @@ def _support(x: Real, values: Complex, given: Any, context: Context) -> tuple[Nu
     return start, end
 
 
-def _interpolant(x: Real, values: Complex, cylinder: float) -> _Spline:
-    """It keeps the fall-off that the samples show at the cylinder, which a plain spline would spoil."""
+def _interpolant(x: Real, values: Complex, cylinder: float, power: int) -> _Spline:
     from scipy.interpolate import make_interp_spline
 
-    distance, power = abs(x - cylinder), 0
+    used = (x != cylinder) | (power == 0)
+    reduced = values[used] / abs(x[used] - cylinder) ** power
+    return _Spline(make_interp_spline(x[used], reduced, min(DEGREE, len(reduced) - 1)), cylinder, power)
+
+
+def _misfit(x: Real, values: Complex, cylinder: float, power: int) -> float:
+    """By how much the spline through every other sample, and the last, misses the rest."""
+    kept = np.append(np.arange(0, len(x) - 1, 2), len(x) - 1)
+    return float(abs(_interpolant(x[kept], values[kept], cylinder, power)(x) - values).max())
+
+
+def _fall_off(x: Real, values: Complex, cylinder: float) -> int:
+    """The power that the samples show at the cylinder, which a plain spline would spoil.
+
+    Dividing by a high one can make the rest rough, so it is kept only as far as it costs no accuracy.
+    """
+    distance = abs(x - cylinder)
     end, *beside = np.argsort(distance)[:4]
-    if distance[end] == 0 and abs(values[end]) <= _ZERO * abs(values).max() and len(x) > DEGREE + 1:
-        with np.errstate(all="ignore"):
-            slopes = np.diff(np.log(abs(values[beside]))) / np.diff(np.log(distance[beside]))
-        power = int(np.clip(np.nan_to_num(slopes.min()) + 0.3, 1, _HIGHEST_POWER))
-    used = distance > 0 if power else slice(None)
-    return _Spline(
-        make_interp_spline(x[used], values[used] / distance[used] ** power, DEGREE), cylinder, power
-    )
+    if abs(values[end]) > _ZERO * abs(values).max() or len(x) <= DEGREE + 1:
+        return 0
+    with np.errstate(all="ignore"):
+        slopes = np.diff(np.log(abs(values[beside]))) / np.diff(np.log(distance[beside]))
+    shown = int(np.clip(np.nan_to_num(slopes.min()) + 0.3, 1, _HIGHEST_POWER))
+    misfits = {
+        power: _misfit(x, values, cylinder, power) for power in range(min(shown, _LEAST_POWER), shown + 1)
+    }
+    allowed = max(2 * min(misfits.values()), _HARMLESS * abs(values).max())
+    return max(power for power, misfit in misfits.items() if misfit <= allowed)
 
 
 def _samples(given: Any, context: Context) -> tuple[Real, Complex]:

@@ -18,6 +18,10 @@ from spin2.errors import InputError
 from spin2.values import check_keys, choice, integer, number
 
 SOLVERS = ("chebyshev", "exact", "sphere")
+_NOT_FOR_EVOLUTION = (
+    "I^+ amplifies the errors of the solver on the sphere, so psi_0 on future scri may not converge, "
+    "whatever its estimate. For an evolution, take the default solver."
+)
 
 
 @dataclass(frozen=True)
@@ -121,7 +125,10 @@ def on_the_sphere(sets: list[DataSet], solver: Solver) -> list[DataSet]:
         )
         fields = _Interpolated(make_interp_spline(x, values.T, 5), (x[0], x[-1]), data)
         regularity = replace(
-            data.regularity, notes=(*data.regularity.notes, note), smoothness=min(data.smoothness, 0)
+            data.regularity,
+            notes=(*data.regularity.notes, note),
+            warnings=(*data.regularity.warnings, _NOT_FOR_EVOLUTION),
+            smoothness=min(data.smoothness, 0),
         )
         found.append(replace(data, fields=fields, regularity=regularity))
     return found

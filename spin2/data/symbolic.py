@@ -59,7 +59,7 @@ def _centres(family: str, expression: sp.Expr) -> list[Any]:
     for part in expression.atoms(*_PULSES):
         (argument,) = part.args
         if argument.free_symbols == {r} and not argument.has(sp.re, sp.im, sp.conjugate):
-            tests |= {argument.diff(r), *[argument] * (part.func is not sp.exp)}
+            tests |= {argument, argument.diff(r)}
     return [_along_scri(family, [test]) for test in sorted(tests, key=str) if test.has(r)][:_MAX_MARKS]
 
 

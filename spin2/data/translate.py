@@ -49,6 +49,8 @@ class _Writer:
         name = _NAMES.get(kind.__name__, kind.__name__)
         if kind in _FOLDED:
             return self.fold(_FOLDED[kind], [self.node(part) for part in parts])
+        if kind in (sp.ITE, sp.Not):  # what SymPy makes of a condition on abs or max
+            return self.node(expression.to_nnf())
         if kind is sp.Pow:
             base = self.node(parts[0])
             whole = parts[1].is_Integer

@@ -240,3 +240,8 @@ def test_a_formula_that_was_read_before_needs_no_sympy():
     data_sets(entry)
     script = f"import spin2, sys; spin2.data_sets({entry}); print('sympy' in sys.modules)"
     assert subprocess.run([sys.executable, "-c", script], capture_output=True, text=True).stdout == "False\n"
+
+
+def test_a_condition_may_hold_abs():
+    branched = one(psi0="Piecewise((sin(2*pi*rhat)^9, abs(rhat - 1.5) < 0.5), (0, True))")
+    assert abs(branched(3 * X) - one(psi0="sin(2*pi*rhat)^9", support=[1, 2])(3 * X)).max() < 1e-13

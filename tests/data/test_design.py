@@ -165,3 +165,15 @@ def test_a_table_keeps_the_fall_off_that_its_samples_show():
 def test_regular_data_need_no_correction():
     wave = {"psi0": "sin(2*pi*rhat)^5", "support": [1, 2]}
     assert (one(**wave, correct="regular")([0, 1.3]) == one(**wave)([0, 1.3])).all()
+
+
+@pytest.mark.parametrize(("count", "accuracy"), [(21, 3e-2), (51, 3e-5), (201, 1e-8)])
+def test_a_table_with_a_tail_at_the_cylinder_is_as_good_as_a_plain_spline_and_says_how_good(count, accuracy):
+    def wave(x):
+        return np.exp(-20 * (x - 1.5) ** 2) * (x - 1.5)
+
+    x, between = np.linspace(0, 3, count), np.linspace(0, 3, 1001)
+    data = one(table=(x, wave(x)), correct="regular")
+    assert abs(data(between)[0] - wave(between)).max() < accuracy * wave(between).max()
+    said = data.regularity.warnings if count < 100 else data.regularity.notes
+    assert any("every other sample" in line for line in said)

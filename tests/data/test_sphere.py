@@ -119,3 +119,8 @@ def test_a_formula_on_the_sphere_comes_back_from_its_modes():
     )
     assert abs(fields[3] - psi3).max() < 1e-13
     assert {data.regularity.falloff for data in sets} == {4}
+
+
+def test_a_high_mode_that_passes_for_a_low_one_on_the_grid_is_noticed():
+    mode = {"psi0": "sin(2*pi*rhat)^9 * sin(theta)^2 * cos(37*phi)", "support": [1, 2], "l_max": 2}
+    assert "miss psi0" in data_sets(mode)[0].regularity.warnings[-1]
