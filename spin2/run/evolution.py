@@ -106,7 +106,14 @@ def write_evolution(run: Run, output: Path, execution: Execution) -> list[Path]:
                 raise
             failures.append(Failure("", error))
     warn_of_data(plans.values())
-    evolve_plans(plans, output, execution, failures)
+    try:
+        evolve_plans(plans, output, execution, failures)
+    except Spin2Error as error:
+        stale = [path for path in paths if path.exists() and not (path in plans and holds(path, plans[path]))]
+        if run.scan and stale:
+            more = f", and so do {len(stale) - 1} more" if stale[1:] else ""
+            error.add_note(f"{stale[0]} still holds an earlier result, which is not of this scan{more}.")
+        raise
     return paths
 
 

@@ -177,3 +177,10 @@ def test_a_bad_value_in_a_scan_loses_no_other_run(tmp_path):
             SCAN | {"scan": {"a": [1, "-1/2", 2]}}, tmp_path / "out.h5", executor=executor, resume=True
         )
     assert (len(results), executor.degrees) == (3, [2])
+
+
+def test_a_file_that_a_failed_run_of_a_scan_leaves_in_place_is_pointed_out(tmp_path):
+    run = SMALL | {"mode": SMALL["mode"][0] | {"amplitude": "1/a"}}
+    spin2.run_scan(run | {"scan": {"a": [1, 2]}}, tmp_path / "scan.h5")
+    with pytest.raises(spin2.InputError, match=r"scan-001\.h5 still holds an earlier result"):
+        spin2.run_scan(run | {"scan": {"a": [3, 0]}}, tmp_path / "scan.h5")
