@@ -10,15 +10,14 @@ from spin2.derive.formula_tokens import canonical_name
 from spin2.errors import InputError
 
 _WORDS = (*FUNCTIONS, "piecewise", "true", "false", "and", "or")
+_BRANCH = "Its branch is a matter of convention: write a{}(1/x), or the like."
 _HINTS = {
     **dict.fromkeys(("e", "E"), "For the exponential function write exp(...)."),
     **dict.fromkeys(("i", "j"), "The imaginary unit is I."),
     **dict.fromkeys(("nan", "NaN", "inf", "oo"), "Values must be finite."),
     **dict.fromkeys(("DiracDelta", "delta"), "Delta peaks are given by a mode's key `deltas`."),
     **{
-        prefix
-        + name
-        + kind: f"Its branch is a matter of convention: write a{inverse}{kind}(1/x), or the like."
+        prefix + name + kind: _BRANCH.format(inverse + kind)
         for name, inverse in (("cot", "tan"), ("sec", "cos"), ("csc", "sin"))
         for prefix in ("a", "ar", "arc")
         for kind in ("", "h")

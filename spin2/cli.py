@@ -54,9 +54,8 @@ def main(argv: Sequence[str] | None = None) -> int:
 
 def run_command(words: list[str]) -> int:
     chosen = next((word for word in words if not word.startswith("-")), None)
-    words = [
-        re.sub(r"^(?=-[\d.]+[eE][-+]?\d+$)", " ", word) for word in words
-    ]  # argparse takes -1e3 for a flag
+    # argparse takes -1e3 for a flag, unless a space comes first.
+    words = [f" {word}" if re.fullmatch(r"-[\d.]+[eE][-+]?\d+", word) else word for word in words]
     try:
         arguments = make_parser(chosen).parse_args(words)
     except SystemExit as stop:  # argparse has printed the help, or what is wrong

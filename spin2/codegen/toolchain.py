@@ -26,10 +26,9 @@ def compiler() -> str:
 def environment() -> dict[str, str]:
     """That of the compiler. setuptools would take an empty CC for the name of one, so empty means unset."""
     variables = {name: value for name, value in os.environ.items() if value or name not in _VARIABLES}
-    if (
-        "CC" in variables and os.sep in compiler() and not os.path.isabs(compiler())
-    ):  # it runs in another folder
-        variables["CC"] = variables["CC"].replace(compiler(), shlex.quote(os.path.abspath(compiler())), 1)
+    name = compiler()
+    if "CC" in variables and os.sep in name and not os.path.isabs(name):  # it runs in another folder
+        variables["CC"] = variables["CC"].replace(name, shlex.quote(os.path.abspath(name)), 1)
     return variables
 
 

@@ -74,12 +74,12 @@ def assess(found: Survey, fields: Fields, sizes: Real, l: int, context: Context,
         wall = np.array([context.rhat_max])
         outside = sizes[:, to_x("semi", cells.high) >= wall].max(initial=0)
         if (spill := max(outside, abs(fields(wall)).max())) > _AT_WALL * largest:
+            advice = " Raise rhat_max, or shorten the support." if causal else ""
             warnings.append(
                 f"the data do not fit the wall: at rhat_max = {context.rhat_max:g} or beyond, they reach "
                 f"{spill / largest:.1g} of their largest value. The wall cuts them off, and a kink or jump "
                 "runs to the cylinder, so that psi_0 on future scri may not converge, whatever its estimate."
-                + " Raise rhat_max, or shorten the support."
-                * causal
+                + advice
             )
     notes: list[str] = []
     if tables := [abs(p.weight.value) * p.misfit for p in found.profile.pieces if p.misfit is not None]:

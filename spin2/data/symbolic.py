@@ -54,7 +54,7 @@ def _piece(family: str, outputs: Sequence[sp.Expr], source: sp.Expr) -> dict[str
 
 
 def _centres(family: str, expression: sp.Expr) -> list[Any]:
-    """Functions that change sign where a pulse peaks, or a step rises, in any other variable than r."""
+    """Functions that change sign where a pulse peaks or a step rises, though its argument is not linear."""
     tests = set()
     for part in expression.atoms(*_PULSES):
         (argument,) = part.args

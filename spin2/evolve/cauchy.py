@@ -3,6 +3,7 @@
 import warnings
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -45,6 +46,16 @@ class _Problem:
         """What the wall sends in by itself, at these fractions of the run."""
         return np.array([self.wall(t, 0.0) for t in np.interp(fractions, (0, 1), self.times)])
 
+    @cached_property
+    def inflow_samples(self) -> Complex:
+        return self.inflow(np.linspace(0, 1, 1025))
+
+    @cached_property
+    def longest_step(self) -> float:
+        """While the fields are at rest the steps would grow, and could pass over a pulse at the wall."""
+        first, last = self.times
+        return float((last - first) * feature_widths(self.inflow, np.zeros(0), 1e-6).min() / 4)
+
 
 def _solve(problem: _Problem, edges: Real, r: Real) -> Complex | None:
     """None if that is too much work."""
@@ -60,14 +71,11 @@ def _solve(problem: _Problem, edges: Real, r: Real) -> Complex | None:
         return kernel.rhs(l, t, flat, u.reshape(5, -1), slopes.reshape(5, -1), origin).ravel()
 
     start = (problem.fields(flat) * weight).ravel()
-    inflow = problem.inflow(np.linspace(0, 1, 1025))
-    start = start.astype(np.result_type(start, inflow, float))
-    size = max(np.abs(start).max(), np.abs(inflow).max()) or 1
+    start = start.astype(np.result_type(start, problem.inflow_samples, float))
+    size = max(np.abs(start).max(), np.abs(problem.inflow_samples).max()) or 1
     accuracy = max(problem.tolerance / 1e3, 3e-14)
     first, last = problem.times
-    # While the fields are at rest the steps would grow, and could pass over a pulse at the wall.
-    longest = (last - first) * feature_widths(problem.inflow, np.zeros(0), 1e-6).min() / 4
-    solver = DOP853(rates, first, start, last, longest, accuracy, accuracy * size)
+    solver = DOP853(rates, first, start, last, problem.longest_step, rtol=accuracy, atol=accuracy * size)
     for _ in range(int(_MOST_WORK / max(len(edges), 16))):
         message = solver.step()
         if solver.status == "failed" or not np.isfinite(solver.y).all():

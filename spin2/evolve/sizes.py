@@ -17,11 +17,15 @@ def largest(columns: Columns, psi: Complex) -> Real:
     return np.maximum(np.abs(psi).max(axis=(1, 2)), least)
 
 
-def shares(columns: Columns, psi: Complex) -> Real:
-    """(M): each mode's largest value over that of the pair that it belongs to."""
-    orders, own = np.array([wave.m for wave in columns.waves]), largest(columns, psi)
+def largest_of_pair(columns: Columns, psi: Complex) -> Real:
+    """(M): the largest value of each mode, or of its partner at the wall if that is larger."""
+    orders = np.array([wave.m for wave in columns.waves])
     related = (orders[:, None] == orders) | ((orders[:, None] == -orders) & columns.reflection.any())
-    return own / (related * own).max(axis=1)
+    return np.asarray((related * largest(columns, psi)).max(axis=1))
+
+
+def shares(columns: Columns, psi: Complex) -> Real:
+    return largest(columns, psi) / largest_of_pair(columns, psi)
 
 
 def share_notes(columns: Columns, psi: Complex) -> list[str]:

@@ -136,9 +136,8 @@ def source_notes(result: Result, direction: str) -> list[str]:
         with np.errstate(invalid="ignore"):
             rough = (result.error * sizes.max(axis=1, keepdims=True) > ROUGH * sizes)[:, 2:].any(axis=1)
         if rough.any():
-            listed = ", ".join(f"({l}, {m})" for l, m in result.modes[rough][:6]) + ", ..." * int(
-                rough.sum() > 6
-            )
+            names = [f"({l}, {m})" for l, m in result.modes[rough]]
+            listed = ", ".join(names[:6]) + (", ..." if names[6:] else "")
             notes.append(
                 f"the run's estimated error is over {ROUGH:.0%} of the waveform for (l, m) = {listed}"
             )

@@ -109,12 +109,17 @@ def write_evolution(run: Run, output: Path, execution: Execution) -> list[Path]:
     try:
         evolve_plans(plans, output, execution, failures)
     except Spin2Error as error:
-        stale = [path for path in paths if path.exists() and not (path in plans and holds(path, plans[path]))]
-        if run.scan and stale:
-            more = f", and so do {len(stale) - 1} more" if stale[1:] else ""
-            error.add_note(f"{stale[0]} still holds an earlier result, which is not of this scan{more}.")
+        if run.scan:
+            _note_stale_files(error, paths, plans)
         raise
     return paths
+
+
+def _note_stale_files(error: Spin2Error, paths: Sequence[Path], plans: Mapping[Path, Plan]) -> None:
+    stale = [path for path in paths if path.exists() and not (path in plans and holds(path, plans[path]))]
+    if stale:
+        more = f", and so do {len(stale) - 1} more" if stale[1:] else ""
+        error.add_note(f"{stale[0]} still holds an earlier result, which is not of this scan{more}.")
 
 
 def _prepare(run: Run, output: Path, execution: Execution) -> Plan:

@@ -46,9 +46,8 @@ def read_scan(keys: Mapping[str, Any]) -> dict[str, list[str]]:
     names = names_in([keys.get("gauge"), keys.get("mode")]) if given else set()
     for name in given:
         if canonical_name(name) not in names:
-            hint = " `spin2 converge` varies that." * (name in ("points", "tolerance")) or suggest(
-                name, names
-            )
+            refines = name in ("points", "tolerance")
+            hint = " `spin2 converge` varies that." if refines else suggest(name, names)
             raise InputError(f"[scan] varies {name!r}, but no formula uses it.{hint}")
     scan = {name: _scan_values(name, values) for name, values in given.items()}
     if (count := math.prod(map(len, scan.values()))) > MAX_SCAN:

@@ -44,7 +44,7 @@ def estimate(columns: Columns, psi: Complex, other: Complex | None) -> tuple[Rea
         return np.full(psi.shape[:2], np.inf), False
     coarse, fine = sorted((psi, other), key=lambda fields: fields.shape[-1])
     gaps = np.abs(coarse - _cubic(fine, np.linspace(0, fine.shape[-1] - 1, coarse.shape[-1]))).max(axis=2)
-    worst = (gaps.max(axis=1) / sizes.largest(columns, psi) * sizes.shares(columns, psi)).max()
+    worst = (gaps.max(axis=1) / sizes.largest_of_pair(columns, psi)).max()
     # A component that is mostly error must not make the errors of the others look small.
     peaks = np.abs(psi).max(axis=2)
     peaks[:, :4] = np.maximum(peaks - gaps, 0)[:, :4]

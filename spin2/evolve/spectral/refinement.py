@@ -81,8 +81,7 @@ def _on_future_scri(settings: Settings, crossing: Crossing, u: Real) -> Complex:
 
 def _difference(columns: Columns, coarse: Complex, fine: Complex) -> Real:
     """(M, 5), relative to the largest value of each mode, or of its partner at the wall."""
-    scale = sizes.largest(columns, fine) / sizes.shares(columns, fine)
-    return np.abs(fine - coarse).max(axis=2) / scale[:, None]
+    return np.abs(fine - coarse).max(axis=2) / sizes.largest_of_pair(columns, fine)[:, None]
 
 
 @dataclass

@@ -52,7 +52,7 @@ def plot(
         figure = gauge_figure(subject.gauge, 1 - subject.scri_minus.r[0])
     else:
         row = find_mode(subject, mode)
-        outgoing = echo(subject, row) if mode is None and tuple(components) == (0, 4) else row
+        outgoing = echo(subject, row) if mode is None and components == (0, 4) else row
         figure = result_figure(subject, kind or default_kind(subject), (row, outgoing), components, part)
     if not title:
         figure.suptitle("").set_visible(False)
