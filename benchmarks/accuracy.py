@@ -15,18 +15,18 @@ from spin2.arrays import Complex, Real
 from spin2.codegen.kernel import load_kernel
 from spin2.derive.gauge import as_gauge
 from spin2.evolve.driver import evolve_modes
-from spin2.evolve.problem import Settings, Wave
+from spin2.evolve.problem import ModeData, Settings
 
 ROOT = Path(__file__).parents[1]
 sys.path.append(str(ROOT / "tests"))
 from references import Reflected  # noqa: E402
 
-Case = tuple[int, Wave, Any, dict[str, Any]]  # l, the wave, its fields on future scri, and the wall
+Case = tuple[int, ModeData, Any, dict[str, Any]]  # l, the wave, its fields on future scri, and the wall
 
 
 def exact_case(l: int, exact: Any, family: str = "semi") -> Case:
     (data,) = spin2.data_sets({"l": l, "m": 0, "exact": exact}, family, 1.0, "exact")
-    return l, Wave(0, data, data.wall), data.exact_scri_plus, {"boundary": "exact", "rhat_max": 1.0}
+    return l, ModeData(0, data, data.wall), data.exact_scri_plus, {"boundary": "exact", "rhat_max": 1.0}
 
 
 def analytic(l: int) -> Case:

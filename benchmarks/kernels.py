@@ -21,7 +21,7 @@ from spin2.derive.admissible import read_gauge
 from spin2.derive.gauge import NAMED
 from spin2.evolve.fd import explicit
 from spin2.evolve.fd.operators import Closures
-from spin2.evolve.fd.stretch import Frame, Steps
+from spin2.evolve.fd.segments import GaugeGrid, Steps
 
 PEERS = {"coffee": "peer_coffee", "numpy": "problem", "numba": "peer_numba", "devito": "peer_devito"}
 STEPS = {201: 200, 2001: 2000, 20001: 2000, 200001: 256}
@@ -50,7 +50,10 @@ def multiply_and_add(long rounds, double x):
 def ours(
     points: int, steps: int, gauge: Gauge | str = "diagonal", threads: int = 1, inflow: float = 1
 ) -> problem.Advance:
-    frame, dt = Frame(load_kernel(gauge), 2, np.linspace(0, 1, points), threads), problem.step_size(points)
+    frame, dt = (
+        GaugeGrid(load_kernel(gauge), 2, np.linspace(0, 1, points), threads),
+        problem.step_size(points),
+    )
     times = dt * np.arange(steps + 1)
     wall = explicit.Wall(
         0.0, inflow * np.asarray(problem.at_wall(times[:-1, None] + dt * np.array([0, 0.5, 0.5, 1])))

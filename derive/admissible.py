@@ -9,12 +9,12 @@ from functools import cache
 import mpmath as mp
 import sympy as sp
 
-from spin2.derive.families import FAMILIES, SEMI, Chart
-from spin2.derive.formula import parse_formula
+from spin2.derive.families.family import FAMILIES, SEMI, Chart
 from spin2.derive.gauge import Gauge
 from spin2.derive.removable import DIGITS, numeric, regular_form
 from spin2.derive.symbols import r, rhat, t
 from spin2.errors import InputError
+from spin2.formula.parser import parse_formula
 
 _SAMPLES = 600
 _CORNERS = (sp.Piecewise, sp.Abs, sp.sign, sp.Min, sp.Max, sp.Heaviside, sp.floor, sp.ceiling)

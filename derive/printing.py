@@ -5,12 +5,12 @@ from collections.abc import Callable
 import sympy as sp
 
 from spin2.derive.admissible import read_gauge
-from spin2.derive.bianchi import spin2_system, terms
-from spin2.derive.families import FAMILIES, Chart
+from spin2.derive.families.family import FAMILIES, Chart
 from spin2.derive.gauge import Gauge, as_gauge
-from spin2.derive.harmonics import ladder_values
-from spin2.derive.scri import past_transport
+from spin2.derive.scri.transport import past_transport
 from spin2.derive.symbols import f, kappa, r, t
+from spin2.derive.system.bianchi import spin2_system, terms
+from spin2.derive.system.harmonics import ladder_values
 from spin2.errors import InputError
 
 Sum = list[tuple[sp.Expr, str]]  # coefficients, each with the name of what it multiplies

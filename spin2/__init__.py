@@ -11,7 +11,7 @@ __version__ = "0.1.0"
 # Each public name and its module. The imports below say the same to type checkers; a test compares them.
 _HOMES = {
     "BuildError": "spin2.errors",
-    "CauchyResult": "spin2.evolve.cauchy",
+    "CauchyResult": "spin2.evolve.cauchy.between_slices",
     "Convergence": "spin2.run.convergence",
     "DataSet": "spin2.data.dataset",
     "Gauge": "spin2.derive.gauge",
@@ -22,27 +22,27 @@ _HOMES = {
     "Solution": "spin2.verification.solutions",
     "Spin2Error": "spin2.errors",
     "Verification": "spin2.verification.results",
-    "Waveform": "spin2.files.radiation",
+    "Waveform": "spin2.waveforms.radiation",
     "build": "spin2.codegen.build",
-    "cauchy": "spin2.evolve.cauchy",
+    "cauchy": "spin2.evolve.cauchy.between_slices",
     "check_solution": "spin2.verification.own_solution",
     "converge": "spin2.run.convergence",
     "data_sets": "spin2.data.sets",
     "evaluate": "spin2.run.evaluation",
     "exact_solution": "spin2.verification.solutions",
-    "export": "spin2.files.exports.export",
+    "export": "spin2.io.exports.export",
     "format_equations": "spin2.derive.printing",
-    "load": "spin2.files.results",
+    "load": "spin2.io.results.reading",
     "on_sphere": "spin2.data.harmonics",
-    "plot": "spin2.files.plots.figures",
+    "plot": "spin2.plots.figures",
     "read_run": "spin2.run.reading",
     "reproduce": "spin2.paper.reproduce",
     "run_data": "spin2.run.initial_data",
     "run_evolution": "spin2.run.evolution",
     "run_scan": "spin2.run.evolution",
-    "solve_on_sphere": "spin2.data.sphere",
+    "solve_on_sphere": "spin2.data.solvers.sphere",
     "verify": "spin2.verification.checking",
-    "waveform": "spin2.files.radiation",
+    "waveform": "spin2.waveforms.radiation",
 }
 
 if TYPE_CHECKING:
@@ -50,21 +50,19 @@ if TYPE_CHECKING:
     from spin2.data.dataset import DataSet as DataSet
     from spin2.data.harmonics import on_sphere as on_sphere
     from spin2.data.sets import data_sets as data_sets
-    from spin2.data.sphere import solve_on_sphere as solve_on_sphere
+    from spin2.data.solvers.sphere import solve_on_sphere as solve_on_sphere
     from spin2.derive.gauge import Gauge as Gauge
     from spin2.derive.printing import format_equations as format_equations
     from spin2.errors import BuildError as BuildError
     from spin2.errors import InputError as InputError
     from spin2.errors import RunError as RunError
     from spin2.errors import Spin2Error as Spin2Error
-    from spin2.evolve.cauchy import CauchyResult as CauchyResult
-    from spin2.evolve.cauchy import cauchy as cauchy
-    from spin2.files.exports.export import export as export
-    from spin2.files.plots.figures import plot as plot
-    from spin2.files.radiation import Waveform as Waveform
-    from spin2.files.radiation import waveform as waveform
-    from spin2.files.results import load as load
+    from spin2.evolve.cauchy.between_slices import CauchyResult as CauchyResult
+    from spin2.evolve.cauchy.between_slices import cauchy as cauchy
+    from spin2.io.exports.export import export as export
+    from spin2.io.results.reading import load as load
     from spin2.paper.reproduce import reproduce as reproduce
+    from spin2.plots.figures import plot as plot
     from spin2.records import Result as Result
     from spin2.run.convergence import Convergence as Convergence
     from spin2.run.convergence import converge as converge
@@ -79,6 +77,8 @@ if TYPE_CHECKING:
     from spin2.verification.results import Verification as Verification
     from spin2.verification.solutions import Solution as Solution
     from spin2.verification.solutions import exact_solution as exact_solution
+    from spin2.waveforms.radiation import Waveform as Waveform
+    from spin2.waveforms.radiation import waveform as waveform
 else:
     __all__ = sorted(_HOMES)
 

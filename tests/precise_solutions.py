@@ -6,9 +6,16 @@ from functools import cache, lru_cache
 import mpmath
 import sympy as sp
 
-from spin2.derive.families import FULL, Chart
+from spin2.derive.families.family import FULL, Chart
 from spin2.derive.precise import compile_precise, working_digits
-from spin2.derive.solutions import derivatives_at, horizontal_sum, null_times, physical_sum, rescaled, z
+from spin2.derive.solutions.potentials import (
+    derivatives_at,
+    horizontal_sum,
+    null_times,
+    physical_sum,
+    rescaled,
+    z,
+)
 from spin2.derive.symbols import r, t
 
 LEVEL_CHART = Chart(FULL, sp.pi * (1 - r), t)

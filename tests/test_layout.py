@@ -7,11 +7,13 @@ import spin2
 
 PACKAGE = Path(spin2.__file__).parent
 TIERS = [
+    ["formula"],
     ["derive"],
     ["codegen"],
     ["evolve"],
-    ["files"],
     ["data"],
+    ["waveforms"],
+    ["io", "plots"],
     ["run"],
     ["paper", "verification"],
     ["commands"],

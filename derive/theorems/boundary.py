@@ -2,19 +2,19 @@
 
 import sympy as sp
 
-from spin2.derive.families import FULL, SEMI, Chart
+from spin2.derive.families.family import FULL, SEMI, Chart
 from spin2.derive.symbols import r, t
-from spin2.derive.theorems import printed
-from spin2.derive.theorems.claims import Steps, claim
-from spin2.derive.theorems.findings import nonzero, zero
-from spin2.derive.theorems.subject import Subject
+from spin2.derive.theorems.checking.claims import Steps, claim
+from spin2.derive.theorems.checking.findings import nonzero, zero
+from spin2.derive.theorems.checking.specialised import SpecialisedSystem
+from spin2.derive.theorems.printed import formulas as printed
 
 # kappa = (1 - r) mu(r) is every kappa with a simple zero at the cylinder.
 mu = sp.Function("mu", positive=True)(r)
 
 
 @claim("geometry.scri", any_gauge=True)
-def scri(subject: Subject) -> Steps:
+def scri(subject: SpecialisedSystem) -> Steps:
     """Theta vanishes on both scris, where u or v is infinite. l is tangent to past scri, n to future scri."""
     family = subject.family
     ends = {-1: ("past", family.retarded, subject.tetrad.l), 1: ("future", family.advanced, subject.tetrad.n)}
@@ -31,7 +31,7 @@ def scri(subject: Subject) -> Steps:
 
 
 @claim("geometry.infinities")
-def infinities(subject: Subject) -> Steps:
+def infinities(subject: SpecialisedSystem) -> Steps:
     """Scri meets the cylinder at I^+-, where the clock is +-1/|kappa'| (semi) or +-pi/|kappa'| (full). In
     the full family it meets the origin at i^+-. The named gauges have the printed curves."""
     family = subject.family
@@ -52,7 +52,7 @@ def infinities(subject: Subject) -> Steps:
     yield zero("full-horizontal", time, sp.tanh(20 * height) - sp.tanh(20 * sp.pi * (1 - r) / printed.c))
 
 
-def _radius_of_cylinder(subject: Subject) -> sp.Expr:
+def _radius_of_cylinder(subject: SpecialisedSystem) -> sp.Expr:
     top, bottom = sp.fraction(sp.cancel(subject.tetrad.radius))
     if bottom.subs(r, 1) == 0:  # l'Hopital's rule
         top, bottom = top.diff(r), bottom.diff(r)

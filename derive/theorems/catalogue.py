@@ -12,7 +12,7 @@ from spin2.derive.theorems import (
     misprints,
     regularity,
 )
-from spin2.derive.theorems.claims import Claim
+from spin2.derive.theorems.checking.claims import Claim
 
 _MODULES = (
     geometry,

@@ -6,29 +6,35 @@ when it does for exp(rate z) with a general rate, where it is a polynomial in th
 
 import sympy as sp
 
-from spin2.derive.families import FULL
-from spin2.derive.solutions import horizontal_solution, paper_solution, physical_sum, whole_solution, z
+from spin2.derive.families.family import FULL
+from spin2.derive.solutions.potentials import (
+    horizontal_solution,
+    paper_solution,
+    physical_sum,
+    whole_solution,
+    z,
+)
 from spin2.derive.symbols import r
-from spin2.derive.theorems import printed
-from spin2.derive.theorems.claims import Steps, claim
-from spin2.derive.theorems.findings import nonzero, zero
+from spin2.derive.system.transform import radiation_factor, scri_time
+from spin2.derive.theorems.checking.claims import Steps, claim
+from spin2.derive.theorems.checking.findings import nonzero, zero
+from spin2.derive.theorems.checking.linear import residuals
+from spin2.derive.theorems.checking.specialised import SpecialisedSystem
 from spin2.derive.theorems.laws import PHYSICAL
-from spin2.derive.theorems.linear import residuals
-from spin2.derive.theorems.subject import Subject
-from spin2.derive.transform import radiation_factor, scri_time
+from spin2.derive.theorems.printed import formulas as printed
 
 DEGREES = range(2, 7)
 ANY, ANY_OTHER = (sp.exp(rate * z) for rate in sp.symbols("alpha beta"))
 
 
 @claim("solutions.paper", "semi", any_gauge=True)
-def paper(subject: Subject) -> Steps:
+def paper(subject: SpecialisedSystem) -> Steps:
     """The paper's exact solution for l = 2 solves all eight equations."""
     yield zero("the eight equations", residuals(subject.at(2).eight.values(), paper_solution(subject.chart)))
 
 
 @claim("solutions.horizontal", "semi", degrees=DEGREES)
-def horizontal(subject: Subject) -> Steps:
+def horizontal(subject: SpecialisedSystem) -> Steps:
     """The closed form of the horizontal gauge solves all eight equations, for any potentials H and J."""
     for l in DEGREES:
         equations = subject.within(printed.HORIZONTAL).at(l).eight.values()
@@ -36,7 +42,7 @@ def horizontal(subject: Subject) -> Steps:
 
 
 @claim("solutions.whole", "full", degrees=DEGREES)
-def whole(subject: Subject) -> Steps:
+def whole(subject: SpecialisedSystem) -> Steps:
     """The closed form on all of Minkowski space solves its eight equations, for any potential G."""
     for l in DEGREES:
         equations = subject.within(PHYSICAL).at(l).eight.values()
@@ -44,7 +50,7 @@ def whole(subject: Subject) -> Steps:
 
 
 @claim("solutions.origin", "full", degrees=DEGREES, assumes="Taylor's theorem, for a smooth G")
-def origin(subject: Subject) -> Steps:
+def origin(subject: SpecialisedSystem) -> Steps:
     """That solution is regular at the origin: each physical component is of order R^(l-2) there."""
     for l in DEGREES:
         # About any T, the term z^n of G gives a multiple of R^(n-l-3).
@@ -55,7 +61,7 @@ def origin(subject: Subject) -> Steps:
 
 
 @claim("solutions.scattering", "full", degrees=DEGREES, assumes="G and its derivatives are bounded")
-def scattering(subject: Subject) -> Steps:
+def scattering(subject: SpecialisedSystem) -> Steps:
     """For kappa = cos(pi r/2), psi_4 on future scri at 1 - r is (-1)^(l+1) tan(pi r/2)^3 times psi_0 on past
     scri at r."""
     outgoing, ingoing = (printed.COSINE.specialise(radiation_factor(FULL, side)) for side in (1, -1))

@@ -2,18 +2,18 @@
 
 import sympy as sp
 
-from spin2.derive.families import SEMI
-from spin2.derive.moments import data_chart
-from spin2.derive.scri import on_scri, past_transport
+from spin2.derive.families.family import SEMI
+from spin2.derive.scri.moments import data_chart
+from spin2.derive.scri.transport import on_scri, past_transport
 from spin2.derive.symbols import a, r
-from spin2.derive.theorems import printed_data as printed
-from spin2.derive.theorems.claims import Steps, claim
-from spin2.derive.theorems.findings import nonzero, zero
-from spin2.derive.theorems.linear import slope
+from spin2.derive.system.transform import field_factor
+from spin2.derive.theorems.checking.claims import Steps, claim
+from spin2.derive.theorems.checking.findings import nonzero, zero
+from spin2.derive.theorems.checking.linear import slope
+from spin2.derive.theorems.checking.specialised import SpecialisedSystem
 from spin2.derive.theorems.past_scri import PastScri, in_variable, past_scri
-from spin2.derive.theorems.printed import LADDER, c, s
-from spin2.derive.theorems.subject import Subject
-from spin2.derive.transform import field_factor
+from spin2.derive.theorems.printed import data as printed
+from spin2.derive.theorems.printed.formulas import LADDER, c, s
 
 ANY = sp.Function("psi")
 
@@ -26,7 +26,7 @@ def iterated_residual(scri: PastScri, family: str, k: int, ladder: sp.Expr) -> s
 
 
 @claim("theorems.transport")
-def transport(subject: Subject) -> Steps:
+def transport(subject: SpecialisedSystem) -> Steps:
     """The ODEs on past scri, and their solutions by iterated integrals, are the printed ones."""
     scri, family = past_scri(subject), subject.family.name
     for k in range(1, 5):
@@ -36,7 +36,7 @@ def transport(subject: Subject) -> Steps:
 
 
 @claim("theorems.moments")
-def moments(subject: Subject) -> Steps:
+def moments(subject: SpecialisedSystem) -> Steps:
     """Integrating factors turn those ODEs into d F_k = a_(k-1) F_(k-1) dV. So psi_k depends on psi_0 through
     its moments with polynomials in V up to degree k - 1, and their weights are the printed ones."""
     scri, found = past_scri(subject), subject.derivation.quadrature(subject.family)
@@ -57,7 +57,7 @@ def moments(subject: Subject) -> Steps:
 
 
 @claim("theorems.single-integrals")
-def single_integrals(subject: Subject) -> Steps:
+def single_integrals(subject: SpecialisedSystem) -> Steps:
     """The data that vanish before the wave are psi_k(r) = a_0 ... a_(k-1) / (k-1)! times the integral of
     (V(r) - V(y))^(k-1) F_0(y) dV(y) / mu_k(r), whose kernel has a closed form."""
     scri, found, y = past_scri(subject), subject.derivation.quadrature(subject.family), sp.Symbol("y")
@@ -78,14 +78,14 @@ def single_integrals(subject: Subject) -> Steps:
         before = kernel
 
 
-def gauge_factors(subject: Subject) -> list[sp.Expr]:
+def gauge_factors(subject: SpecialisedSystem) -> list[sp.Expr]:
     """The integrating factors mu_0 .. mu_4 of the subject's own gauge."""
     scale = field_factor(data_chart(subject.family), subject.chart)
     return [factor / scale for factor in subject.derivation.quadrature(subject.family).factors]
 
 
 @claim("theorems.any-gauge", any_gauge=True)
-def any_gauge(subject: Subject) -> Steps:
+def any_gauge(subject: SpecialisedSystem) -> Steps:
     """In any gauge the integrating factors are those of the data's gauge over the cube of the ratio of the
     kappas, with the same V. So the theorems hold there too, with the weights divided likewise."""
     factors, rate = gauge_factors(subject), subject.derivation.quadrature(subject.family).potential.diff(r)

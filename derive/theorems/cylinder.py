@@ -11,13 +11,13 @@ from typing import NamedTuple
 import sympy as sp
 from sympy.polys.matrices import DomainMatrix
 
-from spin2.derive.solutions import horizontal_sum
+from spin2.derive.solutions.potentials import horizontal_sum
 from spin2.derive.symbols import a, r, t
-from spin2.derive.theorems import printed
-from spin2.derive.theorems.claims import Steps, claim
-from spin2.derive.theorems.findings import holds, zero
-from spin2.derive.theorems.linear import coefficients
-from spin2.derive.theorems.subject import Subject
+from spin2.derive.theorems.checking.claims import Steps, claim
+from spin2.derive.theorems.checking.findings import holds, zero
+from spin2.derive.theorems.checking.linear import coefficients
+from spin2.derive.theorems.checking.specialised import SpecialisedSystem
+from spin2.derive.theorems.printed import formulas as printed
 
 DEGREES = range(2, 7)
 p = sp.Symbol("p")
@@ -37,7 +37,7 @@ class Solution(NamedTuple):
         return self.plain[k].eval(-1)
 
 
-def cylinder_equations(subject: Subject) -> list[list[sp.Poly]]:
+def cylinder_equations(subject: SpecialisedSystem) -> list[list[sp.Poly]]:
     """For each of the eight ODEs, what multiplies the five d_t phi_k and the five phi_k, in t and p."""
     scales = [sp.prod(subject.ladder[a[j]] for j in range(k)) for k in range(5)]
     rows = []
@@ -81,7 +81,7 @@ def _constraint_rank(equations: list[list[sp.Poly]], order: int) -> int:
     return sp.Matrix([[entry.eval({t: 0, p: order}) for entry in row] for row in equations]).rank() - 5
 
 
-def logarithmic_orders(subject: Subject) -> list[int]:
+def logarithmic_orders(subject: SpecialisedSystem) -> list[int]:
     """The p from 3 to l + 1 at which no solution without a logarithm has psi_0 = rhat^p on past scri."""
     equations, l = cylinder_equations(subject), int(subject.degree)
     solutions = {order: solve_order(equations, order, order + l) for order in range(3, l + 2)}
@@ -93,7 +93,7 @@ def logarithmic_orders(subject: Subject) -> list[int]:
 
 
 @claim("cylinder.logarithms", "semi", degrees=DEGREES)
-def logarithms(subject: Subject) -> Steps:
+def logarithms(subject: SpecialisedSystem) -> Steps:
     """A term rhat^p of psi_0 on past scri, p >= 3, brings a logarithm to future scri exactly when p <= l. The
     terms of C_2, C_3 and C_4 bring none."""
     for l in DEGREES:
@@ -116,7 +116,7 @@ def logarithms(subject: Subject) -> Steps:
 
 
 @claim("cylinder.example", "semi")
-def example(subject: Subject) -> Steps:
+def example(subject: SpecialisedSystem) -> Steps:
     """For l = 3 and psi_0 = rhat^3 on past scri, psi_0 holds (15/32) rhat^3 (t-1) (t+1)^5
     log((1+t)/(1-t))."""
     (solution,) = (s for s in solve_order(cylinder_equations(subject.at(3)), 3, 6) if s.has_logarithm)

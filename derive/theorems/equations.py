@@ -5,16 +5,16 @@ from functools import partial
 
 import sympy as sp
 
-from spin2.derive.families import SEMI, Chart
-from spin2.derive.origin import origin_reduction
-from spin2.derive.scri import future_transport, on_scri, past_transport
+from spin2.derive.families.family import SEMI, Chart
+from spin2.derive.scri.transport import future_transport, on_scri, past_transport
 from spin2.derive.symbols import psi, r, t
-from spin2.derive.theorems import printed
+from spin2.derive.system.origin import origin_reduction
 from spin2.derive.theorems.boundary import mu
-from spin2.derive.theorems.claims import Steps, claim
-from spin2.derive.theorems.findings import zero
-from spin2.derive.theorems.linear import coefficients, mismatch, residuals, slope
-from spin2.derive.theorems.subject import Subject
+from spin2.derive.theorems.checking.claims import Steps, claim
+from spin2.derive.theorems.checking.findings import zero
+from spin2.derive.theorems.checking.linear import coefficients, mismatch, residuals, slope
+from spin2.derive.theorems.checking.specialised import SpecialisedSystem
+from spin2.derive.theorems.printed import formulas as printed
 
 
 def matrices(equations: Sequence[sp.Expr]) -> tuple[sp.Matrix, sp.Matrix, sp.Matrix]:
@@ -28,7 +28,7 @@ def matrices(equations: Sequence[sp.Expr]) -> tuple[sp.Matrix, sp.Matrix, sp.Mat
 
 
 @claim("equations.evolution", any_gauge=True)
-def evolution(subject: Subject) -> Steps:
+def evolution(subject: SpecialisedSystem) -> Steps:
     """The five evolution equations are the printed ones, term by term, for any l."""
     semi = subject.family == SEMI
     theirs = (
@@ -45,7 +45,7 @@ def evolution(subject: Subject) -> Steps:
 
 
 @claim("equations.constraints", any_gauge=True)
-def constraints(subject: Subject) -> Steps:
+def constraints(subject: SpecialisedSystem) -> Steps:
     """The three constraints are the printed ones, term by term, for any l."""
     semi, kappa = subject.family == SEMI, subject.chart.kappa
     theirs = (
@@ -56,7 +56,7 @@ def constraints(subject: Subject) -> Steps:
 
 
 @claim("equations.transport", any_gauge=True)
-def transport(subject: Subject) -> Steps:
+def transport(subject: SpecialisedSystem) -> Steps:
     """D_1 .. D_4 are the paper's equations intrinsic to past scri. On each scri, the transport ODEs are the
     four equations that are intrinsic to it."""
     frame, components = printed.frame(subject.chart), subject.system.components
@@ -74,7 +74,7 @@ def transport(subject: Subject) -> Steps:
 
 
 @claim("equations.hyperbolicity", any_gauge=True)
-def hyperbolicity(subject: Subject) -> Steps:
+def hyperbolicity(subject: SpecialisedSystem) -> Steps:
     """The principal matrices are real and diagonal. That of d/dt is positive exactly while |clock kappa'| < 1
     (semi) or pi (full); so between the scris where (1 - r) |kappa'| <= kappa. With kappa' < 0, psi_0 loses it
     in the future and psi_4 in the past."""
@@ -87,7 +87,7 @@ def hyperbolicity(subject: Subject) -> Steps:
     yield zero("on future scri", tilt / clock * subject.specialise(subject.family.scri) - steepness)
 
 
-def time_coefficients(subject: Subject, side: int) -> list[sp.Expr]:
+def time_coefficients(subject: SpecialisedSystem, side: int) -> list[sp.Expr]:
     """What multiplies d psi_k / d clock at the bottom (side = -1) or top of the cylinder, for any kappa."""
     family, chart = subject.family, Chart(subject.family, (1 - r) * mu, t)
     height = sp.cancel(chart.specialise(side * family.scri))
@@ -95,7 +95,7 @@ def time_coefficients(subject: Subject, side: int) -> list[sp.Expr]:
 
 
 @claim("equations.degeneracy")
-def degeneracy(subject: Subject) -> Steps:
+def degeneracy(subject: SpecialisedSystem) -> Steps:
     """In every gauge, the equation of psi_4 alone degenerates at I^-, and that of psi_0 alone at I^+. In the
     semi family hyperbolicity ends at t = +-(1 + rhat)^2 (diagonal gauge), or on scri (horizontal gauge)."""
     for name, side, expected in ("I^-", -1, (2, 1, 1, 1, 0)), ("I^+", 1, (0, 1, 1, 1, 2)):
@@ -110,7 +110,7 @@ def degeneracy(subject: Subject) -> Steps:
 
 
 @claim("equations.propagation", any_gauge=True)
-def propagation(subject: Subject) -> Steps:
+def propagation(subject: SpecialisedSystem) -> Steps:
     """By the evolution equations, d/dt of the constraints is linear in the constraints, with no radial
     derivative. So they propagate, and need no boundary condition."""
     dt, dr, value = matrices(subject.evolution)
@@ -130,7 +130,7 @@ def propagation(subject: Subject) -> Steps:
 
 
 @claim("equations.origin-equivalence", any_gauge=True)
-def origin_equivalence(subject: Subject) -> Steps:
+def origin_equivalence(subject: SpecialisedSystem) -> Steps:
     """The reduction for the origin is (k/4) D_k + (1 - k/4) N_k for radius * psi_k. It differs from multiples
     of the paper's evolution equations by the constraints alone, so both have the same solutions."""
     reduction, radius = subject.each(origin_reduction(subject.system.components)), subject.tetrad.radius
@@ -145,7 +145,7 @@ def origin_equivalence(subject: Subject) -> Steps:
 
 
 @claim("equations.origin-symmetry", any_gauge=True)
-def origin_symmetry(subject: Subject) -> Steps:
+def origin_symmetry(subject: SpecialisedSystem) -> Steps:
     """With the binomial weights C(4, k) that reduction is symmetric, and its terms in 1/radius are
     antisymmetric, so that they drop out of the energy estimate."""
     reduction = subject.each(origin_reduction(subject.system.components))

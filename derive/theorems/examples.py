@@ -5,24 +5,24 @@ from typing import Any
 
 import sympy as sp
 
-from spin2.derive.families import SEMI
+from spin2.derive.families.family import SEMI
 from spin2.derive.precise import compile_precise, working_digits
 from spin2.derive.symbols import r
 from spin2.derive.symbols import rhat as x
-from spin2.derive.theorems import printed_appendix as appendix
-from spin2.derive.theorems import printed_data as printed
-from spin2.derive.theorems.claims import Steps, claim
-from spin2.derive.theorems.findings import Finding, Level, holds, nonzero, small, zero
+from spin2.derive.system.transform import field_factor
+from spin2.derive.theorems.checking.claims import Steps, claim
+from spin2.derive.theorems.checking.findings import Finding, Level, holds, nonzero, small, zero
+from spin2.derive.theorems.checking.specialised import SpecialisedSystem
 from spin2.derive.theorems.past_scri import PastScri, past_scri
-from spin2.derive.theorems.printed import DIAGONAL, HORIZONTAL
-from spin2.derive.theorems.subject import Subject
-from spin2.derive.transform import field_factor
+from spin2.derive.theorems.printed import appendix
+from spin2.derive.theorems.printed import data as printed
+from spin2.derive.theorems.printed.formulas import DIAGONAL, HORIZONTAL
 
 QUADRATURE = "quadrature with 30 digits"
 
 
 @claim("examples.exact-data")
-def exact_data(subject: Subject) -> Steps:
+def exact_data(subject: SpecialisedSystem) -> Steps:
     """The exact data sets for l = 2 solve the transport equations, and vanish at the ends of their
     supports."""
     scri = past_scri(subject.at(2))
@@ -48,7 +48,7 @@ def algebraic_zero(label: str, numbers: Sequence[sp.Expr]) -> Finding:
 
 
 @claim("examples.deltas")
-def deltas(subject: Subject) -> Steps:
+def deltas(subject: SpecialisedSystem) -> Steps:
     """One delta peak has a first moment. Two, three and five peaks, with the weights of the paper's text,
     have one, two and four moments that vanish."""
     scri, p = past_scri(subject), sp.symbols("r_1:6", positive=True)
@@ -88,7 +88,7 @@ def horizontal_piece(j: int, mended: bool = True) -> list[sp.Expr]:
 
 
 @claim("examples.polynomials", "semi")
-def polynomials(subject: Subject) -> Steps:
+def polynomials(subject: SpecialisedSystem) -> Steps:
     """The weights A_j make the four moments of the piecewise polynomial vanish, and the appendix's 30
     polynomials, two of them mended, are its data set in the diagonal gauge."""
     scri, before = past_scri(subject.at(2)), sp.zeros(5, 1)
@@ -126,7 +126,7 @@ def distance(value: Any, digits: str, sign: int = -1) -> float:
 
 
 @claim("examples.bumps")
-def bumps(subject: Subject) -> Steps:
+def bumps(subject: SpecialisedSystem) -> Steps:
     """The weight of three bumps (semi, taken from the outermost inwards) or of two (full) has the printed
     digits."""
     semi = subject.family == SEMI

@@ -4,14 +4,14 @@ from collections.abc import Sequence
 
 import sympy as sp
 
-from spin2.derive.families import FULL
-from spin2.derive.geometry import SpinCoefficients, derivative_along
-from spin2.derive.harmonics import Y, eth, eth_prime
+from spin2.derive.families.family import FULL
 from spin2.derive.symbols import COORDINATES, a, phi, theta
-from spin2.derive.theorems import printed
-from spin2.derive.theorems.claims import Steps, claim
-from spin2.derive.theorems.findings import zero
-from spin2.derive.theorems.subject import Subject
+from spin2.derive.system.geometry import SpinCoefficients, derivative_along
+from spin2.derive.system.harmonics import Y, eth, eth_prime
+from spin2.derive.theorems.checking.claims import Steps, claim
+from spin2.derive.theorems.checking.findings import zero
+from spin2.derive.theorems.checking.specialised import SpecialisedSystem
+from spin2.derive.theorems.printed import formulas as printed
 
 HARMONIC_DEGREES = range(2, 5)
 
@@ -27,14 +27,14 @@ def product_errors(metric: sp.Matrix, vectors: Sequence[sp.Matrix]) -> sp.Matrix
     return frame.T * metric * frame - sp.diag(swap, -swap)
 
 
-def frame_of(subject: Subject) -> printed.Frame:
+def frame_of(subject: SpecialisedSystem) -> printed.Frame:
     tetrad = subject.tetrad
     A, B, C = (sp.sqrt(2) * entry for entry in (tetrad.l[0], tetrad.l[1], tetrad.n[0]))
     return printed.Frame(A, B, C, tetrad.radius, subject.spin.epsilon, subject.spin.rho)
 
 
 @claim("geometry.metric", any_gauge=True)
-def metric(subject: Subject) -> Steps:
+def metric(subject: SpecialisedSystem) -> Steps:
     """The derived metric is the printed one, and is Minkowski's times the square of the conformal factor."""
     family, derived = subject.family, subject.tetrad.metric
     T, R, factor = printed.embedding(subject.chart)
@@ -48,7 +48,7 @@ def metric(subject: Subject) -> Steps:
 
 
 @claim("geometry.tetrad", any_gauge=True)
-def tetrad(subject: Subject) -> Steps:
+def tetrad(subject: SpecialisedSystem) -> Steps:
     """l.n = 1 and m.mbar = -1, the other products vanish, and l + n points along d/dt."""
     found = subject.tetrad
     yield zero("the products", product_errors(found.metric, [found.l, found.n, found.m]))
@@ -67,7 +67,7 @@ def commutators(spin: SpinCoefficients) -> dict[tuple[int, int], list[sp.Expr]]:
 
 
 @claim("geometry.connection", any_gauge=True)
-def connection(subject: Subject) -> Steps:
+def connection(subject: SpecialisedSystem) -> Steps:
     """The twelve spin coefficients give the tetrad's commutators, and make the eth of the GHP formalism that
     of the unit sphere over sqrt(2) times the radius."""
     found, spin = subject.tetrad, subject.spin
@@ -84,7 +84,7 @@ def connection(subject: Subject) -> Steps:
 
 
 @claim("geometry.frame", any_gauge=True)
-def frame(subject: Subject) -> Steps:
+def frame(subject: SpecialisedSystem) -> Steps:
     """A, B, C, the radius g r, epsilon and rho have closed forms in kappa, which in the full family for
     kappa = cos(pi r/2) and any f are the printed ones."""
     for name, derived, expected in zip(
@@ -108,7 +108,7 @@ def harmonic(s: int, l: int, m: int) -> sp.Expr:
 
 
 @claim("geometry.harmonics", "none", degrees=HARMONIC_DEGREES)
-def harmonics(subject: Subject) -> Steps:
+def harmonics(subject: SpecialisedSystem) -> Steps:
     """On explicit harmonics with every m, eth' and eth lower and raise the spin weight with the factors a_k
     and -a_k, and the a_k are the printed ones."""
     yield zero("a_k for any l", [subject.ladder[a[k]] - printed.LADDER[k] for k in range(4)])

@@ -4,16 +4,11 @@ from collections.abc import Sequence
 
 import sympy as sp
 
-from spin2.derive.bianchi import Terms
-from spin2.derive.families import FULL, SEMI, Chart, Family
-from spin2.derive.scri import on_scri
+from spin2.derive.families.family import FULL, SEMI, Chart, Family
+from spin2.derive.scri.transport import on_scri
 from spin2.derive.symbols import r, t
-from spin2.derive.theorems import printed
-from spin2.derive.theorems.claims import Steps, claim
-from spin2.derive.theorems.findings import zero
-from spin2.derive.theorems.linear import coefficients, difference, slope
-from spin2.derive.theorems.subject import Subject
-from spin2.derive.transform import (
+from spin2.derive.system.bianchi import Terms
+from spin2.derive.system.transform import (
     CONFORMAL_WEIGHT,
     boost,
     clock_factor,
@@ -21,6 +16,11 @@ from spin2.derive.transform import (
     radiation_factor,
     scri_time,
 )
+from spin2.derive.theorems.checking.claims import Steps, claim
+from spin2.derive.theorems.checking.findings import zero
+from spin2.derive.theorems.checking.linear import coefficients, difference, slope
+from spin2.derive.theorems.checking.specialised import SpecialisedSystem
+from spin2.derive.theorems.printed import formulas as printed
 
 # Minkowski space itself, with T for t and R for r. It has no scri at a finite time.
 PHYSICAL = Chart(Family("physical", t + r, t - r, sp.S.One, t, sp.oo))
@@ -33,7 +33,9 @@ def short_boost(chart: Chart) -> sp.Expr:
     return sp.cos((chart.kappa * chart.f - sp.pi * r) / 2) / sp.cos((chart.kappa * chart.f + sp.pi * r) / 2)
 
 
-def carries(old: Subject, new: Subject, event: Sequence[sp.Expr], scale: sp.Expr, L: sp.Expr) -> Steps:
+def carries(
+    old: SpecialisedSystem, new: SpecialisedSystem, event: Sequence[sp.Expr], scale: sp.Expr, L: sp.Expr
+) -> Steps:
     """psi_k(t, r) = scale L^(2-k) old psi_k(event) turns each new equation into a multiple of the old one."""
     slopes = [[slope(part, x) for x in (t, r)] for part in (*event, scale, L)]
     moved = dict(zip((t, r), event, strict=True))
@@ -52,7 +54,7 @@ def _moved(expression: sp.Expr, event: dict[sp.Symbol, sp.Expr]) -> sp.Expr:
 
 
 @claim("transform.physical", any_gauge=True)
-def physical(subject: Subject) -> Steps:
+def physical(subject: SpecialisedSystem) -> Steps:
     """psi_k = Theta^-3 L^(2-k) Psi_k solves the eight equations exactly when the physical components Psi_k
     solve those of Minkowski space."""
     family, L = subject.family, short_boost(subject.chart)
@@ -66,7 +68,7 @@ def physical(subject: Subject) -> Steps:
 
 
 @claim("transform.gauge", any_gauge=True)
-def gauge(subject: Subject) -> Steps:
+def gauge(subject: SpecialisedSystem) -> Steps:
     """Between two gauges of a family, kappa times the clock is the same at an event, and the fields change by
     the cube of the ratio of the kappas."""
     new, old = subject.chart, Chart(subject.family, sp.Function("kappa_old", positive=True)(r), t)
@@ -77,7 +79,7 @@ def gauge(subject: Subject) -> Steps:
 
 
 @claim("transform.families", "full")
-def families(subject: Subject) -> Steps:
+def families(subject: SpecialisedSystem) -> Steps:
     """Fields of the horizontal gauge carry over to any fully compactified gauge. On past scri, for kappa =
     cos(pi r/2), the factor is (-cos(pi r))^(k-2) / (2 sin(pi r/2))^3, at rhat = -tan(pi r)/2."""
     chart = subject.chart
@@ -100,7 +102,7 @@ def families(subject: Subject) -> Steps:
 
 
 @claim("transform.radiation", any_gauge=True)
-def radiation(subject: Subject) -> Steps:
+def radiation(subject: SpecialisedSystem) -> Steps:
     """The factors and times of the waveforms: R Psi_0 against advanced time on past scri, and R Psi_4 against
     retarded time on future scri."""
     family = subject.family

@@ -4,9 +4,10 @@ import sympy as sp
 
 from spin2.derive.symbols import r, t
 from spin2.derive.symbols import rhat as x
-from spin2.derive.theorems import printed, printed_data
-from spin2.derive.theorems import printed_appendix as appendix
-from spin2.derive.theorems.claims import Steps, claim
+from spin2.derive.theorems.checking.claims import Steps, claim
+from spin2.derive.theorems.checking.findings import holds, large, nonzero, small, zero
+from spin2.derive.theorems.checking.linear import mismatch
+from spin2.derive.theorems.checking.specialised import SpecialisedSystem
 from spin2.derive.theorems.conditions import iterated_residual
 from spin2.derive.theorems.equations import matrices, time_coefficients
 from spin2.derive.theorems.examples import (
@@ -18,12 +19,12 @@ from spin2.derive.theorems.examples import (
     horizontal_piece,
     polynomial_moments,
 )
-from spin2.derive.theorems.findings import holds, large, nonzero, small, zero
 from spin2.derive.theorems.geometry import product_errors
-from spin2.derive.theorems.linear import mismatch
 from spin2.derive.theorems.past_scri import past_scri
-from spin2.derive.theorems.printed import LADDER
-from spin2.derive.theorems.subject import Subject
+from spin2.derive.theorems.printed import appendix
+from spin2.derive.theorems.printed import data as printed_data
+from spin2.derive.theorems.printed import formulas as printed
+from spin2.derive.theorems.printed.formulas import LADDER
 
 PRINTED, MENDED = "the printed form fails", "the mended form holds"
 a, b, c, gr = sp.symbols("a b c gr", positive=True)
@@ -37,21 +38,21 @@ def _tetrad_errors(radial: sp.Expr = b**2, size_of_m: sp.Expr = SIZE_OF_M) -> sp
 
 
 @claim("misprints.line-element", "none")
-def line_element(subject: Subject) -> Steps:
+def line_element(subject: SpecialisedSystem) -> Steps:
     """The general line element needs b^2 dr^2, not b dr^2, for its tetrad to be null."""
     yield nonzero(PRINTED, _tetrad_errors(radial=b))
     yield zero(MENDED, _tetrad_errors())
 
 
 @claim("misprints.tetrad-m", "none")
-def tetrad_m(subject: Subject) -> Steps:
+def tetrad_m(subject: SpecialisedSystem) -> Steps:
     """In m, the root covers the 2 alone, and not g r."""
     yield nonzero(PRINTED, _tetrad_errors(size_of_m=1 / sp.sqrt(2 * gr)))
     yield zero(MENDED, _tetrad_errors())
 
 
 @claim("misprints.intrinsic-source")
-def intrinsic_source(subject: Subject) -> Steps:
+def intrinsic_source(subject: SpecialisedSystem) -> Steps:
     """The source of the equations intrinsic to past scri is a_(k-1) psi_(k-1) / (g r), not 2 a_(k-1)
     psi_(k-1)."""
     frame = printed.frame(subject.chart)
@@ -61,7 +62,7 @@ def intrinsic_source(subject: Subject) -> Steps:
 
 
 @claim("misprints.kappa-prime", "semi")
-def kappa_prime(subject: Subject) -> Steps:
+def kappa_prime(subject: SpecialisedSystem) -> Steps:
     """In the semi-compactified equations intrinsic to past scri, kappa' means d kappa / d rhat, where
     elsewhere it is d kappa / dr."""
     kappa = subject.chart.kappa
@@ -75,33 +76,33 @@ def kappa_prime(subject: Subject) -> Steps:
 
 
 @claim("misprints.integral-index", "semi")
-def integral_index(subject: Subject) -> Steps:
+def integral_index(subject: SpecialisedSystem) -> Steps:
     """The horizontal gauge's integral for psi_k carries a_(k-1), not a_k."""
     scri = past_scri(subject)
     yield from (nonzero(PRINTED, iterated_residual(scri, "semi", k, LADDER[k])) for k in (1, 3, 4))
     yield zero(MENDED, [iterated_residual(scri, "semi", k, LADDER[k - 1]) for k in range(1, 5)])
 
 
-def _caption(subject: Subject, places: tuple[sp.Expr, ...]) -> Steps:
+def _caption(subject: SpecialisedSystem, places: tuple[sp.Expr, ...]) -> Steps:
     scri, weights, count = past_scri(subject), printed_data.FULL_DELTAS[places], len(places) - 1
     yield nonzero(PRINTED, delta_moments(scri, places[::-1], weights)[:count])
     yield algebraic_zero(MENDED, delta_moments(scri, places, weights)[:count])
 
 
 @claim("misprints.two-deltas", "full")
-def two_deltas(subject: Subject) -> Steps:
+def two_deltas(subject: SpecialisedSystem) -> Steps:
     """The caption of the two fully compactified peaks has their places exchanged."""
     return _caption(subject, printed_data.TWO)
 
 
 @claim("misprints.three-deltas", "full")
-def three_deltas(subject: Subject) -> Steps:
+def three_deltas(subject: SpecialisedSystem) -> Steps:
     """The caption of the three fully compactified peaks has their places reversed."""
     return _caption(subject, printed_data.THREE)
 
 
 @claim("misprints.matrix-weights", "semi")
-def matrix_weights(subject: Subject) -> Steps:
+def matrix_weights(subject: SpecialisedSystem) -> Steps:
     """The matrix for the piecewise polynomials takes the weights rhat^(1-i), not rhat^(-i)."""
     weights = past_scri(subject).weights
     yield nonzero(PRINTED, polynomial_moments([x**-i for i in range(1, 5)]))
@@ -109,7 +110,7 @@ def matrix_weights(subject: Subject) -> Steps:
 
 
 @claim("misprints.zeta-constant", "none")
-def zeta_constant(subject: Subject) -> Steps:
+def zeta_constant(subject: SpecialisedSystem) -> Steps:
     """Multiplied out, the profile zeta_j ends in j^2 (j+2)^2, not j^2 (j+1)."""
     j = sp.Symbol("j")
     rest = x**4 - 4 * (j + 1) * x**3 + 2 * (3 * (j + 1) ** 2 - 1) * x**2 - 4 * j * (j + 1) * (j + 2) * x
@@ -119,7 +120,7 @@ def zeta_constant(subject: Subject) -> Steps:
 
 
 @claim("misprints.appendix-brackets", "semi")
-def appendix_brackets(subject: Subject) -> Steps:
+def appendix_brackets(subject: SpecialisedSystem) -> Steps:
     """In the appendix, the leading minus of chi_2 on [1, 2] and on [6, 7] applies to the whole polynomial."""
     scri = past_scri(subject.at(2))
     for _, j in appendix.MISPRINTED:
@@ -128,7 +129,7 @@ def appendix_brackets(subject: Subject) -> Steps:
 
 
 @claim("misprints.three-bumps-order", "semi")
-def three_bumps_order(subject: Subject) -> Steps:
+def three_bumps_order(subject: SpecialisedSystem) -> Steps:
     """The A of the three semi-compactified bumps is for the reverse order; the printed order needs
     3.6056..."""
     scri, places = past_scri(subject), printed_data.THREE
@@ -139,7 +140,7 @@ def three_bumps_order(subject: Subject) -> Steps:
 
 
 @claim("misprints.three-bumps-digits", "full")
-def three_bumps_digits(subject: Subject) -> Steps:
+def three_bumps_digits(subject: SpecialisedSystem) -> Steps:
     """The weights of the three fully compactified bumps are wrong from about the eleventh digit on."""
     found = bump_weights(past_scri(subject), printed_data.THREE)
     mended = "0.37822387452554510623", "0.079450137840909067537"
@@ -149,7 +150,7 @@ def three_bumps_digits(subject: Subject) -> Steps:
 
 
 @claim("misprints.bump-smoothness", "none")
-def bump_smoothness(subject: Subject) -> Steps:
+def bump_smoothness(subject: SpecialisedSystem) -> Steps:
     """The bump sin^8 has seven continuous derivatives, not eight."""
     jumps = [(sp.sin(x) ** 8).diff(x, n).subs(x, 0) for n in range(9)]
     yield nonzero(PRINTED, jumps[8])
@@ -157,7 +158,7 @@ def bump_smoothness(subject: Subject) -> Steps:
 
 
 @claim("misprints.hyperbolic-range", "semi")
-def hyperbolic_range(subject: Subject) -> Steps:
+def hyperbolic_range(subject: SpecialisedSystem) -> Steps:
     """The system is symmetric hyperbolic for |t| < 1/|kappa'|. The printed bound 1/kappa' is negative."""
     for chart in printed.DIAGONAL, printed.HORIZONTAL:
         dt, bound = matrices(subject.within(chart).evolution)[0], 1 / chart.kappa.diff(r)
@@ -166,7 +167,7 @@ def hyperbolic_range(subject: Subject) -> Steps:
 
 
 @claim("misprints.degenerate-component")
-def degenerate_component(subject: Subject) -> Steps:
+def degenerate_component(subject: SpecialisedSystem) -> Steps:
     """It is psi_4 that degenerates at I^- and psi_0 at I^+, and not the other way round."""
     bottom, top = time_coefficients(subject, -1), time_coefficients(subject, 1)
     yield from (nonzero(PRINTED, coefficient) for coefficient in (bottom[0], top[4]))

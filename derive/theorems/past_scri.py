@@ -6,13 +6,13 @@ from functools import cache
 
 import sympy as sp
 
-from spin2.derive.families import SEMI
-from spin2.derive.moments import data_chart
-from spin2.derive.scri import on_scri, past_transport
+from spin2.derive.families.family import SEMI
+from spin2.derive.scri.moments import data_chart
+from spin2.derive.scri.transport import on_scri, past_transport
 from spin2.derive.symbols import r, rhat
-from spin2.derive.theorems.linear import slope
-from spin2.derive.theorems.printed_data import INTEGRALS
-from spin2.derive.theorems.subject import Subject
+from spin2.derive.theorems.checking.linear import slope
+from spin2.derive.theorems.checking.specialised import SpecialisedSystem
+from spin2.derive.theorems.printed.data import INTEGRALS
 
 
 @dataclass(frozen=True)
@@ -39,14 +39,14 @@ class PastScri:
         return self.residual(k, field, sp.S.Zero) / self.source[k]
 
 
-def in_variable(subject: Subject, expression: sp.Expr) -> sp.Expr:
+def in_variable(subject: SpecialisedSystem, expression: sp.Expr) -> sp.Expr:
     return sp.S(expression).subs(r, 1 - rhat) if subject.family == SEMI else expression
 
 
 _transport = cache(lambda derivation, family: past_transport(derivation.system(family).components))
 
 
-def past_scri(subject: Subject) -> PastScri:
+def past_scri(subject: SpecialisedSystem) -> PastScri:
     family, seen = subject.family, subject.within(data_chart(subject.family))
     y, sign = (rhat, -1) if family == SEMI else (r, 1)
 

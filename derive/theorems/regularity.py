@@ -6,18 +6,18 @@ import sympy as sp
 
 from spin2.derive.symbols import r
 from spin2.derive.symbols import rhat as x
-from spin2.derive.theorems import printed_data as printed
-from spin2.derive.theorems.claims import Steps, claim
+from spin2.derive.theorems.checking.claims import Steps, claim
+from spin2.derive.theorems.checking.findings import Finding, holds, nonzero, zero
+from spin2.derive.theorems.checking.specialised import SpecialisedSystem
 from spin2.derive.theorems.conditions import ANY
-from spin2.derive.theorems.findings import Finding, holds, nonzero, zero
 from spin2.derive.theorems.past_scri import past_scri
-from spin2.derive.theorems.printed import LADDER, a0, a1, a2, a3
-from spin2.derive.theorems.printed_data import CONSTANTS, I1, INTEGRALS
-from spin2.derive.theorems.subject import Subject
+from spin2.derive.theorems.printed import data as printed
+from spin2.derive.theorems.printed.data import CONSTANTS, I1, INTEGRALS
+from spin2.derive.theorems.printed.formulas import LADDER, a0, a1, a2, a3
 
 
 @claim("theorems.proposition-1", "semi", assumes="derivatives of C^n fields are bounded; l'Hopital's rule")
-def proposition_1(subject: Subject) -> Steps:
+def proposition_1(subject: SpecialisedSystem) -> Steps:
     """C^1 data have psi_0 = psi_1 = 0, psi_3 = a_2 psi_2 and psi_4 = a_3 psi_3 / 2 at I^-. C^2 data have
     psi_0 and psi_1 of order rhat^2, and C^3 data of order rhat^3."""
     scri, values = past_scri(subject), sp.symbols("v:5")
@@ -34,7 +34,7 @@ def proposition_1(subject: Subject) -> Steps:
 
 
 @claim("theorems.lemma-1", "semi", assumes="a bound on an integrand bounds its integral")
-def lemma_1(subject: Subject) -> Steps:
+def lemma_1(subject: SpecialisedSystem) -> Steps:
     """Integrated from the cylinder, a psi_0 of order rhat^n, n >= 3, gives psi_k of the same order."""
     scri, n = past_scri(subject), 3 + sp.Symbol("m", nonnegative=True)
     for k in range(1, 5):
@@ -47,7 +47,7 @@ def lemma_1(subject: Subject) -> Steps:
 
 
 @claim("theorems.lemma-1-limit", "semi")
-def lemma_1_limit(subject: Subject) -> Steps:
+def lemma_1_limit(subject: SpecialisedSystem) -> Steps:
     """The lemma's n >= 3 cannot be relaxed: for l = 2 and psi_0 = rhat^2, psi_4 is 4 rhat^2 log(rhat)."""
     scri, size = past_scri(subject.at(2)), sp.Symbol("size")
     fields = [x**2, -2 * x**2 / 3, sp.sqrt(6) * x**2 / 3, -2 * x**2, 4 * x**2 * sp.log(x)]
@@ -55,7 +55,7 @@ def lemma_1_limit(subject: Subject) -> Steps:
     yield zero("a constant of integration adds only rhat^2", scri.residual(4, size * x**2, sp.S.Zero))
 
 
-def _solves(subject: Subject) -> Finding:
+def _solves(subject: SpecialisedSystem) -> Finding:
     """The step that the theorems share: the printed solution, with the derived weights, solves the ODEs."""
     scri = past_scri(subject)
     return zero(
@@ -64,7 +64,7 @@ def _solves(subject: Subject) -> Finding:
 
 
 @claim("theorems.theorem-1", "semi", assumes="the integrals converge at the cylinder, by Lemma 1")
-def theorem_1(subject: Subject) -> Steps:
+def theorem_1(subject: SpecialisedSystem) -> Steps:
     """For any psi_0, the printed single integrals with C_2, C_3 and C_4 are the general regular solution."""
     yield _solves(subject)
     fields = sp.Matrix(printed.SOLUTION["semi"])
@@ -74,7 +74,7 @@ def theorem_1(subject: Subject) -> Steps:
 
 
 @claim("theorems.theorem-2", "semi", assumes="the integrals' terms vanish at the cylinder, by Lemma 1")
-def theorem_2(subject: Subject) -> Steps:
+def theorem_2(subject: SpecialisedSystem) -> Steps:
     """Regular data vanish beyond the support exactly when the first moment does and the C_k are the printed
     ones. They vanish at I^- exactly when the second moment does too."""
     yield _solves(subject)
@@ -97,7 +97,7 @@ def _needs_every_moment(fields: sp.Matrix) -> Steps:
 
 
 @claim("theorems.theorem-3", "semi", assumes="the uniqueness of solutions of linear ODEs")
-def theorem_3(subject: Subject) -> Steps:
+def theorem_3(subject: SpecialisedSystem) -> Steps:
     """All five fields keep to a support that stays away from the cylinder exactly when the four moments
     vanish."""
     yield _solves(subject)
@@ -107,7 +107,7 @@ def theorem_3(subject: Subject) -> Steps:
 
 
 @claim("theorems.timelike-infinity", "full", assumes="the fields are C^1 at i^-, by l'Hopital's rule")
-def timelike_infinity(subject: Subject) -> Steps:
+def timelike_infinity(subject: SpecialisedSystem) -> Steps:
     """At i^-, psi_k = a_(k-1) psi_(k-1) / (5 - k) and psi_k' = a_(k-1) psi_(k-1)' / (6 - k). Any constant of
     integration is singular there."""
     scri, (value, rise) = past_scri(subject), sp.symbols("value rise")
@@ -120,7 +120,7 @@ def timelike_infinity(subject: Subject) -> Steps:
 
 
 @claim("theorems.theorem-4", "full", assumes="a bound on an integrand bounds its integral")
-def theorem_4(subject: Subject) -> Steps:
+def theorem_4(subject: SpecialisedSystem) -> Steps:
     """For any psi_0, the printed combinations of four single integrals are the solution that is regular
     at i^-."""
     yield _solves(subject)
@@ -132,7 +132,7 @@ def theorem_4(subject: Subject) -> Steps:
 
 
 @claim("theorems.theorem-5", "full", assumes="the estimates of the integrals at r = 1, by l'Hopital's rule")
-def theorem_5(subject: Subject) -> Steps:
+def theorem_5(subject: SpecialisedSystem) -> Steps:
     """Data are regular at the cylinder exactly when the first moment vanishes, and zero there when the second
     does too. They keep to the support of psi_0 exactly when all four vanish."""
     yield _solves(subject)

@@ -23,8 +23,8 @@ from spin2.errors import BuildError, InputError
 from spin2.locks import locked
 
 DERIVATION = (
-    *("admissible", "bianchi", "families", "gauge", "geometry", "harmonics"),
-    *("origin", "removable", "scri", "symbols", "transform"),
+    *("admissible", "families/family", "gauge", "removable", "scri/transport", "symbols"),
+    *("system/bianchi", "system/geometry", "system/harmonics", "system/origin", "system/transform"),
 )
 _GENERATOR = ("compile_script", "emit", "hoist", "pointwise", "printer", "regular")
 _RESERVED = NAMED | {gauge.name: gauge for gauge in LEVEL.values()}
@@ -63,7 +63,7 @@ def _pipeline() -> str:
 
 
 def _spelling(gauge: Gauge, pipeline: str) -> str:
-    parser = _contents(sorted((PACKAGE / "derive").glob("formula*.py")))
+    parser = _contents(sorted((PACKAGE / "formula").glob("*.py")))
     return _digest(gauge.family, gauge.kappa, gauge.f, repr(gauge.parameters), parser, pipeline)
 
 

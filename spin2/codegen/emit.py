@@ -9,10 +9,10 @@ from spin2.codegen.hoist import rk4_stage
 from spin2.codegen.pointwise import pointwise_functions
 from spin2.codegen.printer import C_FUNCTIONS, cython
 from spin2.derive.admissible import last_time, read_gauge
-from spin2.derive.families import Chart
+from spin2.derive.families.family import Chart
 from spin2.derive.gauge import LEVEL
-from spin2.derive.harmonics import ladder_values
 from spin2.derive.removable import regular_form
+from spin2.derive.system.harmonics import ladder_values
 
 
 def identity(chart: Chart) -> str:

@@ -13,10 +13,10 @@ import sympy as sp
 
 from spin2.codegen import regular
 from spin2.codegen.pointwise import FIELDS, SLOPES, regular_terms
-from spin2.derive.bianchi import Terms, spin2_system
-from spin2.derive.families import Chart
-from spin2.derive.harmonics import ladder_values
+from spin2.derive.families.family import Chart
 from spin2.derive.symbols import a, rhat, t
+from spin2.derive.system.bianchi import Terms, spin2_system
+from spin2.derive.system.harmonics import ladder_values
 
 half_step, twelve_h = sp.symbols("half_step twelve_h", positive=True)
 _RADIAL = (rhat, *regular.RADIAL)

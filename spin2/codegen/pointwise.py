@@ -7,14 +7,14 @@ from functools import cache
 import sympy as sp
 
 from spin2.codegen.regular import data_chart, regular
-from spin2.derive import transform
 from spin2.derive.admissible import read_gauge
-from spin2.derive.bianchi import System, Terms, spin2_system, terms
-from spin2.derive.families import Chart
+from spin2.derive.families.family import Chart
 from spin2.derive.gauge import LEVEL
-from spin2.derive.origin import origin_reduction
-from spin2.derive.scri import future_transport, past_transport
+from spin2.derive.scri.transport import future_transport, past_transport
 from spin2.derive.symbols import kappa
+from spin2.derive.system import transform
+from spin2.derive.system.bianchi import System, Terms, spin2_system, terms
+from spin2.derive.system.origin import origin_reduction
 
 FIELDS = sp.symbols("psi_0:5")
 SLOPES = sp.symbols("dr_psi_0:5")

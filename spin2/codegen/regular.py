@@ -6,7 +6,7 @@ With kappa = rhat mu and sin(pi r) = rhat sigma, every removable singularity can
 import sympy as sp
 
 from spin2.derive.admissible import read_gauge
-from spin2.derive.families import SEMI, Chart
+from spin2.derive.families.family import SEMI, Chart
 from spin2.derive.gauge import DATA
 from spin2.derive.symbols import f, kappa, r, rhat, t
 

@@ -22,8 +22,8 @@ def run(arguments: Namespace) -> int:
     from spin2.run.reading import read_run
 
     if arguments.output:
-        from spin2.files.plots.convergence import convergence_figure
-        from spin2.files.plots.style import figure_format, save_figure
+        from spin2.plots.convergence import convergence_figure
+        from spin2.plots.style import figure_format, save_figure
 
         figure_format(arguments.output)  # refuse a bad name before the runs, not after them
     with execution_from(arguments) as how:

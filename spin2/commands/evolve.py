@@ -18,7 +18,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(arguments: Namespace) -> int:
-    from spin2.files.results import load
+    from spin2.io.results.reading import load
     from spin2.run.evolution import write_evolution
     from spin2.run.outputs import output_path
     from spin2.run.parameters import combinations

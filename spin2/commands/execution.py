@@ -25,8 +25,8 @@ def add_execution_options(parser: ArgumentParser) -> None:
 @contextmanager
 def execution_from(arguments: Namespace, resume: bool = False) -> Iterator["Execution | None"]:
     """None on an MPI rank that has served as a worker, and has nothing more to do."""
-    from spin2.run import executors
     from spin2.run.evolution import Execution
+    from spin2.run.execution import executors
 
     kind = arguments.executor or ("dask" if arguments.scheduler else "threads")
     if arguments.scheduler and kind != "dask":

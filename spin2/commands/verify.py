@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 from spin2.commands.options import add_gauge_options, gauge_from
 from spin2.derive.gauge import Gauge
 from spin2.errors import InputError
-from spin2.files.replacing import replacing
+from spin2.io.replacing import replacing
 
 if TYPE_CHECKING:
     from spin2.verification.results import Verification
@@ -77,7 +77,7 @@ def run(arguments: Namespace) -> int:
 
 
 def _examine(arguments: Namespace, scope: Gauge | str | None) -> "Verification":
-    from spin2.derive.theorems.claims import Outcome
+    from spin2.derive.theorems.checking.claims import Outcome
     from spin2.verification.checking import run_claims
     from spin2.verification.own_solution import check_file
 

@@ -7,9 +7,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from spin2.arrays import Complex, Real
-from spin2.data.chebyshev import Series
-from spin2.data.line import COORDINATE, to_u
-from spin2.data.regularity import Regularity
+from spin2.data.regularity.report import Regularity
+from spin2.data.scri_coordinate import COORDINATE, to_u
+from spin2.data.solvers.chebyshev import Series
 from spin2.errors import InputError
 
 ClosedForm = tuple[float, float, tuple[str, ...]]  # from, to, and the five formulas between

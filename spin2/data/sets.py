@@ -7,13 +7,13 @@ from typing import Any
 import numpy as np
 
 from spin2.arrays import Complex, Real
-from spin2.data.closed_forms import exact_solution, from_fields
 from spin2.data.dataset import DataSet
 from spin2.data.keys import Context, constant, read_modes
-from spin2.data.line import DOMAIN_END
-from spin2.data.pieces import only_one, piece_tables, read_profile
-from spin2.data.radiation import amplified, radiation_sets
-from spin2.data.regularity import Regularity
+from spin2.data.profiles.pieces import only_one, piece_tables, read_profile
+from spin2.data.psi0_sets import amplified, radiation_sets
+from spin2.data.regularity.report import Regularity
+from spin2.data.scri_coordinate import DOMAIN_END
+from spin2.data.solvers.closed_forms import exact_solution, from_fields
 from spin2.errors import InputError
 from spin2.values import check_keys, choice, table
 
@@ -70,7 +70,7 @@ def _sets(wave: str, entry: Mapping[str, Any], context: Context) -> list[DataSet
 
 
 def _read_table(path: Any, **options: Any) -> tuple[Real, Complex]:
-    from spin2.files.tables import read_table
+    from spin2.io.tables.reading import read_table
 
     return read_table(path, **options)
 

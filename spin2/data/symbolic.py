@@ -5,18 +5,20 @@ from typing import Any
 
 import sympy as sp
 
-from spin2.data.translate import translate
-from spin2.derive import integrals, scri_data, solutions
-from spin2.derive.families import SEMI
-from spin2.derive.formula import parse_formula
-from spin2.derive.harmonics import ladder_values
-from spin2.derive.moments import data_chart, quadrature
+from spin2.derive.families.family import SEMI
+from spin2.derive.scri import integrals
+from spin2.derive.scri.moments import data_chart, quadrature
+from spin2.derive.solutions import potentials as solutions
+from spin2.derive.solutions import scri_data
 from spin2.derive.symbols import l as degree
 from spin2.derive.symbols import phi, r, rhat, t, theta
+from spin2.derive.system.harmonics import ladder_values
 from spin2.errors import InputError
+from spin2.formula.parser import parse_formula
+from spin2.formula.translate import translate
 
 Parameters = Mapping[str, str]
-_U = sp.Symbol("u", real=True)  # r - 1, or r itself beside i^-: see spin2.data.line
+_U = sp.Symbol("u", real=True)  # r - 1, or r itself beside i^-: see spin2.data.scri_coordinate
 _MAX_MARKS = 64
 _ANGLES = {"theta": theta, "phi": phi}
 _PULSES = (sp.exp, sp.cosh, sp.sech, sp.tanh, sp.erf, sp.erfc, sp.atan)

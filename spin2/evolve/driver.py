@@ -6,14 +6,18 @@ from pathlib import Path
 from spin2.errors import InputError, RunError
 from spin2.evolve.fd.method import evolve_fd
 from spin2.evolve.limits import check_gauge, check_settings
-from spin2.evolve.problem import Evolution, Progress, Settings, Wave
+from spin2.evolve.problem import Evolution, ModeData, Progress, Settings
 from spin2.evolve.spectral.method import evolve_spectral
 
 _METHODS = {"fd": evolve_fd, "spectral": evolve_spectral}
 
 
 def evolve_modes(
-    settings: Settings, l: int, waves: Sequence[Wave], workspace: Path, progress: Progress = lambda _: None
+    settings: Settings,
+    l: int,
+    waves: Sequence[ModeData],
+    workspace: Path,
+    progress: Progress = lambda _: None,
 ) -> Evolution:
     """From past to future scri. A workspace that holds a checkpoint of the same problem is resumed."""
     check_settings(settings, l)

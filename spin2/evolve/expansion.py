@@ -7,9 +7,9 @@ from spin2.arrays import Complex, Real
 from spin2.codegen.kernel import load_kernel
 from spin2.derive.gauge import Gauge
 from spin2.errors import InputError
+from spin2.evolve.cauchy.elements import evaluation
 from spin2.evolve.polynomials import interpolation, lobatto_nodes
-from spin2.evolve.sheets import ON_SCRI
-from spin2.evolve.spectral.elements import evaluation
+from spin2.evolve.sample_buffer import ON_SCRI
 
 _AT_ONCE = 2**14
 

@@ -7,10 +7,10 @@ import numpy as np
 
 from spin2.arrays import Complex, Integer, Real
 from spin2.codegen.kernel import Geometry, Kernel, load_kernel
-from spin2.evolve.columns import Columns
-from spin2.evolve.problem import Settings, Wave
-from spin2.evolve.sheets import Sheet
-from spin2.evolve.workspace import Records
+from spin2.evolve.mode_basis import RealModeBasis
+from spin2.evolve.problem import ModeData, Settings
+from spin2.evolve.sample_buffer import SampleBuffer
+from spin2.evolve.workspace import DiskArray
 from spin2.records import Cylinder, Scri
 
 SLICE_POINTS = 1001  # slices take every second, third, ... point of a grid that has more
@@ -31,11 +31,13 @@ class Sampling:
     def r(self) -> Real:
         return 1 - self.rhat
 
-    def cylinder_sheet(self, records: Records) -> Sheet:
-        return Sheet(records, np.linspace(-1, 1, CYLINDER_TIMES), np.array([len(self.rhat) - 1]), np.ones(1))
+    def cylinder_sheet(self, records: DiskArray) -> SampleBuffer:
+        return SampleBuffer(
+            records, np.linspace(-1, 1, CYLINDER_TIMES), np.array([len(self.rhat) - 1]), np.ones(1)
+        )
 
-    def slice_sheet(self, records: Records, points: Integer) -> Sheet:
-        return Sheet(records, self.slice_f, points, self.geometry.scri[points])
+    def slice_sheet(self, records: DiskArray, points: Integer) -> SampleBuffer:
+        return SampleBuffer(records, self.slice_f, points, self.geometry.scri[points])
 
 
 def sampling_of(settings: Settings) -> Sampling:
@@ -57,7 +59,7 @@ def _scri(sampling: Sampling, side: int, psi: Complex, constraints: Complex | No
     return Scri(sampling.r, sampling.kernel.time(f), f, time, geometry.to_physical, psi, constraints)
 
 
-def past_scri(settings: Settings, waves: Sequence[Wave]) -> Scri:
+def past_scri(settings: Settings, waves: Sequence[ModeData]) -> Scri:
     sampling = sampling_of(settings)
     places = sampling.rhat if settings.gauge.family == "semi" else sampling.r
     with np.errstate(invalid="ignore"):  # singular data are infinite at an end
@@ -71,6 +73,6 @@ def future_scri(sampling: Sampling, psi: Complex, constraints: Complex) -> Scri:
     return _scri(sampling, 1, psi * factor, constraints * factor)
 
 
-def cylinder(sampling: Sampling, columns: Columns, sheet: Sheet) -> Cylinder:
+def cylinder(sampling: Sampling, columns: RealModeBasis, sheet: SampleBuffer) -> Cylinder:
     f, psi = sheet.rows * sampling.geometry.scri[-1], columns.modes(sheet.read(0, len(sheet.rows))[:, :5])
     return Cylinder(sampling.kernel.time(f), f, psi * sampling.geometry.from_level[-1])

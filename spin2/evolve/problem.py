@@ -39,7 +39,7 @@ class Settings:
 
 
 @dataclass(frozen=True)
-class Wave:
+class ModeData:
     """One mode's data. `scri` maps rhat (semi) or r (full) to the (5, n) fields in the gauge of the data."""
 
     m: int

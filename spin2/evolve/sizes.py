@@ -8,27 +8,27 @@ the larger of the two.
 import numpy as np
 
 from spin2.arrays import Complex, Real
-from spin2.evolve.columns import Columns
+from spin2.evolve.mode_basis import RealModeBasis
 
 
-def largest(columns: Columns, psi: Complex) -> Real:
+def largest(columns: RealModeBasis, psi: Complex) -> Real:
     """(M), from the modes (M, 5, n) on future scri."""
     least = 1e-10 * np.abs(columns.to_waves).max(axis=1) + 1e-300  # for a mode of which nothing comes out
     return np.maximum(np.abs(psi).max(axis=(1, 2)), least)
 
 
-def largest_of_pair(columns: Columns, psi: Complex) -> Real:
+def largest_of_pair(columns: RealModeBasis, psi: Complex) -> Real:
     """(M): the largest value of each mode, or of its partner at the wall if that is larger."""
     orders = np.array([wave.m for wave in columns.waves])
     related = (orders[:, None] == orders) | ((orders[:, None] == -orders) & columns.reflection.any())
     return np.asarray((related * largest(columns, psi)).max(axis=1))
 
 
-def shares(columns: Columns, psi: Complex) -> Real:
+def shares(columns: RealModeBasis, psi: Complex) -> Real:
     return largest(columns, psi) / largest_of_pair(columns, psi)
 
 
-def share_notes(columns: Columns, psi: Complex) -> list[str]:
+def share_notes(columns: RealModeBasis, psi: Complex) -> list[str]:
     small = [(share, wave.m) for share, wave in zip(shares(columns, psi), columns.waves, strict=True)]
     share, m = min(small)
     note = f"on future scri m = {m} is only {share:.0e} of m = {-m}, and the run is judged by the larger"

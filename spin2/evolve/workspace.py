@@ -14,7 +14,7 @@ from spin2.errors import RunError
 
 
 @dataclass(frozen=True)
-class Records:
+class DiskArray:
     """A file of numbered records of one shape. Writing one again is harmless, so a run can be resumed."""
 
     path: Path

@@ -3,9 +3,9 @@
 import numpy as np
 
 from spin2.derive.gauge import NAMED
-from spin2.files.plots.diagram import Outline, draw_gauge, gauge_title, radii
-from spin2.files.plots.style import COLOURS
 from spin2.paper.items import Item, row_of_panels
+from spin2.plots.diagram import Outline, draw_gauge, gauge_title, radii
+from spin2.plots.style import COLOURS
 
 SEMI = ("diagonal", "horizontal")
 

@@ -7,13 +7,13 @@ import numpy as np
 
 from spin2.arrays import Complex, Real
 from spin2.codegen.kernel import load_kernel
-from spin2.data.paper import PLACES, POLYNOMIAL_PIECES
 from spin2.data.sets import data_sets
-from spin2.files.plots.convergence import draw_error_curves
-from spin2.files.plots.diagram import position_label
-from spin2.files.plots.figures import plot
-from spin2.files.plots.style import Page, symbol
+from spin2.paper.data_sets import PLACES, POLYNOMIAL_PIECES
 from spin2.paper.items import Item
+from spin2.plots.convergence import draw_error_curves
+from spin2.plots.diagram import position_label
+from spin2.plots.figures import plot
+from spin2.plots.style import Page, symbol
 from spin2.records import Result, Scri
 from spin2.run.evolution import run_evolution
 

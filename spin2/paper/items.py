@@ -7,7 +7,7 @@ from decimal import Decimal
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from spin2.files.plots.style import Page
+from spin2.plots.style import Page
 
 AGREES, EXPLAINED, DIFFERS = "agrees", "differs, for a known reason", "DIFFERS"
 

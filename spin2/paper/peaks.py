@@ -9,12 +9,12 @@ from matplotlib.axes import Axes
 from spin2.arrays import Complex, Real
 from spin2.data.dataset import DataSet
 from spin2.data.harmonics import harmonic
-from spin2.data.paper import PLACES, designed_data
-from spin2.data.sphere import solve_on_sphere
-from spin2.derive.theorems import printed_data as printed
-from spin2.files.plots.diagram import position_label
-from spin2.files.plots.fields import Peaks, draw_fields
+from spin2.data.solvers.sphere import solve_on_sphere
+from spin2.derive.theorems.printed import data as printed
+from spin2.paper.data_sets import PLACES, designed_data
 from spin2.paper.items import Comparison, Item, row_of_panels, to_last_digit
+from spin2.plots.diagram import position_label
+from spin2.plots.fields import Peaks, draw_fields
 
 GOALS = "regular at the cylinder (two), zero there (three), and of compact support (five)"
 

@@ -5,14 +5,14 @@ import sympy as sp
 
 from spin2.arrays import Real
 from spin2.codegen.kernel import load_kernel
-from spin2.data.paper import POLYNOMIAL_PIECES, polynomial_data
 from spin2.data.sets import data_sets
 from spin2.derive.symbols import rhat
-from spin2.derive.theorems import printed_appendix as printed
-from spin2.files.plots.diagram import position_label
-from spin2.files.plots.style import COLOURS, legend_above
+from spin2.derive.theorems.printed import appendix as printed
+from spin2.paper.data_sets import POLYNOMIAL_PIECES, polynomial_data
 from spin2.paper.items import Comparison, Item, row_of_panels
 from spin2.paper.peaks import draw_data
+from spin2.plots.diagram import position_label
+from spin2.plots.style import COLOURS, legend_above
 
 RHAT = np.linspace(0, 8, 1601)
 

@@ -3,11 +3,11 @@
 import numpy as np
 from matplotlib.axes import Axes
 
-from spin2.data.paper import convergence_table
-from spin2.files.plots.convergence import draw_error_curves
-from spin2.files.plots.diagram import position_label
+from spin2.paper.data_sets import convergence_table
 from spin2.paper.items import Item, row_of_panels, to_last_digit
 from spin2.paper.peaks import draw_data
+from spin2.plots.convergence import draw_error_curves
+from spin2.plots.diagram import position_label
 
 # For each table and component, the five printed errors and the four printed rates.
 PRINTED = {

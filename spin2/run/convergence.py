@@ -11,7 +11,7 @@ from spin2.arrays import Complex, Real
 from spin2.codegen.kernel import load_kernel
 from spin2.errors import InputError
 from spin2.evolve.problem import Progress, Settings
-from spin2.files.results import load
+from spin2.io.results.reading import load
 from spin2.records import Result
 from spin2.run.evolution import Execution, evolve_plans, warn_of_data
 from spin2.run.outputs import numbered, output_path

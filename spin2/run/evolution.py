@@ -10,17 +10,17 @@ from pathlib import Path
 from spin2.errors import InputError, Spin2Error
 from spin2.evolve.limits import check_gauge
 from spin2.evolve.problem import Progress
-from spin2.files.results import PathLike, load
+from spin2.io.results.reading import PathLike, load
 from spin2.records import Result
-from spin2.run.dispatch import Failure, dispatch, summarise_failures
-from spin2.run.jobs import Job, holds
+from spin2.run.execution.dispatch import Failure, dispatch, summarise_failures
+from spin2.run.execution.jobs import Job, holds
+from spin2.run.execution.progress import progress_reporter
+from spin2.run.execution.resources import check_memory, check_space, default_workers
+from spin2.run.execution.work_folder import open_session
 from spin2.run.outputs import numbered, output_path, protect_inputs
 from spin2.run.plan import Plan, mode_name, plan_evolution
-from spin2.run.progress import progress_reporter
 from spin2.run.reading import Run, RunSource, read_run, scan_runs
-from spin2.run.resources import check_memory, check_space, default_workers
 from spin2.run.summary import doubts
-from spin2.run.work_folder import open_session
 from spin2.values import at, integer
 
 

@@ -8,8 +8,8 @@ import numpy as np
 from spin2.codegen.kernel import load_kernel
 from spin2.errors import InputError
 from spin2.evolve.output import past_scri
-from spin2.files import results_output
-from spin2.files.results import PathLike, load
+from spin2.io.results import writing as results_output
+from spin2.io.results.reading import PathLike, load
 from spin2.records import Result
 from spin2.run.outputs import output_path, protect_inputs
 from spin2.run.plan import Plan, plan_data, waves_of

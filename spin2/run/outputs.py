@@ -7,7 +7,7 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from spin2.errors import InputError
-from spin2.files.results import PathLike
+from spin2.io.results.reading import PathLike
 from spin2.run.plan import Plan
 
 

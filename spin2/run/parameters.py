@@ -8,8 +8,8 @@ from typing import Any
 
 import numpy as np
 
-from spin2.derive.formula_tokens import canonical_name, tokenize
 from spin2.errors import InputError
+from spin2.formula.tokens import canonical_name, tokenize
 from spin2.values import formula, suggest, table
 
 MAX_SCAN = 10_000

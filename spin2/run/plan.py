@@ -15,9 +15,9 @@ from spin2.data.keys import MAX_MODES
 from spin2.data.sets import DataSet, data_sets, zero_data
 from spin2.errors import InputError
 from spin2.evolve.limits import check_settings
-from spin2.evolve.problem import Settings, Wave
-from spin2.files.results_input import StoredRun, store_run
-from spin2.files.results_output import Header
+from spin2.evolve.problem import ModeData, Settings
+from spin2.io.results.stored_run import StoredRun, store_run
+from spin2.io.results.writing import Header
 from spin2.run.reading import Run
 from spin2.run.settings import complete_settings, settings_keys
 from spin2.values import at
@@ -60,7 +60,7 @@ class TableReader:
         return self.tables[source]
 
     def read(self, name: str | Path, options: Mapping[str, Any]) -> tuple[Real, Complex]:
-        from spin2.files.tables import read_table
+        from spin2.io.tables.reading import read_table
 
         path = self.run.folder / Path(name).expanduser()
         if not path.exists():
@@ -91,8 +91,8 @@ def mode_name(data: DataSet) -> str:
     return f"mode (l, m) = ({data.l}, {data.m})"
 
 
-def waves_of(data: Sequence[DataSet]) -> list[Wave]:
-    return [Wave(mode.m, mode, mode.wall, mode.breaks, mode.probes) for mode in data]
+def waves_of(data: Sequence[DataSet]) -> list[ModeData]:
+    return [ModeData(mode.m, mode, mode.wall, mode.breaks, mode.probes) for mode in data]
 
 
 def _given_data(run: Run, reader: TableReader) -> list[DataSet]:

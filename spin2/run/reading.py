@@ -8,10 +8,10 @@ from typing import Any, TypeAlias
 
 from spin2.derive.gauge import NAMED, Gauge
 from spin2.errors import InputError
-from spin2.files.results import PathLike, is_hdf5
-from spin2.files.results_input import Tables, read_input
-from spin2.files.runfile import MAX_CHARACTERS, fold_keys, parse_run_file
-from spin2.files.text import decode_text, read_bytes
+from spin2.io.results.reading import PathLike, is_hdf5
+from spin2.io.results.stored_run import Tables, read_input
+from spin2.io.runfile import MAX_CHARACTERS, fold_keys, parse_run_file
+from spin2.io.text import decode_text, read_bytes
 from spin2.run.parameters import combinations, read_parameters, read_scan
 from spin2.run.settings import READERS, read_gauge, read_options
 from spin2.values import at, check_keys

@@ -5,8 +5,8 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import AbstractContextManager, contextmanager
 
 from spin2.derive.gauge import Gauge
-from spin2.derive.theorems.claims import Outcome, examine
-from spin2.derive.theorems.subject import Derivation, Subject
+from spin2.derive.theorems.checking.claims import Outcome, examine
+from spin2.derive.theorems.checking.specialised import Derivation, SpecialisedSystem
 from spin2.verification.kernel import KERNEL_CLAIMS, with_kernel
 from spin2.verification.results import Verification
 from spin2.verification.selection import Scope, as_scope, select
@@ -28,7 +28,7 @@ def run_claims(
 ) -> Verification:
     """As `verify`, and each outcome is shown as soon as it is known."""
     tasks, outcomes = select(scope, names), []
-    subjects = {chart: Subject(DERIVATION, chart) for _, chart in tasks}
+    subjects = {chart: SpecialisedSystem(DERIVATION, chart) for _, chart in tasks}
     with _progress(len(tasks), progress) as working_on:
         if isinstance(scope, Gauge) and any(claim in KERNEL_CLAIMS for claim, _ in tasks):
             with working_on(0, "the build"):

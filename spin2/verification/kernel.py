@@ -5,11 +5,11 @@ from dataclasses import replace
 from functools import partial
 
 from spin2.codegen.kernel import Kernel, load_kernel
-from spin2.derive.families import Chart
+from spin2.derive.families.family import Chart
 from spin2.derive.gauge import Gauge
-from spin2.derive.theorems.claims import Claim, Steps, claim
-from spin2.derive.theorems.findings import Finding, Level
-from spin2.derive.theorems.subject import Subject
+from spin2.derive.theorems.checking.claims import Claim, Steps, claim
+from spin2.derive.theorems.checking.findings import Finding, Level
+from spin2.derive.theorems.checking.specialised import SpecialisedSystem
 from spin2.errors import BuildError
 from spin2.verification import pointwise, stepper
 
@@ -36,7 +36,7 @@ def with_kernel(tasks: Iterable[tuple[Claim, Chart]], gauge: Gauge) -> list[tupl
     ]
 
 
-def _check(name: str, kernel: Kernel | str, subject: Subject) -> Steps:
+def _check(name: str, kernel: Kernel | str, subject: SpecialisedSystem) -> Steps:
     if isinstance(kernel, str):
         return [Finding("there is no kernel", Level.UNDECIDED, kernel)]
     return _CHECKS[name](subject, kernel)

@@ -7,18 +7,18 @@ from typing import Any
 
 import sympy as sp
 
-from spin2.derive.families import SEMI, Chart
+from spin2.derive.families.family import SEMI, Chart
 from spin2.derive.gauge import Gauge
-from spin2.derive.scri import on_scri, past_transport
+from spin2.derive.scri.transport import on_scri, past_transport
 from spin2.derive.symbols import psi, r, t
-from spin2.derive.theorems.claims import Claim, Outcome, Steps, examine
-from spin2.derive.theorems.findings import zero
-from spin2.derive.theorems.linear import residuals
-from spin2.derive.theorems.points import POINTS, Point
-from spin2.derive.theorems.subject import Derivation, Subject
+from spin2.derive.theorems.checking.claims import Claim, Outcome, Steps, examine
+from spin2.derive.theorems.checking.findings import zero
+from spin2.derive.theorems.checking.linear import residuals
+from spin2.derive.theorems.checking.points import POINTS, Point
+from spin2.derive.theorems.checking.specialised import Derivation, SpecialisedSystem
 from spin2.errors import InputError
-from spin2.files.runfile import fold_keys, parse_run_file
-from spin2.files.text import read_text
+from spin2.io.runfile import fold_keys, parse_run_file
+from spin2.io.text import read_text
 from spin2.verification.events import radii_in, times_at
 from spin2.verification.reading import Formula, read_degree, read_formula, required_chart
 from spin2.verification.results import Verification
@@ -47,7 +47,7 @@ def check_solution(
         solution = solution.psi
     if isinstance(solution, str | Mapping) or len(solution) != 5:
         raise InputError("a solution is a list of five fields, psi_0 to psi_4")
-    subject = Subject(Derivation(), chart, read_degree(l))
+    subject = SpecialisedSystem(Derivation(), chart, read_degree(l))
     variables = {"r": r, "rhat": 1 - r, "kappa": chart.kappa, "l": sp.Integer(subject.degree)}
     variables |= {} if on_scri else {"t": t} if chart.family is SEMI else {"t": t, "f": chart.f}
     fields = [
@@ -62,12 +62,12 @@ def check_solution(
     )
 
 
-def _spacetime(subject: Subject) -> dict[str, sp.Expr]:
+def _spacetime(subject: SpecialisedSystem) -> dict[str, sp.Expr]:
     evolution = {f"evolution-{k}": equation for k, equation in enumerate(subject.evolution)}
     return evolution | {f"constraint-{k}": equation for k, equation in enumerate(subject.constraints, 1)}
 
 
-def _transport(subject: Subject) -> dict[str, sp.Expr]:
+def _transport(subject: SpecialisedSystem) -> dict[str, sp.Expr]:
     def equation(k: int, own: sp.Expr, source: sp.Expr) -> sp.Expr:
         own, source = subject.each(on_scri(subject.family, part, -1) for part in (own, source))
         return psi[k].diff(r) - own * psi[k] - source * psi[k - 1]
@@ -82,12 +82,12 @@ def _points(chart: Chart) -> list[Point]:
 
 
 def _examine(
-    subject: Subject, name: str, equation: sp.Expr, fields: list[sp.Expr], points: Sequence[Point]
+    subject: SpecialisedSystem, name: str, equation: sp.Expr, fields: list[sp.Expr], points: Sequence[Point]
 ) -> Outcome:
     kind, _, k = name.partition("-")
     statement = f"The given fields solve the {kind} equation of psi_{k}, for l = {subject.degree}."
 
-    def steps(_: Subject) -> Steps:
+    def steps(_: SpecialisedSystem) -> Steps:
         yield zero("the equation", residuals([equation], fields), points=points)
 
     return examine(Claim(f"solution.{name}", statement, steps), subject)

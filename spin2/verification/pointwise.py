@@ -9,16 +9,16 @@ import sympy as sp
 
 from spin2.arrays import Real
 from spin2.codegen.kernel import Kernel
-from spin2.derive import transform
 from spin2.derive.admissible import read_gauge
 from spin2.derive.gauge import LEVEL
-from spin2.derive.moments import data_chart
-from spin2.derive.origin import origin_reduction
-from spin2.derive.scri import future_transport, on_scri, past_transport
+from spin2.derive.scri.moments import data_chart
+from spin2.derive.scri.transport import future_transport, on_scri, past_transport
 from spin2.derive.symbols import a, t
-from spin2.derive.theorems import printed
-from spin2.derive.theorems.claims import Steps
-from spin2.derive.theorems.subject import Subject
+from spin2.derive.system import transform
+from spin2.derive.system.origin import origin_reduction
+from spin2.derive.theorems.checking.claims import Steps
+from spin2.derive.theorems.checking.specialised import SpecialisedSystem
+from spin2.derive.theorems.printed import formulas as printed
 from spin2.verification.events import radii_in, times_at
 from spin2.verification.reference import agree, matrices, values
 
@@ -34,7 +34,7 @@ RADII = (
 )
 
 
-def _events(subject: Subject, cylinder: bool = True) -> tuple[list[float], list[float]]:
+def _events(subject: SpecialisedSystem, cylinder: bool = True) -> tuple[list[float], list[float]]:
     radii = radii_in(subject.chart, RADII if cylinder else RADII[:-1])
     return times_at(subject.chart, radii), radii
 
@@ -50,7 +50,9 @@ def _size(rows: Real) -> Real:
     return np.abs(rows).max(axis=1, keepdims=True)
 
 
-def _reduction(subject: Subject, kernel: Kernel, equations: Sequence[sp.Expr], origin: bool) -> Steps:
+def _reduction(
+    subject: SpecialisedSystem, kernel: Kernel, equations: Sequence[sp.Expr], origin: bool
+) -> Steps:
     times, radii = _events(subject)
     for l in DEGREES:
         exact, own = matrices(equations, l, times, radii), np.eye(5)[:, :, None]
@@ -62,17 +64,17 @@ def _reduction(subject: Subject, kernel: Kernel, equations: Sequence[sp.Expr], o
         yield agree(f"the right-hand side for l = {l}", compiled, rates, _size(rates), radii)
 
 
-def evolution(subject: Subject, kernel: Kernel) -> Steps:
+def evolution(subject: SpecialisedSystem, kernel: Kernel) -> Steps:
     """The compiled evolution equations are the symbolic ones, coefficient by coefficient."""
     return _reduction(subject, kernel, subject.evolution, origin=False)
 
 
-def origin(subject: Subject, kernel: Kernel) -> Steps:
+def origin(subject: SpecialisedSystem, kernel: Kernel) -> Steps:
     """The compiled reduction for the origin is the symbolic one, coefficient by coefficient."""
     return _reduction(subject, kernel, subject.each(origin_reduction(subject.system.components)), origin=True)
 
 
-def constraints(subject: Subject, kernel: Kernel) -> Steps:
+def constraints(subject: SpecialisedSystem, kernel: Kernel) -> Steps:
     """The compiled constraints are the symbolic ones, coefficient by coefficient."""
     times, radii = _events(subject)
     for l in DEGREES:
@@ -81,7 +83,7 @@ def constraints(subject: Subject, kernel: Kernel) -> Steps:
         yield agree(f"l = {l}", compiled, exact, _size(exact), radii)
 
 
-def transport(subject: Subject, kernel: Kernel) -> Steps:
+def transport(subject: SpecialisedSystem, kernel: Kernel) -> Steps:
     """The compiled transport equations on both scris are the symbolic ones."""
     times, radii = _events(subject, cylinder=False)
     for name, side, derive in ("past", -1, past_transport), ("future", 1, future_transport):
@@ -93,7 +95,7 @@ def transport(subject: Subject, kernel: Kernel) -> Steps:
             yield agree(f"{name} scri for l = {l}", compiled, exact, _size(exact), radii)
 
 
-def geometry(subject: Subject, kernel: Kernel) -> Steps:
+def geometry(subject: SpecialisedSystem, kernel: Kernel) -> Steps:
     """The kernel's a_k, clock, scri, radius, times along scri and factors between gauges are the symbolic
     ones."""
     family, chart, (times, radii) = subject.family, subject.chart, _events(subject, cylinder=False)

@@ -8,10 +8,10 @@ from typing import TypeAlias
 import sympy as sp
 from sympy.core.function import AppliedUndef
 
-from spin2.derive.families import Chart
-from spin2.derive.formula import parse_formula
+from spin2.derive.families.family import Chart
 from spin2.derive.symbols import r, t
 from spin2.errors import InputError
+from spin2.formula.parser import parse_formula
 from spin2.verification.selection import Scope, as_scope, chart_of
 
 Formula: TypeAlias = str | sp.Expr

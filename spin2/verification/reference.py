@@ -9,8 +9,8 @@ import sympy as sp
 from spin2.arrays import Real
 from spin2.derive.precise import compile_precise, working_digits
 from spin2.derive.symbols import l, r, t
-from spin2.derive.theorems.findings import Finding, small
-from spin2.derive.theorems.linear import coefficients
+from spin2.derive.theorems.checking.findings import Finding, small
+from spin2.derive.theorems.checking.linear import coefficients
 
 DIGITS = 120
 TOLERANCE = 1e-12

@@ -8,15 +8,15 @@ import sympy as sp
 
 from spin2 import __version__
 from spin2.cache import PACKAGE
-from spin2.derive.families import FAMILIES, SEMI, Chart
+from spin2.derive.families.family import FAMILIES, SEMI, Chart
 from spin2.derive.gauge import Gauge
-from spin2.derive.moments import data_chart
 from spin2.derive.printing import format_equations
+from spin2.derive.scri.moments import data_chart
 from spin2.derive.symbols import f, kappa, r, t
+from spin2.derive.system.transform import field_factor
+from spin2.derive.theorems.checking.specialised import Derivation, SpecialisedSystem
 from spin2.derive.theorems.conditions import gauge_factors
 from spin2.derive.theorems.cylinder import DEGREES, logarithmic_orders
-from spin2.derive.theorems.subject import Derivation, Subject
-from spin2.derive.transform import field_factor
 from spin2.verification.latex import escape, prose
 from spin2.verification.results import Verification
 from spin2.verification.selection import chart_of
@@ -42,7 +42,7 @@ def report(verification: Verification) -> str:
     )
     environment.filters |= {"text": escape, "prose": prose, "math": _math}
     scope = verification.gauge
-    horizontal = Subject(Derivation(), Chart(SEMI))
+    horizontal = SpecialisedSystem(Derivation(), Chart(SEMI))
     return environment.get_template("report.tex.j2").render(
         version=__version__,
         verification=verification,
@@ -62,7 +62,7 @@ def _part(scope: Gauge | str) -> dict[str, Any]:
         sp.count_ops([chart.kappa, chart.f]) <= SHORT
         and sp.count_ops(sp.factor(chart.kappa.diff(r))) <= SHORT
     )
-    subject = Subject(Derivation(), chart if short else Chart(chart.family))
+    subject = SpecialisedSystem(Derivation(), chart if short else Chart(chart.family))
     family, tetrad, moments = chart.family, subject.tetrad, subject.derivation.quadrature(chart.family)
     scale = field_factor(data_chart(family), subject.chart)
     definitions = {

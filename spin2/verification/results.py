@@ -6,7 +6,7 @@ from dataclasses import asdict, dataclass
 
 from spin2 import __version__
 from spin2.derive.gauge import Gauge
-from spin2.derive.theorems.claims import Outcome
+from spin2.derive.theorems.checking.claims import Outcome
 
 
 @dataclass(frozen=True)

@@ -6,10 +6,10 @@ from dataclasses import replace
 from fnmatch import fnmatchcase
 
 from spin2.derive.admissible import read_gauge
-from spin2.derive.families import FAMILIES, SEMI, Chart
+from spin2.derive.families.family import FAMILIES, SEMI, Chart
 from spin2.derive.gauge import FAMILY_NAMES, Gauge, as_gauge
 from spin2.derive.theorems.catalogue import CLAIMS
-from spin2.derive.theorems.claims import Claim
+from spin2.derive.theorems.checking.claims import Claim
 from spin2.errors import InputError
 from spin2.verification.kernel import KERNEL_CLAIMS
 

@@ -6,14 +6,14 @@ from types import MappingProxyType
 
 import sympy as sp
 
-from spin2.derive import solutions
-from spin2.derive.families import SEMI, Chart
+from spin2.derive.families.family import SEMI, Chart
 from spin2.derive.gauge import Gauge
-from spin2.derive.moments import data_chart
+from spin2.derive.scri.moments import data_chart
+from spin2.derive.solutions import potentials as solutions
 from spin2.derive.symbols import f, kappa, r, rhat, t
-from spin2.derive.theorems import printed_data
+from spin2.derive.system.transform import CONFORMAL_WEIGHT, field_factor
 from spin2.derive.theorems.laws import short_boost
-from spin2.derive.transform import CONFORMAL_WEIGHT, field_factor
+from spin2.derive.theorems.printed import data as printed_data
 from spin2.errors import InputError
 from spin2.verification.reading import Formula, read_degree, read_formula, required_chart
 

@@ -4,8 +4,8 @@ import numpy as np
 
 from spin2.arrays import Real
 from spin2.codegen.kernel import Kernel
-from spin2.derive.theorems.claims import Steps
-from spin2.derive.theorems.subject import Subject
+from spin2.derive.theorems.checking.claims import Steps
+from spin2.derive.theorems.checking.specialised import SpecialisedSystem
 from spin2.verification.events import times_at
 from spin2.verification.reference import agree, matrices
 
@@ -13,7 +13,7 @@ POINTS = 64
 MARGIN = 10  # rows at each end that the closures reach within one step; they hold no field equation
 
 
-def rk4(subject: Subject, kernel: Kernel) -> Steps:
+def rk4(subject: SpecialisedSystem, kernel: Kernel) -> Steps:
     """A compiled RK4 step of random fields is the one that the symbolic equations give, away from the
     ends."""
     radii, spacing = np.linspace(1 / POINTS, 1, POINTS), 1 / POINTS

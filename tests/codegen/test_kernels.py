@@ -13,14 +13,14 @@ from spin2.codegen.emit import emit
 from spin2.codegen.kernel import kernel_from_source, load_kernel
 from spin2.derive import symbols
 from spin2.derive.admissible import read_gauge
-from spin2.derive.bianchi import UNKNOWNS, spin2_system
 from spin2.derive.gauge import NAMED
-from spin2.derive.harmonics import ladder_values
+from spin2.derive.system.bianchi import UNKNOWNS, spin2_system
+from spin2.derive.system.harmonics import ladder_values
+from spin2.evolve.cauchy.elements import leaving, level_operator
 from spin2.evolve.fd import explicit
 from spin2.evolve.fd.operators import closures, derivative_matrix
-from spin2.evolve.fd.stretch import Frame, Probes, Steps
+from spin2.evolve.fd.segments import GaugeGrid, Probes, Steps
 from spin2.evolve.polynomials import interpolation
-from spin2.evolve.spectral.elements import leaving, level_operator
 from spin2.evolve.spectral.taylor import Stepper
 
 GAUGES = [*NAMED.values(), STEEP, TANH, DAMPED]
@@ -70,7 +70,7 @@ def plain_rk4(frame, fields, steps, wall):
 def rough_problem(kernel, points, drop, seed, count=24, threads=1):
     """Random fields show errors of indexing that a smooth solution hides."""
     random = np.random.default_rng(seed)
-    frame = Frame(kernel, 3, np.linspace(0.3, 1, points), threads)
+    frame = GaugeGrid(kernel, 3, np.linspace(0.3, 1, points), threads)
     drops = np.append(np.zeros(6, int), random.integers(0, drop + 1, count - 5))
     steps = Steps(
         0.1 + np.arange(count + 1) * frame.spacing / 4, np.maximum(points - drops.cumsum(), 14), count

@@ -5,12 +5,12 @@ import pytest
 import sympy as sp
 from scipy.integrate import quad
 
-from spin2.data.paper import designed_data, polynomial_data
 from spin2.data.sets import data_sets
-from spin2.derive.formula import parse_formula
 from spin2.derive.symbols import rhat
-from spin2.derive.theorems.printed_appendix import CHI, PREFACTORS
+from spin2.derive.theorems.printed.appendix import CHI, PREFACTORS
 from spin2.errors import InputError
+from spin2.formula.parser import parse_formula
+from spin2.paper.data_sets import designed_data, polynomial_data
 
 A_DOWN, A_UP = 1.3837878553899126521, 3.6056061596426525585
 CONSTANTS = {
@@ -89,7 +89,7 @@ def test_exact_integration_agrees_with_the_default_solver(family, keys):
 
 
 def test_exact_integration_gives_up_where_there_is_no_closed_form(monkeypatch):
-    monkeypatch.setattr("spin2.derive.integrals.MAX_CALLS", 100_000)
+    monkeypatch.setattr("spin2.derive.scri.integrals.MAX_CALLS", 100_000)
     with pytest.raises(InputError, match="no closed form"):
         one(psi0="exp(sin(rhat^3))", support=[1, 2], solver="exact")
 

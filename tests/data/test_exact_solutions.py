@@ -8,7 +8,7 @@ import sympy as sp
 from precise_solutions import evaluate_semi, evaluate_whole
 
 from spin2.data.sets import data_sets
-from spin2.derive.solutions import z
+from spin2.derive.solutions.potentials import z
 
 X = np.array([0, 1e-6, 0.21, 0.5, 0.83, 1])
 

@@ -6,9 +6,9 @@ import numpy as np
 import pytest
 
 from spin2.data.harmonics import Grid, all_modes, harmonic, on_sphere
-from spin2.data.paper import convergence_table
 from spin2.data.sets import data_sets
-from spin2.data.sphere import solve_on_sphere
+from spin2.data.solvers.sphere import solve_on_sphere
+from spin2.paper.data_sets import convergence_table
 
 pytest.importorskip("ducc0")
 

@@ -3,11 +3,11 @@
 import pytest
 import sympy as sp
 
-from spin2.derive.bianchi import UNKNOWNS, spin2_system
-from spin2.derive.families import SEMI, Chart
-from spin2.derive.harmonics import ladder_values
+from spin2.derive.families.family import SEMI, Chart
 from spin2.derive.symbols import f, kappa, r
-from spin2.derive.theorems import printed
+from spin2.derive.system.bianchi import UNKNOWNS, spin2_system
+from spin2.derive.system.harmonics import ladder_values
+from spin2.derive.theorems.printed import formulas as printed
 
 FRAME = printed.cosine_frame(f)
 PRINTED = {

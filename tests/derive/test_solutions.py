@@ -5,7 +5,7 @@ import pytest
 import sympy as sp
 from precise_solutions import LEVEL_CHART, evaluate_semi, evaluate_whole
 
-from spin2.derive.solutions import horizontal_solution, whole_solution, z
+from spin2.derive.solutions.potentials import horizontal_solution, whole_solution, z
 from spin2.derive.symbols import r, t
 
 PULSE = sp.exp(-(z**2))

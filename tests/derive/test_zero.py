@@ -7,11 +7,11 @@ from hypothesis import strategies as st
 from sympy import I, Rational, cos, exp, log, pi, sin, sqrt, tan, tanh
 
 from spin2.derive.symbols import kappa, l, r, t
-from spin2.derive.theorems.claims import Claim, examine
-from spin2.derive.theorems.exact import reduces_to_zero
-from spin2.derive.theorems.findings import Level, holds, large, nonzero, small, zero
-from spin2.derive.theorems.linear import slope
-from spin2.derive.theorems.points import excludes_zero
+from spin2.derive.theorems.checking.claims import Claim, examine
+from spin2.derive.theorems.checking.exact import reduces_to_zero
+from spin2.derive.theorems.checking.findings import Level, holds, large, nonzero, small, zero
+from spin2.derive.theorems.checking.linear import slope
+from spin2.derive.theorems.checking.points import excludes_zero
 
 ONE = sin(r) ** 2 + cos(r) ** 2
 ATOMS = (

@@ -7,7 +7,7 @@ import spin2
 from spin2.codegen.kernel import load_kernel
 from spin2.errors import InputError, RunError
 from spin2.evolve.fd import explicit
-from spin2.evolve.problem import Wave
+from spin2.evolve.problem import ModeData
 
 ECHO = Reflected()
 
@@ -126,7 +126,9 @@ def test_a_run_that_blows_up_says_so():
 @pytest.mark.parametrize("breaks", [(), (1.5011, 1.5012)])
 def test_a_wave_that_the_grid_cannot_resolve_is_refused(breaks):
     low, high = breaks or (1.5, 1.53)
-    bump = Wave(0, lambda x: np.outer(np.ones(5), np.maximum((x - low) * (high - x), 0) ** 4), breaks=breaks)
+    bump = ModeData(
+        0, lambda x: np.outer(np.ones(5), np.maximum((x - low) * (high - x), 0) ** 4), breaks=breaks
+    )
     with pytest.raises(InputError, match=r"cannot resolve the wave: near rhat = 1\.5"):
         evolve("diagonal", "fd", 2, [bump], points=201)
 

@@ -11,9 +11,9 @@ from spin2.derive.gauge import Gauge, as_gauge
 from spin2.errors import InputError
 from spin2.evolve import limits
 from spin2.evolve.banded import factor_banded
-from spin2.evolve.columns import real_columns
 from spin2.evolve.fd.operators import closures, derivative_matrix, summation_by_parts
-from spin2.evolve.problem import Settings, Wave
+from spin2.evolve.mode_basis import real_columns
+from spin2.evolve.problem import ModeData, Settings
 
 DIAGONAL = as_gauge("diagonal")
 
@@ -46,7 +46,7 @@ def test_columns_give_back_their_waves_and_keep_the_wall(orders, boundary, seed)
     random, rhat = np.random.default_rng(seed), np.linspace(0, 3, 7)
     orders = sorted({sign * m for m in orders for sign in (1, -1)})
     values = random.normal(size=(len(orders), 5, 3, 2)) @ [1, 1j] * random.choice([0, 1e-9, 1, 1e9])
-    waves = [Wave(m, lambda x, c=c: c @ [x**0, x, x**2]) for m, c in zip(orders, values, strict=True)]
+    waves = [ModeData(m, lambda x, c=c: c @ [x**0, x, x**2]) for m, c in zip(orders, values, strict=True)]
     columns = real_columns(Settings(DIAGONAL, "fd", boundary=boundary), waves)
     size = np.abs(values).max()
     np.testing.assert_allclose(
@@ -65,7 +65,7 @@ def test_modes_that_differ_by_a_factor_share_one_column():
 
 @pytest.mark.parametrize("method", ["fd", "spectral"])
 def test_no_wave_stays_no_wave(method):
-    run = evolve("diagonal", method, 2, [Wave(0, lambda x: np.zeros((5, len(x))))], points=101)
+    run = evolve("diagonal", method, 2, [ModeData(0, lambda x: np.zeros((5, len(x))))], points=101)
     assert run.converged and not run.scri_plus.psi.any()
 
 

@@ -8,9 +8,9 @@ from spin2.codegen.kernel import load_kernel
 from spin2.data.sets import data_sets
 from spin2.derive.gauge import LEVEL, as_gauge
 from spin2.evolve import expansion
-from spin2.evolve.problem import Wave
+from spin2.evolve.cauchy.elements import level_operator
+from spin2.evolve.problem import ModeData
 from spin2.evolve.spectral import refinement
-from spin2.evolve.spectral.elements import level_operator
 from spin2.evolve.spectral.taylor import largest_steps
 
 GAUSSIAN = "exp(-4*z**2)"
@@ -25,7 +25,7 @@ def test_analytic_solutions_to_rounding(l):
     potentials = {"H": f"z**{l}*exp(-z) + z**{l + 2}*sin(2*z)", "J": f"z**{l + 3}*cos(z)"}
     (data,) = data_sets({"l": l, "m": 0, "exact": potentials}, "semi", 1.0, "exact")
     options = {"boundary": "exact", "rhat_max": 1, "tolerance": 1e-9, "points": 41}
-    run = evolve("diagonal", "spectral", l, [Wave(0, data, data.wall)], **options)
+    run = evolve("diagonal", "spectral", l, [ModeData(0, data, data.wall)], **options)
     r = run.scri_plus.r
     true = errors(run.scri_plus.psi[0], in_gauge("diagonal", r, data.exact_scri_plus(1 - r)))
     assert run.converged and true[4] < 1e-12 and true[0] < 1e-9

@@ -6,7 +6,7 @@ import pytest
 from run.samples import ROOT, python
 from threadpoolctl import threadpool_info
 
-from spin2.run.blas import one_blas_thread
+from spin2.run.execution.blas import one_blas_thread
 
 
 def threads():

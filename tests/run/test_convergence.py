@@ -8,7 +8,7 @@ from run.samples import SMALL, run_file
 
 import spin2
 from spin2.cli import main
-from spin2.run import tasks
+from spin2.run.execution import tasks
 
 EXACT = {"l": 2, "m": 0, "exact": {"H": "z**3*exp(-z)", "J": "z**5*cos(z)"}}
 GENTLE = {"l": 2, "m": 0, "psi4": "rhat**6*exp(-60*rhat**2)"}

@@ -13,8 +13,8 @@ from run.samples import BUMP, MANY, SMALL, assert_same_bits, python, run_file
 
 import spin2
 from spin2.cli import main
-from spin2.run.executors import SeparateProcesses, dask_pool
-from spin2.run.work_folder import Session
+from spin2.run.execution.executors import SeparateProcesses, dask_pool
+from spin2.run.execution.work_folder import Session
 
 SCAN = SMALL | {
     "scan": {"a": [1, 2, "-1/2"]},

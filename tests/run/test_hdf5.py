@@ -7,13 +7,13 @@ import numpy as np
 import pytest
 from run.samples import python
 
-from spin2.files.hdf5 import create_hdf5
+from spin2.io.hdf5 import create_hdf5
 
 # With HDF5's own file driver this prints errors that cannot be caught, and crashes as it exits.
 AT_EVERY_SIZE = """
 import resource, sys
 import numpy as np
-from spin2.files.hdf5 import create_hdf5
+from spin2.io.hdf5 import create_hdf5
 
 for size in range(0, 40_000, 1000):
     resource.setrlimit(resource.RLIMIT_FSIZE, (size, resource.RLIM_INFINITY))

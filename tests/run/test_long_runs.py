@@ -14,7 +14,7 @@ from run.samples import SMALL, assert_same_bits, python, run_file
 import spin2
 from spin2.cli import main
 from spin2.locks import locked
-from spin2.run import tasks
+from spin2.run.execution import tasks
 
 LONG = SMALL | {"points": 601, "slices": 21, "checkpoint_seconds": 1e-6}
 
@@ -22,7 +22,7 @@ LONG = SMALL | {"points": 601, "slices": 21, "checkpoint_seconds": 1e-6}
 STOPPED = """
 import os, signal, sys, time
 from spin2.cli import main
-from spin2.run.work_folder import Session
+from spin2.run.execution.work_folder import Session
 
 signal.signal(signal.SIGINT, signal.default_int_handler)  # a shell's background jobs ignore it
 reporter = Session.reporter

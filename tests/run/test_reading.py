@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 from run.samples import SMALL
 
 import spin2
-from spin2.files.runfile import parse_run_file
+from spin2.io.runfile import parse_run_file
 from spin2.run.plan import plan_evolution
 from spin2.run.reading import KEYS, scan_runs
 

@@ -11,8 +11,9 @@ from run.samples import MANY, SMALL, assert_same_bits, run_file
 
 import spin2
 from spin2.cli import main
-from spin2.derive.solutions import z
-from spin2.files import results, results_output
+from spin2.derive.solutions.potentials import z
+from spin2.io.results import reading as results
+from spin2.io.results import writing as results_output
 
 RHAT = np.linspace(1, 2, 201)
 SAMPLES = (1 + 2j) * np.sin(np.pi * RHAT) ** 8 * np.cos(25 * RHAT)

@@ -12,8 +12,8 @@ from hypothesis import strategies as st
 from spin2.cli import main
 from spin2.derive.gauge import Gauge
 from spin2.derive.theorems.catalogue import CLAIMS
-from spin2.derive.theorems.claims import Outcome
-from spin2.derive.theorems.findings import Finding, Level
+from spin2.derive.theorems.checking.claims import Outcome
+from spin2.derive.theorems.checking.findings import Finding, Level
 from spin2.verification.latex import escape, prose
 from spin2.verification.results import Verification
 

@@ -11,14 +11,14 @@ import spin2
 from spin2.cli import main
 from spin2.codegen.build import build
 from spin2.codegen.kernel import kernel_from_source
-from spin2.derive import solutions
-from spin2.derive.bianchi import bianchi_components, split
-from spin2.derive.geometry import null_tetrad, spin_coefficients
-from spin2.derive.harmonics import ladder_values
-from spin2.derive.moments import quadrature
+from spin2.derive.scri.moments import quadrature
+from spin2.derive.solutions import potentials as solutions
 from spin2.derive.symbols import a, r
+from spin2.derive.system.bianchi import bianchi_components, split
+from spin2.derive.system.geometry import null_tetrad, spin_coefficients
+from spin2.derive.system.harmonics import ladder_values
 from spin2.derive.theorems import equations, laws
-from spin2.derive.theorems.subject import Derivation
+from spin2.derive.theorems.checking.specialised import Derivation
 from spin2.errors import BuildError
 from spin2.verification import checking, kernel
 

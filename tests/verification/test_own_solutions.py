@@ -6,7 +6,7 @@ from precise_solutions import evaluate_semi, evaluate_whole
 
 import spin2
 from spin2.cli import main
-from spin2.derive.solutions import z
+from spin2.derive.solutions.potentials import z
 from spin2.derive.symbols import r, t
 
 PAPER = [

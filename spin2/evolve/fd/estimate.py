@@ -5,8 +5,8 @@ import numpy as np
 from spin2.arrays import Complex, Real
 from spin2.errors import InputError
 from spin2.evolve import sizes
-from spin2.evolve.columns import Columns, landmarks
 from spin2.evolve.limits import RANGES
+from spin2.evolve.mode_basis import RealModeBasis, feature_points
 from spin2.evolve.polynomials import interpolation
 from spin2.evolve.problem import Settings
 
@@ -21,8 +21,8 @@ def _cubic(values: Complex, places: Real) -> Complex:
     return (values[..., first[:, None] + np.arange(4)] * weights).sum(axis=-1)
 
 
-def require_resolved_data(settings: Settings, columns: Columns, rhat: Real) -> None:
-    between = np.append(rhat[1:] + 0.382 * (rhat[0] - rhat[1]), landmarks(settings, columns.waves))
+def require_resolved_data(settings: Settings, columns: RealModeBasis, rhat: Real) -> None:
+    between = np.append(rhat[1:] + 0.382 * (rhat[0] - rhat[1]), feature_points(settings, columns.waves))
     cubic = _cubic(columns.scri(rhat), (rhat[0] - between) / (rhat[0] - rhat[1]))
     misses = np.abs(cubic - columns.scri(between)).max(axis=(0, 1))
     if misses.max() > _UNRESOLVED_DATA:
@@ -38,7 +38,7 @@ def other_points(points: int) -> int:
     return half if half >= RANGES["points"][0] else 2 * points - 1
 
 
-def estimate(columns: Columns, psi: Complex, other: Complex | None) -> tuple[Real, bool]:
+def estimate(columns: RealModeBasis, psi: Complex, other: Complex | None) -> tuple[Real, bool]:
     """(M, 5) from future scri on both grids, and whether the run is resolved. None stands for a blow-up."""
     if other is None:
         return np.full(psi.shape[:2], np.inf), False

@@ -7,9 +7,9 @@ from itertools import pairwise
 import numpy as np
 
 from spin2.arrays import Real
-from spin2.evolve.columns import Columns
 from spin2.evolve.fd.operators import Closures, closures
-from spin2.evolve.fd.stretch import LEAST_STEPS, Frame, Probes, Steps, Stretch
+from spin2.evolve.fd.segments import LEAST_STEPS, GaugeGrid, Probes, Steps, TimeSegment
+from spin2.evolve.mode_basis import RealModeBasis
 from spin2.evolve.polynomials import differentiation
 
 NO_PROBES = Probes(np.zeros(0, np.int64), np.zeros(0))
@@ -29,7 +29,7 @@ class Wall:
     inflow: Real  # (steps, 4): for each stage
 
 
-def stage_inflow(frame: Frame, columns: Columns, times: Real) -> Real:
+def stage_inflow(frame: GaugeGrid, columns: RealModeBasis, times: Real) -> Real:
     """(C, steps, 4): the wall's value with the errors that RK4's stages have in the interior.
 
     Its exact value at the stages' times would cost two orders at the wall, and one everywhere.
@@ -50,7 +50,7 @@ def stage_inflow(frame: Frame, columns: Columns, times: Real) -> Real:
 class _Block:
     """A few steps from `old` to `new`, which each piece of the grid takes by itself."""
 
-    frame: Frame
+    frame: GaugeGrid
     ends: Closures
     old: Real
     new: Real
@@ -81,7 +81,7 @@ class _Block:
 
 
 def rk4(
-    frame: Frame, ends: Closures, fields: Real, steps: Steps, wall: Wall, probes: Probes = NO_PROBES
+    frame: GaugeGrid, ends: Closures, fields: Real, steps: Steps, wall: Wall, probes: Probes = NO_PROBES
 ) -> tuple[Real, Real]:
     """The fields (5, n) after the steps, and their values (q, 5) at the probes."""
     points, old, new = int(steps.points[0]), fields.copy(), np.zeros_like(fields)
@@ -112,7 +112,9 @@ def rk4(
     return old, samples
 
 
-def rk4_steps(stretch: Stretch, columns: Columns, fields: Real, probes: Probes) -> tuple[Real, Real]:
+def rk4_steps(
+    stretch: TimeSegment, columns: RealModeBasis, fields: Real, probes: Probes
+) -> tuple[Real, Real]:
     inflow = stage_inflow(stretch.frame, columns, stretch.steps.times)
     results = [
         rk4(stretch.frame, closures(), column, stretch.steps, Wall(reflection, values), probes)
@@ -121,7 +123,9 @@ def rk4_steps(stretch: Stretch, columns: Columns, fields: Real, probes: Probes) 
     return np.stack([new for new, _ in results]), np.stack([samples for _, samples in results], axis=1)
 
 
-def filtered_rk4_steps(stretch: Stretch, columns: Columns, fields: Real, probes: Probes) -> tuple[Real, Real]:
+def filtered_rk4_steps(
+    stretch: TimeSegment, columns: RealModeBasis, fields: Real, probes: Probes
+) -> tuple[Real, Real]:
     """Remove the grid's sawtooth first, by a filter of order 10.
 
     The wall's closure sends one in psi_0 towards the cylinder, against the wave, where I^+ would amplify it.

@@ -6,15 +6,15 @@ import numpy as np
 
 from spin2.arrays import Real
 from spin2.evolve.banded import Entries, factor_banded
-from spin2.evolve.columns import Columns
 from spin2.evolve.fd.operators import closures, derivative_matrix
-from spin2.evolve.fd.stretch import Frame, Probes, Stretch
+from spin2.evolve.fd.segments import GaugeGrid, Probes, TimeSegment
+from spin2.evolve.mode_basis import RealModeBasis
 from spin2.evolve.polynomials import differentiation, interpolation
 
 _TRAVELLING = [0, 4, 1, 2, 3]  # the components, with those that have a radial derivative in front
 
 
-def _pointwise_system(frame: Frame, times: Real) -> tuple[Real, Real]:
+def _pointwise_system(frame: GaugeGrid, times: Real) -> tuple[Real, Real]:
     """All but the radial derivative, which in this gauge is the same at every r.
 
     The matrix acts on the stages of each component; the other on the fields before the step.
@@ -39,7 +39,9 @@ def _entries(block: Real, speeds: Real, reflection: float) -> Iterator[Entries]:
     yield unknown[:4, 1], unknown[0, 0], -reflection * penalty
 
 
-def radau_step(stretch: Stretch, columns: Columns, fields: Real, probes: Probes) -> tuple[Real, Real]:
+def radau_step(
+    stretch: TimeSegment, columns: RealModeBasis, fields: Real, probes: Probes
+) -> tuple[Real, Real]:
     """One step, whose stages are at the stretch's later times. With one stage it is implicit Euler."""
     frame, times, points = stretch.frame, stretch.steps.times, len(stretch.frame.r)
     split = 2 * (len(times) - 1)

@@ -6,14 +6,14 @@ from pathlib import Path
 
 from spin2.codegen.kernel import load_kernel
 from spin2.derive.gauge import LEVEL
-from spin2.evolve.columns import Columns, real_columns
 from spin2.evolve.fd import recording
 from spin2.evolve.fd.estimate import estimate, other_points, require_resolved_data
-from spin2.evolve.fd.legs import plan_legs, scri_rises
-from spin2.evolve.fd.stretch import Frame
-from spin2.evolve.fd.walk import BlowUp, walk
+from spin2.evolve.fd.integration import BlowUp, integrate_segments
+from spin2.evolve.fd.schedule import plan_segments, scri_rises
+from spin2.evolve.fd.segments import GaugeGrid
+from spin2.evolve.mode_basis import RealModeBasis, real_columns
 from spin2.evolve.output import cylinder, past_scri, sampling_of
-from spin2.evolve.problem import Evolution, Progress, Settings, Wave
+from spin2.evolve.problem import Evolution, ModeData, Progress, Settings
 from spin2.evolve.sizes import share_notes
 from spin2.evolve.workspace import Checkpoint
 
@@ -24,25 +24,27 @@ _EULER_NOTE = (
 
 
 def _on_one_grid(
-    settings: Settings, l: int, columns: Columns, workspace: Path, progress: Progress
+    settings: Settings, l: int, columns: RealModeBasis, workspace: Path, progress: Progress
 ) -> Evolution:
     sampling = sampling_of(settings)
-    level = Frame(load_kernel(LEVEL["semi"]), l, sampling.r, settings.threads)
-    rising = asked = Frame(sampling.kernel, l, sampling.r, settings.threads)
+    level = GaugeGrid(load_kernel(LEVEL["semi"]), l, sampling.r, settings.threads)
+    rising = asked = GaugeGrid(sampling.kernel, l, sampling.r, settings.threads)
     notes = []
     if not scri_rises(asked.geometry, sampling.rhat):
-        rising = Frame(load_kernel("diagonal"), l, sampling.r, settings.threads)
+        rising = GaugeGrid(load_kernel("diagonal"), l, sampling.r, settings.threads)
         notes.append(
             "evolved in the diagonal gauge and transformed back, as future scri does not rise steadily"
         )
     if settings.start == "euler":
         notes.append(_EULER_NOTE)
-    legs = plan_legs(settings, level, rising)
+    legs = plan_segments(settings, level, rising)
     notes.append(f"{settings.points:,} points, {sum(stretch.steps.kept for stretch in legs):,} steps")
 
     sheets, fields = recording.new_sheets(sampling, len(columns), workspace), columns.scri(sampling.rhat)
     checkpoint = Checkpoint(workspace, settings.checkpoint_seconds)
-    walk(legs, columns, fields, (sheets.scri, sheets.cylinder, sheets.slices), checkpoint, progress)
+    integrate_segments(
+        legs, columns, fields, (sheets.scri, sheets.cylinder, sheets.slices), checkpoint, progress
+    )
     return Evolution(
         past_scri(settings, columns.waves),
         recording.future_scri(sampling, level, columns, sheets.scri),
@@ -56,7 +58,7 @@ def _on_one_grid(
 
 
 def evolve_fd(
-    settings: Settings, l: int, waves: Sequence[Wave], workspace: Path, progress: Progress
+    settings: Settings, l: int, waves: Sequence[ModeData], workspace: Path, progress: Progress
 ) -> Evolution:
     columns = real_columns(settings, waves)
     require_resolved_data(settings, columns, sampling_of(settings).rhat)

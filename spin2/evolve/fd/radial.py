@@ -5,9 +5,9 @@ from collections.abc import Sequence
 import numpy as np
 
 from spin2.arrays import Real
-from spin2.evolve.columns import Columns
 from spin2.evolve.fd.operators import closures, derivative_matrix
-from spin2.evolve.fd.stretch import Frame, Probes, Stretch
+from spin2.evolve.fd.segments import GaugeGrid, Probes, TimeSegment
+from spin2.evolve.mode_basis import RealModeBasis
 from spin2.evolve.polynomials import differentiation, interpolation
 
 _ADAMS_BASHFORTH = np.array([-9, 37, -59, 55]) / 24
@@ -22,7 +22,7 @@ def _past_rate(times: Real, history: Sequence[Real], t: float) -> Real:
     return np.tensordot(weights, [fields[:, 0] for fields in history[-_LEVELS:]], 1)
 
 
-def _integrate_outwards(frame: Frame, times: Real, history: Sequence[Real], edge: int) -> None:
+def _integrate_outwards(frame: GaugeGrid, times: Real, history: Sequence[Real], edge: int) -> None:
     """Replace psi_0 on the last slice, from the point `edge` to the cylinder."""
     t, fields = times[len(history) - 1], history[-1]
     for point in range(edge, fields.shape[2]):
@@ -35,7 +35,9 @@ def _integrate_outwards(frame: Frame, times: Real, history: Sequence[Real], edge
         fields[:, 0, point] = fields[:, 0, point - 1] + frame.spacing * slopes @ _ADAMS_BASHFORTH
 
 
-def radial_steps(stretch: Stretch, columns: Columns, fields: Real, probes: Probes) -> tuple[Real, Real]:
+def radial_steps(
+    stretch: TimeSegment, columns: RealModeBasis, fields: Real, probes: Probes
+) -> tuple[Real, Real]:
     """RK4 with even steps. The first few must lie clear of I^+, since they fill the backward differences."""
     frame, times, ends = stretch.frame, stretch.steps.times, closures()
     derivative = derivative_matrix(len(frame.r), ends.wall, ends.cylinder) / frame.spacing

@@ -8,13 +8,13 @@ import numpy as np
 
 from spin2.arrays import Complex, Integer, Real
 from spin2.evolve import output
-from spin2.evolve.columns import Columns
-from spin2.evolve.fd.stretch import Frame
+from spin2.evolve.fd.segments import GaugeGrid
+from spin2.evolve.mode_basis import RealModeBasis
 from spin2.evolve.output import Sampling
 from spin2.evolve.polynomials import differentiation
 from spin2.evolve.problem import SliceStream
-from spin2.evolve.sheets import Sheet
-from spin2.evolve.workspace import Records
+from spin2.evolve.sample_buffer import SampleBuffer
+from spin2.evolve.workspace import DiskArray
 from spin2.records import Scri
 
 _STENCILS = differentiation(np.arange(5.0))  # row i: h d_r at the i-th of five points
@@ -22,20 +22,20 @@ _STENCILS = differentiation(np.arange(5.0))  # row i: h d_r at the i-th of five 
 
 @dataclass(frozen=True)
 class Sheets:
-    scri: Sheet
-    cylinder: Sheet
-    slices: Sheet
+    scri: SampleBuffer
+    cylinder: SampleBuffer
+    slices: SampleBuffer
 
 
 def new_sheets(sampling: Sampling, columns: int, workspace: Path) -> Sheets:
-    def records(name: str) -> Records:
-        return Records(workspace / f"{name}.records", (columns, 5))
+    def records(name: str) -> DiskArray:
+        return DiskArray(workspace / f"{name}.records", (columns, 5))
 
     count = len(sampling.rhat)
     # A slice's constraints need each of its points' neighbours on the full grid.
     near = np.unique(np.clip(sampling.slice_points, 2, count - 3)[:, None] + np.arange(-2, 3))
     return Sheets(
-        Sheet(records("scri"), np.ones(1), np.arange(count), np.ones(count)),
+        SampleBuffer(records("scri"), np.ones(1), np.arange(count), np.ones(count)),
         sampling.cylinder_sheet(records("cylinder")),
         sampling.slice_sheet(records("slices"), near),
     )
@@ -53,19 +53,19 @@ def _slopes(fields: Real, points: Integer, inside: Real, wanted: Integer) -> Rea
     return np.einsum("ckns,ns->ckn", fields[..., neighbours], weights)
 
 
-def _constraints(frame: Frame, t: float, r: Real, fields: Real, slopes: Real) -> Real:
+def _constraints(frame: GaugeGrid, t: float, r: Real, fields: Real, slopes: Real) -> Real:
     pairs = zip(fields, slopes / frame.spacing, strict=True)
     return np.array([frame.kernel.constraints(frame.l, t, r, *pair) for pair in pairs])
 
 
-def future_scri(sampling: Sampling, level: Frame, columns: Columns, sheet: Sheet) -> Scri:
+def future_scri(sampling: Sampling, level: GaugeGrid, columns: RealModeBasis, sheet: SampleBuffer) -> Scri:
     fields = sheet.read(0)
     slopes = _slopes(fields, sheet.points, np.ones(len(sheet.points)), sheet.points)
     constraints = _constraints(level, 1.0, level.r, fields, slopes)
     return output.future_scri(sampling, columns.modes(fields), columns.modes(constraints))
 
 
-def slices(sampling: Sampling, asked: Frame, columns: Columns, sheet: Sheet) -> SliceStream:
+def slices(sampling: Sampling, asked: GaugeGrid, columns: RealModeBasis, sheet: SampleBuffer) -> SliceStream:
     wanted, r = np.searchsorted(sheet.points, sampling.slice_points), sampling.r[sampling.slice_points]
 
     def read() -> Iterator[tuple[Complex, Complex]]:

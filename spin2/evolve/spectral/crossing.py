@@ -8,9 +8,9 @@ import numpy as np
 from spin2.arrays import Real
 from spin2.codegen.kernel import Kernel
 from spin2.errors import RunError
-from spin2.evolve.columns import Columns
+from spin2.evolve.cauchy.elements import Operator, level_operator, radii
+from spin2.evolve.mode_basis import RealModeBasis
 from spin2.evolve.polynomials import chebyshev_nodes, interpolation, lobatto_nodes, mapped, radau_nodes
-from spin2.evolve.spectral.elements import Operator, level_operator, radii
 from spin2.evolve.spectral.mesh import Mesh
 from spin2.evolve.spectral.slab import implicit_slab
 from spin2.evolve.spectral.taylor import Stepper, largest_steps
@@ -34,7 +34,7 @@ def _collocation_nodes(start: float, stop: float, precise: bool) -> Real:
 class Crossing:
     kernel: Kernel  # of the level gauge
     l: int
-    columns: Columns
+    columns: RealModeBasis
     mesh: Mesh
     precise: bool  # whether implicit slabs must be right to rounding, at twice the cost
 

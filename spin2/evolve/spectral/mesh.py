@@ -12,7 +12,7 @@ import numpy as np
 from numpy.polynomial.legendre import legvander
 
 from spin2.arrays import Real
-from spin2.evolve.spectral.elements import NODES, POINTS
+from spin2.evolve.cauchy.elements import NODES, POINTS
 
 _CELLS = 1024
 _NARROWEST = 1 / 400  # of X
@@ -48,9 +48,9 @@ def _misfits(
     return worst[window]
 
 
-def feature_widths(function: Callable[[Real], Real], landmarks: Real, tolerance: float) -> Real:
+def feature_widths(function: Callable[[Real], Real], feature_points: Real, tolerance: float) -> Real:
     """At the centres of even cells on [0, 1], the width of an element that fits the function's rows."""
-    places = np.append((np.arange(_CELLS) + 0.5) / _CELLS, landmarks)
+    places = np.append((np.arange(_CELLS) + 0.5) / _CELLS, feature_points)
     values = function(places).reshape(-1, len(places))
     widths, width = np.zeros(len(places)), 1.0
     while width > _NARROWEST and not widths.all():

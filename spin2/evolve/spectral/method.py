@@ -10,15 +10,15 @@ from spin2.arrays import Complex, Real
 from spin2.codegen.kernel import load_kernel
 from spin2.derive.gauge import LEVEL
 from spin2.evolve import output
-from spin2.evolve.columns import real_columns
+from spin2.evolve.cauchy.elements import evaluation
+from spin2.evolve.mode_basis import real_columns
 from spin2.evolve.output import Sampling
 from spin2.evolve.polynomials import interpolation
-from spin2.evolve.problem import Evolution, ExpansionStream, Progress, Settings, SliceStream, Wave
-from spin2.evolve.sheets import ON_SCRI, Sheet
+from spin2.evolve.problem import Evolution, ExpansionStream, ModeData, Progress, Settings, SliceStream
+from spin2.evolve.sample_buffer import ON_SCRI, SampleBuffer
 from spin2.evolve.spectral.crossing import KEPT_NODES, Crossing
-from spin2.evolve.spectral.elements import evaluation
 from spin2.evolve.spectral.refinement import Solution, refine
-from spin2.evolve.workspace import Records
+from spin2.evolve.workspace import DiskArray
 from spin2.records import Scri
 
 
@@ -34,7 +34,7 @@ def _by_node(slab: Real) -> Real:
     return slab.transpose(3, 4, 1, 0, 2).reshape(slab.shape[3] * slab.shape[4], -1)
 
 
-def _fill(sheets: Sequence[Sheet], solution: Solution, r: Real) -> None:
+def _fill(sheets: Sequence[SampleBuffer], solution: Solution, r: Real) -> None:
     crossing, stages = solution.crossing, len(KEPT_NODES)
     edges, shape = crossing.mesh.t_edges, (-1, len(crossing.columns), 5)
     limits = np.concatenate([[-ON_SCRI], edges[1:-1], [ON_SCRI]])
@@ -74,7 +74,7 @@ def _future_scri(sampling: Sampling, solution: Solution) -> Scri:
     return output.future_scri(sampling, modes[:, :5], modes[:, 5:])
 
 
-def _slices(sampling: Sampling, crossing: Crossing, sheet: Sheet) -> SliceStream:
+def _slices(sampling: Sampling, crossing: Crossing, sheet: SampleBuffer) -> SliceStream:
     factor = sampling.geometry.from_level[sheet.points]
 
     def read() -> Iterator[tuple[Complex, Complex]]:
@@ -95,13 +95,13 @@ def _expansion(solution: Solution) -> ExpansionStream:
 
 
 def evolve_spectral(
-    settings: Settings, l: int, waves: Sequence[Wave], workspace: Path, progress: Progress
+    settings: Settings, l: int, waves: Sequence[ModeData], workspace: Path, progress: Progress
 ) -> Evolution:
     sampling, columns = output.sampling_of(settings), real_columns(settings, waves)
     solution = refine(settings, load_kernel(LEVEL[settings.gauge.family]), l, columns, workspace, progress)
     shape = len(columns), 8
-    cylinder = sampling.cylinder_sheet(Records(workspace / "cylinder.records", shape))
-    slices = sampling.slice_sheet(Records(workspace / "slices.records", shape), sampling.slice_points)
+    cylinder = sampling.cylinder_sheet(DiskArray(workspace / "cylinder.records", shape))
+    slices = sampling.slice_sheet(DiskArray(workspace / "slices.records", shape), sampling.slice_points)
     _fill([cylinder, slices], solution, sampling.r)
     progress(1.0)
     return Evolution(

@@ -8,13 +8,13 @@ import numpy as np
 from spin2.arrays import Complex, Real
 from spin2.codegen.kernel import Kernel, load_kernel
 from spin2.evolve import sizes
-from spin2.evolve.columns import Columns, landmarks, survey_places
+from spin2.evolve.cauchy.elements import POINTS, evaluation, radii
+from spin2.evolve.mode_basis import RealModeBasis, feature_points, survey_places
 from spin2.evolve.problem import Progress, Settings
 from spin2.evolve.spectral import verdict
 from spin2.evolve.spectral.crossing import KEPT_NODES, Crossing
-from spin2.evolve.spectral.elements import POINTS, evaluation, radii
 from spin2.evolve.spectral.mesh import Densities, densities, feature_widths
-from spin2.evolve.workspace import Checkpoint, Records
+from spin2.evolve.workspace import Checkpoint, DiskArray
 
 BESIDE_TIMELIKE_INFINITY = 0.05  # the r below which the error of a fully compactified run is not controlled
 _COMPARED = np.linspace(0, 1, 2001)
@@ -26,23 +26,23 @@ _OVERLOOKED = 10  # times the tolerance and the estimate: a misfit of the data t
 @dataclass(frozen=True)
 class Solution:
     crossing: Crossing
-    slabs: Records  # psi of the level gauge, (C, nodes, 5, elements, POINTS) for each slab
+    slabs: DiskArray  # psi of the level gauge, (C, nodes, 5, elements, POINTS) for each slab
     error: Real
     converged: bool
     notes: tuple[str, ...]
 
 
-def _data(kernel: Kernel, columns: Columns, rhat: Real) -> Real:
+def _data(kernel: Kernel, columns: RealModeBasis, rhat: Real) -> Real:
     geometry = kernel.geometry(1 - rhat)
     return columns.scri(rhat) * geometry.from_data * geometry.radius
 
 
-def _densities(settings: Settings, kernel: Kernel, l: int, columns: Columns) -> Densities:
+def _densities(settings: Settings, kernel: Kernel, l: int, columns: RealModeBasis) -> Densities:
     def data(place: Real) -> Real:
         return _data(kernel, columns, settings.extent * place)
 
     fit = float(np.clip(settings.tolerance / 3, 1e-11, 1e-4))
-    ingoing = feature_widths(data, landmarks(settings, columns.waves) / settings.extent, fit)
+    ingoing = feature_widths(data, feature_points(settings, columns.waves) / settings.extent, fit)
     if not columns.driven:
         return densities(settings.extent, l, ingoing, ingoing[::-1])
     outgoing = feature_widths(lambda place: columns.inflow(2 * place - 1), np.zeros(0), fit)
@@ -79,7 +79,7 @@ def _on_future_scri(settings: Settings, crossing: Crossing, u: Real) -> Complex:
     )
 
 
-def _difference(columns: Columns, coarse: Complex, fine: Complex) -> Real:
+def _difference(columns: RealModeBasis, coarse: Complex, fine: Complex) -> Real:
     """(M, 5), relative to the largest value of each mode, or of its partner at the wall."""
     return np.abs(fine - coarse).max(axis=2) / sizes.largest_of_pair(columns, fine)[:, None]
 
@@ -95,9 +95,9 @@ class _State:
     coarser: Complex = field(default_factory=lambda: np.zeros(0))  # future scri, on the mesh before
 
 
-def _slabs(crossing: Crossing, workspace: Path) -> Records:
+def _slabs(crossing: Crossing, workspace: Path) -> DiskArray:
     elements = crossing.mesh.elements
-    return Records(
+    return DiskArray(
         workspace / f"slabs{elements}.records", (len(crossing.columns), len(KEPT_NODES), 5, elements, POINTS)
     )
 
@@ -158,7 +158,7 @@ def _for_each_mode(solution: Solution, psi: Complex) -> Solution:
 
 
 def refine(
-    settings: Settings, kernel: Kernel, l: int, columns: Columns, workspace: Path, progress: Progress
+    settings: Settings, kernel: Kernel, l: int, columns: RealModeBasis, workspace: Path, progress: Progress
 ) -> Solution:
     wanted, tolerance = _densities(settings, kernel, l, columns), settings.tolerance
     crossings = _crossings(Crossing(kernel, l, columns, wanted.mesh(1), precise=tolerance < 1e-7), wanted)

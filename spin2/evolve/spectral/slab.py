@@ -13,8 +13,8 @@ from scipy.linalg import lapack
 from spin2.arrays import Real
 from spin2.errors import RunError
 from spin2.evolve.banded import Entries, factor_banded
+from spin2.evolve.cauchy.elements import DERIVATIVE, POINTS, Operator, leaving, upwind
 from spin2.evolve.polynomials import differentiation
-from spin2.evolve.spectral.elements import DERIVATIVE, POINTS, Operator, leaving, upwind
 
 
 @dataclass(frozen=True)

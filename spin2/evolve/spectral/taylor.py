@@ -8,7 +8,7 @@ import numpy as np
 
 from spin2.arrays import Real
 from spin2.codegen.kernel import Kernel
-from spin2.evolve.spectral.elements import Operator, upwind
+from spin2.evolve.cauchy.elements import Operator, upwind
 
 _STABLE = 3.2  # the Taylor polynomial of order 8 is stable in a half disc of this radius
 _ACCURATE = 16.0  # times l + 2: a further rate, that keeps the steps accurate on a coarse mesh

@@ -1,0 +1,1 @@
+"""One file a family or background: all that is known of it."""

@@ -1,0 +1,1 @@
+"""The equations intrinsic to scri, their integrals and moments."""

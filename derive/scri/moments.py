@@ -1,0 +1,90 @@
+"""The transport equations on past scri, solved by integrating factors in the gauge of the data.
+
+With F_k = mu_k psi_k they become dF_k = a_{k-1} F_{k-1} dV, for one function V(r). So each F_k is a single
+integral of psi_0, and four moments of psi_0 decide what becomes of the fields at the cylinder.
+"""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cache
+
+import sympy as sp
+
+from spin2.derive.families.family import FAMILIES, Chart, Family
+from spin2.derive.gauge import DATA
+from spin2.derive.scri.transport import Transport, on_scri, past_transport
+from spin2.derive.symbols import a, r, rhat, t
+from spin2.derive.system.bianchi import spin2_system
+from spin2.formula.parser import parse_formula
+
+
+@dataclass(frozen=True)
+class Quadrature:
+    """Expressions in r. None of them depends on l."""
+
+    factors: tuple[sp.Expr, ...]  # mu_0 .. mu_4
+    potential: sp.Expr  # V
+    weights: tuple[sp.Expr, ...]  # the j-th moment is the integral of weights[j - 1] psi_0 over scri
+
+    @property
+    def rate(self) -> sp.Expr:
+        return _tidy(self.potential.diff(r))
+
+
+def data_chart(family: Family) -> Chart:
+    gauge = DATA[family.name]
+    return Chart(family, parse_formula(gauge.kappa, {"r": r}), parse_formula(gauge.f, {"t": t}))
+
+
+def _tidy(expression: sp.Expr) -> sp.Expr:
+    """A product of powers of 1 - r, or of sin(pi r/2), cos(pi r/2) and cos(pi r)."""
+    half = sp.pi * r / 2
+    plain = expression.replace(sp.tan, lambda x: sp.sin(x) / sp.cos(x))
+    plain = plain.replace(sp.cot, lambda x: sp.cos(x) / sp.sin(x))
+    plain = sp.factor(plain).replace(lambda part: part.is_Add and part.has(sp.sin, sp.cos), sp.trigsimp)
+    halved = sp.factor(plain.subs(sp.sin(2 * half), 2 * sp.sin(half) * sp.cos(half)))
+    halved = halved.subs(sp.sin(half + sp.pi / 4) * sp.cos(half + sp.pi / 4), sp.cos(2 * half) / 2)
+    return halved.subs(r - 1, -rhat).subs(rhat, 1 - r)
+
+
+def _without_constant(product: sp.Expr) -> sp.Expr:
+    return product.subs(1 - r, rhat).as_independent(r, rhat, as_Add=False)[1].subs(rhat, 1 - r)
+
+
+def integrating_factor(own: sp.Expr) -> sp.Expr:
+    """mu with mu'/mu = -own, where own is a sum of logarithmic derivatives."""
+    logarithm = sp.Add(*(sp.integrate(-term, r) for term in sp.Add.make_args(sp.expand(sp.factor(own)))))
+    return _without_constant(_tidy(sp.exp(sp.expand(logarithm))))
+
+
+def solve_transport(transport: Mapping[int, Transport]) -> Quadrature:
+    """The quadrature of equations that are already on scri, in a definite gauge."""
+    factors = {k: integrating_factor(equation.own) for k, equation in transport.items()}
+    drive = {k: _tidy(equation.source / a[k - 1]) for k, equation in transport.items()}
+    rate = _tidy(drive[2] * factors[2] / factors[1])
+    for k in (3, 4):  # the constants of integration are free, and are spent on making V one function
+        scale = _tidy(rate * factors[k - 1] / (drive[k] * factors[k]))
+        if scale.free_symbols:
+            raise ArithmeticError(f"the transport equation of psi_{k} does not share the potential of psi_2")
+        factors[k] *= scale
+    factors[0] = _tidy(drive[1] * factors[1] / rate)
+    potential = _tidy(sp.integrate(sp.trigsimp(rate), r))
+    # V' is a polynomial in V of degree 2, so these four span the powers that F_1 .. F_4 need.
+    powers = (1, potential, rate, potential * rate)
+    weights = tuple(_without_constant(_tidy(factors[0] * rate * power)) for power in powers)
+    return Quadrature(tuple(factors[k] for k in range(5)), potential, weights)
+
+
+@cache
+def data_transport(family: Family) -> dict[int, Transport]:
+    """The transport equations on past scri, in the gauge of the data."""
+    chart = data_chart(family)
+    return {
+        k: Transport(*(chart.specialise(on_scri(family, part, -1)) for part in (found.own, found.source)))
+        for k, found in past_transport(spin2_system(family).components).items()
+    }
+
+
+@cache
+def quadrature(family: Family | str) -> Quadrature:
+    return solve_transport(data_transport(FAMILIES[family] if isinstance(family, str) else family))

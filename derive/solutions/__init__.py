@@ -1,0 +1,1 @@
+"""Closed-form solutions: references and data, never an evolution's answer."""

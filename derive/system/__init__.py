@@ -1,0 +1,1 @@
+"""From a metric to the field equations: tetrad, spin coefficients, Bianchi identity and reductions."""

@@ -1,0 +1,43 @@
+"""How the fields change from gauge to gauge, and to the physical components."""
+
+import sympy as sp
+
+from spin2.derive.families.family import Chart, Family
+from spin2.derive.scri.transport import on_scri
+from spin2.derive.symbols import r
+from spin2.derive.system.geometry import derivative_along, null_tetrad
+
+CONFORMAL_WEIGHT = -3  # -1 for the spinor psi_ABCD, and -1/2 for each of the four dyad spinors
+
+
+def field_factor(old: Chart, new: Chart) -> sp.Expr:
+    """psi_k in the new gauge over psi_k in the old one, at one event. Both are of one family."""
+    radius = null_tetrad(old.family).radius  # it scales as the conformal factor does
+    return (new.specialise(radius) / old.specialise(radius)) ** CONFORMAL_WEIGHT
+
+
+def clock_factor(old: Chart, new: Chart) -> sp.Expr:
+    """The clock, t or f(t), of the new gauge over that of the old one, at one event."""
+    return new.specialise(new.family.scri) / old.specialise(old.family.scri)
+
+
+def boost(family: Family) -> sp.Expr:
+    """L in l = L (d_T + d_R) / (sqrt(2) Theta), so that psi_k = Theta^-3 L^(2-k) Psi_k."""
+    return family.conformal_factor * derivative_along(null_tetrad(family).l, family.advanced) / sp.sqrt(2)
+
+
+def scri_time(family: Family, side: int) -> sp.Expr:
+    """Advanced time along past scri (side = -1), retarded time along future scri (side = 1)."""
+    time = on_scri(family, family.retarded if side > 0 else family.advanced, side)
+    return sp.factor(time.replace(sp.tan, lambda angle: sp.tan(sp.expand(angle))))
+
+
+def radiation_factor(family: Family, side: int) -> sp.Expr:
+    """R Psi_0 / psi_0 on past scri (side = -1), R Psi_4 / psi_4 on future scri (side = 1).
+
+    R Psi_4 = R Theta^3 L^2 psi_4, where R Theta is the conformal radius and Theta L = sqrt(2) / n(u).
+    """
+    tetrad = null_tetrad(family)
+    generator = tetrad.n if side > 0 else tetrad.l
+    rate = generator[1] * scri_time(family, side).diff(r)
+    return sp.factor(2 * tetrad.radius / rate**2)

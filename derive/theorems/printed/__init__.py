@@ -1,0 +1,1 @@
+"""The paper's formulas as printed, to check the derivation against."""

@@ -1,0 +1,1 @@
+"""What the user gave, as a function along past scri."""

@@ -1,0 +1,83 @@
+"""Pieces that are known by their values in doubles: Python functions, and splines through tables."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from spin2.arrays import Complex, Real
+from spin2.data.profiles.profile import Number, Piece
+from spin2.data.scri_coordinate import to_cylinder, to_u, to_x
+from spin2.errors import InputError
+from spin2.formula.arithmetic import WIDE
+
+_HALVINGS = 46  # towards the cylinder: 1 - r is still exact there
+
+
+def call(function: Callable[..., Any], *arguments: Real) -> Complex:
+    """A user's function on arrays, whether it was written for them or for single numbers."""
+    shape = np.broadcast_shapes(*(argument.shape for argument in arguments))
+    try:
+        with np.errstate(all="ignore"):
+            try:
+                values = np.asarray(function(*(argument.copy() for argument in arguments)))
+            except (TypeError, ValueError):
+                values = np.vectorize(lambda *x: complex(function(*map(float, x))), [complex])(*arguments)
+        if values.dtype.kind not in "biufc":
+            raise TypeError("it does not return numbers")
+        values = np.broadcast_to(values, shape)
+    except (TypeError, ValueError, ArithmeticError) as error:
+        raise InputError(f"the function for psi0 failed: {error}") from error
+    return values.astype(complex) if values.imag.any() else values.real.astype(float)
+
+
+@dataclass(frozen=True)
+class Sampled:
+    """A function of x. Within `reach` of the cylinder, where rounding would drown it, it is a power law."""
+
+    family: str
+    function: Callable[..., Any]
+    reach: float = 0.0
+    value: complex = 0.0  # at that distance
+    power: float = 0.0
+
+    def __call__(self, u: Real, scale: Real | float = 0.0) -> Complex:
+        ratio = to_cylinder(u) / self.reach if self.reach else np.full(u.shape, np.inf)
+        outer = call(self.function, to_x(self.family, u[ratio >= 1]).astype(float)) if ratio.max() >= 1 else 0
+        values = np.zeros(u.shape, np.result_type(WIDE, outer, self.value))
+        values[ratio >= 1], values[ratio < 1] = outer, self.value * ratio[ratio < 1] ** self.power
+        return values[None]
+
+    def estimate(self, u: Real) -> Complex:
+        return self(u)
+
+
+def function_piece(
+    family: str, function: Callable[..., Any], start: Number, end: Number, noise: float = 0
+) -> Piece:
+    sampled = Sampled(family, function)
+    if start.value == 0 if family == "semi" else end.value == 1:
+        length = min(float(end.value - start.value), 4.0)
+        body = np.linspace(0, length, 64)[1:-1] + float(start.value)
+        size = np.nan_to_num(abs(sampled(to_u(family, body))), posinf=0).max()
+        sampled = _continued(sampled, 2.0 ** np.floor(np.log2(length / 4)), 4e-15 * float(size) + 4 * noise)
+    return Piece(sampled, start, end, noise=noise)
+
+
+def _continued(sampled: Sampled, outermost: float, noise: float) -> Sampled:
+    """With the power law that its values follow best, if that changes none of them beyond their noise."""
+    distances = outermost * 0.5 ** np.arange(_HALVINGS)
+    values = sampled(-distances.astype(WIDE))[0]
+    with np.errstate(all="ignore"):
+        slopes = np.log2(abs(values[:-1] / values[1:])).astype(float)
+        drift = np.maximum(abs(np.diff(slopes))[:-1], abs(np.diff(slopes))[1:])
+        drift[~np.isfinite(drift) | ((abs(values[:-3]) < noise) & (slopes[:-2] < 0.25))] = np.inf
+    steady = [j for j in np.lexsort((-np.arange(len(drift)), drift)) if drift[j] < 0.01]
+    last_seen = np.flatnonzero(abs(values[:-2]) > 10 * noise)[-1:]
+    choices = [(j, np.round(slopes[j]) if abs(slopes[j] % 1 - 0.5) > 0.48 else slopes[j]) for j in steady]
+    for j, power in [*choices, *((j + 1, np.round(slopes[j])) for j in last_seen if np.isfinite(slopes[j]))]:
+        law = values[j] * (distances[j:] / distances[j]) ** power
+        if (abs(law - values[j:]) <= noise + 1e-14 * abs(law)).all():
+            return replace(sampled, reach=distances[j], value=values[j], power=power)
+    return sampled

@@ -1,0 +1,107 @@
+"""A wave's profile along scri: a weighted sum of pieces and of delta peaks."""
+
+from dataclasses import dataclass, field, replace
+from typing import Any, Protocol
+
+import numpy as np
+
+from spin2.arrays import Complex, Real
+from spin2.data.scri_coordinate import DOMAIN_END, to_x
+from spin2.formula.arithmetic import WIDE
+
+
+class Function(Protocol):
+    def __call__(self, u: Real, scale: Real | float = 0.0) -> Complex: ...
+
+    def estimate(self, u: Real) -> Complex: ...
+
+
+@dataclass(frozen=True)
+class Number:
+    """A constant, with the text from which SymPy can have it exactly."""
+
+    value: Any
+    text: str
+
+
+ONE = Number(WIDE(1), "1")
+
+
+@dataclass(frozen=True)
+class Piece:
+    """A function on start <= x < end. With no function it is a delta peak at start."""
+
+    function: Function | None
+    start: Number
+    end: Number
+    weight: Number = ONE
+    text: str | None = None  # its formula, if it has one
+    breaks: tuple[Any, ...] = ()  # the places inside where it may not be smooth
+    marks: Real = field(default_factory=lambda: np.zeros(0))  # other places where a cell should end
+    smoothness: float = np.inf  # away from its breaks
+    noise: float | None = None  # its absolute error beyond rounding; None if it is known in any precision
+    misfit: float | None = None  # a table's: the error of a spline through every other sample
+
+
+@dataclass(frozen=True)
+class Profile:
+    family: str
+    parts: tuple[Piece, ...]
+    outputs: int = 1  # psi_0 alone, or all five fields, or many modes
+
+    @property
+    def pieces(self) -> list[Piece]:
+        return [part for part in self.parts if part.function is not None]
+
+    @property
+    def peaks(self) -> list[Piece]:
+        return [part for part in self.parts if part.function is None]
+
+    @property
+    def support(self) -> tuple[Any, Any]:
+        return min(p.start.value for p in self.parts), max(p.end.value for p in self.parts)
+
+    @property
+    def breaks(self) -> list[Any]:
+        """In x, without the ends of scri."""
+        places = {x for p in self.parts for x in (p.start.value, p.end.value, *p.breaks)}
+        return sorted(x for x in places if 0 < x < DOMAIN_END[self.family])
+
+    @property
+    def in_doubles(self) -> bool:
+        return any(piece.noise is not None for piece in self.pieces)
+
+    @property
+    def noise(self) -> float:
+        return float(sum(abs(piece.weight.value) * (piece.noise or 0) for piece in self.pieces))
+
+    def with_parts(self, *parts: Piece) -> "Profile":
+        return replace(self, parts=parts)
+
+    def __call__(self, u: Real, scale: Real | float = 0.0) -> Complex:
+        return self.sample(u, scale)[0]
+
+    def sample(self, u: Real, scale: Real | float | None) -> tuple[Complex, Real]:
+        """The values (outputs, *u.shape), and the size of the terms that were added to make them.
+
+        They are right to rounding of that size or of `scale`. With no scale they are a quick estimate.
+        """
+        flat = u.ravel()
+        x = np.minimum(to_x(self.family, flat).astype(WIDE), np.nextafter(DOMAIN_END[self.family], 0))
+        values, sizes = np.zeros((self.outputs, flat.size), WIDE), np.zeros(flat.size, WIDE)
+        for piece in self.pieces:
+            inside, weight = (piece.start.value <= x) & (x < piece.end.value), piece.weight.value
+            if piece.function is None or not (weight and inside.any()):
+                continue
+            if scale is None:
+                term = piece.function.estimate(flat[inside])
+            else:
+                term = piece.function(
+                    flat[inside], np.broadcast_to(scale, u.shape).ravel()[inside] / abs(weight)
+                )
+            with np.errstate(all="ignore"):
+                term = weight * term
+                values = values.astype(np.result_type(values, term), copy=False)
+                values[:, inside] += term
+                sizes[inside] += abs(term).max(axis=0)
+        return values.reshape(self.outputs, *u.shape), sizes.reshape(u.shape)

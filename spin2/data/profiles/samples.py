@@ -1,0 +1,123 @@
+"""A table of samples as a piece of a profile."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from os import PathLike
+from typing import Any
+
+import numpy as np
+
+from spin2.arrays import Complex, Real
+from spin2.data.keys import Context, interval
+from spin2.data.profiles.functions import function_piece
+from spin2.data.profiles.profile import Number, Piece
+from spin2.data.scri_coordinate import COORDINATE
+from spin2.errors import InputError
+from spin2.values import check_keys
+
+DEGREE = 5  # of the spline
+_ZERO, _TAIL, _HARMLESS = 1e-16, 1e-14, 1e-8  # of the largest sample
+_LEAST_POWER, _HIGHEST_POWER = 3, 12  # smooth data need the first
+TABLE_KEYS = ("file", "columns", "dataset", "decimal")
+
+
+@dataclass(frozen=True)
+class _Spline:
+    """A power of the distance to the cylinder, times a spline."""
+
+    spline: Any
+    cylinder: float
+    power: int
+
+    def __call__(self, x: Real) -> Complex:
+        return self.spline(x) * abs(x - self.cylinder) ** self.power
+
+
+def table_piece(given: Any, support: Any, context: Context) -> Piece:
+    """The spline through the samples, and zero outside them."""
+    x, values = _samples(given, context)
+    for landmark in (0, 1):  # a grid that was made by sums may miss its ends
+        x = np.where(abs(x - landmark) < 1e-14, landmark, x)
+    start, end = _support(x, values, support, context)
+    if np.diff(x).min() < 1e-12 * x[-1]:
+        raise InputError(f"two of the table's samples nearly coincide, at {x[np.diff(x).argmin()]:.15g}")
+    values, cylinder = values if values.imag.any() else values.real, float(context.family == "full")
+    power = _fall_off(x, values, cylinder) if cylinder in (start.value, end.value) and cylinder in x else 0
+    spline = _interpolant(x, values, cylinder, power)
+    middles = (x[:-1] + x[1:]) / 2
+    if (swing := abs(spline(middles))).max() > 3 * abs(values).max():
+        raise InputError(
+            "the table's samples are too uneven or too rough: a spline through them swings wildly "
+            f"near {middles[swing.argmax()]:.6g}"
+        )
+    piece = function_piece(context.family, spline, start, end)
+    marks, misfit = x[(x > start.value) & (x < end.value)], _misfit(x, values, cylinder, power)
+    return replace(piece, marks=marks, smoothness=DEGREE - 1, misfit=misfit)
+
+
+def _support(x: Real, values: Complex, given: Any, context: Context) -> tuple[Number, Number]:
+    """By default, without the runs of zeros at either end, in which a spline would ring."""
+    if given is None:
+        interval("the table", [x[0], x[-1]], context)
+        wave = np.flatnonzero(abs(values) > _TAIL * abs(values).max()) if values.any() else [0, len(x)]
+        given = [x[max(wave[0] - 1, 0)], x[min(wave[-1] + 1, len(x) - 1)]]
+    start, end = interval("support", given, context)
+    if float(start.value) < x[0] or float(end.value) > x[-1]:
+        raise InputError(f"the support reaches beyond the table, which runs from {x[0]:g} to {x[-1]:g}")
+    return start, end
+
+
+def _interpolant(x: Real, values: Complex, cylinder: float, power: int) -> _Spline:
+    from scipy.interpolate import make_interp_spline
+
+    used = (x != cylinder) | (power == 0)
+    reduced = values[used] / abs(x[used] - cylinder) ** power
+    return _Spline(make_interp_spline(x[used], reduced, min(DEGREE, len(reduced) - 1)), cylinder, power)
+
+
+def _misfit(x: Real, values: Complex, cylinder: float, power: int) -> float:
+    """By how much the spline through every other sample, and the last, misses the rest."""
+    kept = np.append(np.arange(0, len(x) - 1, 2), len(x) - 1)
+    return float(abs(_interpolant(x[kept], values[kept], cylinder, power)(x) - values).max())
+
+
+def _fall_off(x: Real, values: Complex, cylinder: float) -> int:
+    """The power that the samples show at the cylinder, which a plain spline would spoil.
+
+    Dividing by a high one can make the rest rough, so it is kept only as far as it costs no accuracy.
+    """
+    distance = abs(x - cylinder)
+    end, *beside = np.argsort(distance)[:4]
+    if abs(values[end]) > _ZERO * abs(values).max() or len(x) <= DEGREE + 1:
+        return 0
+    with np.errstate(all="ignore"):
+        slopes = np.diff(np.log(abs(values[beside]))) / np.diff(np.log(distance[beside]))
+    shown = int(np.clip(np.nan_to_num(slopes.min()) + 0.3, 1, _HIGHEST_POWER))
+    misfits = {
+        power: _misfit(x, values, cylinder, power) for power in range(min(shown, _LEAST_POWER), shown + 1)
+    }
+    allowed = max(2 * min(misfits.values()), _HARMLESS * abs(values).max())
+    return max(power for power, misfit in misfits.items() if misfit <= allowed)
+
+
+def _samples(given: Any, context: Context) -> tuple[Real, Complex]:
+    from spin2.io.tables.reading import ordered_samples
+
+    if isinstance(given, str | PathLike):
+        return context.read_table(given, coordinate=COORDINATE[context.family])
+    if isinstance(given, Mapping):
+        check_keys(given, TABLE_KEYS)
+        if not isinstance(given.get("file"), str | PathLike):
+            raise InputError('the table needs a file, as in table = { file = "wave.csv", columns = [1, 3] }')
+        options = {key: given[key] for key in given if key != "file"}
+        return context.read_table(given["file"], coordinate=COORDINATE[context.family], **options)
+    try:
+        x, values = given
+        x, values = np.asarray(x, complex), np.asarray(values, complex)
+    except (TypeError, ValueError, OverflowError):
+        x = values = np.zeros(())
+    if x.ndim != 1 or x.shape != values.shape:
+        raise InputError(
+            "table must be a file's name, or two arrays of one length: the places and the values"
+        )
+    return ordered_samples(x, values, lambda row: f"sample {row + 1}")

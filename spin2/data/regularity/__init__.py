@@ -1,0 +1,1 @@
+"""How a data set behaves at the ends of scri and at its breaks."""

@@ -1,0 +1,159 @@
+"""From what was measured of a data set to its verdict, its warnings and the obstacles to evolving it."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from spin2.arrays import Complex, Real
+from spin2.data.dataset import Fields
+from spin2.data.keys import Context
+from spin2.data.profiles.profile import Profile
+from spin2.data.regularity.orders import fall_off, smoothness
+from spin2.data.regularity.report import ONE_SIGN, Regularity, moment_name, shown
+from spin2.data.scri_coordinate import to_x
+from spin2.data.solvers.mesh import Mesh
+from spin2.data.solvers.transport import Moments, moments
+from spin2.errors import InputError
+
+NEGLIGIBLE = 1e-13  # of the largest value
+_AT_WALL = 1e-10
+_NOISY = 1e-12
+_COARSE = 1e-3
+
+
+@dataclass(frozen=True)
+class ProfileAnalysis:
+    """What psi_0 alone decides, for every l."""
+
+    profile: Profile
+    mesh: Mesh
+    falloff: float
+    moments: Moments
+    breaks: tuple[float, ...]
+    smoothness: float
+
+
+def survey(profile: Profile, mesh: Mesh) -> ProfileAnalysis:
+    falloff, mesh = fall_off(profile, mesh)
+    inside = [
+        x for x in (*profile.breaks, *mesh.kinks) if profile.family == "full" or -x >= mesh.cells.low[0]
+    ]
+    breaks = sorted({float(x): x for x in inside}.values())
+    smooth = smoothness(profile, mesh, breaks)
+    if np.isfinite(falloff) and falloff % 1:
+        smooth = min(smooth, max(-1, falloff // 1))
+    return ProfileAnalysis(
+        profile, mesh, falloff, moments(profile, mesh, falloff), tuple(map(float, breaks)), smooth
+    )
+
+
+def cell_sizes(values: Complex) -> Real:
+    """(5, cells): each field's largest modulus on each cell."""
+    return abs(values).max(axis=2)
+
+
+def largest_value(mesh: Mesh, sizes: Real) -> float:
+    """Away from the ends of scri, where singular data grow without bound."""
+    distance = np.maximum(abs(mesh.cells.low), abs(mesh.cells.high))
+    return float(sizes[:, distance >= 1e-3 * min(1, distance.max())].max())
+
+
+def assess(
+    found: ProfileAnalysis, fields: Fields, sizes: Real, l: int, context: Context, causal: bool
+) -> Regularity:
+    """`causal` says that the fields vanish before the wave, so that the moments decide their fate."""
+    cells, largest = found.mesh.cells, largest_value(found.mesh, sizes)
+    if not largest < 1e290:
+        raise InputError("the data are too large for double precision")
+    if not np.isfinite(fields.at_cylinder).all():
+        kind = "singular"
+    elif fields.at_cylinder.any():
+        kind = "regular"
+    else:
+        kind = "compact" if causal and _is_compact(found, sizes) else "vanishing"
+    values = tuple(map(complex, np.where(found.moments.zero, 0, found.moments.values))) if causal else ()
+    warnings = list(_warnings(found, l)) if kind != "singular" else []
+    if context.family == "semi" and context.boundary != "exact":
+        wall = np.array([context.rhat_max])
+        outside = sizes[:, to_x("semi", cells.high) >= wall].max(initial=0)
+        if (spill := max(outside, abs(fields(wall)).max())) > _AT_WALL * largest:
+            advice = " Raise rhat_max, or shorten the support." if causal else ""
+            warnings.append(
+                f"the data do not fit the wall: at rhat_max = {context.rhat_max:g} or beyond, they reach "
+                f"{spill / largest:.1g} of their largest value. The wall cuts them off, and a kink or jump "
+                "runs to the cylinder, so that psi_0 on future scri may not converge, whatever its estimate."
+                + advice
+            )
+    notes: list[str] = []
+    if tables := [abs(p.weight.value) * p.misfit for p in found.profile.pieces if p.misfit is not None]:
+        misfit = float(sum(tables) / (sizes[0].max() or 1))
+        (warnings if misfit > _COARSE else notes).append(
+            f"a spline through every other sample of the table misses the rest by {misfit:.0e} of psi_0's "
+            "largest value. A run's estimate leaves out the error of the table."
+        )
+    past = fields.at_timelike_infinity
+    return Regularity(
+        context.family,
+        kind,
+        values,
+        tuple(map(complex, fields.at_cylinder)),
+        None if past is None else tuple(map(complex, past)),
+        found.falloff,
+        found.smoothness,
+        notes=tuple(notes),
+        warnings=tuple(warnings),
+        obstacles=tuple(_obstacles(found, fields, causal)),
+    )
+
+
+def _is_compact(found: ProfileAnalysis, sizes: Real) -> bool:
+    """Whether the fields are zero next to the cylinder and in the far past, and not just small."""
+    start, end = found.profile.support
+    switches = any(piece.breaks for piece in found.profile.pieces)
+    keeps_away = switches or (start > 0 if found.profile.family == "semi" else end < 1)
+    begins = np.isfinite(end) or (switches and not sizes[:, 0].any())
+    return bool(keeps_away and begins and found.falloff == np.inf and not sizes[:, -1].any())
+
+
+def _warnings(found: ProfileAnalysis, l: int) -> Iterator[str]:
+    p = found.falloff
+    falls = f"psi_0 falls off as rhat^{p:g} at the cylinder"
+    if p < 3:
+        yield (
+            f"{falls}, so the data are bounded there but not smooth, and the evolution will lose accuracy. "
+            "Proposition 1 asks for O(rhat^3)."
+        )
+    elif np.isfinite(p) and p % 1:
+        yield f"{falls}. That is no whole power, so the fields are not smooth there."
+    elif p <= l:
+        yield (
+            f"{falls}. A term rhat^p with 3 <= p <= l makes logarithms in the evolution, although the data "
+            "are smooth. It takes O(rhat^(l+1)) to avoid them."
+        )
+    if found.smoothness == -1:
+        yield "psi_0 jumps, so an evolution will converge slowly, and not at all at the jump."
+    if found.mesh.noise > _NOISY:
+        yield f"the function's values are noisy, and give the data to about {found.mesh.noise:.0e} only."
+
+
+def _obstacles(found: ProfileAnalysis, fields: Fields, causal: bool) -> Iterator[str]:
+    if found.profile.peaks:
+        yield "no grid resolves a delta peak. Put a narrow bump in its place, as in { bump = [0.25, 0.375] }."
+    if not np.isfinite(fields.at_cylinder).all():
+        yield f"the data are singular at the cylinder: {_cause(found, causal)}"
+    if fields.at_timelike_infinity is not None and not np.isfinite(fields.at_timelike_infinity).all():
+        yield "the data are singular at i^-: the fields must be bounded at r = 0."
+
+
+def _cause(found: ProfileAnalysis, causal: bool) -> str:
+    if found.falloff <= 0:
+        return "psi_0 does not vanish there, as Proposition 1 asks. Give it a factor rhat^3, or a support."
+    if not causal or found.moments.zero[0]:
+        return "the fields diverge there."
+    value, size = complex(found.moments.values[0]), found.moments.sizes[0]
+    remedy = 'Add correct = "regular" to the mode, for the smallest change that mends this.'
+    return (
+        f"{moment_name(found.profile.family, 1)}, is {shown(value)} ({abs(value) / size:.1g} of that of the "
+        f"modulus), and must vanish. {ONE_SIGN if abs(value) > 0.99 * size else remedy}"
+    )

@@ -1,0 +1,68 @@
+"""How a profile behaves at a point: its power law at an end of scri, and its smoothness at a break."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from spin2.arrays import Real
+from spin2.data.profiles.profile import Profile
+from spin2.data.scri_coordinate import CYLINDER, DOMAIN_END, to_cylinder, to_u
+from spin2.data.solvers.chebyshev import NODES, remainder
+from spin2.data.solvers.mesh import Mesh
+from spin2.formula.arithmetic import WIDE
+
+_HIGHEST = 10  # the order of a singularity, above which rounding hides it
+_HALVINGS = 12
+_PROBES = np.array([2.0**-59, 2.0**-60], WIDE)
+_STEEPEST = 20  # power that values in doubles can tell from an exponential
+_LOST = 1e-14
+
+
+def power_law(profile: Profile, end: Real) -> float:
+    """The p with which psi_0 goes as distance^p towards this end; infinite if it vanishes there faster."""
+    u = np.copysign(_PROBES, end)
+    (values,), sizes = profile.sample(u, 0.0)
+    outer, inner = np.where(abs(values) <= 1e-15 * sizes, 0, abs(values))
+    if not np.isfinite([outer, inner]).all():
+        return -math.inf
+    power = round(float(np.log2(outer / inner)), 2) + 0.0 if outer and inner else math.inf
+    return math.inf if profile.in_doubles and power > _STEEPEST else power
+
+
+def fall_off(profile: Profile, mesh: Mesh) -> tuple[float, Mesh]:
+    """psi_0's power law at the cylinder. One that rounding hides, like a Gaussian's tail, is cut off."""
+    power = power_law(profile, CYLINDER)
+    if not 0 <= power < math.inf:
+        return power, mesh
+    factor = abs(profile(-_PROBES[1:])[0, 0]) / _PROBES[1] ** power
+    if factor * mesh.distance**power > _LOST * mesh.size:
+        return power, mesh
+    if len(mesh.values) > 1:  # the other fields were not integrated from psi_0
+        return math.inf, mesh
+    follows = abs(mesh.values[0]).max(axis=1) <= 10 * factor * to_cylinder(mesh.cells.low) ** power
+    tail = np.cumprod(follows[::-1])[::-1].astype(bool)
+    return math.inf, replace(mesh, values=np.where(tail[:, None], 0, mesh.values))
+
+
+def smoothness(profile: Profile, mesh: Mesh, breaks: Sequence[Any]) -> float:
+    """How many continuous derivatives psi_0 has: -1 if it jumps, and -2 if it has delta peaks."""
+    if profile.peaks:
+        return -2
+    places = np.array([0, *breaks, DOMAIN_END[profile.family]], WIDE)
+    gaps = np.diff(places)
+    widths = np.outer(np.minimum(gaps[:-1], gaps[1:]), 0.5 ** np.arange(1, _HALVINGS + 1))
+    # A polynomial across a singularity of order q is in error by the q-th power of its width.
+    u = to_u(profile.family, places[1:-1, None, None] + widths[..., None] * NODES)
+    values, sizes = profile.sample(u.reshape(-1, len(NODES)), mesh.size)
+    size = max(mesh.size, sizes.max(initial=0))
+    rounding = max(1e-14 if profile.in_doubles else 1e-15, 100 * float(np.finfo(WIDE).eps))
+    noise = size * (10 * mesh.noise + rounding) + 10 * profile.noise
+    found = [piece.smoothness for piece in profile.pieces]
+    for errors in remainder(values).reshape(-1, _HALVINGS):
+        seen = errors[: np.cumprod(errors > noise).sum()]
+        if len(seen) > 1 and (order := float(np.log2(seen[-2] / seen[-1]))) < _HIGHEST:
+            found.append(max(-1, math.ceil(order - 0.3) - 1))
+    return min(found)

@@ -1,0 +1,62 @@
+"""How regular a data set is, and the report that says so."""
+
+from dataclasses import dataclass
+
+from spin2.data.scri_coordinate import COORDINATE, weight_formulas
+
+VERDICTS = {
+    "singular": "singular at the cylinder",
+    "regular": "regular at the cylinder",
+    "vanishing": "regular, and vanishing at the cylinder",
+    "compact": "compactly supported, away from the cylinder",
+}
+CONDITIONS = {"regular": 1, "vanishing": 2, "compact": 4}  # how many moments must vanish for each
+ONE_SIGN = 'psi_0 must change sign: give two pieces and design = "regular", or give psi4 in its place.'
+
+
+@dataclass(frozen=True)
+class Regularity:
+    family: str
+    kind: str  # a key of VERDICTS
+    moments: tuple[
+        complex, ...
+    ]  # NaN where one diverges, 0 where it vanishes to rounding; () if they do not apply
+    at_cylinder: tuple[complex, ...]  # psi_0 .. psi_4 at I^-; NaN where one diverges
+    at_timelike_infinity: tuple[complex, ...] | None
+    falloff: float  # psi_0 goes as (1 - r)^falloff
+    smoothness: float  # the number of psi_0's continuous derivatives
+    notes: tuple[str, ...] = ()
+    warnings: tuple[str, ...] = ()
+    obstacles: tuple[str, ...] = ()  # to an evolution
+
+    def __str__(self) -> str:
+        lines = [f"The data are {VERDICTS[self.kind]}."]
+        lines += [f"{moment_name(self.family, j)}: {shown(value)}" for j, value in enumerate(self.moments, 1)]
+        for name, values in (("I^-", self.at_cylinder), ("i^-", self.at_timelike_infinity)):
+            if values is not None:
+                lines.append(f"psi_0..4 at {name}: {', '.join(map(shown, values))}")
+        lines += [f"fall-off: {self._falloff()}", f"smoothness: psi_0 {self._smoothness()}", *self.notes]
+        lines += [f"warning: {warning}" for warning in self.warnings]
+        lines += [f"cannot be evolved: {obstacle}" for obstacle in self.obstacles]
+        return "\n  ".join(lines)
+
+    def _falloff(self) -> str:
+        if self.falloff == float("inf"):
+            return "psi_0 vanishes faster than any power of rhat at the cylinder"
+        verdict = "meets" if self.falloff >= 3 else "misses"
+        return f"psi_0 ~ rhat^{self.falloff:g}, which {verdict} the O(rhat^3) of Proposition 1"
+
+    def _smoothness(self) -> str:
+        words = {-2: "has delta peaks", -1: "jumps", float("inf"): "shows no break in any derivative"}
+        return words.get(self.smoothness, f"is C^{self.smoothness:g}")
+
+
+def moment_name(family: str, j: int) -> str:
+    weight = weight_formulas(family)[j - 1]
+    return f"moment {j}, the integral of {'' if weight == '1' else weight + ' '}psi_0 d{COORDINATE[family]}"
+
+
+def shown(value: complex, digits: int = 6) -> str:
+    if value != value:
+        return "diverges"
+    return f"{value:.{digits}g}".replace("j", "*I") if value.imag else f"{value.real + 0.0:.{digits}g}"

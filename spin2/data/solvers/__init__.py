@@ -1,0 +1,1 @@
+"""From one component on past scri to all five."""

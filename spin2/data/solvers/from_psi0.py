@@ -1,0 +1,95 @@
+"""Data sets from the ingoing radiation, by the default solver."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from spin2.arrays import Complex, Real
+from spin2.data.dataset import DataSet, Fields
+from spin2.data.keys import Context
+from spin2.data.profiles.profile import Number, Profile
+from spin2.data.regularity.assessment import (
+    NEGLIGIBLE,
+    ProfileAnalysis,
+    assess,
+    cell_sizes,
+    largest_value,
+    survey,
+)
+from spin2.data.regularity.orders import power_law
+from spin2.data.scri_coordinate import CYLINDER, TIMELIKE_INFINITY, ladder_products
+from spin2.data.solvers.chebyshev import Series
+from spin2.data.solvers.mesh import tabulate
+from spin2.data.solvers.transport import solve
+from spin2.errors import InputError
+
+
+@dataclass(frozen=True)
+class _Solution:
+    """For a_k = 1."""
+
+    series: Series
+    sizes: Real
+    at_cylinder: Complex
+    at_timelike_infinity: Complex | None
+
+
+def from_psi0(
+    profile: Profile,
+    modes: Sequence[tuple[int, int]],
+    context: Context,
+    constants: Sequence[Number] | None = None,
+) -> list[DataSet]:
+    extent = None if constants is None else max([context.rhat_max, *profile.breaks])
+    mesh = tabulate(profile, extent)
+    found = survey(profile, mesh)
+    if constants and found.falloff <= 2:
+        raise InputError(
+            f"the constants are defined for psi0 = O(rhat^3), and this one goes as rhat^{found.falloff:g}"
+        )
+    shared = None if constants else _solve(found, None)
+    by_degree = {}
+    for l in {l for l, _ in modes}:
+        products = ladder_products(context.family, l)
+        unit = shared or _solve(
+            found, [C.value / p for C, p in zip(constants or (), products[2:], strict=True)]
+        )
+        factors, past = products.astype(float), unit.at_timelike_infinity
+        fields = Fields(
+            context.family,
+            unit.series,
+            factors,
+            factors * unit.at_cylinder,
+            None if past is None else factors * past,
+        )
+        by_degree[l] = fields, assess(found, fields, factors[:, None] * unit.sizes, l, context, not constants)
+    peaks = tuple((float(peak.start.value), complex(peak.weight.value)) for peak in profile.peaks)
+    reach, probes = np.inf if extent is None else float(extent), mesh.probes()
+    return [
+        DataSet(context.family, l, m, *by_degree[l], found.breaks, reach, peaks, probes=probes)
+        for l, m in modes
+    ]
+
+
+def _solve(found: ProfileAnalysis, constants: Sequence[complex] | None) -> _Solution:
+    profile, mesh = found.profile, found.mesh
+    values = solve(profile, mesh, found.moments.vanishing, constants)
+    series, sizes = Series.through(mesh.cells, values), cell_sizes(values)
+
+    def at_end(end: Real, bounded: int) -> Complex:
+        limits = series(end)[:, 0]
+        limits[abs(limits) <= NEGLIGIBLE / 1000 * largest_value(mesh, sizes)] = 0
+        limits[bounded:] = np.nan
+        return limits
+
+    # The first moment makes a pole in psi_1, and a value of psi_0 at the cylinder a logarithm in psi_2.
+    pole = not (constants or found.moments.zero[0])
+    at_cylinder = at_end(CYLINDER, 0 if found.falloff < 0 else 1 if pole else 2 if found.falloff == 0 else 5)
+    if found.falloff > 0:
+        at_cylinder[: 1 if pole else 5 if found.moments.vanishing >= 2 and not constants else 2] = 0
+    if profile.family == "semi":
+        return _Solution(series, sizes, at_cylinder, None)
+    power = power_law(profile, TIMELIKE_INFINITY)
+    at_past = np.zeros(5) if power > 0 else at_end(TIMELIKE_INFINITY, 5 * (power == 0))
+    return _Solution(series, sizes, at_cylinder, at_past)

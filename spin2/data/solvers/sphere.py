@@ -1,0 +1,139 @@
+"""The paper's solver: RK4 along past scri on a grid in (r, theta, phi), with a spectral eth' on the spheres.
+
+The equations are singular at the ends of scri. The step out of i^- is an implicit Euler step, and the step
+onto the cylinder an explicit one, so that neither evaluates them there.
+"""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import lru_cache
+from typing import Any
+
+import numpy as np
+
+from spin2.arrays import Complex, Real
+from spin2.codegen.kernel import load_kernel
+from spin2.data.harmonics import Grid
+from spin2.data.profiles.functions import call
+from spin2.derive.gauge import DATA
+from spin2.errors import InputError
+from spin2.values import choice
+
+MAX_ANGLES, MAX_CFL = 128, 1.0
+MAX_VALUES = 2**23  # of one field on the whole grid
+_BESIDE = 1e-30  # an r at which the equations have their limit at i^-
+
+
+@dataclass(frozen=True)
+class SphereSolution:
+    x: Real  # (n): rhat or r, in the order of the steps
+    grid: Grid
+    psi: Complex  # (5, n, theta, phi)
+
+    @property
+    def theta(self) -> Real:
+        return self.grid.theta
+
+    @property
+    def phi(self) -> Real:
+        return self.grid.phi
+
+    def spectra(self) -> Complex:
+        """(5, n, l, m): the coefficients of all harmonics. A negative m counts from the end."""
+        return np.array([[self.grid.analyse(sphere, 2 - k) for sphere in self.psi[k]] for k in range(5)])
+
+
+@lru_cache(maxsize=4)
+def _eth_prime(grid: Grid) -> Complex:
+    """(4, m, theta, theta): what the transforms make of each ring of psi_0 .. psi_3, for each order m."""
+    kernel = load_kernel(DATA["semi"])
+    ladder = np.array([kernel.ladder(l) if l >= 2 else np.zeros(4) for l in range(grid.l_max + 1)])
+    columns = np.zeros((4, grid.rings, grid.rings, grid.phi.size), complex)
+    for k, ring in np.ndindex(4, grid.rings):
+        impulse = np.zeros((grid.rings, grid.phi.size), complex)
+        impulse[ring, 0] = 1
+        columns[k, ring] = grid.synthesise(ladder[:, k, None] * grid.analyse(impulse, 2 - k), 1 - k)
+    return np.ascontiguousarray(np.fft.fft(columns).transpose(0, 3, 2, 1))
+
+
+def _steps(family: str, start: float, step: float, points: int) -> Real:
+    """The last step is shortened, to land on the cylinder."""
+    length = start if family == "semi" else 1 - start
+    if not 0 < length <= (np.inf if family == "semi" else 1):
+        raise InputError(f"the solver on the sphere cannot start at {start:g}")
+    if (length / step + 1) * points > MAX_VALUES:
+        raise InputError(f"the grid on the sphere is above the limit of {MAX_VALUES:,} points: raise cfl")
+    walked = step * np.arange(math.ceil(length / step - 1e-9))
+    if len(walked) < 6:
+        raise InputError("the solver on the sphere would take fewer than six steps: lower cfl")
+    return np.append(start - walked, 0) if family == "semi" else np.append(start + walked, 1)
+
+
+def solve_on_sphere(
+    psi0: Callable[[Real, Real, Real], Any],
+    family: str,
+    start: float = 0.0,
+    *,
+    cfl: float = 0.05,
+    angles: int = 32,
+    m_max: int = 0,
+    initial: Callable[[Real, Real], Any] | None = None,
+) -> SphereSolution:
+    """All five fields from psi0(x, theta, phi), from x = `start` to the cylinder, where x is rhat or r.
+
+    The steps are pi/angles in theta and cfl times that in x. With m_max = 0 the data are axisymmetric.
+    psi_1 .. psi_4 start at zero, or at the (4, theta, phi) values of initial(theta, phi).
+    """
+    family = choice(DATA, "family", family)
+    if not (4 <= angles <= MAX_ANGLES and 0 <= m_max < angles and 0 < cfl <= MAX_CFL):
+        raise InputError(
+            f"the sphere needs 4 <= angles <= {MAX_ANGLES}, |m| < angles and 0 < cfl <= {MAX_CFL:g}"
+        )
+    grid = Grid("CC", angles + 1, angles - 1, m_max)
+    x = _steps(family, start, cfl * np.pi / angles, grid.rings * grid.phi.size)
+    stages = np.interp(np.arange(2 * len(x) - 1) / 2, np.arange(len(x)), x)
+    theta, phi = grid.theta[:, None], grid.phi[None, :]
+    given = call(psi0, stages[:, None, None], theta[None], phi[None])
+    if not np.isfinite(given).all():
+        raise InputError("psi0 is not finite everywhere on the grid, which includes the poles and the ends")
+    first = np.zeros((4, *given.shape[1:])) + (initial(theta, phi) if initial else 0)
+    r = 1 - stages if family == "semi" else stages
+    # A Fourier transform in phi makes eth' a matrix for each m.
+    given, first = (np.fft.fft(field).swapaxes(1, 2) for field in (given, first))
+    orders = _march(family, r, given, first, _eth_prime(grid))
+    return SphereSolution(x, grid, np.fft.ifft(orders.transpose(1, 0, 3, 2)))
+
+
+def _march(family: str, r: Real, psi0: Complex, first: Complex, eth_prime: Complex) -> Complex:
+    """r and psi0 are given at whole and half steps. The result is (steps, 5, m, theta)."""
+    kernel = load_kernel(DATA[family])
+    from_infinity = family == "full" and r[0] == 0
+    places = np.maximum(r, _BESIDE) if from_infinity else r
+    own, source = (rows.T[..., None, None] for rows in kernel.transport(2, places))
+    drive = source / kernel.ladder(2)[:, None, None]  # eth' takes the place of a_k
+
+    def slope(i: int, psi: Complex) -> Complex:
+        lower = np.concatenate([psi0[i : i + 1], psi[:3]])
+        return own[i] * psi + drive[i] * (eth_prime @ lower[..., None])[..., 0]
+
+    def implicit(i: int, before: Complex, h: float) -> Complex:
+        fields = [psi0[i]]
+        for k in range(4):  # each equation needs only the one before
+            forcing = drive[i, k] * (eth_prime[k] @ fields[k][..., None])[..., 0]
+            fields.append((before[k] + h * forcing) / (1 - h * own[i, k]))
+        return np.array(fields[1:])
+
+    found = [implicit(0, first, 1.0) if from_infinity else first]
+    for i in range(0, len(r) - 1, 2):
+        h, psi = r[i + 2] - r[i], found[-1]
+        if i == 0 and from_infinity:
+            found.append(implicit(2, psi, h))
+        elif i + 3 == len(r):
+            found.append(psi + h * slope(i, psi))
+        else:
+            k1 = slope(i, psi)
+            k2 = slope(i + 1, psi + h / 2 * k1)
+            k3 = slope(i + 1, psi + h / 2 * k2)
+            found.append(psi + h / 6 * (k1 + 2 * k2 + 2 * k3 + slope(i + 2, psi + h * k3)))
+    return np.concatenate([psi0[::2, None], found], axis=1)

@@ -1,0 +1,94 @@
+"""The pieces that the legs of an evolution are made of."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import pairwise
+
+import numpy as np
+
+from spin2.arrays import Integer, Real
+from spin2.codegen.kernel import Geometry, Kernel
+from spin2.evolve.mode_basis import RealModeBasis
+
+LEAST_STEPS = 5  # the kernel interpolates a probe from six times
+
+
+@dataclass(frozen=True, eq=False)
+class GaugeGrid:
+    """A gauge on the grid, for one l."""
+
+    kernel: Kernel
+    l: int
+    r: Real
+    threads: int = 1
+
+    @property
+    def spacing(self) -> float:
+        return float((self.r[-1] - self.r[0]) / (len(self.r) - 1))
+
+    @cached_property
+    def geometry(self) -> Geometry:
+        return self.kernel.geometry(self.r)
+
+    @cached_property
+    def tables(self) -> Real:
+        tables = np.empty((self.kernel.module.table_count, len(self.r)))
+        self.kernel.module.tables(self.l, self.spacing, len(self.r), self.r, tables)
+        return tables
+
+    def inflow(self, columns: RealModeBasis, times: Real) -> Real:
+        return columns.inflow(times / self.geometry.scri[0]) * self.geometry.from_level[0]
+
+
+@dataclass(frozen=True)
+class Probes:
+    """Events at which the fields are wanted."""
+
+    point: Integer
+    time: Real
+
+
+@dataclass(frozen=True)
+class Steps:
+    """The step up to times[s] is taken on the first points[s] of the grid.
+
+    The evolution goes on from times[kept]. Any steps after that serve only to interpolate.
+    """
+
+    times: Real
+    points: Integer
+    kept: int
+
+    @classmethod
+    def on_whole_grid(cls, times: Real, points: int) -> "Steps":
+        return cls(times, np.full(len(times), points), len(times) - 1)
+
+    @property
+    def lasting(self) -> int:
+        """The points that last long enough to be sampled."""
+        return int(self.points[min(LEAST_STEPS, len(self.times) - 1)])
+
+    def part(self, first: int, last: int) -> "Steps":
+        # A point that is dropped just after the cut must still be sampled before it, from six times.
+        shrinks = last < self.kept and self.points[last + LEAST_STEPS] < self.points[last]
+        stop = None if last == self.kept else last + 1 + LEAST_STEPS * bool(shrinks)
+        return Steps(self.times[first:stop], self.points[first:stop], last - first)
+
+    def cuts(self, parts: float) -> list[tuple[int, int]]:
+        """The first and last steps of about so many parts."""
+        count = max(1, min(int(np.ceil(parts)), self.kept // LEAST_STEPS))
+        return list(pairwise(np.linspace(0, self.kept, count + 1).astype(int).tolist()))
+
+
+@dataclass(frozen=True)
+class TimeSegment:
+    """`advance` takes the fields (C, 5, n), and gives the new ones and those at the probes, (q, C, 5)."""
+
+    advance: Callable[["TimeSegment", RealModeBasis, Real, Probes], tuple[Real, Real]]
+    frame: GaugeGrid
+    steps: Steps
+
+    @property
+    def end(self) -> float:
+        return float(self.steps.times[self.steps.kept])

@@ -1,1 +1,0 @@
-"""Run files, tables, results, exports and plots."""

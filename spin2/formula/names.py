@@ -1,0 +1,59 @@
+"""The names that a formula may use, and what to say of one that it may not."""
+
+import difflib
+from collections.abc import Mapping
+
+import sympy as sp
+
+from spin2.errors import InputError
+from spin2.formula.algebra import CONSTANTS, FUNCTIONS
+from spin2.formula.tokens import canonical_name
+
+_WORDS = (*FUNCTIONS, "piecewise", "true", "false", "and", "or")
+_BRANCH = "Its branch is a matter of convention: write a{}(1/x), or the like."
+_HINTS = {
+    **dict.fromkeys(("e", "E"), "For the exponential function write exp(...)."),
+    **dict.fromkeys(("i", "j"), "The imaginary unit is I."),
+    **dict.fromkeys(("nan", "NaN", "inf", "oo"), "Values must be finite."),
+    **dict.fromkeys(("DiracDelta", "delta"), "Delta peaks are given by a mode's key `deltas`."),
+    **{
+        prefix + name + kind: _BRANCH.format(inverse + kind)
+        for name, inverse in (("cot", "tan"), ("sec", "cos"), ("csc", "sin"))
+        for prefix in ("a", "ar", "arc")
+        for kind in ("", "h")
+    },
+}
+
+
+def known_names(variables: Mapping[str, sp.Expr], parameters: Mapping[str, sp.Expr]) -> dict[str, sp.Expr]:
+    names = {canonical_name(name): value for name, value in variables.items()}
+    for given, value in parameters.items():
+        name = canonical_name(given)
+        if not (name.isascii() and name.isidentifier()):
+            raise InputError(f"a parameter's name is made of letters, digits and _, which {given!r} is not")
+        if name in names or name in CONSTANTS or name in _WORDS:
+            raise InputError(f"a parameter cannot be named {given!r}: that name has a meaning already")
+        names[name] = value
+    return names
+
+
+def _suggestion(name: str, names: list[str]) -> str:
+    if name in _HINTS:
+        return _HINTS[name]
+    factors = [*names, "pi", "I"]
+    for first in factors:
+        if name.startswith(first) and name.removeprefix(first) in (*factors, *FUNCTIONS):
+            return f"Did you mean {first}*{name.removeprefix(first)}?"
+    candidates = {known.lower(): known for known in (*FUNCTIONS, "Piecewise", *factors)}
+    close = difflib.get_close_matches(name.lower(), candidates, n=1)
+    return f"Did you mean {candidates[close[0]]!r}?" if close else ""
+
+
+def unknown_name(name: str, names: Mapping[str, sp.Expr]) -> str:
+    allowed = ", ".join((*names, "pi", "I"))
+    sentences = (
+        f"the name {name!r:.40} is unknown.",
+        _suggestion(name, list(names)),
+        f"Known here: {allowed}.",
+    )
+    return " ".join(filter(None, sentences))

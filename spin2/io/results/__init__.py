@@ -1,0 +1,1 @@
+"""Result files: HDF5, in a versioned layout."""

@@ -1,0 +1,92 @@
+"""`spin2.plot`: check what is asked for, draw it and save it."""
+
+import os
+from collections.abc import Sequence
+
+import numpy as np
+from matplotlib.figure import Figure
+
+from spin2.derive.gauge import NAMED, Gauge, as_gauge
+from spin2.errors import InputError
+from spin2.plots.diagram import gauge_figure
+from spin2.plots.layouts import HEIGHTS, partner, result_figure
+from spin2.plots.spacetime import PARTS
+from spin2.plots.style import figure_format, save_figure, styled
+from spin2.records import Result
+from spin2.values import integers, number, of_kind
+
+KINDS = (*HEIGHTS, "gauge")
+DPI = (30, 1200)
+
+
+@styled
+def plot(
+    subject: Result | Gauge | str,
+    output: str | os.PathLike[str] | None = None,
+    *,
+    kind: str | None = None,
+    mode: tuple[int, int] | None = None,
+    components: Sequence[int] = (0, 4),
+    part: str | None = None,
+    title: bool = True,
+    dpi: float = 200,
+) -> Figure:
+    """Draw a result, or the diagram of a gauge, and save it if there is an `output`.
+
+    `kind` is "overview", "spacetime", "crossing", "scri", "waveform" or "gauge". `mode` is (l, m), by
+    default the one with the largest data, and its echo off a wall. Over the spacetime, `part` ("real", "imag"
+    or "abs") of `components` is drawn. `dpi` is that of a PNG, and of the colours in a PDF or SVG.
+    """
+    of_kind("what is plotted", subject, Result | Gauge | str, "a result, as from spin2.load, or a gauge")
+    if isinstance(subject, str) and os.path.isfile(subject) and subject not in NAMED:
+        raise InputError(f"{subject} is a file: plot what spin2.load gives")
+    components = integers("components", components)
+    check_choices(kind, components, part, number("dpi", dpi))
+    if output is not None:
+        figure_format(output)
+    if not isinstance(subject, Result):
+        if kind not in (None, "gauge"):
+            raise InputError(f"a figure of kind {kind} needs a result, not a gauge")
+        figure = gauge_figure(as_gauge(subject))
+    elif kind == "gauge":
+        figure = gauge_figure(subject.gauge, 1 - subject.scri_minus.r[0])
+    else:
+        row = find_mode(subject, mode)
+        outgoing = echo(subject, row) if mode is None and components == (0, 4) else row
+        figure = result_figure(subject, kind or default_kind(subject), (row, outgoing), components, part)
+    if not title:
+        figure.suptitle("").set_visible(False)
+    if output is not None:
+        save_figure(figure, output, dpi)
+    return figure
+
+
+def check_choices(kind: str | None, components: Sequence[int], part: str | None, dpi: float) -> None:
+    if not DPI[0] <= dpi <= DPI[1]:
+        raise InputError(f"dpi must lie between {DPI[0]} and {DPI[1]}, not {dpi:g}")
+    for name, value, allowed in (("kind", kind, KINDS), ("part", part, PARTS)):
+        if value is not None and value not in allowed:
+            raise InputError(f"the {name} must be one of {', '.join(allowed)}, not {value!r}")
+    if not 0 < len(components) <= 5 or not set(components) <= set(range(5)):
+        raise InputError(f"the components are one to five of 0, 1, 2, 3 and 4, not {list(components)}")
+
+
+def default_kind(result: Result) -> str:
+    return "overview" if result.expansions or (result.slices and len(result.slices.f) > 2) else "scri"
+
+
+def find_mode(result: Result, mode: tuple[int, int] | None) -> int:
+    if mode is None:
+        sizes = np.abs(result.scri_minus.psi)
+        return int(np.where(np.isfinite(sizes), sizes, 0).max(axis=(1, 2)).argmax())
+    modes = [tuple(pair) for pair in result.modes.tolist()]
+    if (wanted := integers("mode", mode)) not in modes:
+        held = ", ".join(map(str, modes[:12])) + (", ..." if len(modes) > 12 else "")
+        raise InputError(f"this result has no mode (l, m) = {wanted}; it has {held}")
+    return modes.index(wanted)
+
+
+def echo(result: Result, mode: int) -> int:
+    """The row in which most of a mode's wave leaves."""
+    rows = [mode, partner(result, mode)]
+    return rows[np.abs(result.scri_plus.psi[rows]).max(axis=(1, 2)).argmax()] if result.scri_plus else mode

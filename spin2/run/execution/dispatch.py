@@ -1,0 +1,123 @@
+"""Carry out jobs on an executor. Whatever one task does, the results of the others are kept."""
+
+from collections.abc import Iterator, Sequence
+from concurrent.futures import CancelledError, Executor, Future, wait
+from contextlib import contextmanager
+from dataclasses import dataclass
+from queue import Empty, SimpleQueue
+
+from spin2.errors import OUT_OF_MEMORY, BuildError, InputError, RunError, Spin2Error
+from spin2.evolve.problem import Progress
+from spin2.io.results.writing import write_content
+from spin2.run.execution.jobs import Job, holds, publish
+from spin2.run.execution.tasks import Task, perform
+from spin2.run.execution.work_folder import REPORT_SECONDS, Session
+
+STOP_SECONDS = 20  # how long an interrupted run waits for its workers
+LISTED = 10  # failures in one message
+
+
+@dataclass(frozen=True)
+class Failure:
+    place: str
+    error: Exception
+
+
+def dispatch(jobs: Sequence[Job], session: Session, executor: Executor, progress: Progress) -> list[Failure]:
+    """Write each job's output as soon as its tasks are done."""
+    failures = []
+    waiting = {job.output: len(job.plan.degrees) for job in jobs}
+    with _submitted(jobs, session, executor) as futures:
+        for job, task, future in _completed(futures, session, progress):
+            try:
+                if (content := future.result()) is not None:
+                    write_content(task.piece, content)
+            except Exception as error:
+                failures.append(Failure(f"{job.plan.name}: l = {task.data[0].l}".removeprefix(": "), error))
+            waiting[job.output] -= 1
+            try:
+                if not waiting[job.output]:
+                    publish(job)
+            except Spin2Error as error:
+                failures.append(Failure("", error))
+    return failures
+
+
+@contextmanager
+def _submitted(
+    jobs: Sequence[Job], session: Session, executor: Executor
+) -> Iterator[dict[Future, tuple[Job, Task]]]:
+    futures: dict[Future, tuple[Job, Task]] = {}
+    try:
+        for job in jobs:
+            for task in map(job.task, reversed(job.plan.degrees)):  # the slowest go first
+                futures[_submit(job, task, executor)] = job, task
+        yield futures
+    except BaseException:
+        session.stop()
+        wait([future for future in futures if not future.cancel()], STOP_SECONDS)
+        raise
+
+
+def _submit(job: Job, task: Task, executor: Executor) -> Future:
+    settled: Future = Future()
+    if holds(task.piece, job.plan):
+        settled.set_result(None)
+        return settled
+    task.piece.unlink(missing_ok=True)
+    try:
+        return executor.submit(perform, task)
+    except (RuntimeError, TypeError) as error:  # a broken pool or no room for a thread; Dask cannot pickle
+        settled.set_exception(error)
+        return settled
+
+
+def _completed(
+    futures: dict[Future, tuple[Job, Task]], session: Session, progress: Progress
+) -> Iterator[tuple[Job, Task, Future]]:
+    """Each future as it ends. It is forgotten then, since it may hold a whole piece."""
+    total = len(futures)
+    ended: SimpleQueue[Future] = SimpleQueue()
+    for future in futures:
+        future.add_done_callback(ended.put)
+    running: dict[str, float] = {}
+    while futures:
+        try:
+            future = ended.get(timeout=REPORT_SECONDS)
+        except Empty:
+            running |= session.progress()
+        else:
+            job, task = futures.pop(future)
+            session.forget(task.name)
+            running.pop(task.name, None)
+            yield job, task, future
+        progress((total - len(futures) + sum(running.values())) / total)
+
+
+def summarise_failures(failures: Sequence[Failure]) -> Spin2Error:
+    """One error with a line for each distinct cause, of the kind of the first."""
+    places: dict[str, list[str]] = {}
+    for failure in failures:
+        places.setdefault(_cause(failure.error), []).append(failure.place)
+    lines = [f"{_listed(where)}: {cause}".removeprefix(": ") for cause, where in places.items()]
+    if len(lines) > LISTED:
+        lines[LISTED:] = [f"and {len(lines) - LISTED} more"]
+    first = failures[0].error
+    kind = next((kind for kind in (InputError, BuildError) if isinstance(first, kind)), RunError)
+    summary = kind("\n".join(lines))
+    summary.__cause__ = first
+    return summary
+
+
+def _listed(places: list[str]) -> str:
+    return places[0] if len(places) == 1 or not places[0] else f"{places[0]} (and {len(places) - 1} more)"
+
+
+def _cause(error: Exception) -> str:
+    if isinstance(error, MemoryError):
+        return OUT_OF_MEMORY
+    if isinstance(error, CancelledError):
+        return "its task was cancelled, or the executor has shut down"
+    if isinstance(error, OSError) and error.strerror:
+        return f"{error.filename}: {error.strerror}" if error.filename else error.strerror
+    return str(error) if isinstance(error, Spin2Error) else f"{type(error).__name__}: {error}"

@@ -1,0 +1,62 @@
+"""A task evolves the modes of one l, in a thread, a process or another machine."""
+
+import shutil
+import tempfile
+from dataclasses import dataclass
+from pathlib import Path
+
+from spin2.data.sets import DataSet
+from spin2.evolve.driver import evolve_modes
+from spin2.evolve.problem import Progress, Settings
+from spin2.io.results import writing as output
+from spin2.locks import locked
+from spin2.run.execution.blas import one_blas_thread
+from spin2.run.execution.work_folder import Session
+from spin2.run.plan import waves_of
+
+
+@dataclass(frozen=True)
+class Task:
+    settings: Settings
+    data: tuple[DataSet, ...]  # of one l
+    notes: tuple[str, ...]
+    header: output.Header
+    name: str
+    piece: Path  # the result file for this l
+    session: Session
+
+
+def perform(task: Task) -> bytes | None:
+    """Write the task's piece. A worker that cannot see the work folder returns the file's content instead."""
+    if not task.session.folder.is_dir():
+        with tempfile.TemporaryDirectory(prefix="spin2-") as folder:
+            piece = Path(folder, task.piece.name)
+            _evolve(task, Path(folder), piece, lambda _: None)
+            return piece.read_bytes()
+    progress = task.session.reporter(task.name)
+    workspace = task.piece.with_suffix("")
+    progress(0.0)
+    workspace.mkdir(parents=True, exist_ok=True)
+    with locked(workspace / "task.lock", wait=True):  # a worker of a killed run may not have left yet
+        if not task.piece.exists():
+            _evolve(task, workspace, task.piece, progress)
+        shutil.rmtree(workspace, ignore_errors=True)
+    return None
+
+
+def _evolve(task: Task, workspace: Path, piece: Path, progress: Progress) -> None:
+    l = task.data[0].l
+    with one_blas_thread():
+        evolution = evolve_modes(task.settings, l, waves_of(task.data), workspace, progress)
+        with output.new_result(piece, task.header) as file:
+            output.write_modes(file, [(l, d.m) for d in task.data], [str(d.regularity) for d in task.data])
+            notes = [*task.notes, *(f"l = {l}: {note}" for note in evolution.notes)]
+            output.write_verdict(file, evolution.converged, notes)
+            for name in ("scri_minus", "scri_plus", "cylinder"):
+                output.write_record(file, name, getattr(evolution, name))
+            slices = evolution.slices
+            output.write_slices(file, slices.t, slices.f, slices.r, slices.read())
+            if evolution.error is not None:
+                output.write_array(file, "error", evolution.error)
+            if expansion := evolution.expansion:
+                output.write_expansion(file, l, expansion.r_edges, expansion.t_edges, expansion.read())

@@ -1,0 +1,164 @@
+from dataclasses import replace
+from xml.etree import ElementTree
+
+import matplotlib
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from matplotlib.cbook import is_math_text
+from matplotlib.image import imread
+from waveforms.real_runs import off_the_wall, through_the_origin
+
+import spin2
+from spin2.cli import main
+from spin2.plots.convergence import convergence_figure
+from spin2.plots.fields import scale_powers
+from spin2.plots.raster import field_rasters
+from spin2.plots.style import plain, save_figure
+
+# Matplotlib may call pyparsing by names that are deprecated.
+pytestmark = pytest.mark.filterwarnings("error", "ignore::DeprecationWarning:matplotlib|pyparsing")
+
+
+def line(axes, label):
+    (found,) = [line for line in axes.lines if line.get_label().endswith(label)]
+    return found
+
+
+def test_the_overview_shows_the_fields_over_the_spacetime_and_on_both_scris(tmp_path, caplog):
+    result, before = off_the_wall(), dict(matplotlib.rcParams)
+    figure = spin2.plot(result, tmp_path / "wave.png", dpi=40)
+    assert imread(tmp_path / "wave.png").shape[:2] == (280, 280)
+    assert "(2, 1) ingoing, and its echo (2, −1) outgoing" in figure.get_suptitle()
+    upper, lower = figure.subfigs
+    assert [axes.get_title().split(", ")[1] for axes in upper.axes[:2]] == ["ingoing", "outgoing"]
+    assert np.array_equal(line(lower.axes[0], r"\psi_0$").get_ydata(), result.scri_minus.psi[0, 0].real)
+    magnified = line(lower.axes[0], r"\psi_4$")
+    assert magnified.get_label().startswith("$100")
+    assert magnified.get_ydata() == pytest.approx(100 * result.scri_minus.psi[0, 4].real)
+    assert dict(matplotlib.rcParams) == before
+    assert not caplog.records  # matplotlib logs a missing glyph
+
+
+@pytest.mark.parametrize("keys", [{"method": "fd"}, {"method": "spectral", "slices": 1}])
+def test_each_pixel_holds_the_exact_solution_at_its_place(keys):
+    mode = {"l": 2, "exact": "paper"}
+    run = {"gauge": "diagonal", "points": 101, "rhat_max": 1, "boundary": "exact", "mode": mode, **keys}
+    (image,) = spin2.plot(spin2.run_evolution(run), kind="spacetime", components=[0]).axes[0].images
+    values, (left, right, bottom, top) = np.asarray(image.get_array()), image.get_extent()
+    t = bottom + (top - bottom) * (np.arange(len(values))[:, None] + 0.5) / len(values)
+    x = left + (right - left) * (np.arange(values.shape[1]) + 0.5) / values.shape[1]
+    exact = x**2 * (1 + t / (1 + x)) ** 4 / (1 + x) ** 3
+    assert np.abs(values - exact)[np.abs(t) <= 1 + x].max() < 2e-3 * exact[np.abs(t) <= 1 + x].max()
+
+
+def test_a_crossing_of_odd_l_is_smooth_at_the_origin_and_is_drawn_in_f_where_t_cannot_show_it():
+    result = replace(
+        through_the_origin(), gauge=spin2.read_run({"gauge": "full-horizontal", "mode": {}}).gauge
+    )
+    axes = spin2.plot(result, kind="crossing", mode=(3, 0)).axes[0]
+    left, right = (np.asarray(image.get_array()) for image in axes.images)
+    assert np.abs(left[:, 1] + right[:, 1]).max() < 0.1 * np.abs(right[:, 1]).max()
+    assert axes.get_ylabel() == "$f(t)$"
+
+
+def test_too_few_slices_are_reported():
+    with pytest.warns(UserWarning, match="too few to draw"):
+        field_rasters(off_the_wall(slices=15), 0, [0])
+
+
+def test_the_waveform_figure_shows_the_waveform():
+    wave, figure = (
+        spin2.waveform(through_the_origin()),
+        spin2.plot(through_the_origin(), kind="waveform", mode=(3, 0)),
+    )
+    for axes, values in zip(
+        figure.axes[1::2], (wave.weyl, wave.news, wave.strain, wave.radiated), strict=True
+    ):
+        time, drawn = axes.lines[-1].get_data()
+        assert np.array_equal(drawn, values[1, np.isin(wave.time, time)].real)
+        assert np.abs(drawn).max() == pytest.approx(np.abs(values[1]).max(), rel=1e-3)
+
+
+@pytest.mark.parametrize(
+    ("gauge", "scri", "lost"),
+    [
+        ("diagonal", lambda x: 1 + x, lambda x: (1 + x) ** 2),
+        ("horizontal", np.ones_like, np.ones_like),
+        ("full-diagonal", lambda r: 1 / np.sinc((1 - r) / 2), lambda r: 1 / np.sin(np.pi * r / 2 + 1e-9)),
+        ("full-horizontal", np.ones_like, np.ones_like),
+    ],
+)
+def test_a_diagram_has_scri_and_the_loss_of_hyperbolicity_in_their_places(gauge, scri, lost):
+    axes = spin2.plot(gauge).axes[0]
+    x, edge = line(axes, "hyperbolicity lost").get_data()
+    top = axes.get_ylim()[1]
+    assert np.minimum(edge, top) == pytest.approx(np.minimum(lost(x), top))
+    assert any(
+        len(drawn.get_ydata()) == len(x) and np.allclose(drawn.get_ydata(), -scri(x)) for drawn in axes.lines
+    )
+
+
+def test_delta_peaks_are_arrows_with_their_weights():
+    result = spin2.run_data({"gauge": "horizontal", "mode": {"l": 2, "deltas": [["2/3", 2], ["1/3", -2]]}})
+    labels = {text.get_text(): text.xy[0] for text in spin2.plot(result).axes[0].texts}
+    assert labels == pytest.approx({"2": 2 / 3, "−2": 1 / 3})
+
+
+def test_a_users_words_are_drawn_as_they_stand(tmp_path):
+    data = spin2.run_data({"gauge": "horizontal", "mode": {"l": 2, "bump": [1, 2]}})  # singular, too
+    name = r"$\frac{$ \input{x} $"
+    gauge = replace(data.gauge)
+    object.__setattr__(gauge, "name", name)  # as if a file held it
+    with matplotlib.rc_context({"text.usetex": True, "svg.fonttype": "none"}):
+        spin2.plot(replace(data, gauge=gauge), tmp_path / "data.svg")
+    assert name in "".join(ElementTree.parse(tmp_path / "data.svg").getroot().itertext())
+
+
+@settings(max_examples=200, derandomize=True)
+@given(st.text("$\\{}_^a "))
+def test_plain_text_is_never_mathematics(text):
+    assert not is_math_text(plain(text))
+
+
+@settings(max_examples=100, derandomize=True)
+@given(st.lists(st.floats(0, 1e100), min_size=5, max_size=5))
+def test_magnifying_never_lifts_a_component_above_the_largest(sizes):
+    powers = scale_powers(np.array(sizes))
+    assert set(powers) <= {0, 1, 2}
+    assert (sizes * 10.0**powers).max() <= max(sizes) * (1 + 1e-12)
+
+
+def test_the_convergence_figure_bears_zeros_and_gaps(tmp_path):
+    figure = convergence_figure([101, 201, 401], {"psi_4": [1e-3, 1e-5, np.nan], "Q_1": [0, 0, 0]}, "points")
+    save_figure(figure, tmp_path / "errors.png", 40)
+    assert line(figure.axes[0], r"\psi_4$").get_ydata()[:2].tolist() == [1e-3, 1e-5]
+    assert np.isnan(line(figure.axes[0], "(zero)").get_ydata()).all()
+
+
+@pytest.mark.parametrize(("ending", "start"), [("PDF", b"%PDF"), ("svg", b"<?xml")])
+def test_the_command_writes_the_same_bytes_each_time(tmp_path, ending, start):
+    paths = [tmp_path / f"{name}.{ending}" for name in "ab"]
+    assert [main(["plot", "--gauge", "diagonal", "-o", str(path)]) for path in paths] == [0, 0]
+    assert paths[0].read_bytes() == paths[1].read_bytes()
+    assert paths[0].read_bytes().startswith(start)
+    assert b"/Type3" not in paths[0].read_bytes()
+
+
+@pytest.mark.parametrize(
+    ("name", "options", "words"),
+    [
+        ("a.jpg", {}, "must end in .png"),
+        ("a.png", {"kind": "movie"}, "kind must be one of"),
+        ("a.png", {"kind": "crossing"}, "fully compactified"),
+        ("a.png", {"mode": (3, 0)}, r"it has \(2, 1\), \(2, -1\)"),
+        ("a.png", {"components": [5]}, "components are"),
+        ("a.png", {"part": "phase"}, "part must be one of"),
+        ("a.png", {"dpi": 1e6}, "dpi must lie"),
+    ],
+)
+def test_bad_requests_write_nothing(tmp_path, name, options, words):
+    with pytest.raises(spin2.InputError, match=words):
+        spin2.plot(off_the_wall(), tmp_path / name, **options)
+    assert list(tmp_path.iterdir()) == []
