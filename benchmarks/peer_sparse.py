@@ -11,7 +11,7 @@ from scipy.sparse.linalg import splu
 
 from spin2.arrays import Real
 from spin2.codegen.kernel import load_kernel
-from spin2.derive.gauge import LEVEL
+from spin2.domain import domain_of
 from spin2.evolve import polynomials
 
 ELEMENTS, POINTS, SLABS, STAGES = 12, 15, 24, 9
@@ -31,7 +31,7 @@ def _upwind(direction: float) -> sparse.csr_matrix:
 
 def cross(l: int, data: Callable[[Real], Real]) -> tuple[Real, Real]:
     """The nodes, and the fields there on future scri in the gauge of the data."""
-    kernel = load_kernel(LEVEL["full"])
+    kernel = load_kernel(domain_of("full").level)
     r = ((np.arange(ELEMENTS)[:, None] + (1 + polynomials.gauss_rule(POINTS)[0]) / 2) / ELEMENTS).ravel()
     terms, geometry = kernel.coefficients(l, 0.0, r, origin=True), kernel.geometry(r)
     blocks = [[sparse.diags(value) if value.any() else None for value in row] for row in terms.value]

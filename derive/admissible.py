@@ -9,7 +9,8 @@ from functools import cache
 import mpmath as mp
 import sympy as sp
 
-from spin2.derive.families.family import FAMILIES, SEMI, Chart
+from spin2.derive.families import family_named
+from spin2.derive.families.family import Chart
 from spin2.derive.gauge import Gauge
 from spin2.derive.removable import DIGITS, numeric, regular_form
 from spin2.derive.symbols import r, rhat, t
@@ -28,9 +29,9 @@ def _refuse(condition: str) -> InputError:
 def read_gauge(gauge: Gauge) -> Chart:
     parameters = dict(gauge.parameters)
     kappa = _read("kappa", gauge.kappa, {"r": 1 - rhat, "rhat": rhat}, parameters).subs(rhat, 1 - r)
-    chart = Chart(FAMILIES[gauge.family], kappa, _read("f", gauge.f, {"t": t}, parameters))
-    if chart.family is SEMI and chart.f != t:
-        raise _refuse("the semi-compactified family has no f; leave it out, or take the family 'full'")
+    chart = Chart(family_named(gauge.family), kappa, _read("f", gauge.f, {"t": t}, parameters))
+    if chart.family.clock == t and chart.f != t:
+        raise _refuse(f"the {chart.family.title} family has no f; leave it out, or take the family 'full'")
     with mp.workdps(DIGITS):
         _check_zero_at_cylinder(kappa)
         _check_positive(kappa)
@@ -94,7 +95,7 @@ def _check_spacelike(kappa: sp.Expr) -> None:
 @cache
 def last_time(chart: Chart) -> float:
     """A time by which f, odd and increasing all the way, has reached all of future scri."""
-    if chart.family is SEMI:
+    if chart.family.clock == t:
         return float("inf")
     clock, rate = numeric(chart.f, t), numeric(chart.f.diff(t), t)
     # f may diverge at a finite t, and reach scri only within 1e-50 of it.

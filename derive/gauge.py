@@ -1,12 +1,10 @@
 """A gauge as its user writes it: plain text, so that a cached run needs no SymPy."""
 
-import difflib
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
-from spin2.errors import InputError
-
-FAMILY_NAMES = ("semi", "full")
+from spin2.derive.families import family_names
+from spin2.errors import InputError, suggest
 
 
 @dataclass(frozen=True)
@@ -20,8 +18,9 @@ class Gauge:
     parameters: tuple[tuple[str, str], ...] = ()
 
     def __post_init__(self) -> None:
-        if self.family not in FAMILY_NAMES:
-            raise InputError(f"the family must be 'semi' or 'full', not {self.family!r}")
+        if self.family not in family_names():
+            known = " or ".join(map(repr, family_names()))
+            raise InputError(f"the family must be {known}, not {self.family!r}")
         given: Mapping[str, object] = dict(self.parameters)
         object.__setattr__(self, "parameters", tuple(sorted((k, str(v)) for k, v in given.items())))
 
@@ -41,12 +40,6 @@ NAMED = {
     )
 }
 
-# In a level gauge both scris are slices, t = -1 and t = 1.
-LEVEL = {"semi": NAMED["horizontal"], "full": Gauge("full", "pi*(1-r)", name="full-level")}
-
-# Whatever gauge evolves them, data on past scri are given in these.
-DATA = {"semi": NAMED["horizontal"], "full": NAMED["full-diagonal"]}
-
 
 def as_gauge(gauge: Gauge | str) -> Gauge:
     """The gauge itself, or the named gauge."""
@@ -54,7 +47,6 @@ def as_gauge(gauge: Gauge | str) -> Gauge:
         return gauge
     name = str(gauge).strip().lower().replace("_", "-")
     if name not in NAMED:
-        close = difflib.get_close_matches(name, NAMED, n=1)
-        hint = f" Did you mean {close[0]!r}?" if close else ""
+        hint = suggest(name, NAMED)
         raise InputError(f"no gauge is named {gauge!r}.{hint} The named gauges are {', '.join(NAMED)}.")
     return NAMED[name]

@@ -5,7 +5,8 @@ from collections.abc import Callable
 import sympy as sp
 
 from spin2.derive.admissible import read_gauge
-from spin2.derive.families.family import FAMILIES, Chart
+from spin2.derive.families import family_named, family_names
+from spin2.derive.families.family import Chart
 from spin2.derive.gauge import Gauge, as_gauge
 from spin2.derive.scri.transport import past_transport
 from spin2.derive.symbols import f, kappa, r, t
@@ -33,7 +34,7 @@ def format_equations(gauge: Gauge | str, style: str = "text") -> str:
     """The equations of a gauge or, given the name of a family, of that family with kappa and f general."""
     if style not in _UNKNOWNS:
         raise InputError(f"the format must be 'text' or 'latex', not {style!r}")
-    chart = Chart(FAMILIES[str(gauge)]) if gauge in FAMILIES else read_gauge(as_gauge(gauge))
+    chart = Chart(family_named(str(gauge))) if gauge in family_names() else read_gauge(as_gauge(gauge))
     show = _printer(style)
     definitions = {kappa: chart.kappa, chart.family.clock: chart.specialise(chart.family.clock)}
     definitions = {name: value for name, value in definitions.items() if name != value} | ladder_values()

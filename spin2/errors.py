@@ -1,5 +1,8 @@
 """The failures that spin2 reports as one message, each with its exit status."""
 
+import difflib
+from collections.abc import Collection
+
 OUT_OF_MEMORY = "out of memory: ask for fewer points, modes or workers"
 
 
@@ -21,3 +24,9 @@ class BuildError(Spin2Error):
 
 class RunError(Spin2Error):
     """A run broke down, or its result could not be written."""
+
+
+def suggest(word: str, known: Collection[str]) -> str:
+    """A sentence to append to a message, with the known word that is closest; empty if none is close."""
+    close = difflib.get_close_matches(word[:100], known, n=1)
+    return f" Did you mean {close[0]!r}?" if close else ""

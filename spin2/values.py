@@ -1,6 +1,5 @@
 """The values in a run, checked for their kind."""
 
-import difflib
 import math
 import unicodedata
 from collections.abc import Collection, Iterator, Mapping
@@ -10,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from spin2.errors import InputError
+from spin2.errors import InputError, suggest
 
 
 @contextmanager
@@ -20,11 +19,6 @@ def at(place: str) -> Iterator[None]:
         yield
     except InputError as error:
         raise InputError(f"{place}: {error}" if place else str(error)) from None
-
-
-def suggest(word: str, known: Collection[str]) -> str:
-    close = difflib.get_close_matches(word[:100], known, n=1)
-    return f" Did you mean {close[0]!r}?" if close else ""
 
 
 def check_keys(table: Mapping[str, object], known: Collection[str]) -> None:

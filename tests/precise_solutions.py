@@ -6,7 +6,8 @@ from functools import cache, lru_cache
 import mpmath
 import sympy as sp
 
-from spin2.derive.families.family import FULL, Chart
+from spin2.derive.families.family import Chart
+from spin2.derive.families.full import FULL
 from spin2.derive.precise import compile_precise, working_digits
 from spin2.derive.solutions.potentials import (
     derivatives_at,

@@ -4,22 +4,34 @@ import ast
 from pathlib import Path
 
 import spin2
+import spin2.derive
 
 PACKAGE = Path(spin2.__file__).parent
 TIERS = [
     ["formula"],
     ["derive"],
+    ["domain"],
     ["codegen"],
     ["evolve"],
+    ["io"],
     ["data"],
     ["waveforms"],
-    ["io", "plots"],
+    ["io.exports", "plots"],
     ["run"],
     ["paper", "verification"],
     ["commands"],
     ["cli"],
 ]
 RANK = {name: rank for rank, names in enumerate(TIERS) for name in names}
+SOURCES = {
+    ".".join([top, *path.relative_to(folder).with_suffix("").parts]): path
+    for top, folder in {"spin2": PACKAGE, "spin2.derive": Path(spin2.derive.__file__).parent}.items()
+    for path in folder.rglob("*.py")
+}
+
+
+def part_of(module):
+    return max((name for name in RANK if f"{module}.".startswith(f"spin2.{name}.")), key=len, default=None)
 
 
 def imported(path):
@@ -31,14 +43,8 @@ def imported(path):
 
 
 def test_no_part_imports_one_above_or_beside_it():
-    parts = {name: [*(PACKAGE / name).resolve().rglob("*.py")] for name in RANK}
-    links = {
-        (name, module.split(".")[1])
-        for name, paths in parts.items()
-        for path in paths
-        for module in imported(path)
-        if module.startswith("spin2.")
-    }
+    links = {(part_of(name), part_of(module)) for name, path in SOURCES.items() for module in imported(path)}
+    links = {link for link in links if all(link)}
     assert ("run", "evolve") in links
     assert {(a, b) for a, b in links if a != b and RANK.get(b, -1) >= RANK[a]} == set()
 
@@ -46,7 +52,8 @@ def test_no_part_imports_one_above_or_beside_it():
 def test_the_mathematics_knows_no_arrays_files_or_compilers():
     modules = {
         module.split(".")[0]
-        for path in (PACKAGE / "derive").resolve().rglob("*.py")
+        for name, path in SOURCES.items()
+        if part_of(name) == "derive"
         for module in imported(path)
     }
     assert "sympy" in modules and not modules & {"numpy", "scipy", "h5py", "pathlib", "subprocess", "Cython"}

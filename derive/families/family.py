@@ -1,41 +1,28 @@
-"""The two compactifications of Minkowski space. All else is computed from what stands here."""
+"""What the file of a family must say. All else is computed from it."""
 
 from dataclasses import dataclass
+from typing import Literal
 
 import sympy as sp
 
-from spin2.derive.symbols import f, kappa, r, t
+from spin2.derive.gauge import Gauge
+from spin2.derive.symbols import f, kappa
 
 
 @dataclass(frozen=True)
 class Family:
-    """Minkowski's advanced and retarded time T +- R, and the conformal factor, in terms of (t, r)."""
+    """A compactification of Minkowski space, in coordinates (t, r) that put the cylinder at r = 1."""
 
     name: str
-    advanced: sp.Expr
-    retarded: sp.Expr
+    title: str  # as in "a semi-compactified gauge"
+    advanced: sp.Expr  # T + R
+    retarded: sp.Expr  # T - R
     conformal_factor: sp.Expr
-    clock: sp.Expr  # the function of t that kappa multiplies
+    clock: sp.Expr  # t, or f(t) if a gauge may choose that
     scri: sp.Expr  # the clock's value on future scri; past scri has the opposite one
-
-
-def _semi_compactified() -> Family:
-    """The inversion about spatial infinity, which kappa blows up to a cylinder."""
-    time, radius = kappa * t, 1 - r
-    advanced, retarded = 1 / (radius - time), -1 / (radius + time)
-    return Family("semi", advanced, retarded, (radius**2 - time**2) / kappa, t, radius / kappa)
-
-
-def _fully_compactified() -> Family:
-    """The embedding in the Einstein cylinder, blown up in the same way."""
-    time, radius = kappa * f, sp.pi * r
-    p, q = (time + radius) / 2, (time - radius) / 2
-    factor = 2 * sp.cos(p) * sp.cos(q) / kappa
-    return Family("full", sp.tan(p), sp.tan(q), factor, f, (sp.pi - radius) / kappa)
-
-
-SEMI, FULL = _semi_compactified(), _fully_compactified()
-FAMILIES = {family.name: family for family in (SEMI, FULL)}
+    inner: Literal["wall", "origin"]  # the end opposite the cylinder; an origin lies at r = 0
+    level: Gauge  # a gauge, of any family with the same r, whose scris are the slices t = -1 and t = 1
+    data: Gauge  # and one in which data on past scri are given, whatever gauge evolves them
 
 
 @dataclass(frozen=True)

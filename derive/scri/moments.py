@@ -10,8 +10,8 @@ from functools import cache
 
 import sympy as sp
 
-from spin2.derive.families.family import FAMILIES, Chart, Family
-from spin2.derive.gauge import DATA
+from spin2.derive.families import family_named
+from spin2.derive.families.family import Chart, Family
 from spin2.derive.scri.transport import Transport, on_scri, past_transport
 from spin2.derive.symbols import a, r, rhat, t
 from spin2.derive.system.bianchi import spin2_system
@@ -32,8 +32,11 @@ class Quadrature:
 
 
 def data_chart(family: Family) -> Chart:
-    gauge = DATA[family.name]
-    return Chart(family, parse_formula(gauge.kappa, {"r": r}), parse_formula(gauge.f, {"t": t}))
+    """The chart in which the family's data are given, which may be one of another family."""
+    gauge = family.data
+    return Chart(
+        family_named(gauge.family), parse_formula(gauge.kappa, {"r": r}), parse_formula(gauge.f, {"t": t})
+    )
 
 
 def _tidy(expression: sp.Expr) -> sp.Expr:
@@ -79,6 +82,7 @@ def solve_transport(transport: Mapping[int, Transport]) -> Quadrature:
 def data_transport(family: Family) -> dict[int, Transport]:
     """The transport equations on past scri, in the gauge of the data."""
     chart = data_chart(family)
+    family = chart.family
     return {
         k: Transport(*(chart.specialise(on_scri(family, part, -1)) for part in (found.own, found.source)))
         for k, found in past_transport(spin2_system(family).components).items()
@@ -87,4 +91,4 @@ def data_transport(family: Family) -> dict[int, Transport]:
 
 @cache
 def quadrature(family: Family | str) -> Quadrature:
-    return solve_transport(data_transport(FAMILIES[family] if isinstance(family, str) else family))
+    return solve_transport(data_transport(family_named(family) if isinstance(family, str) else family))

@@ -5,7 +5,7 @@ from functools import cache
 
 import sympy as sp
 
-from spin2.derive.families.family import FULL
+from spin2.derive.families.full import FULL
 from spin2.derive.scri.moments import data_chart, quadrature
 from spin2.derive.solutions.potentials import Fields, horizontal_sum, potential_weights, z
 from spin2.derive.symbols import a, r, rhat, t

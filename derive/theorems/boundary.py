@@ -2,7 +2,9 @@
 
 import sympy as sp
 
-from spin2.derive.families.family import FULL, SEMI, Chart
+from spin2.derive.families.family import Chart
+from spin2.derive.families.full import FULL
+from spin2.derive.families.semi import SEMI
 from spin2.derive.symbols import r, t
 from spin2.derive.theorems.checking.claims import Steps, claim
 from spin2.derive.theorems.checking.findings import nonzero, zero

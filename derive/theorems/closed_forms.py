@@ -6,7 +6,7 @@ when it does for exp(rate z) with a general rate, where it is a polynomial in th
 
 import sympy as sp
 
-from spin2.derive.families.family import FULL
+from spin2.derive.families.full import FULL
 from spin2.derive.solutions.potentials import (
     horizontal_solution,
     paper_solution,

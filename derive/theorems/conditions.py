@@ -2,7 +2,7 @@
 
 import sympy as sp
 
-from spin2.derive.families.family import SEMI
+from spin2.derive.families.semi import SEMI
 from spin2.derive.scri.moments import data_chart
 from spin2.derive.scri.transport import on_scri, past_transport
 from spin2.derive.symbols import a, r

@@ -5,7 +5,8 @@ from functools import partial
 
 import sympy as sp
 
-from spin2.derive.families.family import SEMI, Chart
+from spin2.derive.families.family import Chart
+from spin2.derive.families.semi import SEMI
 from spin2.derive.scri.transport import future_transport, on_scri, past_transport
 from spin2.derive.symbols import psi, r, t
 from spin2.derive.system.origin import origin_reduction

@@ -5,7 +5,7 @@ from typing import Any
 
 import sympy as sp
 
-from spin2.derive.families.family import SEMI
+from spin2.derive.families.semi import SEMI
 from spin2.derive.precise import compile_precise, working_digits
 from spin2.derive.symbols import r
 from spin2.derive.symbols import rhat as x

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import sympy as sp
 
-from spin2.derive.families.family import FULL
+from spin2.derive.families.full import FULL
 from spin2.derive.symbols import COORDINATES, a, phi, theta
 from spin2.derive.system.geometry import SpinCoefficients, derivative_along
 from spin2.derive.system.harmonics import Y, eth, eth_prime

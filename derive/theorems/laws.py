@@ -1,10 +1,13 @@
 """Claims on the transformation laws: to the physical components, from gauge to gauge, between families."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import sympy as sp
 
-from spin2.derive.families.family import FULL, SEMI, Chart, Family
+from spin2.derive.families.family import Chart
+from spin2.derive.families.full import FULL
+from spin2.derive.families.semi import SEMI
 from spin2.derive.scri.transport import on_scri
 from spin2.derive.symbols import r, t
 from spin2.derive.system.bianchi import Terms
@@ -23,7 +26,9 @@ from spin2.derive.theorems.checking.specialised import SpecialisedSystem
 from spin2.derive.theorems.printed import formulas as printed
 
 # Minkowski space itself, with T for t and R for r. It has no scri at a finite time.
-PHYSICAL = Chart(Family("physical", t + r, t - r, sp.S.One, t, sp.oo))
+PHYSICAL = Chart(
+    replace(SEMI, name="physical", advanced=t + r, retarded=t - r, conformal_factor=sp.S.One, scri=sp.oo)
+)
 
 
 def short_boost(chart: Chart) -> sp.Expr:

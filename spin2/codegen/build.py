@@ -18,16 +18,25 @@ from pathlib import Path
 from spin2.cache import PACKAGE, cache_folder
 from spin2.codegen import toolchain
 from spin2.codegen.compiler import SUFFIX, compile_source, require_compiler
-from spin2.derive.gauge import LEVEL, NAMED, Gauge, as_gauge
+from spin2.derive.gauge import NAMED, Gauge, as_gauge
+from spin2.domain import domain_of
 from spin2.errors import BuildError, InputError
 from spin2.locks import locked
 
 DERIVATION = (
-    *("admissible", "families/family", "gauge", "removable", "scri/transport", "symbols"),
+    *(
+        "admissible",
+        "families/family",
+        "families/full",
+        "families/semi",
+        "gauge",
+        "removable",
+        "scri/transport",
+        "symbols",
+    ),
     *("system/bianchi", "system/geometry", "system/harmonics", "system/origin", "system/transform"),
 )
 _GENERATOR = ("compile_script", "emit", "hoist", "pointwise", "printer", "regular")
-_RESERVED = NAMED | {gauge.name: gauge for gauge in LEVEL.values()}
 
 
 @dataclass(frozen=True)
@@ -95,7 +104,8 @@ def _file_name(gauge: Gauge) -> str | None:
         raise InputError(
             f"a gauge's name has up to 64 letters, digits, '.', '-' and '_', unlike {gauge.name!r}"
         )
-    if _RESERVED.get(gauge.name.lower().replace("_", "-"), gauge) != gauge:
+    level = domain_of(gauge).level
+    if (NAMED | {level.name: level}).get(gauge.name.lower().replace("_", "-"), gauge) != gauge:
         raise InputError(f"the name {gauge.name!r} belongs to a named gauge; choose another")
     return gauge.name.replace("-", "_") + ".pyx"
 

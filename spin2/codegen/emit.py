@@ -10,7 +10,6 @@ from spin2.codegen.pointwise import pointwise_functions
 from spin2.codegen.printer import C_FUNCTIONS, cython
 from spin2.derive.admissible import last_time, read_gauge
 from spin2.derive.families.family import Chart
-from spin2.derive.gauge import LEVEL
 from spin2.derive.removable import regular_form
 from spin2.derive.system.harmonics import ladder_values
 
@@ -42,5 +41,5 @@ def emit(chart: Chart) -> str:
         last_time=last_time(chart),
         functions=pointwise_functions(chart),
         stage=rk4_stage(chart),
-        level=identity(chart) == identity(read_gauge(LEVEL[chart.family.name])),
+        level=identity(chart) == identity(read_gauge(chart.family.level)),
     )

@@ -9,7 +9,6 @@ import sympy as sp
 from spin2.codegen.regular import data_chart, regular
 from spin2.derive.admissible import read_gauge
 from spin2.derive.families.family import Chart
-from spin2.derive.gauge import LEVEL
 from spin2.derive.scri.transport import future_transport, past_transport
 from spin2.derive.symbols import kappa
 from spin2.derive.system import transform
@@ -77,7 +76,7 @@ def _geometry(system: System, chart: Chart) -> dict[str, sp.Expr]:
         "scri": family.scri,
         "hyperbolic": -mass.subs(family.clock, 0) / mass.diff(family.clock),
         "from_data": transform.field_factor(data_chart(chart), general),
-        "from_level": transform.field_factor(read_gauge(LEVEL[family.name]), general),
+        "from_level": transform.field_factor(read_gauge(family.level), general),
         "retarded": transform.scri_time(family, 1),
         "advanced": transform.scri_time(family, -1),
         "to_physical": transform.radiation_factor(family, 1),

@@ -6,8 +6,8 @@ With kappa = rhat mu and sin(pi r) = rhat sigma, every removable singularity can
 import sympy as sp
 
 from spin2.derive.admissible import read_gauge
-from spin2.derive.families.family import SEMI, Chart
-from spin2.derive.gauge import DATA
+from spin2.derive.families.family import Chart
+from spin2.derive.families.semi import SEMI
 from spin2.derive.symbols import f, kappa, r, rhat, t
 
 mu, dkappa, sigma, cosine, mu_data = RADIAL = sp.symbols("mu dkappa sigma cosine mu_data", real=True)
@@ -15,7 +15,7 @@ clock, rate = TEMPORAL = sp.symbols("f fdot", real=True)
 
 
 def data_chart(chart: Chart) -> Chart:
-    return read_gauge(DATA[chart.family.name])
+    return read_gauge(chart.family.data)
 
 
 def gauge_functions(chart: Chart) -> dict[sp.Symbol, sp.Expr]:

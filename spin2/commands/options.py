@@ -2,14 +2,15 @@
 
 from argparse import ArgumentParser, Namespace
 
-from spin2.derive.gauge import FAMILY_NAMES, NAMED, Gauge, as_gauge
+from spin2.derive.families import family_names
+from spin2.derive.gauge import NAMED, Gauge, as_gauge
 from spin2.errors import InputError
 
 
 def add_gauge_options(parser: ArgumentParser) -> None:
     group = parser.add_argument_group("gauge", "Either --gauge, or --family and --kappa.")
     group.add_argument("--gauge", metavar="NAME", help=f"one of {', '.join(NAMED)}")
-    group.add_argument("--family", type=str.lower, choices=FAMILY_NAMES, help="semi- or fully compactified")
+    group.add_argument("--family", type=str.lower, choices=family_names(), help="semi- or fully compactified")
     group.add_argument("--kappa", metavar="FORMULA", help="kappa, in terms of r or rhat = 1 - r")
     group.add_argument("--f", metavar="FORMULA", help="f(t) of the fully compactified family (default: t)")
     group.add_argument("--name", help="a name for this gauge and its kernel")

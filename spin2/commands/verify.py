@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 from spin2.commands.options import add_gauge_options, gauge_from
 from spin2.derive.gauge import Gauge
 from spin2.errors import InputError
-from spin2.io.replacing import replacing
+from spin2.replacing import replacing
 
 if TYPE_CHECKING:
     from spin2.verification.results import Verification

@@ -9,9 +9,10 @@ from typing import Any
 import numpy as np
 
 from spin2.arrays import Complex, Real
+from spin2.cache import cached_symbolic
+from spin2.data import SYMBOLIC
 from spin2.data.profiles.profile import Number
 from spin2.data.scri_coordinate import COORDINATE, DOMAIN_END
-from spin2.data.symbolic_cache import cached_symbolic
 from spin2.errors import InputError
 from spin2.formula.arithmetic import WIDE, wide_constant
 from spin2.values import at, formula, integer
@@ -75,7 +76,7 @@ def constant(key: str, value: object, context: Context) -> Number:
         if not isinstance(value, str) or (len(text) < 40 and set(text) <= set("0123456789./-")):
             return Number(wide_constant(str(Fraction(text))), text)
     with at(key):
-        real, imaginary = map(WIDE, cached_symbolic("constant", text, dict(context.parameters)))
+        real, imaginary = map(WIDE, cached_symbolic(SYMBOLIC, "constant", text, dict(context.parameters)))
     if not max(abs(real), abs(imaginary)) < 1e300:
         raise InputError(f"{key} must be below 1e300 in size")
     return Number(real + imaginary * np.clongdouble(1j) if imaginary else real, text)

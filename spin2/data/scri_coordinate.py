@@ -13,8 +13,9 @@ from typing import Any
 import numpy as np
 
 from spin2.arrays import Complex, Real
+from spin2.cache import cached_symbolic
+from spin2.data import SYMBOLIC
 from spin2.data.solvers.chebyshev import MANY
-from spin2.data.symbolic_cache import cached_symbolic
 from spin2.formula.arithmetic import WIDE
 from spin2.formula.tape import ExpressionTape
 
@@ -90,7 +91,7 @@ class IntegratingFactors:
 
 @cache
 def _derived(family: str) -> tuple[Formula, ExpressionTape, list[str]]:
-    answer = cached_symbolic("calculus", family)
+    answer = cached_symbolic(SYMBOLIC, "calculus", family)
     return Formula.from_json(answer["values"]), ExpressionTape.from_json(answer["ladder"]), answer["weights"]
 
 

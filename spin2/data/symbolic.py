@@ -1,11 +1,11 @@
-"""The questions that only SymPy can answer. `memo.ask` calls these, with JSON in and out."""
+"""The questions that only SymPy can answer. `cached_symbolic` calls these, with JSON in and out."""
 
 from collections.abc import Mapping, Sequence
 from typing import Any
 
 import sympy as sp
 
-from spin2.derive.families.family import SEMI
+from spin2.derive.families.semi import SEMI
 from spin2.derive.scri import integrals
 from spin2.derive.scri.moments import data_chart, quadrature
 from spin2.derive.solutions import potentials as solutions

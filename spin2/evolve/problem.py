@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 from spin2.arrays import Complex, Real
 from spin2.derive.gauge import Gauge
+from spin2.domain import Domain, domain_of
 from spin2.records import Cylinder, Scri
 
 METHODS = ("fd", "spectral")
@@ -33,9 +34,13 @@ class Settings:
     checkpoint_seconds: float = 30.0
 
     @property
+    def domain(self) -> Domain:
+        return domain_of(self.gauge)
+
+    @property
     def extent(self) -> float:
         """The largest rhat: that of the wall, or of the origin."""
-        return self.rhat_max if self.gauge.family == "semi" else 1.0
+        return self.rhat_max if self.domain.has_wall else 1.0
 
 
 @dataclass(frozen=True)
@@ -69,6 +74,16 @@ class ExpansionStream:
 
 
 @dataclass(frozen=True)
+class ScriSolution:
+    """The solution on future scri as a function of r, given in long doubles, in the gauge of the data."""
+
+    edges: Real  # (E + 1) values of r, ascending: between two, the fields are smooth and resolved
+    nodes: int  # so many values between two edges determine them
+    fields: Callable[[Real], Complex]  # (M, 5, n)
+    check: Callable[[Real], Complex]  # the same from the run whose difference is the estimate
+
+
+@dataclass(frozen=True)
 class Evolution:
     """The modes of one l, in the order of their waves. All grids depend on the settings alone."""
 
@@ -80,3 +95,4 @@ class Evolution:
     error: Real | None  # (M, 5), estimated, relative to each mode's largest value on future scri
     converged: bool  # False where the tolerance was out of reach, or the grid is too coarse
     notes: tuple[str, ...]  # for the user: the resolution taken, what was reached and why
+    on_future_scri: ScriSolution | None = None  # None where the samples in `scri_plus` are all there is

@@ -9,8 +9,8 @@ import jinja2
 
 from spin2 import __version__
 from spin2.cache import PACKAGE
-from spin2.io.replacing import replacing
 from spin2.paper.items import AGREES, DIFFERS, EXPLAINED, Comparison, Item
+from spin2.replacing import replacing
 
 LEFT_OUT = "the solver on the sphere needs the package ducc0: pip install ducc0"
 

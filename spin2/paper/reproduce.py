@@ -12,11 +12,11 @@ from subprocess import DEVNULL, Popen
 from tqdm import tqdm
 
 from spin2.errors import InputError
-from spin2.io.replacing import replacing
 from spin2.paper import diagrams, evolutions, peaks, polynomials, solver
 from spin2.paper.index import LEFT_OUT, Reproduction, file_stem, index_page, write_numbers
 from spin2.paper.items import Item
 from spin2.plots.style import save_figure, styled
+from spin2.replacing import replacing
 
 ON_THE_SPHERE = (*(f"Figure {n}" for n in range(8, 13)), "Table I", "Table II", "Table III", "Table IV")
 

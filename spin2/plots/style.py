@@ -14,7 +14,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from spin2.errors import InputError
-from spin2.io.replacing import replacing
+from spin2.replacing import replacing
 
 COLUMN, PAGE = 3.4, 7.0  # a journal's widths, in inches
 COLOURS = ("#0072B2", "#E69F00", "#009E73", "#CC79A7", "#D55E00")  # Okabe and Ito's, for psi_0 .. psi_4

@@ -8,9 +8,9 @@ from typing import Any
 
 import numpy as np
 
-from spin2.errors import InputError
+from spin2.errors import InputError, suggest
 from spin2.formula.tokens import canonical_name, tokenize
-from spin2.values import formula, suggest, table
+from spin2.values import formula, table
 
 MAX_SCAN = 10_000
 

@@ -4,7 +4,8 @@ from collections.abc import Callable, Mapping
 from functools import partial
 from typing import Any
 
-from spin2.derive.gauge import FAMILY_NAMES, Gauge, as_gauge
+from spin2.derive.families import family_names
+from spin2.derive.gauge import Gauge, as_gauge
 from spin2.errors import InputError
 from spin2.evolve.problem import BOUNDARIES, METHODS, PASSAGES, STARTS, Settings
 from spin2.run.parameters import used_by
@@ -48,7 +49,7 @@ def read_gauge(value: object, parameters: Mapping[str, str]) -> Gauge:
             check_keys(keys, ("family", "kappa", "f", "name"))
             if missing := [key for key in ("family", "kappa") if key not in keys]:
                 raise InputError(f"it needs {' and '.join(missing)}")
-            family = choice(FAMILY_NAMES, "family", keys["family"])
+            family = choice(family_names(), "family", keys["family"])
             kappa, f = formula("kappa", keys["kappa"]), formula("f", keys.get("f", "t"))
             own = Gauge(family, kappa, f, str(keys.get("name", "")))
         # Only those that it uses, so that a scan over the data needs one kernel.

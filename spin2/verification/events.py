@@ -6,7 +6,8 @@ from collections.abc import Iterable
 import mpmath
 
 from spin2.derive.admissible import last_time
-from spin2.derive.families.family import SEMI, Chart
+from spin2.derive.families.family import Chart
+from spin2.derive.families.semi import SEMI
 from spin2.derive.precise import compile_precise, working_digits
 from spin2.derive.removable import numeric
 from spin2.derive.symbols import r, t

@@ -7,7 +7,8 @@ from typing import Any
 
 import sympy as sp
 
-from spin2.derive.families.family import SEMI, Chart
+from spin2.derive.families.family import Chart
+from spin2.derive.families.semi import SEMI
 from spin2.derive.gauge import Gauge
 from spin2.derive.scri.transport import on_scri, past_transport
 from spin2.derive.symbols import psi, r, t

@@ -10,7 +10,6 @@ import sympy as sp
 from spin2.arrays import Real
 from spin2.codegen.kernel import Kernel
 from spin2.derive.admissible import read_gauge
-from spin2.derive.gauge import LEVEL
 from spin2.derive.scri.moments import data_chart
 from spin2.derive.scri.transport import future_transport, on_scri, past_transport
 from spin2.derive.symbols import a, t
@@ -116,7 +115,7 @@ def geometry(subject: SpecialisedSystem, kernel: Kernel) -> Steps:
         ),
         "the factor from the level gauge": (
             found.from_level,
-            transform.field_factor(read_gauge(LEVEL[family.name]), chart),
+            transform.field_factor(read_gauge(family.level), chart),
         ),
         "advanced time": (found.advanced, transform.scri_time(family, -1)),
         "retarded time": (found.retarded, transform.scri_time(family, 1)),

@@ -8,7 +8,8 @@ import sympy as sp
 
 from spin2 import __version__
 from spin2.cache import PACKAGE
-from spin2.derive.families.family import FAMILIES, SEMI, Chart
+from spin2.derive.families.family import Chart
+from spin2.derive.families.semi import SEMI
 from spin2.derive.gauge import Gauge
 from spin2.derive.printing import format_equations
 from spin2.derive.scri.moments import data_chart
@@ -46,7 +47,7 @@ def report(verification: Verification) -> str:
     return environment.get_template("report.tex.j2").render(
         version=__version__,
         verification=verification,
-        parts=[_part(each) for each in (FAMILIES if scope is None else [scope])],
+        parts=[_part(each) for each in (("semi", "full") if scope is None else [scope])],
         logarithms={l: logarithmic_orders(horizontal.at(l)) for l in DEGREES},
     )
 

@@ -6,8 +6,11 @@ from dataclasses import replace
 from fnmatch import fnmatchcase
 
 from spin2.derive.admissible import read_gauge
-from spin2.derive.families.family import FAMILIES, SEMI, Chart
-from spin2.derive.gauge import FAMILY_NAMES, Gauge, as_gauge
+from spin2.derive.families import family_named, family_names
+from spin2.derive.families.family import Chart
+from spin2.derive.families.full import FULL
+from spin2.derive.families.semi import SEMI
+from spin2.derive.gauge import Gauge, as_gauge
 from spin2.derive.theorems.catalogue import CLAIMS
 from spin2.derive.theorems.checking.claims import Claim
 from spin2.errors import InputError
@@ -21,11 +24,11 @@ def as_scope(gauge: Scope) -> Scope:
     if gauge is None or isinstance(gauge, Gauge):
         return gauge
     family = str(gauge).strip().lower()
-    return family if family in FAMILY_NAMES else as_gauge(gauge)
+    return family if family in family_names() else as_gauge(gauge)
 
 
 def chart_of(scope: Gauge | str) -> Chart:
-    return read_gauge(scope) if isinstance(scope, Gauge) else Chart(FAMILIES[scope])
+    return read_gauge(scope) if isinstance(scope, Gauge) else Chart(family_named(scope))
 
 
 def select(scope: Scope, names: Sequence[str] = ()) -> list[Task]:
@@ -51,8 +54,10 @@ def _tasks(scope: Scope) -> list[Task]:
 
 def _in_both_families(claim: Claim) -> list[Task]:
     if claim.family != "each":
-        return [(claim, Chart(FAMILIES.get(claim.family, SEMI)))]
-    return [(replace(claim, name=f"{claim.name}.{name}"), Chart(family)) for name, family in FAMILIES.items()]
+        return [(claim, Chart(FULL if claim.family == FULL.name else SEMI))]
+    return [
+        (replace(claim, name=f"{claim.name}.{name}"), Chart(family_named(name))) for name in ("semi", "full")
+    ]
 
 
 def _matching(name: str, claims: Iterable[Claim]) -> list[str]:

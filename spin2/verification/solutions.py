@@ -6,7 +6,8 @@ from types import MappingProxyType
 
 import sympy as sp
 
-from spin2.derive.families.family import SEMI, Chart
+from spin2.derive.families.family import Chart
+from spin2.derive.families.semi import SEMI
 from spin2.derive.gauge import Gauge
 from spin2.derive.scri.moments import data_chart
 from spin2.derive.solutions import potentials as solutions

@@ -100,10 +100,10 @@ def test_a_change_of_kappa_builds(warm):
     ("path", "matters"),
     [
         ("templates/rk4.pyx.j2", True),
-        ("derive/bianchi.py", True),
+        ("derive/system/bianchi.py", True),
         ("codegen/hoist.py", True),
         ("templates/report.tex.j2", False),
-        ("derive/solutions.py", False),
+        ("derive/solutions/potentials.py", False),
         ("evolve/driver.py", False),
     ],
 )
@@ -120,8 +120,8 @@ def test_the_key_holds_every_module_that_emitting_imports():
     modules = subprocess.run(
         [sys.executable, "-c", code], capture_output=True, text=True, check=True, cwd=ROOT
     )
-    names = {name.rpartition(".")[2] for name in modules.stdout.split()}
-    assert {name for name in names if not name.startswith("formula")} == set(building.DERIVATION)
+    names = {name.removeprefix("spin2.derive.").replace(".", "/") for name in modules.stdout.split()}
+    assert names - {"families", "scri", "system"} <= set(building.DERIVATION)
 
 
 def test_another_cpu_or_other_flags_get_their_own_library(warm, monkeypatch):

@@ -10,7 +10,7 @@ import pytest
 
 from spin2.codegen.kernel import load_kernel
 from spin2.data.sets import data_sets, zero_data
-from spin2.derive.gauge import DATA
+from spin2.domain import domain_of
 
 X = np.linspace(0, 1, 1001)
 
@@ -140,7 +140,7 @@ def test_every_degree_against_mpmath(family, text, psi0, support):
         assert abs(data(x)[1:] / (products[:, None] * unit) - 1).max() < 1e-12
 
 
-@pytest.mark.parametrize("family", DATA)
+@pytest.mark.parametrize("family", ["semi", "full"])
 def test_random_data_solve_the_generated_transport_equations(family):
     random = np.random.default_rng(3)
     for _ in range(4):
@@ -149,7 +149,7 @@ def test_random_data_solve_the_generated_transport_equations(family):
         data = one(family, l, psi0=lambda x, c=c: np.polyval(c, np.cos(5 * x)), support=[low, high])
         x, h = np.array([low / 2, (low + high) / 2, (high + 1) / 2]), 1e-4
         slope = (8 * (data(x + h) - data(x - h)) - data(x + 2 * h) + data(x - 2 * h)) / (12 * h)
-        own, source = load_kernel(DATA[family]).transport(l, 1 - x if family == "semi" else x)
+        own, source = load_kernel(domain_of(family).data).transport(l, 1 - x if family == "semi" else x)
         expected = (own * data(x)[1:] + source * data(x)[:4]) * (-1 if family == "semi" else 1)
         assert error(slope[1:], expected) < 1e-7
         assert not data(high + 0.01 if family == "semi" else low - 0.01).any()

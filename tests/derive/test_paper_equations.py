@@ -3,7 +3,8 @@
 import pytest
 import sympy as sp
 
-from spin2.derive.families.family import SEMI, Chart
+from spin2.derive.families.family import Chart
+from spin2.derive.families.semi import SEMI
 from spin2.derive.symbols import f, kappa, r
 from spin2.derive.system.bianchi import UNKNOWNS, spin2_system
 from spin2.derive.system.harmonics import ladder_values

@@ -6,7 +6,8 @@ from references import Reflected, gaussian, paper, whole_fields
 import spin2
 from spin2.codegen.kernel import load_kernel
 from spin2.data.sets import data_sets
-from spin2.derive.gauge import LEVEL, as_gauge
+from spin2.derive.gauge import as_gauge
+from spin2.domain import domain_of
 from spin2.evolve import expansion
 from spin2.evolve.cauchy.elements import level_operator
 from spin2.evolve.problem import ModeData
@@ -109,7 +110,9 @@ def test_the_solution_at_any_event_of_the_gauge_asked_for(gauge):
 @pytest.mark.parametrize("l", [2, 32])
 def test_no_growth_at_the_origin_as_the_resolution_rises(l):
     def spectrum(elements):
-        operator = level_operator(load_kernel(LEVEL["full"]), l, np.linspace(0, 1, elements + 1), origin=True)
+        operator = level_operator(
+            load_kernel(domain_of("full").level), l, np.linspace(0, 1, elements + 1), origin=True
+        )
         units = np.eye(80 * elements).reshape(-1, 5, elements, 16)
         rates = np.linalg.eigvals(operator(units, np.zeros(len(units))).reshape(len(units), -1))
         assert np.abs(rates).max() * largest_steps(operator, l, np.zeros(1))[0] < 3.3

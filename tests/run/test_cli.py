@@ -1,6 +1,5 @@
 """Exit statuses, streams and what the command line imports."""
 
-import ast
 import os
 import re
 from pathlib import Path
@@ -113,14 +112,7 @@ def test_a_closed_pipe_ends_quietly():
     assert (done.returncode, done.stderr) == (141, "")
 
 
-def test_the_public_names_are_the_same_for_python_and_type_checkers():
-    tree = ast.parse(Path(spin2.__file__).read_text())
-    typed = {
-        n.names[0].asname: n.module
-        for n in ast.walk(tree)
-        if isinstance(n, ast.ImportFrom) and n.names[0].asname
-    }
-    assert typed == spin2._HOMES
+def test_each_public_name_resolves_and_no_module_shadows_one():
     assert set(spin2.__all__) <= set(dir(spin2))
     assert all(callable(getattr(spin2, name)) for name in spin2.__all__)
     assert not {path.stem for path in Path(spin2.__file__).parent.iterdir()} & set(spin2.__all__)

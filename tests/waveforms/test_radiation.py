@@ -10,7 +10,8 @@ from waveforms.closed_forms import CHIRP, GAUSSIAN, derivative, result_of, whole
 
 import spin2
 from spin2.codegen.kernel import load_kernel
-from spin2.derive.families.family import SEMI, Chart
+from spin2.derive.families.family import Chart
+from spin2.derive.families.semi import SEMI
 from spin2.derive.solutions.potentials import whole_solution, z
 from spin2.derive.symbols import r, t
 

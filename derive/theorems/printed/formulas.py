@@ -9,7 +9,9 @@ from typing import NamedTuple
 import sympy as sp
 from sympy import I, pi, sin, sqrt
 
-from spin2.derive.families.family import FULL, SEMI, Chart
+from spin2.derive.families.family import Chart
+from spin2.derive.families.full import FULL
+from spin2.derive.families.semi import SEMI
 from spin2.derive.symbols import l, psi, r, t, theta
 
 x, s, c = 1 - r, sin(pi * r / 2), sp.cos(pi * r / 2)

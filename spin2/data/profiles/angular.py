@@ -7,6 +7,8 @@ from typing import Any
 import numpy as np
 
 from spin2.arrays import Complex, Real
+from spin2.cache import cached_symbolic
+from spin2.data import SYMBOLIC
 from spin2.data.harmonics import Grid, all_modes
 from spin2.data.keys import Context, interval, read_degree
 from spin2.data.profiles.formulas import formula_piece
@@ -16,7 +18,6 @@ from spin2.data.profiles.profile import Piece, Profile
 from spin2.data.scri_coordinate import Formula, to_u, to_x
 from spin2.data.solvers.chebyshev import Series
 from spin2.data.solvers.mesh import tabulate
-from spin2.data.symbolic_cache import cached_symbolic
 from spin2.errors import InputError
 from spin2.values import at, formula, integer
 
@@ -116,7 +117,9 @@ def _read(entry: Mapping[str, Any], context: Context) -> tuple[Piece, Callable[[
     if callable(given):
         return Piece(None, start, end), lambda u, *angles: call(given, to_x(family, u).astype(float), *angles)
     with at("psi0"):
-        answer = cached_symbolic("angular_formula", family, formula("psi0", given), dict(context.parameters))
+        answer = cached_symbolic(
+            SYMBOLIC, "angular_formula", family, formula("psi0", given), dict(context.parameters)
+        )
     programs = Formula.from_json(answer["values"]).programs
 
     def on_grid(u: Real, theta: Real, phi: Real) -> Complex:

@@ -7,6 +7,8 @@ from typing import Any
 import numpy as np
 
 from spin2.arrays import Complex
+from spin2.cache import cached_symbolic
+from spin2.data import SYMBOLIC
 from spin2.data.keys import Context, constant, interval
 from spin2.data.profiles.pieces import bump_piece
 from spin2.data.profiles.profile import Number, Piece, Profile
@@ -15,7 +17,6 @@ from spin2.data.regularity.report import CONDITIONS, moment_name
 from spin2.data.scri_coordinate import weight_formulas
 from spin2.data.solvers.mesh import tabulate
 from spin2.data.solvers.transport import Moments, moments
-from spin2.data.symbolic_cache import cached_symbolic
 from spin2.errors import InputError
 from spin2.formula.arithmetic import WIDE
 from spin2.values import check_keys, choice
@@ -51,7 +52,7 @@ def design(
     weights = _cancelling_weights(_moments(fixed, count), others)
     sources = [source(part) for part in (fixed, *others)]
     exact = all(sources) and cached_symbolic(
-        "exact_weights", context.family, sources, dict(context.parameters), count, persist
+        SYMBOLIC, "exact_weights", context.family, sources, dict(context.parameters), count, persist
     )
     parts = list(profile.parts)
     for i, weight in zip(

@@ -4,13 +4,14 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
+from spin2.cache import cached_symbolic
+from spin2.data import SYMBOLIC
 from spin2.data.keys import Context, constant, interval, listed, place
 from spin2.data.profiles.formulas import formula_piece
 from spin2.data.profiles.functions import function_piece
 from spin2.data.profiles.profile import Number, Piece, Profile
 from spin2.data.profiles.samples import table_piece
 from spin2.data.scri_coordinate import DOMAIN_END
-from spin2.data.symbolic_cache import cached_symbolic
 from spin2.errors import InputError
 from spin2.formula.tokens import canonical_name, tokenize
 from spin2.values import at, check_keys, formula, table
@@ -97,10 +98,14 @@ def _piece(shape: str, keys: Mapping[str, Any], context: Context, l: int | None)
     with at(shape):
         if l is None:
             return formula_piece(
-                family, cached_symbolic("formula", family, text, parameters), start, end, text
+                family, cached_symbolic(SYMBOLIC, "formula", family, text, parameters), start, end, text
             )
         return formula_piece(
-            family, cached_symbolic("fields_from_psi4", family, text, parameters, l), start, end, None
+            family,
+            cached_symbolic(SYMBOLIC, "fields_from_psi4", family, text, parameters, l),
+            start,
+            end,
+            None,
         )
 
 
@@ -110,5 +115,5 @@ def bump_piece(start: Number, end: Number, context: Context, factor: str = "1") 
         raise InputError("a bump must end")
     x = "rhat" if context.family == "semi" else "r"
     text = f"({factor})*sin(pi*({x} - ({start.text}))/(({end.text}) - ({start.text})))^8"
-    answer = cached_symbolic("formula", context.family, text, dict(context.parameters))
+    answer = cached_symbolic(SYMBOLIC, "formula", context.family, text, dict(context.parameters))
     return formula_piece(context.family, answer, start, end, text)

@@ -7,13 +7,14 @@ from typing import Any
 import numpy as np
 
 from spin2.arrays import Complex, Real
+from spin2.cache import cached_symbolic
+from spin2.data import SYMBOLIC
 from spin2.data.dataset import ClosedForm, DataSet
 from spin2.data.keys import Context, interval
 from spin2.data.profiles.design import source
 from spin2.data.profiles.formulas import formula_piece
 from spin2.data.profiles.profile import Number, Profile
 from spin2.data.solvers.closed_forms import OnScri
-from spin2.data.symbolic_cache import cached_symbolic
 from spin2.errors import InputError
 from spin2.values import check_keys, choice, integer, number
 
@@ -52,7 +53,9 @@ def by_exact_integration(
     vanishing = int(np.cumprod([moment == 0 for moment in sets[0].regularity.moments]).sum())
     by_degree = {}
     for l in {data.l for data in sets}:
-        answers = cached_symbolic("integrated", family, text, dict(context.parameters), l, given, vanishing)
+        answers = cached_symbolic(
+            SYMBOLIC, "integrated", family, text, dict(context.parameters), l, given, vanishing
+        )
         answers = sorted(answers, key=lambda answer: float(answer["support"][0]))
         pieces = [
             formula_piece(family, a, *interval("a piece", a["support"], context), None) for a in answers

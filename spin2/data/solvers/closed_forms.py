@@ -7,6 +7,8 @@ from typing import Any
 import numpy as np
 
 from spin2.arrays import Complex, Real
+from spin2.cache import cached_symbolic
+from spin2.data import SYMBOLIC
 from spin2.data.dataset import DataSet, Fields
 from spin2.data.keys import Context, interval, read_degree
 from spin2.data.profiles.formulas import formula_piece
@@ -16,7 +18,6 @@ from spin2.data.scri_coordinate import COORDINATE, CYLINDER, TIMELIKE_INFINITY, 
 from spin2.data.solvers.chebyshev import Series
 from spin2.data.solvers.mesh import tabulate
 from spin2.data.solvers.wall import AtWall
-from spin2.data.symbolic_cache import cached_symbolic
 from spin2.errors import InputError
 from spin2.formula.tape import ExpressionTape
 from spin2.values import at, check_keys, choice, formula
@@ -79,7 +80,7 @@ def exact_solution(given: Any, l: int, amplitude: Number, context: Context) -> D
     potentials = _potentials(given, read_degree("an exact solution's l", l, MAX_EXACT_DEGREE), family)
     with at("exact"):
         answer = cached_symbolic(
-            "exact_solution", l, potentials, dict(context.parameters), repr(float(context.rhat_max))
+            SYMBOLIC, "exact_solution", l, potentials, dict(context.parameters), repr(float(context.rhat_max))
         )
     if family == "full":
         _require_decay(ExpressionTape.from_json(answer["G"]))

@@ -16,9 +16,8 @@ from spin2.arrays import Complex, Real
 from spin2.codegen.kernel import load_kernel
 from spin2.data.harmonics import Grid
 from spin2.data.profiles.functions import call
-from spin2.derive.gauge import DATA
+from spin2.domain import domain_of
 from spin2.errors import InputError
-from spin2.values import choice
 
 MAX_ANGLES, MAX_CFL = 128, 1.0
 MAX_VALUES = 2**23  # of one field on the whole grid
@@ -47,7 +46,7 @@ class SphereSolution:
 @lru_cache(maxsize=4)
 def _eth_prime(grid: Grid) -> Complex:
     """(4, m, theta, theta): what the transforms make of each ring of psi_0 .. psi_3, for each order m."""
-    kernel = load_kernel(DATA["semi"])
+    kernel = load_kernel(domain_of("semi").data)
     ladder = np.array([kernel.ladder(l) if l >= 2 else np.zeros(4) for l in range(grid.l_max + 1)])
     columns = np.zeros((4, grid.rings, grid.rings, grid.phi.size), complex)
     for k, ring in np.ndindex(4, grid.rings):
@@ -85,7 +84,7 @@ def solve_on_sphere(
     The steps are pi/angles in theta and cfl times that in x. With m_max = 0 the data are axisymmetric.
     psi_1 .. psi_4 start at zero, or at the (4, theta, phi) values of initial(theta, phi).
     """
-    family = choice(DATA, "family", family)
+    family = domain_of(family).name
     if not (4 <= angles <= MAX_ANGLES and 0 <= m_max < angles and 0 < cfl <= MAX_CFL):
         raise InputError(
             f"the sphere needs 4 <= angles <= {MAX_ANGLES}, |m| < angles and 0 < cfl <= {MAX_CFL:g}"
@@ -107,7 +106,7 @@ def solve_on_sphere(
 
 def _march(family: str, r: Real, psi0: Complex, first: Complex, eth_prime: Complex) -> Complex:
     """r and psi0 are given at whole and half steps. The result is (steps, 5, m, theta)."""
-    kernel = load_kernel(DATA[family])
+    kernel = load_kernel(domain_of(family).data)
     from_infinity = family == "full" and r[0] == 0
     places = np.maximum(r, _BESIDE) if from_infinity else r
     own, source = (rows.T[..., None, None] for rows in kernel.transport(2, places))

@@ -5,7 +5,6 @@ from dataclasses import replace
 from pathlib import Path
 
 from spin2.codegen.kernel import load_kernel
-from spin2.derive.gauge import LEVEL
 from spin2.evolve.fd import recording
 from spin2.evolve.fd.estimate import estimate, other_points, require_resolved_data
 from spin2.evolve.fd.integration import BlowUp, integrate_segments
@@ -27,7 +26,7 @@ def _on_one_grid(
     settings: Settings, l: int, columns: RealModeBasis, workspace: Path, progress: Progress
 ) -> Evolution:
     sampling = sampling_of(settings)
-    level = GaugeGrid(load_kernel(LEVEL["semi"]), l, sampling.r, settings.threads)
+    level = GaugeGrid(load_kernel(settings.domain.level), l, sampling.r, settings.threads)
     rising = asked = GaugeGrid(sampling.kernel, l, sampling.r, settings.threads)
     notes = []
     if not scri_rises(asked.geometry, sampling.rhat):

@@ -8,7 +8,6 @@ from scipy import sparse
 
 from spin2.arrays import Complex, Real
 from spin2.codegen.kernel import load_kernel
-from spin2.derive.gauge import LEVEL
 from spin2.evolve import output
 from spin2.evolve.cauchy.elements import evaluation
 from spin2.evolve.mode_basis import real_columns
@@ -98,7 +97,7 @@ def evolve_spectral(
     settings: Settings, l: int, waves: Sequence[ModeData], workspace: Path, progress: Progress
 ) -> Evolution:
     sampling, columns = output.sampling_of(settings), real_columns(settings, waves)
-    solution = refine(settings, load_kernel(LEVEL[settings.gauge.family]), l, columns, workspace, progress)
+    solution = refine(settings, load_kernel(settings.domain.level), l, columns, workspace, progress)
     shape = len(columns), 8
     cylinder = sampling.cylinder_sheet(DiskArray(workspace / "cylinder.records", shape))
     slices = sampling.slice_sheet(DiskArray(workspace / "slices.records", shape), sampling.slice_points)

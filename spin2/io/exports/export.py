@@ -9,8 +9,8 @@ from pathlib import Path
 from spin2.errors import InputError
 from spin2.io.exports.samples import even_times, faithful_times, resample
 from spin2.io.exports.writers import SXS_QUANTITIES, write_csv, write_kuibit, write_sxs
-from spin2.io.replacing import replacing
 from spin2.io.results.reading import open_result
+from spin2.replacing import replacing
 from spin2.values import of_kind
 from spin2.waveforms.radiation import Waveform
 

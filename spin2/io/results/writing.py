@@ -17,10 +17,10 @@ from spin2 import __version__
 from spin2.arrays import Complex, Real
 from spin2.derive.gauge import Gauge
 from spin2.io.hdf5 import create_hdf5
-from spin2.io.replacing import replacing
 from spin2.io.results.reading import FORMAT, FORMAT_VERSION, MAP_FROM_BYTES
 from spin2.io.results.stored_run import StoredRun, write_input
 from spin2.records import Cylinder, Scri
+from spin2.replacing import replacing
 
 # The data sets that have a row for each mode. All others are the same for every l.
 BY_MODE = ("modes", "regularity", "error", "constraint_size", "psi", "constraints")

@@ -1,0 +1,87 @@
+"""What the runner knows of a family or background. It asks what is there, never what it is called."""
+
+from dataclasses import dataclass
+from functools import cache
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from spin2.arrays import Real
+from spin2.cache import cached_symbolic
+from spin2.derive.families import family_names
+from spin2.derive.gauge import Gauge
+from spin2.formula.arithmetic import WIDE
+from spin2.formula.tape import ExpressionTape
+from spin2.values import choice
+
+_DESCRIPTION = "spin2.derive.scri.description"
+
+
+@dataclass(frozen=True)
+class Domain:
+    """Derived from the family's file, and kept in the cache: reading it needs no SymPy and no compiler.
+
+    One end is always the cylinder at spatial infinity.
+    """
+
+    name: str  # for messages and stored files alone
+    title: str  # as in "a semi-compactified gauge"
+    inner: str  # the other end: "wall", "origin" or "horizon"
+    coordinate: str  # of which data on past scri are functions: "rhat" >= 0, "r" in [0, 1], or the time "v"
+    components: tuple[str, ...]
+    spin_weights: tuple[int, ...]
+    constraints: tuple[str, ...]
+    has_f: bool  # whether a gauge may choose f(t)
+    level: Gauge  # a gauge whose scris are the slices t = -1 and t = 1
+    data: Gauge  # the gauge in which data on past scri are given
+
+    @property
+    def has_wall(self) -> bool:
+        return self.inner == "wall"
+
+    @property
+    def has_origin(self) -> bool:
+        """Then scri is whole, and its ends at r = 0 are i^- and i^+."""
+        return self.inner == "origin"
+
+    @property
+    def has_horizon(self) -> bool:
+        return self.inner == "horizon"
+
+    def coordinate_at(self, rhat: Real) -> Real:
+        """The coordinate of the data at these values of rhat = 1 - r."""
+        return rhat if self.coordinate == "rhat" else 1 - rhat
+
+    def rhat_at(self, x: Real) -> Real:
+        """The inverse of `coordinate_at`."""
+        return self.coordinate_at(x)
+
+    def physical_time(self, r: ArrayLike, side: int = -1) -> Real:
+        """v = T + R on past scri (side = -1), or u = T - R on future scri (side = 1), in long doubles."""
+        return _physical(self.name, side).only(0).estimate(np.asarray(r, WIDE), np.array(2))[0][0]
+
+    def radiation_factors(self, r: ArrayLike, l: int, side: int = -1) -> Real:
+        """(3, ...): Weyl / psi_0, news / psi_1 and strain / psi_2 on past scri; 4, 3 and 2 on future scri.
+
+        The fields are in the gauge of the data. Give r in long doubles to keep its digits at both ends.
+        """
+        return _physical(self.name, side).estimate(np.asarray(r, WIDE), np.array(l))[0][1:]
+
+
+@cache
+def _physical(name: str, side: int) -> ExpressionTape:
+    return ExpressionTape.from_json(cached_symbolic(_DESCRIPTION, "physical_tape", name, side))
+
+
+@cache
+def _read_domain(name: str) -> Domain:
+    parts = cached_symbolic(_DESCRIPTION, "describe", name)
+    lists = {key: tuple(value) for key, value in parts.items() if isinstance(value, list)}
+    return Domain(name, **parts | lists | {key: Gauge(*parts[key]) for key in ("level", "data")})
+
+
+def domain_of(family: Gauge | str) -> Domain:
+    """The domain of a gauge, or of the family of this name."""
+    return _read_domain(
+        family.family if isinstance(family, Gauge) else choice(family_names(), "family", family)
+    )
