@@ -14,6 +14,9 @@ from setuptools.errors import CompileError
 
 # Contracting a*b + c keeps IEEE arithmetic, and clang does it across statements only when asked.
 FLAGS = ["-O3", "-g0", "-fno-wrapv", "-fno-math-errno", "-ffp-contract=fast"]
+DIRECTIVES = {"language_level": 3, "cdivision": True} | dict.fromkeys(
+    ("boundscheck", "wraparound", "binding", "auto_pickle", "emit_code_comments"), False
+)
 
 
 class BuildWithFirstAcceptedFlag(build_ext):
@@ -30,7 +33,8 @@ class BuildWithFirstAcceptedFlag(build_ext):
 
 
 def main() -> None:
-    if compile_single("kernel.pyx", CompilationOptions(default_options), "kernel").num_errors:
+    options = CompilationOptions(default_options, compiler_directives=DIRECTIVES)
+    if compile_single("kernel.pyx", options, "kernel").num_errors:
         sys.exit(1)
     extension = Extension("kernel", ["kernel.c"], extra_compile_args=[*FLAGS])
     distribution = Distribution(

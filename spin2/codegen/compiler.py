@@ -13,7 +13,6 @@ from spin2.codegen import toolchain
 from spin2.errors import BuildError
 
 SUFFIX: str = sysconfig.get_config_var("EXT_SUFFIX")
-_SCRIPT = Path(__file__).with_name("compile_script.py")
 
 
 def _tuning_flags() -> list[str]:
@@ -22,7 +21,7 @@ def _tuning_flags() -> list[str]:
     return [] if chosen else ["-march=native", "-mcpu=native"]
 
 
-def require_compiler() -> None:
+def _require_compiler() -> None:
     if not shutil.which(toolchain.compiler()):
         raise BuildError(
             f"the C compiler {toolchain.compiler()!r} was not found. Install gcc or clang "
@@ -32,10 +31,10 @@ def require_compiler() -> None:
 
 def compile_source(source: str, folder: Path) -> Path:
     """Compile in `folder`, which is left with the by-products. The library's path is returned."""
-    require_compiler()
+    _require_compiler()
     (folder / "kernel.pyx").write_text(source, encoding="utf-8")
     # -P keeps this package's own modules, which lie beside the script, from hiding others.
-    command = [sys.executable, "-P", str(_SCRIPT), *_tuning_flags()]
+    command = [sys.executable, "-P", str(toolchain.SCRIPT), *_tuning_flags()]
     done = subprocess.run(
         command, cwd=folder, env=toolchain.environment(), stdout=subprocess.PIPE, stderr=subprocess.STDOUT
     )

@@ -1,15 +1,17 @@
 """From a chart to the text of its kernel."""
 
-import jinja2
+from typing import Any
+
 import sympy as sp
 
-from spin2.cache import PACKAGE
 from spin2.codegen import regular
 from spin2.codegen.hoist import rk4_stage
 from spin2.codegen.pointwise import pointwise_functions
-from spin2.codegen.printer import C_FUNCTIONS, cython
+from spin2.codegen.printer import C_FUNCTIONS
+from spin2.codegen.rendering import render
 from spin2.derive.admissible import last_time, read_gauge
 from spin2.derive.families.family import Chart
+from spin2.derive.gauge import Gauge
 from spin2.derive.removable import regular_form
 from spin2.derive.system.harmonics import ladder_values
 
@@ -23,16 +25,8 @@ def emit(chart: Chart) -> str:
     """Derive the equations, regularise and hoist their coefficients, and fill the template."""
     chart = Chart(chart.family, sp.factor(chart.kappa), sp.factor(chart.f))
     functions = regular.gauge_functions(chart)
-    environment = jinja2.Environment(
-        loader=jinja2.FileSystemLoader(PACKAGE / "templates"),
-        undefined=jinja2.StrictUndefined,
-        trim_blocks=True,
-        lstrip_blocks=True,
-        keep_trailing_newline=True,
-    )
-    environment.filters["cython"] = cython
-    environment.filters["symbols"] = lambda values: {s.name for v in values for s in v.free_symbols}
-    return environment.get_template("kernel.pyx.j2").render(
+    return render(
+        "kernel.pyx.j2",
         identity=identity(chart),
         c_functions=[function.__name__ for function in C_FUNCTIONS],
         ladder=ladder_values(),
@@ -43,3 +37,8 @@ def emit(chart: Chart) -> str:
         stage=rk4_stage(chart),
         level=identity(chart) == identity(read_gauge(chart.family.level)),
     )
+
+
+def emit_kernel(formulas: dict[str, Any]) -> str:
+    """`emit`, for a gauge as `build.formulas` gives it."""
+    return emit(read_gauge(Gauge(**formulas)))

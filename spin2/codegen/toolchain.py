@@ -10,6 +10,7 @@ from functools import cache
 from importlib import metadata
 from pathlib import Path
 
+SCRIPT = Path(__file__).with_name("compile_script.py")
 _PACKAGES = ("sympy", "mpmath", "jinja2", "cython", "setuptools")
 _VARIABLES = ("CC", "CFLAGS", "CPPFLAGS", "LDFLAGS", "LDSHARED")
 
@@ -58,11 +59,13 @@ def processor() -> str:
 
 
 @cache
-def _versions() -> str:
+def versions() -> str:
+    """Of the packages that emit and compile."""
     return " ".join(f"{name} {metadata.version(name)}" for name in _PACKAGES)
 
 
 def fingerprint() -> str:
+    """A text that changes whenever the same source might compile to another library."""
     settings = [f"{name}={os.environ.get(name, '')}" for name in _VARIABLES]
     python = f"{sysconfig.get_config_var('EXT_SUFFIX')} {platform.machine()} {platform.libc_ver()}"
-    return "\n".join([python, _versions(), _compiler_files(), processor(), *settings])
+    return "\n".join([python, versions(), _compiler_files(), processor(), *settings, SCRIPT.read_text()])

@@ -1,0 +1,36 @@
+"""Fill a Cython template."""
+
+from functools import cache
+from typing import Any
+
+import jinja2
+
+from spin2.cache import PACKAGE
+
+
+def _cython(expression: Any) -> str:
+    from spin2.codegen.printer import cython  # only a template that prints formulas needs SymPy
+
+    return cython(expression)
+
+
+@cache
+def _environment() -> jinja2.Environment:
+    environment = jinja2.Environment(
+        loader=jinja2.FileSystemLoader(PACKAGE / "templates"),
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+        keep_trailing_newline=True,
+    )
+    environment.filters["cython"] = _cython
+    environment.filters["symbols"] = lambda values: {s.name for v in values for s in v.free_symbols}
+    return environment
+
+
+def render(template: str, /, **context: Any) -> str:
+    """A file of templates/, filled in.
+
+    The filter `cython` prints a SymPy expression, and `symbols` gives the names that several of them use.
+    """
+    return _environment().get_template(template).render(context)
