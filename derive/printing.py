@@ -60,7 +60,7 @@ def _equations(chart: Chart, names: dict[str, str]) -> dict[str, list[Equation]]
             [(sp.S.One, names["scri"].format(k))],
             [
                 (_neat(chart.specialise(c)), names[""].format(j))
-                for c, j in ((ode.own, k), (ode.source, k - 1))
+                for c, j in ((ode.diagonal, k), (ode.source, k - 1))
             ],
         )
         for k, ode in past_transport(system.components).items()

@@ -54,15 +54,15 @@ def _without_constant(product: sp.Expr) -> sp.Expr:
     return product.subs(1 - r, rhat).as_independent(r, rhat, as_Add=False)[1].subs(rhat, 1 - r)
 
 
-def integrating_factor(own: sp.Expr) -> sp.Expr:
-    """mu with mu'/mu = -own, where own is a sum of logarithmic derivatives."""
-    logarithm = sp.Add(*(sp.integrate(-term, r) for term in sp.Add.make_args(sp.expand(sp.factor(own)))))
+def integrating_factor(diagonal: sp.Expr) -> sp.Expr:
+    """mu with mu'/mu = -diagonal, where diagonal is a sum of logarithmic derivatives."""
+    logarithm = sp.Add(*(sp.integrate(-term, r) for term in sp.Add.make_args(sp.expand(sp.factor(diagonal)))))
     return _without_constant(_tidy(sp.exp(sp.expand(logarithm))))
 
 
 def solve_transport(transport: Mapping[int, Transport]) -> Quadrature:
     """The quadrature of equations that are already on scri, in a definite gauge."""
-    factors = {k: integrating_factor(equation.own) for k, equation in transport.items()}
+    factors = {k: integrating_factor(equation.diagonal) for k, equation in transport.items()}
     drive = {k: _tidy(equation.source / a[k - 1]) for k, equation in transport.items()}
     rate = _tidy(drive[2] * factors[2] / factors[1])
     for k in (3, 4):  # the constants of integration are free, and are spent on making V one function
@@ -84,7 +84,9 @@ def data_transport(family: Family) -> dict[int, Transport]:
     chart = data_chart(family)
     family = chart.family
     return {
-        k: Transport(*(chart.specialise(on_scri(family, part, -1)) for part in (found.own, found.source)))
+        k: Transport(
+            *(chart.specialise(on_scri(family, part, -1)) for part in (found.diagonal, found.source))
+        )
         for k, found in past_transport(spin2_system(family).components).items()
     }
 

@@ -10,9 +10,9 @@ from spin2.derive.system.bianchi import Components, terms
 
 @dataclass(frozen=True)
 class Transport:
-    """d psi_k / dr = own * psi_k + source * psi_{k-1} along past scri (psi_{k+1} along future scri)."""
+    """d psi_k / dr = diagonal * psi_k + source * psi_{k-1} along past scri (psi_{k+1} along future scri)."""
 
-    own: sp.Expr
+    diagonal: sp.Expr
     source: sp.Expr
 
 

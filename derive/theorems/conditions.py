@@ -30,8 +30,8 @@ def transport(subject: SpecialisedSystem) -> Steps:
     """The ODEs on past scri, and their solutions by iterated integrals, are the printed ones."""
     scri, family = past_scri(subject), subject.family.name
     for k in range(1, 5):
-        own, source = printed.transport(family, k)
-        yield zero(f"the ODE of psi_{k}", scri.own[k] - own, scri.source[k] - source)
+        diagonal, source = printed.transport(family, k)
+        yield zero(f"the ODE of psi_{k}", scri.diagonal[k] - diagonal, scri.source[k] - source)
         yield zero(f"the integral for psi_{k}", iterated_residual(scri, family, k, LADDER[k - 1]))
 
 
@@ -45,7 +45,7 @@ def moments(subject: SpecialisedSystem) -> Steps:
     yield zero("the rate of V", V.diff(y) - rate)
     for k in range(1, 5):
         drive = scri.source[k] * factors[k] - subject.ladder[a[k - 1]] * factors[k - 1] * rate
-        yield zero(f"the factor of psi_{k}", factors[k].diff(y) + scri.own[k] * factors[k], drive)
+        yield zero(f"the factor of psi_{k}", factors[k].diff(y) + scri.diagonal[k] * factors[k], drive)
         polynomial = scri.weights[k - 1] / (factors[0] * rate)
         for _ in range(k - 1):
             polynomial = slope(polynomial, y) / rate
@@ -90,8 +90,8 @@ def any_gauge(subject: SpecialisedSystem) -> Steps:
     kappas, with the same V. So the theorems hold there too, with the weights divided likewise."""
     factors, rate = gauge_factors(subject), subject.derivation.quadrature(subject.family).potential.diff(r)
     for k, ode in past_transport(subject.system.components).items():
-        own, source = (
-            subject.specialise(on_scri(subject.family, part, -1)) for part in (ode.own, ode.source)
+        diagonal, source = (
+            subject.specialise(on_scri(subject.family, part, -1)) for part in (ode.diagonal, ode.source)
         )
         drive = source * factors[k] - subject.ladder[a[k - 1]] * factors[k - 1] * rate
-        yield zero(f"the factor of psi_{k}", factors[k].diff(r) + own * factors[k], drive)
+        yield zero(f"the factor of psi_{k}", factors[k].diff(r) + diagonal * factors[k], drive)

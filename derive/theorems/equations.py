@@ -67,7 +67,7 @@ def transport(subject: SpecialisedSystem) -> Steps:
     for side, equations, derive in sides:
         for k, ode in derive(components).items():
             found = coefficients(equations[k])
-            along = found.dr[k] * (psi[k].diff(r) - ode.own * psi[k] - ode.source * psi[k + side])
+            along = found.dr[k] * (psi[k].diff(r) - ode.diagonal * psi[k] - ode.source * psi[k + side])
             across = on_scri(subject.family, sp.cancel(found.dt[k] * subject.family.clock.diff(t)), side)
             tangency = across - found.dr[k] * side * subject.family.scri.diff(r)
             rest = equations[k] - found.dt[k] * psi[k].diff(t) - along

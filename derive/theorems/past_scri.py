@@ -17,10 +17,10 @@ from spin2.derive.theorems.printed.data import INTEGRALS
 
 @dataclass(frozen=True)
 class PastScri:
-    """d psi_k / dy = own[k] psi_k + source[k] psi_(k-1), and the weights of the moments of psi_0."""
+    """d psi_k / dy = diagonal[k] psi_k + source[k] psi_(k-1), and the weights of the moments of psi_0."""
 
     y: sp.Symbol
-    own: dict[int, sp.Expr]
+    diagonal: dict[int, sp.Expr]
     source: dict[int, sp.Expr]
     weights: tuple[sp.Expr, ...]
 
@@ -29,7 +29,7 @@ class PastScri:
         inner = (
             w * psi_0 * slope(field, integral) for w, integral in zip(self.weights, INTEGRALS, strict=True)
         )
-        return slope(field, self.y) + sp.Add(*inner) - self.own[k] * field - self.source[k] * previous
+        return slope(field, self.y) + sp.Add(*inner) - self.diagonal[k] * field - self.source[k] * previous
 
     def residuals(self, fields: Sequence[sp.Expr]) -> list[sp.Expr]:
         return [self.residual(k, sp.S(fields[k]), fields[k - 1], fields[0]) for k in range(1, 5)]
@@ -54,6 +54,8 @@ def past_scri(subject: SpecialisedSystem) -> PastScri:
         return sign * in_variable(subject, seen.specialise(on_scri(family, coefficient, -1)))
 
     odes = _transport(subject.derivation, family)
-    own, source = ({k: along(getattr(ode, part)) for k, ode in odes.items()} for part in ("own", "source"))
+    diagonal, source = (
+        {k: along(getattr(ode, part)) for k, ode in odes.items()} for part in ("diagonal", "source")
+    )
     weights = tuple(in_variable(subject, w) for w in subject.derivation.quadrature(family).weights)
-    return PastScri(y, own, source, weights)
+    return PastScri(y, diagonal, source, weights)

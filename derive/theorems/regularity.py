@@ -113,10 +113,12 @@ def timelike_infinity(subject: SpecialisedSystem) -> Steps:
     scri, (value, rise) = past_scri(subject), sp.symbols("value rise")
     for k in range(1, 5):
         field = LADDER[k - 1] * (value / (5 - k) + rise * r / (6 - k))
-        own, source = (sp.series(part[k], r, 0, 1).removeO() for part in (scri.own, scri.source))
-        left = sp.expand(r * (field.diff(r) - own * field - source * (value + rise * r)))
+        diagonal, source = (sp.series(part[k], r, 0, 1).removeO() for part in (scri.diagonal, scri.source))
+        left = sp.expand(r * (field.diff(r) - diagonal * field - source * (value + rise * r)))
         yield zero(f"psi_{k}", left.coeff(r, 0), left.coeff(r, 1))
-        yield zero(f"the free solution of psi_{k} goes as r^{k - 5}", sp.expand(r * own).subs(r, 0) - (k - 5))
+        yield zero(
+            f"the free solution of psi_{k} goes as r^{k - 5}", sp.expand(r * diagonal).subs(r, 0) - (k - 5)
+        )
 
 
 @claim("theorems.theorem-4", "full", assumes="a bound on an integrand bounds its integral")

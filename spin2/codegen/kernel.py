@@ -26,7 +26,7 @@ class Geometry:
     kappa: Real
     radius: Real  # of the spheres, in the conformal metric
     scri: Real  # f on future scri
-    hyperbolic: Real  # the f at which psi_0's equation degenerates; psi_4's does at -f
+    degeneracy_time: Real  # the f at which psi_0's equation degenerates; psi_4's does at -f
     from_data: Real  # psi_k here over psi_k in the gauge in which data are given
     from_level: Real  # psi_k here over psi_k in the family's level gauge
     retarded: Real  # time on future scri
@@ -69,12 +69,20 @@ class Kernel:
         return Coefficients(out[:5], out[5:10], out[10:].reshape(5, 5, -1))
 
     def transport(self, l: int, r: ArrayLike, side: int = -1) -> tuple[Real, Real]:
-        """`own` and `source`, each (4, n): of psi_1..4 on past scri, or of psi_0..3 on future scri."""
-        own, source = self._apply("transport", 16, l, 0.0, r).reshape(2, 2, 4, -1)[int(side > 0)]
-        return own, source
+        """`diagonal` and `source`, each (4, n): of psi_1..4 on past scri, or of psi_0..3 on future scri."""
+        diagonal, source = self._apply("transport", 16, l, 0.0, r).reshape(2, 2, 4, -1)[int(side > 0)]
+        return diagonal, source
 
     def geometry(self, r: ArrayLike) -> Geometry:
         return Geometry(*self._apply("geometry", 9, 2, 0.0, r))
+
+    def rk4_tables(self, l: int, spacing: float, r: Real) -> Real:
+        tables = np.empty((self.module.table_count, len(r)))
+        self.module.tables(l, spacing, len(r), r, tables)
+        return tables
+
+    def rk4(self, *arguments: object) -> None:
+        self.module.rk4(*arguments)
 
     def ladder(self, l: int) -> Real:
         return np.array(self.module.ladder(l))

@@ -62,7 +62,7 @@ def _transport(system: System, chart: Chart) -> dict[str, sp.Expr]:
     return {
         f"{side} scri, psi_{k}, {part}": regular(getattr(ode, part), chart)
         for side, odes in sides.items()
-        for part in ("own", "source")
+        for part in ("diagonal", "source")
         for k, ode in odes.items()
     }
 
@@ -74,7 +74,7 @@ def _geometry(system: System, chart: Chart) -> dict[str, sp.Expr]:
         "kappa": kappa,
         "radius": system.components.radius,
         "scri": family.scri,
-        "hyperbolic": -mass.subs(family.clock, 0) / mass.diff(family.clock),
+        "degeneracy_time": -mass.subs(family.clock, 0) / mass.diff(family.clock),
         "from_data": transform.field_factor(data_chart(chart), general),
         "from_level": transform.field_factor(read_gauge(family.level), general),
         "retarded": transform.scri_time(family, 1),
@@ -98,7 +98,7 @@ def pointwise_functions(chart: Chart) -> list[Function]:
         ),
         Function(
             "transport",
-            "Along scri, d psi_k / dr = own psi_k + source psi_(k-1) in the past, psi_(k+1) in the future.",
+            "d psi_k / dr = diagonal psi_k + source psi_(k-1) on past scri, psi_(k+1) on future scri.",
             _transport(system, chart),
         ),
         Function(

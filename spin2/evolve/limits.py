@@ -39,7 +39,7 @@ def check_gauge(settings: Settings) -> None:
     conditions = {
         "kappa must be positive and finite": (geometry.kappa > 0) & np.isfinite(geometry.kappa),
         "slices of constant t must be spacelike between the scris, which needs (1 - r) |kappa'| <= kappa": (
-            np.abs(geometry.hyperbolic) >= geometry.scri * (1 - 1e-12)
+            np.abs(geometry.degeneracy_time) >= geometry.scri * (1 - 1e-12)
         ),
     }
     for condition, holds in conditions.items():

@@ -105,7 +105,7 @@ def draw_lost_hyperbolicity(axes: Axes, outline: Outline) -> None:
     rising = np.logical_and.accumulate(
         np.isfinite(f) & (np.diff(f, prepend=-1) > 0)
     )  # f(t) may end at a pole
-    edge = np.interp(np.abs(outline.kernel.geometry(outline.r).hyperbolic), f[rising], heights[rising])
+    edge = np.interp(np.abs(outline.kernel.geometry(outline.r).degeneracy_time), f[rising], heights[rising])
     edge = np.fmax(edge, outline.scri)
     for side in (-1, 1):
         axes.fill_between(outline.x, side * edge, side * limit, color=LOST, alpha=0.15, linewidth=0)

@@ -69,12 +69,12 @@ def _spacetime(subject: SpecialisedSystem) -> dict[str, sp.Expr]:
 
 
 def _transport(subject: SpecialisedSystem) -> dict[str, sp.Expr]:
-    def equation(k: int, own: sp.Expr, source: sp.Expr) -> sp.Expr:
-        own, source = subject.each(on_scri(subject.family, part, -1) for part in (own, source))
-        return psi[k].diff(r) - own * psi[k] - source * psi[k - 1]
+    def equation(k: int, diagonal: sp.Expr, source: sp.Expr) -> sp.Expr:
+        diagonal, source = subject.each(on_scri(subject.family, part, -1) for part in (diagonal, source))
+        return psi[k].diff(r) - diagonal * psi[k] - source * psi[k - 1]
 
     odes = past_transport(subject.system.components)
-    return {f"transport-{k}": equation(k, ode.own, ode.source) for k, ode in odes.items()}
+    return {f"transport-{k}": equation(k, ode.diagonal, ode.source) for k, ode in odes.items()}
 
 
 def _points(chart: Chart) -> list[Point]:

@@ -87,7 +87,9 @@ def transport(subject: SpecialisedSystem, kernel: Kernel) -> Steps:
     times, radii = _events(subject, cylinder=False)
     for name, side, derive in ("past", -1, past_transport), ("future", 1, future_transport):
         odes = derive(subject.system.components).values()
-        parts = subject.each(on_scri(subject.family, c, side) for ode in odes for c in (ode.own, ode.source))
+        parts = subject.each(
+            on_scri(subject.family, c, side) for ode in odes for c in (ode.diagonal, ode.source)
+        )
         for l in DEGREES:
             exact = values(parts, l, times, radii).reshape(4, 2, -1)
             compiled = np.stack(kernel.transport(l, radii, side), axis=1)
@@ -106,7 +108,7 @@ def geometry(subject: SpecialisedSystem, kernel: Kernel) -> Steps:
         "the radius": (found.radius, subject.tetrad.radius),
         "scri": (found.scri, family.scri),
         "the end of hyperbolicity": (
-            2 + found.scri / found.hyperbolic,
+            2 + found.scri / found.degeneracy_time,
             2 + family.scri * (frame.A * clock.diff(t) - 1) / clock,
         ),
         "the factor from the data's gauge": (

@@ -44,11 +44,10 @@ def _plain_change(stages: list[Real], fields: Real, step: float, spacing: float)
 
 
 def _compiled_step(kernel: Kernel, l: int, fields: Real, radii: Real, start: float, step: float) -> Real:
-    module, count, stepped = kernel.module, radii.size, np.empty_like(fields)
-    tables = np.empty((module.table_count, count))
-    module.tables(l, radii[1] - radii[0], count, radii, tables)
+    count, stepped = radii.size, np.empty_like(fields)
+    tables = kernel.rk4_tables(l, radii[1] - radii[0], radii)
     steps = np.array([start, start + step]), np.full(2, count, np.int64), 1
     ends, wall = (np.zeros((4, 6)), np.zeros((4, 6)), np.zeros(4)), (0.0, np.zeros(4))
     probes = np.zeros(0, np.int64), np.zeros(0, np.int64), np.zeros(0), np.zeros((0, 5))
-    module.rk4(l, tables, fields, stepped, (0, 0, count), steps, ends, wall, probes)
+    kernel.rk4(l, tables, fields, stepped, (0, 0, count), steps, ends, wall, probes)
     return stepped

@@ -65,7 +65,7 @@ class _Block:
         nodes = np.clip(np.searchsorted(times, probes.time) - 3, 0, last_node - LEAST_STEPS)
         order = np.argsort(nodes, kind="stable")
         found, samples = np.zeros((2, len(order), 5))
-        self.frame.kernel.module.rk4(
+        self.frame.kernel.rk4(
             self.frame.l,
             self.frame.tables,
             self.old,

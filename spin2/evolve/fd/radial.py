@@ -41,7 +41,7 @@ def radial_steps(
     """RK4 with even steps. The first few must lie clear of I^+, since they fill the backward differences."""
     frame, times, ends = stretch.frame, stretch.steps.times, closures()
     derivative = derivative_matrix(len(frame.r), ends.wall, ends.cylinder) / frame.spacing
-    degenerate = np.abs(frame.geometry.hyperbolic)
+    degenerate = np.abs(frame.geometry.degeneracy_time)
     margin = _MARGIN * (degenerate[-2] - degenerate[-1])
     history = [fields]
 

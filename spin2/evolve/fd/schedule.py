@@ -28,7 +28,7 @@ _STRETCH_WORK = 1e8  # points times steps: a run answers Ctrl-C, and can be save
 def scri_rises(geometry: Geometry, rhat: Real) -> bool:
     """Whether future scri climbs steadily away from the cylinder, well before hyperbolicity is lost."""
     slopes = np.diff(geometry.scri) / np.diff(rhat)
-    room = np.abs(geometry.hyperbolic) - geometry.scri >= 0.5 * (geometry.scri - geometry.scri[-1])
+    room = np.abs(geometry.degeneracy_time) - geometry.scri >= 0.5 * (geometry.scri - geometry.scri[-1])
     return bool(room[:-1].all() and slopes.min() > 0.05 and slopes.max() < 20 * slopes.min())
 
 
@@ -97,7 +97,7 @@ def _along_future_scri(settings: Settings, frame: GaugeGrid, start: float, cell:
 
     Scri is psi_0's characteristic, so psi_0 leaves through that end. Behind scri it would flow in, and grow.
     """
-    scri, degenerate = frame.geometry.scri, np.abs(frame.geometry.hyperbolic)
+    scri, degenerate = frame.geometry.scri, np.abs(frame.geometry.degeneracy_time)
     due = np.minimum.accumulate(
         np.minimum(np.append(scri[1:], 1), (scri + degenerate) / 2 - CLEARANCE * cell)
     )

@@ -33,9 +33,7 @@ class GaugeGrid:
 
     @cached_property
     def tables(self) -> Real:
-        tables = np.empty((self.kernel.module.table_count, len(self.r)))
-        self.kernel.module.tables(self.l, self.spacing, len(self.r), self.r, tables)
-        return tables
+        return self.kernel.rk4_tables(self.l, self.spacing, self.r)
 
     def inflow(self, columns: RealModeBasis, times: Real) -> Real:
         return columns.inflow(times / self.geometry.scri[0]) * self.geometry.from_level[0]
