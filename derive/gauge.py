@@ -1,15 +1,25 @@
 """A gauge as its user writes it: plain text, so that a cached run needs no SymPy."""
 
-from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 from spin2.derive.families import family_names
 from spin2.errors import InputError, suggest
+from spin2.formula.tokens import formula_text
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class Gauge:
-    """A family, with formulas for kappa(r) and f(t) and the values of their named parameters."""
+    """A family of compactifications, with a choice of its free functions.
+
+    A formula may be text or a SymPy expression, whose symbols count by their names. It is kept as text.
+
+    Attributes:
+        family: "semi", "full" or another of the files in derive/families.
+        kappa: kappa, in terms of r or rhat = 1 - r. Its simple zero at r = 1 makes the cylinder.
+        f: f(t), odd and increasing, in a family that has one.
+        name: A label for messages and for the kernel's file. Gauges that differ only in it are equal.
+        parameters: The constants in the formulas, as a mapping or as pairs of a name and a value.
+    """
 
     family: str
     kappa: str
@@ -21,8 +31,16 @@ class Gauge:
         if self.family not in family_names():
             known = " or ".join(map(repr, family_names()))
             raise InputError(f"the family must be {known}, not {self.family!r}")
-        given: Mapping[str, object] = dict(self.parameters)
-        object.__setattr__(self, "parameters", tuple(sorted((k, str(v)) for k, v in given.items())))
+        values = sorted((formula_text(k), formula_text(v)) for k, v in dict(self.parameters).items())
+        object.__setattr__(self, "parameters", tuple(values))
+        for key in ("kappa", "f"):
+            object.__setattr__(self, key, formula_text(getattr(self, key)))
+
+    def __repr__(self) -> str:
+        """The call that makes this gauge."""
+        rest = {"f": self.f != "t" and self.f, "name": self.name, "parameters": dict(self.parameters)}
+        keywords = "".join(f", {key}={value!r}" for key, value in rest.items() if value)
+        return f"Gauge({self.family!r}, kappa={self.kappa!r}{keywords})"
 
     def __str__(self) -> str:
         values = "".join(f", {name} = {value}" for name, value in self.parameters)

@@ -18,6 +18,11 @@ from spin2.replacing import replacing
 PACKAGE = Path(__file__).resolve().parent
 
 
+def shipped_folder(name: str) -> Path:
+    """derive, templates or gauges: inside the package once it is installed, and beside it in a checkout."""
+    return PACKAGE / name if (PACKAGE / name).is_dir() else PACKAGE.parent / name
+
+
 def cache_folder() -> Path:
     """$SPIN2_CACHE, else generated/ in a checkout that can be written, else the user's cache folder."""
     if chosen := os.environ.get("SPIN2_CACHE"):

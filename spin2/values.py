@@ -10,6 +10,8 @@ from typing import Any
 import numpy as np
 
 from spin2.errors import InputError, suggest
+from spin2.formula.signs import plain_signs
+from spin2.formula.tokens import formula_text, is_symbolic
 
 
 @contextmanager
@@ -32,7 +34,7 @@ def check_keys(table: Mapping[str, object], known: Collection[str]) -> None:
 def number(key: str, value: object) -> float:
     if isinstance(value, str):  # in quotes, as formulas are
         with suppress(ValueError, ZeroDivisionError):
-            top, slash, bottom = value.lower().replace("d", "e").replace("−", "-").partition("/")
+            top, slash, bottom = plain_signs(value).lower().replace("d", "e").partition("/")
             value = float(top) / float(bottom if slash else 1)
     if isinstance(value, bool) or not isinstance(value, Real):
         raise InputError(f"{key} must be a number, not {value!r:.60}")
@@ -75,7 +77,10 @@ def choice(known: Collection[str], key: str, value: object) -> str:
 
 
 def formula(key: str, value: object) -> str:
-    """The text of a formula, which may be given as a plain number."""
+    """The text of a formula, which may be given as a plain number or a SymPy expression."""
+    if is_symbolic(value):
+        with at(key):
+            return formula_text(value)
     if isinstance(value, str):
         return value.strip()
     if isinstance(value, complex):

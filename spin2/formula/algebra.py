@@ -21,7 +21,7 @@ class Refused(Exception):
 
 def number(text: str) -> sp.Rational:
     """A decimal, exactly."""
-    mantissa, _, exponent = re.sub("[EdD]", "e", text).replace("_", "").partition("e")
+    mantissa, _, exponent = re.sub(r"[EdD]|\*\^", "e", text).replace("_", "").partition("e")
     if len(mantissa) > MAX_DIGITS or len(exponent) > 6 or abs(int(exponent or 0)) > MAX_DIGITS:
         raise Refused(f"a number may have {MAX_DIGITS} digits at most.")
     return sp.Rational(Fraction(mantissa) * Fraction(10) ** int(exponent or 0))

@@ -20,7 +20,7 @@ from spin2.errors import InputError
 from spin2.formula import algebra
 from spin2.formula.algebra import CONSTANTS, FUNCTIONS, RELATIONS, Refused
 from spin2.formula.names import known_names, unknown_name
-from spin2.formula.tokens import Token, refusal, tokenize
+from spin2.formula.tokens import Token, formula_text, refusal, tokenize
 
 _CLOSING = {"(": ")", "[": "]", "{": "}"}
 
@@ -29,10 +29,10 @@ def parse_formula(
     text: str, variables: Mapping[str, sp.Expr], parameters: Mapping[str, str] = MappingProxyType({})
 ) -> sp.Expr:
     """`variables` says what each allowed name stands for; a parameter's text is a formula for a constant."""
-    if isinstance(text, bool) or not isinstance(text, str | int | float | complex):
+    if isinstance(text, bool) or not isinstance(text, str | int | float | complex | sp.Basic):
         raise InputError(f"a formula must be text or a number, not {text!r:.60}")
     constants = {name: _constant(name, value) for name, value in parameters.items()}
-    return _Parser(str(text), known_names(variables, constants)).formula()
+    return _Parser(formula_text(text), known_names(variables, constants)).formula()
 
 
 def _constant(name: str, text: str) -> sp.Expr:
@@ -68,8 +68,8 @@ class _Parser:
         if not self.take(text):
             wanted = repr(text) if text else "an operator or the end"
             hint = " A decimal needs a point, not a comma." if self.next.text == "," else ""
-            found = f", not {self.next.text!r}" if self.next.text else ""
-            raise self.refuse(self.next, f"expected {wanted}{found}.{hint}")
+            instead = f", not {self.next.text!r}" if self.next.text else ""
+            raise self.refuse(self.next, f"expected {wanted}{instead}.{hint}")
 
     def apply(self, token: Token, operation: Callable[..., Any], *values: Any) -> Any:
         """Do arithmetic within the limits, and blame `token` for whatever goes wrong."""
@@ -160,11 +160,13 @@ class _Parser:
         if self.depth > algebra.MAX_NESTING:
             raise self.refuse(self.next, f"it is nested more than {algebra.MAX_NESTING} deep.")
         start = self.next
-        euler = start.text == "e" and "e" not in self.names and self.take("e")
+        euler = start.text not in self.names and self.take("e", "E")
         value, token = sp.E if euler else self.atom(), self.next
         exponent = self.exponent()
-        if euler and (exponent is None or exponent.is_number or self.open_exponent()):
-            raise self.refuse(start, unknown_name("e", self.names))
+        # Mathematica writes E^2, but 3 e^2 may be a mistyped 3e2, and e^2 r either of two things.
+        doubtful = start.text == "e" and (exponent is None or exponent.is_number or self.open_exponent())
+        if euler and (doubtful or exponent is None):
+            raise self.refuse(start, unknown_name(start.text, self.names))
         self.depth -= 1
         return value if exponent is None else self.apply(token, algebra.power, value, exponent)
 
@@ -189,8 +191,8 @@ class _Parser:
         if token.text in _CLOSING:
             return self.bracketed(self.condition)
         if token.kind in ("end", "superscript") or (token.kind == "sign" and token.text not in ("|", "√")):
-            found = f", not {token.text!r}" if token.text else ""
-            raise self.refuse(token, f"expected a number, a name or a bracket{found}.")
+            instead = f", not {token.text!r}" if token.text else ""
+            raise self.refuse(token, f"expected a number, a name or a bracket{instead}.")
         self.at += 1
         if token.kind == "fraction":
             return sp.Rational(*map(int, unicodedata.normalize("NFKC", token.text).split("⁄")))

@@ -1,30 +1,24 @@
 """A formula's text as a list of tokens, however it was typed or pasted. No SymPy is needed here."""
 
 import re
+import sys
 import unicodedata
 from dataclasses import dataclass
+from typing import Any
 
 from spin2.errors import InputError
+from spin2.formula.signs import DASHES, INVISIBLE, OPERATORS
 
 MAX_LENGTH = 10_000
 
-_SIGNS = {
-    **dict.fromkeys("−‐‑‒–—﹣－", "-"),
-    **dict.fromkeys("×·⋅∙∗•\u2062", "*"),
-    **dict.fromkeys("÷∕⁄", "/"),
-    **dict.fromkeys("≤⩽", "<="),
-    **dict.fromkeys("≥⩾", ">="),
-    **dict.fromkeys("\ufeff\u200b\u2060\u2061\u00ad", " "),
-    "ˆ": "^",
-    "∣": "|",
-}
+_SIGNS = DASHES | OPERATORS | dict.fromkeys(INVISIBLE, " ")
 _SUPERSCRIPT = "[⁺⁻]?[⁰¹²³⁴⁵⁶⁷⁸⁹]+"
 _FRACTION = "[¼-¾⅐-⅞]"
 _TOKEN = re.compile(
     rf"""(?P<space>\s+)
     | (?P<superscript>{_SUPERSCRIPT})
     | (?P<fraction>{_FRACTION})
-    | (?P<number>(?:[0-9]+(?:_[0-9]{{3}})*\.?[0-9]*|\.[0-9]+)(?:[eEdD][-+]?[0-9]+)?)
+    | (?P<number>(?:[0-9]+(?:_[0-9]{{3}})*\.?[0-9]*|\.[0-9]+)(?:(?:[eEdD]|\*\^)[-+]?[0-9]+)?)
     | (?P<name>r\u0302|π|[α-ωΑ-Ω](?:_\w+|[0-9]+)?|[A-Za-z_][A-Za-z0-9_]*)
     | (?P<sign>\*\*|<=|>=|[-+*/^()\[\]{{}},<>&|√])""",
     re.VERBOSE,
@@ -39,6 +33,8 @@ _HINTS = {
 
 @dataclass(frozen=True)
 class Token:
+    """One word of a formula, in plain signs."""
+
     kind: str  # number, fraction, superscript, name, sign or end
     text: str
     place: int  # where it starts in the formula as given
@@ -78,7 +74,22 @@ def canonical_name(name: str) -> str:
     return "".join(map(_spelt, plain))
 
 
+def is_symbolic(value: object) -> bool:
+    """Whether this is one of SymPy's objects. Asking does not import SymPy."""
+    return isinstance(value, getattr(sys.modules.get("sympy"), "Basic", ()))
+
+
+def formula_text(value: Any) -> str:
+    """Text as it is, a number with all its digits, and a SymPy expression as one would type it."""
+    if not is_symbolic(value):
+        return str(value)
+    from spin2.formula.writing import write_formula
+
+    return write_formula(value)
+
+
 def tokenize(text: str) -> list[Token]:
+    """The tokens, closed by one of the kind "end". Greek letters are spelt out, and ** becomes ^."""
     if len(text) > MAX_LENGTH:
         cause = f"it has {len(text):,} characters, and the limit is {MAX_LENGTH:,}."
         raise refusal(text, MAX_LENGTH, cause)
@@ -91,13 +102,13 @@ def tokenize(text: str) -> list[Token]:
     places = [place for place, part in enumerate(parts) for _ in part]
     tokens, at, spaced = [], 0, False
     while at < len(plain):
-        found = _TOKEN.match(plain, at)
-        if found is None:
+        match = _TOKEN.match(plain, at)
+        if match is None:
             cause = f"{text[places[at]]!r} has no meaning here.{_HINTS.get(plain[at], '')}"
             raise refusal(text, places[at], cause)
-        kind = str(found.lastgroup)
+        kind = str(match.lastgroup)
         if kind != "space":
-            word = canonical_name(found[0]) if kind == "name" else found[0]
+            word = canonical_name(match[0]) if kind == "name" else match[0]
             tokens.append(Token(kind, "^" if word == "**" else word, places[at], spaced))
-        at, spaced = found.end(), kind == "space"
+        at, spaced = match.end(), kind == "space"
     return [*tokens, Token("end", "", len(text))]

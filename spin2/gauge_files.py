@@ -1,0 +1,162 @@
+"""Gauges by name. The gauge NAME is the file gauges/NAME.toml, which holds `family`, `kappa` and `f`."""
+
+import json
+import os
+import re
+import warnings
+from collections.abc import Mapping
+from contextlib import suppress
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from spin2.cache import PACKAGE, shipped_folder
+from spin2.derive.families import family_names
+from spin2.derive.gauge import Gauge
+from spin2.errors import InputError, suggest
+from spin2.io.runfile import MAX_CHARACTERS, fold_keys, parse_run_file
+from spin2.io.text import decode_text, read_bytes
+from spin2.replacing import replacing
+from spin2.values import at, check_keys, choice, formula, table
+
+
+def _plain(name: object) -> str:
+    return str(name).strip().lower().replace("_", "-")
+
+
+def _files_in(folder: Path) -> dict[str, list[Path]]:
+    files: dict[str, list[Path]] = {}
+    with suppress(OSError):
+        for path in sorted(folder.iterdir()):
+            if path.suffix.lower() == ".toml" and not path.name.startswith("."):  # editors leave such files
+                files.setdefault(_plain(path.stem), []).append(path)
+    return files
+
+
+def _candidates(folder: Path | None) -> dict[str, list[Path]]:
+    """For each name its files in the nearest folder that has one."""
+    places = [shipped_folder("gauges"), Path("gauges"), *([folder / "gauges"] if folder else [])]
+    return {name: paths for place in places for name, paths in _files_in(place).items()}
+
+
+def gauge_names(folder: Path | None = None) -> list[str]:
+    """All names that `as_gauge` knows. No file is read."""
+    return sorted(_candidates(folder))
+
+
+def as_gauge(gauge: Gauge | str | os.PathLike[str], folder: Path | None = None) -> Gauge:
+    """The gauge itself, or that of a name, or of the path of a .toml file. The file is read at each call.
+
+    A name is looked for in gauges/ of `folder`, which is a run file's; then in gauges/ of the working
+    folder; then among the package's own. Case does not count, and _ is -.
+    """
+    if isinstance(gauge, Gauge):
+        return gauge
+    name = _plain(gauge)
+    if name.endswith(".toml"):
+        return read_gauge_file((folder or Path()) / os.path.expanduser(str(gauge).strip()))
+    files = _candidates(folder)
+    if name not in files:
+        raise InputError(
+            f"no gauge is named {gauge!r:.80}.{suggest(name, files)} The named gauges are "
+            f"{', '.join(sorted(files))}. One of your own is a file gauges/NAME.toml, "
+            "in the working folder or beside the run file."
+        )
+    path, *twins = files[name]
+    if twins:
+        raise InputError(f"{path} and {twins[0]} both define the gauge {name!r}: rename one")
+    nearest = read_gauge_file(path)
+    for hidden in _files_in(shipped_folder("gauges")).get(name, ()):
+        if not _holds(hidden, nearest):
+            warnings.warn(f"{path} takes the place of spin2's own gauge {name!r}, and differs", stacklevel=2)
+    return nearest
+
+
+def gauge_from_table(keys: Mapping[str, Any]) -> Gauge:
+    """From family and kappa, and perhaps f, name and a table of parameters. The inverse of `gauge_table`."""
+    check_keys(keys, ("family", "kappa", "f", "name", "parameters"))
+    if missing := [key for key in ("family", "kappa") if key not in keys]:
+        raise InputError(f"it needs {' and '.join(missing)}")
+    parameters = table("parameters", keys.get("parameters", {}))
+    if strays := [key for key in ("family", "kappa", "f") if key in parameters]:
+        raise InputError(f"{strays[0]} stands under [parameters]. The gauge's own keys go above that.")
+    return Gauge(
+        choice(family_names(), "family", keys["family"]),
+        formula("kappa", keys["kappa"]),
+        formula("f", keys.get("f", "t")),
+        str(keys.get("name", "")),
+        tuple((name, formula(f"the parameter {name}", value)) for name, value in parameters.items()),
+    )
+
+
+def gauge_table(gauge: Gauge) -> dict[str, Any]:
+    """All of a gauge as plain keys, to be stored in place of its name: its file may change or go."""
+    keys = {"family": gauge.family, "kappa": gauge.kappa, "f": gauge.f}
+    rest = {"name": gauge.name, "parameters": dict(gauge.parameters)}
+    return keys | {key: value for key, value in rest.items() if value}
+
+
+def read_gauge_file(path: Path) -> Gauge:
+    """Read as tolerantly as a run file. The gauge takes the file's name, whatever a key `name` says."""
+    text = decode_text(read_bytes(path, 4 * MAX_CHARACTERS), path)
+    with at(str(path)):
+        keys = fold_keys(parse_run_file(text))
+        if isinstance(keys.get("gauge"), Mapping):  # as copied from a run file
+            keys = keys.pop("gauge") | keys
+        return replace(gauge_from_table(keys), name=path.stem)
+
+
+def _holds(path: Path, gauge: Gauge) -> bool:
+    try:
+        return read_gauge_file(path) == gauge
+    except InputError:
+        return False
+
+
+def rival_file(gauge: Gauge) -> Path | None:
+    """The file that has this gauge's name but holds something else, if there is one."""
+    return next((p for p in _candidates(None).get(_plain(gauge.name), ()) if not _holds(p, gauge)), None)
+
+
+def check_name(name: str) -> None:
+    """A name becomes part of a file's name."""
+    if not re.fullmatch(r"\w[\w.-]{0,63}", name):
+        raise InputError(f"a gauge's name has up to 64 letters, digits, '.', '-' and '_', unlike {name!r}")
+
+
+def new_file_for(gauge: Gauge, overwrite: bool = False) -> Path | None:
+    """Where `write_gauge_file` should put a named gauge; None if that name gives this gauge already.
+
+    That is gauges/ of the checkout for one who works inside it, and otherwise of the working folder.
+    """
+    check_name(gauge.name)
+    name = _plain(gauge.name)
+    if name in family_names() and name not in gauge_names():
+        raise InputError(f"the name {gauge.name!r} belongs to a family; choose another")
+    rival = rival_file(gauge)
+    if rival is None and name in gauge_names():
+        return None
+    if rival and not overwrite:
+        raise InputError(
+            f"the name {gauge.name!r} belongs to a named gauge, in {rival}, that differs from this one. "
+            "Choose another name, edit that file, or replace it with --force."
+        )
+    shipped = shipped_folder("gauges")
+    in_checkout = shipped.parent != PACKAGE and Path.cwd().is_relative_to(shipped.parent)
+    folder = shipped if in_checkout and not Path("gauges").is_dir() else Path("gauges")
+    return _files_in(folder).get(name, [folder / f"{gauge.name}.toml"])[0]
+
+
+def write_gauge_file(gauge: Gauge, path: Path) -> None:
+    """Write what `read_gauge_file` reads back as the same gauge."""
+
+    def quoted(text: str) -> str:
+        return json.dumps(text, ensure_ascii=False)  # a JSON string is a TOML string
+
+    lines = [f"family = {quoted(gauge.family)}", f"kappa = {quoted(gauge.kappa)}"]
+    lines += [f"f = {quoted(gauge.f)}"] * (gauge.f != "t")
+    lines += ["", "[parameters]"] * bool(gauge.parameters)
+    for name, value in gauge.parameters:
+        lines.append(f"{name if name.isascii() and name.isidentifier() else quoted(name)} = {quoted(value)}")
+    with replacing(path) as draft:
+        draft.write_text("\n".join(lines) + "\n", encoding="utf-8")
