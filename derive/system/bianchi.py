@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, lru_cache
 
 import sympy as sp
 
@@ -12,6 +12,7 @@ from spin2.derive.system.geometry import (
     ALONG,
     SpinCoefficients,
     Tetrad,
+    cancelled,
     derivative_along,
     null_tetrad,
     spin_coefficients,
@@ -30,6 +31,8 @@ class Components:
 
 @dataclass(frozen=True)
 class System:
+    """A reduction of the eight components to five evolution equations and three constraints."""
+
     components: Components
     evolution: tuple[sp.Expr, ...]  # for psi_0 .. psi_4
     constraints: tuple[sp.Expr, ...]  # for psi_1 .. psi_3
@@ -47,17 +50,18 @@ class Terms:
 UNKNOWNS = (*(p.diff(t) for p in psi), *(p.diff(r) for p in psi), *psi)
 
 
+@lru_cache(maxsize=512)
 def terms(equation: sp.Expr) -> Terms:
-    names = [sp.Dummy() for _ in UNKNOWNS]
-    plain = equation.xreplace(dict(zip(UNKNOWNS, names, strict=True)))
-    found = tuple(sp.factor(plain.diff(name)) if plain.has(name) else sp.S.Zero for name in names)
-    return Terms(found[:5], found[5:10], found[10:])
+    """The factored coefficients of a linear, homogeneous equation in the psi_k."""
+    picked = (equation.xreplace({u: sp.S(int(u == chosen)) for u in UNKNOWNS}) for chosen in UNKNOWNS)
+    row, n = tuple(sp.factor(cancelled(coefficient)) for coefficient in picked), len(psi)
+    return Terms(row[:n], row[n : 2 * n], row[2 * n :])
 
 
 def collected(equation: sp.Expr) -> sp.Expr:
     """The same equation, with one factored coefficient for each unknown."""
-    found = terms(equation)
-    return sp.Add(*(c * u for c, u in zip(found.dt + found.dr + found.value, UNKNOWNS, strict=True)))
+    row = terms(equation)
+    return sp.Add(*(c * u for c, u in zip(row.dt + row.dr + row.value, UNKNOWNS, strict=True)))
 
 
 def bianchi_components(tetrad: Tetrad, spin: SpinCoefficients) -> Components:
@@ -89,7 +93,7 @@ def constraint(components: Components, k: int) -> sp.Expr:
     """The combination of D_k and N_k without d_t, scaled to be regular at the origin and the cylinder."""
     D, N = components.along_l[k], components.along_n[k]
     A, C = terms(D).dt[k], terms(N).dt[k]
-    return collected(2 * components.radius * (C * D - A * N) / sp.factor(A + C))
+    return collected(2 * components.radius * (C * D - A * N) / sp.factor(cancelled(A + C)))
 
 
 def split(components: Components) -> System:

@@ -1,7 +1,7 @@
 """Conformal metric, null tetrad and spin coefficients of a family, with kappa and f general."""
 
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, lru_cache
 
 import sympy as sp
 
@@ -52,21 +52,55 @@ ALONG = {
 }
 
 
+@lru_cache(maxsize=4096)
+def slope(expression: sp.Expr, x: sp.Symbol) -> sp.Expr:
+    """The derivative. On long sums of products, SymPy's spends most of its time asking what is zero."""
+    parts = expression.args
+    if expression.is_Add:
+        return sp.Add(*(slope(part, x) for part in parts))
+    if expression.is_Mul:
+        changes = ((i, slope(part, x)) for i, part in enumerate(parts))
+        return sp.Add(*(sp.Mul(*parts[:i], change, *parts[i + 1 :]) for i, change in changes if change != 0))
+    return expression.diff(x)
+
+
+def jacobian(vector: sp.Matrix) -> sp.Matrix:
+    """Element [a, b] is the derivative of the a-th entry by the b-th of (t, r, theta, phi)."""
+    return sp.Matrix([[slope(entry, x) for x in COORDINATES] for entry in vector])
+
+
 def derivative_along(vector: sp.Matrix, scalar: sp.Expr) -> sp.Expr:
-    return sum(component * scalar.diff(x) for component, x in zip(vector, COORDINATES, strict=True))
+    """vector^a d_a scalar, for components in (t, r, theta, phi)."""
+    return sum(component * slope(sp.S(scalar), x) for component, x in zip(vector, COORDINATES, strict=True))
 
 
 def tidy(expression: sp.Expr) -> sp.Expr:
-    """Cancel the tangents that a compactification brings, and factor."""
-    angles = {g.args[0]: sp.Dummy() for g in expression.atoms(sp.tan)}
+    """Cancel the trigonometric functions that a compactification brings, and factor."""
+    angles = {g.args[0]: sp.Dummy() for g in expression.atoms(sp.tan, sp.sin, sp.cos)}
     if angles:
         plain = sp.trigsimp(sp.factor(expression.xreplace(angles)))
         expression = plain.xreplace({name: sp.expand(angle) for angle, name in angles.items()})
     return sp.factor(expression)
 
 
+def cancelled(expression: sp.Expr) -> sp.Expr:
+    """One fraction in lowest terms. SymPy's `cancel` expands first, which takes most of its time."""
+
+    def leaves(node: sp.Expr) -> set[sp.Expr]:
+        if node.is_Add or node.is_Mul or (node.is_Pow and node.exp.is_Integer):
+            return set().union(*map(leaves, node.args))
+        return set() if node.is_Rational else {node}
+
+    names = {leaf: sp.Dummy() for leaf in sp.ordered(leaves(expression))}
+    if not names:
+        return expression
+    fraction = sp.field(list(names.values()), sp.ZZ)[0].from_expr(expression.xreplace(names))
+    return fraction.as_expr(*names)
+
+
 @cache
 def sphere_radius(family: Family) -> sp.Expr:
+    """Theta R: the radius, in the conformal metric, of the spheres of constant t and r."""
     return tidy(family.conformal_factor * (family.advanced - family.retarded) / 2)
 
 
@@ -105,11 +139,8 @@ def null_tetrad(family: Family) -> Tetrad:
 
 def christoffel_symbols(metric: sp.Matrix) -> list[sp.Matrix]:
     """Those of the first kind: element [c][a, b] is Gamma_{c a b}."""
-    slope = [metric.diff(x) for x in COORDINATES]
-    return [
-        sp.Matrix(4, 4, lambda i, j, c=c: (slope[i][c, j] + slope[j][c, i] - slope[c][i, j]) / 2)
-        for c in range(4)
-    ]
+    d = [metric.applyfunc(lambda entry, x=x: slope(entry, x)) for x in COORDINATES]
+    return [sp.Matrix(4, 4, lambda i, j, c=c: (d[i][c, j] + d[j][c, i] - d[c][i, j]) / 2) for c in range(4)]
 
 
 @cache
@@ -118,13 +149,15 @@ def spin_coefficients(tetrad: Tetrad) -> SpinCoefficients:
     gamma = christoffel_symbols(tetrad.metric)
 
     def turn(onto: sp.Matrix, along: sp.Matrix, vector: sp.Matrix) -> sp.Expr:
-        change = tetrad.metric * vector.jacobian(COORDINATES) * along
+        change = tetrad.metric * jacobian(vector) * along
         return sum(onto[c] * (change[c] + (along.T * gamma[c] * vector)[0]) for c in range(4))
 
     l, n, m, mbar = tetrad.l, tetrad.n, tetrad.m, tetrad.mbar
-    found: dict[str, sp.Expr] = {}
+    coefficients: dict[str, sp.Expr] = {}
     for direction, names in ALONG.items():
         x = getattr(tetrad, direction)
         values = turn(m, x, l), (turn(n, x, l) - turn(mbar, x, m)) / 2, -turn(mbar, x, n)
-        found |= {name: sp.expand(sp.cancel(value)) for name, value in zip(names, values, strict=True)}
-    return SpinCoefficients(**found)
+        coefficients |= {
+            name: sp.expand(sp.cancel(cancelled(value))) for name, value in zip(names, values, strict=True)
+        }
+    return SpinCoefficients(**coefficients)

@@ -8,11 +8,13 @@ Y = tuple(sp.Function(f"Y_{k}")(theta, phi) for k in range(5))  # Y[k] has spin 
 
 
 def eth(field: sp.Expr, spin: int) -> sp.Expr:
+    """(d_theta + i d_phi / sin theta - spin cot theta) field, which raises the spin weight by one."""
     twist = sp.I * field.diff(phi) - spin * sp.cos(theta) * field
     return field.diff(theta) + twist / sp.sin(theta)
 
 
 def eth_prime(field: sp.Expr, spin: int) -> sp.Expr:
+    """(d_theta - i d_phi / sin theta + spin cot theta) field, which lowers the spin weight by one."""
     twist = sp.I * field.diff(phi) - spin * sp.cos(theta) * field
     return field.diff(theta) - twist / sp.sin(theta)
 

@@ -1,11 +1,13 @@
 """How the fields change from gauge to gauge, and to the physical components."""
 
+from functools import cache
+
 import sympy as sp
 
 from spin2.derive.families.family import Chart, Family
 from spin2.derive.scri.transport import on_scri
 from spin2.derive.symbols import r
-from spin2.derive.system.geometry import derivative_along, null_tetrad
+from spin2.derive.system.geometry import derivative_along, null_tetrad, tidy
 
 CONFORMAL_WEIGHT = -3  # -1 for the spinor psi_ABCD, and -1/2 for each of the four dyad spinors
 
@@ -21,15 +23,22 @@ def clock_factor(old: Chart, new: Chart) -> sp.Expr:
     return new.specialise(new.family.scri) / old.specialise(old.family.scri)
 
 
+@cache
 def boost(family: Family) -> sp.Expr:
     """L in l = L (d_T + d_R) / (sqrt(2) Theta), so that psi_k = Theta^-3 L^(2-k) Psi_k."""
-    return family.conformal_factor * derivative_along(null_tetrad(family).l, family.advanced) / sp.sqrt(2)
+    tetrad = null_tetrad(family)
+    along = derivative_along(tetrad.l + tetrad.n, family.advanced)  # n adds nothing, and l + n has no d/dr
+    return tidy(family.conformal_factor * along / sp.sqrt(2))
 
 
 def scri_time(family: Family, side: int) -> sp.Expr:
     """Advanced time along past scri (side = -1), retarded time along future scri (side = 1)."""
     time = on_scri(family, family.retarded if side > 0 else family.advanced, side)
-    return sp.factor(time.replace(sp.tan, lambda angle: sp.tan(sp.expand(angle))))
+    time = sp.factor(time.replace(sp.tan, lambda angle: sp.tan(sp.expand(angle))))
+    if time.has(sp.sin, sp.cos):  # in the whole angle, and with no tangent, which has a pole at r = 1/2
+        top, bottom = (sp.trigsimp(sp.expand(part)) for part in sp.fraction(time))
+        time = sp.trigsimp(top / bottom).replace(sp.tan, lambda angle: 1 / sp.cot(angle))
+    return time
 
 
 def radiation_factor(family: Family, side: int) -> sp.Expr:

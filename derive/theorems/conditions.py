@@ -6,10 +6,10 @@ from spin2.derive.families.semi import SEMI
 from spin2.derive.scri.moments import data_chart
 from spin2.derive.scri.transport import on_scri, past_transport
 from spin2.derive.symbols import a, r
+from spin2.derive.system.geometry import slope
 from spin2.derive.system.transform import field_factor
 from spin2.derive.theorems.checking.claims import Steps, claim
 from spin2.derive.theorems.checking.findings import nonzero, zero
-from spin2.derive.theorems.checking.linear import slope
 from spin2.derive.theorems.checking.specialised import SpecialisedSystem
 from spin2.derive.theorems.past_scri import PastScri, in_variable, past_scri
 from spin2.derive.theorems.printed import data as printed

@@ -10,7 +10,7 @@ from spin2.derive.families.semi import SEMI
 from spin2.derive.scri.moments import data_chart
 from spin2.derive.scri.transport import on_scri, past_transport
 from spin2.derive.symbols import r, rhat
-from spin2.derive.theorems.checking.linear import slope
+from spin2.derive.system.geometry import slope
 from spin2.derive.theorems.checking.specialised import SpecialisedSystem
 from spin2.derive.theorems.printed.data import INTEGRALS
 

@@ -7,10 +7,10 @@ from hypothesis import strategies as st
 from sympy import I, Rational, cos, exp, log, pi, sin, sqrt, tan, tanh
 
 from spin2.derive.symbols import kappa, l, r, t
+from spin2.derive.system.geometry import slope
 from spin2.derive.theorems.checking.claims import Claim, examine
 from spin2.derive.theorems.checking.exact import reduces_to_zero
 from spin2.derive.theorems.checking.findings import Level, holds, large, nonzero, small, zero
-from spin2.derive.theorems.checking.linear import slope
 from spin2.derive.theorems.checking.points import excludes_zero
 
 ONE = sin(r) ** 2 + cos(r) ** 2

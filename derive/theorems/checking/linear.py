@@ -1,12 +1,12 @@
 """Linear equations in the psi_k: their coefficients, and what they make of given fields."""
 
 from collections.abc import Iterable, Sequence
-from functools import lru_cache
 
 import sympy as sp
 
 from spin2.derive.symbols import r, t
 from spin2.derive.system.bianchi import UNKNOWNS, Terms
+from spin2.derive.system.geometry import slope
 
 
 def coefficients(equation: sp.Expr) -> Terms:
@@ -24,18 +24,6 @@ def difference(one: Terms, other: Terms) -> list[sp.Expr]:
 
 def mismatch(one: sp.Expr, other: sp.Expr) -> list[sp.Expr]:
     return difference(coefficients(one), coefficients(other))
-
-
-@lru_cache(maxsize=4096)
-def slope(expression: sp.Expr, x: sp.Symbol) -> sp.Expr:
-    """The derivative. On long sums of products, SymPy's spends most of its time asking what is zero."""
-    parts = expression.args
-    if expression.is_Add:
-        return sp.Add(*(slope(part, x) for part in parts))
-    if expression.is_Mul:
-        changes = ((i, slope(part, x)) for i, part in enumerate(parts))
-        return sp.Add(*(sp.Mul(*parts[:i], change, *parts[i + 1 :]) for i, change in changes if change != 0))
-    return expression.diff(x)
 
 
 def residuals(equations: Iterable[sp.Expr], fields: Sequence[sp.Expr]) -> list[sp.Expr]:
