@@ -54,21 +54,56 @@ class Peaks:
     weight: Complex  # (K)
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class Result:
-    """A whole evolution, or, with `scri_minus` alone, a data set."""
+    """A whole evolution of M modes, or, with `scri_minus` alone, a data set. What a file lacks is None.
+
+    Attributes:
+        gauge: that of the run, in which the fields are given.
+        modes: (M, 2), l and m.
+        scri_minus: past scri, with `r`, `t`, `f`, `time`, `to_physical` and the fields `psi`, (M, 5, n).
+        scri_plus: future scri, alike.
+        cylinder: the cylinder at spatial infinity, with `t`, `f` and `psi`.
+        slices: slices of constant t, with `t`, `f`, `r`, `psi` (M, S, 5, n) and `constraints`.
+        error: (M, 5), the run's estimate, relative to each mode's largest value on future scri.
+        attributes: those of the file, such as `settings`, `parameters` and `run_file`.
+        converged: False where the tolerance was out of reach, or the grid is too coarse.
+        notes: the resolution taken, what was reached and why.
+        regularity: the report on each mode's data.
+        constraint_size: (M, 3), the constraints' rms over the slices, relative to that of the fields.
+        expansions: for each l the solution itself, which `spin2.evaluate` reads.
+        peaks: the delta peaks of a data set.
+        time_origin: your time is `time_origin + time_unit * T`, for the gauge's T, and so for u and v.
+        time_unit: see `time_origin`. Both are chosen for waves that are given in physical time.
+    """
 
     gauge: Gauge
-    modes: Integer  # (M, 2): l, m
+    modes: Integer
     scri_minus: Scri
     scri_plus: Scri | None = None
     cylinder: Cylinder | None = None
     slices: Slices | None = None
-    error: Real | None = None  # (M, 5): the run's estimate, relative to each mode's largest value
+    error: Real | None = None
     attributes: Mapping[str, object] = field(default_factory=dict)
-    converged: bool = True  # False where the tolerance was out of reach, or the grid is too coarse
-    notes: tuple[str, ...] = ()  # the resolution taken, what was reached and why
-    regularity: tuple[str, ...] = ()  # (M): the report on each mode's data
-    constraint_size: Real | None = None  # (M, 3): rms over the slices, relative to the rms of the fields
-    expansions: Mapping[int, Expansion] = field(default_factory=dict)  # by l, for `spin2.evaluate`
+    converged: bool = True
+    notes: tuple[str, ...] = ()
+    regularity: tuple[str, ...] = ()
+    constraint_size: Real | None = None
+    expansions: Mapping[int, Expansion] = field(default_factory=dict)
     peaks: Peaks | None = None
+    time_origin: float = 0.0
+    time_unit: float = 1.0
+
+    def __repr__(self) -> str:
+        modes = ", ".join(f"({l}, {m})" for l, m in self.modes[:6].tolist())
+        more = f" and {len(self.modes) - 6} more" if len(self.modes) > 6 else ""
+        parts = ("scri_minus", "scri_plus", "cylinder", "slices", "expansions")
+        lines = [
+            f"Result in the gauge {self.gauge}",
+            f"modes (l, m): {modes}{more}",
+            f"holds {', '.join(part for part in parts if getattr(self, part))}",
+        ]
+        if self.error is not None:
+            state = "converged" if self.converged else "NOT CONVERGED"
+            lines.append(f"{state}, with an estimated error of {self.error.max():.1e}")
+        return "\n  ".join(lines)

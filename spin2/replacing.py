@@ -9,9 +9,18 @@ from pathlib import Path
 from spin2.errors import InputError, RunError
 
 
+def flush(path: Path) -> None:
+    """Wait until a file's content is on the disk."""
+    with path.open("rb") as file:
+        os.fsync(file.fileno())
+
+
 @contextmanager
-def replacing(path: str | os.PathLike[str]) -> Iterator[Path]:
-    """A path to write to, which takes the place of `path` if the block ends well."""
+def replacing(path: str | os.PathLike[str], durable: bool = False) -> Iterator[Path]:
+    """A path to write to, which takes the place of `path` if the block ends well.
+
+    Unless it is `durable`, a power cut just after the renaming could leave neither the old file nor the new.
+    """
     target = Path(os.path.realpath(Path(path).expanduser()))
     if target.exists() and not target.is_file():
         raise InputError(f"cannot write {path}: it is a folder or a device, not a file")
@@ -23,6 +32,8 @@ def replacing(path: str | os.PathLike[str]) -> Iterator[Path]:
         raise InputError(f"cannot write {path}: {error.strerror} ({target.parent})") from error
     try:
         yield draft
+        if durable:
+            flush(draft)
         os.replace(draft, target)
     except OSError as error:
         raise RunError(f"cannot write {path}: {error.strerror or error}") from error

@@ -30,13 +30,14 @@ def run(arguments: Namespace) -> int:
         if how is None:
             return 0
         chosen = read_run(arguments.run, **({} if arguments.points is None else {"points": arguments.points}))
-        found = converge(
+        convergence = converge(
             chosen, arguments.levels, workers=how.workers, executor=how.executor, progress=how.progress
         )
-    print(found)
+    print(convergence)
     if arguments.output:
-        errors = {name: error.tolist() for name, error in found.errors.items()}
-        axis = "points" if found.method == "fd" else "tolerance"
-        save_figure(convergence_figure(found.resolutions.tolist(), errors, axis), arguments.output)
+        errors = {name: error.tolist() for name, error in convergence.errors.items()}
+        save_figure(
+            convergence_figure(convergence.resolutions.tolist(), errors, convergence.key), arguments.output
+        )
         print(f"wrote {arguments.output}")
     return 0

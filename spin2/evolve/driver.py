@@ -1,15 +1,12 @@
-"""Evolve the modes of one l, by either method."""
+"""Evolve the modes of one l, by the run's method."""
 
 from collections.abc import Sequence
 from pathlib import Path
+from pkgutil import resolve_name
 
 from spin2.errors import InputError, RunError
-from spin2.evolve.fd.method import evolve_fd
 from spin2.evolve.limits import check_gauge, check_settings
 from spin2.evolve.problem import Evolution, ModeData, Progress, Settings
-from spin2.evolve.spectral.method import evolve_spectral
-
-_METHODS = {"fd": evolve_fd, "spectral": evolve_spectral}
 
 
 def evolve_modes(
@@ -22,9 +19,9 @@ def evolve_modes(
     """From past to future scri. A workspace that holds a checkpoint of the same problem is resumed."""
     check_settings(settings, l)
     check_gauge(settings)
-    if settings.gauge.family == "semi" and settings.boundary == "exact" and not any(w.wall for w in waves):
+    if settings.wall == "exact" and not any(w.wall for w in waves):
         raise InputError("boundary = 'exact' needs data from an exact solution")
     try:
-        return _METHODS[settings.method](settings, l, waves, workspace, progress)
+        return resolve_name(settings.integrator.function)(settings, l, waves, workspace, progress)
     except OSError as error:
         raise RunError(f"cannot write to {workspace}: {error.strerror or error}") from None

@@ -12,6 +12,7 @@ import numpy as np
 from scipy.linalg import qr, solve_triangular
 
 from spin2.arrays import Complex, Real
+from spin2.domain import Domain
 from spin2.errors import InputError
 from spin2.evolve.problem import ModeData, Settings
 
@@ -21,10 +22,10 @@ _ROUNDING = 2e-15
 
 @dataclass(frozen=True)
 class RealModeBasis:
-    """Each is scaled by the largest value of the mode that it comes from."""
+    """C real data sets, the columns, for M modes. Each is scaled by the largest value of its mode."""
 
     waves: Sequence[ModeData]
-    family: str
+    domain: Domain
     from_waves: Complex  # (C, M): a column is the real part of this combination
     to_waves: Complex  # (M, C)
     reflection: Real  # (C): psi_4 = reflection psi_0 + inflow at the wall
@@ -35,7 +36,7 @@ class RealModeBasis:
 
     def scri(self, rhat: Real) -> Real:
         """(C, 5, n) on past scri, in the gauge of the data."""
-        return self._combined([wave.scri(rhat if self.family == "semi" else 1 - rhat) for wave in self.waves])
+        return self._combined([wave.scri(self.domain.coordinate_at(rhat)) for wave in self.waves])
 
     def inflow(self, times: Real) -> Real:
         """(C, n) at the wall, in the horizontal gauge."""
@@ -66,7 +67,7 @@ def feature_points(settings: Settings, waves: Sequence[ModeData]) -> Real:
     breaks = breaks[np.isfinite(breaks)]
     inside = breaks[:-1, None] + np.diff(breaks)[:, None] * [0.31, 0.5, 0.73]
     places = np.union1d(inside, [place for wave in waves for place in wave.probes])
-    rhat = places if settings.gauge.family == "semi" else 1 - places
+    rhat = settings.domain.rhat_at(places)
     return rhat[(rhat > 0) & (rhat < settings.extent)]
 
 
@@ -77,7 +78,7 @@ def survey_places(settings: Settings, waves: Sequence[ModeData]) -> Real:
 
 def _samples(settings: Settings, waves: Sequence[ModeData], driven: bool) -> Complex:
     rhat, times = survey_places(settings, waves), np.linspace(-1, 1, _SAMPLES * driven)
-    places = rhat if settings.gauge.family == "semi" else 1 - rhat
+    places = settings.domain.coordinate_at(rhat)
     walls = [wave.wall(times) if driven and wave.wall else 0 * times for wave in waves]
     return _finite(
         np.array([np.append(wave.scri(places), wall) for wave, wall in zip(waves, walls, strict=True)])
@@ -104,7 +105,8 @@ def _independent(from_waves: Complex, to_waves: Complex, samples: Complex) -> tu
 
 
 def real_columns(settings: Settings, waves: Sequence[ModeData]) -> RealModeBasis:
-    boundary = settings.boundary if settings.gauge.family == "semi" else None
+    """The fewest real data sets of which these modes, all of one l, are combinations."""
+    boundary = settings.wall
     samples = _samples(settings, waves, boundary == "exact")
     own, sizes = np.eye(len(waves)), np.abs(samples).max(axis=1)
     partner = _partners(waves) if boundary == "reflect" else 0 * own
@@ -123,4 +125,4 @@ def real_columns(settings: Settings, waves: Sequence[ModeData]) -> RealModeBasis
     if not len(reflection):  # no wave at all is one column of zeros
         parts, reflection = [(0 * own[:1], 0 * own[:, :1])], np.zeros(1)
     from_waves, to_waves = np.vstack([part[0] for part in parts]), np.hstack([part[1] for part in parts])
-    return RealModeBasis(waves, settings.gauge.family, from_waves, to_waves, reflection, boundary == "exact")
+    return RealModeBasis(waves, settings.domain, from_waves, to_waves, reflection, boundary == "exact")

@@ -6,24 +6,22 @@ from dataclasses import dataclass
 from spin2.arrays import Complex, Real
 from spin2.derive.gauge import Gauge
 from spin2.domain import Domain, domain_of
+from spin2.evolve.methods import Method, method_named
 from spin2.records import Cylinder, Scri
-
-METHODS = ("fd", "spectral")
-BOUNDARIES = ("reflect", "absorb", "exact")
-STARTS = ("radau", "euler")
-PASSAGES = ("drop", "radial")
 
 Progress = Callable[[float], None]  # called with the fraction done; what it raises stops the evolution
 
 
 @dataclass(frozen=True)
 class Settings:
+    """A run's keys, read and with their defaults: `spin2.evolve.methods` says which apply to what."""
+
     gauge: Gauge
     method: str
     points: int = 801  # fd: the grid.  spectral: where the solution is sampled
     tolerance: float = 1e-8  # spectral
-    rhat_max: float = 3.0  # semi-compactified: the wall
-    boundary: str = "reflect"  # semi-compactified
+    rhat_max: float = 3.0  # where the wall stands
+    boundary: str = "reflect"  # at the wall
     start: str = "radau"  # fd
     passage: str = "drop"  # fd
     cfl: float = 1.0  # fd: the step, as a fraction of the one that the runner would pick
@@ -38,6 +36,16 @@ class Settings:
         return domain_of(self.gauge)
 
     @property
+    def integrator(self) -> Method:
+        """The record of the method."""
+        return method_named(self.method, self.domain)
+
+    @property
+    def wall(self) -> str | None:
+        """The boundary condition; None where there is no wall."""
+        return self.boundary if self.domain.has_wall else None
+
+    @property
     def extent(self) -> float:
         """The largest rhat: that of the wall, or of the origin."""
         return self.rhat_max if self.domain.has_wall else 1.0
@@ -45,7 +53,7 @@ class Settings:
 
 @dataclass(frozen=True)
 class ModeData:
-    """One mode's data. `scri` maps rhat (semi) or r (full) to the (5, n) fields in the gauge of the data."""
+    """One mode's data. `scri` maps the domain's coordinate to the (5, n) fields in the gauge of the data."""
 
     m: int
     scri: Callable[[Real], Complex]

@@ -7,7 +7,7 @@ the larger of the two.
 
 import numpy as np
 
-from spin2.arrays import Complex, Real
+from spin2.arrays import Complex, Integer, Real
 from spin2.evolve.mode_basis import RealModeBasis
 
 
@@ -17,18 +17,25 @@ def largest(columns: RealModeBasis, psi: Complex) -> Real:
     return np.maximum(np.abs(psi).max(axis=(1, 2)), least)
 
 
+def larger_of_partners(sizes: Real, modes: Integer, reflects: bool) -> Real:
+    """(M): the size of each of the modes (M, 2), or that of its partner (l, -m) at a wall that reflects."""
+    rows = {(l, m): row for row, (l, m) in enumerate(modes.tolist())}
+    return np.maximum(sizes, sizes[[rows[l, -m] for l, m in rows]]) if reflects else sizes
+
+
 def largest_of_pair(columns: RealModeBasis, psi: Complex) -> Real:
     """(M): the largest value of each mode, or of its partner at the wall if that is larger."""
-    orders = np.array([wave.m for wave in columns.waves])
-    related = (orders[:, None] == orders) | ((orders[:, None] == -orders) & columns.reflection.any())
-    return np.asarray((related * largest(columns, psi)).max(axis=1))
+    modes = np.array([(0, wave.m) for wave in columns.waves])
+    return larger_of_partners(largest(columns, psi), modes, bool(columns.reflection.any()))
 
 
 def shares(columns: RealModeBasis, psi: Complex) -> Real:
+    """(M): each mode's largest value, as a fraction of that by which it is judged."""
     return largest(columns, psi) / largest_of_pair(columns, psi)
 
 
 def share_notes(columns: RealModeBasis, psi: Complex) -> list[str]:
+    """A note on the mode that is left with the least of a reflected wave, if that is under a tenth."""
     small = [(share, wave.m) for share, wave in zip(shares(columns, psi), columns.waves, strict=True)]
     share, m = min(small)
     note = f"on future scri m = {m} is only {share:.0e} of m = {-m}, and the run is judged by the larger"

@@ -11,6 +11,7 @@ import numpy as np
 
 from spin2.arrays import Integer, Real
 from spin2.errors import RunError
+from spin2.replacing import flush, replacing
 
 
 @dataclass(frozen=True)
@@ -46,6 +47,8 @@ class DiskArray:
 
 @dataclass
 class Checkpoint:
+    """The state of an evolution as named arrays in its folder, saved at most every so many seconds."""
+
     folder: Path
     seconds: float
     saved: float = field(default_factory=time.monotonic)
@@ -68,10 +71,8 @@ class Checkpoint:
         """Save the state if it is time to. The records that it counts on reach the disk before it."""
         if time.monotonic() - self.saved < self.seconds:
             return
-        draft = self.folder / "checkpoint.draft.npz"
-        np.savez(draft, **state)
-        for path in (*self.folder.glob("*.records"), draft):
-            with path.open("rb") as file:
-                os.fsync(file.fileno())
-        draft.replace(self.path)
+        for path in self.folder.glob("*.records"):
+            flush(path)
+        with replacing(self.path, durable=True) as draft, draft.open("wb") as file:
+            np.savez(file, **state)
         self.saved = time.monotonic()

@@ -12,6 +12,7 @@ from spin2.evolve.limits import check_gauge
 from spin2.evolve.problem import Progress
 from spin2.io.results.reading import PathLike, load
 from spin2.records import Result
+from spin2.run.execution.blas import one_blas_thread
 from spin2.run.execution.dispatch import Failure, dispatch, summarise_failures
 from spin2.run.execution.jobs import Job, holds
 from spin2.run.execution.progress import progress_reporter
@@ -51,11 +52,15 @@ def run_evolution(
     resume: bool = False,
     progress: bool | Progress = False,
 ) -> Result:
-    """Evolve a run file, an earlier result, or a mapping with a run file's keys.
+    """Evolve a run from past to future null infinity.
 
-    The result is also written to `output`, if there is one. Each l is a task, for one of `workers` threads
-    (by default one a core) or for `executor`. `resume` goes on from the last checkpoint of a stopped run
-    with this output. `progress` is True for a bar, or a function that takes the fraction done.
+    Args:
+        run: the path of a run file or of an earlier result, a mapping with a run file's keys, or a `Run`.
+        output: an HDF5 file to write the result to.
+        workers: the number of threads, of which each takes the modes of one l; by default one a core.
+        executor: any from `concurrent.futures`, in place of `workers`.
+        resume: go on from the last checkpoint of a stopped run with this output.
+        progress: True for a bar, or a function that takes the fraction done.
     """
     run = read_run(run)
     if run.scan:
@@ -74,8 +79,15 @@ def run_scan(
 ) -> list[Result]:
     """Evolve a run for every combination of the values in its scan; the last name varies fastest.
 
-    For the output OUT.h5 the results go to OUT-000.h5, OUT-001.h5 and so on. If some runs fail, the others
-    are written before the error is raised. The arguments are those of `run_evolution`.
+    If some runs fail, the others are written before the error is raised.
+
+    Args:
+        run: as for `run_evolution`, with a `scan`.
+        output: for OUT.h5 the results go to OUT-000.h5, OUT-001.h5 and so on.
+        workers: the number of threads, of which each takes the modes of one l; by default one a core.
+        executor: any from `concurrent.futures`, in place of `workers`.
+        resume: run only what a stopped scan with this output has left to do.
+        progress: True for a bar, or a function that takes the fraction done.
     """
     run = read_run(run)
     if not run.scan:
@@ -133,6 +145,7 @@ def _prepare(run: Run, output: Path, execution: Execution) -> Plan:
 
 
 def warn_of_data(plans: Iterable[Plan]) -> None:
+    """Give each warning on the data once, however many modes share it."""
     modes: dict[str, dict[str, None]] = {}
     for data in (data for plan in plans for data in plan.data):
         for warning in data.regularity.warnings:
@@ -154,6 +167,7 @@ def evolve_plans(
     threads = execution.workers or default_workers(plans.values())
     fingerprints = [plan.header.fingerprint for plan in plans.values()]
     with (
+        one_blas_thread(),  # here too: a limit that the caller has set can be changed only by its thread
         open_session(output, fingerprints, execution.resume) as session,
         nullcontext(execution.executor) if execution.executor else ThreadPoolExecutor(threads) as executor,
         progress_reporter(execution.progress) as progress,

@@ -20,7 +20,9 @@ from spin2.values import at
 def run_data(run: RunSource, output: PathLike | None = None) -> Result:
     """All five components on past scri, in the run's gauge, and each mode's regularity report.
 
-    `run` is a run file, an earlier result, or a mapping with a run file's keys. The data may be singular.
+    Args:
+        run: as for `run_evolution`. Its data may be singular.
+        output: an HDF5 file to write the result to.
     """
     run = read_run(run)
     if run.scan:
@@ -39,7 +41,7 @@ def _write(plan: Plan, path: Path) -> None:
         results_output.write_modes(
             file, [(d.l, d.m) for d in plan.data], [str(d.regularity) for d in plan.data]
         )
-        results_output.write_verdict(file, True, [])
+        results_output.write_convergence(file, True, [])
         results_output.write_record(file, "scri_minus", scri)
         _write_peaks(plan, file)
 
@@ -48,7 +50,7 @@ def _write_peaks(plan: Plan, file: h5py.File) -> None:
     peaks = [(mode, *peak) for mode, data in enumerate(plan.data) for peak in data.peaks]
     if peaks:
         mode, place, weight = map(np.array, zip(*peaks, strict=True))
-        r = 1 - place if plan.settings.gauge.family == "semi" else place
+        r = 1 - plan.settings.domain.rhat_at(place)
         weight = weight * load_kernel(plan.settings.gauge).geometry(r).from_data
         for name, values, kind in (("mode", mode, int), ("r", r, float), ("weight", weight, complex)):
             results_output.write_array(file, f"peaks/{name}", values, kind)

@@ -19,7 +19,7 @@ from spin2.evolve.problem import ModeData, Settings
 from spin2.io.results.stored_run import StoredRun, store_run
 from spin2.io.results.writing import Header
 from spin2.run.reading import Run
-from spin2.run.settings import complete_settings, settings_keys
+from spin2.run.settings import settings_keys, sized_for
 from spin2.values import at
 
 # In "data\new.csv", TOML has taken \n for a line end.
@@ -29,6 +29,8 @@ WITHOUT_EFFECT = ("threads", "checkpoint_seconds")  # on the result: a resumed r
 
 @dataclass(frozen=True)
 class Plan:
+    """All that the tasks of one run need. Nothing after it looks at the run's keys."""
+
     name: str
     settings: Settings
     data: tuple[DataSet, ...]  # in the order of the result's modes
@@ -77,26 +79,29 @@ def plan_data(run: Run) -> Plan:
 
 
 def plan_evolution(run: Run) -> Plan:
+    """The plan for data that can be evolved, with the modes that a reflecting wall adds."""
     with at(run.name):
         reader = TableReader(run)
         given = _given_data(run, reader)
         for data in given:
             with at(mode_name(data)):
                 data.require_evolvable()
-        reflects = run.gauge.family == "semi" and run.options.get("boundary", Settings.boundary) == "reflect"
+        reflects = run.settings.wall == "reflect"
         return _plan(run, reader, given, _partners(given) if reflects else [])
 
 
 def mode_name(data: DataSet) -> str:
+    """For messages: "mode (l, m) = (2, 0)"."""
     return f"mode (l, m) = ({data.l}, {data.m})"
 
 
 def waves_of(data: Sequence[DataSet]) -> list[ModeData]:
+    """What a method needs of each data set."""
     return [ModeData(mode.m, mode, mode.wall, mode.breaks, mode.probes) for mode in data]
 
 
 def _given_data(run: Run, reader: TableReader) -> list[DataSet]:
-    outline = complete_settings(run.gauge, run.options, np.inf, 1)
+    outline = run.settings
     check_settings(outline, 2)  # before the data, which may be slow, and which rely on rhat_max
     context = outline.gauge.family, outline.rhat_max, outline.boundary, run.parameters
     given: dict[tuple[int, int], tuple[int, DataSet]] = {}
@@ -121,7 +126,7 @@ def _partners(given: list[DataSet]) -> list[DataSet]:
 
 def _plan(run: Run, reader: TableReader, given: list[DataSet], partners: list[DataSet]) -> Plan:
     data, gauge = (*given, *partners), run.gauge
-    settings = complete_settings(gauge, run.options, min(d.smoothness for d in given), len(data))
+    settings = sized_for(run.settings, run.options, len(data))
     check_settings(settings, max(d.l for d in data))
     options, parameters = settings_keys(settings), dict(gauge.parameters) | run.parameters
     formulas = {"family": gauge.family, "kappa": gauge.kappa, "f": gauge.f, "name": gauge.name}
@@ -140,7 +145,7 @@ def _fingerprint(stored: StoredRun, settings: Settings, given: list[DataSet]) ->
     keys = {key: value for key, value in json.loads(stored.keys).items() if key not in WITHOUT_EFFECT}
     arrays = [*stored.arrays, *(column for table in stored.tables.values() for column in table)]
     if '"$callable"' in stored.keys:  # a function is known only by its values
-        grid = np.linspace(0, settings.rhat_max if settings.gauge.family == "semi" else 1, 1009)
+        grid = np.linspace(0, settings.extent, 1009)
         arrays += [data(grid) for data in given]
     digest = hashlib.sha256(json.dumps([__version__, keys], sort_keys=True).encode())
     for array in arrays:

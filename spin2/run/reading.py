@@ -3,63 +3,110 @@
 import os
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from pathlib import Path
 from typing import Any, TypeAlias
 
-from spin2.derive.gauge import NAMED, Gauge
+from spin2.derive.gauge import Gauge
+from spin2.domain import domain_of
 from spin2.errors import InputError
+from spin2.evolve import methods
+from spin2.evolve.problem import Settings
+from spin2.gauge_files import gauge_names
 from spin2.io.results.reading import PathLike, is_hdf5
 from spin2.io.results.stored_run import Tables, read_input
 from spin2.io.runfile import MAX_CHARACTERS, fold_keys, parse_run_file
 from spin2.io.text import decode_text, read_bytes
-from spin2.run.parameters import combinations, read_parameters, read_scan
-from spin2.run.settings import READERS, read_gauge, read_options
+from spin2.run.parameters import combinations, read_parameters, read_scan, used_by
+from spin2.run.settings import read_gauge, read_options
 from spin2.values import at, check_keys
 
-KEYS = ("gauge", *READERS, "mode", "parameters", "scan")
+KEYS = ("gauge", *methods.KEYS, "mode", "parameters", "scan")
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class Run:
-    """A run's keys, with what is needed to find its tables. Its data are not computed yet."""
+    """A run as it was read and checked. Each part is read once, and no data are computed yet.
+
+    Attributes:
+        keys: the keys of the run file.
+        folder: where relative paths start.
+        name: what messages call it.
+        text: the run file, if there is one.
+        file: its path.
+        tables: those that an earlier result has kept, which are then not read again.
+    """
 
     keys: Mapping[str, Any]
-    folder: Path  # where relative paths start
-    name: str = ""  # for messages
-    text: str = ""  # the run file
+    folder: Path
+    name: str = ""
+    text: str = ""
     file: Path | None = None
-    tables: Tables = field(default_factory=dict)  # those that an earlier result has kept
+    tables: Tables = field(default_factory=dict)
 
-    @property
+    @cached_property
     def parameters(self) -> dict[str, str]:
+        """The named constants, as formulas."""
         return read_parameters(self.keys, KEYS)
 
-    @property
+    @cached_property
     def scan(self) -> dict[str, list[str]]:
-        return read_scan(self.keys)
+        """The values that each scanned parameter takes; empty for a single run."""
+        return read_scan({**self.keys} | {"gauge": [self._gauge.kappa, self._gauge.f]})
 
-    @property
+    @cached_property
     def gauge(self) -> Gauge:
-        return read_gauge(self.keys["gauge"], self.parameters)
+        """The gauge, with the values of the parameters that it uses. The run's override its own."""
+        own = self._gauge
+        # Only those that it uses, so that a scan over the data needs one kernel.
+        used = used_by([own.kappa, own.f], {**dict(own.parameters), **self.parameters})
+        return replace(own, parameters=tuple(used.items()))
 
-    @property
+    @cached_property
+    def _gauge(self) -> Gauge:
+        return read_gauge(self.keys["gauge"], self.folder)
+
+    @cached_property
     def options(self) -> dict[str, Any]:
-        return read_options(self.keys, self.gauge.family)
+        """The method, and the other settings that the run gives."""
+        return read_options(self.keys, domain_of(self.gauge))
 
-    @property
+    @cached_property
+    def settings(self) -> Settings:
+        """Those with the defaults, but for the ones that depend on the number of modes."""
+        return Settings(self.gauge, **self.options)
+
+    @cached_property
     def entries(self) -> list[Mapping[str, Any]]:
+        """The [[mode]] tables."""
         entries = self.keys.get("mode", [])
         entries = [entries] if isinstance(entries, Mapping) else entries
         if not (isinstance(entries, list) and entries and all(isinstance(e, Mapping) for e in entries)):
-            raise InputError("a run needs data: one [[mode]] table or more, each with l, m and psi0 or psi4")
+            raise InputError(
+                "a run needs data: one [[mode]] table or more, each with l, m and a wave such as strain"
+            )
         return entries
+
+    def __repr__(self) -> str:
+        options = ", ".join(f"{key} = {value}" for key, value in self.options.items())
+        modes = [f"mode: {', '.join(f'{k} = {v!s:.40}' for k, v in entry.items())}" for entry in self.entries]
+        scans = [f"scan: {name} = {', '.join(values):.80}" for name, values in self.scan.items()]
+        more = [f"and {len(modes) - 4} more"] if modes[4:] else []
+        return "\n  ".join(
+            [f"Run {self.name}".strip(), f"gauge {self.gauge}", options, *modes[:4], *more, *scans]
+        )
 
 
 RunSource: TypeAlias = Run | Mapping[str, Any] | PathLike
 
 
 def read_run(source: RunSource, **changes: Any) -> Run:
-    """The run of a run file, an earlier result or a mapping. `changes` replace its keys; None removes one."""
+    """Read and check a run, without computing its data.
+
+    Args:
+        source: the path of a run file or of an earlier result, a mapping with a run file's keys, or a `Run`.
+        **changes: keys that replace those of the source. None removes one.
+    """
     run = _as_run(source)
     with at(run.name):
         keys = {
@@ -67,11 +114,13 @@ def read_run(source: RunSource, **changes: Any) -> Run:
             for key, value in (fold_keys(run.keys) | fold_keys(changes)).items()
             if value is not None
         }
-        run = replace(run, keys=keys, text=_annotated(run.text, changes))
+        if changes or run is not source or list(keys) != list(run.keys):
+            run = replace(run, keys=keys, text=_annotated(run.text, changes))
         check_keys(keys, KEYS)
         _refuse_strays(run.entries)
         if "gauge" not in keys:
-            raise InputError(f"a run needs a gauge: {', '.join(NAMED)}, or a table with family and kappa")
+            names = ", ".join(gauge_names(run.folder))
+            raise InputError(f"a run needs a gauge: {names}, or a table with family and kappa")
         _ = run.options, run.scan  # reading them checks them
     return run
 
@@ -108,7 +157,7 @@ def _refuse_strays(entries: list[Mapping[str, Any]]) -> None:
 
 def scan_runs(run: Run) -> list[Run]:
     """One run for each combination of the scanned values."""
-    keys = {key: value for key, value in run.keys.items() if key != "scan"}
+    keys = {key: value for key, value in run.keys.items() if key != "scan"} | {"gauge": run._gauge}
     return [
         replace(
             run,
@@ -120,4 +169,5 @@ def scan_runs(run: Run) -> list[Run]:
 
 
 def label(values: Mapping[str, str]) -> str:
+    """One run of a scan, as in "a = 1, b = 2"."""
     return ", ".join(f"{name} = {value}" for name, value in values.items())

@@ -1,103 +1,54 @@
 """From a run's keys to its gauge and Settings. A key that would have no effect is refused."""
 
-from collections.abc import Callable, Mapping
-from functools import partial
+import os
+from collections.abc import Mapping
+from dataclasses import replace
+from pathlib import Path
 from typing import Any
 
-from spin2.derive.families import family_names
-from spin2.derive.gauge import Gauge, as_gauge
+from spin2.derive.gauge import Gauge
+from spin2.domain import Domain
 from spin2.errors import InputError
-from spin2.evolve.problem import BOUNDARIES, METHODS, PASSAGES, STARTS, Settings
-from spin2.run.parameters import used_by
-from spin2.values import at, check_keys, choice, flag, formula, integer, number, table
+from spin2.evolve.methods import KEYS, SCHEMES, applies, choose_method
+from spin2.evolve.problem import Settings
+from spin2.gauge_files import as_gauge, gauge_from_table
+from spin2.values import at, table
 
-SCHEMES = {"default": {}, "paper": {"start": "euler", "passage": "radial"}}
-READERS: dict[str, Callable[[str, object], Any]] = {
-    "method": partial(choice, METHODS),
-    "points": integer,
-    "tolerance": number,
-    "rhat_max": number,
-    "boundary": partial(choice, BOUNDARIES),
-    "scheme": partial(choice, SCHEMES),
-    "start": partial(choice, STARTS),
-    "passage": partial(choice, PASSAGES),
-    "cfl": number,
-    "threads": integer,
-    "estimate": flag,
-    "slices": integer,
-    "dense": flag,
-    "checkpoint_seconds": number,
-}
-ONLY_FOR_METHOD = {
-    "fd": ("scheme", "start", "passage", "cfl", "threads", "estimate"),
-    "spectral": ("tolerance", "dense"),
-}
-ONLY_FOR_SEMI = ("rhat_max", "boundary")
 FEW_MODES = 8  # with more, by default no expansion is kept, and fewer slices: each mode's take 10 MB
 SLICES_OF_MANY = 21
-SPECTRAL_SMOOTHNESS = 3  # with fewer continuous derivatives in the data, finite differences do better
 
 
-def read_gauge(value: object, parameters: Mapping[str, str]) -> Gauge:
-    if isinstance(value, str):
-        return as_gauge(value)
+def read_gauge(value: object, folder: Path) -> Gauge:
+    """The value of a run's `gauge`: a table, a Gauge, or a name that is looked for from the run's folder."""
+    if isinstance(value, Gauge | str | os.PathLike):
+        return as_gauge(value, folder)
     with at("gauge"):
-        if isinstance(value, Gauge):
-            own = value
-        else:
-            keys = table("if it is no name, it", value)
-            check_keys(keys, ("family", "kappa", "f", "name"))
-            if missing := [key for key in ("family", "kappa") if key not in keys]:
-                raise InputError(f"it needs {' and '.join(missing)}")
-            family = choice(family_names(), "family", keys["family"])
-            kappa, f = formula("kappa", keys["kappa"]), formula("f", keys.get("f", "t"))
-            own = Gauge(family, kappa, f, str(keys.get("name", "")))
-        # Only those that it uses, so that a scan over the data needs one kernel.
-        used = used_by([own.kappa, own.f], {**dict(own.parameters), **parameters})
-    return Gauge(own.family, own.kappa, own.f, own.name, tuple(used.items()))
+        return gauge_from_table(table("if it is no name, it", value))
 
 
-def read_options(keys: Mapping[str, Any], family: str) -> dict[str, Any]:
-    """The fields of Settings that the run gives, and its method if they decide it."""
-    options = {key: read(key, keys[key]) for key, read in READERS.items() if key in keys}
-    if family != "semi" and (walled := [key for key in ONLY_FOR_SEMI if key in options]):
-        raise InputError(f"{walled[0]} does not apply to a fully compactified gauge, which has no wall")
-    if method := _implied_method(options, family):
-        options["method"] = method
+def read_options(keys: Mapping[str, Any], domain: Domain) -> dict[str, Any]:
+    """The fields of Settings that the run gives, and its method."""
+    options = {name: key.read(name, keys[name]) for name, key in KEYS.items() if name in keys}
+    for name in options:
+        if (needs := KEYS[name].needs) not in (None, domain.inner):
+            raise InputError(f"{name} does not apply to a {domain.title} gauge, which has no {needs}")
+    options["method"] = choose_method(options, domain)
     scheme = options.pop("scheme", None)
     if scheme and options.keys() & {"start", "passage"}:
         raise InputError("scheme sets start and passage: give it or them, not both")
     return options | SCHEMES[scheme or "default"]
 
 
-def _implied_method(options: Mapping[str, Any], family: str) -> str | None:
-    named = {method: key for method, keys in ONLY_FOR_METHOD.items() for key in keys if key in options}
-    if "method" in options:
-        for method, key in named.items():
-            if method != options["method"]:
-                raise InputError(f"{key} applies only to method = {method!r}, not to {options['method']!r}")
-        return options["method"]
-    if len(named) > 1:
-        raise InputError(
-            f"{named['fd']} is for method = 'fd' and {named['spectral']} for 'spectral': drop one"
-        )
-    if named:
-        return next(iter(named))
-    if family != "semi":
-        return "spectral"
-    return "fd" if "points" in options else None
-
-
-def complete_settings(gauge: Gauge, options: Mapping[str, Any], smoothness: float, modes: int) -> Settings:
-    """The Settings, with the defaults that depend on the data."""
-    method = options.get("method", "fd" if smoothness < SPECTRAL_SMOOTHNESS else "spectral")
-    by_size = {"dense": method == "spectral"} if modes <= FEW_MODES else {"slices": SLICES_OF_MANY}
-    defaults: dict[str, Any] = {"method": method, **by_size}
-    return Settings(gauge, **{**defaults, **options})
+def sized_for(settings: Settings, given: Mapping[str, Any], modes: int) -> Settings:
+    """The Settings with the defaults that depend on the number of modes, for the keys that are not given."""
+    defaults = settings.integrator.few_modes if modes <= FEW_MODES else {"slices": SLICES_OF_MANY}
+    missing: dict[str, Any] = {key: value for key, value in defaults.items() if key not in given}
+    return replace(settings, **missing)
 
 
 def settings_keys(settings: Settings) -> dict[str, Any]:
     """The keys that give these Settings again, whatever a later version's defaults are."""
-    idle = [key for method, keys in ONLY_FOR_METHOD.items() if method != settings.method for key in keys]
-    idle += ONLY_FOR_SEMI if settings.gauge.family != "semi" else ()
-    return {key: value for key, value in vars(settings).items() if key in READERS and key not in idle}
+    method, domain = settings.integrator, settings.domain
+    return {
+        key: value for key, value in vars(settings).items() if key in KEYS and applies(key, method, domain)
+    }

@@ -3,17 +3,21 @@
 import numpy as np
 
 from spin2.arrays import Real
+from spin2.domain import domain_of
+from spin2.evolve.methods import method_named
 from spin2.records import Result
 
 LISTED = 12  # above this many modes, a line for each l
 
 
 def describe_data(result: Result) -> str:
+    """Each mode's report on the regularity of its data."""
     modes = zip(result.modes.tolist(), result.regularity, strict=True)
     return "\n\n".join(f"mode (l, m) = ({l}, {m})\n{report}" for (l, m), report in modes)
 
 
 def describe_evolution(result: Result) -> str:
+    """The settings, the notes, each mode's constraints and estimate, and any doubts."""
     settings = _settings(result)
     shown = ", ".join(
         f"{key} = {settings[key]}" for key in ("method", "points", "tolerance", "boundary") if key in settings
@@ -35,10 +39,11 @@ def doubts(result: Result) -> list[str]:
         return []
     row, k = np.unravel_index(result.error.argmax(), result.error.shape)
     l, m = result.modes[row]
-    worst = f"The estimated error is {result.error.max():.1e}, in psi_{k} of (l, m) = ({l}, {m})."
-    if _settings(result)["method"] == "fd":
-        return [f"UNDER-RESOLVED: the result changes with the grid, so take more points. {worst}"]
-    return [f"NOT CONVERGED: the tolerance was out of reach, and the result's notes say why. {worst}"]
+    domain = domain_of(result.gauge)
+    worst = (
+        f"The estimated error is {result.error.max():.1e}, in {domain.components[k]} of (l, m) = ({l}, {m})."
+    )
+    return [f"{method_named(str(_settings(result)['method']), domain).doubt} {worst}"]
 
 
 def _settings(result: Result) -> dict[str, object]:

@@ -3,9 +3,11 @@
 from concurrent.futures import ThreadPoolExecutor
 
 import pytest
-from run.samples import ROOT, python
-from threadpoolctl import threadpool_info
+from run.samples import ROOT, SMALL, python
+from threadpoolctl import threadpool_info, threadpool_limits
 
+import spin2
+from spin2.run.execution import tasks
 from spin2.run.execution.blas import one_blas_thread
 
 
@@ -24,9 +26,19 @@ def overlap():
     assert threads() == before
 
 
-def test_the_limit_lasts_until_the_last_task_ends_and_no_longer():
+@pytest.mark.parametrize("case", ["overlap", "inside_a_callers_limit"])
+def test_the_limit_lasts_until_the_last_task_ends_and_no_longer(case):
     if not threads():
         pytest.skip("threadpoolctl does not know this BLAS")
-    code = f"import runpy, sys; sys.path.append('tests'); runpy.run_path({__file__!r})['overlap']()"
-    done = python("-c", code, environment={"OMP_NUM_THREADS": "2"}, cwd=ROOT)
+    code = f"import runpy, sys; sys.path.append('tests'); runpy.run_path({__file__!r})[{case!r}]()"
+    done = python("-Wignore", "-c", code, environment={"OMP_NUM_THREADS": "2"}, cwd=ROOT)
     assert (done.returncode, done.stderr) == (0, "")
+
+
+def inside_a_callers_limit():
+    seen = set()
+    evolve = tasks.evolve_modes
+    tasks.evolve_modes = lambda *arguments: seen.update(threads()) or evolve(*arguments)
+    with threadpool_limits(2):
+        spin2.run_evolution(SMALL)
+        assert (seen, threads()) == ({1}, {2})

@@ -3,7 +3,9 @@
 import os
 import shutil
 import sys
-from concurrent.futures import ThreadPoolExecutor
+import threading
+import time
+from concurrent.futures import Future, ThreadPoolExecutor
 from dataclasses import replace
 from pathlib import Path
 
@@ -130,7 +132,7 @@ def test_mpi4py_without_its_library_is_one_message(error, tmp_path):
 def test_workers_need_not_see_the_work_folder(tmp_path, reference):
     away = tmp_path / "another machine"
     with Altering(
-        lambda task: replace(task, session=Session(away), piece=away / task.piece.name)
+        lambda task: replace(task, session=Session(away), piece=away / task.partial_result.name)
     ) as executor:
         assert_same_bits(spin2.run_evolution(MANY, executor=executor), reference)
     assert not away.exists()
@@ -184,3 +186,32 @@ def test_a_file_that_a_failed_run_of_a_scan_leaves_in_place_is_pointed_out(tmp_p
     spin2.run_scan(run | {"scan": {"a": [1, 2]}}, tmp_path / "scan.h5")
     with pytest.raises(spin2.InputError, match=r"scan-001\.h5 still holds an earlier result"):
         spin2.run_scan(run | {"scan": {"a": [3, 0]}}, tmp_path / "scan.h5")
+
+
+class AlwaysCancels(ThreadPoolExecutor):
+    """As Dask's executor, whose futures never count as running."""
+
+    def submit(self, function, *arguments):
+        outer = Future()
+        super().submit(function, *arguments).add_done_callback(lambda _: outer.cancel())
+        return outer
+
+
+def test_a_stopped_run_waits_for_a_task_whose_future_says_that_it_is_cancelled(tmp_path, monkeypatch):
+    started, ended = threading.Event(), threading.Event()
+
+    def slow(settings, l, waves, workspace, progress):
+        started.set()
+        time.sleep(0.8)
+        ended.set()
+        raise spin2.RunError("stopped")
+
+    def interrupt(_):
+        started.wait()
+        raise KeyboardInterrupt
+
+    monkeypatch.setattr("spin2.run.execution.tasks.evolve_modes", slow)
+    with AlwaysCancels(1) as executor:
+        with pytest.raises(KeyboardInterrupt):
+            spin2.run_evolution(SMALL, tmp_path / "out.h5", executor=executor, progress=interrupt)
+        assert ended.is_set()

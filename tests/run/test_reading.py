@@ -142,14 +142,14 @@ def test_nonsense_is_refused_before_anything_is_written(tmp_path, changes, messa
     ("keys", "power", "method"),
     [
         ({}, 12, "spectral"),
-        ({}, 6, "fd"),
+        ({}, 6, "spectral"),
         ({"tolerance": 1e-4}, 6, "spectral"),
         ({"points": 201}, 12, "fd"),
         ({"points": 201, "tolerance": 1e-4}, 12, "spectral"),
         ({"cfl": 0.5}, 12, "fd"),
     ],
 )
-def test_the_method_follows_the_keys_and_then_the_data(keys, power, method):
+def test_the_method_follows_the_keys_whatever_the_data(keys, power, method):
     mode = {"l": 2, "m": 0, "psi4": f"sin(pi*rhat)**{power}/100", "support": [1, 2]}
     chosen = plan_evolution(spin2.read_run({"gauge": "diagonal", "mode": mode, **keys})).settings
     assert (chosen.method, chosen.dense) == (method, method == "spectral")

@@ -5,7 +5,7 @@ import numpy as np
 from spin2.arrays import Complex, Real
 from spin2.errors import InputError
 from spin2.evolve import sizes
-from spin2.evolve.limits import RANGES
+from spin2.evolve.methods import LEAST_POINTS
 from spin2.evolve.mode_basis import RealModeBasis, feature_points
 from spin2.evolve.polynomials import interpolation
 from spin2.evolve.problem import Settings
@@ -35,7 +35,7 @@ def require_resolved_data(settings: Settings, columns: RealModeBasis, rhat: Real
 def other_points(points: int) -> int:
     """Half as many, or twice where that would be too few."""
     half = (points + 1) // 2
-    return half if half >= RANGES["points"][0] else 2 * points - 1
+    return half if half >= LEAST_POINTS else 2 * points - 1
 
 
 def estimate(columns: RealModeBasis, psi: Complex, other: Complex | None) -> tuple[Real, bool]:

@@ -40,7 +40,7 @@ class Crossing:
 
     @cached_property
     def operator(self) -> Operator:
-        return level_operator(self.kernel, self.l, self.mesh.r_edges, origin=self.columns.family == "full")
+        return level_operator(self.kernel, self.l, self.mesh.r_edges, origin=self.columns.domain.has_origin)
 
     @cached_property
     def stepper(self) -> Stepper:

@@ -163,7 +163,7 @@ def refine(
     wanted, tolerance = _densities(settings, kernel, l, columns), settings.tolerance
     crossings = _crossings(Crossing(kernel, l, columns, wanted.mesh(1), precise=tolerance < 1e-7), wanted)
     parts = (
-        np.flatnonzero((BESIDE_TIMELIKE_INFINITY if columns.family == "full" else 0) <= _COMPARED),
+        np.flatnonzero((BESIDE_TIMELIKE_INFINITY if columns.domain.has_origin else 0) <= _COMPARED),
         slice(None),
     )
     checkpoint = Checkpoint(workspace, settings.checkpoint_seconds)

@@ -6,23 +6,23 @@ from pathlib import Path
 import h5py
 
 from spin2.io.results.reading import open_result
-from spin2.io.results.writing import BY_MODE, Header, new_result, require_array, write_verdict
+from spin2.io.results.writing import BY_MODE, Header, new_result, require_array, write_convergence
 
 
 def merge_results(
-    path: Path, header: Header, pieces: Sequence[Path], modes: Sequence[tuple[int, int]], notes: Sequence[str]
+    path: Path, header: Header, parts: Sequence[Path], modes: Sequence[tuple[int, int]], notes: Sequence[str]
 ) -> None:
     """One result with `modes` in this order, from results for one l each."""
     rows = {mode: row for row, mode in enumerate(modes)}
     converged, notes = True, list(notes)
     with new_result(path, header) as file:
-        for piece in pieces:
-            with open_result(piece) as source:
+        for part in parts:
+            with open_result(part) as source:
                 places = [rows[l, m] for l, m in source["modes"][()].tolist()]
                 converged &= bool(source.attrs["converged"])
                 notes += source["notes"].asstr()
                 _copy_group(source, file, places, len(modes))
-        write_verdict(file, converged, notes)
+        write_convergence(file, converged, notes)
 
 
 def _copy_group(source: h5py.Group, target: h5py.Group, places: Sequence[int], count: int) -> None:

@@ -17,15 +17,19 @@ from spin2.records import Cylinder, Expansion, Peaks, Result, Scri, Slices
 PathLike: TypeAlias = str | os.PathLike[str]
 Record = TypeVar("Record", Scri, Cylinder, Slices, Expansion, Peaks)
 
-FORMAT, FORMAT_VERSION = "spin2", 1
+FORMAT, FORMAT_VERSION = "spin2", 2
 SIGNATURE = b"\x89HDF\r\n\x1a\n"
 MAP_FROM_BYTES = 2**28
 
 
 def load(path: PathLike, *, slices: bool = True) -> Result:
-    """A result file as plain arrays. `slices=False` leaves out its large parts, the slices and expansions.
+    """A result file as plain arrays.
 
     An array above 256 MiB is a read-only map of the file, so a result may be larger than the memory.
+
+    Args:
+        path: a file that `spin2 evolve` or `spin2 data` wrote, in this or any earlier version.
+        slices: False leaves out the large parts, the slices and the expansions.
     """
     path = os.path.expanduser(path)
     with open_result(path) as file:
@@ -45,6 +49,8 @@ def load(path: PathLike, *, slices: bool = True) -> Result:
             constraint_size=file["constraint_size"][()] if "constraint_size" in file else None,
             expansions={int(l): _read_record(Expansion, group, path) for l, group in expansions.items()},
             peaks=_read_record(Peaks, file["peaks"], path) if "peaks" in file else None,
+            time_origin=float(file.attrs.get("time_origin", 0)),
+            time_unit=float(file.attrs.get("time_unit", 1)),
         )
 
 

@@ -2,7 +2,6 @@
 
 import json
 import math
-import os
 import platform
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
@@ -36,29 +35,22 @@ class Header:
     run_file: str
     run: StoredRun
     fingerprint: str
+    time_origin: float = 0.0  # see Result
+    time_unit: float = 1.0
 
 
 @contextmanager
 def new_result(path: Path, header: Header) -> Iterator[h5py.File]:
     """A file to fill, which takes the place of `path` only when it is whole."""
-    with replacing(path) as draft:
-        with create_hdf5(draft) as file:
-            _write_header(file, header)
-            yield file
-        _flush(draft)
+    with replacing(path, durable=True) as draft, create_hdf5(draft) as file:
+        _write_header(file, header)
+        yield file
 
 
 def write_content(path: Path, content: bytes) -> None:
     """A result file that was made elsewhere."""
-    with replacing(path) as draft:
+    with replacing(path, durable=True) as draft:
         draft.write_bytes(content)
-        _flush(draft)
-
-
-def _flush(path: Path) -> None:
-    """Without this, a power cut just after the renaming could leave neither the old file nor the new."""
-    with path.open("rb") as file:
-        os.fsync(file.fileno())
 
 
 def _write_header(file: h5py.File, header: Header) -> None:
@@ -75,6 +67,8 @@ def _write_header(file: h5py.File, header: Header) -> None:
         settings=json.dumps(header.settings),
         versions=json.dumps(versions | {"h5py": h5py.__version__}),
         fingerprint=header.fingerprint,
+        time_origin=header.time_origin,
+        time_unit=header.time_unit,
     )
     write_input(file.create_group("input"), header.run)
 
@@ -91,20 +85,24 @@ def require_array(group: h5py.Group, name: str, shape: tuple[int, ...], dtype: D
 
 
 def write_array(group: h5py.Group, name: str, values: ArrayLike, dtype: DTypeLike = float) -> None:
+    """A whole data set at once, with the checksums of `require_array`."""
     require_array(group, name, np.shape(values), dtype)[...] = np.asarray(values, dtype)
 
 
 def write_modes(file: h5py.File, modes: Sequence[tuple[int, int]], regularity: Sequence[str]) -> None:
+    """Each mode's (l, m) and the report on its data. They fix the rows of all that follows."""
     write_array(file, "modes", modes, np.int64)
     file["regularity"] = np.array(regularity, dtype=h5py.string_dtype())
 
 
-def write_verdict(file: h5py.File, converged: bool, notes: Sequence[str]) -> None:
+def write_convergence(file: h5py.File, converged: bool, notes: Sequence[str]) -> None:
+    """Whether the run reached its accuracy, and what it says of that."""
     file.attrs["converged"] = converged
     file["notes"] = np.array(notes, dtype=h5py.string_dtype())
 
 
 def write_record(file: h5py.File, name: str, record: Scri | Cylinder) -> None:
+    """A group with a data set for each of the record's arrays that is not None."""
     for part, array in vars(record).items():
         if array is not None:
             write_array(file, f"{name}/{part}", array, complex if part in BY_MODE else float)

@@ -1,5 +1,6 @@
 """Carry out jobs on an executor. Whatever one task does, the results of the others are kept."""
 
+import time
 from collections.abc import Iterator, Sequence
 from concurrent.futures import CancelledError, Executor, Future, wait
 from contextlib import contextmanager
@@ -10,7 +11,7 @@ from spin2.errors import OUT_OF_MEMORY, BuildError, InputError, RunError, Spin2E
 from spin2.evolve.problem import Progress
 from spin2.io.results.writing import write_content
 from spin2.run.execution.jobs import Job, holds, publish
-from spin2.run.execution.tasks import Task, perform
+from spin2.run.execution.tasks import Task, is_running, perform
 from spin2.run.execution.work_folder import REPORT_SECONDS, Session
 
 STOP_SECONDS = 20  # how long an interrupted run waits for its workers
@@ -19,6 +20,8 @@ LISTED = 10  # failures in one message
 
 @dataclass(frozen=True)
 class Failure:
+    """An error, and the run or task that it stopped."""
+
     place: str
     error: Exception
 
@@ -31,7 +34,7 @@ def dispatch(jobs: Sequence[Job], session: Session, executor: Executor, progress
         for job, task, future in _completed(futures, session, progress):
             try:
                 if (content := future.result()) is not None:
-                    write_content(task.piece, content)
+                    write_content(task.partial_result, content)
             except Exception as error:
                 failures.append(Failure(f"{job.plan.name}: l = {task.data[0].l}".removeprefix(": "), error))
             waiting[job.output] -= 1
@@ -55,16 +58,20 @@ def _submitted(
         yield futures
     except BaseException:
         session.stop()
+        deadline = time.monotonic() + STOP_SECONDS
         wait([future for future in futures if not future.cancel()], STOP_SECONDS)
+        # Dask's cancel() returns True for a task that runs on, so ask the tasks' own locks too.
+        while any(is_running(task) for _, task in futures.values()) and time.monotonic() < deadline:
+            time.sleep(REPORT_SECONDS / 4)
         raise
 
 
 def _submit(job: Job, task: Task, executor: Executor) -> Future:
     settled: Future = Future()
-    if holds(task.piece, job.plan):
+    if holds(task.partial_result, job.plan):
         settled.set_result(None)
         return settled
-    task.piece.unlink(missing_ok=True)
+    task.partial_result.unlink(missing_ok=True)
     try:
         return executor.submit(perform, task)
     except (RuntimeError, TypeError) as error:  # a broken pool or no room for a thread; Dask cannot pickle
@@ -75,7 +82,7 @@ def _submit(job: Job, task: Task, executor: Executor) -> Future:
 def _completed(
     futures: dict[Future, tuple[Job, Task]], session: Session, progress: Progress
 ) -> Iterator[tuple[Job, Task, Future]]:
-    """Each future as it ends. It is forgotten then, since it may hold a whole piece."""
+    """Each future as it ends. It is forgotten then, since it may hold a whole partial result."""
     total = len(futures)
     ended: SimpleQueue[Future] = SimpleQueue()
     for future in futures:

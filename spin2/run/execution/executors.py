@@ -105,6 +105,6 @@ def mpi_pool() -> Iterator[Executor | None]:
         )
     if MPI.COMM_WORLD.Get_rank() > 0:
         _ignore_interrupts()
-    # Before MPI 4, a plain message cannot hold a piece of more than 2 GiB.
+    # Before MPI 4, a plain message cannot hold a partial result of more than 2 GiB.
     with MPICommExecutor(MPI.COMM_WORLD, root=0, use_pkl5=True) as executor:
         yield cast(Executor | None, executor)

@@ -1,4 +1,4 @@
-"""A job is a plan with its output: it splits into tasks, and joins their pieces into the result."""
+"""A job is a plan with its output: it splits into tasks, and joins their partial results into the result."""
 
 import shutil
 from contextlib import suppress
@@ -27,14 +27,18 @@ class Job:
     def incomplete(self) -> Path:
         return self.output.with_suffix(f".incomplete{self.output.suffix}")
 
-    def piece(self, l: int) -> Path:
+    def partial_result(self, l: int) -> Path:
         return self.folder / f"l{l}.h5"
 
     def task(self, l: int) -> Task:
         plan = self.plan
-        notes = plan.notes if len(plan.degrees) == 1 else ()  # a lone piece becomes the result as it is
+        notes = (
+            plan.notes if len(plan.degrees) == 1 else ()
+        )  # a lone partial result becomes the result as it is
         name = f"{plan.header.fingerprint}-l{l}"
-        return Task(plan.settings, plan.of_degree(l), notes, plan.header, name, self.piece(l), self.session)
+        return Task(
+            plan.settings, plan.of_degree(l), notes, plan.header, name, self.partial_result(l), self.session
+        )
 
 
 def holds(path: Path, plan: Plan) -> bool:
@@ -47,9 +51,9 @@ def holds(path: Path, plan: Plan) -> bool:
 def publish(job: Job) -> None:
     """Write the result; or, where tasks have failed, the modes of the others under another name."""
     degrees = job.plan.degrees
-    done = [l for l in degrees if job.piece(l).exists()]
+    done = [l for l in degrees if job.partial_result(l).exists()]
     if done == degrees:
-        _move(job.piece(done[0]) if len(done) == 1 else _merged(job, done, []), job.output)
+        _move(job.partial_result(done[0]) if len(done) == 1 else _merged(job, done, []), job.output)
         if holds(job.incomplete, job.plan):
             job.incomplete.unlink()
         shutil.rmtree(job.folder, ignore_errors=True)
@@ -61,7 +65,7 @@ def publish(job: Job) -> None:
 def _merged(job: Job, degrees: list[int], notes: list[str]) -> Path:
     plan, path = job.plan, job.folder / "merged.h5"
     modes = [(data.l, data.m) for data in plan.data if data.l in degrees]
-    merge_results(path, plan.header, [job.piece(l) for l in degrees], modes, [*notes, *plan.notes])
+    merge_results(path, plan.header, [job.partial_result(l) for l in degrees], modes, [*notes, *plan.notes])
     return path
 
 

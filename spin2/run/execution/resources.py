@@ -12,11 +12,11 @@ from spin2.errors import InputError, RunError
 from spin2.evolve.output import SLICE_POINTS
 from spin2.run.plan import Plan
 
-BYTES_A_POINT = {"fd": 4000, "spectral": 0}  # the banded matrices of an implicit step
 BYTES_A_MODE_AND_POINT = 250  # the fields and constraints on both scris
 
 
 def usable_cores() -> int:
+    """Those that this process may run on, which a batch system may have cut down."""
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
@@ -33,10 +33,11 @@ def usable_memory() -> int:
 
 def _task_bytes(plan: Plan) -> int:
     modes = max(Counter(data.l for data in plan.data).values())
-    return plan.settings.points * (BYTES_A_POINT[plan.settings.method] + modes * BYTES_A_MODE_AND_POINT)
+    return plan.settings.points * (plan.settings.integrator.bytes_a_point + modes * BYTES_A_MODE_AND_POINT)
 
 
 def check_memory(plan: Plan) -> None:
+    """Refuse a run whose largest task alone exceeds `usable_memory`."""
     if (needed := _task_bytes(plan)) > (usable := usable_memory()):
         raise InputError(
             f"the modes of one l need over {needed / 1e9:.3g} GB of memory, and the limit here is "
@@ -58,6 +59,7 @@ def _result_bytes(plan: Plan) -> int:
 
 
 def check_space(plans: Collection[Plan], folder: Path) -> None:
+    """Refuse runs whose results exceed the free space of the folder, which need not exist yet."""
     needed = sum(map(_result_bytes, plans))
     disk = shutil.disk_usage(next(parent for parent in (folder, *folder.parents) if parent.exists()))
     if disk.total and needed > disk.free:

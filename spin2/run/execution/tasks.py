@@ -2,6 +2,7 @@
 
 import shutil
 import tempfile
+from contextlib import nullcontext
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -17,41 +18,57 @@ from spin2.run.plan import waves_of
 
 @dataclass(frozen=True)
 class Task:
+    """All that a worker needs for the modes of one l. It can be pickled."""
+
     settings: Settings
     data: tuple[DataSet, ...]  # of one l
     notes: tuple[str, ...]
     header: output.Header
     name: str
-    piece: Path  # the result file for this l
+    partial_result: Path  # the result file for this l
     session: Session
+
+    @property
+    def lock(self) -> Path:
+        """Held while it runs, in the folder of its checkpoints."""
+        return self.partial_result.with_suffix("") / "task.lock"
+
+
+def is_running(task: Task) -> bool:
+    """Whether a worker that shares the work folder is at this task now."""
+    try:
+        with locked(task.lock, wait=False) if task.lock.exists() else nullcontext():
+            return False
+    except BlockingIOError:
+        return True
 
 
 def perform(task: Task) -> bytes | None:
-    """Write the task's piece. A worker that cannot see the work folder returns the file's content instead."""
+    """Write the partial result. A worker that cannot see the work folder returns its content instead."""
     if not task.session.folder.is_dir():
         with tempfile.TemporaryDirectory(prefix="spin2-") as folder:
-            piece = Path(folder, task.piece.name)
-            _evolve(task, Path(folder), piece, lambda _: None)
-            return piece.read_bytes()
+            path = Path(folder, task.partial_result.name)
+            _evolve(task, Path(folder), path, lambda _: None)
+            return path.read_bytes()
     progress = task.session.reporter(task.name)
-    workspace = task.piece.with_suffix("")
+    workspace = task.lock.parent
     progress(0.0)
     workspace.mkdir(parents=True, exist_ok=True)
-    with locked(workspace / "task.lock", wait=True):  # a worker of a killed run may not have left yet
-        if not task.piece.exists():
-            _evolve(task, workspace, task.piece, progress)
+    with locked(task.lock, wait=True):  # a worker of a killed run may not have left yet
+        if not task.partial_result.exists():
+            _evolve(task, workspace, task.partial_result, progress)
         shutil.rmtree(workspace, ignore_errors=True)
     return None
 
 
-def _evolve(task: Task, workspace: Path, piece: Path, progress: Progress) -> None:
+def _evolve(task: Task, workspace: Path, path: Path, progress: Progress) -> None:
     l = task.data[0].l
     with one_blas_thread():
         evolution = evolve_modes(task.settings, l, waves_of(task.data), workspace, progress)
-        with output.new_result(piece, task.header) as file:
+        with output.new_result(path, task.header) as file:
             output.write_modes(file, [(l, d.m) for d in task.data], [str(d.regularity) for d in task.data])
             notes = [*task.notes, *(f"l = {l}: {note}" for note in evolution.notes)]
-            output.write_verdict(file, evolution.converged, notes)
+            output.write_convergence(file, evolution.converged, notes)
             for name in ("scri_minus", "scri_plus", "cylinder"):
                 output.write_record(file, name, getattr(evolution, name))
             slices = evolution.slices

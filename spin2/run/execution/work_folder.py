@@ -99,7 +99,7 @@ def _claimed(work: Path, output: Path) -> Iterator[None]:
 
 
 def _work_in(folder: Path, pattern: str = "run-*/**/*") -> list[Path]:
-    """The checkpoints and finished pieces. Records are of use only with a checkpoint."""
+    """The checkpoints and finished partial results. Records are of use only with a checkpoint."""
     idle = (".lock", ".part", ".records")
     return [path for path in folder.glob(pattern) if path.is_file() and path.suffix not in idle]
 
