@@ -15,6 +15,10 @@ from typing import Any
 
 import h5py
 
+from spin2.errors import InputError
+
+MAX_LINKS, MAX_DEPTH = 50_000, 30
+
 
 class _Stream(io.FileIO):
     """Keeps its first failure, and from then on writes nothing."""
@@ -62,3 +66,32 @@ def create_hdf5(path: Path) -> Iterator[h5py.File]:
         finally:
             if stream.failure is not None:
                 raise stream.failure
+
+
+@contextmanager
+def open_hdf5(source: Path | io.BytesIO) -> Iterator[h5py.File]:
+    """A file to read. Damage, whenever in the block it shows, is an InputError."""
+    try:
+        with source.open("rb") if isinstance(source, Path) else source as stream, h5py.File(stream) as file:
+            yield file
+    except InputError:
+        raise
+    except (OSError, KeyError, ValueError, TypeError, RuntimeError, OverflowError) as error:
+        raise InputError(f"this HDF5 file is damaged: {error!s:.200}") from None
+
+
+def datasets_of(file: h5py.File) -> dict[str, h5py.Dataset]:
+    """Every dataset, under each of its names. No link is followed to another file."""
+    datasets, groups, links = {}, [("", file)], 0
+    for prefix, group in groups:
+        for key in group:
+            if (links := links + 1) > MAX_LINKS or prefix.count("/") > MAX_DEPTH:
+                raise InputError(f"it has more than {MAX_LINKS:,} datasets, or a group that holds itself")
+            if isinstance(group.get(key, getlink=True), h5py.HardLink):
+                if isinstance(item := group[key], h5py.Group):
+                    groups.append((f"{prefix}{key}/", item))
+                elif isinstance(item, h5py.Dataset):
+                    datasets[prefix + key] = item
+    if any(item.external or item.is_virtual for item in datasets.values()):
+        raise InputError("its datasets are stored in other files, which are not read")
+    return datasets

@@ -6,8 +6,9 @@ from collections.abc import Mapping
 from typing import Any
 
 from spin2.errors import InputError
+from spin2.formula.signs import plain_signs
 from spin2.formula.tokens import canonical_name
-from spin2.io.runfile_spelling import plain_signs, respell
+from spin2.io.runfile_spelling import respell
 
 MAX_CHARACTERS = 2**20
 MAX_DEPTH = 12
@@ -51,8 +52,8 @@ def _parse(text: str, original: str) -> dict[str, Any]:
 
 
 def _faulty_line(text: str, message: str) -> str:
-    found = re.search(r"at line (\d+)", message)
-    line = (text.split("\n")[int(found[1]) - 1] if found else text.rstrip().rpartition("\n")[2])[:200]
+    place = re.search(r"at line (\d+)", message)
+    line = (text.split("\n")[int(place[1]) - 1] if place else text.rstrip().rpartition("\n")[2])[:200]
     hints = [hint for pattern, hint in _HINTS if re.search(pattern, plain_signs(line))]
     if "overwrite" in message:
         hints = ["This key is given twice."]

@@ -3,14 +3,6 @@
 import re
 from collections.abc import Callable
 
-# What word processors and PDF viewers make of TOML's own signs.
-_TYPOGRAPHY = str.maketrans(
-    dict.fromkeys("“”„", '"')
-    | dict.fromkeys("‘’‚", "'")
-    | dict.fromkeys("−–", "-")
-    | dict.fromkeys("\u00a0\u2007\u2009\u202f\u3000\f", " ")
-    | dict.fromkeys("\u200b\u2060")
-)
 _ESCAPE = r"""\\(?:[btnfr"\\]|u[0-9a-fA-F]{4}|U[0-9a-fA-F]{8})"""
 _EXPONENT = r"(?:[eEdD][-+]?\d+)?"
 
@@ -50,11 +42,7 @@ _MENDINGS: dict[str, Callable[[str], str]] = {
 _PATTERN = re.compile("|".join(f"({pattern})" for pattern in _MENDINGS), re.MULTILINE)
 
 
-def plain_signs(text: str) -> str:
-    return text.translate(_TYPOGRAPHY)
-
-
 def respell(text: str) -> str:
     """Mend 1.0D-3, .5, 5., 2,5, True, comments of other languages, Windows paths and Greek keys."""
     mendings = list(_MENDINGS.values())
-    return _PATTERN.sub(lambda found: mendings[(found.lastindex or 0) - 1](found[0]), text)
+    return _PATTERN.sub(lambda match: mendings[(match.lastindex or 0) - 1](match[0]), text)

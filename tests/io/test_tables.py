@@ -96,7 +96,7 @@ def test_r_is_not_taken_for_rhat(tmp_path):
 
 @pytest.mark.parametrize("name", ["v", "T", "advanced time"])
 def test_a_time_is_not_taken_for_the_place(tmp_path, name):
-    with pytest.raises(InputError, match=r"not of time: v = 1/\(2 rhat\)"):
+    with pytest.raises(InputError, match=r"holds times.* `strain`, `news` or `weyl`"):
         read(tmp_path, CSV.replace("rhat", name), coordinate="rhat")
 
 
@@ -125,9 +125,13 @@ def test_columns_and_datasets_can_be_chosen(tmp_path):
         (rows("{:.3f},{:.3f}").replace(".", ","), "not clear which of its 4 columns"),
         (rows("{:.0f} {} {}", (range(7), X, VALUES)), "not clear"),
         ("rhat psi4\n" + rows("{} {}"), "name other fields"),
-        ("rhat amplitude phase\n" + rows("{0} {1} {1}"), "not clear"),
+        ("rhat mass charge\n" + rows("{0} {1} {1}"), "not clear"),
+        (rows("{0} {0} {1}", (X, 9 * X)), "look like an amplitude and a phase"),
+        (rows() + rows(columns=(X, IMAGINARY)), "line 8: the place 0.5 turns back"),
+        (CSV.replace("1.25,", "0.7,"), "line 5: the place 0.7 turns back"),
+        (CSV.replace("1.25,", "12.5,"), "line 6: the place 1.5 turns back"),
         ("1,2\n2,3\n", "between 6 and 100,000 samples"),
-        ("1 " * 6000, "more than 10,000 characters"),
+        ("1 " * 16000, "more than 30,000 characters"),
         (b"PK\x03\x04", "spreadsheet"),
         (npy(np.array([{}, 1], object)), "not numbers"),
         (npy(X), "not a table"),

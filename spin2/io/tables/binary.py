@@ -1,97 +1,149 @@
-"""The columns of a binary table: a .npy file or an HDF5 file."""
+"""The columns of arrays: in memory, in pandas, or in a .npy, .npz or HDF5 file."""
 
 import io
 import math
 import warnings
+import zipfile
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
 
 from spin2.arrays import Complex
 from spin2.errors import InputError
-from spin2.io.tables.columns import Columns
+from spin2.io.tables.columns import MAX_COLUMNS, MAX_ROWS, MIN_ROWS, Columns
+from spin2.io.text import MAX_BYTES
 
-MAX_ROWS = 100_000
-MAX_COLUMNS = 100
+MAX_NUMBERS = 2**26
 
 
-def _check(shape: tuple[int, ...] | None, dtype: np.dtype) -> None:
+def _holds_numbers(dtype: np.dtype) -> bool:
+    return all(part.kind in "iufc" for part in [dtype[name] for name in dtype.names or ()] or [dtype])
+
+
+def _check_size(shape: tuple[int, ...], dtype: np.dtype) -> None:
     """Before anything is read, since a header can promise any size."""
-    kinds = [dtype[name].kind for name in dtype.names] if dtype.names else [dtype.kind]
-    if not set(kinds) <= set("iufc"):
-        raise InputError(f"it holds {dtype!s:.60}, not numbers")
-    if shape is None or len(shape) != (1 if dtype.names else 2):
-        raise InputError(f"it holds an array of shape {shape}, not a table of places and values")
-    if max(shape) > MAX_ROWS or math.prod(shape) * len(kinds) > MAX_ROWS * MAX_COLUMNS:
+    if max(shape, default=0) > MAX_ROWS or math.prod(shape) * len(dtype.names or "1") > MAX_NUMBERS:
         raise InputError(
-            f"its shape {shape} is above the limit of {MAX_ROWS:,} rows and {MAX_COLUMNS} columns"
+            f"its shape {shape} is above the limit of {MAX_ROWS:,} rows and {MAX_NUMBERS:,} numbers"
         )
 
 
 def _complex(column: Any) -> Complex:
-    with np.errstate(all="ignore"):
-        return np.asarray(column).astype(complex)
+    try:
+        with np.errstate(all="ignore"):
+            if (array := np.asarray(column)).dtype.kind in "iufcO":
+                return array.astype(complex)
+    except (TypeError, ValueError, OverflowError):
+        pass
+    raise InputError(f"a column holds {getattr(column, 'dtype', 'things')!s:.60}, not numbers")
 
 
-def _array_columns(array: Any) -> Columns:
-    if names := array.dtype.names:
-        return Columns(len(names), names, lambda i: _complex(array[names[i]]))
-    columns = array if array.shape[0] < array.shape[1] else array.T
-    return Columns(len(columns), (), lambda i: _complex(columns[i]))
+def legend(item: Any) -> list[str]:
+    """The names of a dataset's columns, which SpECTRE and SpEC keep in its attribute `Legend`."""
+    names = np.ravel(getattr(item, "attrs", {}).get("Legend", []))
+    return [name.decode(errors="replace") if isinstance(name, bytes) else str(name) for name in names]
 
 
-def npy_columns(content: bytes) -> Columns:
+def array_columns(item: Any) -> Columns:
+    """Of an array or an HDF5 dataset: a record array, or a matrix whose longer side counts the samples."""
+    if not _holds_numbers(item.dtype):
+        raise InputError(f"it holds {item.dtype!s:.60}, not numbers")
+    if item.shape is None or len(item.shape) != (1 if item.dtype.names else 2):
+        raise InputError(f"it holds an array of shape {item.shape}, not a table of places and values")
+    _check_size(item.shape, item.dtype)
+    array, names = item[()], legend(item)
+    if fields := array.dtype.names:
+        return Columns(len(fields), fields, lambda i: _complex(array[fields[i]]))
+    names = names if len(names) == array.shape[1] else []
+    columns = array if array.shape[0] < array.shape[1] and not names else array.T
+    return Columns(len(columns), names, lambda i: _complex(columns[i]))
+
+
+def object_columns(given: Any) -> Columns:
+    """Of a pandas Series or DataFrame, whose index counts unless it numbers the rows, or of plain arrays."""
+    if hasattr(given, "iloc"):
+        frame = given.to_frame("" if given.name is None else given.name) if given.ndim == 1 else given
+        names, parts = [*map(str, frame.columns)], [frame.iloc[:, i] for i in range(frame.shape[1])]
+        numbered = frame.index.name is None and frame.index.dtype.kind in "iu"
+        if not numbered or len(parts) == 1:
+            names, parts = [str(frame.index.name or ""), *names], [frame.index, *parts]
+        return Columns(len(parts), names, lambda i: _complex(parts[i]))
+    if isinstance(given, np.ndarray):
+        return array_columns(given)
+    parts = [_complex(part) for part in given] if isinstance(given, list | tuple) else []
+    if not parts or parts[0].ndim != 1 or any(part.shape != parts[0].shape for part in parts):
+        raise InputError(
+            "a table must be a file's name, a pandas object, or two arrays of one length: the places or "
+            "times, and the values"
+        )
+    return array_columns(np.array(parts))
+
+
+def npy_array(content: bytes) -> Any:
+    """The array of a .npy file, which may hold no Python objects."""
     file, reader = io.BytesIO(content), np.lib.format
     try:
         with warnings.catch_warnings(action="ignore"):
-            first = reader.read_magic(file) == (1, 0)
-            shape, _, dtype = (reader.read_array_header_1_0 if first else reader.read_array_header_2_0)(file)
-            _check(shape, dtype)
-            return _array_columns(np.load(io.BytesIO(content), allow_pickle=False))
+            old = reader.read_magic(file) == (1, 0)
+            shape, _, dtype = (reader.read_array_header_1_0 if old else reader.read_array_header_2_0)(file)
+            _check_size(shape, dtype)
+            if not _holds_numbers(dtype):
+                return np.zeros((), dtype.base.kind.replace("V", "O"))
+            return np.load(io.BytesIO(content), allow_pickle=False)
     except InputError:
         raise
     except Exception as error:  # NumPy reads the header as a Python literal, which fails in many ways
         raise InputError(f"this .npy file is damaged: {error!s:.200}") from None
 
 
-def hdf5_columns(file: io.BytesIO, dataset: str | None) -> Columns:
-    """One dataset that is a table, or datasets of one length that are its columns."""
-    import h5py
-
+def npz_arrays(content: bytes) -> dict[str, Any]:
+    """The arrays of a .npz file, by name."""
     try:
-        with h5py.File(file) as root:
-            found: dict[str, Any] = {}
-            # Visiting follows no link to another file.
-            root.visititems(
-                lambda name, item: found.update({name: item} if isinstance(item, h5py.Dataset) else {})
-            )
-            return _dataset_columns(found, dataset)
+        with zipfile.ZipFile(io.BytesIO(content)) as archive:
+            members = [member for member in archive.infolist() if member.filename.endswith(".npy")]
+            if sum(member.file_size for member in members) > MAX_BYTES:
+                raise InputError(f"its arrays are larger than the limit of {MAX_BYTES // 2**20} MiB")
+            arrays = {member.filename[:-4]: npy_array(archive.read(member)) for member in members}
     except InputError:
         raise
-    except (OSError, KeyError, ValueError, TypeError, RuntimeError, OverflowError) as error:
-        raise InputError(f"this HDF5 file is damaged: {error!s:.200}") from None
-
-
-def _dataset_columns(found: dict[str, Any], dataset: str | None) -> Columns:
-    wanted = (dataset or "").strip("/")
-    chosen = {
-        name: item
-        for name, item in found.items()
-        if (not wanted or f"{name}/".startswith(f"{wanted}/")) and (item.size or 0) > 1
-    }
-    if any(item.external or item.is_virtual for item in chosen.values()):
-        raise InputError("its datasets are stored in other files, which are not read")
-    if len(chosen) == 1:
-        (item,) = chosen.values()
-        _check(item.shape, item.dtype)
-        return _array_columns(item[()])
-    if len({item.shape for item in chosen.values()}) != 1 or any(item.ndim != 1 for item in chosen.values()):
+    except Exception:  # each way of compressing has errors of its own
+        arrays = {}
+    if not arrays:
         raise InputError(
-            f'choose a dataset or a group, as in table = {{ file = "...", dataset = "..." }}. '
-            f"It has: {', '.join(found) or 'none':.300}."
+            "this is a spreadsheet, another zip archive or a damaged .npz file. Save the table as CSV."
         )
-    for item in chosen.values():
-        _check((len(chosen), len(item)), item.dtype)
+    return arrays
+
+
+def under(items: Mapping[str, Any], dataset: str | None) -> dict[str, Any]:
+    """Those of an archive's arrays that are, or lie in, this dataset or group."""
+    wanted = (dataset or "").strip("/")
+    return {name: item for name, item in items.items() if not wanted or f"{name}/".startswith(f"{wanted}/")}
+
+
+def archive_columns(items: Mapping[str, Any], dataset: str | None) -> Columns:
+    """The one table in an HDF5 or .npz file, or arrays of one length that are its columns."""
+    chosen = under(items, dataset)
+    if len(chosen) > 1:  # beside a table there may be text, parameters and other small things
+        chosen = {
+            name: item
+            for name, item in chosen.items()
+            if _holds_numbers(item.dtype) and max(item.shape or [0]) >= MIN_ROWS
+        }
+    tables = [item for item in chosen.values() if len(item.shape or ()) == 2 or item.dtype.names]
+    if len(chosen) == 1 or len(tables) == 1:
+        return array_columns((tables or list(chosen.values()))[0])
+    shapes = {item.shape for item in chosen.values()}
+    if tables or len(shapes) != 1 or len(*shapes) != 1 or len(chosen) > MAX_COLUMNS:
+        raise InputError(
+            'choose a dataset or a group, as in { file = "...", dataset = "..." }. '
+            f"It has: {', '.join(items) or 'none':.300}."
+        )
+    _check_size((len(chosen), *shapes.pop()), np.dtype(float))
     columns = [_complex(item[()]) for item in chosen.values()]
     names = [name.rpartition("/")[2] for name in chosen]
-    return Columns(len(columns), names, columns.__getitem__, ordered=False)
+    in_order = all(
+        name.startswith("arr_") for name in names
+    )  # as np.savez names what it is not given names for
+    return Columns(len(columns), () if in_order else names, columns.__getitem__, ordered=in_order)

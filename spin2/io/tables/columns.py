@@ -1,7 +1,6 @@
-"""Which columns of a table hold the place, the value and its imaginary part."""
+"""Which columns of a table hold the place or the time, and which the value."""
 
 import re
-import unicodedata
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -10,100 +9,165 @@ import numpy as np
 
 from spin2.arrays import Complex
 from spin2.errors import InputError
+from spin2.io.tables.names import Meaning, meaning, plain
 
-_ROLES = {
-    "place": r"r|rhat|hatr|x",
-    "imaginary": r"(im|imag|imaginary)(part)?(of)?(psi0?)?|psi0?(im|imag|imaginary|i)",
-    "real": r"(re|real)(part)?(of)?(psi0?)?|psi0?(re|real|r)?|values?",
-}
-_TIMES = r"[tuv]|(advanced|retarded)?time[tuv]?"
-_ADVANCED_TIME = {"rhat": "v = 1/(2 rhat)", "r": "v = -cot(pi r)"}
-_HOW = 'Choose them, as in table = { file = "...", columns = [1, 2] }, or [1, 2, 3] with an imaginary part.'
+MIN_ROWS, MAX_ROWS, MAX_COLUMNS = 6, 1_000_000, 1000
+_HOW = 'Choose them, as in { file = "...", columns = [1, 2] }, or [1, 2, 3] with an imaginary part.'
+_NOTHING = Meaning("")
+_FORMS = (("real", "imaginary"), ("real", "cross"), ("whole", "imaginary"), ("amplitude", "phase"))
 
 
 @dataclass(frozen=True)
 class Columns:
+    """A table from any source. `read(i)` gives column i, from 0, which only then must hold numbers."""
+
     count: int
     names: Sequence[str]  # none, or one for each
-    read: Callable[[int], Complex]  # a column that is not read need not hold numbers
-    place: Callable[[int], str] = lambda row: f"row {row + 1}"
+    read: Callable[[int], Complex]
+    place: Callable[[int], str] = lambda row: f"row {row + 1}"  # for messages
     ordered: bool = True  # whether the order of the columns is their author's
 
+    @property
+    def meanings(self) -> list[Meaning]:
+        return [meaning(name) or _NOTHING for name in self.names] or [_NOTHING] * self.count
 
-def _plain(name: str) -> str:
-    """Without case, typography, punctuation or a unit in square brackets."""
-    folded = unicodedata.normalize("NFKC", name[:200]).lower().replace("r\u0302", "rhat").replace("ψ", "psi")
-    return re.sub(r"\[.*?\]|^\d+:|[^a-z0-9]", "", folded)
-
-
-def role(name: str) -> str | None:
-    return next((role for role, pattern in _ROLES.items() if re.fullmatch(pattern, _plain(name))), None)
+    @property
+    def listing(self) -> str:
+        return f"{self.count} columns" + (f" ({', '.join(self.names):.200})" if self.names else "")
 
 
-def choose_columns(table: Columns, chosen: Any, coordinate: str | None) -> tuple[Complex, Complex]:
-    columns = _by_default(table) if chosen is None else _as_chosen(table, chosen)
-    named = _plain(table.names[columns[0]]).replace("hatr", "rhat") if table.names else ""
-    if chosen is None and {named, coordinate} == {"r", "rhat"}:
-        raise InputError(
-            f"its places are named {named}, but data in this gauge are functions of {coordinate} = 1 - "
-            f"{named}. If they are values of {coordinate}, rename the column, or choose it with `columns`."
-        )
-    if chosen is None and coordinate and re.fullmatch(_TIMES, named):
-        raise InputError(
-            f"its places are named {named}, but data are functions of {coordinate}, not of time: "
-            f"{_ADVANCED_TIME[coordinate]}. If they are values of {coordinate}, rename the column."
-        )
-    x, real, *imaginary = map(table.read, columns)
-    if imaginary and (real.imag.any() or imaginary[0].imag.any()):
-        raise InputError("a real and an imaginary part cannot be complex themselves")
-    with np.errstate(invalid="ignore"):
-        return x, real + 1j * imaginary[0] if imaginary else real
+def choose_columns(
+    table: Columns, field: str, coordinate: str | None, chosen: Any = None, polar: Any = None
+) -> tuple[Complex, Complex]:
+    """The places and the values of `field`: "psi0" against a `coordinate`, or a quantity against "time".
 
-
-def _listing(table: Columns) -> str:
-    return f" ({', '.join(table.names):.200})" if table.names else ""
-
-
-def _by_default(table: Columns) -> list[int]:
+    `chosen` names or numbers the columns, from 1. `polar` says whether two that hold the value are its
+    amplitude and phase; by default their names do.
+    """
     if table.count < 2:
-        raise InputError("it needs two columns or more: the place, and the value of psi0")
-    roles = [role(name) for name in table.names]
-    once = {name: roles.index(name) for name in _ROLES if roles.count(name) == 1}
-    others = [_plain(name) for name, found in zip(table.names, roles, strict=True) if found is None]
-    if {"place", "real"} <= set(once) and not any(re.match("im|.*(im|imag)$", name) for name in others):
-        if roles.count("imaginary") < 2:
-            return [once[name] for name in ("place", "real", "imaginary") if name in once]
-    elif any(re.search("psi[1-4]", name) for name in others):
-        raise InputError(f"a table gives psi0, and its columns{_listing(table)} name other fields. {_HOW}")
-    elif table.count == 2 and (roles[1:] == ["place"] or roles[:1] == ["real"]):
-        return [1, 0]
-    elif table.count == 2 and "imaginary" not in roles and (table.ordered or any(roles)):
-        return [0, 1]
-    elif roles == [None, "real", "imaginary"] or (table.count == 3 and not roles and not _counts_rows(table)):
-        return [0, 1, 2]
-    raise InputError(f"it is not clear which of its {table.count} columns{_listing(table)} to take. {_HOW}")
+        raise InputError(f"it needs two columns or more: the place or the time, and the value of {field}")
+    columns = _by_default(table, field, coordinate) if chosen is None else _as_chosen(table, chosen)
+    meanings = [table.meanings[column] for column in columns]
+    _check_place(meanings[0], table.names[columns[0]] if table.names else "", coordinate, chosen is not None)
+    x, first, *others = map(table.read, columns)
+    if not others:
+        if polar:
+            raise InputError("polar needs three columns: the place or the time, the amplitude and the phase")
+        return x, first
+    if first.imag.any() or others[0].imag.any():
+        raise InputError("the two parts of a value cannot be complex themselves")
+    if polar is None:
+        polar = meanings[2].part == "phase"
+        if not (meanings[1].part or meanings[2].part) and _looks_polar(first.real, others[0].real):
+            raise InputError(
+                "its values look like an amplitude and a phase. Say polar = true beside the file if they "
+                "are, and polar = false if they are a real and an imaginary part."
+            )
+    in_degrees = bool(table.names and re.search("deg|°", table.names[columns[2]].lower()))
+    with np.errstate(all="ignore"):
+        phase = np.radians(others[0].real) if in_degrees else others[0]
+        return x, first * np.exp(1j * phase) if polar else first + 1j * others[0]
 
 
-def _counts_rows(table: Columns) -> bool:
-    """Whether the first column may be a running number, and not the place."""
-    return bool((np.diff(table.read(0)) == 1).all())
+def _looks_polar(first: Any, second: Any) -> bool:
+    """A phase runs one way, for more than a turn."""
+    with np.errstate(all="ignore"):
+        return bool((first >= 0).all() and _is_monotonic(second) and np.ptp(second) > 2 * np.pi)
+
+
+def _is_monotonic(column: Complex) -> bool:
+    return bool((column.real[1:] > column.real[:-1]).all() or (column.real[1:] < column.real[:-1]).all())
+
+
+def _check_place(place: Meaning, name: str, coordinate: str | None, chosen: bool) -> None:
+    if place.part == "time" and coordinate in ("r", "rhat"):
+        raise InputError(
+            f"its column {name!r:.40} holds times, but `table` gives psi0 as a function of {coordinate}, not "
+            "of time. Give a wave in time under the key `strain`, `news` or `weyl`, as in "
+            f'strain = {{ file = "..." }}. If they are values of {coordinate}, rename the column.'
+        )
+    if place.part != "place" or place.field in ("", coordinate) or chosen or coordinate is None:
+        return
+    if coordinate == "time":
+        raise InputError(
+            f"its places are named {place.field}, and are not times. Give psi0 against {place.field} under "
+            "the key `table`. If they are times, rename the column, or choose it with `columns`."
+        )
+    raise InputError(
+        f"its places are named {place.field}, but data in this gauge are functions of {coordinate} = 1 - "
+        f"{place.field}. If they are values of {coordinate}, rename the column, or choose it with `columns`."
+    )
+
+
+def _by_default(table: Columns, field: str, coordinate: str | None) -> list[int]:
+    meanings = table.meanings
+    kinds = ("time", "place") if coordinate == "time" else ("place", "time")
+    places = [i for kind in kinds for i, one in enumerate(meanings) if one.part == kind]
+    if coordinate != "time" and places and meanings[places[0]].part == "time":
+        _check_place(meanings[places[0]], table.names[places[0]], coordinate, False)
+    places.sort(key=lambda i: meanings[i] != Meaning("place", coordinate or ""))
+    values = _named_values(table, field)
+    rest = [i for i in range(table.count) if i not in values and not _is_index(table, i)]
+    if values and places:
+        return [places[0], *values]
+    if values and len(rest) == 1 and not meanings[rest[0]].part:
+        return [*rest, *values]
+    parts = [meanings[i].part for i in rest]
+    if not values and len(rest) == 2 and "imaginary" not in parts and (table.ordered or places):
+        return rest[::-1] if places == rest[1:] else rest
+    unnamed = not any(plain(table.names[i]).strip("0123456789") for i in rest[1:]) if table.names else True
+    three = not values and len(rest) == 3 and unnamed and table.ordered
+    if three and not (_counts_rows(table, rest[0]) and _is_monotonic(table.read(rest[1]))):
+        return rest
+    raise InputError(f"it is not clear which of its {table.listing} to take. {_HOW}")
+
+
+def _named_values(table: Columns, field: str) -> list[int]:
+    """The one or two columns whose names say that they hold the field; none if the names do not tell."""
+    meanings = [one if one.part not in ("place", "time") else _NOTHING for one in table.meanings]
+    unknown = [plain(name) for name, one in zip(table.names, table.meanings, strict=False) if not one.part]
+    others = sorted({one.field for one in meanings} - {"", field})
+    if others and not any(one.field == field for one in meanings):
+        raise InputError(f"it is to give {field}, and its {table.listing} name other fields. {_HOW}")
+    for fields in ((field,), ("",)) if others else ((field, ""),):
+        parts = [one.part if one.field in fields else "" for one in meanings]
+        for form in _FORMS:
+            if all(parts.count(part) == 1 for part in form):
+                return [parts.index(part) for part in form]
+        halves = {"imaginary", "cross", "phase"} & set(parts) or any(
+            re.match("im|.*(im|imag)$", name) for name in unknown
+        )
+        if not halves and parts.count("real") + parts.count("whole") == 1:
+            return [parts.index("real" if "real" in parts else "whole")]
+        if any(parts):
+            break
+    return []
+
+
+def _is_index(table: Columns, column: int) -> bool:
+    """Whether this is the running number that pandas or R writes, under no name, before the rest."""
+    nameless = bool(table.names) and plain(table.names[0]) in ("", "unnamed0", "index", "no", "nr", "id")
+    return column == 0 and table.count > 2 and nameless and _counts_rows(table, 0)
+
+
+def _counts_rows(table: Columns, column: int) -> bool:
+    numbers = table.read(column)
+    return bool((numbers == numbers[:1] + np.arange(len(numbers))).all())
 
 
 def _as_chosen(table: Columns, chosen: Any) -> list[int]:
     if not isinstance(chosen, list | tuple) or len(chosen) not in (2, 3):
         raise InputError("columns must be a list of the place, the value and perhaps its imaginary part")
-    found = []
+    columns = []
     for column in chosen:
         if isinstance(column, str):
             matches = [i for i, name in enumerate(table.names) if name == column]
-            matches = matches or [i for i, name in enumerate(table.names) if _plain(name) == _plain(column)]
+            matches = matches or [i for i, name in enumerate(table.names) if plain(name) == plain(column)]
         else:
             matches = [i for i in range(table.count) if i + 1 == column and not isinstance(column, bool)]
         if len(matches) != 1:
-            raise InputError(
-                f"{column!r:.40} is not one of its {table.count} columns{_listing(table)}, which count from 1"
-            )
-        found += matches
-    if len(set(found)) < len(found):
+            raise InputError(f"{column!r:.40} is not one of its {table.listing}, which count from 1")
+        columns += matches
+    if len(set(columns)) < len(columns):
         raise InputError("columns names one column twice")
-    return found
+    return columns

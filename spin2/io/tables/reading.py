@@ -1,22 +1,23 @@
-"""A table of samples, from a text file, a .npy file or an HDF5 file."""
+"""The samples of one table: checked, ascending, and with restarts joined."""
 
-import io
 import os
 from collections.abc import Callable, Sequence
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from spin2.arrays import Complex, Real
 from spin2.errors import InputError
-from spin2.io.tables.binary import MAX_ROWS, hdf5_columns, npy_columns
-from spin2.io.tables.columns import Columns, choose_columns
-from spin2.io.tables.text import text_columns
-from spin2.io.text import decode_text, read_bytes
+from spin2.io.tables.binary import object_columns
+from spin2.io.tables.columns import MAX_ROWS, MIN_ROWS, choose_columns
+from spin2.io.tables.files import one_table, open_tables, split_dataset
+from spin2.values import flag
 
-MIN_ROWS = 6
-MAX_TEXT_BYTES = 32 * 2**20
-_HDF5, _NPY, _ZIP = b"\x89HDF\r\n\x1a\n", b"\x93NUMPY", b"PK\x03\x04"
+MAX_PLACES = 100_000  # of a table of psi0, each of whose samples ends a cell
+LARGEST_GAP = 10  # between two restart segments, in steps
+
+Samples = tuple[Real, Complex]  # the places or times, ascending, and the values
 
 
 def read_table(
@@ -25,60 +26,88 @@ def read_table(
     dataset: str | None = None,
     decimal: str | None = None,
     coordinate: str | None = None,
-) -> tuple[Real, Complex]:
-    """The places, ascending, and the values. The format is told from the content.
+    polar: bool | None = None,
+) -> Samples:
+    """psi0 from a file, against the `coordinate` "r" or "rhat", which a header must not contradict.
 
-    `columns` names or numbers, from 1, those of the place, the value and perhaps its imaginary part.
-    Without them, a header must not contradict the `coordinate` that is expected, "r" or "rhat".
+    `columns` names or numbers, from 1, those of the place, the value and perhaps its imaginary part, or
+    with `polar` its amplitude and phase.
     """
-    content = read_bytes(path)
-    text = None if _is_binary(content) else _decoded(content, path)
-    try:
-        found = _columns(content, text, dataset, decimal)
-        return ordered_samples(*choose_columns(found, columns, coordinate), found.place)
-    except InputError as error:
-        raise InputError(f"{path}: {error}") from None
+    file, dataset = split_dataset(Path(path), dataset)
+    with open_tables(file, decimal) as content:
+        table, polar = one_table(content, dataset), None if polar is None else flag("polar", polar)
+        return ordered_samples(*choose_columns(table, "psi0", coordinate, columns, polar), table.place)
 
 
-def _is_hdf5(content: bytes) -> bool:
-    return any(content.startswith(_HDF5, offset) for offset in (0, 512, 1024, 2048))  # after a user block
+def object_table(given: Any, coordinate: str) -> Samples:
+    """psi0 from arrays or a pandas object, as `read_table` gives it from a file."""
+    table = object_columns(given)
+    return ordered_samples(*choose_columns(table, "psi0", coordinate), lambda row: f"sample {row + 1}")
 
 
-def _is_binary(content: bytes) -> bool:
-    return _is_hdf5(content) or content.startswith((_NPY, _ZIP))
-
-
-def _decoded(content: bytes, path: object) -> str:
-    if len(content) > MAX_TEXT_BYTES:
-        raise InputError(f"{path} is larger than the limit of {MAX_TEXT_BYTES // 2**20} MiB for a text table")
-    return decode_text(content, path)
-
-
-def _columns(content: bytes, text: str | None, dataset: Any, decimal: Any) -> Columns:
-    if decimal not in (None, ".", ","):
-        raise InputError(f'decimal must be "." or ",", not {decimal!r:.40}')
-    if dataset is not None and not (isinstance(dataset, str) and _is_hdf5(content)):
-        raise InputError("dataset is the name of a dataset in an HDF5 file")
-    if text is not None:
-        return text_columns(text, decimal)
-    if content.startswith(_ZIP):
-        raise InputError("this is a spreadsheet or another zip archive. Save the table as CSV, .npy or HDF5.")
-    return hdf5_columns(io.BytesIO(content), dataset) if _is_hdf5(content) else npy_columns(content)
-
-
-def ordered_samples(x: Complex, values: Complex, place: Callable[[int], str]) -> tuple[Real, Complex]:
-    """Checked, and ascending. `place` says where a row stands."""
-    if not MIN_ROWS <= len(x) <= MAX_ROWS:
-        raise InputError(
-            f"a table needs between {MIN_ROWS} and {MAX_ROWS:,} samples, and this has {len(x):,}"
-        )
+def ordered_samples(
+    x: Complex, values: Complex, place: Callable[[int], str], limits: tuple[int, int] = (MIN_ROWS, MAX_PLACES)
+) -> Samples:
+    """Where a restart goes back over earlier rows, the later ones win. `place` says where a row stands."""
+    check_count(len(x), limits)
     for row in np.flatnonzero(~(np.isfinite(x) & np.isfinite(values)) | (x.imag != 0))[:1]:
         raise InputError(f"{place(row)}: a place must be real, and places and values finite")
-    directions = np.where(x.real[1:] > x.real[:-1], 1, -1) * (x.real[1:] != x.real[:-1])
+    x = x.real
+    directions = np.where(x[1:] > x[:-1], 1, -1) * (x[1:] != x[:-1])
     sense = 1 if directions.sum() >= 0 else -1
-    for row in np.flatnonzero(directions != sense)[:1] + 1:
-        fault = "turns back" if directions[row - 1] else "is given twice"
+    starts = np.flatnonzero(directions != sense) + 1
+    kept, *segments = np.split(np.arange(len(x)), starts)
+    for rows in segments:
+        if not _is_restart(sense * x, values, kept, rows):
+            fault = "turns back" if directions[rows[0] - 1] else "is given twice"
+            raise InputError(
+                f"{place(rows[0])}: the place {x[rows[0]]:.15g} {fault}. Places must rise, or fall, "
+                "throughout, but for a restart, which goes over the last rows again."
+            )
+        kept = _overlaid(sense * x, kept, rows)
+    check_count(len(kept), limits)
+    return np.array(x[kept[::sense]], float), np.array(values[kept[::sense]], complex)
+
+
+def check_count(count: int, limits: tuple[int, int] = (MIN_ROWS, MAX_ROWS)) -> None:
+    """Refuse a table too short for a spline, or too long."""
+    if not limits[0] <= count <= limits[1]:
         raise InputError(
-            f"{place(row)}: the place {x[row].real:.15g} {fault}. Places must rise, or fall, throughout."
+            f"a table needs between {limits[0]} and {limits[1]:,} samples, and this has {count:,}"
         )
-    return np.ascontiguousarray(x.real[::sense], float), np.ascontiguousarray(values[::sense], complex)
+
+
+def _is_restart(x: Real, values: Complex, earlier: Any, later: Any) -> bool:
+    """A mistyped place is out of line alone, and a second table starts over with other values."""
+    repeated = earlier[np.searchsorted(x[earlier], x[later[0]]) :]
+    if len(repeated) > 1 and len(later) > 1 and x[later[1]] <= x[earlier[-1]] and x[later[0]] > x[earlier[0]]:
+        return True
+    old, new = repeated[: len(later)], later[: len(repeated)]
+    with np.errstate(all="ignore"):
+        agree = np.abs(values[old] - values[new]) <= 1e-6 * np.abs(values[earlier]).max()
+    return bool((x[old] == x[new]).all() and agree.all())
+
+
+def _overlaid(x: Real, earlier: Any, later: Any) -> Any:
+    """The rows of `later`, between those of `earlier` that lie clear of them. Both ascend in x."""
+    margins = np.diff(x[later])[[0, -1]] / 4 if len(later) > 1 else (0, 0)
+    before, after = x[earlier] < x[later[0]] - margins[0], x[earlier] > x[later[-1]] + margins[1]
+    return np.concatenate([earlier[before], later, earlier[after]])
+
+
+def join_segments(segments: Sequence[Samples]) -> Samples:
+    """One series from restart segments. Where they overlap, the later in the list wins."""
+    x, values = (np.concatenate(part) for part in zip(*segments, strict=True))
+    ends = np.cumsum([len(times) for times, _ in segments])
+    kept, *others = np.split(np.arange(len(x)), ends[:-1])
+    for rows in others:
+        kept = _overlaid(x, kept, rows)
+    check_count(len(kept))
+    steps = np.diff(x[kept])
+    for join in np.flatnonzero(np.diff(np.searchsorted(ends, kept, side="right"))):
+        if steps[join] > LARGEST_GAP * np.median(steps[max(join - 5, 0) : join + 6]):
+            raise InputError(
+                f"the segments leave out the times from {x[kept[join]]:.9g} to {x[kept[join + 1]]:.9g}: "
+                "is a file missing?"
+            )
+    return x[kept], values[kept]

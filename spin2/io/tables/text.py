@@ -3,22 +3,19 @@
 import csv
 import re
 from collections.abc import Sequence
+from contextlib import suppress
+from functools import cache
 
 import numpy as np
 
 from spin2.arrays import Complex
 from spin2.errors import InputError
-from spin2.io.tables.binary import MAX_COLUMNS, MAX_ROWS
-from spin2.io.tables.columns import Columns, role
+from spin2.formula.signs import plain_signs
+from spin2.io.tables.columns import MAX_COLUMNS, MAX_ROWS, Columns
+from spin2.io.tables.names import meaning
 
-MAX_LINE = 10_000  # characters
-_TYPOGRAPHY = str.maketrans(
-    dict.fromkeys("−‐‑‒–—", "-")
-    | dict.fromkeys("\u00a0\u2007\u2009\u202f\u3000", " ")
-    | dict.fromkeys("“”„", '"')
-    | dict.fromkeys("\u200b\u2060")
-    | {chr(0xFEE0 + code): chr(code) for code in range(0x21, 0x7F)}  # full-width forms
-)
+MAX_LINE = 30_000  # characters
+_FULL_WIDTH = {0xFEE0 + code: code for code in range(0x21, 0x7F)}
 _SIGN = r"#(?!N/A|[A-Z/0]+[!?]|#+[,;\t])|//|!"  # a spreadsheet's #N/A or #DIV/0! is no comment
 _COMMENT = re.compile(rf'^"?\s*(?:{_SIGN}|%|```)|(?<=[\s\d])(?<!/0)(?:{_SIGN}|(?<=\s)%(?=\s*[^\s,;|]))')
 _DIGITS = r"(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)"
@@ -26,6 +23,10 @@ _UNSIGNED = rf"(?:{_DIGITS}(?:e[-+]?[0-9]+)?|nan|inf(?:inity)?)"
 _NUMBER = re.compile(rf"[-+]?{_UNSIGNED}(?:j|[-+]{_UNSIGNED}j)?")
 _FORTRAN = re.compile(r"([-+]?[0-9]*\.[0-9]+)([-+][0-9]{3})")  # it drops the letter from a long exponent
 _STARTS_ROW = re.compile(r"""[\s"'(|;,]*[-+]?[.,]?[0-9]""")
+_SPACED = re.compile(
+    r"(?<=[\d.]) +([-+]) +(?:([-+]?[\d.][\d.,eEdD*^+-]*?) *\*? *[ijI]\b|[ijI] *\* *([\d.][^\s,;|]*))"
+)
+_DECLARED = re.compile(r"\s*(?:\[(\d+)\]|col(?:umn)?\.? *(\d+))\s*[=:]\s*(\S.*)", re.I)  # one line a column
 _WORD = re.compile(r"[^\W\d_]{2}")
 
 Line = tuple[int, str]
@@ -46,7 +47,11 @@ def text_columns(text: str, decimal: str | None) -> Columns:
             )
     comma = decimal == "," if decimal else _has_decimal_comma(rows)
 
+    @cache
     def read(column: int) -> Complex:
+        if not comma and "_" not in "".join(texts := [cells[column] for _, cells in rows]):
+            with suppress(ValueError):
+                return np.array([*map(float, texts)], complex)
         values = [_number(cells[column], comma) for _, cells in rows]
         if None in values:
             number, cells = rows[values.index(None)]
@@ -56,8 +61,10 @@ def text_columns(text: str, decimal: str | None) -> Columns:
             raise InputError(f"line {number}, column {column + 1}: {cause}")
         return np.array(values, complex)
 
-    remarks = [_cells(line, separator) for number, line in comments if number < rows[0][0]]
-    names = _header([cells for _, cells in above], remarks, count)
+    remarks = [line for number, line in comments if number < rows[0][0]]
+    names = _declared(remarks, count) or _header(
+        [cells for _, cells in above], [_cells(line, separator) for line in remarks], count
+    )
     return Columns(count, names, read, lambda row: f"line {rows[row][0]}")
 
 
@@ -66,28 +73,50 @@ def _split_at_data(rows: list[Row], separator: str | None) -> tuple[list[Row], l
     first = next((i for i, (_, cells) in enumerate(rows) if _is_data(cells)), None)
     if first is None:
         raise InputError("it has no rows with two numbers or more")
+    if _numbers_columns(rows[first : first + 3]):
+        return rows[: first + 1], rows[first + 1 :]
     (number, cells), before = rows[first], rows[first - 1][1] if first else []
     if len(cells) > MAX_COLUMNS:
         raise InputError(f"line {number} has more than {MAX_COLUMNS} columns. A sample is a row.")
-    if len(before) > len(cells) and all(map(role, before)):
+    if len(before) > len(cells) and all(map(meaning, before)):
         raise InputError(f"line {number} has no value for the column {before[-1]!r:.40}")
     # A row like the samples with a number in it is a damaged one of them, which must not pass for a title.
     numeric = any(_number(cell, "," in cell) is not None for cell in before)
-    first -= bool(separator and numeric and len(before) == len(cells) and not any(map(role, before)))
+    first -= bool(separator and numeric and len(before) == len(cells) and not any(map(meaning, before)))
     return rows[:first], rows[first:]
+
+
+def _numbers_columns(rows: list[Row]) -> bool:
+    """Whether the first of three rows is pandas' header 0,1,2. A sample like it would lead on to the next."""
+    header = rows[0][1][not rows[0][1][0] :]
+    if len(rows) < 3 or header != [*map(str, range(len(header)))]:
+        return False
+    try:
+        top, second, third = np.array(
+            [[_number(cell, "," in cell) for cell in row] for _, row in rows], complex
+        )
+    except ValueError:
+        return False
+    with np.errstate(all="ignore"):
+        step, following = second - top, third - second
+        leads_on = (abs(step - following) <= np.maximum(3 * abs(following), 0.1))[1:].all()
+        return not (leads_on and 0.1 < (step[0] / following[0]).real < 10)
 
 
 def _lines(text: str) -> tuple[list[Line], list[Line]]:
     """Those with content, and the comments, each with its number."""
-    if text.count("\n") > 3 * MAX_ROWS:
+    if text.count("\n") > 2 * MAX_ROWS:
         raise InputError(f"it has more lines than the limit of {MAX_ROWS:,} samples allows")
     lines, comments = [], []
-    for number, whole in enumerate(text.translate(_TYPOGRAPHY).split("\n"), 1):
+    text = plain_signs(text).translate(_FULL_WIDTH)
+    if text.lstrip().startswith("{{"):  # a list of Mathematica's
+        text = re.sub(r"\}\s*,\s*\{", "\n", re.sub(r"\\?\n", "", text)).strip("{} ")
+    for number, whole in enumerate(text.split("\n"), 1):
         if len(whole) > MAX_LINE:
             raise InputError(f"line {number} has more than {MAX_LINE:,} characters. A sample is a row.")
         line, *comment = _COMMENT.split(whole.strip(" "), maxsplit=1)
         if line.strip(" \t\f,;|\"'-=+:"):  # not blank, and not a rule
-            lines.append((number, line))
+            lines.append((number, _SPACED.sub(r"\1\2\3j", line)))
         elif comment:
             comments.append((number, comment[0]))
     return lines, comments
@@ -125,19 +154,20 @@ def _number(cell: str, comma: bool) -> complex | None:
     if comma and "." in cell:
         return None
     text = cell.lower().replace(",", "." if comma else ",").replace("d", "e")
+    text = re.sub(r"(?<=[\d.])`[\d.]*", "", text).replace("*^", "e")  # as Mathematica writes numbers
     if text.startswith("(") and text.endswith("j)"):  # other brackets may mean a negative number
         text = text[1:-1]
     if text.endswith(("i", "j")):
         text = re.sub(r" *([-+]) *", r"\1", text[:-1].rstrip("* ")).replace("+-", "-") + "j"
     if _NUMBER.fullmatch(text):
         return complex(text)
-    return complex("e".join(found.groups())) if (found := _FORTRAN.fullmatch(text)) else None
+    return complex("e".join(parts.groups())) if (parts := _FORTRAN.fullmatch(text)) else None
 
 
 def _is_data(cells: Sequence[str]) -> bool:
     numbers = [_number(cell, "," in cell) is not None for cell in cells]
     words = sum(bool(_WORD.search(cell)) and not number for cell, number in zip(cells, numbers, strict=True))
-    if len(cells) < 2 or any(role(cell) for cell in cells):
+    if len(cells) < 2 or any(meaning(cell) for cell in cells):
         return False
     return sum(numbers) > max(1, words) or (any(numbers) and not words) or (numbers[0] and len(cells) == 2)
 
@@ -148,13 +178,19 @@ def _has_decimal_comma(rows: Sequence[Row]) -> bool:
     return sum("," in cell for cell in cells) > sum("." in cell for cell in cells)
 
 
+def _declared(remarks: list[str], count: int) -> list[str]:
+    """The names in comments such as `[1] = time`, if every column has one."""
+    names = {int(hit[1] or hit[2]): hit[3].strip() for hit in map(_DECLARED.fullmatch, remarks) if hit}
+    return [names[key] for key in sorted(names)] if len(names) == count else []
+
+
 def _header(titles: list[list[str]], remarks: list[list[str]], count: int) -> list[str]:
     """The nearest line above the numbers that names a known column, or else the last that is no comment."""
     lines = [*titles[::-1], *remarks[::-1]]
     split = [
-        re.split(r"[\s,;]+", re.sub(r"\[.*?\]|^\s*columns?\s*:", "", " ".join(cells), flags=re.I).strip())
+        re.split(r"[\s,;]+(?![\s\[(])", re.sub(r"(?i)^\s*columns?\s*:", "", " ".join(cells)).strip())
         for cells in lines
     ]
     fitting = [cells for pair in zip(lines, split, strict=True) for cells in pair if len(cells) == count]
-    known = [cells for cells in fitting if any(map(role, cells))]
+    known = [cells for cells in fitting if any(map(meaning, cells))]
     return known[0] if known else titles[-1] if titles and len(titles[-1]) == count else []
