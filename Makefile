@@ -7,9 +7,9 @@ TEST := .venv-test/bin
 run: .venv/installed
 	$(RUN)/python build.py --gauge diagonal
 	mkdir -p out
-	$(RUN)/spin2 evolve examples/reflected-wave.toml -o out/reflected-wave.h5
+	$(RUN)/spin2 evolve examples/paper/reflected-wave.toml -o out/reflected-wave.h5
 	$(RUN)/spin2 plot out/reflected-wave.h5 -o out/reflected-wave.png
-	$(RUN)/spin2 evolve examples/whole-spacetime.toml -o out/whole-spacetime.h5
+	$(RUN)/spin2 evolve examples/flat/whole-spacetime.toml -o out/whole-spacetime.h5
 	$(RUN)/spin2 plot out/whole-spacetime.h5 --kind crossing -o out/whole-spacetime.png
 
 test: .venv-test/installed

@@ -19,7 +19,7 @@ def example():
     """Reads the keys of a run file in examples/, without those that choose a method."""
 
     def read(name):
-        keys = tomllib.loads((ROOT / "examples" / f"{name}.toml").read_text())
+        keys = tomllib.loads(next((ROOT / "examples").glob(f"*/{name}.toml")).read_text())
         return {key: value for key, value in keys.items() if key not in ("method", "points", "tolerance")}
 
     return read

@@ -8,11 +8,15 @@ import pytest
 import spin2
 from spin2.run.plan import plan_data
 
-EXAMPLES = Path(__file__).parents[2] / "examples"
+EXAMPLES = Path(__file__).parents[2] / "examples" / "paper"
 KINDS = {"two": "regular", "three": "vanishing", "five": "compact"}
 
 
-@pytest.mark.parametrize("path", sorted(EXAMPLES.glob("*.toml")), ids=lambda path: path.stem)
+@pytest.mark.parametrize(
+    "path",
+    sorted([*EXAMPLES.glob("*.toml"), *EXAMPLES.parent.glob("flat/*.toml")]),
+    ids=lambda path: path.stem,
+)
 def test_every_example_has_regular_data(path):
     if "l_max" in path.read_text():
         pytest.importorskip("ducc0")

@@ -132,7 +132,7 @@ def test_mpi4py_without_its_library_is_one_message(error, tmp_path):
 def test_workers_need_not_see_the_work_folder(tmp_path, reference):
     away = tmp_path / "another machine"
     with Altering(
-        lambda task: replace(task, session=Session(away), piece=away / task.partial_result.name)
+        lambda task: replace(task, session=Session(away), partial_result=away / task.partial_result.name)
     ) as executor:
         assert_same_bits(spin2.run_evolution(MANY, executor=executor), reference)
     assert not away.exists()
