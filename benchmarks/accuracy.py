@@ -13,9 +13,9 @@ import numpy as np
 import spin2
 from spin2.arrays import Complex, Real
 from spin2.codegen.kernel import load_kernel
-from spin2.derive.gauge import as_gauge
 from spin2.evolve.driver import evolve_modes
 from spin2.evolve.problem import ModeData, Settings
+from spin2.gauge_files import as_gauge
 
 ROOT = Path(__file__).parents[1]
 sys.path.append(str(ROOT / "tests"))

@@ -18,10 +18,10 @@ from spin2.cache import PACKAGE
 from spin2.codegen.hoist import rk4_stage
 from spin2.codegen.kernel import kernel_from_source, load_kernel
 from spin2.derive.admissible import read_gauge
-from spin2.derive.gauge import NAMED
 from spin2.evolve.fd import explicit
 from spin2.evolve.fd.operators import Closures
 from spin2.evolve.fd.segments import GaugeGrid, Steps
+from spin2.gauge_files import as_gauge
 
 PEERS = {"coffee": "peer_coffee", "numpy": "problem", "numba": "peer_numba", "devito": "peer_devito"}
 STEPS = {201: 200, 2001: 2000, 20001: 2000, 200001: 256}
@@ -93,7 +93,7 @@ def rk4() -> dict[str, dict[str, float]]:
 
 def operations() -> int:
     """The additions, multiplications and divisions that our loop does for each point and step."""
-    stage = rk4_stage(read_gauge(NAMED["diagonal"]))
+    stage = rk4_stage(read_gauge(as_gauge("diagonal")))
     shared, rest = sp.cse([*stage.rates, *stage.scales])
     counts = sp.count_ops([value for _, value in shared] + rest, visual=True).as_coefficients_dict()
     equations = sum(count for kind, count in counts.items() if kind.name != "NEG")

@@ -1,118 +1,132 @@
-"""The equations of a gauge, for people to read."""
+"""Linear equations as text and as LaTeX, laid out as in a paper."""
 
-from collections.abc import Callable
+from collections.abc import Iterable
+from typing import Any
 
 import sympy as sp
+from sympy.core.function import AppliedUndef
+from sympy.printing.latex import LatexPrinter
+from sympy.printing.str import StrPrinter
 
-from spin2.derive.admissible import read_gauge
-from spin2.derive.families import family_named, family_names
-from spin2.derive.families.family import Chart
-from spin2.derive.gauge import Gauge, as_gauge
-from spin2.derive.scri.transport import past_transport
-from spin2.derive.symbols import f, kappa, r, t
-from spin2.derive.system.bianchi import spin2_system, terms
-from spin2.derive.system.harmonics import ladder_values
-from spin2.errors import InputError
-
-Sum = list[tuple[sp.Expr, str]]  # coefficients, each with the name of what it multiplies
-Equation = tuple[Sum, Sum]
-
-_TEXT_NAMES = {kappa.diff(r): "kappa'", kappa: "kappa", f.diff(t): "f'", f: "f"}
-_LATEX_NAMES = {kappa.diff(r): r"{\kappa'}", kappa: r"\kappa", f.diff(t): r"\dot{f}", f: "f"}
-_UNKNOWNS = {
-    "text": {"t": "d_t psi_{}", "r": "d_r psi_{}", "": "psi_{}", "scri": "d psi_{} / dr"},
-    "latex": {
-        "t": r"\partial_t \psi_{}",
-        "r": r"\partial_r \psi_{}",
-        "": r"\psi_{}",
-        "scri": r"\frac{{d \psi_{}}}{{d r}}",
-    },
-}
+from spin2.derive.readable import length, product, signed_factors
+from spin2.derive.symbols import f, kappa, r, rhat, t
 
 
-def format_equations(gauge: Gauge | str, style: str = "text") -> str:
-    """The equations of a gauge or, given the name of a family, of that family with kappa and f general."""
-    if style not in _UNKNOWNS:
-        raise InputError(f"the format must be 'text' or 'latex', not {style!r}")
-    chart = Chart(family_named(str(gauge))) if gauge in family_names() else read_gauge(as_gauge(gauge))
-    show = _printer(style)
-    definitions = {kappa: chart.kappa, chart.family.clock: chart.specialise(chart.family.clock)}
-    definitions = {name: value for name, value in definitions.items() if name != value} | ladder_values()
-    sections = {"Definitions": [(show(name), show(value)) for name, value in definitions.items()]}
-    for title, equations in _equations(chart, _UNKNOWNS[style]).items():
-        sections[title] = [(_sum(left, style), _sum(right, style)) for left, right in equations]
-    layout = _latex_section if style == "latex" else _text_section
-    return "\n\n".join(layout(title, lines) for title, lines in sections.items())
+class _ByHand:
+    """What both printers share. A sum begins with a positive term, and with its simplest: 1 - t."""
+
+    def _as_ordered_terms(self, total: sp.Add, order: Any = None) -> list[sp.Expr]:
+        def rank(term: sp.Expr) -> tuple[Any, ...]:
+            late = term.is_number != total.has(r, rhat, t)  # but l + 1
+            return term.could_extract_minus_sign(), late, length(term), term.sort_key()
+
+        return sorted(total.args, key=rank)
 
 
-def _equations(chart: Chart, names: dict[str, str]) -> dict[str, list[Equation]]:
-    system = spin2_system(chart.family)
+class _Text(_ByHand, StrPrinter):
+    def _print_Function(self, function: sp.Function) -> str:
+        return function.name if isinstance(function, AppliedUndef) else super()._print_Function(function)
 
-    def named(coefficients: tuple[sp.Expr, ...], kind: str, sign: int = 1) -> Sum:
-        return [
-            (_neat(sign * chart.specialise(c)), names[kind].format(k))
-            for k, c in enumerate(coefficients)
-            if c
-        ]
+    def _print_Derivative(self, slope: sp.Derivative) -> str:
+        name = self._print(slope.expr)
+        if slope.expr in (kappa, f):
+            return name + "'" * slope.derivative_count
+        if len(slope.expr.args) == slope.derivative_count == 1:
+            return f"d {name} / d{slope.variables[0]}"
+        return "".join(f"d_{x} " for x in slope.variables) + name
 
-    transport = [
-        (
-            [(sp.S.One, names["scri"].format(k))],
-            [
-                (_neat(chart.specialise(c)), names[""].format(j))
-                for c, j in ((ode.diagonal, k), (ode.source, k - 1))
-            ],
-        )
-        for k, ode in past_transport(system.components).items()
-    ]
-    return {
-        "Evolution equations": [
-            (named(e.dt, "t"), named(e.dr, "r", -1) + named(e.value, "", -1))
-            for e in map(terms, system.evolution)
-        ],
-        "Constraints": [(named(e.dr, "r"), named(e.value, "", -1)) for e in map(terms, system.constraints)],
-        "Transport along past scri": transport,
-    }
+    def doprint(self, expression: sp.Basic) -> str:
+        return super().doprint(expression).replace("**", "^")
+
+    def bracket(self, text: str, square: bool = False) -> str:
+        return f"[{text}]" if square else f"({text})"
 
 
-def _neat(coefficient: sp.Expr) -> sp.Expr:
-    """The shortest of a few forms: factored, term by term, and in the half angle."""
-    factored = sp.factor(coefficient)
-    forms = [factored, sp.collect(sp.expand(factored), [t, kappa.diff(r)], sp.factor)]
-    if factored.has(sp.sin, sp.cos) and not factored.has(kappa) and sp.count_ops(factored) < 40:
-        halves = sp.expand_trig(factored.subs(r, 2 * r / sp.pi))
-        forms.append(sp.factor(halves).subs(r, sp.pi * r / 2))
-    return min(forms, key=sp.count_ops)
+class _Latex(_ByHand, LatexPrinter):
+    def _print_Function(self, function: sp.Function, exp: str | None = None) -> str:
+        if not isinstance(function, AppliedUndef):
+            return super()._print_Function(function, exp)
+        return self._print(sp.Symbol(function.name)) + (f"^{{{exp}}}" if exp else "")
+
+    def _print_Derivative(self, slope: sp.Derivative) -> str:
+        name, count = self._print(slope.expr), slope.derivative_count
+        if slope.expr == kappa:
+            return "{" + name + "'" * count + "}"
+        if slope.expr == f:
+            return rf"\{'d' * count}ot{{f}}"
+        if len(slope.expr.args) == count == 1:
+            return rf"\frac{{d {name}}}{{d {self._print(slope.variables[0])}}}"
+        return "".join(rf"\partial_{{{self._print(x)}}} " for x in slope.variables) + name
+
+    def bracket(self, text: str, square: bool = False) -> str:
+        return text if square else rf"\left({text}\right)"
 
 
-def _printer(style: str) -> Callable[[sp.Expr], str]:
-    if style == "latex":
-        symbols = {old: sp.Symbol(new) for old, new in _LATEX_NAMES.items()}
-        verbatim = {symbol: symbol.name for symbol in symbols.values()}
-        return lambda e: sp.latex(e.xreplace(symbols), symbol_names=verbatim)
-    symbols = {old: sp.Symbol(new) for old, new in _TEXT_NAMES.items()}
-    return lambda e: sp.sstr(e.xreplace(symbols)).replace("**", "^")
+_PRINTERS = {"text": _Text(), "latex": _Latex()}
+STYLES = tuple(_PRINTERS)
 
 
-def _sum(parts: Sum, style: str) -> str:
-    show, text = _printer(style), ""
-    opening, closing = (r"\left(", r"\right)") if style == "latex" else ("(", ")")
-    for coefficient, name in parts:
-        if coefficient == 0:
-            continue
-        negative = coefficient.could_extract_minus_sign() and not coefficient.is_Add
-        size = -coefficient if negative else coefficient
-        factor = f"{opening}{show(size)}{closing}" if size.is_Add else show(size)
-        if style == "text" and "/" in factor and not size.is_Add:
-            factor = f"[{factor}]"
-        text += (" - " if negative else " + ") + (name if size == 1 else f"{factor} {name}")
-    return text.removeprefix(" + ").strip() or "0"
+def _with_rhat(expression: sp.Expr) -> sp.Expr:
+    """Each polynomial in r is written in rhat = 1 - r where that is shorter."""
+    polynomials = [s for s in expression.atoms(sp.Add) if s.free_symbols == {r} and s.is_polynomial(r)]
+    other = {old: sp.expand(old.subs(r, 1 - rhat)) for old in polynomials}
+    return expression.xreplace({old: new for old, new in other.items() if length(new) < length(old)})
 
 
-def _text_section(title: str, lines: list[tuple[str, str]]) -> str:
-    return "\n".join([title, *(f"  {left} = {right}" for left, right in lines)])
+def _split(term: sp.Expr) -> tuple[sp.Expr, sp.Expr, sp.Expr]:
+    """A number, the rest of the coefficient, and the field or its derivative; or 1, if there is none."""
+    fields = term.atoms(AppliedUndef) - {kappa, f}
+    number, rest = signed_factors(term)
+    return number, *(rest.as_independent(*fields, as_Add=False) if fields else (rest, sp.S.One))
 
 
-def _latex_section(title: str, lines: list[tuple[str, str]]) -> str:
-    body = " \\\\\n".join(f"  {left} &= {right}" for left, right in lines)
-    return f"% {title}\n\\begin{{align*}}\n{body}\n\\end{{align*}}"
+def _side(side: sp.Expr, style: str, use_rhat: bool) -> str:
+    """Derivatives lead, and the fields follow by their names. A function that all share is taken out."""
+    printer = _PRINTERS[style]
+
+    def show(expression: sp.Expr) -> str:
+        return printer.doprint(_with_rhat(expression) if use_rhat else expression)
+
+    def joined(terms: list[tuple[sp.Expr, sp.Expr, str]]) -> str:
+        line = ""
+        for number, rest, text in terms:
+            size = product(abs(number), rest)
+            factor = show(size)
+            if size.is_Add or "/" in factor:
+                factor = printer.bracket(factor, square=not size.is_Add)
+            line += (" - " if number < 0 else " + ") + (text if size == 1 else f"{factor} {text}")
+        return line[3:] if line.startswith(" + ") else f"-{line[3:]}"
+
+    split = sorted(map(_split, sp.Add.make_args(side)), key=lambda x: (not x[2].is_Derivative, str(x[2])))
+    if any(unknown == 1 for _, _, unknown in split):
+        return show(side)
+    terms = [(number, rest, show(unknown)) for number, rest, unknown in split]
+    shared, *others = {rest.as_independent(r, t, as_Add=False)[1] for _, rest, _ in terms}
+    if others or len(terms) == 1:
+        return joined(terms)
+    unit = sp.gcd([abs(number) for number, _, _ in terms])
+    inside = joined([(number / unit, rest / shared, text) for number, rest, text in terms])
+    return inside if unit * shared == 1 else joined([(unit, shared, printer.bracket(inside))])
+
+
+def latex(expression: sp.Basic) -> str:
+    """With kappa' for the derivative of kappa, and without the arguments of unknown functions."""
+    return _PRINTERS["latex"].doprint(expression)
+
+
+def format_lines(equations: Iterable[sp.Eq], style: str, use_rhat: bool = False) -> list[str]:
+    """One line for each equation, as "text", or as "latex" with an & before the sign of equality."""
+    equals = " &= " if style == "latex" else " = "
+    return [equals.join(_side(side, style, use_rhat) for side in equation.args) for equation in equations]
+
+
+def format_section(title: str, lines: list[str], style: str) -> str:
+    """Lines under a heading; in LaTeX, an align* under a comment."""
+    if style == "text":
+        return "\n  ".join([title, *lines])
+    return f"% {title}\n\\begin{{align*}}\n  " + " \\\\\n  ".join(lines) + "\n\\end{align*}"
+
+
+def typeset(lines: list[str]) -> str:
+    """Lines of LaTeX as one display, for a notebook."""
+    return "$$\\begin{aligned}\n" + " \\\\\n".join(lines) + "\n\\end{aligned}$$"

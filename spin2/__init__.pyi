@@ -4,14 +4,16 @@ from .data.dataset import DataSet as DataSet
 from .data.harmonics import on_sphere as on_sphere
 from .data.sets import data_sets as data_sets
 from .data.solvers.sphere import solve_on_sphere as solve_on_sphere
+from .derive.equations import Equations as Equations
 from .derive.gauge import Gauge as Gauge
-from .derive.printing import format_equations as format_equations
 from .errors import BuildError as BuildError
 from .errors import InputError as InputError
 from .errors import RunError as RunError
 from .errors import Spin2Error as Spin2Error
 from .evolve.cauchy.between_slices import CauchyResult as CauchyResult
 from .evolve.cauchy.between_slices import cauchy as cauchy
+from .gauge_equations import equations as equations
+from .gauge_equations import format_equations as format_equations
 from .io.exports.export import export as export
 from .io.results.reading import load as load
 from .paper.reproduce import reproduce as reproduce

@@ -21,7 +21,7 @@ from spin2.values import at, check_keys, choice, formula, table
 
 
 def _plain(name: object) -> str:
-    return str(name).strip().lower().replace("_", "-")
+    return re.sub(r"[_\s]", "-", str(name).strip().lower())
 
 
 def _files_in(folder: Path) -> dict[str, list[Path]]:
@@ -72,6 +72,12 @@ def as_gauge(gauge: Gauge | str | os.PathLike[str], folder: Path | None = None) 
     return nearest
 
 
+def gauge_or_family(gauge: Gauge | str) -> Gauge | str:
+    """As `as_gauge`, but the name of a family stays that name. A gauge's file of the same name wins."""
+    name = _plain(gauge)
+    return name if name in family_names() and name not in gauge_names() else as_gauge(gauge)
+
+
 def gauge_from_table(keys: Mapping[str, Any]) -> Gauge:
     """From family and kappa, and perhaps f, name and a table of parameters. The inverse of `gauge_table`."""
     check_keys(keys, ("family", "kappa", "f", "name", "parameters"))
@@ -103,7 +109,7 @@ def read_gauge_file(path: Path) -> Gauge:
         keys = fold_keys(parse_run_file(text))
         if isinstance(keys.get("gauge"), Mapping):  # as copied from a run file
             keys = keys.pop("gauge") | keys
-        return replace(gauge_from_table(keys), name=path.stem)
+        return replace(gauge_from_table(keys), name=re.sub(r"[^\w.-]", "-", path.stem).lstrip(".-")[:64])
 
 
 def _holds(path: Path, gauge: Gauge) -> bool:
@@ -116,6 +122,11 @@ def _holds(path: Path, gauge: Gauge) -> bool:
 def rival_file(gauge: Gauge) -> Path | None:
     """The file that has this gauge's name but holds something else, if there is one."""
     return next((p for p in _candidates(None).get(_plain(gauge.name), ()) if not _holds(p, gauge)), None)
+
+
+def without_taken_name(gauge: Gauge) -> Gauge:
+    """A stored run keeps its gauge's name after the file has changed, and must not replace that kernel."""
+    return replace(gauge, name="") if rival_file(gauge) else gauge
 
 
 def check_name(name: str) -> None:

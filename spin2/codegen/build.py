@@ -1,6 +1,5 @@
 """Build a gauge's kernel, and put the source of a named one where people can read it: <cache>/NAME.pyx."""
 
-import re
 import time
 from dataclasses import dataclass
 from pathlib import Path
@@ -8,9 +7,9 @@ from typing import Any
 
 from spin2.cache import cache_folder
 from spin2.codegen.modules import emitted, library_of, store
-from spin2.derive.gauge import NAMED, Gauge, as_gauge
-from spin2.domain import domain_of
+from spin2.derive.gauge import Gauge
 from spin2.errors import InputError
+from spin2.gauge_files import as_gauge, check_name, rival_file
 
 EMITTER = "spin2.codegen.emit"
 
@@ -38,13 +37,9 @@ def formulas(gauge: Gauge) -> dict[str, Any]:
 
 
 def _check_name(gauge: Gauge) -> None:
-    if not re.fullmatch(r"\w[\w.-]{0,63}", gauge.name):
-        raise InputError(
-            f"a gauge's name has up to 64 letters, digits, '.', '-' and '_', unlike {gauge.name!r}"
-        )
-    level = domain_of(gauge).level
-    if (NAMED | {level.name: level}).get(gauge.name.lower().replace("_", "-"), gauge) != gauge:
-        raise InputError(f"the name {gauge.name!r} belongs to a named gauge; choose another")
+    check_name(gauge.name)
+    if rival := rival_file(gauge):
+        raise InputError(f"the name {gauge.name!r} belongs to a named gauge, in {rival}; choose another")
 
 
 def build(gauge: Gauge | str, force: bool = False) -> Build:

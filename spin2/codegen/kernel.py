@@ -11,7 +11,8 @@ from numpy.typing import ArrayLike
 from spin2.arrays import Complex, Real
 from spin2.codegen.build import build
 from spin2.codegen.compiler import compile_source, load_library
-from spin2.derive.gauge import Gauge, as_gauge
+from spin2.derive.gauge import Gauge
+from spin2.gauge_files import as_gauge, without_taken_name
 
 
 @dataclass(frozen=True)
@@ -118,7 +119,7 @@ def load_kernel(gauge: Gauge | str) -> Kernel:
     gauge = as_gauge(gauge)
     with _loading:
         if gauge not in _by_gauge:
-            library = build(gauge).library
+            library = build(without_taken_name(gauge)).library
             if library not in _loaded:
                 _loaded[library] = Kernel(load_library(library))
             _by_gauge[gauge] = _loaded[library]

@@ -2,17 +2,23 @@
 
 from argparse import ArgumentParser, Namespace
 
-from spin2.commands.options import add_gauge_options, required_gauge
+from spin2.commands.options import add_gauge_options, gauge_or_family_from
+from spin2.errors import InputError
+from spin2.gauge_files import gauge_names
 
 
 def add_arguments(parser: ArgumentParser) -> None:
+    """A gauge or a family, and the format."""
+    parser.epilog = "--family without --kappa means that family with kappa and f general."
     add_gauge_options(parser)
     parser.add_argument("--format", type=str.lower, choices=("text", "latex"), default="text")
 
 
 def run(arguments: Namespace) -> int:
-    gauge = required_gauge(arguments)
-    from spin2.derive.printing import format_equations
+    """Print the equations. Nothing is compiled."""
+    if (subject := gauge_or_family_from(arguments)) is None:
+        raise InputError(f"name a gauge with --gauge ({', '.join(gauge_names())}), or give --family")
+    from spin2.gauge_equations import format_equations
 
-    print(format_equations(gauge, style=arguments.format))
+    print(format_equations(subject, style=arguments.format))
     return 0

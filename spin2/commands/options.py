@@ -1,19 +1,28 @@
 """The flags that choose a gauge."""
 
 from argparse import ArgumentParser, Namespace
+from dataclasses import replace
 
 from spin2.derive.families import family_names
-from spin2.derive.gauge import NAMED, Gauge, as_gauge
+from spin2.derive.gauge import Gauge
 from spin2.errors import InputError
+from spin2.formula.tokens import canonical_name, tokenize
+from spin2.gauge_files import as_gauge, gauge_names
+
+_PARTS = ("family", "kappa", "f", "parameter")
 
 
 def add_gauge_options(parser: ArgumentParser) -> None:
-    group = parser.add_argument_group("gauge", "Either --gauge, or --family and --kappa.")
-    group.add_argument("--gauge", metavar="NAME", help=f"one of {', '.join(NAMED)}")
-    group.add_argument("--family", type=str.lower, choices=family_names(), help="semi- or fully compactified")
+    """The flags that `gauge_from` reads."""
+    group = parser.add_argument_group(
+        "gauge", "Give --gauge, or --family and --kappa. With --gauge, the others replace parts of it."
+    )
+    known = ", ".join(gauge_names()).replace("%", "%%")
+    group.add_argument("--gauge", metavar="NAME", help=f"a file gauges/NAME.toml ({known}), or a file's path")
+    group.add_argument("--family", type=str.lower, choices=family_names(), help="the compactification")
     group.add_argument("--kappa", metavar="FORMULA", help="kappa, in terms of r or rhat = 1 - r")
-    group.add_argument("--f", metavar="FORMULA", help="f(t) of the fully compactified family (default: t)")
-    group.add_argument("--name", help="a name for this gauge and its kernel")
+    group.add_argument("--f", metavar="FORMULA", help="f(t), in a family that has one (default: t)")
+    group.add_argument("--name", help="a name for this gauge; `build` saves it as gauges/NAME.toml")
     group.add_argument(
         "--parameter", action="append", metavar="NAME=VALUE", help="a constant in kappa or f; may be repeated"
     )
@@ -21,28 +30,31 @@ def add_gauge_options(parser: ArgumentParser) -> None:
 
 def gauge_from(arguments: Namespace) -> Gauge | None:
     """The gauge that the flags describe, or None where there are none."""
-    flags = ("family", "kappa", "f", "name", "parameter")
-    custom = [flag for flag in flags if getattr(arguments, flag) is not None]
-    if arguments.gauge is not None:
-        if custom:
-            raise InputError(f"--gauge names a whole gauge, so it does not go with --{custom[0]}")
-        return as_gauge(arguments.gauge)
-    if not custom:
+    parts = {flag: value for flag in _PARTS if (value := getattr(arguments, flag)) is not None}
+    if arguments.gauge is None and arguments.name is None and not parts:
         return None
-    if missing := [f"--{flag}" for flag in ("family", "kappa") if flag not in custom]:
-        raise InputError(f"a gauge of your own needs {' and '.join(missing)} as well")
-    f = "t" if arguments.f is None else arguments.f
-    parameters = split_parameters(arguments.parameter or [])
-    return Gauge(arguments.family, arguments.kappa, f, arguments.name or "", parameters)
+    parameters = _split_parameters(parts.pop("parameter", []))
+    if arguments.gauge is None:
+        if missing := [f"--{flag}" for flag in ("family", "kappa") if flag not in parts]:
+            raise InputError(f"a gauge of your own needs {' and '.join(missing)} as well, or --gauge")
+        return Gauge(**parts, name=arguments.name or "", parameters=tuple(parameters.items()))
+    named = as_gauge(arguments.gauge)
+    changed = replace(named, **parts, parameters=tuple((dict(named.parameters) | parameters).items()))
+    used = (
+        {token.text for text in (changed.kappa, changed.f) for token in tokenize(text)} if parameters else ()
+    )
+    if idle := [name for name in parameters if canonical_name(name) not in used]:
+        raise InputError(f"--parameter {idle[0]} would change nothing: it stands in neither kappa nor f")
+    return replace(changed, name=arguments.name or (named.name if changed == named else ""))
 
 
-def required_gauge(arguments: Namespace) -> Gauge:
-    if (gauge := gauge_from(arguments)) is None:
-        raise InputError(f"name a gauge with --gauge ({', '.join(NAMED)}), or give --family and --kappa")
-    return gauge
+def gauge_or_family_from(arguments: Namespace) -> Gauge | str | None:
+    """As `gauge_from`, but --family alone gives that family's name: kappa and f stay general."""
+    given = [flag for flag in ("gauge", "name", *_PARTS) if getattr(arguments, flag) is not None]
+    return arguments.family if given == ["family"] else gauge_from(arguments)
 
 
-def split_parameters(assignments: list[str]) -> tuple[tuple[str, str], ...]:
+def _split_parameters(assignments: list[str]) -> dict[str, str]:
     values: dict[str, str] = {}
     for assignment in assignments:
         name, _, value = (part.strip() for part in assignment.partition("="))
@@ -51,4 +63,4 @@ def split_parameters(assignments: list[str]) -> tuple[tuple[str, str], ...]:
         if name in values:
             raise InputError(f"--parameter {name} is given twice")
         values[name] = value
-    return tuple(values.items())
+    return values

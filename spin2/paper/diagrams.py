@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from spin2.derive.gauge import NAMED
+from spin2.gauge_files import as_gauge
 from spin2.paper.items import Item, row_of_panels
 from spin2.plots.diagram import Outline, draw_gauge, gauge_title, radii
 from spin2.plots.style import COLOURS
@@ -11,7 +11,7 @@ SEMI = ("diagonal", "horizontal")
 
 
 def _outline(name: str, in_f: bool = False, rhat_max: float = 3.0) -> Outline:
-    return Outline(NAMED[name], radii(NAMED[name], rhat_max), in_f)
+    return Outline(as_gauge(name), radii(as_gauge(name), rhat_max), in_f)
 
 
 def _diagrams(caption: str, *outlines: Outline, hyperbolicity: bool = False) -> Item:

@@ -6,8 +6,9 @@ from collections.abc import Sequence
 import numpy as np
 from matplotlib.figure import Figure
 
-from spin2.derive.gauge import NAMED, Gauge, as_gauge
+from spin2.derive.gauge import Gauge
 from spin2.errors import InputError
+from spin2.gauge_files import as_gauge, gauge_names
 from spin2.plots.diagram import gauge_figure
 from spin2.plots.layouts import HEIGHTS, partner, result_figure
 from spin2.plots.spacetime import PARTS
@@ -38,7 +39,7 @@ def plot(
     or "abs") of `components` is drawn. `dpi` is that of a PNG, and of the colours in a PDF or SVG.
     """
     of_kind("what is plotted", subject, Result | Gauge | str, "a result, as from spin2.load, or a gauge")
-    if isinstance(subject, str) and os.path.isfile(subject) and subject not in NAMED:
+    if isinstance(subject, str) and os.path.isfile(subject) and subject not in gauge_names():
         raise InputError(f"{subject} is a file: plot what spin2.load gives")
     components = integers("components", components)
     check_choices(kind, components, part, number("dpi", dpi))

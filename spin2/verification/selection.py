@@ -10,10 +10,11 @@ from spin2.derive.families import family_named, family_names
 from spin2.derive.families.family import Chart
 from spin2.derive.families.full import FULL
 from spin2.derive.families.semi import SEMI
-from spin2.derive.gauge import Gauge, as_gauge
+from spin2.derive.gauge import Gauge
 from spin2.derive.theorems.catalogue import CLAIMS
 from spin2.derive.theorems.checking.claims import Claim
 from spin2.errors import InputError
+from spin2.gauge_files import as_gauge
 from spin2.verification.kernel import KERNEL_CLAIMS
 
 Scope = Gauge | str | None  # a gauge, the name of a family with kappa and f general, or both families

@@ -13,7 +13,6 @@ from spin2.codegen.emit import emit
 from spin2.codegen.kernel import kernel_from_source, load_kernel
 from spin2.derive import symbols
 from spin2.derive.admissible import read_gauge
-from spin2.derive.gauge import NAMED
 from spin2.derive.system.bianchi import UNKNOWNS, spin2_system
 from spin2.derive.system.harmonics import ladder_values
 from spin2.evolve.cauchy.elements import leaving, level_operator
@@ -22,8 +21,9 @@ from spin2.evolve.fd.operators import closures, derivative_matrix
 from spin2.evolve.fd.segments import GaugeGrid, Probes, Steps
 from spin2.evolve.polynomials import interpolation
 from spin2.evolve.spectral.taylor import Stepper
+from spin2.gauge_files import as_gauge
 
-GAUGES = [*NAMED.values(), STEEP, TANH, DAMPED]
+GAUGES = [*map(as_gauge, ("diagonal", "horizontal", "full-diagonal", "full-horizontal")), STEEP, TANH, DAMPED]
 
 
 @pytest.mark.parametrize("gauge", GAUGES, ids=str)
@@ -100,7 +100,7 @@ def assert_rk4_is_plain(frame, fields, steps, wall, probes, probe_tolerance=1e-1
 
 
 @given(
-    st.sampled_from([*NAMED.values(), STEEP]),
+    st.sampled_from([*map(as_gauge, ("diagonal", "horizontal", "full-diagonal", "full-horizontal")), STEEP]),
     st.integers(14, 400),
     st.sampled_from([0, 1, 3, 12]),
     st.integers(0, 99),
@@ -146,7 +146,7 @@ def test_taylor_steps_equal_a_library_integrator():
 def test_the_portable_path_equals_the_fast_one(flag, width, tmp_path, monkeypatch):
     fast = load_kernel("horizontal")
     monkeypatch.setenv("CFLAGS", flag)
-    portable = kernel_from_source(emit(read_gauge(NAMED["horizontal"])), tmp_path)
+    portable = kernel_from_source(emit(read_gauge(as_gauge("horizontal"))), tmp_path)
     assert portable.module.width == width
     assert_rk4_is_plain(*rough_problem(portable, 333, 2, 0))
     assert_rk4_is_plain(*rough_problem(fast, 333, 2, 0))

@@ -5,7 +5,7 @@ import pytest
 from spin2 import Gauge, InputError, format_equations
 from spin2.codegen.emit import emit
 from spin2.derive.admissible import read_gauge
-from spin2.derive.gauge import NAMED, as_gauge
+from spin2.gauge_files import as_gauge
 
 
 @pytest.mark.parametrize(
@@ -40,7 +40,7 @@ def test_a_misspelt_name_gets_a_suggestion():
 
 
 def test_the_users_text_never_reaches_the_kernel():
-    plain = emit(read_gauge(NAMED["diagonal"]))
+    plain = emit(read_gauge(as_gauge("diagonal")))
     assert emit(read_gauge(Gauge("semi", "rhat/(system + rhat)", parameters=(("system", "1"),)))) == plain
 
 

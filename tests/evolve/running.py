@@ -7,9 +7,10 @@ from pathlib import Path
 import numpy as np
 
 from spin2.codegen.kernel import load_kernel
-from spin2.derive.gauge import Gauge, as_gauge
+from spin2.derive.gauge import Gauge
 from spin2.evolve.driver import evolve_modes
 from spin2.evolve.problem import Settings
+from spin2.gauge_files import as_gauge
 
 STEEP = Gauge("semi", "(1-r)/(3-2*r)")
 TANH = Gauge("semi", "tanh(rhat)")

@@ -7,13 +7,14 @@ from hypothesis import given
 from hypothesis import strategies as st
 from references import Reflected
 
-from spin2.derive.gauge import Gauge, as_gauge
+from spin2.derive.gauge import Gauge
 from spin2.errors import InputError
 from spin2.evolve import limits
 from spin2.evolve.banded import factor_banded
 from spin2.evolve.fd.operators import closures, derivative_matrix, summation_by_parts
 from spin2.evolve.mode_basis import real_columns
 from spin2.evolve.problem import ModeData, Settings
+from spin2.gauge_files import as_gauge
 
 DIAGONAL = as_gauge("diagonal")
 

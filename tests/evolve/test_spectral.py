@@ -6,13 +6,13 @@ from references import Reflected, gaussian, paper, whole_fields
 import spin2
 from spin2.codegen.kernel import load_kernel
 from spin2.data.sets import data_sets
-from spin2.derive.gauge import as_gauge
 from spin2.domain import domain_of
 from spin2.evolve import expansion
 from spin2.evolve.cauchy.elements import level_operator
 from spin2.evolve.problem import ModeData
 from spin2.evolve.spectral import refinement
 from spin2.evolve.spectral.taylor import largest_steps
+from spin2.gauge_files import as_gauge
 
 GAUSSIAN = "exp(-4*z**2)"
 

@@ -42,9 +42,9 @@ def test_each_command_has_help(command, capsys):
     [
         ("", "COMMAND"),
         ("evolv", "invalid choice"),
-        ("build", "name a gauge"),
+        ("equations", "name a gauge"),
         ("build --gauge diagnal", "Did you mean 'diagonal'"),
-        ("build --gauge diagonal --kappa 1-r", "does not go with --kappa"),
+        ("build --gauge diagonal --parameter a=1", "would change nothing"),
         ("build --kappa 1-r", "needs --family"),
         ("build --family semi --kappa a*rhat --parameter a", "NAME=VALUE"),
         ("build --family semi --kappa a*rhat --parameter a=1 --parameter a=2", "twice"),

@@ -8,8 +8,8 @@ import sympy as sp
 from precise_solutions import evaluate_whole
 
 from spin2.codegen.kernel import load_kernel
-from spin2.derive.gauge import as_gauge
 from spin2.derive.solutions.potentials import z
+from spin2.gauge_files import as_gauge
 from spin2.records import Result, Scri
 
 GAUSSIAN = sp.exp(-4 * z**2)

@@ -11,12 +11,13 @@ from scipy.integrate import DOP853
 
 from spin2.arrays import Complex, Real
 from spin2.codegen.kernel import Kernel, load_kernel
-from spin2.derive.gauge import Gauge, as_gauge
+from spin2.derive.gauge import Gauge
 from spin2.errors import InputError, RunError
 from spin2.evolve.cauchy.elements import evaluation, leaving, radii, upwind_slopes
 from spin2.evolve.limits import check_gauge, check_settings
 from spin2.evolve.problem import Settings
 from spin2.evolve.spectral.mesh import feature_widths
+from spin2.gauge_files import as_gauge
 from spin2.values import integer, number
 
 _MOST_WORK = 3e5  # elements times steps, on one mesh: about half a minute

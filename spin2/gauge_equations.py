@@ -1,0 +1,34 @@
+"""The equations of a gauge, a family or a background, by its name."""
+
+from spin2.derive.admissible import read_gauge
+from spin2.derive.equations import Equations, chart_equations
+from spin2.derive.families import family_named
+from spin2.derive.families.family import Chart, Family
+from spin2.derive.gauge import Gauge
+from spin2.derive.printing import STYLES
+from spin2.gauge_files import gauge_or_family
+from spin2.values import choice
+
+
+def equations(gauge: Gauge | str) -> Equations:
+    """Metric, tetrad, spin coefficients and field equations, as SymPy objects that a notebook typesets.
+
+    Args:
+        gauge: A `Gauge` or the name of one; or the name of a family, for a general kappa and f.
+    """
+    subject = gauge_or_family(gauge)
+    if isinstance(subject, Gauge):
+        return chart_equations(read_gauge(subject))
+    family = family_named(subject)
+    return chart_equations(Chart(family)) if isinstance(family, Family) else family.equations()
+
+
+def format_equations(gauge: Gauge | str, style: str = "text") -> str:
+    """The evolution, constraint and transport equations, as `spin2 equations` prints them.
+
+    Args:
+        gauge: A `Gauge` or the name of one; or the name of a family, for a general kappa and f.
+        style: "text" or "latex".
+    """
+    style = choice(STYLES, "the format", style)
+    return format(equations(gauge), style)
