@@ -1,0 +1,1 @@
+"""Method "spectral": polynomials on cells whose edges are light rays."""
