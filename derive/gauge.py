@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, field
 
-from spin2.derive.families import family_names
+from spin2.derive.families import BACKGROUNDS, family_names
 from spin2.errors import InputError, suggest
 from spin2.formula.tokens import formula_text
 
@@ -28,13 +28,18 @@ class Gauge:
     parameters: tuple[tuple[str, str], ...] = ()
 
     def __post_init__(self) -> None:
-        if self.family not in family_names():
+        if self.family not in (family_names() if self.kappa != "" else (*family_names(), *BACKGROUNDS)):
             known = " or ".join(map(repr, family_names()))
             raise InputError(f"the family must be {known}, not {self.family!r}")
         values = sorted((formula_text(k), formula_text(v)) for k, v in dict(self.parameters).items())
         object.__setattr__(self, "parameters", tuple(values))
         for key in ("kappa", "f"):
             object.__setattr__(self, key, formula_text(getattr(self, key)))
+
+    @property
+    def is_background(self) -> bool:
+        """Whether it stands for the null coordinates of a black hole, in which nothing is chosen."""
+        return self.family in BACKGROUNDS
 
     def __repr__(self) -> str:
         """The call that makes this gauge."""
@@ -43,6 +48,8 @@ class Gauge:
         return f"Gauge({self.family!r}, kappa={self.kappa!r}{keywords})"
 
     def __str__(self) -> str:
+        if self.is_background:
+            return f"{self.family}, in u and v"
         values = "".join(f", {name} = {value}" for name, value in self.parameters)
         formulas = f"{self.family}, kappa = {self.kappa}, f = {self.f}{values}"
         return f"{self.name} ({formulas})" if self.name else formulas

@@ -4,10 +4,13 @@ import pkgutil
 from importlib import import_module
 from typing import Any
 
+BACKGROUNDS = ("schwarzschild",)  # these files describe a curved spacetime, which has no kappa to choose
+
 
 def family_names() -> tuple[str, ...]:
-    """The names of the files here. Finding them does not import SymPy."""
-    return tuple(module.name for module in pkgutil.iter_modules(__path__) if module.name != "family")
+    """The families of Minkowski space: the other files here. Finding them does not import SymPy."""
+    names = (module.name for module in pkgutil.iter_modules(__path__))
+    return tuple(name for name in names if name not in ("family", *BACKGROUNDS))
 
 
 def family_named(name: str) -> Any:

@@ -29,8 +29,8 @@ class StaticBackground:
             "spin_weights": [-2, -2],
             "constraints": [],
             "has_f": False,
-            "level": None,
-            "data": None,
+            "level": [self.name, ""],
+            "data": [self.name, ""],
         }
 
 

@@ -32,7 +32,7 @@ def ricci_identity(
 ) -> sp.Matrix:
     """The curvature in the plane of two vectors of the tetrad, less what Psi_0 .. Psi_4 make it in a vacuum.
 
-    Entry [A, B] is the part along spinor B of the change in spinor A. `conjugate` holds the complex conjugates
+    Entry [A, B] is the part along spinor B of the change in spinor A. `conjugate` holds the conjugates
     of the spin coefficients. The six planes give Newman and Penrose's eighteen equations.
     """
     X, Y = directions

@@ -1,6 +1,6 @@
-"""From the closed pair to one wave equation for each parity, d_u d_v Q = U Q, in which Q is the strain on scri.
+"""From the closed pair to a wave equation for each parity, d_u d_v Q = U Q, whose Q is the strain on scri.
 
-Rounding errors grow like u^2 in the pair, and not at all in these equations, so these are evolved.
+Rounding errors grow like u^2 in the pair, and stay small in these equations, so these are evolved.
 """
 
 from dataclasses import dataclass
@@ -121,5 +121,7 @@ def perturbations_of(background: StaticBackground) -> Perturbations:
     spacetime = spacetime_of(background)
     pair = close(spacetime, linearise(spacetime))
     (horizon,) = sp.solve(spacetime.redshift, r)
-    tortoise = sp.integrate(1 / spacetime.redshift, r).replace(sp.log, lambda x: sp.log(sp.expand(x / horizon)))
+    tortoise = sp.integrate(1 / spacetime.redshift, r).replace(
+        sp.log, lambda x: sp.log(sp.expand(x / horizon))
+    )
     return Perturbations(spacetime, pair, by_parity(spacetime, pair), tortoise, horizon)

@@ -1,4 +1,4 @@
-"""Gravitational perturbations of a static black hole: the Bianchi and Ricci identities, linearised and closed.
+"""Perturbations of a static black hole: the Bianchi and Ricci identities, linearised and closed.
 
 Here r is the areal radius and psi_k the mode of the physical Psi_k. Every equation is meant to vanish.
 """
@@ -75,7 +75,9 @@ def linear_bianchi(spacetime: Spacetime) -> Components:
     return bianchi_components(spacetime.tetrad, changed)
 
 
-def linear_ricci(spacetime: Spacetime, directions: tuple[str, str], entry: tuple[int, int], k: int) -> sp.Expr:
+def linear_ricci(
+    spacetime: Spacetime, directions: tuple[str, str], entry: tuple[int, int], k: int
+) -> sp.Expr:
     """The first order of a Ricci identity of spin weight 2 - k, in a tetrad with kappa = pi = 0.
 
     Every other spin coefficient changes freely. One that did not drop out would stay in the result.
@@ -96,7 +98,7 @@ def linear_ricci(spacetime: Spacetime, directions: tuple[str, str], entry: tuple
 
 @cache
 def linearise(spacetime: Spacetime) -> Linearised:
-    """The three equations that hold only Psi_3, Psi_4, lambda and nu, all of which vanish in the background."""
+    """The three equations that hold only Psi_3, Psi_4, lambda and nu, which vanish in the background."""
     bianchi, background = linear_bianchi(spacetime), {psi[2]: spacetime.coulomb}
     ricci = linear_ricci(spacetime, ("n", "mbar"), (1, 0), 4)
     return Linearised(bianchi.along_l[4].xreplace(background), bianchi.along_n[3].xreplace(background), ricci)

@@ -1,4 +1,4 @@
-"""Claims on the Schwarzschild background. The equations of the literature stand here alone, to check against."""
+"""Claims on the Schwarzschild background. The literature's equations stand here alone, to check against."""
 
 import sympy as sp
 
@@ -52,7 +52,9 @@ def _without_time_derivatives(expression: sp.Expr, rates: dict[sp.Expr, sp.Expr]
     """Use d_t field = rates[field], and its derivatives, until no field is differentiated in t."""
     while timed := [d for d in expression.atoms(sp.Derivative) if t in d.variables and d.expr in rates]:
         counts = {d: (d.variables.count(t) - 1, d.variables.count(r)) for d in timed}
-        expression = expression.xreplace({d: rates[d.expr].diff((t, i), (r, j)) for d, (i, j) in counts.items()})
+        expression = expression.xreplace(
+            {d: rates[d.expr].diff((t, i), (r, j)) for d, (i, j) in counts.items()}
+        )
     return expression
 
 
@@ -85,8 +87,8 @@ def vacuum(_: SpecialisedSystem) -> Steps:
 
 @claim("black-hole.teukolsky", "none")
 def teukolsky(_: SpecialisedSystem) -> Steps:
-    """Whatever nu is, the linearised identities imply Teukolsky's equation of spin weight -2 for r^4 Psi_4, and
-    the closed pair for X and Y. A null rotation about l solves them, and changes neither X nor Y."""
+    """Whatever nu is, the linearised identities imply Teukolsky's equation of spin weight -2 for r^4 Psi_4,
+    and the closed pair for X and Y. A null rotation about l solves them, and changes neither X nor Y."""
     derived = perturbations_of(SCHWARZSCHILD)
     spacetime, pair = derived.spacetime, derived.pair
     linear = linearise(spacetime)
@@ -106,7 +108,7 @@ def teukolsky(_: SpecialisedSystem) -> Steps:
         psi[4]: 0,
         psi[3]: 3 * angle * spacetime.coulomb,
         lambda_: a[3] * angle / (sp.sqrt(2) * r),
-        nu: sp.sqrt(2) * spacetime.d_u(angle) + 2 * spacetime.spin.gamma * angle,
+        nu: sp.sqrt(2) * spacetime.d_u(angle) + (spacetime.spin.mu + 2 * spacetime.spin.gamma) * angle,
     }
     yield zero("a null rotation", [sp.expand(x.subs(rotation).doit()) for x in (*equations.values(), pair.X)])
 
@@ -131,7 +133,9 @@ def _master(parity: str, potential: sp.Expr) -> Steps:
     yield zero("Q against the strain on both scris", [end - starobinsky for end in ends])
 
 
-_ORDERS = "on past scri Psi_k falls off as r^-(k+1), and the change of the tetrad does not enter at that order"
+_ORDERS = (
+    "on past scri Psi_k falls off as r^-(k+1), and the change of the tetrad does not enter at that order"
+)
 
 
 @claim("black-hole.regge-wheeler", "none", assumes=_ORDERS)
@@ -150,8 +154,8 @@ def zerilli(_: SpecialisedSystem) -> Steps:
 
 @claim("black-hole.flat", "none")
 def flat(subject: SpecialisedSystem) -> Steps:
-    """At M = 0 the two Bianchi components are those of Minkowski space, X is a multiple of r^4 Psi_3, and both
-    master equations are the wave equation of that l."""
+    """At M = 0 the two Bianchi components are those of Minkowski space, X is a multiple of r^4 Psi_3, and
+    both master equations are the wave equation of that l."""
     derived, minkowski = perturbations_of(SCHWARZSCHILD), subject.within(PHYSICAL).eight
     linear = linearise(derived.spacetime)
     for name, equation in ("D_4", linear.along_l), ("N_3", linear.along_n):
@@ -174,5 +178,7 @@ def energy(_: SpecialisedSystem) -> Steps:
         divergence = d_u(d_v(Q) ** 2 - U * Q**2) + d_v(d_u(Q) ** 2 - U * Q**2)
         yield zero(f"the {parity} current", sp.expand(divergence - 2 * Q.diff(t) * (d_u(d_v(Q)) - U * Q)))
         yield zero(f"the {parity} ends", U.subs(r, derived.horizon), sp.limit(r * U, r, sp.oo))
-        above, below = (sp.expand(x.subs({r: derived.horizon + height, l: 2 + extra})) for x in sp.fraction(U))
+        above, below = (
+            sp.expand(x.subs({r: derived.horizon + height, l: 2 + extra})) for x in sp.fraction(U)
+        )
         yield holds(f"the sign of the {parity} U", (-above * below).is_positive)

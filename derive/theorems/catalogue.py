@@ -1,6 +1,7 @@
 """Every claim, in the order of the report."""
 
 from spin2.derive.theorems import (
+    black_hole,
     boundary,
     closed_forms,
     conditions,
@@ -24,6 +25,7 @@ _MODULES = (
     regularity,
     examples,
     cylinder,
+    black_hole,
     misprints,
 )
 CLAIMS = tuple(value for module in _MODULES for value in vars(module).values() if isinstance(value, Claim))
