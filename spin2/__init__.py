@@ -3,8 +3,14 @@
 Each public name is imported when it is used, so that `spin2 --help` and a cached run start quickly.
 """
 
+import os
+
 import lazy_loader
 
 __version__ = "0.2.0"
+
+# In a checkout, spin2/derive is a symbolic link to derive/. A ZIP file, or git on some systems, loses it.
+if not os.path.isdir(os.path.join(__path__[0], "derive")):
+    __path__.append(os.path.dirname(__path__[0]))
 
 __getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)
