@@ -2,7 +2,7 @@ PYTHON ?= python3
 RUN := .venv/bin
 TEST := .venv-test/bin
 
-.PHONY: run test clean
+.PHONY: run test docs clean
 
 run: .venv/installed
 	$(RUN)/python build.py --gauge diagonal
@@ -14,6 +14,11 @@ run: .venv/installed
 
 test: .venv-test/installed
 	$(TEST)/python -m pytest -q -n auto --dist loadfile
+
+docs: .venv-test/installed
+	$(TEST)/python -m pip install --quiet --editable ".[docs]"
+	$(TEST)/python -m sphinx --quiet --fail-on-warning --keep-going --fresh-env docs out/docs
+	@echo "The manual is out/docs/index.html"
 
 .venv/installed: pyproject.toml
 	$(PYTHON) -m venv .venv

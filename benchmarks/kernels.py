@@ -14,7 +14,7 @@ import sympy as sp
 from timing import interleaved, require
 
 from spin2 import Gauge
-from spin2.cache import PACKAGE
+from spin2.cache import shipped_folder
 from spin2.codegen.hoist import rk4_stage
 from spin2.codegen.kernel import kernel_from_source, load_kernel
 from spin2.derive.admissible import read_gauge
@@ -103,7 +103,7 @@ def operations() -> int:
 
 def peak() -> dict[str, float]:
     """Gflop/s of independent fused multiply-adds, and of our loop at 2,001 points."""
-    header = "# cython: language_level=3\n" + (PACKAGE / "templates" / "vector.pyx.j2").read_text()
+    header = "# cython: language_level=3\n" + (shipped_folder("templates") / "vector.pyx.j2").read_text()
     with tempfile.TemporaryDirectory() as folder:
         module = kernel_from_source(header + _PEAK, Path(folder)).module
     rounds, points, steps = 10**6, 2001, 2000

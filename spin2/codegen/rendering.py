@@ -5,7 +5,7 @@ from typing import Any
 
 import jinja2
 
-from spin2.cache import PACKAGE
+from spin2.cache import shipped_folder
 
 
 def _cython(expression: Any) -> str:
@@ -17,7 +17,7 @@ def _cython(expression: Any) -> str:
 @cache
 def _environment() -> jinja2.Environment:
     environment = jinja2.Environment(
-        loader=jinja2.FileSystemLoader(PACKAGE / "templates"),
+        loader=jinja2.FileSystemLoader(shipped_folder("templates")),
         undefined=jinja2.StrictUndefined,
         trim_blocks=True,
         lstrip_blocks=True,

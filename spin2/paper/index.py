@@ -8,7 +8,7 @@ from pathlib import Path
 import jinja2
 
 from spin2 import __version__
-from spin2.cache import PACKAGE
+from spin2.cache import shipped_folder
 from spin2.paper.items import AGREES, DIFFERS, EXPLAINED, Comparison, Item
 from spin2.replacing import replacing
 
@@ -52,7 +52,7 @@ def write_numbers(path: Path, reproduction: Reproduction) -> None:
 
 
 def index_page(items: Mapping[str, Item], reproduction: Reproduction, quick: bool) -> str:
-    text = (PACKAGE / "templates" / "index.html.j2").read_text(encoding="utf-8")
+    text = (shipped_folder("templates") / "index.html.j2").read_text(encoding="utf-8")
     template = jinja2.Template(text, autoescape=True, trim_blocks=True, undefined=jinja2.StrictUndefined)
     summary = str(reproduction).splitlines()
     return template.render(items=items, summary=summary, quick=quick, stem=file_stem, version=__version__)
