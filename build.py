@@ -1,4 +1,4 @@
-"""Derive, emit and compile the kernel of a gauge: the same as `spin2 build`."""
+"""Derive, emit and compile every stale gauge in gauges/, or the one given: the same as `spin2 build`."""
 
 import sys
 

@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 
 from spin2.derive.families import BACKGROUNDS, family_names
-from spin2.errors import InputError, suggest
+from spin2.errors import InputError
 from spin2.formula.tokens import formula_text
 
 
@@ -54,24 +54,16 @@ class Gauge:
         formulas = f"{self.family}, kappa = {self.kappa}, f = {self.f}{values}"
         return f"{self.name} ({formulas})" if self.name else formulas
 
+    def _repr_latex_(self) -> str | None:
+        """For a notebook. Only parsed formulas are typeset; otherwise it shows the plain text."""
+        from spin2.derive.printing import latex
+        from spin2.derive.symbols import r, rhat, t
+        from spin2.formula.parser import parse_formula
 
-NAMED = {
-    gauge.name: gauge
-    for gauge in (
-        Gauge("semi", "(1-r)/(2-r)", name="diagonal"),
-        Gauge("semi", "1-r", name="horizontal"),
-        Gauge("full", "cos(pi*r/2)", "2*t", name="full-diagonal"),
-        Gauge("full", "cos(pi*r/2)", "atanh(t)/20", name="full-horizontal"),
-    )
-}
-
-
-def as_gauge(gauge: Gauge | str) -> Gauge:
-    """The gauge itself, or the named gauge."""
-    if isinstance(gauge, Gauge):
-        return gauge
-    name = str(gauge).strip().lower().replace("_", "-")
-    if name not in NAMED:
-        hint = suggest(name, NAMED)
-        raise InputError(f"no gauge is named {gauge!r}.{hint} The named gauges are {', '.join(NAMED)}.")
-    return NAMED[name]
+        try:
+            kappa = parse_formula(self.kappa, {"r": r, "rhat": rhat}, dict(self.parameters))
+            f = parse_formula(self.f, {"t": t}, dict(self.parameters))
+        except InputError:
+            return None
+        clock = rf",\quad f = {latex(f)}" if f != t else ""
+        return rf"$\text{{{self.family}:}}\quad \kappa = {latex(kappa)}{clock}$"

@@ -12,8 +12,8 @@ from spin2 import __version__
 from spin2.errors import OUT_OF_MEMORY, Spin2Error
 
 COMMANDS = {
-    "build": "derive, emit and compile the kernel of a gauge",
-    "equations": "print the evolution, constraint and transport equations of a gauge",
+    "build": "derive, emit and compile the kernel of a gauge, or of every stale one in gauges/",
+    "equations": "print the evolution, constraint and transport equations of a gauge or family",
     "verify": "check the paper's mathematics, or a gauge and its kernel",
     "data": "compute a run's data set on past null infinity, and say how regular it is",
     "evolve": "evolve a run from past to future null infinity",
@@ -29,30 +29,30 @@ INTERRUPTED, BROKEN_PIPE = 130, 141  # as a shell reports SIGINT and SIGPIPE
 def main(argv: Sequence[str] | None = None) -> int:
     """Run a command. The status is 0 when done, 1 for a failed check, build or run, and 2 for bad input."""
     try:
-        status = run_command(sys.argv[1:] if argv is None else list(argv))
+        status = _run_command(sys.argv[1:] if argv is None else list(argv))
         sys.stdout.flush()
     except Spin2Error as error:
-        return fail(error, str(error), error.exit_status)
+        return _fail(error, str(error), error.exit_status)
     except KeyboardInterrupt as error:
-        return fail(error, "interrupted", INTERRUPTED)
+        return _fail(error, "interrupted", INTERRUPTED)
     except BrokenPipeError:
-        discard_output()
+        _discard_output()
         return BROKEN_PIPE
     except MemoryError as error:
-        return fail(error, OUT_OF_MEMORY)
+        return _fail(error, OUT_OF_MEMORY)
     except OSError as error:
         place = f"{error.filename}: " if error.filename else ""
-        return fail(error, f"{place}{error.strerror or error}")
+        return _fail(error, f"{place}{error.strerror or error}")
     except ImportError as error:
         if "failed to map segment" in str(error):
-            return fail(error, f"out of memory, or not allowed to run code from this file: {error}")
+            return _fail(error, f"out of memory, or not allowed to run code from this file: {error}")
         if error.name not in OPTIONAL or not isinstance(error, ModuleNotFoundError):
             raise
-        return fail(error, f"this needs an optional package: pip install {error.name}")
+        return _fail(error, f"this needs an optional package: pip install {error.name}")
     return status
 
 
-def run_command(words: list[str]) -> int:
+def _run_command(words: list[str]) -> int:
     chosen = next((word for word in words if not word.startswith("-")), None)
     # argparse takes -1e3 for a flag, unless a space comes first.
     words = [f" {word}" if re.fullmatch(r"-[\d.]+[eE][-+]?\d+", word) else word for word in words]
@@ -84,15 +84,15 @@ def make_parser(chosen: str | None) -> argparse.ArgumentParser:
     return parser
 
 
-def fail(error: BaseException, message: str, status: int = 1) -> int:
+def _fail(error: BaseException, message: str, status: int = 1) -> int:
     try:
         sys.stdout.flush()
     except OSError:
-        discard_output()
+        _discard_output()
     print(f"spin2: {message}", *getattr(error, "__notes__", ()), sep="\n", file=sys.stderr)
     return status
 
 
-def discard_output() -> None:
+def _discard_output() -> None:
     """Python flushes standard output as it exits, and would report the same failure again."""
     os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())

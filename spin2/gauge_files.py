@@ -142,6 +142,8 @@ def new_file_for(gauge: Gauge, overwrite: bool = False) -> Path | None:
     """
     check_name(gauge.name)
     name = _plain(gauge.name)
+    if name.endswith(".toml"):
+        raise InputError(f"give the name without .toml: {gauge.name[:-5]!r}")
     if name in family_names() and name not in gauge_names():
         raise InputError(f"the name {gauge.name!r} belongs to a family; choose another")
     rival = rival_file(gauge)

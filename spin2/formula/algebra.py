@@ -63,6 +63,7 @@ def checked(value: sp.Expr) -> sp.Expr:
 
 
 def power(base: sp.Expr, exponent: sp.Expr) -> sp.Expr:
+    """base^exponent, refused before SymPy computes it if that would take huge integers."""
     root, inner = base.as_base_exp()
     if root is sp.E and (exponent.is_integer or inner.is_real):
         return exponential(inner * exponent)
@@ -80,7 +81,7 @@ def power(base: sp.Expr, exponent: sp.Expr) -> sp.Expr:
 
 
 def exponential(argument: sp.Expr) -> sp.Expr:
-    # SymPy turns exp(n log(x)) into x^n at once, so such terms go through the limits on powers.
+    """SymPy turns exp(n log(x)) into x^n at once, so such terms go through the limits on powers."""
     powers, rest = [], []
     for term in sp.Add.make_args(argument):
         logarithms = [factor for factor in sp.Mul.make_args(term) if isinstance(factor, sp.log)]

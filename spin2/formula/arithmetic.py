@@ -1,4 +1,4 @@
-"""The operations of a program, each with a bound on its error, in long doubles or in any precision."""
+"""The operations of a tape, each with a bound on its error, in long doubles or in any precision."""
 
 import operator
 from collections.abc import Callable, Mapping
@@ -73,6 +73,7 @@ class Arithmetic:
 
 @lru_cache(maxsize=4096)
 def wide_constant(text: str) -> Any:
+    """The text "pi", "I" or a fraction as a long double, rounded once."""
     if text in ("pi", "I"):
         return 4 * np.arctan(WIDE(1)) if text == "pi" else WIDE(1) * 1j
     exact = Fraction(text)
@@ -95,6 +96,7 @@ def _from_scipy(name: str) -> Callable[[Any], Any]:
 
 @cache
 def wide() -> Arithmetic:
+    """Arrays of long doubles, each with a bound on its error."""
     functions = {name: getattr(np, _NUMPY_NAMES.get(name, name), _unavailable) for name in (*SLOPES, "where")}
     special = {name: _from_scipy(name) for name in ("erf", "erfc")}
     return Arithmetic(np.finfo(WIDE).eps, wide_constant, functions | special, tuple(special))

@@ -1,11 +1,10 @@
 """The names that a formula may use, and what to say of one that it may not."""
 
-import difflib
 from collections.abc import Mapping
 
 import sympy as sp
 
-from spin2.errors import InputError
+from spin2.errors import InputError, suggest
 from spin2.formula.algebra import CONSTANTS, FUNCTIONS
 from spin2.formula.tokens import canonical_name
 
@@ -26,6 +25,7 @@ _HINTS = {
 
 
 def known_names(variables: Mapping[str, sp.Expr], parameters: Mapping[str, sp.Expr]) -> dict[str, sp.Expr]:
+    """Both kinds under their canonical names. A parameter may not hide a variable, constant or function."""
     names = {canonical_name(name): value for name, value in variables.items()}
     for given, value in parameters.items():
         name = canonical_name(given)
@@ -44,12 +44,13 @@ def _suggestion(name: str, names: list[str]) -> str:
     for first in factors:
         if name.startswith(first) and name.removeprefix(first) in (*factors, *FUNCTIONS):
             return f"Did you mean {first}*{name.removeprefix(first)}?"
-    candidates = {known.lower(): known for known in (*FUNCTIONS, "Piecewise", *factors)}
-    close = difflib.get_close_matches(name.lower(), candidates, n=1)
-    return f"Did you mean {candidates[close[0]]!r}?" if close else ""
+    known = (*FUNCTIONS, "Piecewise", *factors)
+    alike = [word for word in known if word.lower() == name.lower()]
+    return suggest(alike[0] if alike else name, known).strip() or suggest(name.lower(), known).strip()
 
 
 def unknown_name(name: str, names: Mapping[str, sp.Expr]) -> str:
+    """The cause to report: a guess at what was meant, and the names that are allowed."""
     allowed = ", ".join((*names, "pi", "I"))
     sentences = (
         f"the name {name!r:.40} is unknown.",

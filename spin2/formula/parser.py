@@ -26,13 +26,19 @@ _CLOSING = {"(": ")", "[": "]", "{": "}"}
 
 
 def parse_formula(
-    text: str, variables: Mapping[str, sp.Expr], parameters: Mapping[str, str] = MappingProxyType({})
+    text: str | sp.Expr,
+    variables: Mapping[str, sp.Expr],
+    parameters: Mapping[str, str] = MappingProxyType({}),
 ) -> sp.Expr:
     """`variables` says what each allowed name stands for; a parameter's text is a formula for a constant."""
     if isinstance(text, bool) or not isinstance(text, str | int | float | complex | sp.Basic):
         raise InputError(f"a formula must be text or a number, not {text!r:.60}")
-    constants = {name: _constant(name, value) for name, value in parameters.items()}
-    return _Parser(formula_text(text), known_names(variables, constants)).formula()
+    return _Parser(formula_text(text), known_names(variables, read_constants(parameters))).formula()
+
+
+def read_constants(parameters: Mapping[str, str]) -> dict[str, sp.Expr]:
+    """The values of parameters, by name. Names and values may be text or SymPy's."""
+    return {formula_text(name): _constant(name, value) for name, value in parameters.items()}
 
 
 def _constant(name: str, text: str) -> sp.Expr:

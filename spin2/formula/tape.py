@@ -21,6 +21,8 @@ _TOLERANCE = max(2e-15, 100 * float(np.finfo(WIDE).eps))  # for the bounds, whic
 
 @dataclass(frozen=True)
 class ExpressionTape:
+    """Steps that each act on earlier ones, and the places among them of the outputs."""
+
     steps: tuple[Step, ...]
     outputs: tuple[int, ...]
 
@@ -36,34 +38,34 @@ class ExpressionTape:
         return ExpressionTape(self.steps[: self.outputs[output] + 1], (self.outputs[output],))
 
     def run(self, arithmetic: Arithmetic, *inputs: Any) -> list[Bounded]:
-        found: list[Bounded] = []
+        results: list[Bounded] = []
         for name, *operands in self.steps:
             if name == "input":
-                found.append((inputs[operands[0]], 0))
+                results.append((inputs[operands[0]], 0))
             elif name == "constant":
                 value = arithmetic.constant(operands[0]) if operands[0] != "nan" else inputs[0] * np.nan
-                found.append((value, arithmetic.epsilon * abs(value)))
+                results.append((value, arithmetic.epsilon * abs(value)))
             else:
                 try:
-                    found.append(arithmetic.operate(name, *(found[i] for i in operands)))
+                    results.append(arithmetic.operate(name, *(results[i] for i in operands)))
                 except (ArithmeticError, ValueError):  # mpmath raises where NumPy gives NaN
-                    found.append((inputs[0] * np.nan,) * 2)
-        return [found[i] for i in self.outputs]
+                    results.append((inputs[0] * np.nan,) * 2)
+        return [results[i] for i in self.outputs]
 
     def estimate(self, *inputs: Real) -> tuple[Complex, Real]:
         """The outputs in long doubles, along a new first axis, and bounds on their errors."""
         with np.errstate(all="ignore"):
-            found = self.run(wide(), *(np.asarray(x, WIDE) for x in inputs))
+            results = self.run(wide(), *(np.asarray(x, WIDE) for x in inputs))
         shape = np.broadcast_shapes(*map(np.shape, inputs))
-        values, errors = (np.array([np.broadcast_to(pair[i], shape) for pair in found]) for i in (0, 1))
+        values, errors = (np.array([np.broadcast_to(pair[i], shape) for pair in results]) for i in (0, 1))
         overflowed = (values == 0) & np.isnan(errors)  # as in 1/cosh(1e9)
         return values.astype(WIDE if self.is_real else np.clongdouble), np.where(overflowed, 0, errors)
 
     def values(self, *inputs: Real) -> list[Complex]:
         """The outputs in doubles, with no regard to cancellation. The inputs broadcast."""
         with np.errstate(all="ignore"):
-            found = self.run(plain(), *(np.asarray(x, float) for x in inputs))
-        return [value for value, _ in found]
+            results = self.run(plain(), *(np.asarray(x, float) for x in inputs))
+        return [value for value, _ in results]
 
     def __call__(self, x: Real, side: Real | float = 1.0, scale: Real | float = 0.0) -> Complex:
         """The outputs at x (n), to rounding of the largest of them or of `scale`.
@@ -84,11 +86,11 @@ class ExpressionTape:
                 values[:, i] = 0
                 continue
             point = Fraction(*WIDE(x[i]).as_integer_ratio())
-            found = self._exactly(point, float(min(scales[i], 1e300)))
-            if np.isnan(found).any():
+            exact = self._exactly(point, float(min(scales[i], 1e300)))
+            if np.isnan(exact).any():
                 nearby = (self._exactly(point + int(sides[i]) * n * _NUDGE) for n in (1, 2, 4))
-                found = np.where(np.isnan(found), limit(*nearby), found)
-            values[:, i] = np.where(found.imag == 0, found.real, np.nan) if self.is_real else found
+                exact = np.where(np.isnan(exact), limit(*nearby), exact)
+            values[:, i] = np.where(exact.imag == 0, exact.real, np.nan) if self.is_real else exact
         return values
 
     def _dies_away(self, side: float) -> bool:
@@ -99,14 +101,14 @@ class ExpressionTape:
     def _exactly(self, point: Fraction, scale: float = 0.0) -> Complex:
         for bits in _BITS:
             arithmetic = precise(bits)
-            found = self.run(arithmetic, arithmetic.constant(str(point)))
-            if any(value != value for value, _ in found):
+            outputs = self.run(arithmetic, arithmetic.constant(str(point)))
+            if any(value != value for value, _ in outputs):
                 break
             if all(
-                error <= max(abs(value), scale) * 1e-20 or error * 1e300 < 1e-100 for value, error in found
+                error <= max(abs(value), scale) * 1e-20 or error * 1e300 < 1e-100 for value, error in outputs
             ):
                 break
-        return np.array([0j if abs(value) <= error else _widened(value) for value, error in found])
+        return np.array([0j if abs(value) <= error else _widened(value) for value, error in outputs])
 
 
 def _widened(value: Any) -> Any:
@@ -124,5 +126,5 @@ def limit(near: Complex, middle: Complex, far: Complex) -> Complex:
     with np.errstate(all="ignore"):
         step, ratio = near - middle, (near - middle) / (middle - far)
         extrapolated = np.where(abs(ratio) < 0.999, near + step * ratio / (1 - ratio), np.nan)
-        found = np.where(abs(step) <= 1e-13 * abs(near), near, extrapolated)
-        return np.where(abs(found) < abs(near) / 20, 0, found)
+        value = np.where(abs(step) <= 1e-13 * abs(near), near, extrapolated)
+        return np.where(abs(value) < abs(near) / 20, 0, value)

@@ -1,4 +1,4 @@
-"""SymPy expressions as programs. Only listed kinds of node are known."""
+"""SymPy expressions as tapes. Only listed kinds of node are known."""
 
 from collections.abc import Sequence
 from typing import Any

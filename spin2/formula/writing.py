@@ -28,6 +28,13 @@ class _FormulaPrinter(StrPrinter):
     def _print_Exp1(self, _: sp.Expr) -> str:
         return "exp(1)"
 
+    def _print_Infinity(self, _: sp.Expr) -> str:
+        """As at the end of a support."""
+        return "inf"
+
+    def _print_NegativeInfinity(self, _: sp.Expr) -> str:
+        return "-inf"
+
     def _print_Heaviside(self, step: sp.Heaviside) -> str:
         argument, at_zero = map(self._print, step.args)
         if step.args[1] == sp.S.Half:

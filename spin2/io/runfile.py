@@ -7,7 +7,7 @@ from typing import Any
 
 from spin2.errors import InputError
 from spin2.formula.signs import plain_signs
-from spin2.formula.tokens import canonical_name
+from spin2.formula.tokens import canonical_name, formula_text, is_symbolic
 from spin2.io.runfile_spelling import respell
 
 MAX_CHARACTERS = 2**20
@@ -20,7 +20,7 @@ _HINTS = (
     (r"^\s*\[\s*mode\s*\]", "Begin each mode with [[mode]]."),
     (r"^\s*\w+\s*:", "Write key = value."),
     (r"^\s*[^\s=\[\]\"'][^=\[\]]*$", "A title or a comment begins with #."),
-    (r"=\s*([\d.]*[A-Za-z(*/][^\"']*)$", 'Words and formulas need quotes, as in "1/3".'),
+    (r"=\s*([-+\d. ]*[A-Za-z(*/][^\"']*)$", 'Words and formulas need quotes, as in "1/3".'),
     (r"=\s*\[[^\"']*[A-Za-z(*/]", 'In a list too, formulas need quotes, as in [0, "1/3"].'),
     (r"=\s*\[.*\d[\s;]+[-+]?\d", "Put commas between the values of a list."),
 )
@@ -72,10 +72,10 @@ def fold_keys(value: Any, depth: int = 0, cased: bool = False) -> Any:
     if isinstance(value, list | tuple):
         return [fold_keys(item, depth + 1) for item in value]
     if not isinstance(value, Mapping):
-        return value
+        return formula_text(value) if is_symbolic(value) else value
     folded: dict[str, Any] = {}
     for given, item in value.items():
-        key = str(given).strip() if cased else _plain_key(str(given))
+        key = formula_text(given).strip() if cased else _plain_key(str(given))
         if key in folded:
             raise InputError(f"the key {key!r} is given twice")
         folded[key] = fold_keys(item, depth + 1, cased=depth == 0 and key in CASED)

@@ -11,7 +11,7 @@ from sympy.core.function import AppliedUndef
 from spin2.derive.families.family import Chart
 from spin2.derive.symbols import r, t
 from spin2.errors import InputError
-from spin2.formula.parser import parse_formula
+from spin2.formula.parser import parse_formula, read_constants
 from spin2.verification.selection import Scope, as_scope, chart_of
 
 Formula: TypeAlias = str | sp.Expr
@@ -37,7 +37,7 @@ def read_formula(
 ) -> sp.Expr:
     """Text is parsed. In a SymPy expression, symbols are taken by their names, and others stay general."""
     if isinstance(formula, sp.Expr):
-        found = _adopted(name, formula, variables)
+        found = _adopted(name, formula, {**read_constants(parameters), **variables})
     else:
         try:
             found = parse_formula(formula, variables, parameters)

@@ -1,11 +1,15 @@
+import math
 import re
 
+import numpy as np
 import pytest
+import sympy as sp
 
-from spin2 import Gauge, InputError, format_equations
-from spin2.codegen.emit import emit
-from spin2.derive.admissible import read_gauge
-from spin2.gauge_files import as_gauge
+from spin2 import Gauge, InputError
+from spin2.derive.admissible import last_time, read_gauge
+from spin2.derive.families import family_named
+from spin2.derive.families.family import Chart
+from spin2.derive.symbols import r, t
 
 
 @pytest.mark.parametrize(
@@ -26,6 +30,9 @@ from spin2.gauge_files import as_gauge
         ("full", "cos(pi*r/2)", "-t", "increasing"),
         ("full", "cos(pi*r/2)", "t**3", "increasing"),
         ("full", "cos(pi*r/2)", "tanh(t)", "until it reaches future scri"),
+        ("full", "rhat", "asin(t)", "no further than 1.571"),
+        ("full", "rhat/10", "t + sin(t)", "is not at t = 3.1416"),
+        ("gauss", "rhat", "100*atan(t)", "infinite f"),
         ("full", "cos(pi*t/2)", "t", "in kappa"),
     ],
 )
@@ -34,17 +41,57 @@ def test_a_gauge_is_refused_with_the_condition_that_it_breaks(family, kappa, f, 
         read_gauge(Gauge(family, kappa, f))
 
 
-def test_a_misspelt_name_gets_a_suggestion():
-    with pytest.raises(InputError, match="Did you mean 'full-diagonal'"):
-        as_gauge("full-diagnal")
+@pytest.mark.parametrize(
+    ("family", "kappa", "f", "earliest", "latest"),
+    [
+        ("full", "rhat/10", "asinh(t)", math.sinh(10 * math.pi), math.sinh(11.25 * math.pi)),
+        ("full", "10*rhat", "1000*t", math.pi / 1e4, 1.125 * math.pi / 1e4),
+        ("full", "rhat/10", "atanh(t)/20", 1, 1),  # scri lies within 1e-545 of it
+        ("gauss", "rhat", "sinh(t)", math.inf, math.inf),
+        ("gauss", "rhat", "tan(t)", math.pi / 2, math.pi / 2),
+    ],
+)
+def test_the_last_time_follows_the_gauge(family, kappa, f, earliest, latest):
+    assert earliest <= last_time(read_gauge(Gauge(family, kappa, f))) <= latest
 
 
-def test_the_users_text_never_reaches_the_kernel():
-    plain = emit(read_gauge(as_gauge("diagonal")))
-    assert emit(read_gauge(Gauge("semi", "rhat/(system + rhat)", parameters=(("system", "1"),)))) == plain
+def slices_are_spacelike(chart):
+    """By differences of the advanced time along slices, at events all over the spacetime."""
+    advanced, scri = (chart.specialise(x) for x in (chart.family.advanced, chart.family.scri))
+    radii = np.linspace(0.002, 0.998, 200)
+    times = np.sin(np.linspace(-1.5, 1.5, 301))[:, None] ** 5 * sp.lambdify(r, scri)(radii)
+    v = sp.lambdify((t, r), advanced)
+    return bool((v(times, radii + 1e-7) > v(times, radii - 1e-7)).all())
 
 
-def test_the_equations_are_printed_for_people():
-    text = format_equations("horizontal")
-    assert "(1 - t) d_t psi_0 = " in text and text.count(" = ") == 5 + 5 + 3 + 4
-    assert format_equations("full-diagonal", "latex").count(r"\begin{align*}") == 4
+# For the Gauss family the last kappa is too steep only near r = 0.1, and there only well inside the scris.
+@pytest.mark.parametrize(
+    ("family", "kappa", "spacelike"),
+    [
+        ("semi", 10 * (1 - r) / (4 - 3 * r), True),
+        ("full", (1 - r) * sp.exp(-r) / 10, False),
+        ("full", (1 - r**2) * (1 + r / 3) / (1 + r) * (1 + 1 / (2 + 8 * r**2)), False),
+        ("gauss", (1 - r**2) * (1 + r / 3) / (1 + r) * (1 + 1 / (2 + 8 * r**2)), True),
+        ("gauss", (1 - r) * (1 + r / 3) * (1 + 1 / (1 + 60 * r**2)), False),
+    ],
+    ids=str,
+)
+def test_a_gauge_is_taken_just_if_its_slices_are_spacelike(family, kappa, spacelike):
+    assert slices_are_spacelike(Chart(family_named(family), kappa, t)) == spacelike
+    if spacelike:
+        assert read_gauge(Gauge(family, kappa)).family.name == family
+    else:
+        with pytest.raises(InputError, match="spacelike"):
+            read_gauge(Gauge(family, kappa))
+
+
+def test_the_users_text_goes_no_further_than_the_parser():
+    named = Gauge("semi", "rhat/(system + rhat)", name=r"\input{x}", parameters={"system": 1})
+    assert read_gauge(named) == read_gauge(Gauge("semi", "(1-r)/(2-r)"))
+    assert named._repr_latex_() == r"$\text{semi:}\quad \kappa = \frac{\hat{r}}{1 + \hat{r}}$"
+    assert Gauge("semi", r"\input{x}")._repr_latex_() is None
+
+
+def test_a_gauge_prints_as_the_call_that_makes_it():
+    gauge = Gauge("full", "a*rhat", "sinh(t)", "mine", {"a": 2})
+    assert repr(gauge) == "Gauge('full', kappa='a*rhat', f='sinh(t)', name='mine', parameters={'a': '2'})"

@@ -32,6 +32,9 @@ READ = {
     "r^(1/3) + r^0.5 + √r": r ** sp.Rational(1, 3) + 2 * sp.sqrt(r),
     "½r": r / 2,
     "e^(-r^2) + e^r": sp.exp(-(r**2)) + sp.exp(r),
+    "1.5*^-3*sin(pi*rhat)^8": sp.Rational(3, 2000) * sp.sin(sp.pi * (1 - r)) ** 8,
+    "E^(-rhat)*sin(pi*rhat)^8": sp.exp(r - 1) * sp.sin(sp.pi * (1 - r)) ** 8,
+    "2.*^3 E^2 Sqrt[r]/E^r^2": 2000 * sp.exp(2) * sp.exp(-(r**2)) * sp.sqrt(r),
     "(1+2j)*[r+{1}]": (1 + 2 * sp.I) * (r + 1),
     "2|r| + Abs(r)": 3 * sp.Abs(r),
     "Piecewise((r, 0 < r ≤ 1/2), (0, True))": sp.Piecewise((r, (r > 0) & (r <= HALF)), (0, True)),
@@ -53,6 +56,7 @@ REFUSED = {
     "pir": r"Did you mean pi\*r",
     "E*r": "unknown",
     "e^2": "unknown",
+    "r*^2": "expected a number",
     "gamma": "unknown",
     "(1-r": "at its end: expected '\\)'",
     "": "expected a number",
@@ -107,39 +111,7 @@ def test_a_long_decimal_exponent_makes_no_huge_integers():
     assert float(value) == pytest.approx(24**0.123456789, rel=1e-15)
 
 
-WORDS = [
-    *[
-        "r",
-        "rhat",
-        "pi",
-        "I",
-        "e",
-        "0",
-        "1",
-        "2",
-        "9",
-        "999",
-        "0.37",
-        "1e300",
-        "+",
-        "-",
-        "*",
-        "/",
-        "^",
-        "^",
-        "(",
-        "(",
-        ")",
-        ")",
-        ",",
-        "<",
-        "|",
-        "²",
-        "√",
-        "π",
-    ],
-    " ",
-]
+WORDS = [" ", *"r rhat pi I e E 0 1 2 9 999 0.37 1e300 + - * / ^ ^ *^ ( ( ) ) , < | ² √ π".split(" ")]  # noqa: SIM905
 WORDS += ["sin(", "exp(", "ln(", "abs(", "max(", "sqrt(", "tan(", "Piecewise((", "True"]
 
 

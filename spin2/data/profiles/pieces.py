@@ -12,6 +12,7 @@ from spin2.data.profiles.functions import function_piece
 from spin2.data.profiles.profile import Number, Piece, Profile
 from spin2.data.profiles.samples import table_piece
 from spin2.data.scri_coordinate import DOMAIN_END
+from spin2.domain import domain_of
 from spin2.errors import InputError
 from spin2.formula.tokens import canonical_name, tokenize
 from spin2.values import at, check_keys, formula, table
@@ -96,6 +97,12 @@ def _piece(shape: str, keys: Mapping[str, Any], context: Context, l: int | None)
     if {"theta", "phi"} & {token.text for token in tokenize(text)} - set(map(canonical_name, parameters)):
         raise InputError("for a psi0 that depends on theta or phi, give l_max in place of l and m")
     with at(shape):
+        if "piecewise" in text.lower():
+            domain = domain_of(family)
+            span = float(start.value), min(float(end.value), context.rhat_max if domain.has_wall else 1)
+            cached_symbolic(
+                "spin2.formula.branches", "require_default", text, domain.coordinate, parameters, *span
+            )
         if l is None:
             return formula_piece(
                 family, cached_symbolic(SYMBOLIC, "formula", family, text, parameters), start, end, text
