@@ -2,60 +2,58 @@
 
 import sympy as sp
 
-from spin2.derive.families.family import Chart
-from spin2.derive.families.full import FULL
-from spin2.derive.families.semi import SEMI
-from spin2.derive.symbols import r, t
+from spin2.derive.symbols import kappa, r, t
+from spin2.derive.system.geometry import derivative_along, null_tetrad
 from spin2.derive.theorems.checking.claims import Steps, claim
-from spin2.derive.theorems.checking.findings import nonzero, zero
+from spin2.derive.theorems.checking.findings import holds, zero
+from spin2.derive.theorems.checking.limits import at_cylinder, at_scri, leading_term
 from spin2.derive.theorems.checking.specialised import SpecialisedSystem
 from spin2.derive.theorems.printed import formulas as printed
 
-# kappa = (1 - r) mu(r) is every kappa with a simple zero at the cylinder.
-mu = sp.Function("mu", positive=True)(r)
+SIDES = {"past": -1, "future": 1}
 
 
 @claim("geometry.scri", any_gauge=True)
 def scri(subject: SpecialisedSystem) -> Steps:
     """Theta vanishes on both scris, where u or v is infinite. l is tangent to past scri, n to future scri."""
-    family = subject.family
-    ends = {-1: ("past", family.retarded, subject.tetrad.l), 1: ("future", family.advanced, subject.tetrad.n)}
-    for side, (name, infinite, generator) in ends.items():
+    family, tetrad = subject.family, null_tetrad(subject.family)
+    for name, side in SIDES.items():
+        infinite, generator = (family.advanced, tetrad.n) if side > 0 else (family.retarded, tetrad.l)
         reciprocal = (1 / infinite).replace(sp.tan, lambda angle: sp.sin(angle) / sp.cos(angle))
-        value, slope = subject.each([family.clock, family.clock.diff(t)])
-        height = subject.specialise(side * family.scri)
-        place = sp.Tuple(family.conformal_factor, reciprocal).subs(family.clock, side * family.scri)
+        place = at_scri(family, sp.Tuple(family.conformal_factor, reciprocal), side)
         yield zero(f"Theta on {name} scri", subject.specialise(place))
-        # Along the generator, clock - height changes in proportion to itself.
-        change = generator[0] * slope - generator[1] * height.diff(r)
-        rate = -generator[1] * subject.chart.kappa.diff(r) / subject.chart.kappa
-        yield zero(f"the generators of {name} scri", change - rate * (value - height))
+        drift = derivative_along(generator, family.clock - side * family.scri)
+        yield zero(f"the generators of {name} scri", subject.specialise(at_scri(family, drift, side)))
 
 
 @claim("geometry.infinities")
 def infinities(subject: SpecialisedSystem) -> Steps:
-    """Scri meets the cylinder at I^+-, where the clock is +-1/|kappa'| (semi) or +-pi/|kappa'| (full). In
-    the full family it meets the origin at i^+-. The named gauges have the printed curves."""
-    family = subject.family
-    chart = Chart(family, (1 - r) * mu)
-    top, span = sp.cancel(chart.specialise(family.scri)).subs(r, 1), 1 if family == SEMI else sp.pi
-    yield zero("I^+", top + span / chart.kappa.diff(r).subs(r, 1))
-    yield nonzero("the cylinder's radius", _radius_of_cylinder(subject.within(chart)))
-    if family == SEMI:
-        yield zero("diagonal", printed.DIAGONAL.specialise(SEMI.scri) - (2 - r))
-        yield zero("horizontal", printed.HORIZONTAL.specialise(SEMI.scri) - 1)
-        return
-    height = printed.COSINE.specialise(FULL.scri)
-    yield zero("the origin", subject.tetrad.radius.subs(r, 0), (FULL.advanced - FULL.retarded).subs(r, 0))
-    yield zero("i^+", (FULL.scri * subject.chart.kappa).subs(r, 0) - sp.pi)
-    curve = sp.pi * (1 - r) / (2 * printed.c)
-    yield zero("full-diagonal", printed.FULL_DIAGONAL.f.subs(t, curve) - height, curve.subs(r, 0) - sp.pi / 2)
-    time = sp.tanh(20 * printed.FULL_HORIZONTAL.f) - t  # so t = tanh(20 f)
-    yield zero("full-horizontal", time, sp.tanh(20 * height) - sp.tanh(20 * sp.pi * (1 - r) / printed.c))
+    """r = 1 is spatial infinity: between I^- and I^+, v and -u grow without bound there, and the spheres keep
+    a finite radius. Each scri ends on it. With an origin, their other ends are i^-+, where R = 0 and time is
+    infinite. In the paper's families the clock at I^+- is +-1/|kappa'| (semi) or +-pi/|kappa'| (full), and
+    its four gauges have the printed curves."""
+    family, radius = subject.family, null_tetrad(subject.family).radius
+    top, share = at_cylinder(family.scri), sp.Symbol("share", positive=True)
+    yield holds("I^+ lies at a finite time", top.is_positive)
 
+    def between(expression: sp.Expr) -> sp.Expr:
+        return sp.factor(expression.subs(family.clock, top * (1 - share) / (1 + share)))
 
-def _radius_of_cylinder(subject: SpecialisedSystem) -> sp.Expr:
-    top, bottom = sp.fraction(sp.cancel(subject.tetrad.radius))
-    if bottom.subs(r, 1) == 0:  # l'Hopital's rule
-        top, bottom = top.diff(r), bottom.diff(r)
-    return (top / bottom).subs(r, 1)
+    for name, time in ("v", family.advanced), ("-u", -family.retarded):
+        size, order = leading_term(time)
+        yield holds(f"{name} is infinite on the cylinder", order < 0 and between(size).is_positive)
+    yield holds("the cylinder's radius", between(at_cylinder(radius)).is_positive)
+    for name, side in SIDES.items():
+        time = side * at_scri(family, family.retarded if side > 0 else family.advanced, side)
+        size, order = leading_term(time)
+        yield holds(f"{name} scri ends on the cylinder", order < 0 and size.is_negative)
+        if family.inner == "origin":
+            yield holds(f"{name} scri ends at timelike infinity", sp.limit(sp.factor(time), r, 0) == sp.oo)
+    if family.inner == "origin":
+        yield zero("the origin", sp.Tuple(radius, family.advanced - family.retarded).subs(r, 0))
+    if family.name in printed.FAMILIES:
+        yield zero("I^+-", top + printed.SPAN[family.name] / at_cylinder(kappa.diff(r)))
+        height = sp.Symbol("height", real=True)
+        for name, (chart, clock, time) in printed.scri_curves(family.name, height).items():
+            yield zero(f"the clock on scri, {name}", chart.specialise(family.scri) - clock)
+            yield zero(f"t on scri, {name}", sp.simplify(chart.specialise(family.clock).subs(t, time)) - height)

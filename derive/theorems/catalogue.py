@@ -1,5 +1,9 @@
 """Every claim, in the order of the report."""
 
+import pkgutil
+from importlib import import_module
+from types import ModuleType
+
 from spin2.derive.theorems import (
     black_hole,
     boundary,
@@ -8,6 +12,7 @@ from spin2.derive.theorems import (
     cylinder,
     equations,
     examples,
+    families,
     geometry,
     laws,
     misprints,
@@ -28,4 +33,16 @@ _MODULES = (
     black_hole,
     misprints,
 )
-CLAIMS = tuple(value for module in _MODULES for value in vars(module).values() if isinstance(value, Claim))
+
+
+def claims_of(module: ModuleType) -> list[Claim]:
+    """The claims that a module defines. For a folder, those of each file in it: no list names them."""
+    files = pkgutil.iter_modules(getattr(module, "__path__", []))
+    inner = (claim for file in files for claim in claims_of(import_module(f"{module.__name__}.{file.name}")))
+    own = (value for value in vars(module).values() if isinstance(value, Claim))
+    return [*(claim for claim in own if claim.steps.__module__ == module.__name__), *inner]
+
+
+def symbolic_claims() -> list[Claim]:
+    """All that need no compiler. Those that a family or background brings come last."""
+    return [claim for module in (*_MODULES, families) for claim in claims_of(module)]

@@ -20,10 +20,9 @@ from spin2.derive.theorems.checking.claims import Steps, claim
 from spin2.derive.theorems.checking.findings import nonzero, zero
 from spin2.derive.theorems.checking.linear import residuals
 from spin2.derive.theorems.checking.specialised import SpecialisedSystem
-from spin2.derive.theorems.laws import PHYSICAL
+from spin2.derive.theorems.laws import DEGREES, PHYSICAL
 from spin2.derive.theorems.printed import formulas as printed
 
-DEGREES = range(2, 7)
 ANY, ANY_OTHER = (sp.exp(rate * z) for rate in sp.symbols("alpha beta"))
 
 
@@ -41,7 +40,7 @@ def horizontal(subject: SpecialisedSystem) -> Steps:
         yield zero(f"l = {l}", residuals(equations, horizontal_solution(l, ANY, ANY_OTHER)))
 
 
-@claim("solutions.whole", "full", degrees=DEGREES)
+@claim("solutions.whole", "none", degrees=DEGREES)
 def whole(subject: SpecialisedSystem) -> Steps:
     """The closed form on all of Minkowski space solves its eight equations, for any potential G."""
     for l in DEGREES:
@@ -49,7 +48,7 @@ def whole(subject: SpecialisedSystem) -> Steps:
         yield zero(f"l = {l}", residuals(equations, whole_solution(l, ANY, PHYSICAL)))
 
 
-@claim("solutions.origin", "full", degrees=DEGREES, assumes="Taylor's theorem, for a smooth G")
+@claim("solutions.origin", "none", degrees=DEGREES, assumes="Taylor's theorem, for a smooth G")
 def origin(subject: SpecialisedSystem) -> Steps:
     """That solution is regular at the origin: each physical component is of order R^(l-2) there."""
     for l in DEGREES:

@@ -42,11 +42,10 @@ def cylinder_equations(subject: SpecialisedSystem) -> list[list[sp.Poly]]:
     scales = [sp.prod(subject.ladder[a[j]] for j in range(k)) for k in range(5)]
     rows = []
     for name, equation in subject.within(printed.HORIZONTAL).eight.items():
-        found = coefficients(equation)
-        value = [v - p * dr / (1 - r) for v, dr in zip(found.value, found.dr, strict=True)]
+        row = coefficients(equation)
+        value = [v - p * dr / (1 - r) for v, dr in zip(row.value, row.dr, strict=True)]
         entries = (
-            e * scale / scales[int(name[-1])]
-            for e, scale in zip([*found.dt, *value], 2 * scales, strict=True)
+            e * scale / scales[int(name[-1])] for e, scale in zip([*row.dt, *value], 2 * scales, strict=True)
         )
         rows.append([sp.Poly(sp.cancel(entry), t, p, domain=sp.QQ) for entry in entries])
     return rows
@@ -87,8 +86,8 @@ def logarithmic_orders(subject: SpecialisedSystem) -> list[int]:
     solutions = {order: solve_order(equations, order, order + l) for order in range(3, l + 2)}
     return [
         n
-        for n, found in solutions.items()
-        if not any(s.at_bottom(0) != 0 for s in found if not s.has_logarithm)
+        for n, basis in solutions.items()
+        if not any(s.at_bottom(0) != 0 for s in basis if not s.has_logarithm)
     ]
 
 
@@ -120,5 +119,5 @@ def example(subject: SpecialisedSystem) -> Steps:
     """For l = 3 and psi_0 = rhat^3 on past scri, psi_0 holds (15/32) rhat^3 (t-1) (t+1)^5
     log((1+t)/(1-t))."""
     (solution,) = (s for s in solve_order(cylinder_equations(subject.at(3)), 3, 6) if s.has_logarithm)
-    found = solution.logarithmic[0].as_expr() / solution.at_bottom(0)
-    yield zero("the coefficient", found - sp.Rational(15, 32) * (t - 1) * (t + 1) ** 5)
+    coefficient = solution.logarithmic[0].as_expr() / solution.at_bottom(0)
+    yield zero("the coefficient", coefficient - sp.Rational(15, 32) * (t - 1) * (t + 1) ** 5)

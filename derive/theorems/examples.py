@@ -11,17 +11,17 @@ from spin2.derive.symbols import r
 from spin2.derive.symbols import rhat as x
 from spin2.derive.system.transform import field_factor
 from spin2.derive.theorems.checking.claims import Steps, claim
-from spin2.derive.theorems.checking.findings import Finding, Level, holds, nonzero, small, zero
+from spin2.derive.theorems.checking.findings import Finding, Level, holds, small, zero
 from spin2.derive.theorems.checking.specialised import SpecialisedSystem
 from spin2.derive.theorems.past_scri import PastScri, past_scri
 from spin2.derive.theorems.printed import appendix
 from spin2.derive.theorems.printed import data as printed
-from spin2.derive.theorems.printed.formulas import DIAGONAL, HORIZONTAL
+from spin2.derive.theorems.printed.formulas import DIAGONAL, FAMILIES, HORIZONTAL
 
 QUADRATURE = "quadrature with 30 digits"
 
 
-@claim("examples.exact-data")
+@claim("examples.exact-data", FAMILIES)
 def exact_data(subject: SpecialisedSystem) -> Steps:
     """The exact data sets for l = 2 solve the transport equations, and vanish at the ends of their
     supports."""
@@ -35,24 +35,25 @@ def exact_data(subject: SpecialisedSystem) -> Steps:
 
 
 def delta_moments(scri: PastScri, places: Sequence[sp.Expr], weights: Sequence[sp.Expr]) -> list[sp.Expr]:
+    """The four moments of a psi_0 made of delta peaks."""
     peaks = list(zip(places, weights, strict=True))
     return [sp.Add(*(size * w.subs(scri.y, place) for place, size in peaks)) for w in scri.weights]
 
 
 def algebraic_zero(label: str, numbers: Sequence[sp.Expr]) -> Finding:
     """Nested roots have relations that the polynomial ring does not know, and the minimal polynomial does."""
-    found = zero(label, list(numbers))
-    if found.level != Level.CHECKED:
-        return found
+    by_ring = zero(label, list(numbers))
+    if by_ring.level != Level.CHECKED:
+        return by_ring
     return holds(label, all(sp.minimal_polynomial(sp.expand(number), x) == x for number in numbers))
 
 
-@claim("examples.deltas")
+@claim("examples.deltas", FAMILIES)
 def deltas(subject: SpecialisedSystem) -> Steps:
     """One delta peak has a first moment. Two, three and five peaks, with the weights of the paper's text,
     have one, two and four moments that vanish."""
     scri, p = past_scri(subject), sp.symbols("r_1:6", positive=True)
-    yield nonzero("one peak", delta_moments(scri, p[:1], [1])[0])
+    yield holds("one peak", sp.solveset(scri.weights[0], scri.y, sp.Interval.open(0, 1)).is_empty)
     if subject.family != SEMI:
         for places, weights in printed.FULL_DELTAS.items():
             yield algebraic_zero(
@@ -83,6 +84,7 @@ def _integral(powers: sp.Expr, start: int, end: int) -> sp.Expr:
 
 
 def horizontal_piece(j: int, mended: bool = True) -> list[sp.Expr]:
+    """The appendix's five fields on [j, j + 1], carried to the horizontal gauge."""
     factor = field_factor(DIAGONAL, HORIZONTAL).subs(r, 1 - x)
     return [sp.cancel(factor) * field for field in appendix.piece(j, mended)]
 
@@ -125,7 +127,7 @@ def distance(value: Any, digits: str, sign: int = -1) -> float:
         return float(abs(sign * value / context.mpf(digits) - 1))
 
 
-@claim("examples.bumps")
+@claim("examples.bumps", FAMILIES)
 def bumps(subject: SpecialisedSystem) -> Steps:
     """The weight of three bumps (semi, taken from the outermost inwards) or of two (full) has the printed
     digits."""

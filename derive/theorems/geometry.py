@@ -5,8 +5,8 @@ from collections.abc import Sequence
 import sympy as sp
 
 from spin2.derive.families.full import FULL
-from spin2.derive.symbols import COORDINATES, a, phi, theta
-from spin2.derive.system.geometry import SpinCoefficients, derivative_along
+from spin2.derive.symbols import a, phi, theta
+from spin2.derive.system.geometry import SpinCoefficients, derivative_along, jacobian
 from spin2.derive.system.harmonics import Y, eth, eth_prime
 from spin2.derive.theorems.checking.claims import Steps, claim
 from spin2.derive.theorems.checking.findings import zero
@@ -17,6 +17,7 @@ HARMONIC_DEGREES = range(2, 5)
 
 
 def conjugate(expression: sp.Expr) -> sp.Expr:
+    """The complex conjugate, where every symbol and function is real."""
     return expression.xreplace({sp.I: -sp.I})
 
 
@@ -28,6 +29,7 @@ def product_errors(metric: sp.Matrix, vectors: Sequence[sp.Matrix]) -> sp.Matrix
 
 
 def frame_of(subject: SpecialisedSystem) -> printed.Frame:
+    """The derived tetrad in the paper's notation: sqrt(2) l = (A, B) and sqrt(2) n = (C, -B)."""
     tetrad = subject.tetrad
     A, B, C = (sp.sqrt(2) * entry for entry in (tetrad.l[0], tetrad.l[1], tetrad.n[0]))
     return printed.Frame(A, B, C, tetrad.radius, subject.spin.epsilon, subject.spin.rho)
@@ -35,24 +37,27 @@ def frame_of(subject: SpecialisedSystem) -> printed.Frame:
 
 @claim("geometry.metric", any_gauge=True)
 def metric(subject: SpecialisedSystem) -> Steps:
-    """The derived metric is the printed one, and is Minkowski's times the square of the conformal factor."""
+    """The derived metric is Minkowski's times the square of the conformal factor. In the paper's families it
+    is the printed one."""
     family, derived = subject.family, subject.tetrad.metric
-    T, R, factor = printed.embedding(subject.chart)
-    ours = subject.each([family.advanced, family.retarded, family.conformal_factor])
-    yield zero("T, R and Theta", ours[0] - (T + R), ours[1] - (T - R), ours[2] - factor)
-    yield zero("the printed metric", derived - printed.metric(subject.chart))
+    v, u, factor = subject.each([family.advanced, family.retarded, family.conformal_factor])
+    if family.name in printed.FAMILIES:
+        T, R, theirs = printed.embedding(subject.chart)
+        yield zero("T, R and Theta", v - (T + R), u - (T - R), factor - theirs)
+        yield zero("the printed metric", derived - printed.metric(subject.chart))
     # In null coordinates the pull-back is half as large.
-    jacobian = sp.Matrix([*ours[:2], theta, phi]).jacobian(COORDINATES)
-    minkowski = printed.line_element(0, sp.S.Half, 0, R)
-    yield zero("the pull-back", derived - factor**2 * jacobian.T * minkowski * jacobian)
+    pull, minkowski = jacobian([v, u, theta, phi]), printed.line_element(0, sp.S.Half, 0, (v - u) / 2)
+    yield zero("the pull-back", derived - factor**2 * pull.T * minkowski * pull)
 
 
 @claim("geometry.tetrad", any_gauge=True)
 def tetrad(subject: SpecialisedSystem) -> Steps:
-    """l.n = 1 and m.mbar = -1, the other products vanish, and l + n points along d/dt."""
-    found = subject.tetrad
-    yield zero("the products", product_errors(found.metric, [found.l, found.n, found.m]))
-    yield zero("l + n", (found.l + found.n)[1:])
+    """l.n = 1 and m.mbar = -1, and the other products vanish. l + n points along d/dt, u is constant along l,
+    and v along n."""
+    e, (v, u) = subject.tetrad, subject.each([subject.family.advanced, subject.family.retarded])
+    yield zero("the products", product_errors(e.metric, [e.l, e.n, e.m]))
+    yield zero("l + n", (e.l + e.n)[1:])
+    yield zero("l goes out, and n in", derivative_along(e.l, u), derivative_along(e.n, v))
 
 
 def commutators(spin: SpinCoefficients) -> dict[tuple[int, int], list[sp.Expr]]:
@@ -70,20 +75,20 @@ def commutators(spin: SpinCoefficients) -> dict[tuple[int, int], list[sp.Expr]]:
 def connection(subject: SpecialisedSystem) -> Steps:
     """The twelve spin coefficients give the tetrad's commutators, and make the eth of the GHP formalism that
     of the unit sphere over sqrt(2) times the radius."""
-    found, spin = subject.tetrad, subject.spin
-    e = sp.Matrix.hstack(found.l, found.n, found.m, found.mbar)
-    slopes = [e[:, i].jacobian(COORDINATES) for i in range(4)]
+    vectors, spin = subject.tetrad, subject.spin
+    e = sp.Matrix.hstack(vectors.l, vectors.n, vectors.m, vectors.mbar)
+    slopes = [jacobian(e[:, i]) for i in range(4)]
     names = ("l", "n", "m", "mbar")
     for (i, j), parts in commutators(spin).items():
         bracket = slopes[j] * e[:, i] - slopes[i] * e[:, j]
         yield zero(f"[{names[i]}, {names[j]}]", bracket - e * sp.Matrix(parts))
-    weight, field, scale = sp.Symbol("s"), Y[0], sp.sqrt(2) * found.radius
-    up = derivative_along(found.m, field) - weight * (spin.beta - conjugate(spin.alpha)) * field
-    down = derivative_along(found.mbar, field) - weight * (spin.alpha - conjugate(spin.beta)) * field
+    weight, field, scale = sp.Symbol("s"), Y[0], sp.sqrt(2) * vectors.radius
+    up = derivative_along(vectors.m, field) - weight * (spin.beta - conjugate(spin.alpha)) * field
+    down = derivative_along(vectors.mbar, field) - weight * (spin.alpha - conjugate(spin.beta)) * field
     yield zero("eth and eth'", scale * up - eth(field, weight), scale * down - eth_prime(field, weight))
 
 
-@claim("geometry.frame", any_gauge=True)
+@claim("geometry.frame", printed.FAMILIES, any_gauge=True)
 def frame(subject: SpecialisedSystem) -> Steps:
     """A, B, C, the radius g r, epsilon and rho have closed forms in kappa, which in the full family for
     kappa = cos(pi r/2) and any f are the printed ones."""

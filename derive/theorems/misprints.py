@@ -51,7 +51,7 @@ def tetrad_m(subject: SpecialisedSystem) -> Steps:
     yield zero(MENDED, _tetrad_errors())
 
 
-@claim("misprints.intrinsic-source")
+@claim("misprints.intrinsic-source", printed.FAMILIES)
 def intrinsic_source(subject: SpecialisedSystem) -> Steps:
     """The source of the equations intrinsic to past scri is a_(k-1) psi_(k-1) / (g r), not 2 a_(k-1)
     psi_(k-1)."""
@@ -142,9 +142,11 @@ def three_bumps_order(subject: SpecialisedSystem) -> Steps:
 @claim("misprints.three-bumps-digits", "full")
 def three_bumps_digits(subject: SpecialisedSystem) -> Steps:
     """The weights of the three fully compactified bumps are wrong from about the eleventh digit on."""
-    found = bump_weights(past_scri(subject), printed_data.THREE)
+    weights = bump_weights(past_scri(subject), printed_data.THREE)
     mended = "0.37822387452554510623", "0.079450137840909067537"
-    for value, sign, theirs, ours in zip(found, (-1, 1), printed_data.FULL_THREE_BUMPS, mended, strict=True):
+    for value, sign, theirs, ours in zip(
+        weights, (-1, 1), printed_data.FULL_THREE_BUMPS, mended, strict=True
+    ):
         yield large(PRINTED, distance(value, theirs, sign), 1e-11, QUADRATURE)
         yield small(MENDED, distance(value, ours, sign), 1e-19, QUADRATURE)
 
@@ -166,7 +168,7 @@ def hyperbolic_range(subject: SpecialisedSystem) -> Steps:
         yield zero(MENDED, dt.det() - (1 - (t / bound) ** 2))
 
 
-@claim("misprints.degenerate-component")
+@claim("misprints.degenerate-component", printed.FAMILIES)
 def degenerate_component(subject: SpecialisedSystem) -> Steps:
     """It is psi_4 that degenerates at I^- and psi_0 at I^+, and not the other way round."""
     bottom, top = time_coefficients(subject, -1), time_coefficients(subject, 1)

@@ -40,6 +40,7 @@ class PastScri:
 
 
 def in_variable(subject: SpecialisedSystem, expression: sp.Expr) -> sp.Expr:
+    """A function of r, in the variable that the paper takes for this family."""
     return sp.S(expression).subs(r, 1 - rhat) if subject.family == SEMI else expression
 
 
@@ -47,6 +48,7 @@ _transport = cache(lambda derivation, family: past_transport(derivation.system(f
 
 
 def past_scri(subject: SpecialisedSystem) -> PastScri:
+    """The derived equations along past scri, in the gauge of the data of one of the paper's families."""
     family, seen = subject.family, subject.within(data_chart(subject.family))
     y, sign = (rhat, -1) if family == SEMI else (r, 1)
 
@@ -57,5 +59,5 @@ def past_scri(subject: SpecialisedSystem) -> PastScri:
     diagonal, source = (
         {k: along(getattr(ode, part)) for k, ode in odes.items()} for part in ("diagonal", "source")
     )
-    weights = tuple(in_variable(subject, w) for w in subject.derivation.quadrature(family).weights)
+    weights = tuple(in_variable(subject, w) for w in subject.quadrature.weights)
     return PastScri(y, diagonal, source, weights)

@@ -5,7 +5,7 @@ from argparse import ArgumentParser, Namespace
 from contextlib import ExitStack
 from typing import TYPE_CHECKING
 
-from spin2.commands.options import add_gauge_options, gauge_from
+from spin2.commands.options import add_gauge_options, gauge_or_family_from
 from spin2.derive.gauge import Gauge
 from spin2.errors import InputError
 from spin2.replacing import replacing
@@ -48,7 +48,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 def run(arguments: Namespace) -> int:
     _refuse_idle_flags(arguments)
-    scope = _scope(arguments)
+    scope = gauge_or_family_from(arguments)
     if arguments.list:
         from spin2.verification.selection import select
 
@@ -69,11 +69,11 @@ def run(arguments: Namespace) -> int:
         drafts = {
             kind: files.enter_context(replacing(path)) for kind, path in paths.items() if path is not None
         }
-        found = _examine(arguments, scope)
+        verification = _examine(arguments, scope)
         for kind, draft in drafts.items():
-            draft.write_text(getattr(found, kind)(), encoding="utf-8")
-    print(found.json().rstrip() if arguments.json == "-" else found.summary)
-    return 0 if found.passed else 1
+            draft.write_text(getattr(verification, kind)(), encoding="utf-8")
+    print(verification.json().rstrip() if arguments.json == "-" else verification.summary)
+    return 0 if verification.passed else 1
 
 
 def _examine(arguments: Namespace, scope: Gauge | str | None) -> "Verification":
@@ -87,15 +87,10 @@ def _examine(arguments: Namespace, scope: Gauge | str | None) -> "Verification":
 
     if arguments.check is None:
         return run_claims(scope, arguments.claims, not arguments.quiet, show)
-    found = check_file(_required(scope), arguments.check)
-    for outcome in found.outcomes:
+    verification = check_file(_required(scope), arguments.check)
+    for outcome in verification.outcomes:
         show(outcome)
-    return found
-
-
-def _scope(arguments: Namespace) -> Gauge | str | None:
-    others = (arguments.gauge, arguments.kappa, arguments.f, arguments.name, arguments.parameter)
-    return arguments.family if all(flag is None for flag in others) else gauge_from(arguments)
+    return verification
 
 
 def _required(scope: Gauge | str | None) -> Gauge | str:

@@ -7,7 +7,6 @@ from contextlib import AbstractContextManager, contextmanager
 from spin2.derive.gauge import Gauge
 from spin2.derive.theorems.checking.claims import Outcome, examine
 from spin2.derive.theorems.checking.specialised import Derivation, SpecialisedSystem
-from spin2.verification.kernel import KERNEL_CLAIMS, with_kernel
 from spin2.verification.results import Verification
 from spin2.verification.selection import Scope, as_scope, select
 
@@ -17,8 +16,14 @@ DERIVATION = Derivation()
 def verify(gauge: Scope = None, claims: str | Sequence[str] = (), *, progress: bool = False) -> Verification:
     """Check the paper's mathematics against the derivation, or a gauge and its compiled kernel.
 
-    `gauge` is a Gauge, the name of one, or "semi" or "full" for that family with kappa and f general.
-    `claims` selects by name, as in "theorems" or "equations.evolution".
+    Args:
+        gauge: A `Gauge` or the name of one; or the name of a family or background, for kappa and f general.
+            By default, every family and background.
+        claims: Names or parts of names, such as "theorems" or "equations.evolution". By default, all.
+        progress: Whether to show progress on standard error.
+
+    Returns:
+        A `Verification`, which is true if every claim passed.
     """
     return run_claims(as_scope(gauge), [claims] if isinstance(claims, str) else list(claims), progress)
 
@@ -28,11 +33,9 @@ def run_claims(
 ) -> Verification:
     """As `verify`, and each outcome is shown as soon as it is known."""
     tasks, outcomes = select(scope, names), []
-    subjects = {chart: SpecialisedSystem(DERIVATION, chart) for _, chart in tasks}
+    gauge = scope if isinstance(scope, Gauge) else None
+    subjects = {chart: SpecialisedSystem(DERIVATION, chart, gauge=gauge) for _, chart in tasks}
     with _progress(len(tasks), progress) as working_on:
-        if isinstance(scope, Gauge) and any(claim in KERNEL_CLAIMS for claim, _ in tasks):
-            with working_on(0, "the build"):
-                tasks = with_kernel(tasks, scope)
         for done, (claim, chart) in enumerate(tasks):
             with working_on(done, claim.name):
                 outcomes.append(examine(claim, subjects[chart]))

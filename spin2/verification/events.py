@@ -1,14 +1,12 @@
 """Seeded events between the two scris of a gauge."""
 
 import random
+from bisect import bisect
 from collections.abc import Iterable
 
 import mpmath
 
-from spin2.derive.admissible import last_time
 from spin2.derive.families.family import Chart
-from spin2.derive.families.semi import SEMI
-from spin2.derive.precise import compile_precise, working_digits
 from spin2.derive.removable import numeric
 from spin2.derive.symbols import r, t
 
@@ -16,28 +14,31 @@ REACH = 0.9  # of the way from t = 0 to scri
 
 
 def radii_in(chart: Chart, radii: Iterable[float]) -> list[float]:
-    """Those that the gauge covers. A semi-compactified one reaches below r = 0 as far as it is admissible."""
+    """Those that the gauge covers. Towards a wall it reaches below r = 0, as far as it is admissible."""
     kappa, steepness = (
         numeric(part, r) for part in (chart.kappa, (1 - r) * chart.kappa.diff(r) / chart.kappa)
     )
 
     def reaches(radius: float) -> bool:
         way = [mpmath.mpf(radius) * j / 50 for j in range(1, 51)]
-        return chart.family is SEMI and all(kappa(x) > 0 and abs(steepness(x)) <= 1 + 1e-12 for x in way)
+        return all(kappa(x) > 0 and abs(steepness(x)) <= 1 + 1e-12 for x in way)
 
-    return [radius for radius in radii if radius > 0 or reaches(radius)]
+    return [radius for radius in radii if radius > 0 or (chart.family.inner == "wall" and reaches(radius))]
 
 
 def times_at(chart: Chart, radii: Iterable[float]) -> list[float]:
-    """A time for each radius, which keeps away from where the equations degenerate."""
-    clock, scri = (chart.specialise(part) for part in (chart.family.clock, chart.family.scri))
-    heights, chance, times = compile_precise([t, r], [clock, scri]), random.Random(1), []
-    with working_digits(60) as context:
-        for radius in radii:
-            place = context.mpf(radius) if radius < 1 else 1 - context.mpf(10) ** -20
-            limit = float(abs(heights(0, place)[1]))
-            time = chance.uniform(0.1, REACH) * (limit if chart.family is SEMI else last_time(chart))
-            while heights(context.mpf(time), place)[0] > REACH * limit:
-                time *= 0.8
-            times.append(chance.choice((-1, 1)) * time)
-    return times
+    """A time for each radius, which keeps away from scri and from a pole of f, at whatever scale they lie."""
+    clock, scri = (
+        numeric(chart.specialise(x), y) for x, y in ((chart.family.clock, t), (chart.family.scri, r))
+    )
+    with mpmath.workdps(60):
+        limits = [REACH * scri(min(mpmath.mpf(radius), 1 - mpmath.mpf(10) ** -20)) for radius in radii]
+        times, heights = [1e-30], [clock(mpmath.mpf(1e-30))]
+        while heights[-1] < (height := clock(mpmath.mpf(1.2 * times[-1]))) <= max(limits):
+            times.append(1.2 * times[-1])
+            heights.append(height)
+    chance = random.Random(1)
+    return [
+        chance.choice((-1, 1)) * chance.uniform(0.1, 0.95) * times[bisect(heights, limit) - 1]
+        for limit in limits
+    ]

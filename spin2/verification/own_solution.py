@@ -8,7 +8,6 @@ from typing import Any
 import sympy as sp
 
 from spin2.derive.families.family import Chart
-from spin2.derive.families.semi import SEMI
 from spin2.derive.gauge import Gauge
 from spin2.derive.scri.transport import on_scri, past_transport
 from spin2.derive.symbols import psi, r, t
@@ -50,7 +49,7 @@ def check_solution(
         raise InputError("a solution is a list of five fields, psi_0 to psi_4")
     subject = SpecialisedSystem(Derivation(), chart, read_degree(l))
     variables = {"r": r, "rhat": 1 - r, "kappa": chart.kappa, "l": sp.Integer(subject.degree)}
-    variables |= {} if on_scri else {"t": t} if chart.family is SEMI else {"t": t, "f": chart.f}
+    variables |= {} if on_scri else {"t": t} if chart.family.clock == t else {"t": t, "f": chart.f}
     fields = [
         read_formula(name, given, variables, parameters) for name, given in zip(FIELDS, solution, strict=True)
     ]

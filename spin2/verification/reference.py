@@ -7,16 +7,25 @@ import numpy as np
 import sympy as sp
 
 from spin2.arrays import Real
+from spin2.codegen.kernel import Kernel, load_kernel
 from spin2.derive.precise import compile_precise, working_digits
 from spin2.derive.symbols import l, r, t
+from spin2.derive.system.bianchi import UNKNOWNS
 from spin2.derive.theorems.checking.findings import Finding, small
 from spin2.derive.theorems.checking.linear import coefficients
+from spin2.derive.theorems.checking.specialised import SpecialisedSystem
 
 DIGITS = 120
 TOLERANCE = 1e-12
 _NUDGE = 30  # on the cylinder, where coefficients are 0/0, they are taken at ten to minus this power from it
 
 _compiled = cache(lambda expressions: compile_precise([l, t, r], expressions))
+
+
+def kernel_of(subject: SpecialisedSystem) -> Kernel:
+    """The compiled kernel of the gauge under examination. If it cannot be built, the claim is undecided."""
+    assert subject.gauge is not None
+    return load_kernel(subject.gauge)
 
 
 def values(
@@ -37,7 +46,7 @@ def matrices(
 ) -> Real:
     """What multiplies d_t psi_j, d_r psi_j and psi_j, in this order: (equations, 15, events)."""
     entries = (c for e in map(coefficients, equations) for c in (*e.dt, *e.dr, *e.value))
-    return values(entries, degree, times, radii).reshape(len(equations), 15, -1)
+    return values(entries, degree, times, radii).reshape(len(equations), len(UNKNOWNS), -1)
 
 
 def agree(label: str, compiled: Real, exact: Real, scale: Real | float, radii: Sequence[float]) -> Finding:

@@ -1,35 +1,37 @@
 """The LaTeX report. A user's formulas enter it only as parsed expressions, and any other text is escaped."""
 
 import re
+from collections.abc import Sequence
 from typing import Any
 
 import jinja2
 import sympy as sp
 
 from spin2 import __version__
-from spin2.cache import PACKAGE
-from spin2.derive.families.family import Chart
-from spin2.derive.families.semi import SEMI
+from spin2.cache import shipped_folder
+from spin2.derive.families.family import Chart, Family
 from spin2.derive.gauge import Gauge
 from spin2.derive.printing import format_equations
 from spin2.derive.scri.moments import data_chart
 from spin2.derive.symbols import f, kappa, r, t
 from spin2.derive.system.transform import field_factor
+from spin2.derive.theorems.checking.claims import Outcome
 from spin2.derive.theorems.checking.specialised import Derivation, SpecialisedSystem
 from spin2.derive.theorems.conditions import gauge_factors
 from spin2.derive.theorems.cylinder import DEGREES, logarithmic_orders
+from spin2.derive.theorems.printed import formulas as printed
 from spin2.verification.latex import escape, prose
-from spin2.verification.results import Verification
-from spin2.verification.selection import chart_of
+from spin2.verification.selection import Scope, chart_of, every_family
 
 SHORT = 7  # operations in kappa or f. Longer ones keep their names in the formulas, to fit the page.
 _NAMES = {kappa.diff(r): r"{\kappa'}", kappa: r"\kappa", f.diff(t): r"\dot{f}", f: "f", 1 - r: r"\hat{r}"}
 _SYMBOLS = {old: sp.Dummy() for old in _NAMES}
 
 
-def report(verification: Verification) -> str:
+def report(scope: Scope, outcomes: Sequence[Outcome], summary: str) -> str:
+    """A document for pdflatex: the formulas of each family in the scope, and then the results."""
     environment = jinja2.Environment(
-        loader=jinja2.FileSystemLoader(PACKAGE / "templates"),
+        loader=jinja2.FileSystemLoader(shipped_folder("templates")),
         undefined=jinja2.StrictUndefined,
         block_start_string="<%",
         block_end_string="%>",
@@ -42,12 +44,13 @@ def report(verification: Verification) -> str:
         keep_trailing_newline=True,
     )
     environment.filters |= {"text": escape, "prose": prose, "math": _math}
-    scope = verification.gauge
-    horizontal = SpecialisedSystem(Derivation(), Chart(SEMI))
+    scopes = [family.name for family in every_family()] if scope is None else [scope]
+    horizontal = SpecialisedSystem(Derivation(), printed.HORIZONTAL)
     return environment.get_template("report.tex.j2").render(
         version=__version__,
-        verification=verification,
-        parts=[_part(each) for each in (("semi", "full") if scope is None else [scope])],
+        outcomes=outcomes,
+        summary=summary,
+        parts=[_part(each) for each in scopes if isinstance(chart_of(each).family, Family)],
         logarithms={l: logarithmic_orders(horizontal.at(l)) for l in DEGREES},
     )
 
@@ -64,7 +67,7 @@ def _part(scope: Gauge | str) -> dict[str, Any]:
         and sp.count_ops(sp.factor(chart.kappa.diff(r))) <= SHORT
     )
     subject = SpecialisedSystem(Derivation(), chart if short else Chart(chart.family))
-    family, tetrad, moments = chart.family, subject.tetrad, subject.derivation.quadrature(chart.family)
+    family, tetrad, moments = chart.family, subject.tetrad, subject.quadrature
     scale = field_factor(data_chart(family), subject.chart)
     definitions = {
         kappa: chart.kappa,
@@ -74,10 +77,10 @@ def _part(scope: Gauge | str) -> dict[str, Any]:
     spin = {name.rstrip("_"): _neat(value) for name, value in vars(subject.spin).items()}
     return {
         "gauge": scope if isinstance(scope, Gauge) else None,
-        "semi": family is SEMI,
-        "definitions": {
-            name: value for name, value in definitions.items() if name != f or family is not SEMI
-        },
+        "family": family,
+        "has_f": family.clock != t,
+        "has_wall": family.inner == "wall",
+        "definitions": {name: value for name, value in definitions.items() if name != f or family.clock != t},
         "embedding": [family.advanced, family.retarded, family.conformal_factor],
         "scri": [subject.specialise(family.clock), _neat(subject.specialise(family.scri))],
         "metric": tetrad.metric.applyfunc(_neat),

@@ -7,6 +7,7 @@ from dataclasses import asdict, dataclass
 from spin2 import __version__
 from spin2.derive.gauge import Gauge
 from spin2.derive.theorems.checking.claims import Outcome
+from spin2.verification.report import report
 
 
 @dataclass(frozen=True)
@@ -47,9 +48,7 @@ class Verification:
 
     def latex(self) -> str:
         """A document for pdflatex: metric, tetrad, spin coefficients, equations, conditions, results."""
-        from spin2.verification.report import report
-
-        return report(self)
+        return report(self.gauge, self.outcomes, self.summary)
 
 
 def _described(outcome: Outcome) -> dict[str, object]:

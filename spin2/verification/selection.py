@@ -1,64 +1,72 @@
 """Which claims are examined, and in which chart."""
 
-import difflib
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from fnmatch import fnmatchcase
+from typing import Any
 
 from spin2.derive.admissible import read_gauge
 from spin2.derive.families import family_named, family_names
-from spin2.derive.families.family import Chart
-from spin2.derive.families.full import FULL
-from spin2.derive.families.semi import SEMI
+from spin2.derive.families.family import Chart, Family
 from spin2.derive.gauge import Gauge
-from spin2.derive.theorems.catalogue import CLAIMS
+from spin2.derive.theorems.catalogue import claims_of, symbolic_claims
 from spin2.derive.theorems.checking.claims import Claim
-from spin2.errors import InputError
-from spin2.gauge_files import as_gauge
-from spin2.verification.kernel import KERNEL_CLAIMS
+from spin2.derive.theorems.printed import formulas as printed
+from spin2.errors import InputError, suggest
+from spin2.gauge_files import gauge_or_family
+from spin2.verification import compiled
 
-Scope = Gauge | str | None  # a gauge, the name of a family with kappa and f general, or both families
+Scope = Gauge | str | None  # a gauge, the name of a family with kappa and f general, or every family
 Task = tuple[Claim, Chart]
 
 
 def as_scope(gauge: Scope) -> Scope:
-    if gauge is None or isinstance(gauge, Gauge):
-        return gauge
-    family = str(gauge).strip().lower()
-    return family if family in family_names() else as_gauge(gauge)
+    """A name becomes its gauge, or else stays as that of a family."""
+    return None if gauge is None else gauge_or_family(gauge)
 
 
 def chart_of(scope: Gauge | str) -> Chart:
-    return read_gauge(scope) if isinstance(scope, Gauge) else Chart(family_named(scope))
+    """For a background, which has no kappa or f, the chart holds its record alone."""
+    family = family_named(scope.family if isinstance(scope, Gauge) else scope)
+    return read_gauge(scope) if isinstance(scope, Gauge) and isinstance(family, Family) else Chart(family)
+
+
+def every_family() -> list[Any]:
+    """The records of all families and backgrounds, with the paper's in its order."""
+    return [family_named(name) for name in dict.fromkeys([*printed.FAMILIES, *family_names()])]
 
 
 def select(scope: Scope, names: Sequence[str] = ()) -> list[Task]:
     """With no names, all that depends on the gauge, or without a gauge all claims."""
     tasks = _tasks(scope)
     if not names:
-        return [task for task in tasks if task[0].any_gauge or not isinstance(scope, Gauge)]
+        return [task for task in tasks if task[0].any_gauge or not _has_formulas(scope)]
     for name in names:
         if not _matching(name, (claim for claim, _ in tasks)):
             raise InputError(_why_not(name, scope))
-    chosen = {found for name in names for found in _matching(name, (claim for claim, _ in tasks))}
+    chosen = {match for name in names for match in _matching(name, (claim for claim, _ in tasks))}
     return [task for task in tasks if task[0].name in chosen]
+
+
+def _has_formulas(scope: Scope) -> bool:
+    return isinstance(scope, Gauge) and isinstance(family_named(scope.family), Family)
 
 
 def _tasks(scope: Scope) -> list[Task]:
     if scope is None:
-        return [task for claim in CLAIMS for task in _in_both_families(claim)]
+        return [task for claim in symbolic_claims() for task in _in_each_family(claim)]
     chart = chart_of(scope)
-    claims = [*CLAIMS, *KERNEL_CLAIMS] if isinstance(scope, Gauge) else CLAIMS
-    fitting = [claim for claim in claims if claim.family in ("each", "none", chart.family.name)]
+    compiles = isinstance(scope, Gauge) or not isinstance(chart.family, Family)
+    claims = [*symbolic_claims(), *(claims_of(compiled) if compiles else ())]
+    fitting = [claim for claim in claims if claim.concerns(chart.family)]
     return [(claim, chart if claim.any_gauge else Chart(chart.family)) for claim in fitting]
 
 
-def _in_both_families(claim: Claim) -> list[Task]:
-    if claim.family != "each":
-        return [(claim, Chart(FULL if claim.family == FULL.name else SEMI))]
-    return [
-        (replace(claim, name=f"{claim.name}.{name}"), Chart(family_named(name))) for name in ("semi", "full")
-    ]
+def _in_each_family(claim: Claim) -> list[Task]:
+    charts = [Chart(family) for family in every_family() if claim.concerns(family)]
+    if claim.is_single:
+        return [(claim, chart) for chart in charts[:1]]
+    return [(replace(claim, name=f"{claim.name}.{chart.family.name}"), chart) for chart in charts]
 
 
 def _matching(name: str, claims: Iterable[Claim]) -> list[str]:
@@ -68,15 +76,14 @@ def _matching(name: str, claims: Iterable[Claim]) -> list[str]:
 
 
 def _why_not(name: str, scope: Scope) -> str:
-    if _matching(name, KERNEL_CLAIMS):
-        return f"the claim {name!r} is about a compiled kernel, so it needs a gauge"
-    everything = [claim for claim, _ in _tasks(None)]
-    if scope is not None and _matching(name, everything):
+    on_code = claims_of(compiled)
+    if _matching(name, on_code) and not isinstance(scope, Gauge):
+        return f"the claim {name!r} is about compiled code, so it needs a gauge, or a background as --family"
+    if scope is not None and _matching(name, [*on_code, *(claim for claim, _ in _tasks(None))]):
         family = chart_of(scope).family.name
         return (
             f"no claim of the family {family!r} is named {name!r}; `spin2 verify --list` takes the gauge too"
         )
-    whole = [claim.name for claim in (*CLAIMS, *KERNEL_CLAIMS)]
-    close = difflib.get_close_matches(str(name), {*whole, *(p for w in whole for p in w.split("."))}, n=1)
-    hint = f" Did you mean {close[0]!r}?" if close else ""
+    whole = [claim.name for claim in (*symbolic_claims(), *on_code)]
+    hint = suggest(str(name), {*whole, *(part for each in whole for part in each.split("."))})
     return f"no claim is named {name!r}.{hint} `spin2 verify --list` names them all."

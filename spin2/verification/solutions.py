@@ -12,8 +12,7 @@ from spin2.derive.gauge import Gauge
 from spin2.derive.scri.moments import data_chart
 from spin2.derive.solutions import potentials as solutions
 from spin2.derive.symbols import f, kappa, r, rhat, t
-from spin2.derive.system.transform import CONFORMAL_WEIGHT, field_factor
-from spin2.derive.theorems.laws import short_boost
+from spin2.derive.system.transform import CONFORMAL_WEIGHT, boost, field_factor
 from spin2.derive.theorems.printed import data as printed_data
 from spin2.errors import InputError
 from spin2.verification.reading import Formula, read_degree, read_formula, required_chart
@@ -100,7 +99,10 @@ def _from_potentials(chart: Chart, l: int, given: dict[str, sp.Expr]) -> Solutio
     if "G" in given:
         v, u = solutions.null_times(chart)
         ahead, behind = (solutions.derivatives_at(l, given["G"], time) for time in (v, u))
-        scale, L = chart.specialise(chart.family.conformal_factor) ** CONFORMAL_WEIGHT, short_boost(chart)
+        scale, L = (
+            chart.specialise(chart.family.conformal_factor) ** CONFORMAL_WEIGHT,
+            chart.specialise(boost(chart.family)),
+        )
         physical = solutions.physical_sum(l, ahead, behind, (v - u) / 2)
         return Solution(l, tuple(scale * L ** (2 - k) * field for k, field in enumerate(physical)), note=note)
     x, time = 1 - r, chart.kappa * t

@@ -4,8 +4,9 @@ import pytest
 
 import spin2
 from spin2.derive.gauge import Gauge
-from spin2.derive.theorems.catalogue import CLAIMS
+from spin2.derive.theorems.catalogue import symbolic_claims
 
+CLAIMS = symbolic_claims()
 GROUPS = list(dict.fromkeys(claim.name.partition(".")[0] for claim in CLAIMS))
 BY_QUADRATURE = ("examples.bumps", "misprints.three-bumps")
 

@@ -11,12 +11,13 @@ from hypothesis import strategies as st
 
 from spin2.cli import main
 from spin2.derive.gauge import Gauge
-from spin2.derive.theorems.catalogue import CLAIMS
+from spin2.derive.theorems.catalogue import symbolic_claims
 from spin2.derive.theorems.checking.claims import Outcome
 from spin2.derive.theorems.checking.findings import Finding, Level
 from spin2.verification.latex import escape, prose
 from spin2.verification.results import Verification
 
+CLAIMS = symbolic_claims()
 HOSTILE = r"\input{marker} ^^5cinput{marker} }$ & # % ~ _ \end{document} κ" + "\n\n[1]"
 
 
@@ -27,11 +28,11 @@ def listed(capsys, *words):
 
 def test_selection_by_name(capsys):
     assert listed(capsys, "Theorem_2", "lemma-1") == ["theorems.lemma-1", "theorems.theorem-2"]
-    assert listed(capsys, "geometry.metric") == ["geometry.metric.semi", "geometry.metric.full"]
+    assert listed(capsys, "geometry.metric") == [f"geometry.metric.{name}" for name in ("semi", "full", "gauss")]
     assert listed(capsys, "theorem-?", "--family", "full") == ["theorems.theorem-4", "theorems.theorem-5"]
     assert listed(capsys, "evolution", "--gauge", "diagonal") == ["equations.evolution", "kernel.evolution"]
     assert "theorems.theorem-1" not in listed(capsys, "--gauge", "diagonal")
-    assert {name.removesuffix(".semi").removesuffix(".full") for name in listed(capsys)} == {
+    assert {".".join(name.split(".")[:2]) for name in listed(capsys)} == {
         c.name for c in CLAIMS
     }
 

@@ -20,7 +20,7 @@ from spin2.derive.system.harmonics import ladder_values
 from spin2.derive.theorems import equations, laws
 from spin2.derive.theorems.checking.specialised import Derivation
 from spin2.errors import BuildError
-from spin2.verification import checking, kernel
+from spin2.verification import checking, reference
 
 
 def expect(gauge, failing, passing):
@@ -121,7 +121,7 @@ def test_a_changed_coefficient_in_a_kernel(monkeypatch, tmp_path, edits):
     source = build("diagonal").source.read_text()
     for place in edits.values():
         source = changed(source, *place)
-    monkeypatch.setattr(kernel, "load_kernel", lambda _: kernel_from_source(source, tmp_path))
+    monkeypatch.setattr(reference, "load_kernel", lambda _: kernel_from_source(source, tmp_path))
     expect("diagonal", [f"kernel.{name}" for name in edits], ["kernel", "equations.evolution"])
 
 
@@ -129,7 +129,7 @@ def test_a_kernel_that_cannot_be_built_is_undecided(monkeypatch, capsys):
     def no_compiler(_):
         raise BuildError("there is no compiler")
 
-    monkeypatch.setattr(kernel, "load_kernel", no_compiler)
+    monkeypatch.setattr(reference, "load_kernel", no_compiler)
     assert main(["verify", "--gauge", "diagonal", "kernel.rk4", "tetrad"]) == 1
     assert re.search(
         "tetrad +proved.*\nkernel.rk4 +UNDECIDED .*there is no compiler", capsys.readouterr().out

@@ -3,28 +3,48 @@
 import inspect
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
+from typing import Any
 
+from spin2.derive.families.family import Family
 from spin2.derive.theorems.checking.findings import Finding, Level
 from spin2.derive.theorems.checking.specialised import SpecialisedSystem
 from spin2.errors import Spin2Error
 
 Steps = Iterable[Finding]
+# The name of a family or background, or several names; "each" family in turn, or those that pass a test;
+# or "none", where no family enters.
+Families = str | tuple[str, ...] | Callable[[Family], bool]
 
 
 @dataclass(frozen=True)
 class Claim:
+    """A statement, and the function that examines it step by step."""
+
     name: str
     statement: str
     steps: Callable[[SpecialisedSystem], Steps]
-    family: str = "each"  # "semi", "full", "each" of them in turn, or "none" where no family enters
+    family: Families = "each"
     any_gauge: bool = False  # whether it can be examined in a user's gauge, in place of the general one
     degrees: range | None = None  # the l that are covered, where the claim is made for every l
     assumes: str = ""  # the analytic step that algebra cannot carry
 
+    def concerns(self, family: Any) -> bool:
+        """Whether it is made for this family or background. A background takes only claims that name it."""
+        if callable(self.family):
+            return isinstance(family, Family) and self.family(family)
+        if self.family in ("each", "none"):
+            return isinstance(family, Family)
+        return family.name in ((self.family,) if isinstance(self.family, str) else self.family)
+
+    @property
+    def is_single(self) -> bool:
+        """Whether it is examined once, and not for several families in turn."""
+        return isinstance(self.family, str) and self.family != "each"
+
 
 def claim(
     name: str,
-    family: str = "each",
+    family: Families = "each",
     *,
     any_gauge: bool = False,
     degrees: range | None = None,
@@ -41,6 +61,8 @@ def claim(
 
 @dataclass(frozen=True)
 class Outcome:
+    """What came of one claim: a finding for each of its steps."""
+
     name: str
     statement: str
     findings: tuple[Finding, ...]

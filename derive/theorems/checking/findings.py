@@ -7,8 +7,11 @@ from typing import Any
 
 import sympy as sp
 
+from spin2.derive.symbols import l
 from spin2.derive.theorems.checking.exact import reduces_to_zero
 from spin2.derive.theorems.checking.points import DIGITS, POINTS, Point, excludes_zero, sample
+
+MAX_SAMPLED_L = 12
 
 
 class Level(IntEnum):
@@ -22,6 +25,8 @@ class Level(IntEnum):
 
 @dataclass(frozen=True)
 class Finding:
+    """One step of a claim, and how well it was established."""
+
     label: str
     level: Level
     method: str  # how it was established, or what went wrong
@@ -47,13 +52,43 @@ def zero(label: str, *expressions: Any, points: Sequence[Point] = ()) -> Finding
 
 
 def nonzero(label: str, *expressions: Any) -> Finding:
-    """Not all of the expressions vanish identically, as a point shows at which one does not."""
+    """Not all of the expressions vanish identically, whatever l >= 2 is. A point shows one that does not."""
     entries = list(_entries(expressions))
-    if any(map(excludes_zero, entries)):
+    if any(_excludes_zero_for_every_l(entry) for entry in entries):
         return Finding(label, Level.PROVED, "interval arithmetic")
-    if any(value for _, value in sample(entries)):
-        return Finding(label, Level.CHECKED, f"a value that is not zero to {DIGITS} digits")
-    return Finding(label, Level.FAILED, "no point shows a value other than zero")
+    general = any(entry.has(l) for entry in entries)
+    for degree in _suspect_degrees(entries) if general else [None]:
+        if not any(value for _, value in sample([entry.subs(l, degree or 2) for entry in entries])):
+            where = f" for l = {degree}" if general else ""
+            return Finding(label, Level.FAILED, f"no point shows a value other than zero{where}")
+    scope = f", for l = 2 to {MAX_SAMPLED_L}" if general else ""
+    return Finding(label, Level.CHECKED, f"a value that is not zero to {DIGITS} digits{scope}")
+
+
+def _excludes_zero_for_every_l(entry: sp.Expr) -> bool:
+    """A point holds one l only. So the factors with l must have a sign, and the point is for the rest."""
+    rest, with_l = sp.factor(entry).as_independent(l, as_Add=False) if entry.has(l) else (entry, sp.S.One)
+    shifted = with_l.subs(l, 2 + sp.Dummy(integer=True, nonnegative=True))
+    return all(
+        _is_never_zero(factor.as_base_exp()[0]) for factor in sp.Mul.make_args(shifted)
+    ) and excludes_zero(rest)
+
+
+def _is_never_zero(factor: sp.Expr) -> bool:
+    if factor.is_Add and len(factor.args) == 2:  # as a_1 - a_0, whose squares differ by a constant
+        one, other = factor.args
+        if sp.expand(one**2 - other**2).is_nonzero:
+            return True
+    return bool(sp.expand(factor).is_nonzero)
+
+
+def _suspect_degrees(entries: Sequence[sp.Expr]) -> list[int]:
+    """The small l, and any other at which a polynomial factor vanishes."""
+    bases = (factor.as_base_exp()[0] for entry in entries for factor in sp.Mul.make_args(sp.factor(entry)))
+    roots = (
+        root for base in bases if base.free_symbols == {l} and base.is_polynomial() for root in sp.roots(base)
+    )
+    return sorted({*range(2, MAX_SAMPLED_L + 1), *(int(n) for n in roots if n.is_Integer and n >= 2)})
 
 
 def holds(label: str, truth: Any) -> Finding:

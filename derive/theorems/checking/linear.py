@@ -4,15 +4,15 @@ from collections.abc import Iterable, Sequence
 
 import sympy as sp
 
-from spin2.derive.symbols import r, t
+from spin2.derive.symbols import psi, r, t
 from spin2.derive.system.bianchi import UNKNOWNS, Terms
 from spin2.derive.system.geometry import slope
 
 
 def coefficients(equation: sp.Expr) -> Terms:
     """As bianchi.terms, which a check should not lean on, but not factored."""
-    found = tuple(equation.xreplace({u: sp.S(int(u == chosen)) for u in UNKNOWNS}) for chosen in UNKNOWNS)
-    return Terms(found[:5], found[5:10], found[10:])
+    row = tuple(equation.xreplace({u: sp.S(int(u == chosen)) for u in UNKNOWNS}) for chosen in UNKNOWNS)
+    return Terms(row[: len(psi)], row[len(psi) : 2 * len(psi)], row[2 * len(psi) :])
 
 
 def difference(one: Terms, other: Terms) -> list[sp.Expr]:
@@ -23,10 +23,12 @@ def difference(one: Terms, other: Terms) -> list[sp.Expr]:
 
 
 def mismatch(one: sp.Expr, other: sp.Expr) -> list[sp.Expr]:
+    """All entries vanish where one equation is a multiple of the other."""
     return difference(coefficients(one), coefficients(other))
 
 
 def residuals(equations: Iterable[sp.Expr], fields: Sequence[sp.Expr]) -> list[sp.Expr]:
+    """What each equation leaves with these functions of t and r for the psi_k."""
     values = [*(slope(field, t) for field in fields), *(slope(field, r) for field in fields), *fields]
     known = dict(zip(UNKNOWNS, values, strict=True))
     return [equation.xreplace(known) for equation in equations]

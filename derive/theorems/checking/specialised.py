@@ -7,7 +7,8 @@ from functools import cached_property
 import sympy as sp
 
 from spin2.derive.families.family import Chart, Family
-from spin2.derive.scri.moments import Quadrature, quadrature
+from spin2.derive.gauge import Gauge
+from spin2.derive.scri.moments import Quadrature, data_chart, quadrature
 from spin2.derive.symbols import l
 from spin2.derive.system.bianchi import System, spin2_system
 from spin2.derive.system.geometry import SpinCoefficients, Tetrad, null_tetrad, spin_coefficients
@@ -31,6 +32,7 @@ class SpecialisedSystem:
     derivation: Derivation
     chart: Chart
     degree: sp.Expr | int = l
+    gauge: Gauge | None = None  # as the user gave it, for the claims on compiled code
 
     def at(self, degree: int) -> "SpecialisedSystem":
         return replace(self, degree=degree)
@@ -41,6 +43,11 @@ class SpecialisedSystem:
     @property
     def family(self) -> Family:
         return self.chart.family
+
+    @property
+    def quadrature(self) -> Quadrature:
+        """The integrating factors and moments, in the gauge of the data."""
+        return self.derivation.quadrature(data_chart(self.family).family)
 
     @cached_property
     def ladder(self) -> dict[sp.Symbol, sp.Expr]:

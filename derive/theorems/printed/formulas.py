@@ -17,9 +17,26 @@ from spin2.derive.symbols import l, psi, r, t, theta
 x, s, c = 1 - r, sin(pi * r / 2), sp.cos(pi * r / 2)
 LADDER = a0, a1, a2, a3, _ = tuple(sqrt(l * (l + 1) - (k - 1) * (k - 2)) for k in range(5))
 
+FAMILIES = (SEMI.name, FULL.name)  # those for which there are printed formulas
+SPAN = {SEMI.name: sp.S.One, FULL.name: pi}  # kappa times the clock on scri, over 1 - r
+
 DIAGONAL, HORIZONTAL = Chart(SEMI, x / (1 + x), t), Chart(SEMI, x, t)
 COSINE = Chart(FULL, c)  # any f
 FULL_DIAGONAL, FULL_HORIZONTAL = Chart(FULL, c, 2 * t), Chart(FULL, c, sp.atanh(t) / 20)
+
+
+# Where the equation of psi_0 degenerates, in the paper's semi-compactified gauges
+DEGENERACY_TIMES = {"diagonal": (DIAGONAL, (1 + x) ** 2), "horizontal": (HORIZONTAL, sp.S.One)}
+
+
+def scri_curves(family: str, clock: sp.Symbol) -> dict[str, tuple[Chart, sp.Expr, sp.Expr]]:
+    """For each of the paper's gauges, the clock's value on future scri, and t in terms of that value."""
+    if family == SEMI.name:
+        return {"diagonal": (DIAGONAL, 1 + x, clock), "horizontal": (HORIZONTAL, sp.S.One, clock)}
+    return {
+        "full-diagonal": (FULL_DIAGONAL, pi * x / c, clock / 2),
+        "full-horizontal": (FULL_HORIZONTAL, pi * x / c, sp.tanh(20 * clock)),
+    }
 
 
 def embedding(chart: Chart) -> tuple[sp.Expr, sp.Expr, sp.Expr]:
@@ -32,10 +49,12 @@ def embedding(chart: Chart) -> tuple[sp.Expr, sp.Expr, sp.Expr]:
 
 
 def line_element(tt: sp.Expr, tr: sp.Expr, rr: sp.Expr, radius: sp.Expr) -> sp.Matrix:
+    """The 4 by 4 metric with these components in the (t, r) plane, and spheres of this radius."""
     return sp.diag(sp.Matrix([[tt, tr], [tr, rr]]), -(radius**2), -((radius * sin(theta)) ** 2))
 
 
 def metric(chart: Chart) -> sp.Matrix:
+    """The conformal metric of either family, in (t, r, theta, phi)."""
     K, dK, f, df = chart.kappa, chart.kappa.diff(r), chart.f, chart.f.diff(t)
     if chart.family == SEMI:
         return line_element(1, t * dK / K, -(1 - t**2 * dK**2) / K**2, x / K)
@@ -62,6 +81,7 @@ class Frame(NamedTuple):
 
 
 def cosine_frame(f: sp.Expr) -> Frame:
+    """As printed, for kappa = cos(pi r/2)."""
     A, C = (1 + f * s / 2) / f.diff(t), (1 - f * s / 2) / f.diff(t)
     return Frame(A, c / pi, C, 2 * s, s / (4 * sqrt(2)), -(s + 2 * c * sp.cot(pi * r)) / (2 * sqrt(2)))
 
@@ -79,6 +99,7 @@ p0, p1, p2, p3, p4 = psi
 
 
 def semi_evolution(K: sp.Expr) -> list[sp.Expr]:
+    """Left side less right side, for psi_0 .. psi_4, with K for kappa(r)."""
     dK = K.diff(r)
     return [
         (1 + t * dK) * p0.diff(t) - (K * p0.diff(r) - (3 * dK + K / x) * p0 - K / x * a0 * p1),
@@ -90,6 +111,7 @@ def semi_evolution(K: sp.Expr) -> list[sp.Expr]:
 
 
 def semi_constraints(K: sp.Expr) -> list[sp.Expr]:
+    """Left side less right side, for psi_1 .. psi_3, with K for kappa(r)."""
     dK = K.diff(r)
     plus, minus = 1 + t * dK, 1 - t * dK
     return [
@@ -100,6 +122,7 @@ def semi_constraints(K: sp.Expr) -> list[sp.Expr]:
 
 
 def full_evolution(frame: Frame) -> list[sp.Expr]:
+    """Left side less right side, for psi_0 .. psi_4."""
     A, B, C, gr, epsilon, rho = frame
     return [
         C * p0.diff(t) - (B * p0.diff(r) + sqrt(2) * (4 * epsilon - rho) * p0 - a0 / gr * p1),
@@ -111,6 +134,7 @@ def full_evolution(frame: Frame) -> list[sp.Expr]:
 
 
 def full_constraints(frame: Frame) -> list[sp.Expr]:
+    """Left side less right side, for psi_1 .. psi_3."""
     A, B, C, gr, epsilon, rho = frame
     lead, one, two = 2 * (A + C) * B, 4 * sqrt(2) * (epsilon - rho), 4 * sqrt(2) * (2 * rho + epsilon)
     return [
@@ -118,6 +142,16 @@ def full_constraints(frame: Frame) -> list[sp.Expr]:
         lead * p2.diff(r) - 2 * a2 / gr * (C * p1 + A * p3) - 6 * sqrt(2) * (A + C) * rho * p2,
         lead * p3.diff(r) - 2 * a2 / gr * C * p2 + (C * one - A * two) * p3 - 2 * a3 / gr * A * p4,
     ]
+
+
+def evolution(chart: Chart) -> list[sp.Expr]:
+    """The five evolution equations of either family."""
+    return semi_evolution(chart.kappa) if chart.family == SEMI else full_evolution(frame(chart))
+
+
+def constraints(chart: Chart) -> list[sp.Expr]:
+    """The three constraints of either family."""
+    return semi_constraints(chart.kappa) if chart.family == SEMI else full_constraints(frame(chart))
 
 
 def intrinsic(frame: Frame, k: int, source: sp.Expr) -> sp.Expr:

@@ -8,18 +8,17 @@ import numpy as np
 import sympy as sp
 
 from spin2.arrays import Real
-from spin2.codegen.kernel import Kernel
 from spin2.derive.admissible import read_gauge
 from spin2.derive.scri.moments import data_chart
 from spin2.derive.scri.transport import future_transport, on_scri, past_transport
 from spin2.derive.symbols import a, t
 from spin2.derive.system import transform
 from spin2.derive.system.origin import origin_reduction
-from spin2.derive.theorems.checking.claims import Steps
+from spin2.derive.theorems.checking.claims import Steps, claim
 from spin2.derive.theorems.checking.specialised import SpecialisedSystem
-from spin2.derive.theorems.printed import formulas as printed
+from spin2.derive.theorems.geometry import frame_of
 from spin2.verification.events import radii_in, times_at
-from spin2.verification.reference import agree, matrices, values
+from spin2.verification.reference import agree, kernel_of, matrices, values
 
 DEGREES = (2, 3, 40)
 # Towards the cylinder a kernel changes from a formula to a polynomial, at one of the powers of two.
@@ -49,10 +48,8 @@ def _size(rows: Real) -> Real:
     return np.abs(rows).max(axis=1, keepdims=True)
 
 
-def _reduction(
-    subject: SpecialisedSystem, kernel: Kernel, equations: Sequence[sp.Expr], origin: bool
-) -> Steps:
-    times, radii = _events(subject)
+def _reduction(subject: SpecialisedSystem, equations: Sequence[sp.Expr], origin: bool) -> Steps:
+    kernel, (times, radii) = kernel_of(subject), _events(subject)
     for l in DEGREES:
         exact, own = matrices(equations, l, times, radii), np.eye(5)[:, :, None]
         found = kernel.coefficients(l, times, radii, origin)
@@ -63,18 +60,22 @@ def _reduction(
         yield agree(f"the right-hand side for l = {l}", compiled, rates, _size(rates), radii)
 
 
-def evolution(subject: SpecialisedSystem, kernel: Kernel) -> Steps:
+@claim("kernel.evolution", any_gauge=True)
+def evolution(subject: SpecialisedSystem) -> Steps:
     """The compiled evolution equations are the symbolic ones, coefficient by coefficient."""
-    return _reduction(subject, kernel, subject.evolution, origin=False)
+    return _reduction(subject, subject.evolution, origin=False)
 
 
-def origin(subject: SpecialisedSystem, kernel: Kernel) -> Steps:
+@claim("kernel.origin", any_gauge=True)
+def origin(subject: SpecialisedSystem) -> Steps:
     """The compiled reduction for the origin is the symbolic one, coefficient by coefficient."""
-    return _reduction(subject, kernel, subject.each(origin_reduction(subject.system.components)), origin=True)
+    return _reduction(subject, subject.each(origin_reduction(subject.system.components)), origin=True)
 
 
-def constraints(subject: SpecialisedSystem, kernel: Kernel) -> Steps:
+@claim("kernel.constraints", any_gauge=True)
+def constraints(subject: SpecialisedSystem) -> Steps:
     """The compiled constraints are the symbolic ones, coefficient by coefficient."""
+    kernel = kernel_of(subject)
     times, radii = _events(subject)
     for l in DEGREES:
         exact = matrices(subject.constraints, l, times, radii)[:, 5:]
@@ -82,8 +83,10 @@ def constraints(subject: SpecialisedSystem, kernel: Kernel) -> Steps:
         yield agree(f"l = {l}", compiled, exact, _size(exact), radii)
 
 
-def transport(subject: SpecialisedSystem, kernel: Kernel) -> Steps:
+@claim("kernel.transport", any_gauge=True)
+def transport(subject: SpecialisedSystem) -> Steps:
     """The compiled transport equations on both scris are the symbolic ones."""
+    kernel = kernel_of(subject)
     times, radii = _events(subject, cylinder=False)
     for name, side, derive in ("past", -1, past_transport), ("future", 1, future_transport):
         odes = derive(subject.system.components).values()
@@ -96,11 +99,13 @@ def transport(subject: SpecialisedSystem, kernel: Kernel) -> Steps:
             yield agree(f"{name} scri for l = {l}", compiled, exact, _size(exact), radii)
 
 
-def geometry(subject: SpecialisedSystem, kernel: Kernel) -> Steps:
+@claim("kernel.geometry", any_gauge=True)
+def geometry(subject: SpecialisedSystem) -> Steps:
     """The kernel's a_k, clock, scri, radius, times along scri and factors between gauges are the symbolic
     ones."""
+    kernel = kernel_of(subject)
     family, chart, (times, radii) = subject.family, subject.chart, _events(subject, cylinder=False)
-    found, frame = kernel.geometry(radii), printed.frame(chart)
+    found, frame = kernel.geometry(radii), frame_of(subject)
     clock = subject.specialise(family.clock)
     pairs = {
         "f": (kernel.clock(times), clock),

@@ -4,18 +4,20 @@ import numpy as np
 
 from spin2.arrays import Real
 from spin2.codegen.kernel import Kernel
-from spin2.derive.theorems.checking.claims import Steps
+from spin2.derive.theorems.checking.claims import Steps, claim
 from spin2.derive.theorems.checking.specialised import SpecialisedSystem
 from spin2.verification.events import times_at
-from spin2.verification.reference import agree, matrices
+from spin2.verification.reference import agree, kernel_of, matrices
 
 POINTS = 64
 MARGIN = 10  # rows at each end that the closures reach within one step; they hold no field equation
 
 
-def rk4(subject: SpecialisedSystem, kernel: Kernel) -> Steps:
+@claim("kernel.rk4", any_gauge=True)
+def rk4(subject: SpecialisedSystem) -> Steps:
     """A compiled RK4 step of random fields is the one that the symbolic equations give, away from the
     ends."""
+    kernel = kernel_of(subject)
     radii, spacing = np.linspace(1 / POINTS, 1, POINTS), 1 / POINTS
     fields, inner = np.random.default_rng(0).normal(size=(5, POINTS)), slice(MARGIN, -MARGIN)
     reach = min(map(abs, times_at(subject.chart, radii[::9])))
