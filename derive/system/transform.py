@@ -6,16 +6,21 @@ import sympy as sp
 
 from spin2.derive.families.family import Chart, Family
 from spin2.derive.scri.transport import on_scri
-from spin2.derive.symbols import r
-from spin2.derive.system.geometry import derivative_along, null_tetrad, tidy
+from spin2.derive.symbols import r, t
+from spin2.derive.system.geometry import derivative_along, null_tetrad, sphere_radius, tidy
 
 CONFORMAL_WEIGHT = -3  # -1 for the spinor psi_ABCD, and -1/2 for each of the four dyad spinors
 
 
 def field_factor(old: Chart, new: Chart) -> sp.Expr:
-    """psi_k in the new gauge over psi_k in the old one, at one event. Both are of one family."""
-    radius = null_tetrad(old.family).radius  # it scales as the conformal factor does
-    return (new.specialise(radius) / old.specialise(radius)) ** CONFORMAL_WEIGHT
+    """psi_k in the new gauge over psi_k in the old one, at one event, in the new gauge's t and r.
+
+    The two share their curves of constant r. The spheres of the old one must not change with time.
+    """
+    before, after = (chart.specialise(sphere_radius(chart.family)) for chart in (old, new))
+    if before.has(t):
+        raise ValueError(f"the spheres of the family {old.family.name!r} change with t")
+    return (after / before) ** CONFORMAL_WEIGHT  # a radius scales as the conformal factor does
 
 
 def clock_factor(old: Chart, new: Chart) -> sp.Expr:

@@ -56,4 +56,5 @@ def infinities(subject: SpecialisedSystem) -> Steps:
         height = sp.Symbol("height", real=True)
         for name, (chart, clock, time) in printed.scri_curves(family.name, height).items():
             yield zero(f"the clock on scri, {name}", chart.specialise(family.scri) - clock)
-            yield zero(f"t on scri, {name}", sp.simplify(chart.specialise(family.clock).subs(t, time)) - height)
+            value = chart.specialise(family.clock).subs(t, time)
+            yield zero(f"t on scri, {name}", value.diff(height) - 1, value.subs(height, 0))

@@ -5,7 +5,6 @@ from importlib import import_module
 from types import ModuleType
 
 from spin2.derive.theorems import (
-    black_hole,
     boundary,
     closed_forms,
     conditions,
@@ -30,7 +29,6 @@ _MODULES = (
     regularity,
     examples,
     cylinder,
-    black_hole,
     misprints,
 )
 

@@ -1,6 +1,5 @@
 """The LaTeX report. A user's formulas enter it only as parsed expressions, and any other text is escaped."""
 
-import re
 from collections.abc import Sequence
 from typing import Any
 
@@ -9,11 +8,12 @@ import sympy as sp
 
 from spin2 import __version__
 from spin2.cache import shipped_folder
+from spin2.derive.equations import chart_equations
 from spin2.derive.families.family import Chart, Family
 from spin2.derive.gauge import Gauge
-from spin2.derive.printing import format_equations
+from spin2.derive.printing import format_lines, latex
 from spin2.derive.scri.moments import data_chart
-from spin2.derive.symbols import f, kappa, r, t
+from spin2.derive.symbols import f, kappa, r, rhat, t
 from spin2.derive.system.transform import field_factor
 from spin2.derive.theorems.checking.claims import Outcome
 from spin2.derive.theorems.checking.specialised import Derivation, SpecialisedSystem
@@ -24,8 +24,6 @@ from spin2.verification.latex import escape, prose
 from spin2.verification.selection import Scope, chart_of, every_family
 
 SHORT = 7  # operations in kappa or f. Longer ones keep their names in the formulas, to fit the page.
-_NAMES = {kappa.diff(r): r"{\kappa'}", kappa: r"\kappa", f.diff(t): r"\dot{f}", f: "f", 1 - r: r"\hat{r}"}
-_SYMBOLS = {old: sp.Dummy() for old in _NAMES}
 
 
 def report(scope: Scope, outcomes: Sequence[Outcome], summary: str) -> str:
@@ -56,51 +54,42 @@ def report(scope: Scope, outcomes: Sequence[Outcome], summary: str) -> str:
 
 
 def _math(expression: sp.Expr) -> str:
-    named = expression.xreplace({r - 1: -_SYMBOLS[1 - r]} | _SYMBOLS)
-    return sp.latex(named, symbol_names={symbol: _NAMES[old] for old, symbol in _SYMBOLS.items()})
+    return latex(expression.xreplace({r - 1: -rhat, 1 - r: rhat}))
 
 
 def _part(scope: Gauge | str) -> dict[str, Any]:
     chart = chart_of(scope)
-    short = (
-        sp.count_ops([chart.kappa, chart.f]) <= SHORT
-        and sp.count_ops(sp.factor(chart.kappa.diff(r))) <= SHORT
-    )
-    subject = SpecialisedSystem(Derivation(), chart if short else Chart(chart.family))
-    family, tetrad, moments = chart.family, subject.tetrad, subject.quadrature
-    scale = field_factor(data_chart(family), subject.chart)
-    definitions = {
-        kappa: chart.kappa,
-        kappa.diff(r): sp.factor(chart.kappa.diff(r)),
-        f: chart.specialise(family.clock),
+    family, slope = chart.family, sp.factor(chart.kappa.diff(r))
+    short = max(sp.count_ops([chart.kappa, chart.f]), sp.count_ops(slope)) <= SHORT
+    subject = SpecialisedSystem(Derivation(), chart if short else Chart(family))
+    equations, scale = chart_equations(subject.chart), field_factor(data_chart(family), subject.chart)
+    sections = {
+        "Evolution equations": equations.evolution,
+        "Constraints": equations.constraints,
+        "Transport along past scri": equations.transport,
     }
-    spin = {name.rstrip("_"): _neat(value) for name, value in vars(subject.spin).items()}
     return {
         "gauge": scope if isinstance(scope, Gauge) else None,
         "family": family,
         "has_f": family.clock != t,
         "has_wall": family.inner == "wall",
-        "definitions": {name: value for name, value in definitions.items() if name != f or family.clock != t},
+        "definitions": {kappa: chart.kappa, kappa.diff(r): slope}
+        | ({} if family.clock == t else {f: chart.f}),
         "embedding": [family.advanced, family.retarded, family.conformal_factor],
         "scri": [subject.specialise(family.clock), _neat(subject.specialise(family.scri))],
-        "metric": tetrad.metric.applyfunc(_neat),
-        "tetrad": {name: [_neat(sp.sqrt(2) * entry) for entry in getattr(tetrad, name)] for name in "lnm"},
-        "spin": {name: value for name, value in spin.items() if value != 0},
-        "vanishing": [name for name, value in spin.items() if value == 0],
-        "equations": _blocks(format_equations(scope if short else family.name, "latex")),
-        "potential": moments.potential,
+        "metric": equations.metric,
+        "tetrad": {name: list(sp.sqrt(2) * vector) for name, vector in equations.tetrad.items()},
+        "spin": {name: value for name, value in equations.spin_coefficients.items() if value != 0},
+        "vanishing": [name for name, value in equations.spin_coefficients.items() if value == 0],
+        "equations": {
+            title: format_lines(rows, "latex", subject.chart.kappa != kappa)
+            for title, rows in sections.items()
+        },
+        "potential": subject.quadrature.potential,
         "factors": [_neat(factor) for factor in gauge_factors(subject)],
-        "weights": [_neat(weight / scale) for weight in moments.weights],
+        "weights": [_neat(weight / scale) for weight in subject.quadrature.weights],
     }
 
 
 def _neat(expression: sp.Expr) -> sp.Expr:
     return min(sp.factor(expression), expression, key=sp.count_ops)
-
-
-def _blocks(equations: str) -> dict[str, str]:
-    """The bodies of the displays of `spin2 equations`, by title."""
-    found = dict(
-        re.findall(r"^% (.*)\n\\begin\{align\*\}\n((?s:.*?))\n\\end\{align\*\}", equations, re.MULTILINE)
-    )
-    return {title: body for title, body in found.items() if title != "Definitions"}

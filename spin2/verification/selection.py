@@ -6,7 +6,7 @@ from fnmatch import fnmatchcase
 from typing import Any
 
 from spin2.derive.admissible import read_gauge
-from spin2.derive.families import family_named, family_names
+from spin2.derive.families import BACKGROUNDS, family_named, family_names
 from spin2.derive.families.family import Chart, Family
 from spin2.derive.gauge import Gauge
 from spin2.derive.theorems.catalogue import claims_of, symbolic_claims
@@ -21,8 +21,8 @@ Task = tuple[Claim, Chart]
 
 
 def as_scope(gauge: Scope) -> Scope:
-    """A name becomes its gauge, or else stays as that of a family."""
-    return None if gauge is None else gauge_or_family(gauge)
+    """A name becomes its gauge, or else stays as that of a family or background."""
+    return gauge if gauge is None or gauge in BACKGROUNDS else gauge_or_family(gauge)
 
 
 def chart_of(scope: Gauge | str) -> Chart:
@@ -33,7 +33,7 @@ def chart_of(scope: Gauge | str) -> Chart:
 
 def every_family() -> list[Any]:
     """The records of all families and backgrounds, with the paper's in its order."""
-    return [family_named(name) for name in dict.fromkeys([*printed.FAMILIES, *family_names()])]
+    return [family_named(name) for name in dict.fromkeys([*printed.FAMILIES, *family_names(), *BACKGROUNDS])]
 
 
 def select(scope: Scope, names: Sequence[str] = ()) -> list[Task]:

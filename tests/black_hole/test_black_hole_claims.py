@@ -10,7 +10,7 @@ from spin2.derive.families.schwarzschild import SCHWARZSCHILD, M
 from spin2.derive.symbols import psi, r
 from spin2.derive.system import master
 from spin2.derive.system.perturbation import close, lambda_, linearise, spacetime_of
-from spin2.derive.theorems import black_hole
+from spin2.derive.theorems.families import schwarzschild as black_hole
 from spin2.errors import InputError
 
 

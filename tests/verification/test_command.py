@@ -28,13 +28,13 @@ def listed(capsys, *words):
 
 def test_selection_by_name(capsys):
     assert listed(capsys, "Theorem_2", "lemma-1") == ["theorems.lemma-1", "theorems.theorem-2"]
-    assert listed(capsys, "geometry.metric") == [f"geometry.metric.{name}" for name in ("semi", "full", "gauss")]
+    assert listed(capsys, "geometry.metric") == [
+        f"geometry.metric.{name}" for name in ("semi", "full", "gauss")
+    ]
     assert listed(capsys, "theorem-?", "--family", "full") == ["theorems.theorem-4", "theorems.theorem-5"]
     assert listed(capsys, "evolution", "--gauge", "diagonal") == ["equations.evolution", "kernel.evolution"]
     assert "theorems.theorem-1" not in listed(capsys, "--gauge", "diagonal")
-    assert {".".join(name.split(".")[:2]) for name in listed(capsys)} == {
-        c.name for c in CLAIMS
-    }
+    assert {".".join(name.split(".")[:2]) for name in listed(capsys)} == {c.name for c in CLAIMS}
 
 
 def test_results_go_to_standard_output_and_progress_to_standard_error(capsys, tmp_path):

@@ -64,7 +64,7 @@ def _on_solutions(expression: sp.Expr, equations: dict[sp.Expr, sp.Expr]) -> lis
     return _coefficients(_without_time_derivatives(expression, rates)) or [sp.S.Zero]
 
 
-@claim("black-hole.vacuum", "none")
+@claim("black-hole.vacuum", "schwarzschild")
 def vacuum(_: SpecialisedSystem) -> Steps:
     """The Schwarzschild metric has no Ricci curvature, and its tetrad is null. The spin coefficients obey the
     eighteen Ricci identities of a vacuum whose only Weyl component is Psi_2 = -M/r^3, which obeys the Bianchi
@@ -85,7 +85,7 @@ def vacuum(_: SpecialisedSystem) -> Steps:
     yield zero("the Bianchi identity", [component.subs(spherical).doit() for component in components])
 
 
-@claim("black-hole.teukolsky", "none")
+@claim("black-hole.teukolsky", "schwarzschild")
 def teukolsky(_: SpecialisedSystem) -> Steps:
     """Whatever nu is, the linearised identities imply Teukolsky's equation of spin weight -2 for r^4 Psi_4,
     and the closed pair for X and Y. A null rotation about l solves them, and changes neither X nor Y."""
@@ -138,21 +138,21 @@ _ORDERS = (
 )
 
 
-@claim("black-hole.regge-wheeler", "none", assumes=_ORDERS)
+@claim("black-hole.regge-wheeler", "schwarzschild", assumes=_ORDERS)
 def regge_wheeler(_: SpecialisedSystem) -> Steps:
     """For odd parity the pair implies the Regge-Wheeler equation for Q = d_v X + p X. On both scris
     Q = -((l-1) l (l+1) (l+2) + 12 M d/dt) h / 16, so the strain h itself scatters by that equation."""
     yield from _master("odd", _REGGE_WHEELER)
 
 
-@claim("black-hole.zerilli", "none", assumes=_ORDERS)
+@claim("black-hole.zerilli", "schwarzschild", assumes=_ORDERS)
 def zerilli(_: SpecialisedSystem) -> Steps:
     """For even parity it implies Zerilli's equation, for another p. On both scris
     Q = -((l-1) l (l+1) (l+2) - 12 M d/dt) h / 16."""
     yield from _master("even", _ZERILLI)
 
 
-@claim("black-hole.flat", "none")
+@claim("black-hole.flat", "schwarzschild")
 def flat(subject: SpecialisedSystem) -> Steps:
     """At M = 0 the two Bianchi components are those of Minkowski space, X is a multiple of r^4 Psi_3, and
     both master equations are the wave equation of that l."""
@@ -164,7 +164,7 @@ def flat(subject: SpecialisedSystem) -> Steps:
     yield zero("U", [4 * master.U.subs(M, 0) + l * (l + 1) / r**2 for master in derived.masters.values()])
 
 
-@claim("black-hole.energy", "none", assumes="no energy stays behind, or leaves through the cylinder")
+@claim("black-hole.energy", "schwarzschild", assumes="no energy stays behind, or leaves through the cylinder")
 def energy(_: SpecialisedSystem) -> Steps:
     """d_u (Q_v^2 - U Q^2) + d_v (Q_u^2 - U Q^2) = 0, where U < 0 outside the horizon, and U vanishes on the
     horizon and on scri. So the integral of the squared news over past scri is that over future scri plus that
