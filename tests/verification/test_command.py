@@ -110,7 +110,7 @@ def pdflatex(path):
     return done.stdout
 
 
-def test_the_report_of_both_families(tmp_path):
+def test_the_report_of_every_family(tmp_path):
     assert main(["verify", "-q", "geometry.tetrad", "--report", str(tmp_path / "report.tex")]) == 0
     text = (tmp_path / "report.tex").read_text()
     for title in (
@@ -121,7 +121,7 @@ def test_the_report_of_both_families(tmp_path):
         "Constraints",
         "Conditions on the data",
     ):
-        assert text.count(rf"\subsection{{{title}}}") == 2
+        assert text.count(rf"\subsection{{{title}}}") == 3
     assert "$p$ & none & 3 & 3, 4 & 3, 4, 5 & 3, 4, 5, 6" in text and "geometry.tetrad.full" in text
     if shutil.which("pdflatex"):
         pdflatex(tmp_path / "report.tex")
