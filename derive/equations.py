@@ -49,6 +49,7 @@ class Equations:
         evolution: An equation for each field.
         constraints: The equations without a time derivative.
         transport: The ordinary differential equations along past scri, for the fields as functions of r.
+            If a coefficient holds t, that is the time of past scri at r.
     """
 
     coordinates: tuple[sp.Symbol, ...]
@@ -65,7 +66,8 @@ class Equations:
     def _sections(self, style: str) -> dict[str, list[str]]:
         definitions = format_lines([sp.Eq(rhat, 1 - r)] * self._use_rhat, style)
         sections = {"Definitions": definitions + format_lines(self.definitions, style, self._use_rhat)}
-        titles = "Evolution equations", "Constraints", "Transport along past scri"
+        there = ", with t taken there" if any(equation.has(t) for equation in self.transport) else ""
+        titles = "Evolution equations", "Constraints", f"Transport along past scri{there}"
         for title, equations in zip(titles, (self.evolution, self.constraints, self.transport), strict=True):
             sections[title] = format_lines(equations, style, self._use_rhat)
         return {title: lines for title, lines in sections.items() if lines}

@@ -2,32 +2,36 @@
 
 from spin2.derive.admissible import read_gauge
 from spin2.derive.equations import Equations, chart_equations
-from spin2.derive.families import family_named
+from spin2.derive.families import family_named, family_names
 from spin2.derive.families.family import Chart, Family
 from spin2.derive.gauge import Gauge
 from spin2.derive.printing import STYLES
+from spin2.errors import InputError
 from spin2.gauge_files import gauge_or_family
 from spin2.values import choice
 
 
-def equations(gauge: Gauge | str) -> Equations:
+def equations(gauge: Gauge | str | None = None, *, family: str | None = None) -> Equations:
     """Metric, tetrad, spin coefficients and field equations, as SymPy objects that a notebook typesets.
 
     Args:
-        gauge: A `Gauge` or the name of one; or the name of a family, for a general kappa and f.
+        gauge: A `Gauge` or the name of one. A name that only a family has stands for that family.
+        family: In place of a gauge, the name of a family: kappa and f then stay general.
     """
-    subject = gauge_or_family(gauge)
+    if (gauge is None) == (family is None):
+        raise InputError("give a gauge, or else family= for a general kappa and f")
+    subject = choice(family_names(), "family", family) if gauge is None else gauge_or_family(gauge)
     if isinstance(subject, Gauge):
         return chart_equations(read_gauge(subject))
-    family = family_named(subject)
-    return chart_equations(Chart(family)) if isinstance(family, Family) else family.equations()
+    record = family_named(subject)
+    return chart_equations(Chart(record)) if isinstance(record, Family) else record.equations()
 
 
 def format_equations(gauge: Gauge | str, style: str = "text") -> str:
     """The evolution, constraint and transport equations, as `spin2 equations` prints them.
 
     Args:
-        gauge: A `Gauge` or the name of one; or the name of a family, for a general kappa and f.
+        gauge: A `Gauge` or the name of one. A name that only a family has stands for that family.
         style: "text" or "latex".
     """
     style = choice(STYLES, "the format", style)

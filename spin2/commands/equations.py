@@ -18,7 +18,8 @@ def run(arguments: Namespace) -> int:
     """Print the equations. Nothing is compiled."""
     if (subject := gauge_or_family_from(arguments)) is None:
         raise InputError(f"name a gauge with --gauge ({', '.join(gauge_names())}), or give --family")
-    from spin2.gauge_equations import format_equations
+    from spin2.gauge_equations import equations
 
-    print(format_equations(subject, style=arguments.format))
+    derived = equations(family=subject) if isinstance(subject, str) else equations(subject)
+    print(format(derived, arguments.format))
     return 0

@@ -13,7 +13,7 @@ from spin2.derive.symbols import a, psi, r, t, theta
 from spin2.derive.system.bianchi import spin2_system
 from spin2.derive.system.geometry import null_tetrad, spin_coefficients
 from spin2.formula.parser import parse_formula
-from spin2.gauge_files import as_gauge
+from spin2.gauge_files import as_gauge, write_gauge_file
 
 DRAW = random.Random(5)
 GAUGES = [
@@ -69,7 +69,10 @@ def test_a_closed_form_solves_the_equations_that_a_user_gets():
         assert left == pytest.approx(right, 1e-10) and abs(left) > 1e-6
 
 
-def test_a_family_is_printed_as_in_the_paper(capsys):
+def test_a_family_is_printed_as_in_the_paper_even_if_a_gauge_has_its_name(capsys, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    write_gauge_file(GAUGES[0], tmp_path / "gauges" / "semi.toml")
+    assert spin2.equations("semi") is spin2.equations("diagonal")
     assert main(["equations", "--family", "semi"]) == 0
     lines = [line.strip() for line in capsys.readouterr().out.splitlines()]
     assert "d_t psi_1 = [kappa/(2*(1 - r))] (a_0 psi_0 + 2 psi_1 - a_1 psi_2)" in lines

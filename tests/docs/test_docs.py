@@ -40,6 +40,7 @@ def test_the_page_runs_and_its_links_lead_somewhere(page, tmp_path, monkeypatch)
     text, names = page.read_text(), {}
     for language, code in BLOCK.findall(text):
         if language == "toml" and (name := re.match(r"# (\S+\.toml)\n", code)):
+            Path(name[1]).parent.mkdir(exist_ok=True)
             Path(name[1]).write_text(code)
         elif language == "python":
             exec(compile(code, page.name, "exec"), names)
