@@ -8,7 +8,7 @@ be related in ways that the ring does not know.
 
 from collections import Counter
 from collections.abc import Iterable, Iterator
-from functools import reduce
+from functools import lru_cache, reduce
 from typing import NamedTuple
 
 import sympy as sp
@@ -178,6 +178,7 @@ class _Ring:
         return polynomial
 
 
+@lru_cache(maxsize=2048)
 def reduces_to_zero(expression: sp.Expr) -> bool:
     """True is a proof that the expression vanishes wherever it is defined. False proves nothing."""
     if expression.is_Rational or expression.has(sp.Float, sp.nan, sp.zoo, sp.oo, -sp.oo):
