@@ -15,7 +15,6 @@ from spin2.derive.families.family import Chart, Family
 from spin2.derive.gauge import Gauge
 from spin2.derive.removable import DIGITS, numeric, regular_form
 from spin2.derive.symbols import r, rhat, t
-from spin2.derive.system.geometry import tidy
 from spin2.errors import InputError
 from spin2.formula.parser import parse_formula
 
@@ -96,10 +95,11 @@ def _spacelike_margins(family: Family) -> list[tuple[sp.Expr, sp.Expr]]:
     general = Chart(family).kappa
     names = {general.diff(r): _SLOPE, general: _KAPPA}
     advanced = family.advanced.xreplace({family.clock: _CLOCK})
-    tilt = tidy((advanced.diff(r) / advanced.diff(_CLOCK)).xreplace(names))
+    tilt = sp.factor((advanced.diff(r) / advanced.diff(_CLOCK)).xreplace(names))
     margin = sp.factor(tilt / tilt.subs(_CLOCK, 0))
     scri = family.scri.xreplace(names)
-    extrema = sp.solve(sp.numer(sp.factor(margin.diff(_CLOCK))), _CLOCK)
+    change = sp.numer(sp.factor(margin.diff(_CLOCK)))
+    extrema = sp.solve(change, _CLOCK) if change.has(_CLOCK) else []
     return [(clock / scri, margin.subs(_CLOCK, clock)) for clock in (scri, -scri, *extrema)]
 
 

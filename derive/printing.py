@@ -62,7 +62,7 @@ class _Latex(_ByHand, LatexPrinter):
         return text if square else rf"\left({text}\right)"
 
 
-_PRINTERS = {"text": _Text(), "latex": _Latex()}
+_PRINTERS: dict[str, _Text | _Latex] = {"text": _Text(), "latex": _Latex()}
 STYLES = tuple(_PRINTERS)
 
 
