@@ -2,6 +2,7 @@
 
 import importlib.util
 import os
+import re
 import shutil
 import subprocess
 import sys
@@ -9,6 +10,7 @@ import sysconfig
 from pathlib import Path
 from types import ModuleType
 
+from spin2.cache import shipped_folder
 from spin2.codegen import toolchain
 from spin2.errors import BuildError
 
@@ -29,10 +31,19 @@ def _require_compiler() -> None:
         )
 
 
+def with_includes(source: str) -> str:
+    """A Cython text with each `include "NAME"` replaced by that file of templates/, as it stands."""
+
+    def included(line: re.Match[str]) -> str:
+        return with_includes((shipped_folder("templates") / line[1]).read_text(encoding="utf-8"))
+
+    return re.sub(r'(?m)^include "([\w.]+)".*$', included, source)
+
+
 def compile_source(source: str, folder: Path) -> Path:
     """Compile in `folder`, which is left with the by-products. The library's path is returned."""
     _require_compiler()
-    (folder / "kernel.pyx").write_text(source, encoding="utf-8")
+    (folder / "kernel.pyx").write_text(with_includes(source), encoding="utf-8")
     # -P keeps this package's own modules, which lie beside the script, from hiding others.
     command = [sys.executable, "-P", str(toolchain.SCRIPT), *_tuning_flags()]
     done = subprocess.run(

@@ -1,44 +1,96 @@
-"""From a chart to the text of its kernel."""
+"""The emitters: from a gauge to the text of its kernel, and from a family to that of its RK4 loop.
+
+A family's equations are derived and printed once, for a general kappa and f. A gauge adds only its own
+functions to that text, so a new kappa costs no derivation.
+"""
 
 from typing import Any
 
 import sympy as sp
 
-from spin2.codegen import regular
 from spin2.codegen.hoist import rk4_stage
+from spin2.codegen.modules import emitted
 from spin2.codegen.pointwise import pointwise_functions
-from spin2.codegen.printer import C_FUNCTIONS
+from spin2.codegen.printer import cython
+from spin2.codegen.regular import GAUGE_RADIAL, GAUGE_TEMPORAL, vocabulary
 from spin2.codegen.rendering import render
 from spin2.derive.admissible import last_time, read_gauge
-from spin2.derive.families.family import Chart
+from spin2.derive.families import family_named
+from spin2.derive.families.family import Chart, Family
 from spin2.derive.gauge import Gauge
-from spin2.derive.removable import regular_form
+from spin2.derive.removable import Regular, regular_form
+from spin2.derive.symbols import a, kappa, r, rhat
 from spin2.derive.system.harmonics import ladder_values
+from spin2.errors import InputError
 
 
-def identity(chart: Chart) -> str:
-    """The same text for every spelling of one gauge. It is made of parsed expressions, not of the input."""
-    return f"family = {chart.family.name}, kappa = {sp.factor(chart.kappa)}, f = {sp.factor(chart.f)}"
+def _printed(name: sp.Symbol, form: Regular | None) -> dict[str, Any]:
+    if form is None:
+        raise InputError(f"the gauge is not admissible: {name} must be smooth at r = 1")
+    return {"formula": cython(form.formula), "width": float(form.width), "fit": form.polynomial}
+
+
+def _meaning(function: sp.Expr) -> str:
+    primes = {kappa.diff(r, n): sp.Symbol("kappa" + "'" * n) for n in range(3)}
+    return str(function.xreplace(primes | {1 - r: rhat}))
+
+
+def _event(family: Family) -> tuple[str, list[str]]:
+    """The declaration of the struct that a family's coefficients are computed from, and its members."""
+    words = vocabulary(family)
+    radial = {symbol.name: _meaning(value) for symbol, value in (words.of_gauge | words.of_family).items()}
+    temporal = [symbol.name for symbol in words.temporal]
+    members = ["rhat", "kappa", *radial, "t", *temporal, *map(str, a)]
+    return render("event.pyx.j2", radial=radial, temporal=temporal).rstrip(), members
+
+
+def emit_family(name: str) -> dict[str, Any]:
+    """The parts of a kernel's text that all gauges of a family share, and the names that a gauge defines."""
+    family = family_named(name)
+    words, (event, members) = vocabulary(family), _event(family)
+    equations = render(
+        "equations.pyx.j2", derived=pointwise_functions(family), ladder=ladder_values(), members=members
+    )
+    forms = {
+        symbol: regular_form(value) if value.has(1 - r) else Regular(value)
+        for symbol, value in words.of_family.items()
+    }
+    return {
+        "event": event,
+        "equations": equations.rstrip(),
+        "radial": {symbol.name: _printed(symbol, form) for symbol, form in forms.items()},
+        "needs": [symbol.name for symbol in words.of_gauge | words.temporal],
+    }
 
 
 def emit(chart: Chart) -> str:
-    """Derive the equations, regularise and hoist their coefficients, and fill the template."""
+    """The text of a gauge's kernel, made of parsed expressions: the same for every spelling of the gauge."""
     chart = Chart(chart.family, sp.factor(chart.kappa), sp.factor(chart.f))
-    functions = regular.gauge_functions(chart)
+    shared = emitted(__name__, "emit_family", chart.family.name)
+    radial, temporal = (
+        {symbol: chart.specialise(value) for symbol, value in table.items() if symbol.name in shared["needs"]}
+        for table in (GAUGE_RADIAL, GAUGE_TEMPORAL)
+    )
     return render(
         "kernel.pyx.j2",
-        identity=identity(chart),
-        c_functions=[function.__name__ for function in C_FUNCTIONS],
-        ladder=ladder_values(),
-        radial={s.name: regular_form(functions[s]) for s in regular.RADIAL if s in functions},
-        temporal={s.name: functions[s] for s in regular.TEMPORAL},
+        identity=f"family = {chart.family.name}, kappa = {chart.kappa}, f = {chart.f}",
+        family=chart.family.name,
+        kappa_is_linear=not sp.cancel(chart.kappa / (1 - r)).has(r),
         last_time=last_time(chart),
-        functions=pointwise_functions(chart),
-        stage=rk4_stage(chart),
-        level=identity(chart) == identity(read_gauge(chart.family.level)),
+        event=shared["event"],
+        radial={s.name: _printed(s, regular_form(value)) for s, value in radial.items()} | shared["radial"],
+        temporal=temporal,
+        equations=shared["equations"],
     )
 
 
 def emit_kernel(formulas: dict[str, Any]) -> str:
     """`emit`, for a gauge as `build.formulas` gives it."""
     return emit(read_gauge(Gauge(**formulas)))
+
+
+def emit_rk4(name: str, kappa_is_linear: bool) -> str:
+    """The text of the RK4 loop for all gauges of a family, or a shorter one for a linear kappa."""
+    family = family_named(name)
+    event, members = _event(family)
+    return render("rk4.pyx.j2", stage=rk4_stage(family, kappa_is_linear), event=event, members=members)

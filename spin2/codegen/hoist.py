@@ -1,8 +1,8 @@
-"""Pass 3: take out of the RK4 loop all that depends on r alone, or on t alone.
+"""Take out of the RK4 loop all that depends on r alone, or on t alone.
 
 A stage adds  scale_k * rate_k  to psi_k. The rate is a sum of tabulated coefficients times fields, and
-the scale holds the step and the coefficient of d_t psi_k. Since kappa and f enter through the tables
-alone, the loop of a custom gauge is as short as that of a named one.
+the scale holds the step and the coefficient of d_t psi_k. Since kappa and f enter through the tables and
+the scalars alone, the gauges of a family share the loop.
 
 The loop holds psi_k in units that depend on l, chosen so that its neighbours enter its rate with no factor.
 """
@@ -11,20 +11,22 @@ from dataclasses import dataclass, field
 
 import sympy as sp
 
-from spin2.codegen import regular
-from spin2.codegen.pointwise import FIELDS, SLOPES, regular_terms
-from spin2.derive.families.family import Chart
-from spin2.derive.symbols import a, rhat, t
+from spin2.codegen.regular import dkappa, mu, regular_terms, vocabulary
+from spin2.derive.families.family import Family
+from spin2.derive.symbols import a, t
 from spin2.derive.system.bianchi import Terms, spin2_system
 from spin2.derive.system.harmonics import ladder_values
+from spin2.errors import BuildError
 
 half_step, twelve_h = sp.symbols("half_step twelve_h", positive=True)
-_RADIAL = (rhat, *regular.RADIAL)
-_CLOCKS = (t, regular.clock)
+FIELDS = sp.symbols("psi_0:5")
+SLOPES = sp.symbols("dr_psi_0:5")
 
 
 @dataclass(frozen=True)
 class Stage:
+    """What templates/rk4.pyx.j2 prints. Only psi_0 and psi_4 travel, and psi_0 leaves at the wall."""
+
     units: list[sp.Expr]  # of each psi_k
     tables: dict[str, sp.Expr]  # functions of r, by name
     scalars: dict[str, sp.Expr]  # functions of t and l, by name
@@ -32,31 +34,45 @@ class Stage:
     numerator: sp.Expr  # of that division
     rates: list[sp.Expr]
     scales: list[sp.Expr]
-    travelling: list[int]  # the components with a radial derivative: the one that leaves at the wall first
+
+
+def _require(holds: bool, assumption: str) -> None:
+    if not holds:
+        raise BuildError(
+            f"these equations have no RK4 loop, which needs that {assumption}. Take another method than fd."
+        )
 
 
 @dataclass(frozen=True)
 class _Pool:
-    """Hoisted expressions, each kept once whatever its sign."""
+    """Hoisted expressions, each kept once whatever its sign. None may hold a `foreign` symbol."""
 
     owner: str
+    foreign: list[sp.Symbol]
     names: dict[sp.Expr, str] = field(default_factory=dict)
 
     def refer(self, value: sp.Expr) -> sp.Expr:
         value = sp.factor(value)
         if value.is_Integer:
             return value
+        _require(not value.has(*self.foreign), f"{value} depend on r alone or on t alone")
         sign = -1 if value.could_extract_minus_sign() else 1
         name = self.names.setdefault(sign * value, f"c{len(self.names)}")
         return sign * sp.Symbol(f"{self.owner}.{name}")
 
 
-def _simplifications(chart: Chart) -> dict[sp.Symbol, sp.Expr]:
-    """Functions of the gauge that are constants, and the a_k that equal an earlier one."""
-    functions = {name: sp.cancel(value) for name, value in regular.gauge_functions(chart).items()}
-    values = ladder_values()
-    twins = {symbol: next(first for first in a if values[first] == values[symbol]) for symbol in a}
-    return {name: value for name, value in functions.items() if value.is_number} | twins
+def _check_shape(equations: list[Terms]) -> None:
+    _require(len(equations) == len(FIELDS), "there be five components")
+    for k, equation in enumerate(equations):
+        dt, dr, value = ({j for j, c in enumerate(row) if c != 0} for row in vars(equation).values())
+        _require(dt == {k}, f"the equation of psi_{k} hold its time derivative and no other")
+        _require(dr == {k} & {0, 4}, "only psi_0 and psi_4 travel, each in its own equation")
+        neighbours = {k - 1, k + 1} & set(range(len(FIELDS)))
+        _require(value - {k} == neighbours, f"psi_{k} be coupled to its neighbours and to no other")
+    for k, direction in (0, -1), (4, 1):
+        speed = equations[k].dr[k] / equations[k].dt[k]
+        at_start = speed.xreplace({s: sp.Integer(int(s.name not in ("t", "f"))) for s in speed.free_symbols})
+        _require(bool(direction * at_start > 0), "psi_0 travel towards smaller r, and psi_4 towards larger")
 
 
 def _rate_terms(equation: Terms, known: dict[sp.Symbol, sp.Expr]) -> dict[sp.Symbol, sp.Expr]:
@@ -65,12 +81,13 @@ def _rate_terms(equation: Terms, known: dict[sp.Symbol, sp.Expr]) -> dict[sp.Sym
     return {u: -c.xreplace(known) for u, c in zip(SLOPES + FIELDS, coefficients, strict=True) if c != 0}
 
 
-def _units(parts: list[dict[sp.Symbol, sp.Expr]]) -> list[sp.Expr]:
+def _units(parts: list[dict[sp.Symbol, sp.Expr]], varying: list[sp.Symbol]) -> list[sp.Expr]:
     """Units in which the two neighbours weigh the same in each rate; and psi_1 in its own, if that can be."""
-    own = sp.cancel(parts[1][FIELDS[0]] / parts[1][FIELDS[1]])
-    units = [sp.S.One, sp.S.One if own.has(*_RADIAL) else own]
+    ratio = sp.cancel(parts[1][FIELDS[0]] / parts[1].get(FIELDS[1], parts[1][FIELDS[0]]))
+    units = [sp.S.One, sp.S.One if ratio.has(*varying) else ratio]
     for k in (1, 2, 3):
         units.append(-sp.cancel(units[k - 1] * parts[k][FIELDS[k - 1]] / parts[k][FIELDS[k + 1]]))
+    _require(not sp.Tuple(*units).has(*varying), "the couplings to two neighbours be in a constant ratio")
     return units
 
 
@@ -78,16 +95,23 @@ def _unsigned(value: sp.Expr) -> sp.Expr:
     return -value if value.could_extract_minus_sign() else value
 
 
-def rk4_stage(chart: Chart) -> Stage:
-    equations = regular_terms(spin2_system(chart.family).evolution, chart)
-    known = _simplifications(chart)
+def rk4_stage(family: Family, kappa_is_linear: bool) -> Stage:
+    """A stage for the family's gauges. Where kappa = mu rhat with mu constant, t and r separate wholly."""
+    equations, words = regular_terms(spin2_system(family).evolution, family), vocabulary(family)
+    _check_shape(equations)
+    ladder = ladder_values()
+    known = {symbol: next(twin for twin in a if ladder[twin] == ladder[symbol]) for symbol in a}
+    in_r, in_t = words.radial, [t, *words.temporal]
+    if kappa_is_linear:
+        known[dkappa] = -mu
+        in_r.remove(mu)
     parts = [_rate_terms(equation, known) for equation in equations]
-    units = _units(parts)
+    units = _units(parts, in_r + in_t)
     unit_of = dict(zip(SLOPES + FIELDS, units + units, strict=True))
-    tables, scalars = _Pool("here"), _Pool("now")
+    tables, scalars = _Pool("here", in_t), _Pool("now", [*in_r, twelve_h])
 
     def separate(product: sp.Expr) -> sp.Expr:
-        temporal, radial = sp.factor(product).as_independent(*_RADIAL, as_Add=False)
+        temporal, radial = sp.factor(product).as_independent(*in_r, as_Add=False)
         return scalars.refer(temporal) * tables.refer(radial)
 
     denominators: list[sp.Expr] = []
@@ -96,25 +120,16 @@ def rk4_stage(chart: Chart) -> Stage:
         weights = {u: sp.factor(c * unit_of[u] / units[k]) for u, c in parts[k].items()}
         common = _unsigned(weights[FIELDS[k - 1 if k else 1]])
         reduced = {u: sp.factor(c / common) for u, c in weights.items()}
-        rates.append(sum((tables if c.has(*_RADIAL) else scalars).refer(c) * u for u, c in reduced.items()))
+        rates.append(sum((tables if c.has(*in_r) else scalars).refer(c) * u for u, c in reduced.items()))
         scale = sp.factor(half_step * common / equation.dt[k].xreplace(known))
-        temporal, radial = scale.as_independent(*_RADIAL, as_Add=False)
-        if not radial.has(*_CLOCKS):
+        temporal, radial = scale.as_independent(*in_r, as_Add=False)
+        if not radial.has(*in_t):
             scales.append(separate(scale))
             continue
         numerator = numerator or _unsigned(temporal)
         scales.append(sp.Symbol(f"inverse[{len(denominators)}]"))
-        by_time = sp.collect(sp.expand(numerator / scale), _CLOCKS, sp.factor)
+        by_time = sp.collect(sp.expand(numerator / scale), in_t, sp.factor)
         denominators.append(sum(map(separate, sp.Add.make_args(by_time))))
-    signs = {k: e.dr[k].could_extract_minus_sign() for k, e in enumerate(equations) if e.dr[k] != 0}
     numerator = scalars.refer(numerator or sp.S.One)
-    return Stage(
-        units,
-        {name: value for value, name in tables.names.items()},
-        {name: value for value, name in scalars.names.items()},
-        denominators,
-        numerator,
-        rates,
-        scales,
-        sorted(signs, key=lambda k: not signs[k]),
-    )
+    named = ({name: value for value, name in pool.names.items()} for pool in (tables, scalars))
+    return Stage(units, next(named), next(named), denominators, numerator, rates, scales)

@@ -1,7 +1,9 @@
-"""A compiled kernel, for NumPy arrays. Equations read  dt d_t psi + dr d_r psi + value psi = 0."""
+"""A compiled kernel, for NumPy arrays."""
 
 import threading
 from dataclasses import dataclass
+from enum import IntEnum
+from functools import cached_property, partial
 from pathlib import Path
 from types import ModuleType
 
@@ -9,14 +11,27 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from spin2.arrays import Complex, Real
-from spin2.codegen.build import build
+from spin2.codegen.build import EMITTER, build
 from spin2.codegen.compiler import compile_source, load_library
+from spin2.codegen.modules import load_module
 from spin2.derive.gauge import Gauge
-from spin2.gauge_files import as_gauge, without_taken_name
+from spin2.gauge_files import as_gauge
+
+
+class _Function(IntEnum):
+    """As in templates/loops.pyx.j2."""
+
+    RHS, ORIGIN_RHS, CONSTRAINTS, COEFFICIENTS, ORIGIN_COEFFICIENTS, TRANSPORT, GEOMETRY = range(7)
+    OF_RADIUS, LADDER, CLOCK, TIME, LEVEL_TIME, LEVEL_CLOCK = range(7, 13)
+
+
+_RESOLVED = 1e-9  # the most that a factor may change from one double t to the next
 
 
 @dataclass(frozen=True)
 class Coefficients:
+    """Of the equations  dt[k] d_t psi_k + dr[k] d_r psi_k + Sum_j value[k, j] psi_j = 0,  at n points."""
+
     dt: Real  # (5, n)
     dr: Real  # (5, n)
     value: Real  # (5, 5, n)
@@ -24,6 +39,8 @@ class Coefficients:
 
 @dataclass(frozen=True)
 class Geometry:
+    """Functions of r. In some families the radius and the three factors depend on t as well."""
+
     kappa: Real
     radius: Real  # of the spheres, in the conformal metric
     scri: Real  # f on future scri
@@ -36,77 +53,125 @@ class Geometry:
 
 
 def doubles(values: ArrayLike) -> Real:
+    """The values as compiled code takes them: C-contiguous, and with at least one axis."""
     return np.ascontiguousarray(values, dtype=np.float64)
 
 
 @dataclass(frozen=True)
 class Kernel:
+    """A gauge's compiled equations. r has shape (n,), t is a number or like r, and fields are (5, n)."""
+
     module: ModuleType
 
     def _apply(
-        self, name: str, rows: int, l: int, t: ArrayLike, r: ArrayLike, fields: Real | None = None
+        self, function: int, rows: int, t: ArrayLike, r: ArrayLike, l: int = 2, fields: Real | None = None
     ) -> Real:
-        r = doubles(r)
-        out = np.zeros((rows, r.size))
-        times = doubles(np.broadcast_to(t, r.shape))
-        getattr(self.module, name)(l, r.size, times, r, None if fields is None else doubles(fields), out)
+        t, r = map(doubles, np.broadcast_arrays(t, r))
+        out = np.empty((rows, r.size))
+        self.module.evaluate(
+            function, rows, l, r.size, t, r, None if fields is None else doubles(fields), out
+        )
         return out
 
-    def _linear(self, name: str, rows: int, l: int, t: ArrayLike, r: ArrayLike, fields: Complex) -> Complex:
-        out = self._apply(name, rows, l, t, r, fields.real)
-        return out + 1j * self._apply(name, rows, l, t, r, fields.imag) if np.iscomplexobj(fields) else out
+    def _scalar(self, function: int, t: ArrayLike, r: ArrayLike = 0.0) -> Real:
+        return self._apply(function, 1, t, r).reshape(np.broadcast(t, r).shape)
+
+    def _linear(
+        self, function: int, rows: int, l: int, t: ArrayLike, r: ArrayLike, *parts: Complex
+    ) -> Complex:
+        fields, apply = np.concatenate(parts), partial(self._apply, function, rows, t, r, l)
+        return apply(fields.real) + 1j * apply(fields.imag) if np.iscomplexobj(fields) else apply(fields)
 
     def rhs(
         self, l: int, t: ArrayLike, r: ArrayLike, psi: Complex, dr_psi: Complex, origin: bool = False
     ) -> Complex:
         """d_t psi, (5, n). With `origin`, in the reduction for radius * psi."""
-        return self._linear("origin_rhs" if origin else "rhs", 5, l, t, r, np.concatenate([psi, dr_psi]))
+        return self._linear(_Function.ORIGIN_RHS if origin else _Function.RHS, 5, l, t, r, psi, dr_psi)
 
     def constraints(self, l: int, t: ArrayLike, r: ArrayLike, psi: Complex, dr_psi: Complex) -> Complex:
-        return self._linear("constraints", 3, l, t, r, np.concatenate([psi, dr_psi]))
+        """(3, n): those for psi_1, psi_2 and psi_3."""
+        return self._linear(_Function.CONSTRAINTS, 3, l, t, r, psi, dr_psi)
 
     def coefficients(self, l: int, t: ArrayLike, r: ArrayLike, origin: bool = False) -> Coefficients:
-        out = self._apply("origin_coefficients" if origin else "coefficients", 35, l, t, r)
+        """The equations of `rhs`, term by term."""
+        out = self._apply(_Function.ORIGIN_COEFFICIENTS if origin else _Function.COEFFICIENTS, 35, t, r, l)
         return Coefficients(out[:5], out[5:10], out[10:].reshape(5, 5, -1))
 
     def transport(self, l: int, r: ArrayLike, side: int = -1) -> tuple[Real, Real]:
         """`diagonal` and `source`, each (4, n): of psi_1..4 on past scri, or of psi_0..3 on future scri."""
-        diagonal, source = self._apply("transport", 16, l, 0.0, r).reshape(2, 2, 4, -1)[int(side > 0)]
+        t = side * self.time(self.geometry(r).scri) if self.module.rescales_in_time else 0.0
+        past, future = self._apply(_Function.TRANSPORT, 20, t, doubles(r).ravel(), l).reshape(2, 2, 5, -1)
+        diagonal, source = future[:, :-1] if side > 0 else past[:, 1:]
         return diagonal, source
 
-    def geometry(self, r: ArrayLike) -> Geometry:
-        return Geometry(*self._apply("geometry", 9, 2, 0.0, r))
+    def geometry(self, r: ArrayLike, t: ArrayLike | None = None) -> Geometry:
+        """At the time t, or else on either scri."""
+        geometry = Geometry(*self._apply(_Function.GEOMETRY, 9, 0.0 if t is None else t, r))
+        if t is None and self.module.rescales_in_time:
+            return self._geometry_at_clock(geometry.scri, doubles(r).ravel())
+        return geometry
 
-    def rk4_tables(self, l: int, spacing: float, r: Real) -> Real:
-        tables = np.empty((self.module.table_count, len(r)))
-        self.module.tables(l, spacing, len(r), r, tables)
-        return tables
+    def _geometry_at_clock(self, f: Real, r: Real) -> Geometry:
+        """With NaN where f diverges so fast that no double t stands for it."""
+        t = self.time(f)
+        geometry, before = self.geometry(r, t), self.geometry(r, np.nextafter(t, 0))
+        unresolved = ~np.isclose(geometry.from_level, before.from_level, rtol=_RESOLVED, atol=0)
+        for row in geometry.radius, geometry.from_data, geometry.from_level, geometry.to_physical:
+            row[unresolved] = np.nan
+        return geometry
 
-    def rk4(self, *arguments: object) -> None:
-        self.module.rk4(*arguments)
+    def _factor(self, f: ArrayLike, r: ArrayLike) -> Real:
+        shape = np.broadcast(f, r).shape
+        if self.module.rescales_in_time:
+            return self._geometry_at_clock(*map(doubles, np.broadcast_arrays(f, r))).from_level.reshape(shape)
+        return np.broadcast_to(self.geometry(r).from_level.reshape(np.shape(r)), shape)
+
+    def to_level(self, f: ArrayLike, r: ArrayLike) -> tuple[Real, Real]:
+        """At events (f, r) of any shape: the level gauge's t, and psi_k here over psi_k there."""
+        return self._scalar(_Function.LEVEL_TIME, f, r), self._factor(f, r)
+
+    def from_level(self, level_time: ArrayLike, r: ArrayLike) -> tuple[Real, Real]:
+        """At events of the level gauge: f, and the same factor as `to_level` gives."""
+        f = self._scalar(_Function.LEVEL_CLOCK, level_time, r)
+        return f, self._factor(f, r)
 
     def ladder(self, l: int) -> Real:
-        return np.array(self.module.ladder(l))
+        """The four a_k, by which eth links the harmonic of psi_k to that of psi_(k+1)."""
+        return self._apply(_Function.LADDER, 4, 0.0, 0.0, l)[:, 0]
 
     def clock(self, t: ArrayLike) -> Real:
         """f(t)."""
-        out = np.empty(np.shape(t))
-        self.module.clock(out.size, doubles(t), out.reshape(-1))
-        return out
+        return self._scalar(_Function.CLOCK, t)
 
     def time(self, f: ArrayLike) -> Real:
-        """The inverse of `clock`, to the last bit."""
-        f = np.asarray(f, dtype=float)
-        if np.isinf(self.module.last_time):
-            return f.copy()
-        # Positive doubles are ordered as their bits are, so bisecting those takes 63 steps at any scale.
-        low = np.zeros(f.shape, np.int64)
-        high = np.full(f.shape, np.float64(self.module.last_time).view(np.int64))
-        for _ in range(63):
-            middle = np.asarray(low + (high - low) // 2)
-            short = self.clock(middle.view(np.float64)) < np.abs(f)
-            low, high = np.where(short, middle, low), np.where(short, high, middle)
-        return np.where(np.isnan(f), np.nan, np.sign(f) * high.view(np.float64))
+        """The inverse of `clock`, to the last bit. It stops at a time when f has reached all of scri."""
+        return self._scalar(_Function.TIME, f)
+
+    def radial(self, r: ArrayLike) -> Real:
+        """The gauge's functions of r, tabulated for the function at `rhs_address`."""
+        return self._apply(_Function.OF_RADIUS, self.module.radial_count, 0.0, r)
+
+    def rhs_address(self, origin: bool = False) -> int:
+        """Of `rhs` on one slice, for a compiled time loop. The arrays are real, and C-contiguous:
+
+        void rhs(double l, double t, Py_ssize_t n, double* radial, double* psi, double* dr_psi, double* out)
+        """
+        return int(self.module.rhs_addresses[origin])
+
+    @cached_property
+    def rk4_module(self) -> ModuleType:
+        """The RK4 loop, which gauges share and only a run that needs it compiles."""
+        return load_module(EMITTER, "emit_rk4", self.module.family, self.module.kappa_is_linear)
+
+    def rk4_tables(self, l: int, spacing: float, r: Real) -> Real:
+        """What `rk4` needs of a uniform grid."""
+        tables = np.empty((self.rk4_module.table_count, len(r)))
+        self.rk4_module.tables(self.module.event_addresses, l, spacing, len(r), r, tables)
+        return tables
+
+    def rk4(self, *arguments: object) -> None:
+        """The function `rk4` of templates/strips.pyx.j2, in this gauge."""
+        self.rk4_module.rk4(self.module.event_addresses, *arguments)
 
 
 _loaded: dict[Path, Kernel] = {}

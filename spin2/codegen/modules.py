@@ -23,7 +23,7 @@ from typing import Any
 
 from spin2.cache import PACKAGE, cache_folder, cached_symbolic
 from spin2.codegen import toolchain
-from spin2.codegen.compiler import SUFFIX, compile_source, load_library
+from spin2.codegen.compiler import SUFFIX, compile_source, load_library, with_includes
 from spin2.errors import BuildError, InputError, RunError
 from spin2.locks import locked
 from spin2.replacing import replacing
@@ -44,17 +44,17 @@ def _generator_digest(module: str) -> str:
     return _digest(toolchain.versions(), *sorted({path.read_bytes() for path in files}))
 
 
-def _call_emitter(_key: str, module: str, function: str, *arguments: Any) -> str:
-    return str(getattr(import_module(module), function)(*arguments))
+def _call_emitter(_key: str, module: str, function: str, *arguments: Any) -> Any:
+    return getattr(import_module(module), function)(*arguments)
 
 
-def emitted(module: str, function: str, *arguments: Any) -> str:
-    """The Cython text that a function of ours returns for these JSON arguments, recalled if it can be.
+def emitted(module: str, function: str, *arguments: Any) -> Any:
+    """The Cython text, or JSON parts of one, that a function of ours makes of these JSON arguments.
 
-    It is emitted again after any edit in derive/, formula/, codegen/, templates/ or the function's folder.
+    It is recalled until an edit in derive/, formula/, codegen/, templates/ or the function's folder.
     """
     key = _generator_digest(module)
-    return str(cached_symbolic(__name__, "_call_emitter", key, module, function, *arguments))
+    return cached_symbolic(__name__, "_call_emitter", key, module, function, *arguments)
 
 
 @contextmanager
@@ -86,7 +86,7 @@ def _intact_library(folder: Path) -> Path | None:
 
 def library_of(source: str, force: bool = False) -> tuple[Path, bool]:
     """The library of a Cython text, and whether it had to be compiled. Of many processes, one compiles."""
-    folder = cache_folder() / "kernels" / _digest(source, toolchain.fingerprint())
+    folder = cache_folder() / "kernels" / _digest(with_includes(source), toolchain.fingerprint())
     with _storing():
         if not force and (library := _intact_library(folder)):
             return library, False

@@ -1,116 +1,135 @@
-"""Pass 2: the functions of a kernel that act point by point, each as a list of named expressions."""
+"""The functions of a kernel that act point by point, for all gauges of a family at once."""
 
-from collections.abc import Iterable
 from dataclasses import dataclass
-from functools import cache
 
 import sympy as sp
 
-from spin2.codegen.regular import data_chart, regular
-from spin2.derive.admissible import read_gauge
-from spin2.derive.families.family import Chart
+from spin2.codegen.regular import mu, regular, regular_terms
+from spin2.derive.families.family import Family
 from spin2.derive.scri.transport import future_transport, past_transport
-from spin2.derive.symbols import kappa
+from spin2.derive.symbols import kappa, psi, rhat, t
 from spin2.derive.system import transform
-from spin2.derive.system.bianchi import System, Terms, spin2_system, terms
+from spin2.derive.system.bianchi import System, Terms, spin2_system
+from spin2.derive.system.level import factor_from, level_clock, level_time
 from spin2.derive.system.origin import origin_reduction
+from spin2.errors import BuildError
 
-FIELDS = sp.symbols("psi_0:5")
-SLOPES = sp.symbols("dr_psi_0:5")
+_UNKNOWNS = [sp.Symbol(f"{name}[{k}]") for name in ("dr_psi", "psi") for k in range(len(psi))]
+_KAPPA = sp.Symbol("kappa", real=True)
+_PHYSICAL_TIMES = ("out.retarded", "out.advanced")  # they are infinite at the cylinder
+
+Assignments = dict[str, sp.Expr]  # by the place in the generated code that each is stored in
 
 
 @dataclass(frozen=True)
-class Function:
-    name: str
-    summary: str
-    outputs: dict[str, sp.Expr]
+class Pointwise:
+    """What templates/equations.pyx.j2 prints. Entries that vanish are left out."""
 
-    @property
-    def symbols(self) -> set[str]:
-        return {symbol.name for value in self.outputs.values() for symbol in value.free_symbols}
-
-
-def regular_terms(equations: Iterable[sp.Expr], chart: Chart) -> list[Terms]:
-    return [_regular_terms(equation, Chart(chart.family)) for equation in equations]
-
-
-@cache
-def _regular_terms(equation: sp.Expr, chart: Chart) -> Terms:
-    found = terms(equation)
-    return Terms(*(tuple(regular(c, chart) for c in row) for row in (found.dt, found.dr, found.value)))
+    rhs: Assignments
+    constraints: Assignments
+    transport: Assignments
+    origin_rhs: Assignments
+    coefficients: Assignments
+    origin_coefficients: Assignments
+    geometry: Assignments
+    level_time: sp.Expr
+    level_clock: sp.Expr
+    rescales_in_time: bool
 
 
 def _spatial_part(equation: Terms) -> sp.Expr:
-    return sp.Add(*(c * u for c, u in zip(equation.dr + equation.value, SLOPES + FIELDS, strict=True)))
+    return sp.Add(*(c * u for c, u in zip(equation.dr + equation.value, _UNKNOWNS, strict=True)))
 
 
-def _rates(equations: list[Terms]) -> dict[str, sp.Expr]:
-    return {f"d_t psi_{k}": -_spatial_part(e) / e.dt[k] for k, e in enumerate(equations)}
+def _rates(equations: list[Terms]) -> Assignments:
+    """Each over one denominator, since a division costs as much as all the rest."""
+    return {f"dt_psi[{k}]": sp.gcd_terms(-_spatial_part(e)) / e.dt[k] for k, e in enumerate(equations)}
 
 
-def _coefficients(equations: list[Terms]) -> dict[str, sp.Expr]:
-    rows = list(enumerate(equations))
-    return (
-        {f"equation {k}, of d_t psi_{k}": e.dt[k] for k, e in rows}
-        | {f"equation {k}, of d_r psi_{k}": e.dr[k] for k, e in rows}
-        | {f"equation {k}, of psi_{j}": c for k, e in rows for j, c in enumerate(e.value)}
-    )
+def _coefficients(equations: list[Terms]) -> Assignments:
+    rows = {}
+    for k, equation in enumerate(equations):
+        if any(c != 0 for row in (equation.dt, equation.dr) for c in row[:k] + row[k + 1 :]):
+            raise BuildError(f"the equation of psi_{k} holds a derivative of another component")
+        rows |= {f"out.dt[{k}]": equation.dt[k], f"out.dr[{k}]": equation.dr[k]}
+        rows |= {f"out.value[{k}][{j}]": c for j, c in enumerate(equation.value)}
+    return rows
 
 
-def _transport(system: System, chart: Chart) -> dict[str, sp.Expr]:
+def _transport(system: System, family: Family) -> Assignments:
     sides = {"past": past_transport(system.components), "future": future_transport(system.components)}
     return {
-        f"{side} scri, psi_{k}, {part}": regular(getattr(ode, part), chart)
+        f"{side}.{part}[{k}]": regular(sp.factor(getattr(ode, part)), family)
         for side, odes in sides.items()
-        for part in ("diagonal", "source")
         for k, ode in odes.items()
+        for part in ("diagonal", "source")
     }
 
 
-def _geometry(system: System, chart: Chart) -> dict[str, sp.Expr]:
-    family, general = chart.family, Chart(chart.family)
-    mass = sp.numer(terms(system.evolution[0]).dt[0])
-    found = {
+def _degeneracy_time(mass: sp.Expr, clock: sp.Symbol) -> sp.Expr:
+    """The root nearest to t = 0 of the coefficient of d_t psi_0, or infinity if it has none."""
+    polynomial = sp.numer(mass).as_poly(clock)
+    if polynomial is None or polynomial.degree() not in (1, 2):
+        raise BuildError("the coefficient of d_t psi_0 must be linear or quadratic in f, over a denominator")
+    constant, linear, quadratic = (polynomial.nth(n) for n in range(3))
+    if quadratic == 0:
+        return sp.factor(-constant / linear)
+    ratio = sp.factor(4 * constant * quadratic / linear**2)
+    return sp.Piecewise(
+        (sp.factor(-2 * constant / linear) / (1 + sp.sqrt(1 - ratio)), ratio <= 1), (sp.oo, True)
+    )
+
+
+def _geometry(system: System, family: Family) -> Assignments:
+    general = {
         "kappa": kappa,
         "radius": system.components.radius,
         "scri": family.scri,
-        "degeneracy_time": -mass.subs(family.clock, 0) / mass.diff(family.clock),
-        "from_data": transform.field_factor(data_chart(chart), general),
-        "from_level": transform.field_factor(read_gauge(family.level), general),
+        "from_data": factor_from(family.data, family),
+        "from_level": factor_from(family.level, family),
         "retarded": transform.scri_time(family, 1),
         "advanced": transform.scri_time(family, -1),
         "to_physical": transform.radiation_factor(family, 1),
     }
-    return {name: regular(value, chart) for name, value in found.items()}
+    mass = regular_terms(system.evolution, family)[0].dt[0]
+    rows = {f"out.{name}": regular(value, family) for name, value in general.items()}
+    return rows | {"out.degeneracy_time": _degeneracy_time(mass, regular(family.clock, family))}
 
 
-def pointwise_functions(chart: Chart) -> list[Function]:
-    system = spin2_system(chart.family)
-    evolution = regular_terms(system.evolution, chart)
-    origin = regular_terms(origin_reduction(system.components), chart)
-    constraints = regular_terms(system.constraints, chart)
-    return [
-        Function("rhs", "The evolution equations, solved for d_t psi_k.", _rates(evolution)),
-        Function(
-            "constraints",
-            "The three constraints, which vanish on a solution.",
-            {f"Q_{k}": _spatial_part(q) for k, q in enumerate(constraints, start=1)},
-        ),
-        Function(
-            "transport",
-            "d psi_k / dr = diagonal psi_k + source psi_(k-1) on past scri, psi_(k+1) on future scri.",
-            _transport(system, chart),
-        ),
-        Function(
-            "coefficients",
-            "The evolution equations, term by term, for implicit steps.",
-            _coefficients(evolution),
-        ),
-        Function(
-            "origin_rhs", "As rhs, in the reduction for the origin: psi_k is radius * psi_k.", _rates(origin)
-        ),
-        Function(
-            "origin_coefficients", "As coefficients, in the reduction for the origin.", _coefficients(origin)
-        ),
-        Function("geometry", "Where scri lies, and the factors to other gauges.", _geometry(system, chart)),
-    ]
+def _has_pole(value: sp.Expr) -> bool:
+    return any(base == rhat and power < 0 for base, power in value.as_powers_dict().items())
+
+
+def _with_limit(value: sp.Expr) -> sp.Expr:
+    """For a quotient like atan(rhat x) / rhat, which is exact beside the cylinder but 0/0 on it."""
+    if not _has_pole(value):
+        return value
+    limit = (rhat * value).diff(rhat).xreplace({rhat: 0})
+    return sp.Piecewise((limit, sp.Eq(rhat, 0, evaluate=False)), (value, True), evaluate=False)
+
+
+def _printable(rows: Assignments, finite: bool = True) -> Assignments:
+    for place, value in rows.items():
+        if finite and place not in _PHYSICAL_TIMES and any(map(_has_pole, sp.Add.make_args(value))):
+            raise BuildError(f"in this family {place} = {value} is singular at the cylinder, rhat = 0")
+    return {place: value.subs(rhat * mu, _KAPPA) for place, value in rows.items() if value != 0}
+
+
+def pointwise_functions(family: Family) -> Pointwise:
+    """Derive them, in the family's `vocabulary`."""
+    system = spin2_system(family)
+    evolution = regular_terms(system.evolution, family)
+    origin = regular_terms(origin_reduction(system.components), family)
+    constraints = regular_terms(system.constraints, family)
+    return Pointwise(
+        coefficients=_printable(_coefficients(evolution)),
+        origin_coefficients=_printable(_coefficients(origin)),
+        rhs=_printable(_rates(evolution)),
+        origin_rhs=_printable(_rates(origin)),
+        constraints=_printable({f"Q[{k}]": _spatial_part(q) for k, q in enumerate(constraints)}),
+        transport=_printable(_transport(system, family), finite=False),
+        geometry=_printable(_geometry(system, family)),
+        level_time=_with_limit(regular(level_time(family), family)),
+        level_clock=_with_limit(regular(level_clock(family), family)),
+        rescales_in_time=system.components.radius.has(t),
+    )

@@ -1,6 +1,9 @@
 """SymPy expressions as Cython. Only the nodes listed here are printed; any other is refused."""
 
 import sympy as sp
+from sympy.core.numbers import Infinity
+from sympy.functions.elementary.piecewise import ExprCondPair
+from sympy.logic.boolalg import BooleanTrue
 from sympy.printing.precedence import PRECEDENCE
 from sympy.printing.str import StrPrinter
 
@@ -19,6 +22,7 @@ _RECIPROCALS = {
     sp.coth: sp.tanh,
 }
 _NODES = (sp.Add, sp.Mul, sp.Pow, sp.Symbol, sp.Rational, sp.Float, sp.NumberSymbol)
+_CHOICES = (sp.Piecewise, ExprCondPair, sp.Eq, sp.LessThan, BooleanTrue, Infinity)  # no gauge can hold them
 
 
 class _Printer(StrPrinter):
@@ -35,6 +39,16 @@ class _Printer(StrPrinter):
 
     def _print_Pi(self, _: sp.Expr) -> str:
         return "M_PI"
+
+    def _print_Infinity(self, _: sp.Expr) -> str:
+        return "INFINITY"
+
+    def _print_Relational(self, relation: sp.Rel) -> str:
+        return f"{self._print(relation.lhs)} {relation.rel_op} {self._print(relation.rhs)}"
+
+    def _print_Piecewise(self, choice: sp.Piecewise) -> str:
+        (value, condition), (otherwise, _) = choice.args
+        return f"({self._print(value)} if {self._print(condition)} else {self._print(otherwise)})"
 
     def _print_Zero(self, _: sp.Expr) -> str:
         return "0.0"
@@ -57,8 +71,9 @@ class _Printer(StrPrinter):
 
 
 def cython(expression: sp.Expr) -> str:
+    """The expression in doubles, with the names that templates/functions.pyx.j2 imports."""
     for node in sp.preorder_traversal(expression):
-        if not isinstance(node, (*_NODES, *C_FUNCTIONS, *_RECIPROCALS)):
+        if not isinstance(node, (*_NODES, *_CHOICES, *C_FUNCTIONS, *_RECIPROCALS)):
             raise InputError(f"a gauge cannot use {type(node).__name__}: C has no such function")
     # Numerators and denominators past 2^53 are rounded as one number, or they could overflow.
     long = {n: sp.Float(n, 17) for n in expression.atoms(sp.Rational) if max(abs(n.p), n.q) > 2**53}

@@ -1,0 +1,67 @@
+"""From any gauge to the level gauge of its family, which has the same r but may be of another family."""
+
+from functools import cache
+
+import sympy as sp
+
+from spin2.derive.admissible import read_gauge
+from spin2.derive.families.family import Chart, Family
+from spin2.derive.gauge import Gauge
+from spin2.derive.symbols import r, t
+from spin2.derive.system.geometry import sphere_radius
+from spin2.derive.system.transform import CONFORMAL_WEIGHT
+from spin2.errors import BuildError
+
+CLOCK, LEVEL_TIME = sp.symbols("f level_time", real=True)
+
+
+def _solved(equation: sp.Expr, unknown: sp.Symbol) -> sp.Expr:
+    return sp.solve(equation, unknown, check=False, simplify=False, rational=False)[0]
+
+
+@cache
+def level_time(family: Family) -> sp.Expr:
+    """The level gauge's t at the event with this r and CLOCK, for a general kappa.
+
+    Both gauges give an event one advanced time. Its derivative is free of the branches of an inverse
+    tangent, and is integrated from the slice T = 0.
+    """
+    level, v = read_gauge(family.level), sp.Dummy(real=True)
+    advanced = family.advanced.xreplace({family.clock: CLOCK})
+    inverse = _solved(level.specialise(level.family.advanced) - v, t)
+    rate = sp.factor(inverse.diff(v).xreplace({v: advanced}) * advanced.diff(CLOCK))
+    names = {function: sp.Dummy(positive=True) for function in rate.atoms(sp.core.function.AppliedUndef)}
+    constant, varying = rate.xreplace(names).as_independent(CLOCK, as_Add=False)
+    integral = constant * sp.integrate(varying, CLOCK)
+    time = (integral - integral.subs(CLOCK, 0)).xreplace({name: value for value, name in names.items()})
+    _check_same_event(family, level, time)
+    return time
+
+
+def _check_same_event(family: Family, level: Chart, time: sp.Expr) -> None:
+    sample, event = Chart(family, (1 - r) / (2 - r), t), {t: sp.Rational(3, 11), r: sp.Rational(2, 7)}
+    on_level = {t: sample.specialise(time).xreplace({CLOCK: t})}
+    for name in ("advanced", "retarded"):
+        there = level.specialise(getattr(level.family, name)).xreplace(on_level)
+        if not abs((sample.specialise(getattr(family, name)) - there).xreplace(event).evalf(30)) < 1e-20:
+            raise BuildError(
+                f"the family {family.name!r} and its level gauge give an event different {name} times. "
+                "They must share the curves of constant r, and the slice t = 0."
+            )
+
+
+def level_clock(family: Family) -> sp.Expr:
+    """The inverse of `level_time`: the clock, t or f(t), at the event with this r and LEVEL_TIME."""
+    return _solved(level_time(family) - LEVEL_TIME, CLOCK)
+
+
+def factor_from(reference: Gauge, family: Family) -> sp.Expr:
+    """psi_k in a general gauge of the family over psi_k in its level gauge or that of its data.
+
+    Their tetrads follow the same curves of constant r, so no boost enters, and the factor holds for every k.
+    """
+    chart = read_gauge(reference)
+    radius = chart.specialise(sphere_radius(chart.family))
+    if radius.has(t):
+        raise BuildError(f"{reference} cannot be a level gauge or one of data: its spheres change with t")
+    return (sphere_radius(family) / radius) ** CONFORMAL_WEIGHT
