@@ -21,7 +21,7 @@ from pathlib import Path
 from types import ModuleType
 from typing import Any
 
-from spin2.cache import PACKAGE, cache_folder, cached_symbolic
+from spin2.cache import PACKAGE, cache_folder, cached_symbolic, shipped_folder
 from spin2.codegen import toolchain
 from spin2.codegen.compiler import SUFFIX, compile_source, load_library, with_includes
 from spin2.errors import BuildError, InputError, RunError
@@ -40,7 +40,7 @@ def _generator_digest(module: str) -> str:
     """Of what decides an emitter's text, besides the derivation, which `cached_symbolic` follows."""
     folders = {PACKAGE / "codegen", Path(getattr(find_spec(module), "origin", "")).parent}
     files = [path for folder in folders for path in folder.glob("*.py")]
-    files += (PACKAGE / "templates").rglob("*.pyx.j2")
+    files += shipped_folder("templates").rglob("*.pyx.j2")
     return _digest(toolchain.versions(), *sorted({path.read_bytes() for path in files}))
 
 

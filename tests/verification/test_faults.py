@@ -9,8 +9,9 @@ import sympy as sp
 
 import spin2
 from spin2.cli import main
-from spin2.codegen.build import build
+from spin2.codegen.build import EMITTER, build
 from spin2.codegen.kernel import kernel_from_source
+from spin2.codegen.modules import emitted
 from spin2.derive.scri.moments import quadrature
 from spin2.derive.solutions import potentials as solutions
 from spin2.derive.symbols import a, r
@@ -106,22 +107,22 @@ def changed(source, function, assignment):
     "edits",
     [
         {
-            "evolution": ("rhs_at", "out[2*n]"),
-            "transport": ("transport_at", "out[13*n]"),
-            "geometry": ("geometry_at", "out[4*n]"),
+            "evolution": ("rhs", "dt_psi[2]"),
+            "transport": ("transport", "future.source[1]"),
+            "geometry": ("geometry", "out.from_data"),
         },
         {
             "rk4": ("evolve_row", "rate_1"),
-            "constraints": ("constraints_at", "out[1*n]"),
-            "origin": ("origin_coefficients_at", "out[11*n]"),
+            "constraints": ("constraints", "Q[1]"),
+            "origin": ("origin_coefficients", "out.value[0][1]"),
         },
     ],
 )
-def test_a_changed_coefficient_in_a_kernel(monkeypatch, tmp_path, edits):
-    source = build("diagonal").source.read_text()
-    for place in edits.values():
-        source = changed(source, *place)
-    monkeypatch.setattr(reference, "load_kernel", lambda _: kernel_from_source(source, tmp_path))
+def test_a_changed_coefficient_in_a_kernel(monkeypatch, edits):
+    source, loop = build("diagonal").source.read_text(), emitted(EMITTER, "emit_rk4", "semi", False)
+    for name, place in edits.items():
+        source, loop = (source, changed(loop, *place)) if name == "rk4" else (changed(source, *place), loop)
+    monkeypatch.setattr(reference, "load_kernel", lambda _: kernel_from_source(source, loop))
     expect("diagonal", [f"kernel.{name}" for name in edits], ["kernel", "equations.evolution"])
 
 

@@ -8,6 +8,7 @@ import numpy as np
 
 from spin2.arrays import Real
 from spin2.codegen.kernel import Kernel
+from spin2.codegen.modules import load_template
 from spin2.evolve.cauchy.elements import Operator, upwind
 
 _STABLE = 3.2  # the Taylor polynomial of order 8 is stable in a half disc of this radius
@@ -65,12 +66,12 @@ class Stepper:
         `steps` are the largest between each two times.
         """
         history = np.empty((len(u), len(times), *u.shape[1:]))
-        history[:, 0] = u
+        history[:, 0], taylor = u, load_template("taylor.pyx.j2").taylor
         parts = self.operator.masses, self.operator.directions, self.upwinds, self.couplings
         for node, (start, stop) in enumerate(pairwise(times.tolist()), start=1):
             count = int((stop - start) / steps[node - 1]) + 1
             between = start + (stop - start) / count * np.arange(count + 1)
             for column, value in zip(history, reflection, strict=True):
                 column[node] = column[node - 1]
-                self.kernel.module.taylor(u.shape[2], column[node : node + 1], between, *parts, value)
+                taylor(u.shape[2], column[node : node + 1], between, *parts, value)
         return history
