@@ -50,6 +50,7 @@ class Equations:
         constraints: The equations without a time derivative.
         transport: The ordinary differential equations along past scri, for the fields as functions of r.
             If a coefficient holds t, that is the time of past scri at r.
+        reductions: For a black hole, the smaller systems that follow from `evolution`, by their titles.
     """
 
     coordinates: tuple[sp.Symbol, ...]
@@ -61,6 +62,7 @@ class Equations:
     evolution: EquationList
     constraints: EquationList
     transport: EquationList
+    reductions: dict[str, EquationList] = field(default_factory=dict)
     _use_rhat: bool = field(default=False, compare=False)
 
     def _sections(self, style: str) -> dict[str, list[str]]:
@@ -70,6 +72,7 @@ class Equations:
         titles = "Evolution equations", "Constraints", f"Transport along past scri{there}"
         for title, equations in zip(titles, (self.evolution, self.constraints, self.transport), strict=True):
             sections[title] = format_lines(equations, style, self._use_rhat)
+        sections |= {title: format_lines(equations, style) for title, equations in self.reductions.items()}
         return {title: lines for title, lines in sections.items() if lines}
 
     def __format__(self, style: str) -> str:

@@ -1,8 +1,9 @@
 """The equations of a gauge, a family or a background, by its name."""
 
 from spin2.derive.admissible import read_gauge
+from spin2.derive.background_equations import background_equations
 from spin2.derive.equations import Equations, chart_equations
-from spin2.derive.families import family_named, family_names
+from spin2.derive.families import BACKGROUNDS, family_named, family_names
 from spin2.derive.families.family import Chart, Family
 from spin2.derive.gauge import Gauge
 from spin2.derive.printing import STYLES
@@ -16,15 +17,17 @@ def equations(gauge: Gauge | str | None = None, *, family: str | None = None) ->
 
     Args:
         gauge: A `Gauge` or the name of one. A name that only a family has stands for that family.
-        family: In place of a gauge, the name of a family: kappa and f then stay general.
+        family: In place of a gauge, the name of a family: kappa and f then stay general. Or that of a
+            background, "schwarzschild".
     """
     if (gauge is None) == (family is None):
         raise InputError("give a gauge, or else family= for a general kappa and f")
-    subject = choice(family_names(), "family", family) if gauge is None else gauge_or_family(gauge)
-    if isinstance(subject, Gauge):
+    names = *family_names(), *BACKGROUNDS
+    subject = choice(names, "family", family) if gauge is None else gauge_or_family(gauge)
+    if isinstance(subject, Gauge) and not subject.is_background:
         return chart_equations(read_gauge(subject))
-    record = family_named(subject)
-    return chart_equations(Chart(record)) if isinstance(record, Family) else record.equations()
+    record = family_named(subject.family if isinstance(subject, Gauge) else subject)
+    return chart_equations(Chart(record)) if isinstance(record, Family) else background_equations(record)
 
 
 def format_equations(gauge: Gauge | str, style: str = "text") -> str:

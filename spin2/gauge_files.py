@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import Any
 
 from spin2.cache import PACKAGE, shipped_folder
-from spin2.derive.families import family_names
+from spin2.derive.families import BACKGROUNDS, family_names
 from spin2.derive.gauge import Gauge
 from spin2.errors import InputError, suggest
 from spin2.io.runfile import MAX_CHARACTERS, fold_keys, parse_run_file
@@ -56,6 +56,8 @@ def as_gauge(gauge: Gauge | str | os.PathLike[str], folder: Path | None = None) 
     if name.endswith(".toml"):
         return read_gauge_file((folder or Path()) / os.path.expanduser(str(gauge).strip()))
     files = _candidates(folder)
+    if name in BACKGROUNDS and name not in files:
+        raise InputError(f'{name} is no gauge: write background = "{name}" in a run, or give it as --family')
     if name not in files:
         raise InputError(
             f"no gauge is named {gauge!r:.80}.{suggest(name, files)} The named gauges are "
@@ -73,9 +75,9 @@ def as_gauge(gauge: Gauge | str | os.PathLike[str], folder: Path | None = None) 
 
 
 def gauge_or_family(gauge: Gauge | str) -> Gauge | str:
-    """As `as_gauge`, but the name of a family stays that name. A gauge's file of the same name wins."""
+    """As `as_gauge`, but the name of a family or background stays that name, unless a gauge's file has it."""
     name = _plain(gauge)
-    return name if name in family_names() and name not in gauge_names() else as_gauge(gauge)
+    return name if name in (*family_names(), *BACKGROUNDS) and name not in gauge_names() else as_gauge(gauge)
 
 
 def gauge_from_table(keys: Mapping[str, Any]) -> Gauge:
@@ -144,7 +146,7 @@ def new_file_for(gauge: Gauge, overwrite: bool = False) -> Path | None:
     name = _plain(gauge.name)
     if name.endswith(".toml"):
         raise InputError(f"give the name without .toml: {gauge.name[:-5]!r}")
-    if name in family_names() and name not in gauge_names():
+    if name in (*family_names(), *BACKGROUNDS) and name not in gauge_names():
         raise InputError(f"the name {gauge.name!r} belongs to a family; choose another")
     rival = rival_file(gauge)
     if rival is None and name in gauge_names():

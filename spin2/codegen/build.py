@@ -7,11 +7,13 @@ from typing import Any
 
 from spin2.cache import cache_folder
 from spin2.codegen.modules import emitted, library_of, store
+from spin2.derive.families import BACKGROUNDS
 from spin2.derive.gauge import Gauge
 from spin2.errors import InputError
 from spin2.gauge_files import as_gauge, check_name, rival_file
 
 EMITTER = "spin2.codegen.emit"
+BACKGROUND_EMITTER = "spin2.codegen.background", "emit_background"
 
 
 @dataclass(frozen=True)
@@ -47,13 +49,16 @@ def build(gauge: Gauge | str, force: bool = False) -> Build:
 
     `gauge` is a Gauge or the name of one. With `force` it is compiled even if it is up to date.
     """
-    gauge = as_gauge(gauge)
+    gauge = Gauge(str(gauge), "") if gauge in BACKGROUNDS else as_gauge(gauge)
     if gauge.name:
         _check_name(gauge)
     started = time.perf_counter()
-    text = emitted(EMITTER, "emit_kernel", formulas(gauge))
+    if gauge.is_background:
+        name, text = gauge.family, emitted(*BACKGROUND_EMITTER, gauge.family)
+    else:
+        name, text = gauge.name, emitted(EMITTER, "emit_kernel", formulas(gauge))
     derived = time.perf_counter()
     library, compiled = library_of(text, force)
     seconds = (derived - started, time.perf_counter() - derived) if compiled else None
-    source = cache_folder() / f"{gauge.name}.pyx" if gauge.name else library.with_name("kernel.pyx")
+    source = cache_folder() / f"{name}.pyx" if name else library.with_name("kernel.pyx")
     return Build(gauge, source, library, seconds, store(source, text.encode()))

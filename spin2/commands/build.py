@@ -5,14 +5,15 @@ from argparse import ArgumentParser, Namespace
 from dataclasses import replace
 
 from spin2.commands.options import add_gauge_options, gauge_from
+from spin2.derive.families import BACKGROUNDS
 from spin2.derive.gauge import Gauge
 from spin2.errors import InputError
-from spin2.gauge_files import as_gauge, gauge_names, new_file_for, without_taken_name, write_gauge_file
+from spin2.gauge_files import gauge_names, new_file_for, without_taken_name, write_gauge_file
 
 
 def add_arguments(parser: ArgumentParser) -> None:
     """A gauge, which may be left out, and --force."""
-    parser.epilog = "Without a gauge, every one in gauges/ is built if it is stale."
+    parser.epilog = "Without a gauge, every one in gauges/ and each background is built if it is stale."
     add_gauge_options(parser)
     parser.add_argument(
         "--force", action="store_true", help="build even if up to date; with --name, replace that file"
@@ -50,9 +51,9 @@ def _build_all(force: bool) -> int:
     from spin2.codegen.build import build
 
     status = 0
-    for name in gauge_names():
+    for name in dict.fromkeys([*gauge_names(), *BACKGROUNDS]):
         try:
-            built = build(as_gauge(name), force)
+            built = build(name, force)
         except InputError as error:
             print(f"spin2: {name} is not built: {error}", file=sys.stderr)
             status = error.exit_status

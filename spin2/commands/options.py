@@ -3,7 +3,7 @@
 from argparse import ArgumentParser, Namespace
 from dataclasses import replace
 
-from spin2.derive.families import family_names
+from spin2.derive.families import BACKGROUNDS, family_names
 from spin2.derive.gauge import Gauge
 from spin2.errors import InputError
 from spin2.formula.tokens import canonical_name, tokenize
@@ -19,7 +19,10 @@ def add_gauge_options(parser: ArgumentParser) -> None:
     )
     known = ", ".join(gauge_names()).replace("%", "%%")
     group.add_argument("--gauge", metavar="NAME", help=f"a file gauges/NAME.toml ({known}), or a file's path")
-    group.add_argument("--family", type=str.lower, choices=family_names(), help="the compactification")
+    families = *family_names(), *BACKGROUNDS
+    group.add_argument(
+        "--family", type=str.lower, choices=families, help="a compactification, or a black hole"
+    )
     group.add_argument("--kappa", metavar="FORMULA", help="kappa, in terms of r or rhat = 1 - r")
     group.add_argument("--f", metavar="FORMULA", help="f(t), in a family that has one (default: t)")
     group.add_argument("--name", help="a name for this gauge; `build` saves it as gauges/NAME.toml")
@@ -33,6 +36,10 @@ def gauge_from(arguments: Namespace) -> Gauge | None:
     parts = {flag: value for flag in _PARTS if (value := getattr(arguments, flag)) is not None}
     if arguments.gauge is None and arguments.name is None and not parts:
         return None
+    if parts.get("family") in BACKGROUNDS:
+        if len(parts) > 1 or arguments.gauge or arguments.name:
+            raise InputError(f"{arguments.family} is a background, with no gauge to choose: give it alone")
+        return Gauge(arguments.family, "")
     parameters = _split_parameters(parts.pop("parameter", []))
     if arguments.gauge is None:
         if missing := [f"--{flag}" for flag in ("family", "kappa") if flag not in parts]:

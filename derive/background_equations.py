@@ -1,0 +1,69 @@
+"""All that is derived for a black hole, as SymPy objects to read and to compute with."""
+
+import sympy as sp
+
+from spin2.derive.equations import EquationList, Equations, Quantities
+from spin2.derive.families.schwarzschild import StaticBackground
+from spin2.derive.symbols import COORDINATES, a, l, psi, r, t
+from spin2.derive.system.harmonics import ladder_values
+from spin2.derive.system.master import perturbations_of
+from spin2.derive.system.perturbation import lambda_, linearise, multiple, nu
+
+_u, _v = sp.symbols("u v", real=True)
+
+
+def _equal(*pairs: tuple[sp.Expr, sp.Expr]) -> EquationList:
+    return EquationList(sp.Eq(left, right, evaluate=False) for left, right in pairs)
+
+
+def _tidied(coefficient: sp.Expr) -> sp.Expr:
+    """Factored, and in a_3 rather than in l."""
+    relation = ladder_values()[a[3]] ** 2 - a[3] ** 2
+    above, below = (
+        sp.rem(sp.expand(part), sp.expand(relation), l) for part in sp.fraction(sp.factor(coefficient))
+    )
+    return sp.factor(above / below)
+
+
+def _solved(equation: sp.Expr, field: sp.Expr) -> tuple[sp.Expr, sp.Expr]:
+    """The field's time derivative, in terms of the rest."""
+    rest = sp.expand(field.diff(t) - equation / multiple(equation, field.diff(t)))
+    unknowns = field.diff(r), psi[3], psi[4], lambda_, nu
+    return field.diff(t), sp.Add(*(_tidied(multiple(rest, unknown)) * unknown for unknown in unknowns))
+
+
+def background_equations(background: StaticBackground) -> Equations:
+    """The linearised identities, the pair that they close on, and the master equations that are evolved."""
+    derived = perturbations_of(background)
+    spacetime, pair, linear = derived.spacetime, derived.pair, linearise(derived.spacetime)
+    X, Y, Q = (sp.Function(name)(_u, _v) for name in "XYQ")
+    reductions = {
+        "The closed pair": _equal(
+            (X, pair.X), (Y, pair.Y), (Y.diff(_v), _tidied(pair.A) * X), (X.diff(_u), _tidied(pair.B) * Y)
+        )
+    }
+    for parity, master in derived.masters.items():
+        reductions[f"The master equation of {parity} parity"] = _equal(
+            (Q, X.diff(_v) + _tidied(master.shift) * X), (Q.diff(_u, _v), _tidied(master.U) * Q)
+        )
+    star = sp.Symbol("r_*")
+    return Equations(
+        COORDINATES,
+        (psi[3], psi[4], lambda_, nu),
+        _equal(
+            (star, derived.tortoise),
+            (_u, t - star),
+            (_v, t + star),
+            (sp.Symbol("Psi_2"), spacetime.coulomb),
+            (a[3], sp.sqrt(sp.factor(ladder_values()[a[3]] ** 2), evaluate=False)),
+        ),
+        spacetime.tetrad.metric,
+        Quantities({name: getattr(spacetime.tetrad, name) for name in ("l", "n", "m")}),
+        Quantities({name.rstrip("_"): sp.factor(value) for name, value in vars(spacetime.spin).items()}),
+        _equal(
+            _solved(linear.along_l, psi[4]), _solved(linear.along_n, psi[3]), _solved(linear.ricci, lambda_)
+        ),
+        EquationList(),
+        EquationList(),
+        reductions,
+    )

@@ -1,0 +1,31 @@
+"""The compiled kernel of a black hole against its derivation."""
+
+import numpy as np
+import sympy as sp
+
+from spin2.codegen.build import BACKGROUND_EMITTER
+from spin2.codegen.modules import load_module
+from spin2.derive.families import BACKGROUNDS
+from spin2.derive.families.schwarzschild import M
+from spin2.derive.symbols import r, t
+from spin2.derive.system.master import perturbations_of
+from spin2.derive.theorems.checking.claims import Steps, claim
+from spin2.derive.theorems.checking.specialised import SpecialisedSystem
+from spin2.verification.reference import agree, values
+
+
+@claim("kernel.master", BACKGROUNDS)
+def master(subject: SpecialisedSystem) -> Steps:
+    """The kernel finds r from u and v, and gives each parity's U there, from 1e-30 M off the horizon out to
+    1e20 M."""
+    derived, kernel = perturbations_of(subject.family), load_module(*BACKGROUND_EMITTER, subject.family.name)
+    heights = np.geomspace(1e-30, 1e20, 51)
+    count, ones = len(heights), np.ones(len(heights))
+    expressions = [derived.tortoise, *(derived.masters[parity].U for parity in kernel.PARITIES)]
+    # The height takes the place of the time, which is read with all its digits.
+    by_height = sp.Tuple(*expressions).subs(r, derived.horizon + t).subs(M, 1)
+    for degree in 2, 3, 40:
+        tortoise, *exact = values(by_height, degree, list(heights), [0] * count)
+        compiled = np.empty((len(exact), count, 2))
+        kernel.coefficients(degree, count, 1, -tortoise, ones, tortoise.copy(), ones, compiled)
+        yield agree(f"l = {degree}", compiled[..., 1], np.array(exact), np.abs(exact), list(2 + heights))
