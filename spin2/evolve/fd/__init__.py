@@ -1,1 +1,1 @@
-"""Finite differences, for the semi-compactified family."""
+"""Finite differences, for a domain with a wall."""

@@ -11,7 +11,7 @@ from spin2.evolve.polynomials import interpolation
 from spin2.evolve.problem import Settings
 
 _UNRESOLVED_DATA = 0.02  # between grid points, less the cubic through those, over their largest value
-_UNRESOLVED_RUN = 0.3  # the difference of two grids
+_UNRESOLVED_RUN = 0.01  # the difference of two grids, over the largest value on future scri
 
 
 def _cubic(values: Complex, places: Real) -> Complex:
@@ -22,6 +22,7 @@ def _cubic(values: Complex, places: Real) -> Complex:
 
 
 def require_resolved_data(settings: Settings, columns: RealModeBasis, rhat: Real) -> None:
+    """Refuse data with a feature that falls between the points: two grids could both overlook it."""
     between = np.append(rhat[1:] + 0.382 * (rhat[0] - rhat[1]), feature_points(settings, columns.waves))
     cubic = _cubic(columns.scri(rhat), (rhat[0] - between) / (rhat[0] - rhat[1]))
     misses = np.abs(cubic - columns.scri(between)).max(axis=(0, 1))
@@ -38,14 +39,14 @@ def other_points(points: int) -> int:
     return half if half >= LEAST_POINTS else 2 * points - 1
 
 
-def estimate(columns: RealModeBasis, psi: Complex, other: Complex | None) -> tuple[Real, bool]:
+def error_estimate(columns: RealModeBasis, psi: Complex, other: Complex | None) -> tuple[Real, bool]:
     """(M, 5) from future scri on both grids, and whether the run is resolved. None stands for a blow-up."""
     if other is None:
         return np.full(psi.shape[:2], np.inf), False
     coarse, fine = sorted((psi, other), key=lambda fields: fields.shape[-1])
     gaps = np.abs(coarse - _cubic(fine, np.linspace(0, fine.shape[-1] - 1, coarse.shape[-1]))).max(axis=2)
-    worst = (gaps.max(axis=1) / sizes.largest_of_pair(columns, psi)).max()
     # A component that is mostly error must not make the errors of the others look small.
     peaks = np.abs(psi).max(axis=2)
     peaks[:, :4] = np.maximum(peaks - gaps, 0)[:, :4]
+    worst = (gaps.max(axis=1) / sizes.largest_of_pair(columns, peaks[..., None])).max()
     return gaps / sizes.largest(columns, peaks[..., None])[:, None], bool(worst <= _UNRESOLVED_RUN)

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from spin2.arrays import Real
+from spin2.errors import RunError
 from spin2.evolve.banded import Entries, factor_banded
 from spin2.evolve.fd.operators import closures, derivative_matrix
 from spin2.evolve.fd.segments import GaugeGrid, Probes, TimeSegment
@@ -14,13 +15,37 @@ from spin2.evolve.polynomials import differentiation, interpolation
 _TRAVELLING = [0, 4, 1, 2, 3]  # the components, with those that have a radial derivative in front
 
 
-def _pointwise_system(frame: GaugeGrid, times: Real) -> tuple[Real, Real]:
+def _require_level_shape(grid: GaugeGrid, times: Real) -> None:
+    """What lets one small matrix stand for every point, and one set of speeds for every stage."""
+    r = grid.r[np.linspace(0, len(grid.r) - 1, 9).astype(int)]
+    start = grid.kernel.coefficients(grid.l, 0.0, r)
+    stages = [start, *(grid.kernel.coefficients(grid.l, t, r) for t in times)]
+
+    def same(first: Real, second: Real) -> bool:
+        return np.allclose(first, second, rtol=1e-11, atol=1e-11)
+
+    conditions = {
+        "only psi_0 and psi_4 have a radial derivative": not start.dr[1:4].any(),
+        "psi_4 enters at the wall, and psi_0 leaves": (
+            start.dr[4, 0] * start.dt[4, 0] > 0 > start.dr[0, 0] * start.dt[0, 0]
+        ),
+        "the coefficients of d_r do not depend on t": all(same(terms.dr, start.dr) for terms in stages),
+        "the other coefficients do not depend on r": all(
+            same(part, part[..., -1:]) for terms in stages for part in (terms.dt, terms.value)
+        ),
+    }
+    for condition, holds in conditions.items():
+        if not holds:
+            raise RunError(f"the implicit start needs equations in which {condition}: take another method")
+
+
+def _pointwise_system(grid: GaugeGrid, times: Real) -> tuple[Real, Real]:
     """All but the radial derivative, which in this gauge is the same at every r.
 
     The matrix acts on the stages of each component; the other on the fields before the step.
     """
     stages, derivative = len(times) - 1, differentiation(times)[1:]
-    terms = frame.kernel.coefficients(frame.l, times[1:], np.ones(stages))
+    terms = grid.kernel.coefficients(grid.l, times[1:], np.ones(stages))
     value, mass = terms.value[np.ix_(_TRAVELLING, _TRAVELLING)], terms.dt[_TRAVELLING]
     in_time = np.einsum("kj,ks,sq->ksjq", np.eye(5), mass, derivative)
     matrix = in_time[..., 1:] + np.einsum("kjs,sq->ksjq", value, np.eye(stages))
@@ -40,21 +65,22 @@ def _entries(block: Real, speeds: Real, reflection: float) -> Iterator[Entries]:
 
 
 def radau_step(
-    stretch: TimeSegment, columns: RealModeBasis, fields: Real, probes: Probes
+    segment: TimeSegment, columns: RealModeBasis, fields: Real, probes: Probes
 ) -> tuple[Real, Real]:
-    """One step, whose stages are at the stretch's later times. With one stage it is implicit Euler."""
-    frame, times, points = stretch.frame, stretch.steps.times, len(stretch.frame.r)
+    """One step, whose stages are at the segment's later times. With one stage it is implicit Euler."""
+    grid, times, points = segment.frame, segment.steps.times, len(segment.frame.r)
+    _require_level_shape(grid, times[1:])
     split = 2 * (len(times) - 1)
-    matrix, start = _pointwise_system(frame, times)
+    matrix, start = _pointwise_system(grid, times)
     # psi_1, psi_2 and psi_3 are eliminated point by point, which leaves a narrow band.
     inner = np.linalg.solve(matrix[split:, split:], np.hstack([matrix[split:, :split], start[split:]]))
     outer = np.hstack([matrix[:split, :split], start[:split]]) - matrix[:split, split:] @ inner
-    speeds = frame.kernel.coefficients(frame.l, 0.0, frame.r).dr[[0, 4]].T / frame.spacing
+    speeds = grid.kernel.coefficients(grid.l, 0.0, grid.r).dr[[0, 4]].T / grid.spacing
 
     before = fields[:, _TRAVELLING].transpose(0, 2, 1)
     right = before @ outer[:, split:].T
     penalty = speeds[:4, 1] * closures().lift
-    right[:, :4, split // 2 :] += penalty[:, None] * frame.inflow(columns, times[1:])[:, None]
+    right[:, :4, split // 2 :] += penalty[:, None] * grid.inflow(columns, times[1:])[:, None]
     for reflection in np.unique(columns.reflection):
         chosen = columns.reflection == reflection
         solve = factor_banded(points * split, 5 * split, _entries(outer[:, :split], speeds, reflection))

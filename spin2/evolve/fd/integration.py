@@ -1,4 +1,4 @@
-"""Take the legs one stretch after another, sampling what each passes."""
+"""Take the segments of a schedule one after another, sampling what each passes."""
 
 from collections.abc import Sequence
 
@@ -19,58 +19,59 @@ class BlowUp(RunError):
     """The fields grew without bound."""
 
 
-def _reach(stretch: TimeSegment, lasting: int) -> Real:
-    """The time of the horizontal gauge up to which each point has been sampled after a stretch.
+def _reach(segment: TimeSegment, lasting: int) -> Real:
+    """The time of the horizontal gauge up to which each point has been sampled after a segment.
 
     A point that does not last into the next is extrapolated to scri, which is within a few steps.
     """
-    times = stretch.end / stretch.frame.geometry.scri
+    times = segment.end / segment.frame.geometry.scri
     times[lasting:] = ON_SCRI
     return np.minimum(times, ON_SCRI)
 
 
 def _advance_and_sample(
-    stretch: TimeSegment,
+    segment: TimeSegment,
     columns: RealModeBasis,
     fields: Real,
-    sheets: Sequence[SampleBuffer],
+    buffers: Sequence[SampleBuffer],
     before: Real,
     after: Real,
 ) -> Real:
-    geometry = stretch.frame.geometry
-    events = [(sheet, *sheet.events(before[sheet.points], after[sheet.points])) for sheet in sheets]
-    points = np.concatenate([sheet.points[places] for sheet, _, places in events])
-    times = np.concatenate([sheet.times(rows, places) for sheet, rows, places in events])
-    fields, samples = stretch.advance(stretch, columns, fields, Probes(points, times * geometry.scri[points]))
+    geometry = segment.frame.geometry
+    events = [(buffer, *buffer.events(before[buffer.points], after[buffer.points])) for buffer in buffers]
+    points = np.concatenate([buffer.points[places] for buffer, _, places in events])
+    times = np.concatenate([buffer.times(rows, places) for buffer, rows, places in events])
+    fields, samples = segment.advance(segment, columns, fields, Probes(points, times * geometry.scri[points]))
     samples /= geometry.from_level[points, None, None]
     if not (np.abs(samples) <= _BLOWN_UP).all() or not np.isfinite(fields).all():
-        raise BlowUp(f"the run blew up by t = {stretch.end:.4g} for l = {stretch.frame.l}; try a smaller cfl")
-    for sheet, rows, places in events:
-        sheet.write(rows, places, samples[: len(rows)])
+        raise BlowUp(f"the run blew up by t = {segment.end:.4g} for l = {segment.frame.l}; try a smaller cfl")
+    for buffer, rows, places in events:
+        buffer.write(rows, places, samples[: len(rows)])
         samples = samples[len(rows) :]
     return fields
 
 
 def integrate_segments(
-    legs: Sequence[TimeSegment],
+    schedule: Sequence[TimeSegment],
     columns: RealModeBasis,
     fields: Real,
-    sheets: Sequence[SampleBuffer],
+    buffers: Sequence[SampleBuffer],
     checkpoint: Checkpoint,
     progress: Progress,
 ) -> None:
+    """From the fields (C, 5, n) on past scri, or from the checkpoint, until the buffers are full."""
     state = checkpoint.load()
     done, fields = int(state.get("done", 0)), state.get("fields", fields)
-    work = np.cumsum([stretch.steps.points.sum() for stretch in legs])
-    lasting = [stretch.steps.lasting for stretch in legs[1:]] + [0]
-    before = _reach(legs[done - 1], lasting[done - 1]) if done else np.full(fields.shape[2], -ON_SCRI)
-    for index in range(done, len(legs)):
-        stretch = legs[index]
-        if index and stretch.frame is not legs[index - 1].frame:  # at t = 0, a slice of every gauge
-            fields = fields * stretch.frame.geometry.from_level
-        after = _reach(stretch, lasting[index])
+    work = np.cumsum([segment.steps.points.sum() for segment in schedule])
+    lasting = [segment.steps.lasting for segment in schedule[1:]] + [0]
+    before = _reach(schedule[done - 1], lasting[done - 1]) if done else np.full(fields.shape[2], -ON_SCRI)
+    for index in range(done, len(schedule)):
+        segment = schedule[index]
+        if index and segment.frame is not schedule[index - 1].frame:  # at t = 0, a slice of every gauge
+            fields = fields * segment.frame.geometry.from_level
+        after = _reach(segment, lasting[index])
         with np.errstate(over="ignore", invalid="ignore"):  # a run that blows up says so itself
-            fields = _advance_and_sample(stretch, columns, fields, sheets, before, after)
+            fields = _advance_and_sample(segment, columns, fields, buffers, before, after)
         before = after
         checkpoint.offer(done=index + 1, fields=fields)
         progress(float(work[index] / work[-1]))

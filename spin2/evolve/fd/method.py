@@ -1,4 +1,4 @@
-"""Method "fd": the legs on a uniform grid, from past to future scri."""
+"""Method "fd": finite differences on a uniform grid, from past to future scri."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -6,9 +6,9 @@ from pathlib import Path
 
 from spin2.codegen.kernel import load_kernel
 from spin2.evolve.fd import recording
-from spin2.evolve.fd.estimate import estimate, other_points, require_resolved_data
+from spin2.evolve.fd.estimate import error_estimate, other_points, require_resolved_data
 from spin2.evolve.fd.integration import BlowUp, integrate_segments
-from spin2.evolve.fd.schedule import plan_segments, scri_rises
+from spin2.evolve.fd.schedule import can_follow_scri, diagonal_grid, plan_segments
 from spin2.evolve.fd.segments import GaugeGrid
 from spin2.evolve.mode_basis import RealModeBasis, real_columns
 from spin2.evolve.output import cylinder, past_scri, sampling_of
@@ -16,6 +16,7 @@ from spin2.evolve.problem import Evolution, ModeData, Progress, Settings
 from spin2.evolve.sizes import share_notes
 from spin2.evolve.workspace import Checkpoint
 
+_DIAGONAL_NOTE = "evolved in the diagonal gauge and transformed back: this grid cannot follow future scri"
 _EULER_NOTE = (
     "the Euler start gives psi_4 to order 2; psi_0 on future scri converges only if the fields vanish "
     "on the cylinder"
@@ -29,26 +30,24 @@ def _on_one_grid(
     level = GaugeGrid(load_kernel(settings.domain.level), l, sampling.r, settings.threads)
     rising = asked = GaugeGrid(sampling.kernel, l, sampling.r, settings.threads)
     notes = []
-    if not scri_rises(asked.geometry, sampling.rhat):
-        rising = GaugeGrid(load_kernel("diagonal"), l, sampling.r, settings.threads)
-        notes.append(
-            "evolved in the diagonal gauge and transformed back, as future scri does not rise steadily"
-        )
+    if settings.domain.has_f or not can_follow_scri(asked):
+        rising = diagonal_grid(level)
+        notes.append(_DIAGONAL_NOTE)
     if settings.start == "euler":
         notes.append(_EULER_NOTE)
-    legs = plan_segments(settings, level, rising)
-    notes.append(f"{settings.points:,} points, {sum(stretch.steps.kept for stretch in legs):,} steps")
+    schedule = plan_segments(settings, level, rising)
+    notes.append(f"{settings.points:,} points, {sum(segment.steps.kept for segment in schedule):,} steps")
 
-    sheets, fields = recording.new_sheets(sampling, len(columns), workspace), columns.scri(sampling.rhat)
+    buffers, fields = recording.new_buffers(sampling, len(columns), workspace), columns.scri(sampling.rhat)
     checkpoint = Checkpoint(workspace, settings.checkpoint_seconds)
     integrate_segments(
-        legs, columns, fields, (sheets.scri, sheets.cylinder, sheets.slices), checkpoint, progress
+        schedule, columns, fields, (buffers.scri, buffers.cylinder, buffers.slices), checkpoint, progress
     )
     return Evolution(
         past_scri(settings, columns.waves),
-        recording.future_scri(sampling, level, columns, sheets.scri),
-        cylinder(sampling, columns, sheets.cylinder),
-        recording.slices(sampling, asked, columns, sheets.slices),
+        recording.future_scri(sampling, level, columns, buffers.scri),
+        cylinder(sampling, columns, buffers.cylinder),
+        recording.slices(sampling, asked, columns, buffers.slices),
         expansion=None,
         error=None,
         converged=True,
@@ -59,6 +58,7 @@ def _on_one_grid(
 def evolve_fd(
     settings: Settings, l: int, waves: Sequence[ModeData], workspace: Path, progress: Progress
 ) -> Evolution:
+    """On `settings.points`; and again on about half as many, for the estimate."""
     columns = real_columns(settings, waves)
     require_resolved_data(settings, columns, sampling_of(settings).rhat)
     if not settings.estimate:
@@ -66,17 +66,17 @@ def evolve_fd(
 
     check = replace(settings, points=other_points(settings.points), slices=1)
     part = settings.points**2 / (settings.points**2 + check.points**2)  # of the work
-    found = _on_one_grid(settings, l, columns, workspace, lambda done: progress(part * done))
+    evolution = _on_one_grid(settings, l, columns, workspace, lambda done: progress(part * done))
     (folder := workspace / "estimate").mkdir(exist_ok=True)
     try:
         other = _on_one_grid(check, l, columns, folder, lambda done: progress(1 - (1 - part) * (1 - done)))
     except BlowUp:
         other = None
-    error, resolved = estimate(columns, found.scri_plus.psi, other.scri_plus.psi if other else None)
+    error, resolved = error_estimate(columns, evolution.scri_plus.psi, other.scri_plus.psi if other else None)
     notes = (
-        *found.notes,
+        *evolution.notes,
         f"the estimate is the difference to a run on {check.points:,} points"
         + ", which blew up" * (not other),
-        *share_notes(columns, found.scri_plus.psi),
+        *share_notes(columns, evolution.scri_plus.psi),
     )
-    return replace(found, error=error, converged=resolved, notes=notes)
+    return replace(evolution, error=error, converged=resolved, notes=notes)

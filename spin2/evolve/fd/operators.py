@@ -50,7 +50,7 @@ def closures() -> Closures:
 
 
 def derivative_matrix(points: int, wall: Real, cylinder: Real) -> sparse.csr_matrix:
-    """h d_r."""
+    """h d_r on a uniform grid, with these closures of four rows at its ends."""
     left, right = sparse.csr_matrix(wall), sparse.csr_matrix(cylinder)
     gap = sparse.csr_matrix((4, points - 6))
     interior = sparse.diags(CENTRED, range(2, 7), (points - 8, points))

@@ -22,41 +22,41 @@ def _past_rate(times: Real, history: Sequence[Real], t: float) -> Real:
     return np.tensordot(weights, [fields[:, 0] for fields in history[-_LEVELS:]], 1)
 
 
-def _integrate_outwards(frame: GaugeGrid, times: Real, history: Sequence[Real], edge: int) -> None:
+def _integrate_outwards(grid: GaugeGrid, times: Real, history: Sequence[Real], edge: int) -> None:
     """Replace psi_0 on the last slice, from the point `edge` to the cylinder."""
     t, fields = times[len(history) - 1], history[-1]
     for point in range(edge, fields.shape[2]):
         near = slice(point - 4, point)
-        terms = frame.kernel.coefficients(frame.l, t, frame.r[near])
+        terms = grid.kernel.coefficients(grid.l, t, grid.r[near])
         rate = _past_rate(times, [past[..., near] for past in history], t)
         slopes = (
             -(terms.dt[0] * rate + np.einsum("kn,ckn->cn", terms.value[0], fields[..., near])) / terms.dr[0]
         )
-        fields[:, 0, point] = fields[:, 0, point - 1] + frame.spacing * slopes @ _ADAMS_BASHFORTH
+        fields[:, 0, point] = fields[:, 0, point - 1] + grid.spacing * slopes @ _ADAMS_BASHFORTH
 
 
 def radial_steps(
-    stretch: TimeSegment, columns: RealModeBasis, fields: Real, probes: Probes
+    segment: TimeSegment, columns: RealModeBasis, fields: Real, probes: Probes
 ) -> tuple[Real, Real]:
     """RK4 with even steps. The first few must lie clear of I^+, since they fill the backward differences."""
-    frame, times, ends = stretch.frame, stretch.steps.times, closures()
-    derivative = derivative_matrix(len(frame.r), ends.wall, ends.cylinder) / frame.spacing
-    degenerate = np.abs(frame.geometry.degeneracy_time)
+    grid, times, ends = segment.frame, segment.steps.times, closures()
+    derivative = derivative_matrix(len(grid.r), ends.wall, ends.cylinder) / grid.spacing
+    degenerate = np.abs(grid.geometry.degeneracy_time)
     margin = _MARGIN * (degenerate[-2] - degenerate[-1])
     history = [fields]
 
     def rates(t: float, psi: Real, edge: int) -> Real:
         slopes = np.array([(derivative @ column.T).T for column in psi])
         mismatch = (
-            psi[:, 4, 0] - columns.reflection * psi[:, 0, 0] - frame.inflow(columns, np.array([t]))[:, 0]
+            psi[:, 4, 0] - columns.reflection * psi[:, 0, 0] - grid.inflow(columns, np.array([t]))[:, 0]
         )
-        slopes[:, 4, :4] += mismatch[:, None] * ends.lift / frame.spacing
-        found = np.array(
-            [frame.kernel.rhs(frame.l, t, frame.r, *pair) for pair in zip(psi, slopes, strict=True)]
+        slopes[:, 4, :4] += mismatch[:, None] * ends.lift / grid.spacing
+        result = np.array(
+            [grid.kernel.rhs(grid.l, t, grid.r, *pair) for pair in zip(psi, slopes, strict=True)]
         )
-        if edge < len(frame.r):
-            found[:, 0, edge:] = _past_rate(times, [past[..., edge:] for past in history], t)
-        return found
+        if edge < len(grid.r):
+            result[:, 0, edge:] = _past_rate(times, [past[..., edge:] for past in history], t)
+        return result
 
     for t, step in zip(times, np.diff(times), strict=False):
         edge = int(np.argmin(np.append(degenerate - margin > t + step, False)))
@@ -66,7 +66,7 @@ def radial_steps(
         k3 = rates(t + step / 2, psi + step / 2 * k2, edge)
         k4 = rates(t + step, psi + step * k3, edge)
         history.append(psi + step / 6 * (k1 + 2 * (k2 + k3) + k4))
-        _integrate_outwards(frame, times, history, edge)
+        _integrate_outwards(grid, times, history, edge)
 
     first = np.clip(np.searchsorted(times, probes.time) - 3, 0, len(times) - 6)
     weights = interpolation(np.arange(6.0), (probes.time - times[first]) / (times[1] - times[0]))

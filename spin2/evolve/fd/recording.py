@@ -1,4 +1,4 @@
-"""From the sheets of samples to the records of an evolution, with the constraints."""
+"""From the buffers of samples to the records of an evolution, with the constraints."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -21,20 +21,24 @@ _STENCILS = differentiation(np.arange(5.0))  # row i: h d_r at the i-th of five 
 
 
 @dataclass(frozen=True)
-class Sheets:
+class Buffers:
+    """The samples of a run, in the horizontal gauge."""
+
     scri: SampleBuffer
     cylinder: SampleBuffer
     slices: SampleBuffer
 
 
-def new_sheets(sampling: Sampling, columns: int, workspace: Path) -> Sheets:
+def new_buffers(sampling: Sampling, columns: int, workspace: Path) -> Buffers:
+    """For so many real columns, as files in the workspace."""
+
     def records(name: str) -> DiskArray:
         return DiskArray(workspace / f"{name}.records", (columns, 5))
 
     count = len(sampling.rhat)
     # A slice's constraints need each of its points' neighbours on the full grid.
     near = np.unique(np.clip(sampling.slice_points, 2, count - 3)[:, None] + np.arange(-2, 3))
-    return Sheets(
+    return Buffers(
         SampleBuffer(records("scri"), np.ones(1), np.arange(count), np.ones(count)),
         sampling.cylinder_sheet(records("cylinder")),
         sampling.slice_sheet(records("slices"), near),
@@ -53,26 +57,30 @@ def _slopes(fields: Real, points: Integer, inside: Real, wanted: Integer) -> Rea
     return np.einsum("ckns,ns->ckn", fields[..., neighbours], weights)
 
 
-def _constraints(frame: GaugeGrid, t: float, r: Real, fields: Real, slopes: Real) -> Real:
-    pairs = zip(fields, slopes / frame.spacing, strict=True)
-    return np.array([frame.kernel.constraints(frame.l, t, r, *pair) for pair in pairs])
+def _constraints(grid: GaugeGrid, t: float, r: Real, fields: Real, slopes: Real) -> Real:
+    pairs = zip(fields, slopes / grid.spacing, strict=True)
+    return np.array([grid.kernel.constraints(grid.l, t, r, *pair) for pair in pairs])
 
 
-def future_scri(sampling: Sampling, level: GaugeGrid, columns: RealModeBasis, sheet: SampleBuffer) -> Scri:
-    fields = sheet.read(0)
-    slopes = _slopes(fields, sheet.points, np.ones(len(sheet.points)), sheet.points)
+def future_scri(sampling: Sampling, level: GaugeGrid, columns: RealModeBasis, buffer: SampleBuffer) -> Scri:
+    """With the constraints of the horizontal gauge, of which scri is the slice t = 1."""
+    fields = buffer.read(0)
+    slopes = _slopes(fields, buffer.points, np.ones(len(buffer.points)), buffer.points)
     constraints = _constraints(level, 1.0, level.r, fields, slopes)
     return output.future_scri(sampling, columns.modes(fields), columns.modes(constraints))
 
 
-def slices(sampling: Sampling, asked: GaugeGrid, columns: RealModeBasis, sheet: SampleBuffer) -> SliceStream:
-    wanted, r = np.searchsorted(sheet.points, sampling.slice_points), sampling.r[sampling.slice_points]
+def slices(sampling: Sampling, asked: GaugeGrid, columns: RealModeBasis, buffer: SampleBuffer) -> SliceStream:
+    """With the constraints of the gauge that was asked for, from differences along each slice."""
+    wanted, r = np.searchsorted(buffer.points, sampling.slice_points), sampling.r[sampling.slice_points]
+
+    times = asked.kernel.time(buffer.rows)
 
     def read() -> Iterator[tuple[Complex, Complex]]:
-        for row, t in enumerate(sheet.rows):
-            inside = sheet.inside(row)
-            fields = sheet.read(row) * np.where(inside, asked.geometry.from_level[sheet.points], np.nan)
-            slopes, fields = _slopes(fields, sheet.points, inside, wanted), fields[..., wanted]
+        for row, t in enumerate(times):
+            inside = buffer.inside(row)
+            fields = buffer.read(row) * np.where(inside, asked.geometry.from_level[buffer.points], np.nan)
+            slopes, fields = _slopes(fields, buffer.points, inside, wanted), fields[..., wanted]
             yield columns.modes(fields), columns.modes(_constraints(asked, t, r, fields, slopes))
 
-    return SliceStream(sheet.rows, sheet.rows, r, read)
+    return SliceStream(times, buffer.rows, r, read)

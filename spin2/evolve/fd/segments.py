@@ -1,4 +1,4 @@
-"""The pieces that the legs of an evolution are made of."""
+"""What a schedule is made of: a gauge on the grid, and segments of time steps in it."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -31,11 +31,22 @@ class GaugeGrid:
     def geometry(self) -> Geometry:
         return self.kernel.geometry(self.r)
 
+    @property
+    def top(self) -> float:
+        """The time of I^+, where future scri meets the cylinder: 1 / |kappa'(1)|. It is the unit of time."""
+        return float(self.geometry.scri[-1])
+
+    @property
+    def cell_time(self) -> float:
+        """The time in which future scri crosses the cell next to the cylinder."""
+        return float(self.geometry.scri[-2]) - self.top
+
     @cached_property
     def tables(self) -> Real:
         return self.kernel.rk4_tables(self.l, self.spacing, self.r)
 
     def inflow(self, columns: RealModeBasis, times: Real) -> Real:
+        """(C, times): what the wall sends into psi_4 by itself, at times of this gauge."""
         return columns.inflow(times / self.geometry.scri[0]) * self.geometry.from_level[0]
 
 
