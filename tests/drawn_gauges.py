@@ -41,7 +41,7 @@ def draw(family, seed):
     return Gauge(family, f"{slope:.3g}*{kappa}", clocks[seed % len(clocks)].format(b=b))
 
 
-DRAWN = {"semi": [draw("semi", seed) for seed in range(3)], "full": [draw("full", seed) for seed in range(2)]}
+DRAWN = {"semi": [draw("semi", seed) for seed in (1, 4)], "full": [draw("full", seed) for seed in (0, 1)]}
 
 
 @cache

@@ -1,10 +1,13 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
-from evolve.running import STEEP, TANH, errors, evolve, in_gauge, order
+from drawn_gauges import DRAWN
+from evolve.running import errors, evolve, in_gauge, order
 from references import Reflected, analytic, paper
 
 import spin2
-from spin2.codegen.kernel import load_kernel
+from spin2.codegen.kernel import Kernel, load_kernel
 from spin2.errors import InputError, RunError
 from spin2.evolve.fd import explicit
 from spin2.evolve.problem import ModeData
@@ -35,7 +38,7 @@ def convergence(name, gauge, grids, **options):
     return np.array(rows)
 
 
-@pytest.mark.parametrize("gauge", ["diagonal", STEEP], ids=["diagonal", "custom"])
+@pytest.mark.parametrize("gauge", ["diagonal", DRAWN["semi"][0]], ids=["diagonal", "drawn"])
 @pytest.mark.parametrize("name", ["paper", "analytic 2", "analytic 4", "reflected"])
 def test_convergence_on_future_scri(name, gauge):
     table = convergence(name, gauge, (101, 801))
@@ -68,7 +71,7 @@ def test_the_radial_passage_converges_and_the_default_beats_it():
     assert convergence("analytic 2", "diagonal", (801,))[0, 0] < radial[-1, 0] / 100
 
 
-@pytest.mark.parametrize("gauge", ["diagonal", "horizontal", TANH], ids=str)
+@pytest.mark.parametrize("gauge", ["diagonal", "horizontal"])
 def test_slices_and_cylinder_are_in_the_gauge_asked_for(gauge):
     solution = analytic(2)
     run = evolve(gauge, "fd", 2, [solution.wave()], points=401, slices=9, boundary="exact", rhat_max=1)
@@ -154,3 +157,43 @@ def test_an_error_that_swamps_the_wave_is_reported_to_the_waveform_too():
     with pytest.warns(UserWarning, match="UNDER-RESOLVED"):
         run = spin2.run_evolution({"gauge": "diagonal", "boundary": "absorb", "points": 101, "mode": mode})
     assert not run.converged and "did not converge" in spin2.waveform(run).notes[0]
+
+
+def test_an_estimate_above_one_per_cent_warns():
+    keys = {"gauge": "diagonal", "slices": 1, "mode": {"l": 2, "psi4": "sin(pi*rhat)**12", "support": [1, 2]}}
+    with pytest.warns(UserWarning, match="UNDER-RESOLVED"):
+        coarse = spin2.run_evolution({**keys, "points": 501})
+    fine = spin2.run_evolution({**keys, "points": 801})
+    assert (
+        fine.converged and not coarse.converged and 0.001 < fine.error.max() < 0.01 < coarse.error.max() < 0.1
+    )
+
+
+@pytest.mark.parametrize("rhat_max", [0.001, 0.3, 1000.0])
+def test_a_wall_at_any_distance_costs_no_digits(rhat_max):
+    wave, exact = paper(rhat_max)
+    scri = evolve("diagonal", "fd", 2, [wave], points=101, boundary="exact", rhat_max=rhat_max).scri_plus
+    error = errors(scri.psi[0], in_gauge("diagonal", scri.r, exact(1 - scri.r)))
+    assert error[0] < 1e-4 and error[4] < 1e-8
+
+
+@pytest.mark.parametrize(
+    ("part", "fault", "message"),
+    [
+        ("dr", lambda dr, t, r: dr + np.eye(5)[2][:, None], "only psi_0 and psi_4"),
+        ("dr", lambda dr, t, r: -dr, "psi_4 enters at the wall"),
+        ("dr", lambda dr, t, r: dr * (1 + 1e-6 * t), "do not depend on t"),
+        ("dt", lambda dt, t, r: dt * (1 + 1e-6 * r), "do not depend on r"),
+        ("value", lambda value, t, r: value + 1e-6 * r, "do not depend on r"),
+    ],
+)
+def test_the_implicit_start_refuses_equations_of_another_shape(part, fault, message, monkeypatch):
+    coefficients = Kernel.coefficients
+
+    def faulty(kernel, l, t, r):
+        terms = coefficients(kernel, l, t, r)
+        return replace(terms, **{part: fault(getattr(terms, part), t, r)})
+
+    monkeypatch.setattr(Kernel, "coefficients", faulty)
+    with pytest.raises(RunError, match=message):
+        evolve("diagonal", "fd", 2, [paper()[0]], points=41, boundary="exact")

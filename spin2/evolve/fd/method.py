@@ -16,7 +16,9 @@ from spin2.evolve.problem import Evolution, ModeData, Progress, Settings
 from spin2.evolve.sizes import share_notes
 from spin2.evolve.workspace import Checkpoint
 
-_DIAGONAL_NOTE = "evolved in the diagonal gauge and transformed back: this grid cannot follow future scri"
+_DIAGONAL_NOTE = (
+    "evolved in a diagonal gauge and transformed back, as scri rises too slowly, steeply or unevenly"
+)
 _EULER_NOTE = (
     "the Euler start gives psi_4 to order 2; psi_0 on future scri converges only if the fields vanish "
     "on the cylinder"

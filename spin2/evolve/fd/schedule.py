@@ -25,7 +25,7 @@ CAUTION = 4.0  # on the way to I^+ steps are this much shorter
 CLEARANCE = 3.0  # next to I^+, a point is dropped so many cells' time before its equation degenerates
 RADIAL_CELLS = 2  # the paper's passage lasts until scri has crossed so many
 _LEAST_POINTS = 16  # that stay on the grid to the end
-_SLOPES = (0.05, 30)  # of future scri: its rise over the grid at that slope, in times of I^+
+_SLOPES = (0.5, 30)  # of future scri, in times of I^+ over the grid's length; a gentler one spoils psi_0
 _LONGEST_CELL = 0.1  # the time in which scri crosses the last cell, over that of I^+
 _DIAGONAL = Gauge("semi", "(1-r)/(2-r)", name="diagonal")
 _SEGMENT_WORK = 1e8  # points times steps: a run answers Ctrl-C, and can be saved, about that often
@@ -48,12 +48,12 @@ def can_follow_scri(grid: GaugeGrid) -> bool:
 
 
 def diagonal_grid(level: GaugeGrid) -> GaugeGrid:
-    """The diagonal gauge, with rhat stretched so that its scri can be followed on any grid.
+    """The diagonal gauge, with rhat scaled to put the wall at 3, where any grid can follow its scri.
 
     The equations of the horizontal gauge do not change with the scale of rhat, so neither do its fields.
     """
     rhat = 1 - level.r
-    return replace(level, kernel=load_kernel(_DIAGONAL), r=1 - rhat * np.clip(rhat[0], 1, 3) / rhat[0])
+    return replace(level, kernel=load_kernel(_DIAGONAL), r=1 - 3 * rhat / rhat[0])
 
 
 def _local_rate(terms: Coefficients) -> Real:
