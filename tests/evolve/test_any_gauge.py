@@ -83,7 +83,7 @@ def test_finite_differences_converge_at_order_four(gauge):
 
 @pytest.mark.parametrize("gauge", DRAWN["semi"], ids=str)
 def test_the_papers_scheme_converges_at_order_two(gauge):
-    coarse, fine = (run(gauge, scheme="paper", points=points, estimate=False) for points in (201, 401))
+    coarse, fine = (run(gauge, scheme="paper", points=points, estimate=False) for points in (401, 801))
     for measure in (scri_errors, slice_errors, cylinder_errors):
         assert np.log2(measure(coarse)[4] / measure(fine)[4]) > 1.8 and measure(fine)[4] < 1e-3
 

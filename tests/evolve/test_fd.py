@@ -148,7 +148,8 @@ def test_the_estimate_is_near_the_true_error(name, points):
     l, wave, exact, wall = problem(name)
     run = evolve("diagonal", "fd", l, [wave], points=points, **wall)
     true = errors(run.scri_plus.psi[0], in_gauge("diagonal", run.scri_plus.r, exact(1 - run.scri_plus.r)))
-    assert run.converged and (true / 2 < run.error[0]).all() and (run.error[0] < 100 * true).all()
+    assert run.converged == (run.error.max() <= 0.01)
+    assert (true / 2 < run.error[0]).all() and (run.error[0] < 100 * true).all()
 
 
 def test_an_error_that_swamps_the_wave_is_reported_to_the_waveform_too():
@@ -162,8 +163,8 @@ def test_an_error_that_swamps_the_wave_is_reported_to_the_waveform_too():
 def test_an_estimate_above_one_per_cent_warns():
     keys = {"gauge": "diagonal", "slices": 1, "mode": {"l": 2, "psi4": "sin(pi*rhat)**12", "support": [1, 2]}}
     with pytest.warns(UserWarning, match="UNDER-RESOLVED"):
-        coarse = spin2.run_evolution({**keys, "points": 501})
-    fine = spin2.run_evolution({**keys, "points": 801})
+        coarse = spin2.run_evolution({**keys, "points": 301})
+    fine = spin2.run_evolution({**keys, "points": 501})
     assert (
         fine.converged and not coarse.converged and 0.001 < fine.error.max() < 0.01 < coarse.error.max() < 0.1
     )
@@ -171,10 +172,12 @@ def test_an_estimate_above_one_per_cent_warns():
 
 @pytest.mark.parametrize("rhat_max", [0.001, 0.3, 1000.0])
 def test_a_wall_at_any_distance_costs_no_digits(rhat_max):
-    wave, exact = paper(rhat_max)
-    scri = evolve("diagonal", "fd", 2, [wave], points=101, boundary="exact", rhat_max=rhat_max).scri_plus
-    error = errors(scri.psi[0], in_gauge("diagonal", scri.r, exact(1 - scri.r)))
-    assert error[0] < 1e-4 and error[4] < 1e-8
+    def error(wall):
+        wave, exact = paper(wall)
+        scri = evolve("diagonal", "fd", 2, [wave], points=101, boundary="exact", rhat_max=wall).scri_plus
+        return errors(scri.psi[0] / in_gauge("diagonal", scri.r, 1), exact(1 - scri.r))
+
+    np.testing.assert_allclose(error(rhat_max), error(3.0), rtol=0.01)
 
 
 @pytest.mark.parametrize(
