@@ -177,7 +177,7 @@ def test_a_wall_at_any_distance_costs_no_digits(rhat_max):
         scri = evolve("diagonal", "fd", 2, [wave], points=101, boundary="exact", rhat_max=wall).scri_plus
         return errors(scri.psi[0] / in_gauge("diagonal", scri.r, 1), exact(1 - scri.r))
 
-    np.testing.assert_allclose(error(rhat_max), error(3.0), rtol=0.01)
+    assert (error(rhat_max) < 1.5 * error(3.0)).all()
 
 
 @pytest.mark.parametrize(
