@@ -33,7 +33,7 @@ CLOCKS = {
 
 
 def draw(family, seed):
-    """The seeds go through the shapes in turn, and through slopes of 0.1 to 0.3, 3 to 10, 0.3 to 1, 1 to 3."""
+    """The seeds go through the shapes, and through the four half decades of slopes from 0.1 to 10."""
     random, kappas, clocks = np.random.default_rng([seed, len(family)]), KAPPAS[family], CLOCKS[family]
     slope = 10 ** ((-1, 0.5, -0.5, 0)[(seed + seed // len(kappas)) % 4] + random.uniform(0, 0.5))
     a, b = (f"{value:.2f}" for value in random.uniform(0.3, 1.9, 2))
