@@ -17,6 +17,7 @@ TIERS = [
     ["codegen"],
     ["evolve"],
     ["io"],
+    ["waveforms.ingoing"],
     ["data"],
     ["waveforms"],
     ["io.exports", "plots"],

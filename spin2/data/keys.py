@@ -69,14 +69,14 @@ def read_modes(entry: Mapping[str, Any]) -> list[tuple[int, int]]:
     return modes
 
 
-def constant(key: str, value: object, context: Context) -> Number:
+def constant(key: str, value: object, parameters: Mapping[str, str]) -> Number:
     """A number, or a formula for one. A decimal is taken as it is written."""
     text = formula(key, value)
     with suppress(ValueError, ZeroDivisionError):
         if not isinstance(value, str) or (len(text) < 40 and set(text) <= set("0123456789./-")):
             return Number(wide_constant(str(Fraction(text))), text)
     with at(key):
-        real, imaginary = map(WIDE, cached_symbolic(SYMBOLIC, "constant", text, dict(context.parameters)))
+        real, imaginary = map(WIDE, cached_symbolic(SYMBOLIC, "constant", text, dict(parameters)))
     if not max(abs(real), abs(imaginary)) < 1e300:
         raise InputError(f"{key} must be below 1e300 in size")
     return Number(real + imaginary * np.clongdouble(1j) if imaginary else real, text)
@@ -85,7 +85,7 @@ def constant(key: str, value: object, context: Context) -> Number:
 def place(key: str, value: object, context: Context) -> Number:
     """A value of rhat or r on scri."""
     endless = str(value).strip().lower() in ("inf", "infinity", "oo")
-    found = Number(WIDE(np.inf), "inf") if endless else constant(key, value, context)
+    found = Number(WIDE(np.inf), "inf") if endless else constant(key, value, context.parameters)
     x, end = found.value, DOMAIN_END[context.family]
     if np.iscomplexobj(x) or not 0 <= x <= end:
         domain = "rhat >= 0" if context.family == "semi" else "0 <= r <= 1"

@@ -72,7 +72,7 @@ def _sets(
         profile, given = profile.with_parts(*profile.parts, *change), profile
         if size > 0.5 and _largest(profile) < 1e-3 * _largest(given):
             raise InputError(f"the smallest correction takes the whole wave away. {ONE_SIGN}")
-    amplitude = constant("amplitude", entry.get("amplitude", 1), context)
+    amplitude = constant("amplitude", entry.get("amplitude", 1), context.parameters)
     profile, constants = amplified(profile, amplitude), _constants(entry, amplitude, context)
     sets = from_psi0(profile, modes, context, constants)
     if solver.name == "exact":
@@ -114,4 +114,6 @@ def _constants(entry: Mapping[str, Any], amplitude: Number, context: Context) ->
     given = listed("constants", entry["constants"], "[1, 0, 0]")
     if len(given) != 3:
         raise InputError(f"constants must be the three values C_2, C_3, C_4, not {len(given)}")
-    return [_product(constant(f"C_{k}", value, context), amplitude) for k, value in enumerate(given, 2)]
+    return [
+        _product(constant(f"C_{k}", value, context.parameters), amplitude) for k, value in enumerate(given, 2)
+    ]

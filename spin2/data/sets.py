@@ -59,7 +59,7 @@ def _sets(wave: str, entry: Mapping[str, Any], context: Context) -> list[DataSet
         if key in entry:
             given = "an exact solution" if wave == "exact" else "psi4"
             raise InputError(f"{key} does not apply: {given} fixes all five fields")
-    modes, amplitude = read_modes(entry), constant("amplitude", entry.get("amplitude", 1), context)
+    modes, amplitude = read_modes(entry), constant("amplitude", entry.get("amplitude", 1), context.parameters)
     by_degree = {
         l: exact_solution(entry["exact"], l, amplitude, context)
         if wave == "exact"

@@ -19,6 +19,7 @@ from spin2.formula.translate import translate
 
 Parameters = Mapping[str, str]
 _U = sp.Symbol("u", real=True)  # r - 1, or r itself beside i^-: see spin2.data.scri_coordinate
+_V = sp.Symbol("v", real=True)
 _MAX_MARKS = 64
 _ANGLES = {"theta": theta, "phi": phi}
 _PULSES = (sp.exp, sp.cosh, sp.sech, sp.tanh, sp.erf, sp.erfc, sp.atan)
@@ -26,7 +27,22 @@ _PERIODIC = (sp.sin, sp.cos, sp.tan, sp.cot, sp.sec, sp.csc)
 
 
 def _read(text: str, parameters: Parameters, **more: sp.Symbol) -> sp.Expr:
-    return scri_data.with_branches(parse_formula(text, {"r": r, "rhat": 1 - r, **more}, parameters))
+    return _parsed(text, {"r": r, "rhat": 1 - r, **more}, parameters)
+
+
+def _parsed(text: str, variables: Mapping[str, sp.Expr], parameters: Parameters) -> sp.Expr:
+    expression = scri_data.with_branches(parse_formula(text, variables, parameters))
+    return expression.replace(lambda part: part.is_Add and len(part.args) == 2, _without_cancellation)
+
+
+def _without_cancellation(window: sp.Expr) -> sp.Expr:
+    """1 + tanh and 1 + erf in forms that keep their digits where they vanish, under a factor that grows."""
+    level, step = window.as_coeff_Add()
+    height, step = step.as_coeff_Mul()
+    if step.func not in (sp.tanh, sp.erf) or abs(height) != abs(level):
+        return window
+    x = step.args[0] * height / level
+    return level * (2 / (1 + sp.exp(-2 * x)) if step.func is sp.tanh else sp.erfc(-x, evaluate=False))
 
 
 def _shifted(expression: sp.Expr, offset: int) -> sp.Expr:
@@ -44,36 +60,52 @@ def _along_scri(family: str, expressions: Sequence[sp.Expr], *more: sp.Symbol) -
 
 
 def _piece(family: str, outputs: Sequence[sp.Expr], source: sp.Expr) -> dict[str, Any]:
-    tests = sorted((test for test in set(scri_data.switches(source)) if test.has(r)), key=str)
-    radial = [test for test in tests if test.free_symbols == {r}]
-    switches = [_along_scri(family, [test]) for test in radial]
+    zeros = _linear_zeros(source, r)
+    marks = sorted(1 - zero if family == "semi" else zero for zero in zeros)
     return {
         "values": _along_scri(family, outputs),
-        "switches": switches,
-        "marks": _marks(family, source),
-        "centres": _centres(family, source),
+        "switches": [_along_scri(family, [test]) for test in _switches(source, r)],
+        "marks": [str(mark) for mark in marks if 1e-9 < mark < 1e9][:_MAX_MARKS],
+        "centres": [_along_scri(family, [test]) for test in _centres(source, r)],
     }
 
 
-def _centres(family: str, expression: sp.Expr) -> list[Any]:
+def _switches(expression: sp.Expr, x: sp.Symbol) -> list[sp.Expr]:
+    return sorted({test for test in scri_data.switches(expression) if test.free_symbols == {x}}, key=str)
+
+
+def _centres(expression: sp.Expr, x: sp.Symbol) -> list[sp.Expr]:
     """Functions that change sign where a pulse peaks or a step rises, though its argument is not linear."""
     tests = set()
     for part in expression.atoms(*_PULSES):
         (argument,) = part.args
-        if argument.free_symbols == {r} and not argument.has(sp.re, sp.im, sp.conjugate):
-            tests |= {argument, argument.diff(r)}
-    return [_along_scri(family, [test]) for test in sorted(tests, key=str) if test.has(r)][:_MAX_MARKS]
+        if argument.free_symbols == {x} and not argument.has(sp.re, sp.im, sp.conjugate):
+            tests |= {argument, argument.diff(x)}
+    return [test for test in sorted(tests, key=str) if test.has(x)][:_MAX_MARKS]
 
 
-def _marks(family: str, expression: sp.Expr) -> list[str]:
+def _linear_zeros(expression: sp.Expr, x: sp.Symbol) -> set[sp.Expr]:
     """The zeros of its linear parts, at one of which a narrow pulse is likely to be centred."""
     zeros = set()
     for part in expression.atoms(sp.Add):
-        constant, rest = part.as_independent(r, as_Add=True)
-        factor, variable = rest.as_independent(r, as_Add=False)
-        if variable == r and (zero := -constant / factor).is_number:
-            zeros.add(sp.re((1 - zero if family == "semi" else zero).evalf(30)))
-    return [str(zero) for zero in sorted(zeros) if 1e-9 < zero < 1e9][:_MAX_MARKS]
+        constant, rest = part.as_independent(x, as_Add=True)
+        factor, variable = rest.as_independent(x, as_Add=False)
+        if variable == x and (zero := -constant / factor).is_number:
+            zeros.add(sp.re(zero.evalf(30)))
+    return zeros
+
+
+def wave_formula(text: str, parameters: Parameters, derivatives: int) -> dict[str, Any]:
+    """A formula in v with so many derivatives, and where it switches or may have a pulse."""
+    rows = [_parsed(text, {"v": _V}, parameters)]
+    while len(rows) <= derivatives:
+        rows.append(rows[-1].diff(_V))
+    return {
+        "rows": translate(rows, [_V]),
+        "switches": [translate([test], [_V]) for test in _switches(rows[0], _V)],
+        "marks": [str(zero) for zero in sorted(_linear_zeros(rows[0], _V)) if abs(zero) < 1e100],
+        "centres": [translate([test], [_V]) for test in _centres(rows[0], _V)],
+    }
 
 
 def calculus(family: str) -> dict[str, Any]:

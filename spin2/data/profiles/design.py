@@ -56,7 +56,9 @@ def design(
     )
     parts = list(profile.parts)
     for i, weight in zip(
-        free, [constant("a weight", text, context) for text in exact] if exact else weights, strict=True
+        free,
+        [constant("a weight", text, context.parameters) for text in exact] if exact else weights,
+        strict=True,
     ):
         parts[i] = replace(parts[i], weight=weight)
     return profile.with_parts(*parts), bool(exact)

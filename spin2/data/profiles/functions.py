@@ -15,20 +15,27 @@ from spin2.formula.arithmetic import WIDE
 _HALVINGS = 46  # towards the cylinder: 1 - r is still exact there
 
 
-def call(function: Callable[..., Any], *arguments: Real) -> Complex:
+def call(function: Callable[..., Any], *arguments: Real, key: str = "psi0") -> Complex:
     """A user's function on arrays, whether it was written for them or for single numbers."""
+
+    def one(*x: float) -> complex:
+        try:
+            return complex(function(*map(float, x)))
+        except OverflowError:  # where NumPy would go on with infinities, as in a search of remote times
+            return np.nan
+
     shape = np.broadcast_shapes(*(argument.shape for argument in arguments))
     try:
         with np.errstate(all="ignore"):
             try:
                 values = np.asarray(function(*(argument.copy() for argument in arguments)))
             except (TypeError, ValueError):
-                values = np.vectorize(lambda *x: complex(function(*map(float, x))), [complex])(*arguments)
+                values = np.vectorize(one, [complex])(*arguments)
         if values.dtype.kind not in "biufc":
             raise TypeError("it does not return numbers")
         values = np.broadcast_to(values, shape)
     except (TypeError, ValueError, ArithmeticError) as error:
-        raise InputError(f"the function for psi0 failed: {error}") from error
+        raise InputError(f"the function for {key} failed: {error}") from error
     return values.astype(complex) if values.imag.any() else values.real.astype(float)
 
 

@@ -59,7 +59,7 @@ def read_profile(tables: list[Mapping[str, Any]], context: Context, l: int | Non
         with at(f"piece {number}" if len(tables) > 1 else ""):
             check_keys(keys, (*SHAPES, "support", "weight"))
             piece = _piece(only_one(keys, SHAPES), keys, context, l)
-            parts.append(replace(piece, weight=constant("weight", keys.get("weight", 1), context)))
+            parts.append(replace(piece, weight=constant("weight", keys.get("weight", 1), context.parameters)))
     profile = Profile(context.family, tuple(parts), 1 if l is None else 5)
     require_inside(profile, context)
     return profile

@@ -1,0 +1,132 @@
+"""A [[mode]] table with `strain`, `news` or `weyl`, read into waves in the user's time."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from spin2.cache import cached_symbolic
+from spin2.data import SYMBOLIC
+from spin2.data.keys import constant, listed, read_degree, read_modes
+from spin2.data.profiles.functions import call
+from spin2.data.profiles.pieces import only_one
+from spin2.data.regularity.report import CONDITIONS
+from spin2.data.tables import Samples, TableReader, is_table
+from spin2.errors import InputError
+from spin2.formula.tokens import is_symbolic
+from spin2.values import at, check_keys, choice, formula, integer
+from spin2.waveforms.ingoing.ends import Correction, Options
+from spin2.waveforms.ingoing.formulas import from_formula, from_function
+from spin2.waveforms.ingoing.samples import from_samples
+from spin2.waveforms.ingoing.wave import QUANTITIES, IngoingWave
+
+WAVE_KEYS = ("l", "m", "l_max", *QUANTITIES, "support", "taper", "correct", "amplitude")
+Parameters = Mapping[str, str]
+
+
+def is_wave(entry: Mapping[str, Any]) -> bool:
+    """Whether a mode is given in physical time."""
+    return any(key in entry for key in QUANTITIES)
+
+
+def read_waves(
+    entry: Mapping[str, Any], parameters: Parameters, reader: TableReader | None = None
+) -> list[IngoingWave]:
+    """One wave for each (l, m) of the table; of a file with many modes, for each that it selects."""
+    quantity = only_one(entry, ("strain", "news", "weyl"))
+    check_keys(entry, WAVE_KEYS)
+    given, options = entry[quantity], _options(entry, QUANTITIES[quantity], parameters)
+    amplitude = complex(constant("amplitude", entry.get("amplitude", 1), parameters).value)
+    amplitude *= -1 if quantity == "weyl" else 1  # a history holds the second derivative of the strain
+    if not is_table(given):
+        modes = _listed_modes(entry)
+        with at(quantity):
+            waves = dict.fromkeys(modes, _from_expression(given, quantity, options, parameters))
+    else:
+        with at(quantity):
+            table = (reader or TableReader()).waves(given, quantity)
+        if None in table.series:
+            waves = dict.fromkeys(_listed_modes(entry), from_samples(*table.series[None], options))
+        else:
+            waves = {}
+            for mode, samples in _selected(entry, table.series).items():
+                with at(f"mode (l, m) = {mode}"):
+                    waves[mode] = from_samples(*samples, options)
+        if table.convention:
+            waves = {
+                mode: replace(w, notes=(f"table: {table.convention}", *w.notes)) for mode, w in waves.items()
+            }
+    return [replace(w, history=w.history.times(amplitude), l=l, m=m) for (l, m), w in waves.items()]
+
+
+def _from_expression(given: Any, quantity: str, options: Options, parameters: Parameters) -> IngoingWave:
+    if callable(given) and not is_symbolic(given):
+        return from_function(partial(call, given, key=quantity), options)
+    text = formula("it", given)
+    if "piecewise" in text.lower():
+        cached_symbolic(
+            "spin2.formula.branches", "require_default", text, "v", dict(parameters), *options.support
+        )
+    return from_formula(
+        cached_symbolic(SYMBOLIC, "wave_formula", text, dict(parameters), options.row), options
+    )
+
+
+def _listed_modes(entry: Mapping[str, Any]) -> list[tuple[int, int]]:
+    if "l_max" in entry or "l" not in entry:
+        raise InputError("this is the wave of one mode: give its l and m. l_max is for a file with many.")
+    return read_modes(entry)
+
+
+def _selected(entry: Mapping[str, Any], series: Mapping[Any, Samples]) -> dict[tuple[int, int], Samples]:
+    """By default all modes that are not zero. An l without an m stands for all of its modes."""
+    if ("l" in entry and "l_max" in entry) or ("m" in entry and "l" not in entry):
+        raise InputError("choose among the file's modes by l, by l and m, or by l_max")
+    modes = [mode for mode, (_, values) in series.items() if values.any()]
+    if "l_max" in entry:
+        l_max = read_degree("l_max", integer("l_max", entry["l_max"]))
+        modes = [mode for mode in modes if mode[0] <= l_max]
+    elif "l" in entry:
+        asked = read_modes({"m": "all", **entry})
+        modes = [mode for mode in asked if mode in modes] if isinstance(entry.get("m", "all"), str) else asked
+    if not modes or not set(modes) <= set(series):
+        present = ", ".join(map(str, series))
+        raise InputError(f"the table lacks these modes, or they are zero. It has (l, m) = {present:.300}.")
+    return {mode: series[mode] for mode in modes}
+
+
+def _options(entry: Mapping[str, Any], row: int, parameters: Parameters) -> Options:
+    support = _times("support", entry.get("support", [-np.inf, np.inf]), parameters)
+    lengths = entry.get("taper", 0)
+    lengths = (
+        listed("taper", lengths, "[100, 20]")
+        if isinstance(lengths, list | tuple | np.ndarray)
+        else [lengths] * 2
+    )
+    taper = [_time("taper", length, parameters) for length in lengths]
+    if len(taper) != 2 or not all(0 <= length < np.inf for length in taper):
+        raise InputError("taper is a length of time, or two: that at the start and that at the end")
+    correction = None
+    if "correct" in entry:
+        keys = entry["correct"] if isinstance(entry["correct"], Mapping) else {"to": entry["correct"]}
+        check_keys(keys, ("to", "within"))
+        within = _times("within", keys["within"], parameters) if "within" in keys else None
+        correction = Correction(CONDITIONS[choice(CONDITIONS, "correct", keys.get("to", "regular"))], within)
+    return Options(row, support, (taper[0], taper[1]), correction)
+
+
+def _time(key: str, value: Any, parameters: Parameters) -> float:
+    if (word := str(value).strip().lower()).lstrip("+-") in ("inf", "infinity", "oo"):
+        return -np.inf if word.startswith("-") else np.inf
+    if np.iscomplexobj(time := constant(key, value, parameters).value):
+        raise InputError(f"{key} must be real")
+    return float(time)
+
+
+def _times(key: str, value: Any, parameters: Parameters) -> tuple[float, float]:
+    ends = [_time(key, end, parameters) for end in listed(key, value, "[-100, 100]")]
+    if len(ends) != 2 or not ends[0] < ends[1]:
+        raise InputError(f"{key} must be two values of v, the earlier one first")
+    return ends[0], ends[1]
