@@ -135,7 +135,10 @@ def three_bumps_order(subject: SpecialisedSystem) -> Steps:
     scri, places = past_scri(subject), printed_data.THREE
     forwards, backwards = (bump_weights(scri, order)[0] for order in (places, places[::-1]))
     yield large(PRINTED, distance(forwards, printed_data.SEMI_THREE_BUMPS), 1, QUADRATURE)
-    errors = distance(backwards, printed_data.SEMI_THREE_BUMPS), distance(forwards, "3.6056061596426525585")
+    errors = (
+        distance(backwards, printed_data.SEMI_THREE_BUMPS),
+        distance(forwards, printed_data.SEMI_THREE_BUMPS_RISING),
+    )
     yield small(MENDED, max(errors), 2e-16, QUADRATURE)
 
 
@@ -143,7 +146,7 @@ def three_bumps_order(subject: SpecialisedSystem) -> Steps:
 def three_bumps_digits(subject: SpecialisedSystem) -> Steps:
     """The weights of the three fully compactified bumps are wrong from about the eleventh digit on."""
     weights = bump_weights(past_scri(subject), printed_data.THREE)
-    mended = "0.37822387452554510623", "0.079450137840909067537"
+    mended = printed_data.FULL_THREE_BUMPS_MENDED
     for value, sign, theirs, ours in zip(
         weights, (-1, 1), printed_data.FULL_THREE_BUMPS, mended, strict=True
     ):

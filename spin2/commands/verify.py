@@ -3,9 +3,10 @@
 import os
 from argparse import ArgumentParser, Namespace
 from contextlib import ExitStack
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from spin2.commands.options import add_gauge_options, gauge_or_family_from
+from spin2.derive.families import family_named, family_names
 from spin2.derive.gauge import Gauge
 from spin2.errors import InputError
 from spin2.replacing import replacing
@@ -17,6 +18,7 @@ _POTENTIALS = {"H": "ingoing potential", "J": "outgoing potential", "G": "potent
 
 
 def add_arguments(parser: ArgumentParser) -> None:
+    """The claims by name, a gauge, and at most one of --list, --check and --solution."""
     parser.epilog = "--family without --kappa means that family with kappa and f general."
     parser.add_argument(
         "claims", nargs="*", metavar="CLAIM", help="a name or a part of one, such as theorems"
@@ -47,6 +49,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(arguments: Namespace) -> int:
+    """The exit status is 1 if a claim fails or stays undecided."""
     _refuse_idle_flags(arguments)
     scope = gauge_or_family_from(arguments)
     if arguments.list:
@@ -93,10 +96,11 @@ def _examine(arguments: Namespace, scope: Gauge | str | None) -> "Verification":
     return verification
 
 
-def _required(scope: Gauge | str | None) -> Gauge | str:
+def _required(scope: Gauge | str | None) -> Any:
+    """A family goes on as its record, since a gauge may have the same name."""
     if scope is None:
         raise InputError("a solution belongs to a gauge: give --gauge, or --family with or without --kappa")
-    return scope
+    return family_named(scope) if isinstance(scope, str) and scope in family_names() else scope
 
 
 def _refuse_idle_flags(arguments: Namespace) -> None:

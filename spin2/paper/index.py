@@ -15,35 +15,48 @@ from spin2.replacing import replacing
 LEFT_OUT = "the solver on the sphere needs the package ducc0: pip install ducc0"
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class Reproduction:
+    """The paper's numbers beside ours. It prints those that differ, with the reason.
+
+    Attributes:
+        index: The page that shows every table and figure.
+        comparisons: Pairs of a table's or figure's label and a number of it, with `name`, `printed`, `ours`
+            and `verdict`.
+        left_out: The labels of what could not be computed without ducc0.
+    """
+
     index: Path
-    comparisons: tuple[tuple[str, Comparison], ...]  # each with its table or figure
+    comparisons: tuple[tuple[str, Comparison], ...]
     left_out: tuple[str, ...]
 
     @property
     def ok(self) -> bool:
         """Whether nothing is left out, and every difference from the paper has a known reason."""
-        return not self.left_out and all(found.verdict != DIFFERS for _, found in self.comparisons)
+        return not self.left_out and all(row.verdict != DIFFERS for _, row in self.comparisons)
 
     def __str__(self) -> str:
-        agreeing = sum(found.verdict == AGREES for _, found in self.comparisons)
+        agreeing = sum(row.verdict == AGREES for _, row in self.comparisons)
         lines = [f"{agreeing} of {len(self.comparisons)} printed numbers agree with ours."]
-        for label, found in self.comparisons:
-            if not found.agrees:
-                why = found.remark if found.verdict == EXPLAINED else "NO REASON IS KNOWN"
-                lines.append(f"{label}, {found.name}: printed {found.printed}, ours {found.ours} ({why})")
+        for label, row in self.comparisons:
+            if not row.agrees:
+                why = row.remark if row.verdict == EXPLAINED else "NO REASON IS KNOWN"
+                lines.append(f"{label}, {row.name}: printed {row.printed}, ours {row.ours} ({why})")
         if self.left_out:
             lines.append(f"Left out: {', '.join(self.left_out)}; {LEFT_OUT}")
         return "\n".join(lines)
 
+    __repr__ = __str__
+
 
 def file_stem(label: str) -> str:
+    """figure-02 for "Figure 2", so that the files sort in the paper's order."""
     kind, _, number = label.lower().partition(" ")
     return f"{kind}-{number.zfill(2) if number.isdigit() else number}".rstrip("-")
 
 
 def write_numbers(path: Path, reproduction: Reproduction) -> None:
+    """One row of CSV for each printed number."""
     with replacing(path) as draft, draft.open("w", encoding="utf-8", newline="") as file:
         table = csv.writer(file)
         table.writerow(["where", "quantity", "printed", "ours", "verdict", "remark"])
@@ -52,6 +65,7 @@ def write_numbers(path: Path, reproduction: Reproduction) -> None:
 
 
 def index_page(items: Mapping[str, Item], reproduction: Reproduction, quick: bool) -> str:
+    """HTML that refers to the figures by their `file_stem`."""
     text = (shipped_folder("templates") / "index.html.j2").read_text(encoding="utf-8")
     template = jinja2.Template(text, autoescape=True, trim_blocks=True, undefined=jinja2.StrictUndefined)
     summary = str(reproduction).splitlines()

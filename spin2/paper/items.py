@@ -13,7 +13,17 @@ AGREES, EXPLAINED, DIFFERS = "agrees", "differs, for a known reason", "DIFFERS"
 
 
 @dataclass(frozen=True)
+class Misprint:
+    """What a printed number should have been, as known without our computation, and why."""
+
+    corrected: str
+    reason: str
+
+
+@dataclass(frozen=True)
 class Comparison:
+    """A printed number beside ours. A remark may be given only where it is shown to explain a difference."""
+
     name: str
     printed: str
     ours: str
@@ -27,19 +37,34 @@ class Comparison:
 
 @dataclass(frozen=True)
 class Item:
+    """One table or figure, with the numbers that go with it."""
+
     caption: str
     figure: Figure | None = None
     comparisons: Sequence[Comparison] = ()
     measured: Sequence[tuple[str, str]] = ()  # names and values of what the paper prints no number for
 
 
-def to_last_digit(name: str, printed: str, ours: float, remark: str = "") -> Comparison:
-    """Agreement within one unit of the last printed digit, or within rounding where that is finer."""
-    decimals = -int(Decimal(printed).as_tuple().exponent)
-    agrees = abs(ours - float(printed)) <= max(10.0**-decimals, 1e-15 * abs(ours))
-    return Comparison(name, printed, f"{ours:.{min(decimals + 1, 17)}f}", bool(agrees), remark)
+def to_last_digit(name: str, printed: str, ours: float, misprint: Misprint | None = None) -> Comparison:
+    """Agreement within one unit of the last printed digit, or within rounding where that is finer.
+
+    A misprint explains a difference only if ours agrees, in the same way, with the corrected value.
+    """
+    explained = misprint is not None and _within_last_digit(misprint.corrected, ours)
+    remark = f"{misprint.reason}; it should be {misprint.corrected}" if misprint and explained else ""
+    shown = f"{ours:.{min(_decimals(printed) + 1, 17)}f}"
+    return Comparison(name, printed, shown, _within_last_digit(printed, ours), remark)
+
+
+def _decimals(digits: str) -> int:
+    return -int(Decimal(digits).as_tuple().exponent)
+
+
+def _within_last_digit(digits: str, ours: float) -> bool:
+    return bool(abs(ours - float(digits)) <= max(10.0 ** -_decimals(digits), 1e-15 * abs(ours)))
 
 
 def row_of_panels(count: int, width: float = 3.5, height: float = 2.9) -> tuple[Figure, list[Axes]]:
+    """The width and height are those of each panel, in inches."""
     figure = Page(figsize=(count * width, height))
     return figure, list(figure.subplots(1, count, squeeze=False)[0])

@@ -12,7 +12,7 @@ from spin2.data.harmonics import harmonic
 from spin2.data.solvers.sphere import solve_on_sphere
 from spin2.derive.theorems.printed import data as printed
 from spin2.paper.data_sets import PLACES, designed_data
-from spin2.paper.items import Comparison, Item, row_of_panels, to_last_digit
+from spin2.paper.items import Comparison, Item, Misprint, row_of_panels, to_last_digit
 from spin2.plots.diagram import position_label
 from spin2.plots.fields import Peaks, draw_fields
 
@@ -84,9 +84,9 @@ def semi_bumps() -> Item:
     rising, falling = (
         -designed_data("semi", "three", "bump", down).weights[1].real for down in (False, True)
     )
-    remark = "the printed A belongs to the reverse order"
+    misprint = Misprint(printed.SEMI_THREE_BUMPS_RISING, "the printed A belongs to the reverse order")
     comparisons = [
-        to_last_digit("three bumps at 1/4, 1/2, 3/4: A", printed.SEMI_THREE_BUMPS, rising, remark),
+        to_last_digit("three bumps at 1/4, 1/2, 3/4: A", printed.SEMI_THREE_BUMPS, rising, misprint),
         to_last_digit("three bumps at 3/4, 1/2, 1/4: A", printed.SEMI_THREE_BUMPS, falling),
     ]
     return _bumps("semi", 2, "The three bumps stand in the order that fits the printed A.", comparisons)
@@ -95,9 +95,10 @@ def semi_bumps() -> Item:
 def full_bumps() -> Item:
     two, three = (np.abs(designed_data("full", count, "bump").weights) for count in ("two", "three"))
     comparisons = [to_last_digit("two bumps: A", printed.FULL_TWO_BUMPS, two[1])]
-    for name, digits, ours in zip("AB", printed.FULL_THREE_BUMPS, three[1:], strict=True):
-        remark = "only ten printed digits are right" if abs(float(digits) / ours - 1) < 1e-10 else ""
-        comparisons.append(to_last_digit(f"three bumps: {name}", digits, ours, remark))
+    rows = zip("AB", printed.FULL_THREE_BUMPS, printed.FULL_THREE_BUMPS_MENDED, three[1:], strict=True)
+    for name, digits, mended, ours in rows:
+        misprint = Misprint(mended, "only ten printed digits are right")
+        comparisons.append(to_last_digit(f"three bumps: {name}", digits, ours, misprint))
     return _bumps(
         "full", 3, "That is the l of the paper's text; the weights do not depend on it.", comparisons
     )

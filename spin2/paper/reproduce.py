@@ -64,7 +64,10 @@ def building_kernels() -> Iterator[None]:
 def reproduce(folder: str | os.PathLike[str], *, quick: bool = False, progress: bool = False) -> Reproduction:
     """Recompute the paper's tables and figures, and write index.html, numbers.csv and a PNG and PDF of each.
 
-    `quick` evolves on coarser grids and writes no PDF. It compares the same numbers.
+    Args:
+        folder: Where to write. It is made if need be.
+        quick: Evolve on coarser grids, and write no PDF. The same numbers are compared.
+        progress: Whether to show a bar on a terminal.
     """
     folder = Path(folder).expanduser()
     if folder.exists() and not folder.is_dir():
@@ -81,7 +84,7 @@ def reproduce(folder: str | os.PathLike[str], *, quick: bool = False, progress: 
             if item.figure is not None:
                 for ending in endings:
                     save_figure(item.figure, folder / f"{file_stem(label)}.{ending}", 120 if quick else 200)
-        pairs = tuple((label, found) for label, item in items.items() for found in item.comparisons)
+        pairs = tuple((label, row) for label, item in items.items() for row in item.comparisons)
         reproduction = Reproduction(folder / "index.html", pairs, left_out)
         write_numbers(folder / "numbers.csv", reproduction)
         index.write_text(index_page(items, reproduction, quick), encoding="utf-8")

@@ -4,7 +4,7 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from spin2.paper.data_sets import convergence_table
-from spin2.paper.items import Item, row_of_panels, to_last_digit
+from spin2.paper.items import Item, Misprint, row_of_panels, to_last_digit
 from spin2.paper.peaks import draw_data
 from spin2.plots.convergence import draw_error_curves
 from spin2.plots.diagram import position_label
@@ -20,7 +20,7 @@ PRINTED = {
     (4, 1): ("-20.31 -24.40 -28.37 -32.35 -36.34", "4.09 3.97 3.98 3.99"),
     (4, 4): ("-18.38 -23.06 -27.00 -30.97 -34.95", "4.68 3.93 3.97 3.99"),
 }
-MISPRINTED_RATES = {(2, 4, 2): "the printed errors give 4.01", (2, 4, 3): "the printed errors give 4.00"}
+MISPRINTED_RATES = {(2, 4, 2), (2, 4, 3)}  # table, component and row
 MEAN = "An error is log₂ of the mean absolute error: that fits the entries, and the printed norm does not."
 TIMES_100 = "The data are 100 times those printed, a factor that we infer from the entries."
 CAPTIONS = {
@@ -33,21 +33,25 @@ CAPTIONS = {
 
 
 def table(number: int) -> Item:
-    found, comparisons = convergence_table(number), []
+    measured, comparisons = convergence_table(number), []
     for k, field in ((1, "ψ₁"), (4, "ψ₄")):
         errors, rates = (column.split() for column in PRINTED[number, k])
-        ours = found.log2_errors[:, k]
-        for cfl, printed, error in zip(found.cfl, errors, ours, strict=True):
+        ours = measured.log2_errors[:, k]
+        for cfl, printed, error in zip(measured.cfl, errors, ours, strict=True):
             comparisons.append(to_last_digit(f"{field}, CFL {cfl:g}: error", printed, error))
-        for row, (cfl, printed, rate) in enumerate(zip(found.cfl[1:], rates, -np.diff(ours), strict=True)):
-            remark = MISPRINTED_RATES.get((number, k, row), "")
-            comparisons.append(to_last_digit(f"{field}, CFL {cfl:g}: rate", printed, rate, remark))
+        for row, (cfl, printed, rate) in enumerate(zip(measured.cfl[1:], rates, -np.diff(ours), strict=True)):
+            implied = Misprint(
+                f"{float(errors[row]) - float(errors[row + 1]):.2f}",
+                "it does not follow from the printed errors",
+            )
+            misprint = implied if (number, k, row) in MISPRINTED_RATES else None
+            comparisons.append(to_last_digit(f"{field}, CFL {cfl:g}: rate", printed, rate, misprint))
     return Item(CAPTIONS[number], comparisons=comparisons)
 
 
 def _draw_errors(axes: Axes, family: str, number: int) -> None:
-    found = convergence_table(number)
-    runs = zip(found.cfl, found.trials, strict=True)
+    measured = convergence_table(number)
+    runs = zip(measured.cfl, measured.trials, strict=True)
     draw_error_curves(axes, {f"{cfl:g}": (run.x[1:], run.errors[4, 1:]) for cfl, run in runs})
     axes.set(xlabel=position_label(family), ylabel=r"error in $\psi_4$")
     axes.legend(title="CFL", loc="center left", bbox_to_anchor=(1, 0.5))

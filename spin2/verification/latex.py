@@ -37,9 +37,9 @@ def escape(text: object) -> str:
 def prose(text: str) -> str:
     """As `escape`, with names such as psi_k and rhat^2 set as symbols."""
     line, parts, done = " ".join(text.split())[:MAX_LENGTH], [], 0
-    for found in _SYMBOL.finditer(line):
-        parts += [_spaced(line[done : found.start()]), _symbol(found)]
-        done = found.end()
+    for match in _SYMBOL.finditer(line):
+        parts += [_spaced(line[done : match.start()]), _symbol(match)]
+        done = match.end()
     return "".join([*parts, _spaced(line[done:])])
 
 
@@ -47,9 +47,9 @@ def _spaced(piece: str) -> str:
     return " ".join(map(escape, piece.split(" ")))
 
 
-def _symbol(found: re.Match[str]) -> str:
-    base, low, high = found["base"] or found["sign"], found["low"] or "", found["high"] or ""
+def _symbol(match: re.Match[str]) -> str:
+    base, low, high = match["base"] or match["sign"], match["low"] or "", match["high"] or ""
     body = r"\sin" if base == "sin" else _WORDS.get(base, base)
-    above = r"\prime " * bool(found["prime"]) + _WORDS.get(high, high.strip("()"))
+    above = r"\prime " * bool(match["prime"]) + _WORDS.get(high, high.strip("()"))
     scripts = {"_": _WORDS.get(low, low.strip("()")), "^": above}
     return f"${{{body}}}" + "".join(f"{mark}{{{script}}}" for mark, script in scripts.items() if script) + "$"

@@ -9,23 +9,25 @@ import sympy as sp
 
 from spin2.derive.families.family import Chart
 from spin2.derive.gauge import Gauge
-from spin2.derive.scri.transport import on_scri, past_transport
+from spin2.derive.scri.transport import Transport, past_transport
 from spin2.derive.symbols import psi, r, t
 from spin2.derive.theorems.checking.claims import Claim, Outcome, Steps, examine
 from spin2.derive.theorems.checking.findings import zero
+from spin2.derive.theorems.checking.limits import RATES, at_scri
 from spin2.derive.theorems.checking.linear import residuals
 from spin2.derive.theorems.checking.points import POINTS, Point
 from spin2.derive.theorems.checking.specialised import Derivation, SpecialisedSystem
 from spin2.errors import InputError
 from spin2.io.runfile import fold_keys, parse_run_file
 from spin2.io.text import read_text
+from spin2.values import check_keys
 from spin2.verification.events import radii_in, times_at
 from spin2.verification.reading import Formula, read_degree, read_formula, required_chart
 from spin2.verification.results import Verification
 from spin2.verification.selection import as_scope
 from spin2.verification.solutions import Solution
 
-FIELDS = tuple(f"psi{k}" for k in range(5))
+FIELDS = tuple(f"psi{k}" for k in range(len(psi)))
 _RADII = (-1.7, -0.4, *((j + 0.37) / POINTS for j in range(POINTS)))
 
 
@@ -39,13 +41,21 @@ def check_solution(
 ) -> Verification:
     """Whether psi_0 .. psi_4 solve each of the eight equations, or with `on_scri` the transport equations.
 
-    A field is text or a SymPy expression in t, r, rhat, kappa, f and l. A Solution brings its own l.
+    Args:
+        gauge: A `Gauge` or the name of one; or the name of a family, for kappa and f general.
+        solution: A `Solution`, or five fields as text or SymPy expressions in t, r, rhat, kappa, f and l.
+        l: The harmonic's degree. A `Solution` brings its own.
+        on_scri: Whether the fields are a data set on past scri, and so functions of r alone.
+        parameters: The values of other names in the text.
+
+    Returns:
+        A `Verification` with one outcome for each equation.
     """
     scope, chart = as_scope(gauge), required_chart(gauge)
     if isinstance(solution, Solution):
         l, on_scri = solution.l if l is None else l, solution.on_scri or on_scri
         solution = solution.psi
-    if isinstance(solution, str | Mapping) or len(solution) != 5:
+    if isinstance(solution, str | Mapping) or len(solution) != len(FIELDS):
         raise InputError("a solution is a list of five fields, psi_0 to psi_4")
     subject = SpecialisedSystem(Derivation(), chart, read_degree(l))
     variables = {"r": r, "rhat": 1 - r, "kappa": chart.kappa, "l": sp.Integer(subject.degree)}
@@ -68,12 +78,21 @@ def _spacetime(subject: SpecialisedSystem) -> dict[str, sp.Expr]:
 
 
 def _transport(subject: SpecialisedSystem) -> dict[str, sp.Expr]:
-    def equation(k: int, diagonal: sp.Expr, source: sp.Expr) -> sp.Expr:
-        diagonal, source = subject.each(on_scri(subject.family, part, -1) for part in (diagonal, source))
+    rates = {symbol: subject.chart.specialise(rate) for rate, symbol in RATES.items()}
+
+    def equation(k: int, ode: Transport) -> sp.Expr:
+        parts = subject.each(at_scri(subject.family, part, -1) for part in (ode.diagonal, ode.source))
+        diagonal, source = (part.xreplace(rates) for part in parts)
+        if diagonal.has(t):
+            raise InputError(
+                "in this gauge the equations along scri depend on t as well as r. "
+                f"Check the data set in the gauge in which data are given, {subject.family.data.name}"
+            )
         return psi[k].diff(r) - diagonal * psi[k] - source * psi[k - 1]
 
-    odes = past_transport(subject.system.components)
-    return {f"transport-{k}": equation(k, ode.diagonal, ode.source) for k, ode in odes.items()}
+    return {
+        f"transport-{k}": equation(k, ode) for k, ode in past_transport(subject.system.components).items()
+    }
 
 
 def _points(chart: Chart) -> list[Point]:
@@ -109,9 +128,8 @@ def _complete(table: dict[str, Any]) -> dict[str, Any]:
     known = ("l", *FIELDS, "on_scri", "parameters")
     if len(given) < len(table):
         raise InputError("a field is given twice")
-    if unknown := [key for key in given if key not in known]:
-        raise InputError(f"the key {unknown[0]!r} is unknown; there are {', '.join(known)}")
-    if missing := [key for key in known[:6] if key not in given]:
+    check_keys(given, known)
+    if missing := [key for key in ("l", *FIELDS) if key not in given]:
         raise InputError(f"it lacks {', '.join(missing)}")
     if not isinstance(given.get("on_scri", False), bool) or not isinstance(given.get("parameters", {}), dict):
         raise InputError("on_scri is true or false, and parameters is a table of names and values")

@@ -8,7 +8,7 @@ from typing import TypeAlias
 import sympy as sp
 from sympy.core.function import AppliedUndef
 
-from spin2.derive.families.family import Chart
+from spin2.derive.families.family import Chart, Family
 from spin2.derive.symbols import r, t
 from spin2.errors import InputError
 from spin2.formula.parser import parse_formula, read_constants
@@ -21,12 +21,17 @@ _CORNERS = (sp.Piecewise, sp.Abs, sp.sign, sp.Min, sp.Max, sp.Heaviside, sp.Dira
 
 
 def required_chart(gauge: Scope) -> Chart:
+    """That of a gauge, or of a family with kappa and f general. A solution needs one."""
     if (scope := as_scope(gauge)) is None:
         raise InputError("a solution belongs to a gauge: name one, or a family for a general kappa")
-    return chart_of(scope)
+    chart = chart_of(scope)
+    if not isinstance(chart.family, Family):
+        raise InputError(f"solutions are written out and checked on Minkowski space only, not for {scope}")
+    return chart
 
 
 def read_degree(l: object) -> int:
+    """A whole number from 2 on; anything else is refused."""
     if not isinstance(l, Integral) or int(l) < 2:
         raise InputError(f"l must be a whole number of at least 2, not {l!r:.40}")
     return int(l)
@@ -37,17 +42,17 @@ def read_formula(
 ) -> sp.Expr:
     """Text is parsed. In a SymPy expression, symbols are taken by their names, and others stay general."""
     if isinstance(formula, sp.Expr):
-        found = _adopted(name, formula, {**read_constants(parameters), **variables})
+        expression = _adopted(name, formula, {**read_constants(parameters), **variables})
     else:
         try:
-            found = parse_formula(formula, variables, parameters)
+            expression = parse_formula(formula, variables, parameters)
         except InputError as error:
             raise InputError(f"in {name}: {error}") from None
-    if found.has(*_CORNERS):
+    if expression.has(*_CORNERS):
         raise InputError(
             f"{name} is given in pieces or through absolute values: take one smooth piece at a time"
         )
-    return found
+    return expression
 
 
 @cache
@@ -68,6 +73,10 @@ def _adopted(name: str, formula: sp.Expr, variables: Mapping[str, sp.Expr]) -> s
         return value if value.name.endswith(")") else _arbitrary(value.name, 0)(*value.args)
 
     exact = formula.xreplace({x: sp.Rational(str(x)) for x in formula.atoms(sp.Float)})
-    found = exact.replace(lambda part: isinstance(part, AppliedUndef), function).doit()
-    found = found.xreplace({s: variables[s.name] for s in found.free_symbols if s.name in variables})
-    return found.replace(lambda part: isinstance(part, AppliedUndef), lambda u: u.func(sp.cancel(u.args[0])))
+    expression = exact.replace(lambda part: isinstance(part, AppliedUndef), function).doit()
+    expression = expression.xreplace(
+        {s: variables[s.name] for s in expression.free_symbols if s.name in variables}
+    )
+    return expression.replace(
+        lambda part: isinstance(part, AppliedUndef), lambda u: u.func(sp.cancel(u.args[0]))
+    )

@@ -1,5 +1,6 @@
 """What came of a verification, as text, JSON and a LaTeX report."""
 
+import html
 import json
 from collections import Counter
 from dataclasses import asdict, dataclass
@@ -9,16 +10,26 @@ from spin2.derive.gauge import Gauge
 from spin2.derive.theorems.checking.claims import Outcome
 from spin2.verification.report import report
 
+_SHOWN = 5  # of the claims that did not pass
 
-@dataclass(frozen=True)
+
+@dataclass(frozen=True, repr=False)
 class Verification:
-    """True where every claim passed. An undecided claim has not."""
+    """The outcomes of some claims. It is true if every one passed; an undecided claim has not.
 
-    gauge: Gauge | str | None  # the name of a family, or None for both, where kappa and f are general
+    `print` gives a line for each claim, and a notebook shows a table.
+
+    Attributes:
+        gauge: The `Gauge` that was examined; the name of a family, for kappa and f general; or None, for all.
+        outcomes: One for each claim, with its `name`, `statement`, `passed`, `result` and `method`.
+    """
+
+    gauge: Gauge | str | None
     outcomes: tuple[Outcome, ...]
 
     @property
     def passed(self) -> bool:
+        """Whether there are claims, and all of them passed."""
         return bool(self.outcomes) and all(outcome.passed for outcome in self.outcomes)
 
     def __bool__(self) -> bool:
@@ -26,6 +37,7 @@ class Verification:
 
     @property
     def summary(self) -> str:
+        """How many claims passed, and how many had each result, in one line."""
         counts = Counter(outcome.result for outcome in sorted(self.outcomes, key=lambda o: o.level))
         total, passed = len(self.outcomes), sum(outcome.passed for outcome in self.outcomes)
         kinds = ", ".join(f"{count} {result}" for result, count in counts.items())
@@ -34,10 +46,34 @@ class Verification:
     def __str__(self) -> str:
         return "\n".join([*map(str, self.outcomes), self.summary])
 
+    def _heading(self) -> str:
+        general = "every family" if self.gauge is None else f"the family {self.gauge}"
+        return f"Verification of {self.gauge if isinstance(self.gauge, Gauge) else general}"
+
     def __repr__(self) -> str:
-        return f"<Verification: {self.summary}>"
+        faults = [f"{o.result.upper()} {o.name}: {o.method:.150}" for o in self.outcomes if not o.passed]
+        more = [f"and {len(faults) - _SHOWN} more"] * (len(faults) > _SHOWN)
+        return "\n  ".join([self._heading(), self.summary, *faults[:_SHOWN], *more])
+
+    def _repr_html_(self) -> str:
+        """What did not pass is in view, and the rest is folded away."""
+
+        def table(outcomes: list[Outcome]) -> str:
+            cells = (
+                (o.name, o.result if o.passed else o.result.upper(), o.statement, o.method) for o in outcomes
+            )
+            rows = (
+                "".join(f'<td style="text-align: left">{html.escape(c)}</td>' for c in row) for row in cells
+            )
+            return "<table>" + "".join(f"<tr>{row}</tr>" for row in rows) + "</table>"
+
+        faults, passes = ([o for o in self.outcomes if o.passed == side] for side in (False, True))
+        heading = f"<p><b>{html.escape(self._heading())}</b><br>{self.summary}</p>"
+        folded = f"<details><summary>The claims that passed</summary>{table(passes)}</details>"
+        return heading + table(faults) * bool(faults) + folded * bool(passes)
 
     def json(self) -> str:
+        """A JSON document with the gauge, and every claim with its steps."""
         gauge = self.gauge
         described = (
             {**asdict(gauge), "parameters": dict(gauge.parameters)} if isinstance(gauge, Gauge) else gauge

@@ -20,8 +20,10 @@ Scope = Gauge | str | None  # a gauge, the name of a family with kappa and f gen
 Task = tuple[Claim, Chart]
 
 
-def as_scope(gauge: Scope) -> Scope:
-    """A name becomes its gauge, or else stays as that of a family or background."""
+def as_scope(gauge: Scope | Family) -> Scope:
+    """A name becomes its gauge, if there is one. A family's record, which cannot, becomes its name."""
+    if isinstance(gauge, Family):
+        return gauge.name
     return gauge if gauge is None or gauge in BACKGROUNDS else gauge_or_family(gauge)
 
 

@@ -1,5 +1,6 @@
 """The exact solutions, for users who ask for them."""
 
+import textwrap
 from collections.abc import Mapping
 from dataclasses import dataclass
 from types import MappingProxyType
@@ -7,35 +8,37 @@ from types import MappingProxyType
 import sympy as sp
 
 from spin2.derive.families.family import Chart
-from spin2.derive.families.semi import SEMI
 from spin2.derive.gauge import Gauge
 from spin2.derive.scri.moments import data_chart
 from spin2.derive.solutions import potentials as solutions
-from spin2.derive.symbols import f, kappa, r, rhat, t
+from spin2.derive.symbols import f, kappa, r, rhat
 from spin2.derive.system.transform import CONFORMAL_WEIGHT, boost, field_factor
-from spin2.derive.theorems.printed import data as printed_data
-from spin2.errors import InputError
+from spin2.derive.theorems.printed.data import DATA_SETS, SOLUTION_FAMILY
+from spin2.errors import InputError, suggest
 from spin2.verification.reading import Formula, read_degree, read_formula, required_chart
 
 MAX_DEGREE = 40  # of a solution that is written out: its size grows as l^2
-
-# The paper's data sets on past scri: family, fields in the gauge of the data, and where they hold.
-DATA_SETS = {
-    "polynomial": ("semi", printed_data.POLYNOMIAL_DATA, "0 < rhat < 1"),
-    "sin6": ("semi", printed_data.SINE_DATA, "1 < rhat < 2"),
-    "sin2": ("full", printed_data.FULL_DATA, "0 < r < 1"),
-}
 KINDS = ("potentials", "paper", *DATA_SETS)
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class Solution:
-    """psi_0 .. psi_4 of one l, in t and r. As text it is a file that `spin2 verify --check` reads."""
+    """A closed form for one l. As text it is a file that `spin2 verify --check` reads.
+
+    Attributes:
+        l: The harmonic's degree.
+        psi: psi_0 to psi_4, as SymPy expressions in t and r.
+        on_scri: Whether it is a data set on past scri, in r alone.
+        note: Where it holds, or how to read it.
+    """
 
     l: int
     psi: tuple[sp.Expr, ...]
-    on_scri: bool = False  # a data set on past scri, in r alone
+    on_scri: bool = False
     note: str = ""
+
+    def __repr__(self) -> str:
+        return "\n".join(textwrap.shorten(line, 110, placeholder=" ...") for line in str(self).splitlines())
 
     def __str__(self) -> str:
         lines = [f"# {self.note}"] * bool(self.note) + [f"l = {self.l}"] + ["on_scri = true"] * self.on_scri
@@ -61,11 +64,18 @@ def exact_solution(
     G: Formula | None = None,
     parameters: Mapping[str, str] = MappingProxyType({}),
 ) -> Solution:
-    """A closed form in a gauge, or in a family ("semi", "full") with kappa and f general.
+    """A solution in closed form. With no potential given, the potentials stay arbitrary functions.
 
-    H (ingoing) and J (outgoing), or G (regular at the origin), are functions of z; with none, they stay
-    arbitrary. The other kinds are the paper's, for l = 2: "paper", and the data sets "polynomial",
-    "sin6", "sin2"."""
+    Args:
+        gauge: A `Gauge` or the name of one; or the name of a family, for kappa and f general.
+        kind: "potentials", or one of the paper's for l = 2: its solution "paper", or a data set on past scri,
+            "polynomial", "sin6" or "sin2".
+        l: The harmonic's degree.
+        H: The ingoing potential, a function of z, in a family with a wall.
+        J: The outgoing one.
+        G: In place of those, the potential of the wave that is regular at the origin.
+        parameters: The values of other names in the potentials.
+    """
     chart, l = required_chart(gauge), read_degree(l)
     given = {name: value for name, value in {"H": H, "J": J, "G": G}.items() if value is not None}
     if kind == "potentials":
@@ -74,10 +84,12 @@ def exact_solution(
         }
         return _from_potentials(chart, l, read)
     if kind not in KINDS:
-        raise InputError(f"no solution is named {kind!r}; there are {', '.join(KINDS)}")
+        raise InputError(
+            f"no solution is named {kind!r}.{suggest(str(kind), KINDS)} There are {', '.join(KINDS)}."
+        )
     if l != 2 or given:
         raise InputError(f"the solution {kind!r} is for l = 2, and takes no potentials")
-    family, fields, support = DATA_SETS.get(kind, ("semi", (), ""))
+    family, fields, support = DATA_SETS.get(kind, (SOLUTION_FAMILY, (), ""))
     if chart.family.name != family:
         raise InputError(f"the solution {kind!r} needs a gauge of the family {family!r}")
     if not fields:
@@ -90,27 +102,26 @@ def exact_solution(
 def _from_potentials(chart: Chart, l: int, given: dict[str, sp.Expr]) -> Solution:
     if l > MAX_DEGREE:
         raise InputError(f"solutions are written out up to l = {MAX_DEGREE}, not {l}")
-    if given.keys() - {"G"} and ("G" in given or chart.family is not SEMI):
-        raise InputError("H and J are for the semi-compactified family, and do not go with G")
-    note = "" if given else "The potentials are arbitrary. A suffix _m marks the m-th derivative."
-    given = given or {
-        name: sp.Function(name)(solutions.z) for name in ("HJ" if chart.family is SEMI else "G")
-    }
-    if "G" in given:
-        v, u = solutions.null_times(chart)
-        ahead, behind = (solutions.derivatives_at(l, given["G"], time) for time in (v, u))
-        scale, L = (
-            chart.specialise(chart.family.conformal_factor) ** CONFORMAL_WEIGHT,
-            chart.specialise(boost(chart.family)),
+    has_wall = chart.family.inner == "wall"
+    if given.keys() - {"G"} and ("G" in given or not has_wall):
+        raise InputError(
+            "H and J are for a family with a wall, as the semi-compactified, and do not go with G"
         )
-        physical = solutions.physical_sum(l, ahead, behind, (v - u) / 2)
-        return Solution(l, tuple(scale * L ** (2 - k) * field for k, field in enumerate(physical)), note=note)
-    x, time = 1 - r, chart.kappa * t
+    note = "" if given else "The potentials are arbitrary. A suffix _m marks the m-th derivative."
+    given = given or {name: sp.Function(name)(solutions.z) for name in ("HJ" if has_wall else "G")}
+    if "G" in given:
+        return Solution(l, solutions.whole_solution(l, given["G"], chart), note=note)
+    # The closed form is that of the horizontal gauge, whose null coordinates are 1/v and -1/u.
+    v, u = solutions.null_times(chart)
     ingoing, outgoing = (
-        solutions.derivatives_at(l, given.get(name, sp.S.Zero), x + side * time)
-        for name, side in (("H", -1), ("J", 1))
+        solutions.derivatives_at(l, given.get(name, sp.S.Zero), time)
+        for name, time in (("H", 1 / v), ("J", -1 / u))
     )
-    scale = sp.factor(field_factor(data_chart(SEMI), chart))
+    x, factor, L = sp.factor((1 / v - 1 / u) / 2), chart.family.conformal_factor, boost(chart.family)
+    scale, turn = (sp.factor(-chart.specialise(ratio) * u) for ratio in (factor * x * v, L / v))
+    fields = solutions.horizontal_sum(l, ingoing, outgoing, x)
     return Solution(
-        l, tuple(scale * field for field in solutions.horizontal_sum(l, ingoing, outgoing, x)), note=note
+        l,
+        tuple(scale**CONFORMAL_WEIGHT * turn ** (2 - k) * field for k, field in enumerate(fields)),
+        note=note,
     )

@@ -78,6 +78,14 @@ SINE_DATA = (  # on 1 < rhat < 2
     sin(_y) ** 6 / 100,
 )
 
+# By name: the family, the fields in the gauge of the data, and where they hold
+DATA_SETS = {
+    "polynomial": ("semi", POLYNOMIAL_DATA, "0 < rhat < 1"),
+    "sin6": ("semi", SINE_DATA, "1 < rhat < 2"),
+    "sin2": ("full", FULL_DATA, "0 < r < 1"),
+}
+SOLUTION_FAMILY = "semi"  # of the paper's exact solution in the whole spacetime
+
 # Sums of peaks or bumps: places, and the weights of the fully compactified delta peaks there
 TWO, THREE = (Rational(1, 3), Rational(2, 3)), (Rational(1, 4), Rational(1, 2), Rational(3, 4))
 FIVE = tuple(sorted(TWO + THREE))
@@ -92,3 +100,6 @@ FULL_DELTAS = {
 SEMI_THREE_BUMPS = "1.3837878553899127"
 FULL_TWO_BUMPS = "0.2620939449674576"
 FULL_THREE_BUMPS = ("0.37822387453047346", "0.07945013784832826")
+# What they should be, which the claims on the misprints check by quadrature
+SEMI_THREE_BUMPS_RISING = "3.6056061596426525585"
+FULL_THREE_BUMPS_MENDED = ("0.37822387452554510623", "0.079450137840909067537")
