@@ -3,6 +3,8 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
+import numpy as np
+
 from spin2.arrays import Complex, Integer, Real
 from spin2.derive.gauge import Gauge
 
@@ -46,6 +48,28 @@ class Expansion:
 
 
 @dataclass(frozen=True)
+class Radiation:
+    """The Weyl scalar, news and strain of the M modes of one l, through one scri or the horizon.
+
+    They are polynomials on E pieces of time (see `spin2.waveforms.pieces`), before the result's
+    `time_origin` and `time_unit` are applied. `spin2.waveform` samples them.
+    """
+
+    m: Integer  # (M)
+    edges: Real  # (E + 1), ascending; the first and the last may be infinite
+    middles: Real  # (E): for a polynomial in time itself, the mean of a piece's edges
+    values: Complex  # (M, 3, E, n), at the n Gauss-Legendre nodes of each piece
+    errors: Real  # (M, 3, E), absolute: the estimate for each piece
+    data_error: Real | float = 0.0  # (M, 3), relative to each quantity's peak: a table's own error
+    limits: Complex | None = None  # (M, 3, 2), at the two ends; not finite where they are singular
+
+    @property
+    def finite(self) -> Real:
+        """(M, 3, 2): whether a quantity is regular at each end."""
+        return np.isfinite(self.values[..., [0, -1], 0] if self.limits is None else self.limits)
+
+
+@dataclass(frozen=True)
 class Peaks:
     """Terms weight * delta(r - place) in a data set's psi_0, which its values on past scri leave out."""
 
@@ -75,6 +99,7 @@ class Result:
         peaks: the delta peaks of a data set.
         time_origin: your time is `time_origin + time_unit * T`, for the gauge's T, and so for u and v.
         time_unit: see `time_origin`. Both are chosen for waves that are given in physical time.
+        radiation: the waveforms as polynomials in time, by direction and l, which `spin2.waveform` reads.
     """
 
     gauge: Gauge
@@ -93,6 +118,7 @@ class Result:
     peaks: Peaks | None = None
     time_origin: float = 0.0
     time_unit: float = 1.0
+    radiation: Mapping[str, Mapping[int, Radiation]] = field(default_factory=dict)
 
     def __repr__(self) -> str:
         modes = ", ".join(f"({l}, {m})" for l, m in self.modes[:6].tolist())

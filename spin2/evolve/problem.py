@@ -1,13 +1,13 @@
 """What an evolution is given, and what it gives back. Fields are in the gauge that was asked for."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 
 from spin2.arrays import Complex, Real
 from spin2.derive.gauge import Gauge
 from spin2.domain import Domain, domain_of
 from spin2.evolve.methods import Method, method_named
-from spin2.records import Cylinder, Scri
+from spin2.records import Cylinder, Radiation, Scri
 
 Progress = Callable[[float], None]  # called with the fraction done; what it raises stops the evolution
 
@@ -104,3 +104,5 @@ class Evolution:
     converged: bool  # False where the tolerance was out of reach, or the grid is too coarse
     notes: tuple[str, ...]  # for the user: the resolution taken, what was reached and why
     on_future_scri: ScriSolution | None = None  # None where the samples in `scri_plus` are all there is
+    check_scri: Scri | None = None  # in that case, future scri of the run whose difference is the estimate
+    radiation: Mapping[str, Radiation] | None = None  # by direction, from a method in physical time

@@ -7,7 +7,8 @@ from matplotlib.axes import Axes
 
 from spin2.plots.fields import draw_complex, is_complex, name_imaginary_part
 from spin2.plots.style import COLOURS, GREY, SCRI
-from spin2.waveforms.radiation import SIDES, Waveform
+from spin2.waveforms.extraction import SIDES
+from spin2.waveforms.radiation import Waveform
 
 LABELS = {
     "ingoing": ("advanced time $v$", r"$R\,\Psi_0$", r"news $R\,\dot{\bar h}$", r"strain $R\,\bar h$"),

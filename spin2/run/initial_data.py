@@ -15,6 +15,7 @@ from spin2.run.outputs import output_path, protect_inputs
 from spin2.run.plan import Plan, plan_data, waves_of
 from spin2.run.reading import RunSource, read_run
 from spin2.values import at
+from spin2.waveforms.extraction import radiation_of
 
 
 def run_data(run: RunSource, output: PathLike | None = None) -> Result:
@@ -44,6 +45,9 @@ def _write(plan: Plan, path: Path) -> None:
         results_output.write_convergence(file, True, [])
         results_output.write_record(file, "scri_minus", scri)
         _write_peaks(plan, file)
+        for l in sorted({data.l for data in plan.data}):
+            own = [data for data in plan.data if data.l == l]
+            results_output.write_radiation(file, l, radiation_of(plan.settings, own))
 
 
 def _write_peaks(plan: Plan, file: h5py.File) -> None:

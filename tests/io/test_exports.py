@@ -167,7 +167,7 @@ def test_silence_can_be_exported(wave, tmp_path):
         ("a", "sxs", {"quantity": "psi2"}, "one of psi4, news, strain"),
         ("a", "csv", {"quantity": "news"}, "not for csv"),
         ("a.h5", "kuibit", {}, "mp_Psi4.h5"),
-        ("a", "csv", {"times": (0, 1e9, 1)}, "the result covers"),
+        ("a", "csv", {"times": (0, 1e9, 1)}, "the limit is"),
         ("a", "csv", {"times": (0, 1, -1)}, "must be positive"),
         ("a", "csv", {"times": (0, 1, 1e-300)}, "the limit is"),
         ("a", "csv", {"times": (0, np.nan, 1)}, "three finite numbers"),

@@ -25,7 +25,9 @@ def scri_of(gauge, side, r, psi):
 
 def result_of(gauge, modes, r, past, future=None):
     plus = None if future is None else scri_of(gauge, 1, r, future)
-    return Result(as_gauge(gauge), np.array(modes), scri_of(gauge, -1, r, past), plus)
+    return Result(
+        as_gauge(gauge), np.array(modes), scri_of(gauge, -1, r, past), plus, error=np.zeros((len(modes), 5))
+    )
 
 
 @cache

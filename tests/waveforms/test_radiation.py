@@ -111,8 +111,7 @@ def test_singular_data_get_no_finite_energy(exponent, energy, words):
 
 def test_a_grid_that_misses_the_wave_is_reported():
     notes = " ".join(spin2.waveform(whole_result({(2, 1): CHIRP}, points=17)).notes)
-    assert "store more points" in notes
-    assert "do not resolve the wave" in notes
+    assert "only on its grid" in notes and "does not resolve the wave" in notes
 
 
 @settings(max_examples=20, derandomize=True, deadline=None)

@@ -24,8 +24,8 @@ def test_two_gauges_give_one_waveform(evolve, gauge, tolerance):
     one, other = evolve(), evolve(gauge)
     assert distance(other.scri_plus.psi[:, 4], one.scri_plus.psi[:, 4]) > 100 * tolerance
     for direction in ("ingoing", "outgoing"):
-        first, second = spin2.waveform(one, direction), spin2.waveform(other, direction)
-        assert first.time == pytest.approx(second.time, rel=1e-11, abs=1e-14)
+        first = spin2.waveform(one, direction)
+        second = spin2.waveform(other, direction).at(first.time)
         for name in (*QUANTITIES, "radiated"):
             assert distance(getattr(second, name), getattr(first, name)) < tolerance
 

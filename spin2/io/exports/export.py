@@ -7,7 +7,7 @@ from functools import partial
 from pathlib import Path
 
 from spin2.errors import InputError
-from spin2.io.exports.samples import even_times, faithful_times, resample
+from spin2.io.exports.samples import even_times, faithful_times
 from spin2.io.exports.writers import SXS_QUANTITIES, write_csv, write_kuibit, write_sxs
 from spin2.io.results.reading import open_result
 from spin2.replacing import replacing
@@ -41,9 +41,9 @@ def export(
     if format != "csv" and wave.direction != "outgoing":
         raise InputError(f"{format} takes its waveforms to be outgoing: export the ingoing one as csv")
     if times is not None:
-        wave = resample(wave, even_times(wave, times))
+        wave = wave.at(even_times(times))
     elif format == "kuibit":  # it would resample uneven times itself, far too coarsely
-        wave = resample(wave, faithful_times(wave))
+        wave = wave.at(faithful_times(wave))
     with ExitStack() as drafts:  # no file is replaced until all are written
         for target, write in writers.items():
             write(drafts.enter_context(replacing(target)), wave)

@@ -12,10 +12,10 @@ import numpy as np
 
 from spin2.derive.gauge import Gauge
 from spin2.errors import InputError
-from spin2.records import Cylinder, Expansion, Peaks, Result, Scri, Slices
+from spin2.records import Cylinder, Expansion, Peaks, Radiation, Result, Scri, Slices
 
 PathLike: TypeAlias = str | os.PathLike[str]
-Record = TypeVar("Record", Scri, Cylinder, Slices, Expansion, Peaks)
+Record = TypeVar("Record", Scri, Cylinder, Slices, Expansion, Peaks, Radiation)
 
 FORMAT, FORMAT_VERSION = "spin2", 2
 SIGNATURE = b"\x89HDF\r\n\x1a\n"
@@ -51,6 +51,10 @@ def load(path: PathLike, *, slices: bool = True) -> Result:
             peaks=_read_record(Peaks, file["peaks"], path) if "peaks" in file else None,
             time_origin=float(file.attrs.get("time_origin", 0)),
             time_unit=float(file.attrs.get("time_unit", 1)),
+            radiation={
+                direction: {int(l): _read_record(Radiation, group, path) for l, group in by_l.items()}
+                for direction, by_l in file.get("radiation", {}).items()
+            },
         )
 
 

@@ -18,7 +18,7 @@ from spin2.derive.gauge import Gauge
 from spin2.io.hdf5 import create_hdf5
 from spin2.io.results.reading import FORMAT, FORMAT_VERSION, MAP_FROM_BYTES
 from spin2.io.results.stored_run import StoredRun, write_input
-from spin2.records import Cylinder, Scri
+from spin2.records import Cylinder, Radiation, Scri
 from spin2.replacing import replacing
 
 # The data sets that have a row for each mode. All others are the same for every l.
@@ -106,6 +106,17 @@ def write_record(file: h5py.File, name: str, record: Scri | Cylinder) -> None:
     for part, array in vars(record).items():
         if array is not None:
             write_array(file, f"{name}/{part}", array, complex if part in BY_MODE else float)
+
+
+def write_radiation(file: h5py.File, l: int, radiation: Mapping[str, Radiation]) -> None:
+    """The waveforms of one l, each in the group /radiation/DIRECTION/L."""
+    for direction, record in radiation.items():
+        for part, array in vars(record).items():
+            if array is not None:
+                values = np.asarray(array)
+                file.create_dataset(
+                    f"radiation/{direction}/{l}/{part}", data=values, fletcher32=bool(values.ndim)
+                )
 
 
 def write_slices(

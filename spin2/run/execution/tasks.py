@@ -14,6 +14,7 @@ from spin2.locks import locked
 from spin2.run.execution.blas import one_blas_thread
 from spin2.run.execution.work_folder import Session
 from spin2.run.plan import waves_of
+from spin2.waveforms.extraction import radiation_of
 
 
 @dataclass(frozen=True)
@@ -71,6 +72,7 @@ def _evolve(task: Task, workspace: Path, path: Path, progress: Progress) -> None
             output.write_convergence(file, evolution.converged, notes)
             for name in ("scri_minus", "scri_plus", "cylinder"):
                 output.write_record(file, name, getattr(evolution, name))
+            output.write_radiation(file, l, radiation_of(task.settings, task.data, evolution))
             slices = evolution.slices
             output.write_slices(file, slices.t, slices.f, slices.r, slices.read())
             if evolution.error is not None:
