@@ -6,6 +6,7 @@ A gauge is checked here on 0 <= r <= 1, and by each run again out to its wall, i
 from collections.abc import Callable
 from functools import cache
 from itertools import pairwise
+from typing import Any
 
 import mpmath as mp
 import sympy as sp
@@ -19,6 +20,7 @@ from spin2.errors import InputError
 from spin2.formula.parser import parse_formula
 
 _SAMPLES = 600
+_SPACELIKE = "slices of constant t must be spacelike between the two scris"
 _CORNERS = (sp.Piecewise, sp.Abs, sp.sign, sp.Min, sp.Max, sp.Heaviside, sp.floor, sp.ceiling)
 _FAR = mp.mpf(10) ** 60  # the f that stands for i^+, in a family that puts it at infinite f
 _CLOCK, _KAPPA, _SLOPE = sp.Dummy("f", real=True), sp.Dummy("kappa", positive=True), sp.Dummy("slope")
@@ -105,18 +107,49 @@ def _spacelike_margins(family: Family) -> list[tuple[sp.Expr, sp.Expr]]:
     return [(clock / scri, margin.subs(_CLOCK, clock)) for clock in (scri, -scri, *extrema)]
 
 
-def _check_spacelike(chart: Chart) -> None:
+def _spacelike_test(chart: Chart) -> Callable[[mp.mpf], bool]:
+    """Whether, at a given r, slices of constant t are spacelike all the way between the two scris."""
     kappa, slope = numeric(chart.kappa, r), numeric(chart.kappa.diff(r), r)
     margins = sp.lambdify((r, _KAPPA, _SLOPE), _spacelike_margins(chart.family), "mpmath")
+    return lambda x: all(
+        margin >= -1e-14 for share, margin in margins(x, kappa(x), slope(x)) if abs(share) <= 1
+    )
 
-    def holds(x: mp.mpf) -> bool:
-        return all(margin >= -1e-14 for share, margin in margins(x, kappa(x), slope(x)) if abs(share) <= 1)
 
-    if broken := [x for x in _radii() if not holds(x or 1 / _FAR)]:
+def _check_spacelike(chart: Chart) -> None:
+    is_spacelike = _spacelike_test(chart)
+    if broken := [x for x in _radii() if not is_spacelike(x or 1 / _FAR)]:
         raise _refuse(
-            "slices of constant t must be spacelike between the two scris, but kappa is too steep for that "
+            f"{_SPACELIKE}, but kappa is too steep for that "
             f"at r = {float(broken[len(broken) // 2]):.4g}; (1 - r) |kappa'| <= kappa would do"
         )
+
+
+@cache
+def admissible_reach(chart: Chart, rhat_max: float) -> tuple[float, str]:
+    """How far in rhat the chart is admissible, and the condition that fails there; or (rhat_max, "")."""
+    kappa, is_spacelike = numeric(chart.kappa, r), _spacelike_test(chart)
+
+    def broken(x: mp.mpf) -> str:
+        if not 1e-300 < kappa(1 - x) < 1e300:
+            return "kappa must be positive and finite"
+        return "" if is_spacelike(1 - x) else f"{_SPACELIKE}, which needs (1 - r) |kappa'| <= kappa"
+
+    with mp.workdps(30):
+        good = mp.mpf(1)
+        while good < rhat_max and not broken(bad := min(good * (1 + 1 / _SAMPLES), mp.mpf(rhat_max))):
+            good = bad
+        if good >= rhat_max:
+            return rhat_max, ""
+        for _ in range(50):
+            middle = (good + bad) / 2
+            good, bad = (good, middle) if broken(middle) else (middle, bad)
+        return float(good), broken(bad)
+
+
+def gauge_reach(fields: list[Any], rhat_max: float) -> tuple[float, str]:
+    """`admissible_reach` for `cached_symbolic`, which gives the gauge as the list of its fields."""
+    return admissible_reach(read_gauge(Gauge(*fields)), rhat_max)
 
 
 @cache

@@ -1,8 +1,9 @@
 """Refuse, before any work is done, the settings that cannot be served."""
 
-import numpy as np
+import math
+from dataclasses import astuple
 
-from spin2.codegen.kernel import load_kernel
+from spin2.cache import cached_symbolic
 from spin2.errors import InputError
 from spin2.evolve.methods import KEYS, method_named
 from spin2.evolve.problem import Settings
@@ -25,19 +26,14 @@ def check_settings(settings: Settings, l_max: int) -> None:
 
 def check_gauge(settings: Settings) -> None:
     """A gauge is built for 0 <= r <= 1; the wall may stand further in."""
-    if not settings.domain.has_wall:
+    if not settings.domain.has_wall or settings.extent <= 1:
         return
-    rhat = np.linspace(0, settings.extent, 20_001)[1:]
-    geometry = load_kernel(settings.gauge).geometry(1 - rhat)
-    conditions = {
-        "kappa must be positive and finite": (geometry.kappa > 0) & np.isfinite(geometry.kappa),
-        "slices of constant t must be spacelike between the scris, which needs (1 - r) |kappa'| <= kappa": (
-            np.abs(geometry.degeneracy_time) >= geometry.scri * (1 - 1e-12)
-        ),
-    }
-    for condition, holds in conditions.items():
-        if not holds.all():
-            raise InputError(
-                f"the gauge is not admissible out to the wall: {condition}; "
-                f"that fails at rhat = {rhat[~holds][0]:.4g}, so rhat_max must be smaller"
-            )
+    ample = 4.0 ** math.ceil(math.log(settings.extent, 4))  # so that one stored answer serves many walls
+    reach, condition = cached_symbolic(
+        "spin2.derive.admissible", "gauge_reach", astuple(settings.gauge), ample
+    )
+    if condition and settings.extent >= reach:
+        raise InputError(
+            f"the gauge is not admissible out to the wall: {condition}; "
+            f"that fails at rhat = {reach:.4g}, so rhat_max must be smaller"
+        )

@@ -2,10 +2,11 @@
 
 import random
 from bisect import bisect
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 import mpmath
 
+from spin2.derive.admissible import admissible_reach
 from spin2.derive.families.family import Chart
 from spin2.derive.removable import numeric
 from spin2.derive.symbols import r, t
@@ -13,17 +14,10 @@ from spin2.derive.symbols import r, t
 REACH = 0.9  # of the way from t = 0 to scri
 
 
-def radii_in(chart: Chart, radii: Iterable[float]) -> list[float]:
+def radii_in(chart: Chart, radii: Sequence[float]) -> list[float]:
     """Those that the gauge covers. Towards a wall it reaches below r = 0, as far as it is admissible."""
-    kappa, steepness = (
-        numeric(part, r) for part in (chart.kappa, (1 - r) * chart.kappa.diff(r) / chart.kappa)
-    )
-
-    def reaches(radius: float) -> bool:
-        way = [mpmath.mpf(radius) * j / 50 for j in range(1, 51)]
-        return all(kappa(x) > 0 and abs(steepness(x)) <= 1 + 1e-12 for x in way)
-
-    return [radius for radius in radii if radius > 0 or (chart.family.inner == "wall" and reaches(radius))]
+    reach = admissible_reach(chart, 2 - min(radii))[0] if chart.family.inner == "wall" else 1
+    return [radius for radius in radii if 1 - radius < reach]
 
 
 def times_at(chart: Chart, radii: Iterable[float]) -> list[float]:

@@ -9,14 +9,16 @@ import sympy as sp
 
 from spin2.arrays import Real
 from spin2.derive.admissible import read_gauge
+from spin2.derive.families.family import Chart
 from spin2.derive.scri.moments import data_chart
-from spin2.derive.scri.transport import future_transport, on_scri, past_transport
+from spin2.derive.scri.transport import future_transport, past_transport
 from spin2.derive.symbols import a, t
-from spin2.derive.system import transform
 from spin2.derive.system.origin import origin_reduction
+from spin2.derive.system.transform import field_factor, radiation_factor, scri_time
 from spin2.derive.theorems.checking.claims import Steps, claim
+from spin2.derive.theorems.checking.findings import Finding
+from spin2.derive.theorems.checking.linear import coefficients
 from spin2.derive.theorems.checking.specialised import SpecialisedSystem
-from spin2.derive.theorems.geometry import frame_of
 from spin2.verification.events import radii_in, times_at
 from spin2.verification.reference import agree, kernel_of, matrices, values
 
@@ -83,18 +85,22 @@ def constraints(subject: SpecialisedSystem) -> Steps:
         yield agree(f"l = {l}", compiled, exact, _size(exact), radii)
 
 
+def _times_on_scri(subject: SpecialisedSystem, radii: list[float]) -> list[float]:
+    """Where the kernel puts future scri, which `kernel.geometry` checks."""
+    kernel = kernel_of(subject)
+    return list(kernel.time(kernel.geometry(radii).scri))
+
+
 @claim("kernel.transport", any_gauge=True)
 def transport(subject: SpecialisedSystem) -> Steps:
     """The compiled transport equations on both scris are the symbolic ones."""
-    kernel = kernel_of(subject)
-    times, radii = _events(subject, cylinder=False)
+    kernel, (_, radii) = kernel_of(subject), _events(subject, cylinder=False)
     for name, side, derive in ("past", -1, past_transport), ("future", 1, future_transport):
         odes = derive(subject.system.components).values()
-        parts = subject.each(
-            on_scri(subject.family, c, side) for ode in odes for c in (ode.diagonal, ode.source)
-        )
+        parts = subject.each(part for ode in odes for part in (ode.diagonal, ode.source))
+        times = [side * time for time in _times_on_scri(subject, radii)]
         for l in DEGREES:
-            exact = values(parts, l, times, radii).reshape(4, 2, -1)
+            exact = values(parts, l, times, radii).reshape(len(odes), 2, -1)
             compiled = np.stack(kernel.transport(l, radii, side), axis=1)
             yield agree(f"{name} scri for l = {l}", compiled, exact, _size(exact), radii)
 
@@ -102,36 +108,48 @@ def transport(subject: SpecialisedSystem) -> Steps:
 @claim("kernel.geometry", any_gauge=True)
 def geometry(subject: SpecialisedSystem) -> Steps:
     """The kernel's a_k, clock, scri, radius, times along scri and factors between gauges are the symbolic
-    ones."""
-    kernel = kernel_of(subject)
+    ones. Its map to the level gauge keeps u and v, and its inverses are inverses."""
     family, chart, (times, radii) = subject.family, subject.chart, _events(subject, cylinder=False)
-    found, frame = kernel.geometry(radii), frame_of(subject)
-    clock = subject.specialise(family.clock)
+    kernel = kernel_of(subject)
+    rows, clock = kernel.geometry(radii, times), kernel.clock(times)
+    level, (level_time, factor) = read_gauge(family.level), kernel.to_level(clock, radii)
     pairs = {
-        "f": (kernel.clock(times), clock),
-        "kappa": (found.kappa, chart.kappa),
-        "the radius": (found.radius, subject.tetrad.radius),
-        "scri": (found.scri, family.scri),
-        "the end of hyperbolicity": (
-            2 + found.scri / found.degeneracy_time,
-            2 + family.scri * (frame.A * clock.diff(t) - 1) / clock,
-        ),
-        "the factor from the data's gauge": (
-            found.from_data,
-            transform.field_factor(data_chart(family), chart),
-        ),
-        "the factor from the level gauge": (
-            found.from_level,
-            transform.field_factor(read_gauge(family.level), chart),
-        ),
-        "advanced time": (found.advanced, transform.scri_time(family, -1)),
-        "retarded time": (found.retarded, transform.scri_time(family, 1)),
-        "the factor to R Psi_0": (found.to_physical, transform.radiation_factor(family, -1)),
-        "the factor to R Psi_4": (found.to_physical, transform.radiation_factor(family, 1)),
+        "f": (clock, family.clock),
+        "the inverse of f": (kernel.time(clock), t),
+        "kappa": (rows.kappa, chart.kappa),
+        "the radius": (rows.radius, subject.tetrad.radius),
+        "scri": (rows.scri, family.scri),
+        "the factor from the data's gauge": (rows.from_data, field_factor(data_chart(family), chart)),
+        "the factor from the level gauge": (rows.from_level, field_factor(level, chart)),
+        "that factor, from f": (factor, field_factor(level, chart)),
+        "the way back from the level gauge": (kernel.from_level(level_time, radii)[0], family.clock),
+        "advanced time": (rows.advanced, scri_time(family, -1)),
+        "retarded time": (rows.retarded, scri_time(family, 1)),
+        "the factor to R Psi_0": (rows.to_physical, radiation_factor(family, -1)),
+        "the factor to R Psi_4": (rows.to_physical, radiation_factor(family, 1)),
     }
     exact = values(subject.each(symbolic for _, symbolic in pairs.values()), 2, times, radii)
     for (name, (compiled, _)), row in zip(pairs.items(), exact, strict=True):
         yield agree(name, compiled, row, np.abs(row), radii)
+    here = values(subject.each([family.advanced, family.retarded]), 2, times, radii)
+    null_times = [level.specialise(time) for time in (level.family.advanced, level.family.retarded)]
+    there = values([*null_times, *(time.diff(t) for time in null_times)], 2, list(level_time), radii)
+    yield agree("u and v in the level gauge", there[:2], here, np.abs(here) + np.abs(there[2:]), radii)
+    yield _degeneracy(subject, rows.degeneracy_time, radii)
     for l in DEGREES:
         exact = values(subject.each(a), l, times, radii)
         yield agree(f"a_k for l = {l}", kernel.ladder(l)[:, None], exact, exact, radii)
+
+
+def _degeneracy(subject: SpecialisedSystem, clocks: Real, radii: list[float]) -> Finding:
+    """The leading coefficient of psi_0's equation vanishes at these clocks, and is positive nearer to 0."""
+    rows = [coefficients(equation) for equation in subject.system.evolution]
+    # With f = t, the time stands for the clock.
+    lead = [Chart(subject.family, subject.chart.kappa, t).specialise(rows[0].dt[0] / rows[2].dt[2])]
+    (heights,) = values([subject.specialise(subject.family.scri)], 2, [0.0] * len(radii), radii)
+    has_root = np.isfinite(clocks)
+    errors = has_root * values(lead, 2, list(np.where(has_root, clocks, 0.0)), radii)[0]
+    for trial in np.outer([side * 2.0**n for n in range(-2, 8) for side in (-1, 1)], heights):
+        missed = (values(lead, 2, list(trial), radii)[0] < 0) & (np.abs(trial) < 0.999 * np.abs(clocks))
+        errors[missed | np.isnan(clocks)] = np.inf
+    return agree("the end of hyperbolicity", errors, np.zeros(len(radii)), 1.0, radii)

@@ -6,6 +6,7 @@ from spin2.arrays import Real
 from spin2.codegen.kernel import Kernel
 from spin2.derive.theorems.checking.claims import Steps, claim
 from spin2.derive.theorems.checking.specialised import SpecialisedSystem
+from spin2.derive.theorems.printed.formulas import FAMILIES
 from spin2.verification.events import times_at
 from spin2.verification.reference import agree, kernel_of, matrices
 
@@ -13,7 +14,7 @@ POINTS = 64
 MARGIN = 10  # rows at each end that the closures reach within one step; they hold no field equation
 
 
-@claim("kernel.rk4", any_gauge=True)
+@claim("kernel.rk4", lambda family: family.inner == "wall" or family.name in FAMILIES, any_gauge=True)
 def rk4(subject: SpecialisedSystem) -> Steps:
     """A compiled RK4 step of random fields is the one that the symbolic equations give, away from the
     ends."""
