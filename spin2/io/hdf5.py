@@ -1,4 +1,4 @@
-"""Create HDF5 files so that a full disk or Ctrl-C is an ordinary exception.
+"""HDF5 files, such that damage, a full disk or Ctrl-C is an ordinary exception.
 
 After a write has failed, h5py prints errors that nobody can catch, and HDF5 crashes as the process exits.
 So HDF5 writes to a stream that never fails, and the failure is raised once the file is closed. Through a
@@ -7,6 +7,7 @@ stream HDF5 also takes no locks, which some file systems lack.
 
 import io
 import signal
+import struct
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -18,6 +19,17 @@ import h5py
 from spin2.errors import InputError
 
 MAX_LINKS, MAX_DEPTH = 50_000, 30
+_LARGEST_HEAP = 2**28
+_DAMAGE = (
+    OSError,
+    LookupError,
+    ValueError,
+    TypeError,
+    AttributeError,
+    RuntimeError,
+    OverflowError,
+    MemoryError,
+)
 
 
 class _Stream(io.FileIO):
@@ -68,16 +80,56 @@ def create_hdf5(path: Path) -> Iterator[h5py.File]:
                 raise stream.failure
 
 
+class _Checked:
+    """A stream that refuses the two kinds of damage that HDF5 itself does not survive.
+
+    Neither its heaps of strings nor its indices of chunks have checksums. An object of no length in the
+    former sends it round a loop for ever, and a chunk shorter than its own checksum crashes it.
+    """
+
+    def __init__(self, stream: Any) -> None:
+        self.stream, self.read, self.seek, self.tell = stream, stream.read, stream.seek, stream.tell
+
+    def readinto(self, buffer: Any) -> int:
+        start, count = self.tell(), self.stream.readinto(buffer)
+        block = memoryview(buffer)
+        if block[:5] == b"GCOL\x01":
+            self.seek(start)
+            _check_heap(self.read(min(int.from_bytes(block[8:16], "little"), _LARGEST_HEAP)))
+            self.seek(start + count)
+        elif block[:6] == b"TREE\x01\x00":
+            _check_chunks(bytes(block))
+        return count
+
+
+def _check_heap(heap: bytes) -> None:
+    place = 16
+    while place + 16 <= len(heap):
+        index, size = struct.unpack_from("<H6xQ", heap, place)
+        step = 16 + -(-size // 8) * 8 if index else size  # index 0 is the free space
+        if not 0 < step <= len(heap) - place:
+            raise OSError("a heap of strings is broken")
+        place += step
+
+
+def _check_chunks(node: bytes) -> None:
+    """A leaf has 24 bytes of header, then room for 65 keys and 64 addresses. A key begins with a length."""
+    key, rest = divmod(len(node) - 24 - 64 * 8, 65)
+    for entry in range(min(int.from_bytes(node[6:8], "little"), 64) if key > 0 and not rest else 0):
+        if struct.unpack_from("<I", node, 24 + entry * (key + 8))[0] < 4:
+            raise OSError("an index of chunks is broken")
+
+
 @contextmanager
-def open_hdf5(source: Path | io.BytesIO) -> Iterator[h5py.File]:
-    """A file to read. Damage, whenever in the block it shows, is an InputError."""
+def open_hdf5(stream: Any, damaged: str = "this HDF5 file is damaged") -> Iterator[h5py.File]:
+    """The file in a binary stream. Damage, wherever it shows, is an InputError in these words."""
     try:
-        with source.open("rb") if isinstance(source, Path) else source as stream, h5py.File(stream) as file:
+        with h5py.File(_Checked(stream), "r") as file:
             yield file
     except InputError:
         raise
-    except (OSError, KeyError, ValueError, TypeError, RuntimeError, OverflowError) as error:
-        raise InputError(f"this HDF5 file is damaged: {error!s:.200}") from None
+    except _DAMAGE as error:
+        raise InputError(f"{damaged}: {error!s:.200}") from None
 
 
 def datasets_of(file: h5py.File) -> dict[str, h5py.Dataset]:

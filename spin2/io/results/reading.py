@@ -12,6 +12,7 @@ import numpy as np
 
 from spin2.derive.gauge import Gauge
 from spin2.errors import InputError
+from spin2.io.hdf5 import open_hdf5
 from spin2.records import Cylinder, Expansion, Peaks, Radiation, Result, Scri, Slices
 
 PathLike: TypeAlias = str | os.PathLike[str]
@@ -68,15 +69,9 @@ def open_result(path: PathLike) -> Iterator[h5py.File]:
     with stream:
         if stream.read(len(SIGNATURE)) != SIGNATURE:
             raise InputError(f"{path} is not a spin2 result: it is not an HDF5 file")
-        try:
-            # Through a stream HDF5 takes no lock, so it neither needs locks nor clashes with other readers.
-            with h5py.File(stream, "r") as file:
-                _check_format(file, path)
-                yield file
-        except InputError:
-            raise
-        except (OSError, LookupError, RuntimeError, TypeError, ValueError, OverflowError) as error:
-            raise InputError(f"{path} is truncated or damaged: {error}") from None
+        with open_hdf5(stream, f"{path} is truncated or damaged") as file:
+            _check_format(file, path)
+            yield file
 
 
 def is_hdf5(path: PathLike) -> bool:

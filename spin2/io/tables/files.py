@@ -45,7 +45,8 @@ def open_tables(path: Path, decimal: Any = None) -> Iterator[Content]:
     if _is_hdf5(content) or _starts_as_hdf5(path):
         from spin2.io.hdf5 import datasets_of, open_hdf5
 
-        with at(str(path)), open_hdf5(io.BytesIO(content) if content else path) as file:
+        stream = io.BytesIO(content) if content else path.open("rb")
+        with stream, at(str(path)), open_hdf5(stream) as file:
             yield datasets_of(file)
     elif content.startswith((_NPY, _ZIP)):
         with at(str(path)):
