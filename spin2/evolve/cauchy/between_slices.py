@@ -1,110 +1,64 @@
-"""A Cauchy run: from fields on one slice to a later slice, on the compiled right-hand side of any gauge."""
+"""`spin2.cauchy`: from any fields on one slice to a later slice."""
 
+import tempfile
 import warnings
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cached_property
+from pathlib import Path
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.integrate import DOP853
 
 from spin2.arrays import Complex, Real
-from spin2.codegen.kernel import Kernel, load_kernel
 from spin2.derive.gauge import Gauge
-from spin2.errors import InputError, RunError
-from spin2.evolve.cauchy.elements import evaluation, leaving, radii, upwind_slopes
-from spin2.evolve.limits import check_gauge, check_settings
+from spin2.errors import InputError
+from spin2.evolve.cauchy.refinement import refine
+from spin2.evolve.cauchy.stepping import CauchyProblem
+from spin2.evolve.limits import cauchy_span, check_gauge, check_settings
 from spin2.evolve.problem import Settings
-from spin2.evolve.spectral.mesh import feature_widths
 from spin2.gauge_files import as_gauge
 from spin2.values import integer, number
 
-_MOST_WORK = 3e5  # elements times steps, on one mesh: about half a minute
-_MOST_ELEMENTS = 200
 
-
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class CauchyResult:
+    """The fields of one mode on the last slice of a Cauchy run.
+
+    Attributes:
+        t: the time of the slice.
+        r: (n), the points on it.
+        psi: (5, n), the complex fields there.
+        error: the estimate, relative to the largest value on the slice.
+        converged: False where the tolerance was out of reach.
+    """
+
     t: float
-    r: Real  # (n)
-    psi: Complex  # (5, n)
-    error: float  # estimated, relative to the largest value
-    converged: bool  # False where the tolerance was out of reach
+    r: Real
+    psi: Complex
+    error: float
+    converged: bool
+
+    def __repr__(self) -> str:
+        largest = np.abs(self.psi).max(initial=0)
+        return (
+            f"Fields at t = {self.t:g} on {len(self.r)} points, up to {largest:.4g} in size\n"
+            f"estimated error {self.error:.1e} of that{'' if self.converged else ': NOT CONVERGED'}"
+        )
 
 
-@dataclass(frozen=True)
-class _Problem:
-    kernel: Kernel
-    l: int
-    origin: bool
-    fields: Callable[[Real], Complex]
-    wall: Callable[[float, complex], complex]  # psi_4 there, from the time and psi_0
-    times: tuple[float, float]
-    tolerance: float
-
-    def inflow(self, fractions: Real) -> Complex:
-        """What the wall sends in by itself, at these fractions of the run."""
-        return np.array([self.wall(t, 0.0) for t in np.interp(fractions, (0, 1), self.times)])
-
-    @cached_property
-    def inflow_samples(self) -> Complex:
-        return self.inflow(np.linspace(0, 1, 1025))
-
-    @cached_property
-    def longest_step(self) -> float:
-        """While the fields are at rest the steps would grow, and could pass over a pulse at the wall."""
-        first, last = self.times
-        return float((last - first) * feature_widths(self.inflow, np.zeros(0), 1e-6).min() / 4)
+def _real_and_imaginary(values: ArrayLike, shape: tuple[int, ...], complaint: str) -> Real:
+    array = np.asarray(values)
+    if array.shape != shape or array.dtype.kind not in "iufc" or not np.isfinite(array).all():
+        raise InputError(complaint)
+    return np.array([array.real, array.imag], float)
 
 
-def _solve(problem: _Problem, edges: Real, r: Real) -> Complex | None:
-    """None if that is too much work."""
-    kernel, l, origin, nodes = problem.kernel, problem.l, problem.origin, radii(edges)
-    flat, stretch = nodes.ravel(), 2 / np.diff(edges)[:, None]
-    weight = kernel.geometry(flat).radius if origin else 1.0
-    terms = kernel.coefficients(l, problem.times[0], flat[:1], origin)
-    directions = np.sign(terms.dr / terms.dt)[:, 0]
-
-    def rates(t: float, state: Complex) -> Complex:
-        u = state.reshape(5, *nodes.shape)
-        slopes = stretch * upwind_slopes(u, directions, problem.wall(t, leaving(u).item()))
-        return kernel.rhs(l, t, flat, u.reshape(5, -1), slopes.reshape(5, -1), origin).ravel()
-
-    start = (problem.fields(flat) * weight).ravel()
-    start = start.astype(np.result_type(start, problem.inflow_samples, float))
-    size = max(np.abs(start).max(), np.abs(problem.inflow_samples).max()) or 1
-    accuracy = max(problem.tolerance / 1e3, 3e-14)
-    first, last = problem.times
-    solver = DOP853(rates, first, start, last, problem.longest_step, rtol=accuracy, atol=accuracy * size)
-    for _ in range(int(_MOST_WORK / max(len(edges), 16))):
-        message = solver.step()
-        if solver.status == "failed" or not np.isfinite(solver.y).all():
-            raise RunError(f"the Cauchy run blew up at t = {solver.t:.4g}: {message or 'overflow'}")
-        if solver.status == "finished":
-            return (solver.y.reshape(5, -1) / weight) @ evaluation(edges, r).T
-    return None
+def _complex(columns: Real) -> Complex:
+    return columns[:1] + 1j * columns[1:]
 
 
-def _checked(fields: Callable[[Real], ArrayLike]) -> Callable[[Real], Complex]:
-    if not callable(fields):
-        raise InputError("fields must be a function of r, since the run picks its own grid")
-
-    def values(r: Real) -> Complex:
-        found = np.asarray(fields(r))
-        if found.shape != (5, len(r)) or found.dtype.kind not in "iufc" or not np.isfinite(found).all():
-            raise InputError("fields(r) must give finite numbers of the shape (5, len(r))")
-        return found
-
-    return values
-
-
-def _wall(boundary: str | Callable[[float], complex]) -> Callable[[float, complex], complex]:
-    if callable(boundary):
-        return lambda t, _: boundary(t)
-    if boundary not in ("reflect", "absorb"):
-        raise InputError(f"boundary must be 'reflect', 'absorb' or a function of t, not {boundary!r}")
-    return lambda _, psi_0: -psi_0.conjugate() if boundary == "reflect" else 0.0
+def _relative(errors: Real, peaks: Real) -> float:
+    return float(errors.max() / (peaks.max() or 1))
 
 
 def cauchy(
@@ -119,44 +73,57 @@ def cauchy(
     rhat_max: float = 3.0,
     boundary: str | Callable[[float], complex] = "reflect",
 ) -> CauchyResult:
-    """Evolve one mode from `fields(r)`, of shape (5, len(r)), at `t_start` to the points `r` at `t_end`.
+    """Evolve one mode from fields of your own, on the gauge's compiled equations.
 
-    Both slices must meet the cylinder, strictly between I^- and I^+. The wall of a semi-compactified gauge
-    reflects as for m = 0, absorbs, or takes psi_4 from a function of t. Constraints are not checked.
+    The constraints are not checked. For the wave that data on past scri send in, give a run
+    `method = "cauchy"` instead.
+
+    Args:
+        gauge: a Gauge, or the name of one.
+        l: the degree of the mode.
+        fields: a function from r to the real or complex fields at `t_start`, of shape (5, len(r)).
+        t_start: the time of the first slice, which lies after that of past scri's end on the cylinder.
+        t_end: that of the last, which lies before that of future scri's.
+        r: the points at which the fields are wanted; by default 801, evenly spaced.
+        tolerance: the error to reach, relative to the largest value at `t_end`.
+        rhat_max: where the wall stands, if the gauge has one.
+        boundary: there, "reflect" (as for m = 0), "absorb", or a function from t to psi_4.
     """
-    settings = Settings(as_gauge(gauge), "spectral", tolerance=tolerance, rhat_max=rhat_max)
-    l, t_start, t_end = integer("l", l), number("t_start", t_start), number("t_end", t_end)
+    l, span = integer("l", l), {"t_start": number("t_start", t_start), "t_end": number("t_end", t_end)}
+    settings = Settings(as_gauge(gauge), "cauchy", tolerance=tolerance, rhat_max=rhat_max, **span)
     check_settings(settings, l)
     check_gauge(settings)
-    kernel, extent, origin = load_kernel(settings.gauge), settings.extent, settings.gauge.family == "full"
-    top = float(kernel.time(kernel.geometry([1.0]).scri)[0])
-    if not -top < t_start < t_end < top:
-        raise InputError(
-            f"a Cauchy run needs {-top:.6g} < t_start < t_end < {top:.6g}, where I^- and I^+ are"
-        )
-    r = np.linspace(1 - extent, 1, 801) if r is None else np.array(r, float).ravel()
-    if not ((r >= 1 - extent) & (r <= 1)).all():
-        raise InputError(f"r must lie between {1 - extent:g} and 1")
-    if origin and boundary != "reflect":
-        raise InputError("boundary does not apply to a fully compactified gauge, which has no wall")
-    wall = _wall("absorb" if origin else boundary)
-    problem = _Problem(kernel, l, origin, _checked(fields), wall, (t_start, t_end), tolerance)
+    domain, inner = settings.domain, 1 - settings.extent
+    r = np.linspace(inner, 1, 801) if r is None else np.array(r, float).ravel()
+    if not ((r >= inner) & (r <= 1)).all():
+        raise InputError(f"r must lie between {inner:g} and 1")
+    if not callable(fields):
+        raise InputError("fields must be a function of r, since the run picks its own grid")
+    if not domain.has_wall and boundary != "reflect":
+        raise InputError(f"boundary does not apply to a {domain.title} gauge, which has no wall")
+    if not callable(boundary) and boundary not in ("reflect", "absorb"):
+        raise InputError(f"boundary must be 'reflect', 'absorb' or a function of t, not {boundary!r}")
 
-    widths = feature_widths(
-        lambda x: problem.fields(1 - extent * x), np.zeros(0), max(100 * tolerance, 1e-11)
-    )
-    count, found = int(np.clip(1 / widths.min(), 2, 40)), list[Complex]()
-    compared, error = np.append(r, np.linspace(1 - extent, 1, 1001)), np.inf
-    while count <= _MOST_ELEMENTS and error > tolerance:
-        psi = _solve(problem, np.linspace(1 - extent, 1, count + 1), compared)
-        if psi is None:
-            break
-        gap = float(np.abs(psi - found[-1]).max() / (np.abs(psi).max() or 1)) if found else np.inf
-        if error < min(gap, 1e-6):  # rounding has taken over
-            break
-        count, found, error = int(np.ceil(1.4 * count)), [psi], gap
-    if np.isinf(error):
-        raise RunError("the Cauchy run is too stiff: move the slices away from I^- and I^+, or lower l")
+    def columns(r: Real) -> Real:
+        count = len(domain.components)
+        complaint = f"fields(r) must give finite numbers of the shape ({count}, len(r))"
+        return _real_and_imaginary(fields(r), (count, len(r)), complaint)
+
+    def inflow(times: Real) -> Real:
+        assert callable(boundary)
+        values = [np.ravel(boundary(t)) for t in times.tolist()]
+        return _real_and_imaginary(values, (len(times), 1), "boundary(t) must give one finite number")[..., 0]
+
+    reflection = np.array([-1.0, 1.0]) * (domain.has_wall and boundary == "reflect")
+    first, last = cauchy_span(settings)
+    driven = inflow if callable(boundary) else None
+    problem = CauchyProblem(settings, l, columns, r, reflection, driven, (first, last), np.array([last]))
+    with tempfile.TemporaryDirectory(prefix="spin2-") as folder:
+        solution = refine(problem, _complex, _relative, Path(folder), lambda _: None)
+        psi = _complex(next(solution.along(r, 1)))[0]
+    assert solution.errors is not None and solution.peaks is not None
+    error = _relative(solution.errors, solution.peaks)
     if error > tolerance:
-        warnings.warn(f"NOT CONVERGED: the Cauchy run's estimated error is {error:.1e}.", stacklevel=2)
-    return CauchyResult(t_end, r, found[-1][:, : len(r)].astype(complex), error, error <= tolerance)
+        message = f"NOT CONVERGED: the Cauchy run's estimated error is {error:.1e}: {solution.limit}."
+        warnings.warn(message, stacklevel=2)
+    return CauchyResult(last, r, psi, error, error <= tolerance)

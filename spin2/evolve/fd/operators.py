@@ -7,6 +7,7 @@ import numpy as np
 from scipy import sparse
 
 from spin2.arrays import Real
+from spin2.codegen.kernel import Coefficients
 from spin2.evolve.polynomials import differentiation
 
 CENTRED = np.array([1, -8, 0, 8, -1]) / 12
@@ -55,3 +56,12 @@ def derivative_matrix(points: int, wall: Real, cylinder: Real) -> sparse.csr_mat
     gap = sparse.csr_matrix((4, points - 6))
     interior = sparse.diags(CENTRED, range(2, 7), (points - 8, points))
     return sparse.vstack([sparse.hstack([left, gap]), interior, sparse.hstack([gap, right])], format="csr")
+
+
+def local_rate(terms: Coefficients) -> Real:
+    """At each point, a bound on the eigenvalues of the terms without derivatives.
+
+    They couple only neighbouring components, so a diagonal scaling makes their sizes symmetric.
+    """
+    rates = np.abs(terms.value / terms.dt[:, None])
+    return np.sqrt(rates * rates.transpose(1, 0, 2)).sum(axis=1).max(axis=0)

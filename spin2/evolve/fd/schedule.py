@@ -9,10 +9,11 @@ from itertools import pairwise
 import numpy as np
 
 from spin2.arrays import Real
-from spin2.codegen.kernel import Coefficients, load_kernel
+from spin2.codegen.kernel import load_kernel
 from spin2.derive.gauge import Gauge
 from spin2.evolve.fd.explicit import filtered_rk4_steps, rk4_steps
 from spin2.evolve.fd.implicit import radau_step
+from spin2.evolve.fd.operators import local_rate
 from spin2.evolve.fd.radial import radial_steps
 from spin2.evolve.fd.segments import LEAST_STEPS, GaugeGrid, Steps, TimeSegment
 from spin2.evolve.polynomials import mapped, radau_nodes
@@ -56,21 +57,12 @@ def diagonal_grid(level: GaugeGrid) -> GaugeGrid:
     return replace(level, kernel=load_kernel(_DIAGONAL), r=1 - 3 * rhat / rhat[0])
 
 
-def _local_rate(terms: Coefficients) -> Real:
-    """At each point, a bound on the eigenvalues of the terms without derivatives.
-
-    They couple only neighbouring components, so a diagonal scaling makes their sizes symmetric.
-    """
-    rates = np.abs(terms.value / terms.dt[:, None])
-    return np.sqrt(rates * rates.transpose(1, 0, 2)).sum(axis=1).max(axis=0)
-
-
 def _step(grid: GaugeGrid, t: float, points: int, local_step: float = LOCAL_STEP) -> float:
     """The largest step that is stable, and accurate beside I^+ and for high l."""
     chosen = np.unique(np.append(np.linspace(0, points - 1, 40).astype(int), np.arange(points - 8, points)))
     terms = grid.kernel.coefficients(grid.l, t, grid.r[chosen])
     speed = np.abs(terms.dr / terms.dt).max(axis=0)
-    return float(1 / (speed / (COURANT * grid.spacing) + _local_rate(terms) / local_step).max())
+    return float(1 / (speed / (COURANT * grid.spacing) + local_rate(terms) / local_step).max())
 
 
 def _graded(start: float, stop: float, first: float, last: float) -> Real:

@@ -1,0 +1,88 @@
+"""Method "cauchy": from t_start to t_end, on the equations of the gauge that was asked for."""
+
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+
+import numpy as np
+
+from spin2.arrays import Complex, Real
+from spin2.codegen.kernel import load_kernel
+from spin2.evolve import sizes
+from spin2.evolve.cauchy.first_slice import carried_features, first_slice
+from spin2.evolve.cauchy.mesh import survey_places
+from spin2.evolve.cauchy.refinement import CauchySolution, refine
+from spin2.evolve.cauchy.stepping import CauchyProblem
+from spin2.evolve.limits import cauchy_span
+from spin2.evolve.mode_basis import RealModeBasis, real_columns
+from spin2.evolve.output import past_scri, sampling_of
+from spin2.evolve.problem import Evolution, ModeData, Progress, Settings, SliceStream
+from spin2.records import Cylinder
+
+_FIRST_SLICE_SHARE = 0.2  # of the progress bar
+
+
+def _slices(problem: CauchyProblem, columns: RealModeBasis, solution: CauchySolution) -> SliceStream:
+    sampling, times = sampling_of(problem.settings), problem.slice_times
+    r = sampling.r[sampling.slice_points]
+
+    def read() -> Iterator[tuple[Complex, Complex]]:
+        fields, derivatives = (solution.along(r, len(times), slope) for slope in (False, True))
+        for t, psi, slopes in zip(times, fields, derivatives, strict=True):
+            pairs = zip(psi, slopes, strict=True)
+            constraints = np.array([problem.kernel.constraints(problem.l, t, r, *pair) for pair in pairs])
+            yield columns.modes(psi), columns.modes(constraints)
+
+    return SliceStream(times, problem.kernel.clock(times), r, read)
+
+
+def evolve_cauchy(
+    settings: Settings, l: int, waves: Sequence[ModeData], workspace: Path, progress: Progress
+) -> Evolution:
+    """Errors are relative to each mode's largest value on the slices, and include that of the first one."""
+    (t_start, t_end), kernel = cauchy_span(settings), load_kernel(settings.gauge)
+    columns, probes = real_columns(settings, waves), carried_features(settings, waves, t_start)
+    r = survey_places(settings.extent, probes)
+    fields, first_errors = first_slice(
+        settings, l, waves, t_start, r, workspace, lambda done: progress(_FIRST_SLICE_SHARE * done)
+    )
+
+    def inflow(times: Real) -> Real:
+        level_times, factor = kernel.to_level(kernel.clock(times), r[:1])
+        return columns.inflow(level_times) * factor
+
+    def relative(errors: Real, peaks: Real) -> float:
+        return float((errors.max(axis=1) / sizes.largest_of_pair(columns, peaks[..., None])).max())
+
+    times = np.linspace(t_start, t_end, settings.slices) if settings.slices > 1 else np.array([t_end])
+    problem = CauchyProblem(
+        settings,
+        l,
+        lambda r: columns.combined(fields(r)),
+        probes,
+        columns.reflection,
+        inflow if columns.driven else None,
+        (t_start, t_end),
+        times,
+    )
+    solution = refine(
+        problem, columns.modes, relative, workspace, lambda x: progress(1 - (1 - _FIRST_SLICE_SHARE) * (1 - x))
+    )
+    assert solution.errors is not None and solution.peaks is not None
+    errors, peaks = np.maximum(solution.errors, first_errors), solution.peaks
+    notes = [
+        f"{len(solution.edges) - 1} elements, {solution.steps:,} steps",
+        f"the first slice is the spectral method's, to {relative(first_errors, peaks):.0e}",
+        *filter(None, [solution.limit]),
+    ]
+    on_cylinder = columns.modes(np.concatenate(list(solution.along(r[-1:], len(times))), axis=2))
+    progress(1.0)
+    return Evolution(
+        past_scri(settings, waves),
+        None,
+        Cylinder(times, kernel.clock(times), on_cylinder),
+        _slices(problem, columns, solution),
+        expansion=None,
+        error=errors / sizes.largest(columns, peaks[..., None])[:, None],
+        converged=relative(errors, peaks) <= settings.tolerance,
+        notes=tuple(notes),
+    )
