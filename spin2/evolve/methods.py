@@ -35,6 +35,7 @@ class Method:
     few_modes: Mapping[str, Any] = field(default_factory=dict)  # its defaults for a small run
     without_extras: Mapping[str, Any] = field(default_factory=dict)  # what `converge` switches off
     bytes_a_point: int = 0  # of memory, beyond that of the result
+    reaches_scri: bool = True  # if not, its result has no future scri, and errors are those of the slices
 
 
 # Where a run's keys leave the choice open, the earlier method is taken.
@@ -60,6 +61,15 @@ METHODS = (
         without_extras={"estimate": False},
         bytes_a_point=4000,  # the banded matrices of an implicit step
     ),
+    Method(
+        "cauchy",
+        "spin2.evolve.cauchy.method:evolve_cauchy",
+        inner=("wall", "origin"),
+        keys=("tolerance", "t_start", "t_end"),
+        resolution="tolerance",
+        doubt="NOT CONVERGED: the tolerance was out of reach, and the result's notes say why.",
+        reaches_scri=False,
+    ),
 )
 LEAST_POINTS = 41
 SCHEMES = {"default": {}, "paper": {"start": "euler", "passage": "radial"}}
@@ -77,6 +87,8 @@ KEYS = {
     "estimate": Key(flag),
     "slices": Key(integer, (1, 20_001)),
     "dense": Key(flag),
+    "t_start": Key(number),
+    "t_end": Key(number),
     "checkpoint_seconds": Key(number, (0, np.inf)),
 }
 

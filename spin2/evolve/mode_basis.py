@@ -36,13 +36,13 @@ class RealModeBasis:
 
     def scri(self, rhat: Real) -> Real:
         """(C, 5, n) on past scri, in the gauge of the data."""
-        return self._combined([wave.scri(self.domain.coordinate_at(rhat)) for wave in self.waves])
+        return self.combined([wave.scri(self.domain.coordinate_at(rhat)) for wave in self.waves])
 
     def inflow(self, times: Real) -> Real:
         """(C, n) at the wall, in the horizontal gauge."""
         if not self.driven:
             return np.zeros((len(self), len(times)))
-        return self._combined([wave.wall(times) if wave.wall else 0 * times for wave in self.waves])
+        return self.combined([wave.wall(times) if wave.wall else 0 * times for wave in self.waves])
 
     def modes(self, values: Real) -> Complex:
         """From (C, ...) to (M, ...)."""
@@ -51,7 +51,8 @@ class RealModeBasis:
         modes.real, modes.imag = self.to_waves.real.copy() @ flat, self.to_waves.imag.copy() @ flat
         return modes.reshape(-1, *values.shape[1:])
 
-    def _combined(self, values: Sequence[Complex]) -> Real:
+    def combined(self, values: Sequence[Complex] | Complex) -> Real:
+        """From (M, ...) to (C, ...)."""
         return np.ascontiguousarray(np.tensordot(self.from_waves, _finite(np.array(values)), 1).real)
 
 

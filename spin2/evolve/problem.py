@@ -19,7 +19,7 @@ class Settings:
     gauge: Gauge
     method: str
     points: int = 801  # fd: the grid.  spectral: where the solution is sampled
-    tolerance: float = 1e-8  # spectral
+    tolerance: float = 1e-8  # spectral, cauchy
     rhat_max: float = 3.0  # where the wall stands
     boundary: str = "reflect"  # at the wall
     start: str = "radau"  # fd
@@ -30,6 +30,8 @@ class Settings:
     slices: int = 101
     dense: bool = False  # spectral: keep the expansion, to evaluate it at any (t, r)
     checkpoint_seconds: float = 30.0
+    t_start: float | None = None  # cauchy: the first slice
+    t_end: float | None = None  # cauchy: the last
 
     @property
     def domain(self) -> Domain:
@@ -96,7 +98,7 @@ class Evolution:
     """The modes of one l, in the order of their waves. All grids depend on the settings alone."""
 
     scri_minus: Scri
-    scri_plus: Scri
+    scri_plus: Scri | None  # None after a Cauchy run, whose errors are those of its slices
     cylinder: Cylinder
     slices: SliceStream
     expansion: ExpansionStream | None

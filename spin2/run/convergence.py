@@ -34,7 +34,8 @@ class Convergence:
         method: that of the runs.
         resolutions: their points, or their tolerances.
         exact: whether a run is compared with the exact solution, or with the next finer run.
-        errors: by name, those of the components on future scri, and the sizes of the constraints.
+        errors: by name, those of the components on future scri (on the slices, for a Cauchy run), and
+            the sizes of the constraints.
         estimates: each run's own estimate of its error, where a tolerance was refined.
     """
 
@@ -58,11 +59,13 @@ class Convergence:
 
     def __repr__(self) -> str:
         reference = "the exact solution" if self.exact else "the next finer run"
+        reaches_scri = next(method.reaches_scri for method in METHODS if method.name == self.method)
+        place = "future scri" if reaches_scri else "the slices"
         constraints = [name for name in self.errors if name.startswith("Q_")]
         components = [name for name in self.errors if name not in constraints]
         return "\n".join(
             [
-                f"Error on future scri against {reference}, relative to the largest value (and order)",
+                f"Error on {place} against {reference}, relative to the largest value (and order)",
                 *self._table(components, self.estimates),
                 *[SAME] * bool(np.isnan(self.errors[components[-1]][:-1]).any()),
                 "",
@@ -101,7 +104,7 @@ def converge(
 ) -> Convergence:
     """Evolve a run at several resolutions. Print the value for a table of errors and orders.
 
-    With finite differences the spacing is halved from that of the run's `points`. A spectral run's tolerance
+    With finite differences the spacing is halved from that of the run's `points`. A run's tolerance
     falls in steps of 100 down to the run's own, and beyond it if it would have to start above 0.01.
 
     Args:
@@ -129,13 +132,14 @@ def converge(
     with output_path(None) as output:
         paths = numbered(output, len(plans))
         evolve_plans(dict(zip(paths, plans, strict=True)), output, execution)
-        results = [load(path, slices=False) for path in paths]
+        results = [load(path, slices=not settings.integrator.reaches_scri) for path in paths]
     return _measure(plan, resolutions, results, exact)
 
 
 def _has_exact_solution(plan: Plan) -> bool:
-    """Any wall but the exact one makes another solution of the same data."""
-    return plan.settings.wall in (None, "exact") and all(data.exact_scri_plus for data in plan.data)
+    """Any wall but the exact one makes another solution of the same data. It is known on scri alone."""
+    known = plan.settings.integrator.reaches_scri and plan.settings.wall in (None, "exact")
+    return known and all(data.exact_scri_plus for data in plan.data)
 
 
 def _resolutions(settings: Settings, levels: int) -> Real:
@@ -145,6 +149,14 @@ def _resolutions(settings: Settings, levels: int) -> Real:
     return np.geomspace(loosest, max(loosest / TOLERANCE_STEP ** (levels - 1), TIGHTEST), levels)
 
 
+def _compared_fields(result: Result) -> Complex:
+    """(M, 5, points): on future scri, or else on all the slices."""
+    if result.scri_plus:
+        return result.scri_plus.psi
+    assert result.slices
+    return np.concatenate(list(result.slices.psi.swapaxes(0, 1)), axis=2)
+
+
 def _measure(plan: Plan, resolutions: Real, results: Sequence[Result], exact: bool) -> Convergence:
     domain = plan.settings.domain
     scris = [result.scri_plus for result in results if result.scri_plus]
@@ -152,7 +164,8 @@ def _measure(plan: Plan, resolutions: Real, results: Sequence[Result], exact: bo
         rows = [_distance(plan, scri.psi, _exact_fields(plan, scri.r)) for scri in scris]
     else:
         stride = 2 if plan.settings.integrator.resolution == "points" else 1
-        rows = [_distance(plan, coarse.psi, fine.psi[..., ::stride]) for coarse, fine in pairwise(scris)]
+        pairs = pairwise(map(_compared_fields, results))
+        rows = [_distance(plan, coarse, fine[..., ::stride]) for coarse, fine in pairs]
         # Two tolerances may lead to one mesh, and then the difference says nothing of the error.
         rows = [row if row.any() else row * np.nan for row in (*rows, 0 * rows[0])]
     sizes = np.fmax.reduce(np.array([result.constraint_size for result in results]), axis=1)

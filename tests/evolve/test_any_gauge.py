@@ -9,6 +9,7 @@ from drawn_gauges import DRAWN, to_level, top
 from precise_solutions import evaluate_semi, evaluate_whole
 
 import spin2
+from spin2.codegen.kernel import load_kernel
 from spin2.derive.gauge import Gauge
 from spin2.derive.solutions.potentials import z
 
@@ -55,7 +56,8 @@ def slice_errors(result):
 
 def cylinder_errors(result):
     """The closed form of the whole spacetime vanishes there, so the data give the scale."""
-    t, psi = result.cylinder.t[::40], result.cylinder.psi[0, :, ::40]
+    step = len(result.cylinder.t) // 5
+    t, psi = result.cylinder.t[::step], result.cylinder.psi[0, :, ::step]
     if result.gauge.family == "semi":
         return errors(result.gauge, t, 1.0, psi)
     return np.abs(psi).max(axis=1) / np.nanmax(np.abs(result.scri_minus.psi))
@@ -105,3 +107,13 @@ def test_the_slope_of_kappa_costs_no_order(kappa):
     runs = [spin2.run_evolution({**keys, "points": 200 * n + 1}).scri_plus.psi[0, 4, ::n] for n in (4, 8)]
     coarse, fine = (np.abs(psi_4 - exact).max() / np.abs(exact).max() for psi_4 in runs)
     assert np.log2(coarse / fine) == pytest.approx(4, abs=0.15) and fine < 1e-4
+
+
+@pytest.mark.parametrize("gauge", EVERY_GAUGE, ids=str)
+def test_cauchy(gauge):
+    t_start, t_end = load_kernel(gauge).time(top(gauge) * np.array([-0.6, 0.8]))
+    result = run(gauge, method="cauchy", t_start=t_start, t_end=t_end, tolerance=1e-6, points=101)
+    assert result.converged and result.scri_plus is None and result.constraint_size.max() < 1e-3
+    assert result.slices.t[[0, -1]].tolist() == result.cylinder.t[[0, -1]].tolist() == [t_start, t_end]
+    assert slice_errors(result).max() < result.error.max() <= 1e-6
+    assert cylinder_errors(result).max() < 1e-6

@@ -52,7 +52,9 @@ def first_slice(
     loose = replace(spectral, tolerance=100 * tight)
     check = _sampler(loose, l, waves, t, workspace / "check", lambda done: progress(done / 3))[0](r)
     spectral = replace(spectral, tolerance=tight)
-    fields, estimate = _sampler(spectral, l, waves, t, workspace / "start", lambda x: progress((1 + 2 * x) / 3))
+    fields, estimate = _sampler(
+        spectral, l, waves, t, workspace / "start", lambda x: progress((1 + 2 * x) / 3)
+    )
     values = fields(r)
     gaps = np.abs(values - check).max(axis=2)
     return fields, gaps if gaps.any() else estimate * np.abs(values).max(axis=(1, 2))[:, None]

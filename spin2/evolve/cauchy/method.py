@@ -65,7 +65,11 @@ def evolve_cauchy(
         times,
     )
     solution = refine(
-        problem, columns.modes, relative, workspace, lambda x: progress(1 - (1 - _FIRST_SLICE_SHARE) * (1 - x))
+        problem,
+        columns.modes,
+        relative,
+        workspace,
+        lambda x: progress(1 - (1 - _FIRST_SLICE_SHARE) * (1 - x)),
     )
     assert solution.errors is not None and solution.peaks is not None
     errors, peaks = np.maximum(solution.errors, first_errors), solution.peaks

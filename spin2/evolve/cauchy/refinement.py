@@ -88,7 +88,9 @@ def refine(
             break
         fields = problem.fields(radii(edges).ravel())
         slices = DiskArray(workspace / f"mesh-{level}.records", fields.shape)
-        _integrate(stepper, fields, level, slices, checkpoint, lambda x, n=level: progress(1 - 0.7 ** (n + x)))
+        _integrate(
+            stepper, fields, level, slices, checkpoint, lambda x, n=level: progress(1 - 0.7 ** (n + x))
+        )
         solution = CauchySolution(edges, int(stepper.steps), slices)
         if best is None:
             best = solution

@@ -74,11 +74,13 @@ def evolve_fd(
         other = _on_one_grid(check, l, columns, folder, lambda done: progress(1 - (1 - part) * (1 - done)))
     except BlowUp:
         other = None
-    error, resolved = error_estimate(columns, evolution.scri_plus.psi, other.scri_plus.psi if other else None)
+    scri, check_scri = evolution.scri_plus, other.scri_plus if other else None
+    assert scri
+    error, resolved = error_estimate(columns, scri.psi, check_scri.psi if check_scri else None)
     notes = (
         *evolution.notes,
         f"the estimate is the difference to a run on {check.points:,} points"
         + ", which blew up" * (not other),
-        *share_notes(columns, evolution.scri_plus.psi),
+        *share_notes(columns, scri.psi),
     )
-    return replace(evolution, error=error, converged=resolved, notes=notes)
+    return replace(evolution, error=error, converged=resolved, notes=notes, check_scri=check_scri)

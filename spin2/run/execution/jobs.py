@@ -44,7 +44,7 @@ class Job:
 def holds(path: Path, plan: Plan) -> bool:
     """Whether a file is an evolution of this plan, or of a part of it."""
     with suppress(InputError), open_result(path) as file:
-        return file.attrs["fingerprint"] == plan.header.fingerprint and "scri_plus" in file
+        return file.attrs["fingerprint"] == plan.header.fingerprint and "slices" in file
     return False
 
 

@@ -71,7 +71,8 @@ def _evolve(task: Task, workspace: Path, path: Path, progress: Progress) -> None
             notes = [*task.notes, *(f"l = {l}: {note}" for note in evolution.notes)]
             output.write_convergence(file, evolution.converged, notes)
             for name in ("scri_minus", "scri_plus", "cylinder"):
-                output.write_record(file, name, getattr(evolution, name))
+                if record := getattr(evolution, name):
+                    output.write_record(file, name, record)
             output.write_radiation(file, l, radiation_of(task.settings, task.data, evolution))
             slices = evolution.slices
             output.write_slices(file, slices.t, slices.f, slices.r, slices.read())
