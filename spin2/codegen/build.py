@@ -16,7 +16,7 @@ EMITTER = "spin2.codegen.emit"
 BACKGROUND_EMITTER = "spin2.codegen.background", "emit_background"
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class Build:
     """Where a gauge's kernel is, and the seconds that each step took if it had to be made."""
 
@@ -26,7 +26,7 @@ class Build:
     seconds: tuple[float, float] | None = None  # to derive and emit, and to compile
     written: bool = False  # whether the source of a named gauge was missing or stale
 
-    def __str__(self) -> str:
+    def __repr__(self) -> str:
         done = "source written, library up to date" if self.written else "up to date"
         if self.seconds:
             done = "derived and emitted in {:.1f} s, compiled in {:.1f} s".format(*self.seconds)
@@ -47,7 +47,12 @@ def _check_name(gauge: Gauge) -> None:
 def build(gauge: Gauge | str, force: bool = False) -> Build:
     """The compiled kernel of a gauge, made anew only if its equations or the toolchain changed.
 
-    `gauge` is a Gauge or the name of one. With `force` it is compiled even if it is up to date.
+    Args:
+        gauge: A `Gauge`, or the name of a gauge or of a background.
+        force: Whether to compile it even if it is up to date.
+
+    Returns:
+        A record with the paths of the `source`, which is there to be read, and of the `library`.
     """
     gauge = Gauge(str(gauge), "") if gauge in BACKGROUNDS else as_gauge(gauge)
     if gauge.name:

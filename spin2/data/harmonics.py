@@ -97,8 +97,14 @@ def harmonic(spin: int, l: int, m: int, theta: Real) -> Real:
 def on_sphere(modes: ArrayLike, psi: ArrayLike, theta: ArrayLike, phi: ArrayLike) -> Complex:
     """The fields at these angles: the sum over the modes of psi_k times the harmonic of spin weight 2 - k.
 
-    `modes` is (M, 2) and `psi` is (M, ..., 5, n), as in a result. The angles broadcast against each other,
-    and their axes follow the others: (..., 5, n, *angles).
+    Args:
+        modes: The pairs (l, m), of shape (M, 2).
+        psi: Their fields, of shape (M, ..., 5, n), as in a result.
+        theta: The polar angles, from 0 to pi.
+        phi: The azimuths, which broadcast against `theta`.
+
+    Returns:
+        A complex array of shape (..., 5, n), followed by the axes of the angles.
     """
     pairs, fields = np.asarray(modes), np.asarray(psi)
     polar, azimuth = np.broadcast_arrays(np.asarray(theta, float), np.asarray(phi, float))

@@ -32,11 +32,18 @@ def plot(
     title: bool = True,
     dpi: float = 200,
 ) -> Figure:
-    """Draw a result, or the diagram of a gauge, and save it if there is an `output`.
+    """Draw a result, or the diagram of a gauge, and return the Matplotlib figure.
 
-    `kind` is "overview", "spacetime", "crossing", "scri", "waveform" or "gauge". `mode` is (l, m), by
-    default the one with the largest data, and its echo off a wall. Over the spacetime, `part` ("real", "imag"
-    or "abs") of `components` is drawn. `dpi` is that of a PNG, and of the colours in a PDF or SVG.
+    Args:
+        subject: A `Result`, a `Gauge`, or the name of a gauge.
+        output: A file to save it in, whose ending gives the format.
+        kind: "overview", "spacetime", "crossing", "scri", "waveform" or "gauge". The default is an
+            overview, if the result holds enough for one.
+        mode: (l, m). The default is the one with the largest data, and its echo off a wall.
+        components: The k of the fields psi_k that are drawn.
+        part: "real", "imag" or "abs": what the colours over the spacetime show.
+        title: Whether the figure has one.
+        dpi: That of a PNG, and of the colours in a PDF or SVG.
     """
     of_kind("what is plotted", subject, Result | Gauge | str, "a result, as from spin2.load, or a gauge")
     if isinstance(subject, str) and os.path.isfile(subject) and subject not in gauge_names():

@@ -11,9 +11,16 @@ from spin2.values import of_kind
 
 
 def evaluate(result: Result, t: ArrayLike | None, r: ArrayLike, *, f: ArrayLike | None = None) -> Complex:
-    """The fields at the points (t, r), in the run's gauge, with shape (modes, 5, ...).
+    """The fields at any events, in the run's gauge.
 
-    Where t cannot resolve scri, give the value `f` of f(t), and None for t.
+    Args:
+        result: That of a spectral run with `dense`.
+        t: The times, which broadcast against `r`; or None, if `f` is given.
+        r: The radii.
+        f: The values of f(t), for a gauge in which t cannot resolve scri.
+
+    Returns:
+        A complex array of shape (modes, 5, ...), with NaN outside the spacetime.
     """
     of_kind("result", result, Result, "a result, as from spin2.load")
     if not result.expansions:

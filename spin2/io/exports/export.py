@@ -29,10 +29,15 @@ def export(
     quantity: str | None = None,
     times: Sequence[float] | None = None,
 ) -> list[Path]:
-    """Write a waveform for "sxs" or "kuibit", or as "csv", and return the files.
+    """Write a waveform in a form that other programs read, and return the paths of the files.
 
-    For sxs, `path` is a folder for all three quantities, or an .h5 file for one `quantity`: "psi4", "news"
-    or "strain". For kuibit it is a folder. `times` is (start, stop, step), in place of the stored times.
+    Args:
+        wave: What `waveform` gives. Only CSV takes one that is not outgoing.
+        path: For sxs, a folder for all three quantities, or an .h5 file for one. For kuibit a folder,
+            and for CSV a file.
+        format: "sxs", "kuibit" or "csv".
+        quantity: For sxs, which one to write: "psi4", "news" or "strain".
+        times: (start, stop, step), in place of the waveform's own times.
     """
     of_kind("wave", wave, Waveform, "a waveform, as from spin2.waveform")
     writers = choose_writers(Path(path).expanduser(), format, quantity)
