@@ -70,6 +70,15 @@ class Radiation:
 
 
 @dataclass(frozen=True)
+class Exterior:
+    """The master field outside a black hole, for the modes of one l in order. On scri it is the news."""
+
+    u: Real  # (S), ascending, and even on a Penrose diagram
+    v: Real  # (S)
+    field: Complex  # (modes of this l, S, S), by u and v; NaN where both lie beyond `until`
+
+
+@dataclass(frozen=True)
 class Peaks:
     """Terms weight * delta(r - place) in a data set's psi_0, which its values on past scri leave out."""
 
@@ -100,6 +109,7 @@ class Result:
         time_origin: your time is `time_origin + time_unit * T`, for the gauge's T, and so for u and v.
         time_unit: see `time_origin`. Both are chosen for waves that are given in physical time.
         radiation: the waveforms as polynomials in time, by direction and l, which `spin2.waveform` reads.
+        exteriors: outside a black hole, for each l the master `field` on a grid of `u` and `v`.
     """
 
     gauge: Gauge
@@ -119,11 +129,12 @@ class Result:
     time_origin: float = 0.0
     time_unit: float = 1.0
     radiation: Mapping[str, Mapping[int, Radiation]] = field(default_factory=dict)
+    exteriors: Mapping[int, Exterior] = field(default_factory=dict)
 
     def __repr__(self) -> str:
         modes = ", ".join(f"({l}, {m})" for l, m in self.modes[:6].tolist())
         more = f" and {len(self.modes) - 6} more" if len(self.modes) > 6 else ""
-        parts = ("scri_minus", "scri_plus", "cylinder", "slices", "expansions")
+        parts = ("scri_minus", "scri_plus", "cylinder", "slices", "expansions", "exteriors")
         lines = [
             f"Result in the gauge {self.gauge}",
             f"modes (l, m): {modes}{more}",

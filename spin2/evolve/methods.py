@@ -38,6 +38,14 @@ class Method:
     reaches_scri: bool = True  # if not, its result has no future scri, and errors are those of the slices
 
 
+def _positive(key: str, value: object) -> float:
+    if not 0 < number(key, value) < np.inf:
+        raise InputError(
+            f"{key} must be positive, not {value}. For flat space, give a gauge and no background"
+        )
+    return number(key, value)
+
+
 # Where a run's keys leave the choice open, the earlier method is taken.
 METHODS = (
     Method(
@@ -60,6 +68,16 @@ METHODS = (
         implied_by=("points",),
         without_extras={"estimate": False},
         bytes_a_point=4000,  # the banded matrices of an implicit step
+    ),
+    Method(
+        "spectral",
+        "spin2.evolve.black_hole.method:scatter",
+        inner=("horizon",),
+        keys=("tolerance",),
+        resolution="tolerance",
+        doubt="NOT CONVERGED: the tolerance was out of reach, and the result's notes say why.",
+        few_modes={"slices": 301},
+        without_extras={"slices": 1},
     ),
     Method(
         "cauchy",
@@ -90,6 +108,8 @@ KEYS = {
     "t_start": Key(number),
     "t_end": Key(number),
     "checkpoint_seconds": Key(number, (0, np.inf)),
+    "mass": Key(_positive, needs="horizon"),
+    "until": Key(number, (-1e300, 1e300), needs="horizon"),
 }
 
 

@@ -7,7 +7,7 @@ from spin2.arrays import Complex, Real
 from spin2.derive.gauge import Gauge
 from spin2.domain import Domain, domain_of
 from spin2.evolve.methods import Method, method_named
-from spin2.records import Cylinder, Radiation, Scri
+from spin2.records import Cylinder, Exterior, Radiation, Scri
 
 Progress = Callable[[float], None]  # called with the fraction done; what it raises stops the evolution
 
@@ -30,6 +30,9 @@ class Settings:
     slices: int = 101
     dense: bool = False  # spectral: keep the expansion, to evaluate it at any (t, r)
     checkpoint_seconds: float = 30.0
+    mass: float = 1.0  # of a black hole
+    until: float | None = None  # with one, the last u on scri and v on the horizon; by default after the wave
+    arrival: float = 0.0  # and the v at which the earliest wave arrives: no key, but read off the data
     t_start: float | None = None  # cauchy: the first slice
     t_end: float | None = None  # cauchy: the last
 
@@ -46,6 +49,11 @@ class Settings:
     def wall(self) -> str | None:
         """The boundary condition; None where there is no wall."""
         return self.boundary if self.domain.has_wall else None
+
+    @property
+    def mixes_orders(self) -> bool:
+        """Whether a wave of m comes back partly, or wholly, as one of -m."""
+        return self.wall == "reflect" or self.domain.has_horizon
 
     @property
     def extent(self) -> float:
@@ -99,8 +107,8 @@ class Evolution:
 
     scri_minus: Scri
     scri_plus: Scri | None  # None after a Cauchy run, whose errors are those of its slices
-    cylinder: Cylinder
-    slices: SliceStream
+    cylinder: Cylinder | None
+    slices: SliceStream | None
     expansion: ExpansionStream | None
     error: Real | None  # (M, 5), estimated, relative to each mode's largest value on future scri
     converged: bool  # False where the tolerance was out of reach, or the grid is too coarse
@@ -108,3 +116,4 @@ class Evolution:
     on_future_scri: ScriSolution | None = None  # None where the samples in `scri_plus` are all there is
     check_scri: Scri | None = None  # in that case, future scri of the run whose difference is the estimate
     radiation: Mapping[str, Radiation] | None = None  # by direction, from a method in physical time
+    exterior: Exterior | None = None  # of a black hole, in place of the cylinder and the slices

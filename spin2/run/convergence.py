@@ -63,14 +63,13 @@ class Convergence:
         place = "future scri" if reaches_scri else "the slices"
         constraints = [name for name in self.errors if name.startswith("Q_")]
         components = [name for name in self.errors if name not in constraints]
+        title = "Constraints on the slices, rms relative to that of the fields (and order)"
         return "\n".join(
             [
                 f"Error on {place} against {reference}, relative to the largest value (and order)",
                 *self._table(components, self.estimates),
                 *[SAME] * bool(np.isnan(self.errors[components[-1]][:-1]).any()),
-                "",
-                "Constraints on the slices, rms relative to that of the fields (and order)",
-                *self._table(constraints, None),
+                *(["", title, *self._table(constraints, None)] if constraints else []),
             ]
         )
 
@@ -168,7 +167,7 @@ def _measure(plan: Plan, resolutions: Real, results: Sequence[Result], exact: bo
         rows = [_distance(plan, coarse, fine[..., ::stride]) for coarse, fine in pairs]
         # Two tolerances may lead to one mesh, and then the difference says nothing of the error.
         rows = [row if row.any() else row * np.nan for row in (*rows, 0 * rows[0])]
-    sizes = np.fmax.reduce(np.array([result.constraint_size for result in results]), axis=1)
+    sizes = [[] if one.constraint_size is None else np.fmax.reduce(one.constraint_size) for one in results]
     errors = dict(zip(domain.components + domain.constraints, np.hstack([rows, sizes]).T, strict=True))
     estimates = [result.error.max() for result in results if result.error is not None]
     return Convergence(
@@ -188,6 +187,6 @@ def _distance(plan: Plan, fields: Complex, reference: Complex) -> Real:
     known = np.isfinite(reference)
     reference = np.where(known, reference, 0)
     modes = np.array([(data.l, data.m) for data in plan.data])
-    scale = larger_of_partners(np.abs(reference).max(axis=(1, 2)), modes, plan.settings.wall == "reflect")
+    scale = larger_of_partners(np.abs(reference).max(axis=(1, 2)), modes, plan.settings.mixes_orders)
     difference = np.where(known, np.abs(fields - reference), 0).max(axis=2)
     return (difference / np.where(scale > 0, scale, 1)[:, None]).max(axis=0)

@@ -13,6 +13,8 @@ from spin2.formula.tokens import canonical_name, tokenize
 from spin2.values import formula, table
 
 MAX_SCAN = 10_000
+CONSTANTS = ("mass", "until")  # the keys of a black hole, which may be formulas in the parameters
+_WITH_FORMULAS = ("gauge", "mode", *CONSTANTS)
 
 
 def names_in(value: object) -> set[str]:
@@ -34,7 +36,7 @@ def used_by(formulas: object, parameters: Mapping[str, str]) -> dict[str, str]:
 
 def read_parameters(keys: Mapping[str, Any], run_keys: Collection[str]) -> dict[str, str]:
     given = table("parameters", keys.get("parameters", {}))
-    names = names_in([keys.get("gauge"), keys.get("mode")]) if given else set()
+    names = names_in([keys.get(key) for key in _WITH_FORMULAS]) if given else set()
     for name in given:
         if name.lower() in run_keys and name not in names:
             raise InputError(f"{name} stands under [parameters]. The run's own keys go above every [table].")
@@ -43,7 +45,7 @@ def read_parameters(keys: Mapping[str, Any], run_keys: Collection[str]) -> dict[
 
 def read_scan(keys: Mapping[str, Any]) -> dict[str, list[str]]:
     given = table("scan", keys.get("scan", {}))
-    names = names_in([keys.get("gauge"), keys.get("mode")]) if given else set()
+    names = names_in([keys.get(key) for key in _WITH_FORMULAS]) if given else set()
     for name in given:
         if canonical_name(name) not in names:
             refines = name in ("points", "tolerance")

@@ -6,13 +6,16 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+from spin2.data.keys import constant
+from spin2.derive.families import BACKGROUNDS
 from spin2.derive.gauge import Gauge
 from spin2.domain import Domain
 from spin2.errors import InputError
-from spin2.evolve.methods import KEYS, SCHEMES, applies, choose_method
+from spin2.evolve.methods import KEYS, SCHEMES, applies, choose_method, method_named
 from spin2.evolve.problem import Settings
+from spin2.formula.tokens import is_symbolic
 from spin2.gauge_files import as_gauge, gauge_from_table
-from spin2.values import at, table
+from spin2.values import at, choice, table
 
 FEW_MODES = 8  # with more, by default no expansion is kept, and fewer slices: each mode's take 10 MB
 SLICES_OF_MANY = 21
@@ -26,12 +29,40 @@ def read_gauge(value: object, folder: Path) -> Gauge:
         return gauge_from_table(table("if it is no name, it", value))
 
 
+def read_background(keys: Mapping[str, Any]) -> Gauge | None:
+    """What stands for the gauge in a run on a black hole; None in Minkowski space."""
+    name = choice(("minkowski", *BACKGROUNDS), "background", keys.get("background", "minkowski"))
+    if name not in BACKGROUNDS:
+        return None
+    if keys.get("gauge", own := Gauge(name, "")) != own:
+        raise InputError(
+            f"gauge does not apply to the background {name}, which is evolved in u and v: drop it"
+        )
+    return own
+
+
+def real_constant(key: str, value: object, parameters: Mapping[str, str]) -> object:
+    """The number that a formula in the parameters stands for. Anything else is left as it is."""
+    if not (isinstance(value, str) or is_symbolic(value)):
+        return value
+    if (number := complex(constant(key, value, parameters).value)).imag:
+        raise InputError(f"{key} must be real, not {value}")
+    return number.real
+
+
 def read_options(keys: Mapping[str, Any], domain: Domain) -> dict[str, Any]:
     """The fields of Settings that the run gives, and its method."""
     options = {name: key.read(name, keys[name]) for name, key in KEYS.items() if name in keys}
     for name in options:
+        if domain.has_horizon and not applies(name, method_named(choose_method({}, domain), domain), domain):
+            raise InputError(
+                f"{name} is a key for Minkowski space, and does not apply to a black hole: drop it"
+            )
         if (needs := KEYS[name].needs) not in (None, domain.inner):
-            raise InputError(f"{name} does not apply to a {domain.title} gauge, which has no {needs}")
+            hint = f': for that, write background = "{BACKGROUNDS[0]}" in place of the gauge' * (
+                needs == "horizon"
+            )
+            raise InputError(f"{name} does not apply to a {domain.title} gauge, which has no {needs}{hint}")
     options["method"] = choose_method(options, domain)
     scheme = options.pop("scheme", None)
     if scheme and options.keys() & {"start", "passage"}:

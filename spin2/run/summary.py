@@ -6,7 +6,9 @@ from spin2.arrays import Real
 from spin2.domain import domain_of
 from spin2.evolve.methods import method_named
 from spin2.records import Result
+from spin2.waveforms.radiation import waveform
 
+_SHOWN = ("mass", "until", "method", "points", "tolerance", "boundary")
 LISTED = 12  # above this many modes, a line for each l
 
 
@@ -19,18 +21,28 @@ def describe_data(result: Result) -> str:
 def describe_evolution(result: Result) -> str:
     """The settings, the notes, each mode's constraints and estimate, and any doubts."""
     settings = _settings(result)
-    shown = ", ".join(
-        f"{key} = {settings[key]}" for key in ("method", "points", "tolerance", "boundary") if key in settings
-    )
-    lines = [f"gauge {result.gauge}", shown, *result.notes]
+    shown = ", ".join(f"{key} = {settings[key]}" for key in _SHOWN if key in settings)
+    domain = domain_of(result.gauge)
+    lines = [f"{'background' if domain.has_horizon else 'gauge'} {result.gauge}", shown, *result.notes]
+    components = "the news and R Psi_4" if domain.has_horizon else "psi_0..4"
     for name, rows in _groups(result).items():
         measures = []
         if result.constraint_size is not None:
             measures.append(f"constraints {_numbers(result.constraint_size[rows])}")
         if result.error is not None:
-            measures.append(f"estimated error of psi_0..4 {_numbers(result.error[rows])}")
+            measures.append(f"estimated error of {components} {_numbers(result.error[rows])}")
         lines.append(f"{name}: {'; '.join(measures)}")
-    return "\n".join([*lines, *doubts(result)])
+    return "\n".join([*lines, *(_energy_balance(result) if domain.has_horizon else ()), *doubts(result)])
+
+
+def _energy_balance(result: Result) -> list[str]:
+    """What came in, what has left by `until`, and the rest: that is still on its way, or is error."""
+    given, out, absorbed = (waveform(result, way).energy.sum() for way in ("ingoing", "outgoing", "absorbed"))
+    parts = {"out": out, "absorbed": absorbed, "unaccounted for": given - out - absorbed}
+    return [
+        f"{'energy in':<17}{given:.12g}",
+        *(f"  {name:<15}{energy:<20.12g}{energy / (given or 1):.3g} of it" for name, energy in parts.items()),
+    ]
 
 
 def doubts(result: Result) -> list[str]:

@@ -13,10 +13,10 @@ import numpy as np
 from spin2.derive.gauge import Gauge
 from spin2.errors import InputError
 from spin2.io.hdf5 import open_hdf5
-from spin2.records import Cylinder, Expansion, Peaks, Radiation, Result, Scri, Slices
+from spin2.records import Cylinder, Expansion, Exterior, Peaks, Radiation, Result, Scri, Slices
 
 PathLike: TypeAlias = str | os.PathLike[str]
-Record = TypeVar("Record", Scri, Cylinder, Slices, Expansion, Peaks, Radiation)
+Record = TypeVar("Record", Scri, Cylinder, Slices, Expansion, Exterior, Peaks, Radiation)
 
 FORMAT, FORMAT_VERSION = "spin2", 2
 SIGNATURE = b"\x89HDF\r\n\x1a\n"
@@ -35,6 +35,7 @@ def load(path: PathLike, *, slices: bool = True) -> Result:
     path = os.path.expanduser(path)
     with open_result(path) as file:
         expansions = file.get("expansions", {}) if slices else {}
+        exteriors = file.get("exteriors", {}) if slices else {}
         return Result(
             gauge=_read_gauge(file.attrs),
             modes=file["modes"][()],
@@ -49,6 +50,7 @@ def load(path: PathLike, *, slices: bool = True) -> Result:
             regularity=tuple(file["regularity"].asstr()),
             constraint_size=file["constraint_size"][()] if "constraint_size" in file else None,
             expansions={int(l): _read_record(Expansion, group, path) for l, group in expansions.items()},
+            exteriors={int(l): _read_record(Exterior, group, path) for l, group in exteriors.items()},
             peaks=_read_record(Peaks, file["peaks"], path) if "peaks" in file else None,
             time_origin=float(file.attrs.get("time_origin", 0)),
             time_unit=float(file.attrs.get("time_unit", 1)),

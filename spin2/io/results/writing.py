@@ -18,7 +18,7 @@ from spin2.derive.gauge import Gauge
 from spin2.io.hdf5 import create_hdf5
 from spin2.io.results.reading import FORMAT, FORMAT_VERSION, MAP_FROM_BYTES
 from spin2.io.results.stored_run import StoredRun, write_input
-from spin2.records import Cylinder, Radiation, Scri
+from spin2.records import Cylinder, Exterior, Radiation, Scri
 from spin2.replacing import replacing
 
 # The data sets that have a row for each mode. All others are the same for every l.
@@ -101,11 +101,11 @@ def write_convergence(file: h5py.File, converged: bool, notes: Sequence[str]) ->
     file["notes"] = np.array(notes, dtype=h5py.string_dtype())
 
 
-def write_record(file: h5py.File, name: str, record: Scri | Cylinder) -> None:
+def write_record(file: h5py.File, name: str, record: Scri | Cylinder | Exterior) -> None:
     """A group with a data set for each of the record's arrays that is not None."""
     for part, array in vars(record).items():
         if array is not None:
-            write_array(file, f"{name}/{part}", array, complex if part in BY_MODE else float)
+            write_array(file, f"{name}/{part}", array, complex if part in (*BY_MODE, "field") else float)
 
 
 def write_radiation(file: h5py.File, l: int, radiation: Mapping[str, Radiation]) -> None:

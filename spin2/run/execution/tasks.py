@@ -73,9 +73,11 @@ def _evolve(task: Task, workspace: Path, path: Path, progress: Progress) -> None
             for name in ("scri_minus", "scri_plus", "cylinder"):
                 if record := getattr(evolution, name):
                     output.write_record(file, name, record)
+            if evolution.exterior:
+                output.write_record(file, f"exteriors/{l}", evolution.exterior)
             output.write_radiation(file, l, radiation_of(task.settings, task.data, evolution))
-            slices = evolution.slices
-            output.write_slices(file, slices.t, slices.f, slices.r, slices.read())
+            if slices := evolution.slices:
+                output.write_slices(file, slices.t, slices.f, slices.r, slices.read())
             if evolution.error is not None:
                 output.write_array(file, "error", evolution.error)
             if expansion := evolution.expansion:
