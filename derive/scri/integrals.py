@@ -11,6 +11,7 @@ from typing import Any
 import sympy as sp
 from sympy.simplify.fu import TR8
 
+from spin2.derive.families import family_named
 from spin2.derive.scri.moments import quadrature
 from spin2.derive.solutions.potentials import Fields
 from spin2.derive.symbols import a, r, rhat
@@ -38,7 +39,11 @@ class Radiation:
     @property
     def is_elementary(self) -> bool:
         """Whether its moments take no search: peaks, and polynomials against powers of rhat."""
-        return all(self.family == "semi" and piece.expression.is_polynomial(r) for piece in self.pieces)
+        return all(_has_wall(self.family) and piece.expression.is_polynomial(r) for piece in self.pieces)
+
+
+def _has_wall(family: str) -> bool:
+    return family_named(family).inner == "wall"
 
 
 class _GaveUp(BaseException):
@@ -93,7 +98,7 @@ def antiderivative(family: str, integrand: sp.Expr) -> sp.Expr:
         raise InputError("for exact integration, give the branches of psi0 as `pieces`")
     integrand = integrand.replace(sp.cot, lambda x: sp.cos(x) / sp.sin(x))
     integrand = integrand.replace(sp.tan, lambda x: sp.sin(x) / sp.cos(x))
-    if family == "semi":
+    if _has_wall(family):
         return -_term_by_term(_single_waves(integrand.subs(r, 1 - rhat)), rhat).subs(rhat, 1 - r)
     # In the half angle, the weights are powers of its sine and cosine, which SymPy integrates by recursion.
     half = sp.Dummy(positive=True)
@@ -163,7 +168,7 @@ def integrate_fields(
     `vanishing` moments are known to be zero, to rounding at least, and are set so.
     """
     found, ladder = quadrature(radiation.family), list(map(ladder_values(l).get, a))
-    V, first = found.potential, -sp.oo if radiation.family == "semi" else sp.S.Zero
+    V, first = found.potential, -sp.oo if _has_wall(radiation.family) else sp.S.Zero
     places = [*(p for piece in radiation.pieces for p in (piece.start, piece.end)), *dict(radiation.peaks)]
     edges = sorted({first, sp.S.One, *places})
     weights = [found.factors[0] * found.rate * V**j for j in range(4)]

@@ -12,7 +12,8 @@ from spin2.arrays import Complex, Real
 from spin2.cache import cached_symbolic
 from spin2.data import SYMBOLIC
 from spin2.data.profiles.profile import Number
-from spin2.data.scri_coordinate import COORDINATE, DOMAIN_END
+from spin2.data.scri_coordinate import scri_end
+from spin2.domain import Domain
 from spin2.errors import InputError
 from spin2.formula.arithmetic import WIDE, wide_constant
 from spin2.values import at, formula, integer
@@ -26,10 +27,10 @@ LARGEST, SMALLEST = 1e9, 1e-9  # of a place on scri that is not one of its ends
 class Context:
     """What a mode's data take from the rest of the run."""
 
-    family: str
+    domain: Domain
     rhat_max: float
     boundary: str
-    read_table: Callable[..., tuple[Real, Complex]]
+    read_table: Callable[..., tuple[Real, Complex]]  # a `TableReader`, or a user's function for psi0
     parameters: Mapping[str, str] = field(default_factory=dict)
 
 
@@ -86,9 +87,9 @@ def place(key: str, value: object, context: Context) -> Number:
     """A value of rhat or r on scri."""
     endless = str(value).strip().lower() in ("inf", "infinity", "oo")
     found = Number(WIDE(np.inf), "inf") if endless else constant(key, value, context.parameters)
-    x, end = found.value, DOMAIN_END[context.family]
+    x, end = found.value, scri_end(context.domain)
     if np.iscomplexobj(x) or not 0 <= x <= end:
-        domain = "rhat >= 0" if context.family == "semi" else "0 <= r <= 1"
+        domain = "rhat >= 0" if context.domain.has_wall else "0 <= r <= 1"
         raise InputError(
             f"{key} reaches {found.text}, outside the domain: here data are functions of {domain}"
         )
@@ -100,9 +101,9 @@ def place(key: str, value: object, context: Context) -> Number:
 
 
 def interval(key: str, value: object, context: Context) -> tuple[Number, Number]:
-    ends = [0, float(DOMAIN_END[context.family])] if value is None else listed(key, value, "[1, 2]")
+    ends = [0, float(scri_end(context.domain))] if value is None else listed(key, value, "[1, 2]")
     if len(ends) != 2:
-        raise InputError(f"{key} must be two values of {COORDINATE[context.family]}, not {len(ends)}")
+        raise InputError(f"{key} must be two values of {context.domain.coordinate}, not {len(ends)}")
     start, end = (place(key, x, context) for x in ends)
     if not end.value > start.value * (1 + SMALLEST):
         raise InputError(

@@ -14,8 +14,8 @@ from spin2.data.profiles.pieces import read_profile
 from spin2.data.profiles.profile import Number, Profile
 from spin2.data.regularity.report import ONE_SIGN, shown
 from spin2.data.solvers.alternatives import Solver, by_exact_integration, on_the_sphere, read_solver
-from spin2.data.solvers.cells import first_cells
 from spin2.data.solvers.from_psi0 import from_psi0
+from spin2.data.solvers.mesh import first_cells
 from spin2.errors import InputError
 from spin2.values import at
 
@@ -33,7 +33,7 @@ def radiation_sets(
         for mode, profile in profiles.items():
             with at(f"mode (l, m) = {mode}"):
                 sets += _sets(profile, [True], [mode], entry, context, solver)
-        sets = [remarked(data, warnings=warnings) for data in sets]
+        sets = [data.remarked(warnings=warnings) for data in sets]
     else:
         modes, weighted = read_modes(entry), ["weight" in keys for keys in tables]
         sets = _sets(read_profile(tables, context), weighted, modes, entry, context, solver)
@@ -83,14 +83,7 @@ def _sets(
         "weights": tuple(complex(weight.value) for weight in weights),
         "exact_weights": tuple(weight.text for weight in weights if exact),
     }
-    return [remarked(replace(data, **found), notes, warnings) for data in sets]  # type: ignore[arg-type]
-
-
-def remarked(data: DataSet, notes: Sequence[str] = (), warnings: Sequence[str] = ()) -> DataSet:
-    old = data.regularity
-    return replace(
-        data, regularity=replace(old, notes=(*notes, *old.notes), warnings=(*old.warnings, *warnings))
-    )
+    return [replace(data, **found).remarked(notes, warnings) for data in sets]  # type: ignore[arg-type]
 
 
 def _product(one: Number, other: Number) -> Number:
@@ -109,7 +102,7 @@ def _largest(profile: Profile) -> float:
 def _constants(entry: Mapping[str, Any], amplitude: Number, context: Context) -> list[Number] | None:
     if "constants" not in entry:
         return None
-    if context.family == "full":
+    if context.domain.has_origin:
         raise InputError("constants are for the semi-compactified family: here any would be singular at i^-")
     given = listed("constants", entry["constants"], "[1, 0, 0]")
     if len(given) != 3:

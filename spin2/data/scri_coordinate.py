@@ -1,6 +1,6 @@
 """Past scri as a line, and functions along it.
 
-Users give places as x: rhat in the semi-compactified family, r in the fully compactified one. Inside, a place
+Users give places as x: rhat where the domain has a wall, and r where it has an origin. Inside, a place
 is u = r - 1, or r itself on the half of scri beside i^-, so that both singular ends lie at zero and are
 resolved to any depth. The sign of u, that of a zero too, tells the halves apart.
 """
@@ -16,21 +16,27 @@ from spin2.arrays import Complex, Real
 from spin2.cache import cached_symbolic
 from spin2.data import SYMBOLIC
 from spin2.data.solvers.chebyshev import MANY
+from spin2.domain import Domain
 from spin2.formula.arithmetic import WIDE
 from spin2.formula.tape import ExpressionTape
 
-COORDINATE = {"semi": "rhat", "full": "r"}
-DOMAIN_END = {"semi": WIDE(np.inf), "full": WIDE(1)}
 CYLINDER, TIMELIKE_INFINITY = np.array([-0.0]), np.array([0.0])  # as values of u
 
 
-def to_u(family: str, x: Any) -> Real:
+def scri_end(domain: Domain) -> Any:
+    """The largest x. Data are known beyond a wall, up to rhat = infinity."""
+    return WIDE(np.inf if domain.has_wall else 1)
+
+
+def to_u(domain: Domain, x: Any) -> Real:
+    """From the domain's coordinate to u, in long doubles."""
     x = abs(np.asarray(x, WIDE))
-    return -x if family == "semi" else np.where(x < 0.5, x, -(1 - x))
+    return -x if domain.has_wall else np.where(x < 0.5, x, -(1 - x))
 
 
-def to_x(family: str, u: Real) -> Real:
-    return -u if family == "semi" else np.where(np.signbit(u), 1 + u, u)
+def to_x(domain: Domain, u: Real) -> Real:
+    """The inverse of `to_u`."""
+    return -u if domain.has_wall else np.where(np.signbit(u), 1 + u, u)
 
 
 def to_cylinder(u: Real) -> Real:
@@ -48,8 +54,9 @@ class Formula:
     def from_json(cls, stored: Sequence[Any]) -> "Formula":
         return cls(tuple(map(ExpressionTape.from_json, stored)))
 
-    def only(self, output: int) -> "Formula":
-        return Formula(tuple(program.only(output) for program in self.programs))
+    def first(self, count: int) -> "Formula":
+        kept = ((program.steps, program.outputs[:count]) for program in self.programs)
+        return Formula(tuple(ExpressionTape(steps[: max(outputs) + 1], outputs) for steps, outputs in kept))
 
     def __call__(self, u: Real, scale: Real | float = 0.0) -> Complex:
         """(outputs, n), to rounding of the largest output or of `scale`."""
@@ -90,31 +97,37 @@ class IntegratingFactors:
 
 
 @cache
-def _derived(family: str) -> tuple[Formula, ExpressionTape, list[str]]:
-    answer = cached_symbolic(SYMBOLIC, "calculus", family)
+def _derived(domain: Domain) -> tuple[Formula, ExpressionTape, list[str]]:
+    answer = cached_symbolic(SYMBOLIC, "calculus", domain.data.family)
     return Formula.from_json(answer["values"]), ExpressionTape.from_json(answer["ladder"]), answer["weights"]
 
 
-def calculus(family: str, u: Real) -> IntegratingFactors:
+def calculus(domain: Domain, u: Real) -> IntegratingFactors:
     if u.size > MANY:
-        values = _derived(family)[0].plain(u.ravel())
+        values = _derived(domain)[0].plain(u.ravel())
     else:
-        values = _recalled(family, np.array([high := u.astype(float), u - high], float).tobytes())
+        values = _recalled(domain, np.array([high := u.astype(float), u - high], float).tobytes())
     values = values.reshape(len(values), *u.shape)
     return IntegratingFactors(values[:5], values[5], values[6], values[7:])
 
 
 @lru_cache(maxsize=4)
-def _recalled(family: str, places: bytes) -> Real:
+def _recalled(domain: Domain, places: bytes) -> Real:
     """Moments and solver ask at the same places. Each is given as a sum of two doubles."""
-    return _derived(family)[0].estimate(np.frombuffer(places).reshape(2, -1).sum(axis=0, dtype=WIDE))
+    return _derived(domain)[0].estimate(np.frombuffer(places).reshape(2, -1).sum(axis=0, dtype=WIDE))
 
 
-def weight_formulas(family: str) -> list[str]:
-    return _derived(family)[2]
+def factors_and_potential(domain: Domain, u: Real) -> tuple[Real, Real]:
+    """mu_0 .. mu_4 and V alone, in doubles, for speed."""
+    values = _derived(domain)[0].first(7).plain(u)
+    return values[:5], values[6]
+
+
+def weight_formulas(domain: Domain) -> list[str]:
+    return _derived(domain)[2]
 
 
 @cache
-def ladder_products(family: str, l: int) -> Real:
+def ladder_products(domain: Domain, l: int) -> Real:
     """a_0 ... a_{k-1} for k = 0 .. 4: all that a data set from a given psi_0 owes to l."""
-    return np.cumprod([WIDE(1), *_derived(family)[1].estimate(np.array(l))[0]])
+    return np.cumprod([WIDE(1), *_derived(domain)[1].estimate(np.array(l))[0]])

@@ -1,6 +1,6 @@
 """A [[mode]] table of a run, read into its data sets."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -12,16 +12,20 @@ from spin2.data.keys import Context, constant, read_modes
 from spin2.data.profiles.pieces import only_one, piece_tables, read_profile
 from spin2.data.psi0_sets import amplified, radiation_sets
 from spin2.data.regularity.report import Regularity
-from spin2.data.scri_coordinate import DOMAIN_END
 from spin2.data.solvers.closed_forms import exact_solution, from_fields
+from spin2.data.solvers.from_wave import TimeFrame, wave_set
+from spin2.data.tables import TableReader
+from spin2.data.waves import WAVE_KEYS, read_waves
+from spin2.domain import domain_of
 from spin2.errors import InputError
-from spin2.values import check_keys, choice, table
+from spin2.values import check_keys, formula, table
+from spin2.waveforms.ingoing.wave import QUANTITIES, IngoingWave
 
-__all__ = ["DataSet", "data_sets", "zero_data"]
+__all__ = ["DataSet", "data_sets", "placed", "read_mode", "zero_data"]
 
-WAVES = ("psi0", "psi4", "table", "bump", "pieces", "deltas", "exact")
+WAVES = (*reversed(QUANTITIES), "psi0", "psi4", "table", "bump", "pieces", "deltas", "exact")
 FOR_PSI0 = ("design", "correct", "constants", "solver", "l_max")
-KEYS = ("l", "m", *WAVES, "support", "amplitude", *FOR_PSI0)
+KEYS = ("l", "m", *WAVES, "support", "taper", "amplitude", *FOR_PSI0)
 
 
 def data_sets(
@@ -32,23 +36,44 @@ def data_sets(
     parameters: Mapping[str, Any] | None = None,
     read_table: Callable[..., tuple[Real, Complex]] | None = None,
 ) -> list[DataSet]:
-    """The data sets on past scri for the keys of one [[mode]] table, one for each (l, m) that it gives.
+    """The data sets on past scri for one [[mode]] table. Its v is that of the compactification, unscaled.
 
-    `family` is "semi" or "full". The wall's `rhat_max` and `boundary` matter in the first.
+    Args:
+        entry: the keys of the mode.
+        family: "semi", "full" or "gauss".
+        rhat_max: the place of the wall, if the family has one.
+        boundary: what that wall does.
+        parameters: named constants for the formulas.
+        read_table: a function that takes the place of the reader of files under the key `table`.
+
+    Returns:
+        One `DataSet` for each (l, m) that the keys give.
     """
-    values = {name: str(value) for name, value in (parameters or {}).items()}
-    context = Context(
-        choice(DOMAIN_END, "family", family), rhat_max, boundary, read_table or _read_table, values
-    )
+    values = {name: formula(f"the parameter {name}", value) for name, value in (parameters or {}).items()}
+    context = Context(domain_of(family), rhat_max, boundary, read_table or TableReader(), values)
+    return [placed(given, TimeFrame(), context) for given in read_mode(entry, context)]
+
+
+def read_mode(entry: Mapping[str, Any], context: Context) -> Sequence[DataSet | IngoingWave]:
+    """The modes of one table. Those in physical time become data sets once the run has its `TimeFrame`."""
     check_keys(table("a mode", entry), KEYS)
-    sets = _sets(only_one(entry, WAVES), entry, context)
-    if context.family == "semi" and boundary == "exact" and "exact" not in entry:
+    if (wave := only_one(entry, WAVES)) in QUANTITIES:
+        for key in sorted(entry.keys() - WAVE_KEYS):
+            raise InputError(f"{key} is for a psi0, and does not apply to {wave}")
+        reader = context.read_table
+        return read_waves(entry, context.parameters, reader if isinstance(reader, TableReader) else None)
+    if "taper" in entry:
+        raise InputError(f"taper is a length of time, and goes with strain, news or weyl, not with {wave}")
+    return _sets(wave, entry, context)
+
+
+def placed(given: DataSet | IngoingWave, frame: TimeFrame, context: Context) -> DataSet:
+    """The data set of one of `read_mode`'s modes."""
+    data = given if isinstance(given, DataSet) else wave_set(given, frame, context)
+    if context.domain.has_wall and context.boundary == "exact" and not data.wall:
         obstacle = 'boundary = "exact" needs an exact solution as data. Choose "reflect" or "absorb".'
-        sets = [
-            replace(d, regularity=replace(d.regularity, obstacles=(*d.regularity.obstacles, obstacle)))
-            for d in sets
-        ]
-    return sets
+        return data.remarked(obstacles=[obstacle])
+    return data
 
 
 def _sets(wave: str, entry: Mapping[str, Any], context: Context) -> list[DataSet]:
@@ -69,19 +94,14 @@ def _sets(wave: str, entry: Mapping[str, Any], context: Context) -> list[DataSet
     return [replace(by_degree[l], m=m) for l, m in modes]
 
 
-def _read_table(path: Any, **options: Any) -> tuple[Real, Complex]:
-    from spin2.io.tables.reading import read_table
-
-    return read_table(path, **options)
-
-
 def _zeros(x: Real) -> Complex:
     return np.zeros((5, *np.shape(x)), complex)
 
 
 def zero_data(family: str, l: int, m: int) -> DataSet:
-    nothing = (0j,) * 5
-    past = nothing if family == "full" else None
+    """A mode with nothing in it, for a wall to reflect into."""
+    nothing, domain = (0j,) * 5, domain_of(family)
+    past = nothing if domain.has_origin else None
     return DataSet(
-        family, l, m, _zeros, Regularity(family, "compact", nothing[:4], nothing, past, np.inf, np.inf)
+        family, l, m, _zeros, Regularity(domain, "compact", nothing[:4], nothing, past, np.inf, np.inf)
     )

@@ -5,7 +5,7 @@ from typing import Any
 
 import sympy as sp
 
-from spin2.derive.families.semi import SEMI
+from spin2.derive.families import family_named
 from spin2.derive.scri import integrals
 from spin2.derive.scri.moments import data_chart, quadrature
 from spin2.derive.solutions import potentials as solutions
@@ -24,6 +24,10 @@ _MAX_MARKS = 64
 _ANGLES = {"theta": theta, "phi": phi}
 _PULSES = (sp.exp, sp.cosh, sp.sech, sp.tanh, sp.erf, sp.erfc, sp.atan)
 _PERIODIC = (sp.sin, sp.cos, sp.tan, sp.cot, sp.sec, sp.csc)
+
+
+def _has_wall(family: str) -> bool:
+    return family_named(family).inner == "wall"
 
 
 def _read(text: str, parameters: Parameters, **more: sp.Symbol) -> sp.Expr:
@@ -55,13 +59,13 @@ def _shifted(expression: sp.Expr, offset: int) -> sp.Expr:
 
 
 def _along_scri(family: str, expressions: Sequence[sp.Expr], *more: sp.Symbol) -> list[Any]:
-    offsets = (1, 0) if family == "full" else (1,)
+    offsets = (1,) if _has_wall(family) else (1, 0)
     return [translate([_shifted(e, offset) for e in expressions], [_U, *more]) for offset in offsets]
 
 
 def _piece(family: str, outputs: Sequence[sp.Expr], source: sp.Expr) -> dict[str, Any]:
     zeros = _linear_zeros(source, r)
-    marks = sorted(1 - zero if family == "semi" else zero for zero in zeros)
+    marks = sorted(1 - zero if _has_wall(family) else zero for zero in zeros)
     return {
         "values": _along_scri(family, outputs),
         "switches": [_along_scri(family, [test]) for test in _switches(source, r)],
@@ -110,7 +114,7 @@ def wave_formula(text: str, parameters: Parameters, derivatives: int) -> dict[st
 
 def calculus(family: str) -> dict[str, Any]:
     found = quadrature(family)
-    names = {1 - r: rhat} if family == "semi" else {}
+    names = {1 - r: rhat} if _has_wall(family) else {}
     return {
         "values": _along_scri(family, [*found.factors, found.rate, found.potential, *found.weights]),
         "weights": [str(weight.subs(names)).replace("**", "^") for weight in found.weights],
@@ -139,7 +143,7 @@ def fields_from_psi4(family: str, text: str, parameters: Parameters, l: int) -> 
 
 
 def exact_solution(
-    l: int, potentials: Mapping[str, str], parameters: Parameters, wall: str
+    family: str, l: int, potentials: Mapping[str, str], parameters: Parameters, wall: str
 ) -> dict[str, Any]:
     """With no potentials, the paper's solution."""
     read = {
@@ -152,14 +156,14 @@ def exact_solution(
             scri_data.whole_on_future_scri(l, read["G"]),
         )
         potential = translate([read["G"]], [solutions.z])
-        return {"past": _piece("full", past, past[0]), "future": _along_scri("full", future), "G": potential}
+        return {"past": _piece(family, past, past[0]), "future": _along_scri(family, future), "G": potential}
     if read:
         fields = scri_data.horizontal_fields(l, read.get("H", sp.S.Zero), read.get("J", sp.S.Zero))
     else:
-        fields = solutions.paper_solution(data_chart(SEMI))
+        fields = solutions.paper_solution(data_chart(family_named(family)))
     past, future = (tuple(scri_data.on_horizontal_scri(field, side) for field in fields) for side in (-1, 1))
     at_wall = translate([fields[4].xreplace({r: 1 - sp.Rational(wall)})], [t])
-    return {"past": _piece("semi", past, past[0]), "future": _along_scri("semi", future), "wall": at_wall}
+    return {"past": _piece(family, past, past[0]), "future": _along_scri(family, future), "wall": at_wall}
 
 
 def _radiation(family: str, source: Mapping[str, Any], parameters: Parameters) -> integrals.Radiation:
@@ -169,7 +173,7 @@ def _radiation(family: str, source: Mapping[str, Any], parameters: Parameters) -
         return sp.oo if text == "inf" else parse_formula(text, {}, parameters)
 
     def place(text: str) -> sp.Expr:
-        return 1 - number(text) if family == "semi" else number(text)
+        return 1 - number(text) if _has_wall(family) else number(text)
 
     pieces = [
         integrals.Piece(number(weight) * _read(text, parameters), *sorted(map(place, support)))
@@ -202,8 +206,8 @@ def integrated(
     for start, end, fields in integrals.integrate_fields(
         _radiation(family, source, parameters), l, given, count
     ):
-        edges = (1 - end, 1 - start) if family == "semi" else (start, end)
-        shown = [field.subs(r, 1 - rhat) if family == "semi" else field for field in fields]
+        edges = (1 - end, 1 - start) if _has_wall(family) else (start, end)
+        shown = [field.subs(r, 1 - rhat) if _has_wall(family) else field for field in fields]
         support = ["inf" if edge == sp.oo else str(edge.evalf(40)) for edge in edges]
         text = [str(sp.expand_mul(field)) for field in shown]
         found.append({"values": _along_scri(family, fields), "support": support, "text": text})

@@ -12,6 +12,8 @@ import numpy as np
 
 from spin2.arrays import Complex, Real
 from spin2.errors import InputError
+from spin2.values import at
+from spin2.waveforms.ingoing.wave import QUANTITIES
 
 if TYPE_CHECKING:
     from spin2.io.tables.modes import Waves
@@ -59,7 +61,7 @@ class TableReader:
         """The time series that the value of `strain`, `news` or `weyl` stands for."""
         from spin2.io.tables.modes import Waves
 
-        given = self.named(given, quantity)
+        given = self._named(given, quantity)
         start = _wave_source(given, quantity)
         if not any(source.startswith(start) for source in self.kept):
             self._keep(start, self._read(given, quantity))
@@ -70,7 +72,17 @@ class TableReader:
         series = {mode and tuple(mode): table for (mode, _), table in zip(labels, used.values(), strict=True)}
         return Waves(dict(sorted(series.items())), labels[0][1])
 
-    def named(self, given: Any, quantity: str) -> Any:
+    def storable(self, keys: Mapping[str, Any]) -> dict[str, Any]:
+        """A mode's keys with names in place of tables that are objects, for a result to keep."""
+        plain = dict(keys)
+        for quantity in QUANTITIES.keys() & plain.keys():
+            with at(quantity):
+                plain[quantity] = (
+                    self._named(keys[quantity], quantity) if is_table(keys[quantity]) else keys[quantity]
+                )
+        return plain
+
+    def _named(self, given: Any, quantity: str) -> Any:
         """The value itself if it names files. Arrays and other objects are kept as if they were one."""
         if _names_files(given):
             return given

@@ -18,6 +18,7 @@ from spin2.data.profiles.profile import Piece, Profile
 from spin2.data.scri_coordinate import Formula, to_u, to_x
 from spin2.data.solvers.chebyshev import Series
 from spin2.data.solvers.mesh import tabulate
+from spin2.domain import Domain
 from spin2.errors import InputError
 from spin2.values import at, formula, integer
 
@@ -69,11 +70,11 @@ class _Projection:
 
 @dataclass(frozen=True)
 class _Mode:
-    family: str
+    domain: Domain
     series: Series
 
     def __call__(self, x: Real) -> Complex:
-        return self.series(to_u(self.family, x))[0]
+        return self.series(to_u(self.domain, x))[0]
 
 
 def mode_profiles(
@@ -83,26 +84,26 @@ def mode_profiles(
     for key in ("l", "m", "pieces", "deltas", "table", "bump", "design", "constants"):
         if key in entry:
             raise InputError(f"l_max is for a psi0 that depends on theta and phi, and excludes {key}")
-    family, l_max = context.family, read_degree("l_max", integer("l_max", entry["l_max"]), MAX_L)
+    domain, l_max = context.domain, read_degree("l_max", integer("l_max", entry["l_max"]), MAX_L)
     piece, on_grid = _read(entry, context)
     if not np.isfinite(piece.end.value):
         raise InputError("a psi0 that depends on theta and phi needs a bounded support")
     band = max(l_max + 16, 3 * l_max // 2)  # so that modes above l_max are not folded into those below
     projection, modes = _Projection(on_grid, Grid("GL", band + 1, band, band), l_max), all_modes(l_max)
-    whole = Profile(family, (replace(piece, function=projection, noise=0.0),), len(modes))
+    whole = Profile(domain, (replace(piece, function=projection, noise=0.0),), len(modes))
     require_inside(whole, context)
     mesh = tabulate(whole, graded=False)
     strongest = np.argsort(abs(mesh.values[..., 0]).max(axis=0))[-_CHECKED_CELLS:]
     projection.check_between(mesh.cells.nodes[strongest, 0], mesh.values[:, strongest, 0])
     sizes, profiles = abs(mesh.values).max(axis=(1, 2)), {}
-    edges = to_x(family, mesh.cells.low)
+    edges = to_x(domain, mesh.cells.low)
     for i in np.flatnonzero(sizes > ABSENT * projection.largest):
-        function = _Mode(family, Series.through(mesh.cells, mesh.values[i : i + 1]))
+        function = _Mode(domain, Series.through(mesh.cells, mesh.values[i : i + 1]))
         part = function_piece(
-            family, function, piece.start, piece.end, (NOISE + mesh.noise) * float(sizes.max())
+            domain, function, piece.start, piece.end, (NOISE + mesh.noise) * float(sizes.max())
         )
         part = replace(part, breaks=(*piece.breaks, *mesh.kinks), marks=edges)
-        profiles[int(modes[i, 0]), int(modes[i, 1])] = Profile(family, (part,))
+        profiles[int(modes[i, 0]), int(modes[i, 1])] = Profile(domain, (part,))
     if projection.left_out <= _TRUNCATION * projection.largest:
         return profiles, []
     return profiles, [
@@ -112,13 +113,13 @@ def mode_profiles(
 
 
 def _read(entry: Mapping[str, Any], context: Context) -> tuple[Piece, Callable[[Real, Real, Real], Complex]]:
-    given, family = entry["psi0"], context.family
+    given, domain = entry["psi0"], context.domain
     start, end = interval("support", entry.get("support"), context)
     if callable(given):
-        return Piece(None, start, end), lambda u, *angles: call(given, to_x(family, u).astype(float), *angles)
+        return Piece(None, start, end), lambda u, *angles: call(given, to_x(domain, u).astype(float), *angles)
     with at("psi0"):
         answer = cached_symbolic(
-            SYMBOLIC, "angular_formula", family, formula("psi0", given), dict(context.parameters)
+            SYMBOLIC, "angular_formula", domain.data.family, formula("psi0", given), dict(context.parameters)
         )
     programs = Formula.from_json(answer["values"]).programs
 
@@ -128,4 +129,4 @@ def _read(entry: Mapping[str, Any], context: Context) -> tuple[Piece, Callable[[
             values[half] = program.values(u[half], theta, phi)[0]
         return values
 
-    return formula_piece(family, answer, start, end, None), on_grid
+    return formula_piece(domain, answer, start, end, None), on_grid

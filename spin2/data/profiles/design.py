@@ -52,7 +52,13 @@ def design(
     weights = _cancelling_weights(_moments(fixed, count), others)
     sources = [source(part) for part in (fixed, *others)]
     exact = all(sources) and cached_symbolic(
-        SYMBOLIC, "exact_weights", context.family, sources, dict(context.parameters), count, persist
+        SYMBOLIC,
+        "exact_weights",
+        context.domain.data.family,
+        sources,
+        dict(context.parameters),
+        count,
+        persist,
     )
     parts = list(profile.parts)
     for i, weight in zip(
@@ -76,7 +82,7 @@ def correction(profile: Profile, request: Any, context: Context) -> tuple[Piece,
     end = max((part.end for part in profile.parts), key=lambda x: x.value)
     within = keys.get("within", [start.text, end.text if np.isfinite(end.value) else context.rhat_max])
     start, end = interval("within", within, context)
-    pieces = [bump_piece(start, end, context, w) for w in weight_formulas(context.family)[: CONDITIONS[goal]]]
+    pieces = [bump_piece(start, end, context, w) for w in weight_formulas(context.domain)[: CONDITIONS[goal]]]
     _require_room(profile.with_parts(*profile.parts, *pieces), goal)
     if (given := _moments(profile, len(pieces))).vanishing >= len(pieces):
         return ()
@@ -86,7 +92,7 @@ def correction(profile: Profile, request: Any, context: Context) -> tuple[Piece,
 
 def _require_room(profile: Profile, goal: str) -> None:
     start, end = profile.support
-    if goal == "compact" and not (start > 0 and end < np.inf if profile.family == "semi" else end < 1):
+    if goal == "compact" and not (start > 0 and end < np.inf if profile.domain.has_wall else end < 1):
         raise InputError(
             "compactly supported data need a support that is bounded and keeps away from the cylinder"
         )
@@ -100,7 +106,7 @@ def _moments(profile: Profile, count: int) -> Moments:
         )
     found = moments(profile, mesh, falloff)
     for j in np.flatnonzero(np.isnan(found.values[:count])):
-        raise InputError(f"{moment_name(profile.family, int(j) + 1)}, diverges for one of the pieces")
+        raise InputError(f"{moment_name(profile.domain, int(j) + 1)}, diverges for one of the pieces")
     return found
 
 

@@ -8,6 +8,7 @@ import numpy as np
 
 from spin2.data.profiles.profile import Number, Piece
 from spin2.data.scri_coordinate import Formula, to_u
+from spin2.domain import Domain
 from spin2.errors import InputError
 from spin2.formula.arithmetic import WIDE
 
@@ -17,14 +18,14 @@ _SAMPLES, _SECTIONS = 2049, 64
 
 
 def formula_piece(
-    family: str, answer: Mapping[str, Any], start: Number, end: Number, text: str | None
+    domain: Domain, answer: Mapping[str, Any], start: Number, end: Number, text: str | None
 ) -> Piece:
     """`answer` is what spin2.data.symbolic made of the formula."""
     low, high = start.value, end.value
-    marks = np.outer(_likely_pulses(family, answer, low, high), _AROUND).ravel()
+    marks = np.outer(_likely_pulses(domain, answer, low, high), _AROUND).ravel()
     marks = marks[(low < marks) & (marks < high)]
     zeros = sorted(
-        x for test in answer.get("switches", ()) for x in _zeros(family, Formula.from_json(test), low, high)
+        x for test in answer.get("switches", ()) for x in _zeros(domain, Formula.from_json(test), low, high)
     )
     breaks: list[Any] = []
     for x in zeros:
@@ -34,21 +35,21 @@ def formula_piece(
     return Piece(function, start, end, text=text, breaks=tuple(breaks), marks=marks)
 
 
-def _likely_pulses(family: str, answer: Mapping[str, Any], low: Any, high: Any) -> list[Any]:
+def _likely_pulses(domain: Domain, answer: Mapping[str, Any], low: Any, high: Any) -> list[Any]:
     places = [WIDE(x) for x in answer.get("marks", ())]
     for test in answer.get("centres", ()):
         with suppress(InputError):  # so many are an oscillation, which shows itself
-            for x in _zeros(family, Formula.from_json(test), low, high, _MAX_PULSES):
+            for x in _zeros(domain, Formula.from_json(test), low, high, _MAX_PULSES):
                 if all(abs(x - known) > 1e-9 * max(x, 1) for known in (low, high, *places)):
                     places.append(x)
     return places
 
 
-def _zeros(family: str, test: Formula, low: Any, high: Any, most: int = MAX_BREAKS) -> list[Any]:
+def _zeros(domain: Domain, test: Formula, low: Any, high: Any, most: int = MAX_BREAKS) -> list[Any]:
     """Where it changes sign."""
 
     def positive(x: Any) -> Any:
-        return test.estimate(to_u(family, x.ravel()))[0].real.reshape(x.shape) > 0
+        return test.estimate(to_u(domain, x.ravel()))[0].real.reshape(x.shape) > 0
 
     even = np.linspace(0, 1, _SAMPLES, dtype=WIDE)
     x = low + ((high - low) * even if np.isfinite(high) else even[:-1] / (1 - even[:-1]))

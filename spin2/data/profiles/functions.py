@@ -9,6 +9,7 @@ import numpy as np
 from spin2.arrays import Complex, Real
 from spin2.data.profiles.profile import Number, Piece
 from spin2.data.scri_coordinate import to_cylinder, to_u, to_x
+from spin2.domain import Domain
 from spin2.errors import InputError
 from spin2.formula.arithmetic import WIDE
 
@@ -43,7 +44,7 @@ def call(function: Callable[..., Any], *arguments: Real, key: str = "psi0") -> C
 class Sampled:
     """A function of x. Within `reach` of the cylinder, where rounding would drown it, it is a power law."""
 
-    family: str
+    domain: Domain
     function: Callable[..., Any]
     reach: float = 0.0
     value: complex = 0.0  # at that distance
@@ -51,7 +52,7 @@ class Sampled:
 
     def __call__(self, u: Real, scale: Real | float = 0.0) -> Complex:
         ratio = to_cylinder(u) / self.reach if self.reach else np.full(u.shape, np.inf)
-        outer = call(self.function, to_x(self.family, u[ratio >= 1]).astype(float)) if ratio.max() >= 1 else 0
+        outer = call(self.function, to_x(self.domain, u[ratio >= 1]).astype(float)) if ratio.max() >= 1 else 0
         values = np.zeros(u.shape, np.result_type(WIDE, outer, self.value))
         values[ratio >= 1], values[ratio < 1] = outer, self.value * ratio[ratio < 1] ** self.power
         return values[None]
@@ -61,13 +62,13 @@ class Sampled:
 
 
 def function_piece(
-    family: str, function: Callable[..., Any], start: Number, end: Number, noise: float = 0
+    domain: Domain, function: Callable[..., Any], start: Number, end: Number, noise: float = 0
 ) -> Piece:
-    sampled = Sampled(family, function)
-    if start.value == 0 if family == "semi" else end.value == 1:
+    sampled = Sampled(domain, function)
+    if start.value == 0 if domain.has_wall else end.value == 1:
         length = min(float(end.value - start.value), 4.0)
         body = np.linspace(0, length, 64)[1:-1] + float(start.value)
-        size = np.nan_to_num(abs(sampled(to_u(family, body))), posinf=0).max()
+        size = np.nan_to_num(abs(sampled(to_u(domain, body))), posinf=0).max()
         sampled = _continued(sampled, 2.0 ** np.floor(np.log2(length / 4)), 4e-15 * float(size) + 4 * noise)
     return Piece(sampled, start, end, noise=noise)
 

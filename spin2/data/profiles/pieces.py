@@ -11,8 +11,7 @@ from spin2.data.profiles.formulas import formula_piece
 from spin2.data.profiles.functions import function_piece
 from spin2.data.profiles.profile import Number, Piece, Profile
 from spin2.data.profiles.samples import table_piece
-from spin2.data.scri_coordinate import DOMAIN_END
-from spin2.domain import domain_of
+from spin2.data.scri_coordinate import scri_end
 from spin2.errors import InputError
 from spin2.formula.tokens import canonical_name, tokenize
 from spin2.values import at, check_keys, formula, table
@@ -60,13 +59,13 @@ def read_profile(tables: list[Mapping[str, Any]], context: Context, l: int | Non
             check_keys(keys, (*SHAPES, "support", "weight"))
             piece = _piece(only_one(keys, SHAPES), keys, context, l)
             parts.append(replace(piece, weight=constant("weight", keys.get("weight", 1), context.parameters)))
-    profile = Profile(context.family, tuple(parts), 1 if l is None else 5)
+    profile = Profile(context.domain, tuple(parts), 1 if l is None else 5)
     require_inside(profile, context)
     return profile
 
 
 def require_inside(profile: Profile, context: Context) -> None:
-    if context.family == "semi" and profile.support[0] >= context.rhat_max:
+    if context.domain.has_wall and profile.support[0] >= context.rhat_max:
         raise InputError(
             f"the support starts at rhat = {float(profile.support[0]):g}, outside the domain, which ends at "
             f"rhat_max = {context.rhat_max:g}"
@@ -74,7 +73,7 @@ def require_inside(profile: Profile, context: Context) -> None:
 
 
 def _piece(shape: str, keys: Mapping[str, Any], context: Context, l: int | None) -> Piece:
-    given, family = keys[shape], context.family
+    given, domain = keys[shape], context.domain
     if (shape == "psi4") != (l is not None):
         raise InputError("if one piece gives psi4, all must")
     if shape in ("bump", "delta") and "support" in keys:
@@ -83,7 +82,7 @@ def _piece(shape: str, keys: Mapping[str, Any], context: Context, l: int | None)
         return table_piece(given, keys.get("support"), context)
     if shape == "delta":
         where = place("the delta", given, context)
-        if not 0 < where.value < DOMAIN_END[family]:
+        if not 0 < where.value < scri_end(domain):
             raise InputError("a delta must lie between the ends of scri, not on one")
         return Piece(None, where, where)
     if shape == "bump":
@@ -92,24 +91,28 @@ def _piece(shape: str, keys: Mapping[str, Any], context: Context, l: int | None)
     if callable(given):
         if shape == "psi4":
             raise InputError("psi4 must be a formula, since it is differentiated four times")
-        return function_piece(family, given, start, end)
+        return function_piece(domain, given, start, end)
     text, parameters = formula(shape, given), dict(context.parameters)
     if {"theta", "phi"} & {token.text for token in tokenize(text)} - set(map(canonical_name, parameters)):
         raise InputError("for a psi0 that depends on theta or phi, give l_max in place of l and m")
     with at(shape):
         if "piecewise" in text.lower():
-            domain = domain_of(family)
+            domain = domain
             span = float(start.value), min(float(end.value), context.rhat_max if domain.has_wall else 1)
             cached_symbolic(
                 "spin2.formula.branches", "require_default", text, domain.coordinate, parameters, *span
             )
         if l is None:
             return formula_piece(
-                family, cached_symbolic(SYMBOLIC, "formula", family, text, parameters), start, end, text
+                domain,
+                cached_symbolic(SYMBOLIC, "formula", domain.data.family, text, parameters),
+                start,
+                end,
+                text,
             )
         return formula_piece(
-            family,
-            cached_symbolic(SYMBOLIC, "fields_from_psi4", family, text, parameters, l),
+            domain,
+            cached_symbolic(SYMBOLIC, "fields_from_psi4", domain.data.family, text, parameters, l),
             start,
             end,
             None,
@@ -120,7 +123,7 @@ def bump_piece(start: Number, end: Number, context: Context, factor: str = "1") 
     """The paper's bump, sin^8, from start to end."""
     if end.text == "inf":
         raise InputError("a bump must end")
-    x = "rhat" if context.family == "semi" else "r"
+    x = context.domain.coordinate
     text = f"({factor})*sin(pi*({x} - ({start.text}))/(({end.text}) - ({start.text})))^8"
-    answer = cached_symbolic(SYMBOLIC, "formula", context.family, text, dict(context.parameters))
-    return formula_piece(context.family, answer, start, end, text)
+    answer = cached_symbolic(SYMBOLIC, "formula", context.domain.data.family, text, dict(context.parameters))
+    return formula_piece(context.domain, answer, start, end, text)

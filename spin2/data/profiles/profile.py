@@ -6,7 +6,8 @@ from typing import Any, Protocol
 import numpy as np
 
 from spin2.arrays import Complex, Real
-from spin2.data.scri_coordinate import DOMAIN_END, to_x
+from spin2.data.scri_coordinate import scri_end, to_x
+from spin2.domain import Domain
 from spin2.formula.arithmetic import WIDE
 
 
@@ -45,7 +46,7 @@ class Piece:
 
 @dataclass(frozen=True)
 class Profile:
-    family: str
+    domain: Domain
     parts: tuple[Piece, ...]
     outputs: int = 1  # psi_0 alone, or all five fields, or many modes
 
@@ -65,7 +66,7 @@ class Profile:
     def breaks(self) -> list[Any]:
         """In x, without the ends of scri."""
         places = {x for p in self.parts for x in (p.start.value, p.end.value, *p.breaks)}
-        return sorted(x for x in places if 0 < x < DOMAIN_END[self.family])
+        return sorted(x for x in places if 0 < x < scri_end(self.domain))
 
     @property
     def in_doubles(self) -> bool:
@@ -87,7 +88,7 @@ class Profile:
         They are right to rounding of that size or of `scale`. With no scale they are a quick estimate.
         """
         flat = u.ravel()
-        x = np.minimum(to_x(self.family, flat).astype(WIDE), np.nextafter(DOMAIN_END[self.family], 0))
+        x = np.minimum(to_x(self.domain, flat).astype(WIDE), np.nextafter(scri_end(self.domain), 0))
         values, sizes = np.zeros((self.outputs, flat.size), WIDE), np.zeros(flat.size, WIDE)
         for piece in self.pieces:
             inside, weight = (piece.start.value <= x) & (x < piece.end.value), piece.weight.value

@@ -11,14 +11,13 @@ from spin2.arrays import Complex, Real
 from spin2.data.keys import Context, interval
 from spin2.data.profiles.functions import function_piece
 from spin2.data.profiles.profile import Number, Piece
-from spin2.data.scri_coordinate import COORDINATE
 from spin2.errors import InputError
 from spin2.values import check_keys
 
 DEGREE = 5  # of the spline
 _ZERO, _TAIL, _HARMLESS = 1e-16, 1e-14, 1e-8  # of the largest sample
 _LEAST_POWER, _HIGHEST_POWER = 3, 12  # smooth data need the first
-TABLE_KEYS = ("file", "columns", "dataset", "decimal")
+TABLE_KEYS = ("file", "columns", "dataset", "decimal", "polar")
 
 
 @dataclass(frozen=True)
@@ -41,7 +40,7 @@ def table_piece(given: Any, support: Any, context: Context) -> Piece:
     start, end = _support(x, values, support, context)
     if np.diff(x).min() < 1e-12 * x[-1]:
         raise InputError(f"two of the table's samples nearly coincide, at {x[np.diff(x).argmin()]:.15g}")
-    values, cylinder = values if values.imag.any() else values.real, float(context.family == "full")
+    values, cylinder = values if values.imag.any() else values.real, float(context.domain.has_origin)
     power = _fall_off(x, values, cylinder) if cylinder in (start.value, end.value) and cylinder in x else 0
     spline = _interpolant(x, values, cylinder, power)
     middles = (x[:-1] + x[1:]) / 2
@@ -50,7 +49,7 @@ def table_piece(given: Any, support: Any, context: Context) -> Piece:
             "the table's samples are too uneven or too rough: a spline through them swings wildly "
             f"near {middles[swing.argmax()]:.6g}"
         )
-    piece = function_piece(context.family, spline, start, end)
+    piece = function_piece(context.domain, spline, start, end)
     marks, misfit = x[(x > start.value) & (x < end.value)], _misfit(x, values, cylinder, power)
     return replace(piece, marks=marks, smoothness=DEGREE - 1, misfit=misfit)
 
@@ -101,23 +100,14 @@ def _fall_off(x: Real, values: Complex, cylinder: float) -> int:
 
 
 def _samples(given: Any, context: Context) -> tuple[Real, Complex]:
-    from spin2.io.tables.reading import ordered_samples
+    from spin2.io.tables.reading import object_table
 
     if isinstance(given, str | PathLike):
-        return context.read_table(given, coordinate=COORDINATE[context.family])
+        return context.read_table(given, coordinate=context.domain.coordinate)
     if isinstance(given, Mapping):
         check_keys(given, TABLE_KEYS)
         if not isinstance(given.get("file"), str | PathLike):
             raise InputError('the table needs a file, as in table = { file = "wave.csv", columns = [1, 3] }')
         options = {key: given[key] for key in given if key != "file"}
-        return context.read_table(given["file"], coordinate=COORDINATE[context.family], **options)
-    try:
-        x, values = given
-        x, values = np.asarray(x, complex), np.asarray(values, complex)
-    except (TypeError, ValueError, OverflowError):
-        x = values = np.zeros(())
-    if x.ndim != 1 or x.shape != values.shape:
-        raise InputError(
-            "table must be a file's name, or two arrays of one length: the places and the values"
-        )
-    return ordered_samples(x, values, lambda row: f"sample {row + 1}")
+        return context.read_table(given["file"], coordinate=context.domain.coordinate, **options)
+    return object_table(given, context.domain.coordinate)

@@ -33,11 +33,17 @@ class ProfileAnalysis:
     breaks: tuple[float, ...]
     smoothness: float
 
+    @property
+    def misfit(self) -> float:
+        """By how much splines through every other sample of its tables miss, relative to its largest value."""
+        misfits = (abs(piece.weight.value) * (piece.misfit or 0) for piece in self.profile.pieces)
+        return float(sum(misfits) / (abs(self.mesh.values[0]).max() or 1))
+
 
 def survey(profile: Profile, mesh: Mesh) -> ProfileAnalysis:
     falloff, mesh = fall_off(profile, mesh)
     inside = [
-        x for x in (*profile.breaks, *mesh.kinks) if profile.family == "full" or -x >= mesh.cells.low[0]
+        x for x in (*profile.breaks, *mesh.kinks) if profile.domain.has_origin or -x >= mesh.cells.low[0]
     ]
     breaks = sorted({float(x): x for x in inside}.values())
     smooth = smoothness(profile, mesh, breaks)
@@ -74,9 +80,9 @@ def assess(
         kind = "compact" if causal and _is_compact(found, sizes) else "vanishing"
     values = tuple(map(complex, np.where(found.moments.zero, 0, found.moments.values))) if causal else ()
     warnings = list(_warnings(found, l)) if kind != "singular" else []
-    if context.family == "semi" and context.boundary != "exact":
+    if context.domain.has_wall and context.boundary != "exact":
         wall = np.array([context.rhat_max])
-        outside = sizes[:, to_x("semi", cells.high) >= wall].max(initial=0)
+        outside = sizes[:, to_x(context.domain, cells.high) >= wall].max(initial=0)
         if (spill := max(outside, abs(fields(wall)).max())) > _AT_WALL * largest:
             advice = " Raise rhat_max, or shorten the support." if causal else ""
             warnings.append(
@@ -86,15 +92,14 @@ def assess(
                 + advice
             )
     notes: list[str] = []
-    if tables := [abs(p.weight.value) * p.misfit for p in found.profile.pieces if p.misfit is not None]:
-        misfit = float(sum(tables) / (sizes[0].max() or 1))
-        (warnings if misfit > _COARSE else notes).append(
-            f"a spline through every other sample of the table misses the rest by {misfit:.0e} of psi_0's "
-            "largest value. A run's estimate leaves out the error of the table."
+    if found.misfit:
+        (warnings if found.misfit > _COARSE else notes).append(
+            f"a spline through every other sample of the table misses the rest by {found.misfit:.0e} of psi_0's "
+            "largest value. The errors of a waveform include that."
         )
     past = fields.at_timelike_infinity
     return Regularity(
-        context.family,
+        context.domain,
         kind,
         values,
         tuple(map(complex, fields.at_cylinder)),
@@ -111,7 +116,7 @@ def _is_compact(found: ProfileAnalysis, sizes: Real) -> bool:
     """Whether the fields are zero next to the cylinder and in the far past, and not just small."""
     start, end = found.profile.support
     switches = any(piece.breaks for piece in found.profile.pieces)
-    keeps_away = switches or (start > 0 if found.profile.family == "semi" else end < 1)
+    keeps_away = switches or (start > 0 if found.profile.domain.has_wall else end < 1)
     begins = np.isfinite(end) or (switches and not sizes[:, 0].any())
     return bool(keeps_away and begins and found.falloff == np.inf and not sizes[:, -1].any())
 
@@ -154,6 +159,6 @@ def _cause(found: ProfileAnalysis, causal: bool) -> str:
     value, size = complex(found.moments.values[0]), found.moments.sizes[0]
     remedy = 'Add correct = "regular" to the mode, for the smallest change that mends this.'
     return (
-        f"{moment_name(found.profile.family, 1)}, is {shown(value)} ({abs(value) / size:.1g} of that of the "
+        f"{moment_name(found.profile.domain, 1)}, is {shown(value)} ({abs(value) / size:.1g} of that of the "
         f"modulus), and must vanish. {ONE_SIGN if abs(value) > 0.99 * size else remedy}"
     )

@@ -9,7 +9,7 @@ import numpy as np
 
 from spin2.arrays import Real
 from spin2.data.profiles.profile import Profile
-from spin2.data.scri_coordinate import CYLINDER, DOMAIN_END, to_cylinder, to_u
+from spin2.data.scri_coordinate import CYLINDER, scri_end, to_cylinder, to_u
 from spin2.data.solvers.chebyshev import NODES, remainder
 from spin2.data.solvers.mesh import Mesh
 from spin2.formula.arithmetic import WIDE
@@ -51,11 +51,11 @@ def smoothness(profile: Profile, mesh: Mesh, breaks: Sequence[Any]) -> float:
     """How many continuous derivatives psi_0 has: -1 if it jumps, and -2 if it has delta peaks."""
     if profile.peaks:
         return -2
-    places = np.array([0, *breaks, DOMAIN_END[profile.family]], WIDE)
+    places = np.array([0, *breaks, scri_end(profile.domain)], WIDE)
     gaps = np.diff(places)
     widths = np.outer(np.minimum(gaps[:-1], gaps[1:]), 0.5 ** np.arange(1, _HALVINGS + 1))
     # A polynomial across a singularity of order q is in error by the q-th power of its width.
-    u = to_u(profile.family, places[1:-1, None, None] + widths[..., None] * NODES)
+    u = to_u(profile.domain, places[1:-1, None, None] + widths[..., None] * NODES)
     values, sizes = profile.sample(u.reshape(-1, len(NODES)), mesh.size)
     size = max(mesh.size, sizes.max(initial=0))
     rounding = max(1e-14 if profile.in_doubles else 1e-15, 100 * float(np.finfo(WIDE).eps))

@@ -2,7 +2,8 @@
 
 from dataclasses import dataclass
 
-from spin2.data.scri_coordinate import COORDINATE, weight_formulas
+from spin2.data.scri_coordinate import weight_formulas
+from spin2.domain import Domain
 
 VERDICTS = {
     "singular": "singular at the cylinder",
@@ -16,7 +17,7 @@ ONE_SIGN = 'psi_0 must change sign: give two pieces and design = "regular", or g
 
 @dataclass(frozen=True)
 class Regularity:
-    family: str
+    domain: Domain
     kind: str  # a key of VERDICTS
     moments: tuple[
         complex, ...
@@ -28,14 +29,17 @@ class Regularity:
     notes: tuple[str, ...] = ()
     warnings: tuple[str, ...] = ()
     obstacles: tuple[str, ...] = ()  # to an evolution
+    in_time: bool = False  # given as a strain, news or Weyl scalar: then `smoothness` is only a lower bound
 
     def __str__(self) -> str:
         lines = [f"The data are {VERDICTS[self.kind]}."]
-        lines += [f"{moment_name(self.family, j)}: {shown(value)}" for j, value in enumerate(self.moments, 1)]
+        lines += [f"{moment_name(self.domain, j)}: {shown(value)}" for j, value in enumerate(self.moments, 1)]
         for name, values in (("I^-", self.at_cylinder), ("i^-", self.at_timelike_infinity)):
             if values is not None:
                 lines.append(f"psi_0..4 at {name}: {', '.join(map(shown, values))}")
-        lines += [f"fall-off: {self._falloff()}", f"smoothness: psi_0 {self._smoothness()}", *self.notes]
+        if not self.in_time:
+            lines += [f"fall-off: {self._falloff()}", f"smoothness: psi_0 {self._smoothness()}"]
+        lines += self.notes
         lines += [f"warning: {warning}" for warning in self.warnings]
         lines += [f"cannot be evolved: {obstacle}" for obstacle in self.obstacles]
         return "\n  ".join(lines)
@@ -51,9 +55,9 @@ class Regularity:
         return words.get(self.smoothness, f"is C^{self.smoothness:g}")
 
 
-def moment_name(family: str, j: int) -> str:
-    weight = weight_formulas(family)[j - 1]
-    return f"moment {j}, the integral of {'' if weight == '1' else weight + ' '}psi_0 d{COORDINATE[family]}"
+def moment_name(domain: Domain, j: int) -> str:
+    weight = weight_formulas(domain)[j - 1]
+    return f"moment {j}, the integral of {'' if weight == '1' else weight + ' '}psi_0 d{domain.coordinate}"
 
 
 def shown(value: complex, digits: int = 6) -> str:

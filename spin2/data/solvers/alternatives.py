@@ -46,7 +46,7 @@ def by_exact_integration(
     sets: list[DataSet], profile: Profile, constants: Sequence[Number] | None, context: Context
 ) -> list[DataSet]:
     """The same data sets, with fields from their closed forms."""
-    text, family = source(profile), context.family
+    text, domain = source(profile), context.domain
     if text is None:
         raise InputError("exact integration needs formulas in r alone, or deltas")
     given = [C.text for C in constants] if constants else None
@@ -54,14 +54,14 @@ def by_exact_integration(
     by_degree = {}
     for l in {data.l for data in sets}:
         answers = cached_symbolic(
-            SYMBOLIC, "integrated", family, text, dict(context.parameters), l, given, vanishing
+            SYMBOLIC, "integrated", domain.data.family, text, dict(context.parameters), l, given, vanishing
         )
         answers = sorted(answers, key=lambda answer: float(answer["support"][0]))
         pieces = [
-            formula_piece(family, a, *interval("a piece", a["support"], context), None) for a in answers
+            formula_piece(domain, a, *interval("a piece", a["support"], context), None) for a in answers
         ]
         forms = [(float(a["support"][0]), float(a["support"][1]), tuple(a["text"])) for a in answers]
-        by_degree[l] = OnScri(Profile(family, tuple(pieces), 5), 0.0), tuple(forms)
+        by_degree[l] = OnScri(Profile(domain, tuple(pieces), 5), 0.0), tuple(forms)
     return [_with_forms(data, *by_degree[data.l]) for data in sets]
 
 
@@ -87,7 +87,9 @@ class _Interpolated:
 
     def __call__(self, x: Real) -> Complex:
         values = self.accurate(x)
-        solved = self.spline(x.clip(*self.limits)).T * ((self.limits[0] <= x) & (x <= self.limits[1]))
+        solved = self.spline(x.astype(float).clip(*self.limits)).T * (
+            (self.limits[0] <= x) & (x <= self.limits[1])
+        )
         values[1:] = np.where(np.isnan(values), np.nan, solved)[1:]
         return values
 
@@ -99,13 +101,11 @@ def on_the_sphere(sets: list[DataSet], solver: Solver) -> list[DataSet]:
     from spin2.data.harmonics import on_sphere
     from spin2.data.solvers.sphere import solve_on_sphere
 
-    family, modes = sets[0].family, np.array([(data.l, data.m) for data in sets])
+    domain, modes = sets[0].domain, np.array([(data.l, data.m) for data in sets])
     if sets[0].peaks:
         raise InputError("no grid resolves a delta peak: take the default solver, or the exact one")
-    start = max([0, *(x for data in sets for x in data.breaks)]) if family == "semi" else 0.0
-    if family == "semi" and (
-        not start or any(data(start * np.array([1.001, 1.1, 2])).any() for data in sets)
-    ):
+    start = max([0, *(x for data in sets for x in data.breaks)]) if domain.has_wall else 0.0
+    if domain.has_wall and (not start or any(data(start * np.array([1.001, 1.1, 2])).any() for data in sets)):
         raise InputError("the solver on the sphere needs a bounded support, at whose end it starts")
     if modes[:, 0].max() >= solver.angles:
         raise InputError(f"l = {modes[:, 0].max()} needs more than angles = {solver.angles} on the sphere")
@@ -115,7 +115,7 @@ def on_the_sphere(sets: list[DataSet], solver: Solver) -> list[DataSet]:
         return on_sphere(modes, radial, theta[0], phi[0])[0]
 
     solution = solve_on_sphere(
-        psi0, family, start, cfl=solver.cfl, angles=solver.angles, m_max=int(abs(modes[:, 1]).max())
+        psi0, domain.name, start, cfl=solver.cfl, angles=solver.angles, m_max=int(abs(modes[:, 1]).max())
     )
     order, found = np.argsort(solution.x), []
     x, spectra = solution.x[order], solution.spectra()

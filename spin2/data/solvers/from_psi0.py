@@ -9,6 +9,7 @@ from spin2.arrays import Complex, Real
 from spin2.data.dataset import DataSet, Fields
 from spin2.data.keys import Context
 from spin2.data.profiles.profile import Number, Profile
+from spin2.data.profiles.samples import DEGREE
 from spin2.data.regularity.assessment import (
     NEGLIGIBLE,
     ProfileAnalysis,
@@ -51,13 +52,13 @@ def from_psi0(
     shared = None if constants else _solve(found, None)
     by_degree = {}
     for l in {l for l, _ in modes}:
-        products = ladder_products(context.family, l)
+        products = ladder_products(context.domain, l)
         unit = shared or _solve(
             found, [C.value / p for C, p in zip(constants or (), products[2:], strict=True)]
         )
         factors, past = products.astype(float), unit.at_timelike_infinity
         fields = Fields(
-            context.family,
+            context.domain,
             unit.series,
             factors,
             factors * unit.at_cylinder,
@@ -65,9 +66,23 @@ def from_psi0(
         )
         by_degree[l] = fields, assess(found, fields, factors[:, None] * unit.sizes, l, context, not constants)
     peaks = tuple((float(peak.start.value), complex(peak.weight.value)) for peak in profile.peaks)
-    reach, probes = np.inf if extent is None else float(extent), mesh.probes()
+    reach, probes, edges = np.inf if extent is None else float(extent), mesh.probes(), mesh.edges()
+    error = max(found.misfit, noise := mesh.noise * (mesh.noise > 1e-13))
+    errors, accuracy = (error, error, error), max(noise, min(found.misfit / 2**DEGREE / 100, 1e-6))
     return [
-        DataSet(context.family, l, m, *by_degree[l], found.breaks, reach, peaks, probes=probes)
+        DataSet(
+            context.domain.name,
+            l,
+            m,
+            *by_degree[l],
+            found.breaks,
+            reach,
+            peaks,
+            probes=probes,
+            edges=edges,
+            accuracy=accuracy,
+            error=errors,
+        )
         for l, m in modes
     ]
 
@@ -88,7 +103,7 @@ def _solve(found: ProfileAnalysis, constants: Sequence[complex] | None) -> _Solu
     at_cylinder = at_end(CYLINDER, 0 if found.falloff < 0 else 1 if pole else 2 if found.falloff == 0 else 5)
     if found.falloff > 0:
         at_cylinder[: 1 if pole else 5 if found.moments.vanishing >= 2 and not constants else 2] = 0
-    if profile.family == "semi":
+    if profile.domain.has_wall:
         return _Solution(series, sizes, at_cylinder, None)
     power = power_law(profile, TIMELIKE_INFINITY)
     at_past = np.zeros(5) if power > 0 else at_end(TIMELIKE_INFINITY, 5 * (power == 0))

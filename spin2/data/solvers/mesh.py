@@ -7,12 +7,16 @@ import numpy as np
 
 from spin2.arrays import Complex, Real
 from spin2.data.profiles.profile import Profile
-from spin2.data.scri_coordinate import COORDINATE, to_cylinder, to_u, to_x
-from spin2.data.solvers.cells import DEPTH, FAR, first_cells
+from spin2.data.scri_coordinate import to_cylinder, to_u, to_x
 from spin2.data.solvers.chebyshev import ORDER, Cells, remainder
+from spin2.domain import Domain
 from spin2.errors import InputError
 from spin2.formula.arithmetic import WIDE
 
+DEPTH = 64  # halvings towards an end, after which a function is a power of the distance, to rounding
+FAR = WIDE(2) ** DEPTH  # stands for rhat = infinity
+_PER_PIECE = 12  # cells, so that the first samples find a narrow feature
+_SHALLOW = 3
 MAX_CELLS = 8000  # that halving may add
 MAX_VALUES = 2**24  # on all cells together
 _TOLERANCE = max(1e-16, 8 * float(np.finfo(WIDE).eps))
@@ -23,7 +27,7 @@ _PROBED_CELLS = 128
 
 @dataclass(frozen=True)
 class Mesh:
-    family: str
+    domain: Domain
     cells: Cells
     values: Complex  # (outputs, cells, ORDER)
     size: float  # of the values where most of the wave is
@@ -31,11 +35,18 @@ class Mesh:
     noise: float  # relative to that size: what the values showed beyond rounding
     kinks: tuple[Any, ...]  # the x that halving closed in on
 
+    def edges(self) -> tuple[float, ...]:
+        """Those of the cells, in x, but for the ones that merely close in on an end of scri."""
+        u = np.append(self.cells.low, self.cells.high)
+        sizes = np.tile(abs(self.values).max(axis=(0, 2)), 2)
+        needed = (u == 0) | (abs(u) > 1e-6) | (sizes > 1e-3 * self.size) & (abs(u) > 1e-3 * self.distance)
+        return tuple(np.unique(to_x(self.domain, u[needed & (abs(u) < 1e9)]).astype(float)).tolist())
+
     def probes(self) -> tuple[float, ...]:
         """Values of x in the narrowest cells. Whoever samples these too overlooks no narrow pulse."""
         cells = self.cells[(abs(self.cells.low) > 1e-6) & (abs(self.cells.low) < 1e3)]
         narrowest = np.argsort(cells.half / abs(cells.low), kind="stable")[:_PROBED_CELLS]
-        return tuple(to_x(self.family, cells[narrowest].nodes[:, 7:26:6]).astype(float).ravel().tolist())
+        return tuple(to_x(self.domain, cells[narrowest].nodes[:, 7:26:6]).astype(float).ravel().tolist())
 
 
 @dataclass(frozen=True)
@@ -55,6 +66,40 @@ class _Peak:
         """It falls outwards, where cells are wide, and with `power` inwards, as the weights rise."""
         ratio = to_cylinder(u) / self.distance
         return self.size * np.minimum(ratio**power, 1 / ratio)
+
+
+def first_cells(profile: Profile, extent: Any, graded: bool) -> Cells:
+    """From where the wave begins, or from rhat = `extent`, to the cylinder.
+
+    Graded cells stop a rounding error short of a singular end. The others reach it.
+    """
+    wall, (start, end) = profile.domain.has_wall, profile.support
+    first = to_u(profile.domain, (min(end, FAR) if extent is None else extent) if wall else start)
+    fixed = to_u(profile.domain, [*profile.breaks, *(x for piece in profile.pieces for x in piece.marks)])
+    fixed = np.append(fixed, first)
+    nearest = abs(fixed[fixed != 0]).min(initial=1)
+    lowest = int(np.floor(np.log2(nearest))) - (DEPTH if graded else _SHALLOW)
+    powers = WIDE(2) ** np.arange(lowest, DEPTH if wall else 0)
+    ends = np.array([] if graded else [-0.0, 0.0], WIDE)
+    even = to_u(profile.domain, _even_places(profile, extent))
+    edges = np.concatenate([fixed, -powers, powers, even])
+    edges = edges[edges != 0]
+    near = np.append(np.unique(edges[(edges < 0) & (edges >= (first if first < 0 else -1))]), ends[:1])
+    if first < 0:
+        return Cells(near[:-1], near[1:])
+    far = np.append(ends[1:] if first == 0 else [], np.unique(edges[(edges > 0) & (edges >= first)]))
+    return Cells(np.append(far[:-1], near[:-1]), np.append(far[1:], near[1:]))
+
+
+def _even_places(profile: Profile, extent: Any) -> Real:
+    places = [np.zeros(0, WIDE)]
+    for piece in profile.pieces:
+        start, end = piece.start.value, min(piece.end.value, np.inf if extent is None else extent)
+        if np.isfinite(end):
+            places.append(start + (end - start) * np.arange(1, _PER_PIECE) / _PER_PIECE)
+        else:
+            places.append(start + 2.0 ** (np.arange(-12, 20) / 4))
+    return abs(np.concatenate(places))
 
 
 def tabulate(profile: Profile, extent: Any = None, graded: bool = True) -> Mesh:
@@ -109,7 +154,7 @@ def _sample(profile: Profile, cells: Cells, scale: Real, oscillating: bool) -> t
 def _allowance(profile: Profile, cells: Cells, values: Complex, scale: Real) -> Real:
     """What rounding explains: that of the values, and that of the places at which they were taken."""
     epsilon = np.finfo(float if profile.in_doubles else WIDE).eps
-    place = abs(to_x(profile.family, cells.low)) if profile.in_doubles else abs(cells.low)
+    place = abs(to_x(profile.domain, cells.low)) if profile.in_doubles else abs(cells.low)
     variation = abs(np.diff(values)).sum(axis=2).max(axis=0)
     return max(_TOLERANCE, 2 * epsilon) * scale + epsilon * place * variation / cells.half + profile.noise
 
@@ -123,18 +168,18 @@ def _assemble(profile: Profile, done: list[tuple[Cells, Complex]], peak: _Peak, 
     deepest = (rounds >= 12) & (rounds > padded[:-2]) & (rounds >= padded[2:])
     kinks: list[Any] = []
     for i in sorted(np.flatnonzero(deepest), key=lambda i: -rounds[i]):
-        x = to_x(profile.family, cells.high[i])[()]
+        x = to_x(profile.domain, cells.high[i])[()]
         if (
             all(abs(x - known) > 1e-3 * x for known in (*profile.breaks, *kinks))
             and abs(cells.high[i]) > 1e-4
         ):
             kinks.append(x)
-    return Mesh(profile.family, cells, values, float(peak.size), float(peak.distance), noise, tuple(kinks))
+    return Mesh(profile.domain, cells, values, float(peak.size), float(peak.distance), noise, tuple(kinks))
 
 
 def _require_decay(profile: Profile) -> None:
     x = np.outer([2.0**20, 2.0**44], np.sqrt(np.array([2, 3, 5], WIDE)))
-    near, far = (abs(profile(to_u("semi", x))[0]) * x).max(axis=1)
+    near, far = (abs(profile(to_u(profile.domain, x))[0]) * x).max(axis=1)
     if not far <= near / 10 or not np.isfinite(near):
         raise InputError(
             "psi0 does not fall off faster than 1/rhat, so no data set vanishes before the wave. "
@@ -143,6 +188,6 @@ def _require_decay(profile: Profile) -> None:
 
 
 def _refusal(profile: Profile, u: Any, fault: str) -> InputError:
-    x = float(to_x(profile.family, u))
+    x = float(to_x(profile.domain, u))
     advice = " Give a support that ends where the wave has died away." * (x > 100)
-    return InputError(f"the data {fault} near {COORDINATE[profile.family]} = {x:.6g}.{advice}")
+    return InputError(f"the data {fault} near {profile.domain.coordinate} = {x:.6g}.{advice}")

@@ -16,7 +16,7 @@ from spin2.arrays import Complex, Real
 from spin2.codegen.kernel import load_kernel
 from spin2.data.harmonics import Grid
 from spin2.data.profiles.functions import call
-from spin2.domain import domain_of
+from spin2.domain import Domain, domain_of
 from spin2.errors import InputError
 
 MAX_ANGLES, MAX_CFL = 128, 1.0
@@ -44,9 +44,9 @@ class SphereSolution:
 
 
 @lru_cache(maxsize=4)
-def _eth_prime(grid: Grid) -> Complex:
+def _eth_prime(domain: Domain, grid: Grid) -> Complex:
     """(4, m, theta, theta): what the transforms make of each ring of psi_0 .. psi_3, for each order m."""
-    kernel = load_kernel(domain_of("semi").data)
+    kernel = load_kernel(domain.data)
     ladder = np.array([kernel.ladder(l) if l >= 2 else np.zeros(4) for l in range(grid.l_max + 1)])
     columns = np.zeros((4, grid.rings, grid.rings, grid.phi.size), complex)
     for k, ring in np.ndindex(4, grid.rings):
@@ -56,17 +56,17 @@ def _eth_prime(grid: Grid) -> Complex:
     return np.ascontiguousarray(np.fft.fft(columns).transpose(0, 3, 2, 1))
 
 
-def _steps(family: str, start: float, step: float, points: int) -> Real:
+def _steps(domain: Domain, start: float, step: float, points: int) -> Real:
     """The last step is shortened, to land on the cylinder."""
-    length = start if family == "semi" else 1 - start
-    if not 0 < length <= (np.inf if family == "semi" else 1):
+    length = start if domain.has_wall else 1 - start
+    if not 0 < length <= (np.inf if domain.has_wall else 1):
         raise InputError(f"the solver on the sphere cannot start at {start:g}")
     if (length / step + 1) * points > MAX_VALUES:
         raise InputError(f"the grid on the sphere is above the limit of {MAX_VALUES:,} points: raise cfl")
     walked = step * np.arange(math.ceil(length / step - 1e-9))
     if len(walked) < 6:
         raise InputError("the solver on the sphere would take fewer than six steps: lower cfl")
-    return np.append(start - walked, 0) if family == "semi" else np.append(start + walked, 1)
+    return np.append(start - walked, 0) if domain.has_wall else np.append(start + walked, 1)
 
 
 def solve_on_sphere(
@@ -84,30 +84,30 @@ def solve_on_sphere(
     The steps are pi/angles in theta and cfl times that in x. With m_max = 0 the data are axisymmetric.
     psi_1 .. psi_4 start at zero, or at the (4, theta, phi) values of initial(theta, phi).
     """
-    family = domain_of(family).name
+    domain = domain_of(family)
     if not (4 <= angles <= MAX_ANGLES and 0 <= m_max < angles and 0 < cfl <= MAX_CFL):
         raise InputError(
             f"the sphere needs 4 <= angles <= {MAX_ANGLES}, |m| < angles and 0 < cfl <= {MAX_CFL:g}"
         )
     grid = Grid("CC", angles + 1, angles - 1, m_max)
-    x = _steps(family, start, cfl * np.pi / angles, grid.rings * grid.phi.size)
+    x = _steps(domain, start, cfl * np.pi / angles, grid.rings * grid.phi.size)
     stages = np.interp(np.arange(2 * len(x) - 1) / 2, np.arange(len(x)), x)
     theta, phi = grid.theta[:, None], grid.phi[None, :]
     given = call(psi0, stages[:, None, None], theta[None], phi[None])
     if not np.isfinite(given).all():
         raise InputError("psi0 is not finite everywhere on the grid, which includes the poles and the ends")
     first = np.zeros((4, *given.shape[1:])) + (initial(theta, phi) if initial else 0)
-    r = 1 - stages if family == "semi" else stages
+    r = 1 - stages if domain.has_wall else stages
     # A Fourier transform in phi makes eth' a matrix for each m.
     given, first = (np.fft.fft(field).swapaxes(1, 2) for field in (given, first))
-    orders = _march(family, r, given, first, _eth_prime(grid))
+    orders = _march(domain, r, given, first, _eth_prime(domain, grid))
     return SphereSolution(x, grid, np.fft.ifft(orders.transpose(1, 0, 3, 2)))
 
 
-def _march(family: str, r: Real, psi0: Complex, first: Complex, eth_prime: Complex) -> Complex:
+def _march(domain: Domain, r: Real, psi0: Complex, first: Complex, eth_prime: Complex) -> Complex:
     """r and psi0 are given at whole and half steps. The result is (steps, 5, m, theta)."""
-    kernel = load_kernel(domain_of(family).data)
-    from_infinity = family == "full" and r[0] == 0
+    kernel = load_kernel(domain.data)
+    from_infinity = domain.has_origin and r[0] == 0
     places = np.maximum(r, _BESIDE) if from_infinity else r
     own, source = (rows.T[..., None, None] for rows in kernel.transport(2, places))
     drive = source / kernel.ladder(2)[:, None, None]  # eth' takes the place of a_k

@@ -187,6 +187,7 @@ def _with_changes(
         history=replace(history, parts=(*history.parts, *changes), final=final),
         edges=np.union1d(wave.edges, corners),
         breaks=tuple(sorted({*wave.breaks, *corners})),
+        smoothness=min(wave.smoothness, 7),
         notes=(*wave.notes, f"correction: {amount}"),
         warnings=(*wave.warnings, *large),
     )

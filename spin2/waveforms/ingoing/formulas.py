@@ -124,11 +124,13 @@ def _from_search(
             mesh, breaks = again, sorted([*breaks, *kinks.tolist()])
     breaks += [v for v in (start, end) if v in options.support]
     series, errors, warnings = _checked_series(mesh, breaks, options)
+    smoothness = -1 if warnings else 0 if breaks else np.inf
     if row == STRAIN:
         notes += offset_notes(complex(_first_value(mesh)), float(abs(mesh.terms[-1]).max()))
     if errors[WEYL] > 1e-8:
         warnings.append(
-            f"the {name}'s values are noisy, and give the Weyl scalar to about {errors[WEYL]:.0e} only."
+            f"the {name}'s values give the Weyl scalar to about {errors[WEYL]:.0e} only: they are noisy, or "
+            "not smooth. If that is at the wave's ends, give those as its support."
         )
     wave = IngoingWave(
         History((series,), start, end),
@@ -136,7 +138,8 @@ def _from_search(
         breaks=tuple(breaks),
         errors=errors,
         error=errors[row],
-        accuracy=errors[WEYL] if errors[WEYL] > 1e-13 else 0.0,
+        accuracy=min(errors[WEYL], 1e-6) if errors[WEYL] > 1e-13 else 0.0,
+        smoothness=smoothness,
         notes=tuple(notes),
         warnings=tuple(warnings),
     )

@@ -72,6 +72,7 @@ def from_samples(times: Real, values: Complex, options: Options) -> IngoingWave:
         errors=tuple(errors.tolist()),
         error=float(errors[row]),
         accuracy=accuracy,
+        smoothness=SPLINE_DEGREE // 2 - row,
         notes=tuple(notes),
         warnings=tuple(warnings),
     )

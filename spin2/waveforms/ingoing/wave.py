@@ -28,6 +28,7 @@ class IngoingWave:
     errors: tuple[float, float, float] = (0.0, 0.0, 0.0)  # of weyl, news and strain, relative to their peaks
     error: float = 0.0  # of the one that was given
     accuracy: float = 0.0  # relative: finer detail of the Weyl scalar is noise
+    smoothness: float = np.inf  # the Weyl scalar has at least so many continuous derivatives; -1 if it jumps
     notes: tuple[str, ...] = ()
     warnings: tuple[str, ...] = ()
     l: int = 2

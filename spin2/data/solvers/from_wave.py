@@ -1,0 +1,166 @@
+"""Data sets from a wave in physical time.
+
+The transport equations say that F_k = mu_k psi_k is a multiple of the integral of F_{k-1} over V, and V is
+linear in v. So the five fields are multiples of the five rows of the wave's history.
+"""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cache
+
+import numpy as np
+
+from spin2.arrays import Complex, Real
+from spin2.data.dataset import DataSet
+from spin2.data.keys import Context
+from spin2.data.regularity.report import Regularity, shown
+from spin2.data.scri_coordinate import calculus, factors_and_potential, ladder_products, scri_end, to_u, to_x
+from spin2.domain import Domain
+from spin2.errors import InputError
+from spin2.formula.arithmetic import WIDE
+from spin2.waveforms.ingoing.series import NEWS, ROWS, STRAIN, History
+from spin2.waveforms.ingoing.wave import IngoingWave
+
+_BESIDE = 1e-40  # a distance from an end of scri at which the fields have their limits
+_AT_WALL = 1e-10  # of the wave's largest value
+_PROBES = 512
+
+
+@dataclass(frozen=True)
+class TimeFrame:
+    """The user's time is origin + unit * that of the compactification. Every length scales by `unit`."""
+
+    origin: float = 0.0
+    unit: float = 1.0
+
+    @classmethod
+    def around(cls, waves: Sequence[IngoingWave]) -> "TimeFrame":
+        """One that puts these waves between v = -1 and 1, where scri is least stretched. It is round.
+
+        A translation and a dilation are symmetries of Minkowski space, but not of a wall. Waves that are
+        near there as they stand keep their place.
+        """
+        spans = np.array([wave.span for wave in waves if wave.history.parts] or [(-1, 1)])
+        low, high = spans.min(), spans.max()
+        if low >= -4 and high <= 4 and high - low >= 1:
+            return cls()
+        unit = 2.0 ** math.ceil(math.log2((high - low) / 2))
+        return cls(round(4 * (low + high) / unit) * unit / 8 + 0.0, unit)
+
+
+@cache
+def _constants(domain: Domain) -> tuple[float, float, float]:
+    """dV/dv, V at v = 0, and F_0 / Weyl."""
+    x = np.array([0.25, 0.75], WIDE)
+    r, integrating = 1 - domain.rhat_at(x), calculus(domain, to_u(domain, x))
+    v, V = domain.physical_time(r), integrating.potential
+    pace = (V[1] - V[0]) / (v[1] - v[0])
+    offset = V[0] - pace * v[0]
+    weyl = integrating.factors[0, 0] / domain.radiation_factors(r, 2)[0, 0]
+    return float(pace), float(offset) * (abs(offset) > 1e-14), float(weyl)
+
+
+def times_at(domain: Domain, u: Real) -> Real:
+    """The compactification's v on past scri, in doubles."""
+    pace, offset, _ = _constants(domain)
+    return (factors_and_potential(domain, u)[1] - offset) / pace
+
+
+def places_at(domain: Domain, v: Real) -> Real:
+    """The inverse of `times_at`, as values of x, to rounding. A time that scri lacks gives its first end."""
+    times, places = _table_of_times(domain)
+    index = np.searchsorted(times, v).clip(1, len(times) - 1)
+    u, other = places[index - 1], places[index]
+    v, at_other = np.clip(v, times[0], times[-1]), times[index]
+    for _ in range(5):  # the secant method
+        at_u = times_at(domain, u)
+        with np.errstate(invalid="ignore", divide="ignore"):
+            step = np.nan_to_num((v - at_u) * (other - u) / (at_other - at_u), posinf=0, neginf=0)
+        u, other, at_other = u + step * (abs(step) < 0.1 * abs(u)), u, at_u
+    return to_x(domain, u.astype(WIDE))
+
+
+@cache
+def _table_of_times(domain: Domain) -> tuple[Real, Real]:
+    """Ascending times, and their u."""
+    distances = 2.0 ** (np.arange(-60 * 16, 60 * 16 if domain.has_wall else -15) / 16)
+    u = np.append(distances * 0.999 if domain.has_origin else [], -distances[::-1])
+    return times_at(domain, u), u
+
+
+@dataclass(frozen=True)
+class WaveFields:
+    """psi_0 .. psi_4 as functions of x."""
+
+    domain: Domain
+    history: History
+    frame: TimeFrame
+    factors: Real  # (5): F_k over the history's row k
+
+    def __call__(self, x: Real) -> Complex:
+        u = to_u(self.domain, x).astype(float)
+        at_end = abs(u) < _BESIDE
+        mu, V = factors_and_potential(self.domain, np.where(at_end, np.copysign(_BESIDE, u), u))
+        pace, offset, _ = _constants(self.domain)
+        values = self.history(WIDE(self.frame.origin) + self.frame.unit * ((V - offset) / pace))
+        values *= self.factors[:, None] / mu
+        values[:, at_end] *= bool(self.history.final[STRAIN])  # only a memory reaches the cylinder
+        return values
+
+
+def wave_set(wave: IngoingWave, frame: TimeFrame, context: Context) -> DataSet:
+    """The data set in which the wave has its place and scale by `frame`."""
+    domain, final = context.domain, wave.history.final
+    pace, _, weyl = _constants(domain)
+    steps = (pace / frame.unit) ** np.arange(ROWS) * ladder_products(domain, wave.l).astype(float)
+    fields = WaveFields(domain, wave.history, frame, -weyl * frame.unit * steps)
+    edges, breaks = (
+        places_at(domain, (np.array(v) - frame.origin) / frame.unit) for v in (wave.edges, wave.breaks)
+    )
+    edges, breaks = (
+        np.unique(x[(x > 0) & (x < min(scri_end(domain), 1e9))].astype(float)) for x in (edges, breaks)
+    )
+    probes = (edges[:-1, None] + np.diff(edges)[:, None] * [0.13, 0.38, 0.62, 0.87]).ravel()
+    if not abs(fields(probes)).max(initial=0) < 1e290:
+        raise InputError("the data are too large for double precision")
+    memory = [f"the strain keeps a memory of {shown(wave.memory)}"] * bool(wave.memory)
+    regularity = Regularity(
+        domain,
+        "regular" if final[STRAIN] else "vanishing" if final[NEWS:].any() else "compact",
+        (),
+        tuple(map(complex, fields(domain.coordinate_at(np.zeros(1)))[:, 0])),
+        (0j,) * ROWS if domain.has_origin else None,
+        np.inf,
+        wave.smoothness,
+        notes=(*wave.notes, *memory),
+        warnings=(*wave.warnings, *(_wall_warnings(wave, frame, context) if domain.has_wall else ())),
+        in_time=True,
+    )
+    return DataSet(
+        domain.name,
+        wave.l,
+        wave.m,
+        fields,
+        regularity,
+        tuple(breaks[(breaks > 1e-9) & (abs(1 - breaks) > 1e-9 * domain.has_origin)].tolist()),
+        probes=tuple(probes[:: len(probes) // _PROBES + 1].tolist()),
+        edges=tuple(edges.tolist()),
+        accuracy=wave.accuracy,
+        error=wave.errors,
+        wave=wave,
+    )
+
+
+def _wall_warnings(wave: IngoingWave, frame: TimeFrame, context: Context) -> list[str]:
+    first = frame.origin + frame.unit * float(context.domain.physical_time(1 - WIDE(context.rhat_max)))
+    cause = f"the wall at rhat_max = {context.rhat_max:g} cuts past scri off before v = {first:.6g}"
+    remedy = "Send the wave in later, or set the run's time_origin earlier, or take a gauge with an origin."
+    if wave.history.parts and wave.span[0] < first:
+        raise InputError(f"{cause}, and the wave is there from v = {wave.span[0]:.6g}. {remedy}")
+    sizes = abs(
+        wave.history(v := np.append(np.linspace(*wave.span, 1001), [*wave.edges, first]))[: STRAIN + 1]
+    )
+    spill = (sizes[:, v <= first].max(axis=1) / np.maximum(sizes.max(axis=1), 1e-300)).max()
+    kink = f"{cause}, where the wave has {spill:.1g} of its largest value. A kink runs from there. {remedy}"
+    return [kink] if spill > _AT_WALL else []
