@@ -21,7 +21,7 @@ from spin2.errors import InputError
 from spin2.values import check_keys, formula, table
 from spin2.waveforms.ingoing.wave import QUANTITIES, IngoingWave
 
-__all__ = ["DataSet", "data_sets", "placed", "read_mode", "zero_data"]
+__all__ = ["DataSet", "data_sets", "placed", "read_mode", "time_frame", "zero_data"]
 
 WAVES = (*reversed(QUANTITIES), "psi0", "psi4", "table", "bump", "pieces", "deltas", "exact")
 FOR_PSI0 = ("design", "correct", "constants", "solver", "l_max")
@@ -65,6 +65,12 @@ def read_mode(entry: Mapping[str, Any], context: Context) -> Sequence[DataSet | 
     if "taper" in entry:
         raise InputError(f"taper is a length of time, and goes with strain, news or weyl, not with {wave}")
     return _sets(wave, entry, context)
+
+
+def time_frame(modes: Sequence[DataSet | IngoingWave], context: Context) -> TimeFrame:
+    """The origin and unit of time for a run. A wall fixes them, and so does a mode given in r."""
+    waves = [mode for mode in modes if isinstance(mode, IngoingWave)]
+    return TimeFrame.around(waves) if context.domain.has_origin and len(waves) == len(modes) else TimeFrame()
 
 
 def placed(given: DataSet | IngoingWave, frame: TimeFrame, context: Context) -> DataSet:

@@ -72,14 +72,20 @@ class TableReader:
         series = {mode and tuple(mode): table for (mode, _), table in zip(labels, used.values(), strict=True)}
         return Waves(dict(sorted(series.items())), labels[0][1])
 
-    def storable(self, keys: Mapping[str, Any]) -> dict[str, Any]:
-        """A mode's keys with names in place of tables that are objects, for a result to keep."""
+    def storable(self, keys: Mapping[str, Any], coordinate: str) -> dict[str, Any]:
+        """A mode's keys with names or arrays in place of other objects, so that a result can keep them."""
         plain = dict(keys)
         for quantity in QUANTITIES.keys() & plain.keys():
             with at(quantity):
                 plain[quantity] = (
                     self._named(keys[quantity], quantity) if is_table(keys[quantity]) else keys[quantity]
                 )
+        if hasattr(keys.get("table"), "to_numpy"):
+            from spin2.io.tables.reading import object_table
+
+            plain["table"] = list(object_table(keys["table"], coordinate))
+        if isinstance(pieces := keys.get("pieces"), list):
+            plain["pieces"] = [self.storable(p, coordinate) if isinstance(p, Mapping) else p for p in pieces]
         return plain
 
     def _named(self, given: Any, quantity: str) -> Any:

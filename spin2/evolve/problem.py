@@ -70,6 +70,8 @@ class ModeData:
     wall: Callable[[Real], Complex] | None = None  # exact wall: psi_4 there, at times of the horizontal gauge
     breaks: tuple[float, ...] = ()  # where the data are not smooth, so that no narrow piece is overlooked
     probes: tuple[float, ...] = ()  # places in their narrow features, for the same reason
+    edges: tuple[float, ...] = ()  # ascending; between two, 32 nodes resolve the data. These are no breaks.
+    accuracy: float = 0.0  # relative to psi_0's peak: finer detail is noise, and need not be resolved
 
 
 @dataclass(frozen=True)

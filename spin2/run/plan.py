@@ -2,17 +2,18 @@
 
 import hashlib
 import json
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from spin2 import __version__
-from spin2.arrays import Complex, Real
-from spin2.data.keys import MAX_MODES
-from spin2.data.sets import DataSet, data_sets, zero_data
+from spin2.data.keys import MAX_MODES, Context
+from spin2.data.sets import DataSet, placed, read_mode, time_frame, zero_data
+from spin2.data.solvers.from_wave import TimeFrame
+from spin2.data.tables import TableReader
 from spin2.errors import InputError
 from spin2.evolve.limits import check_settings
 from spin2.evolve.problem import ModeData, Settings
@@ -21,9 +22,8 @@ from spin2.io.results.writing import Header
 from spin2.run.reading import Run
 from spin2.run.settings import settings_keys, sized_for
 from spin2.values import at
+from spin2.waveforms.ingoing.wave import IngoingWave
 
-# In "data\new.csv", TOML has taken \n for a line end.
-FROM_WINDOWS = str.maketrans({"\\": "/", "\b": "/b", "\f": "/f", "\n": "/n", "\r": "/r", "\t": "/t"})
 WITHOUT_EFFECT = ("threads", "checkpoint_seconds")  # on the result: a resumed run may change them
 
 
@@ -46,76 +46,64 @@ class Plan:
         return tuple(data for data in self.data if data.l == l)
 
 
-class TableReader:
-    """Reads a run's tables, and keeps them for its result."""
+@dataclass(frozen=True)
+class _Given:
+    """A run's own data sets, and what its result keeps of their source."""
 
-    def __init__(self, run: Run) -> None:
-        self.run = run
-        self.tables: dict[str, tuple[Real, Complex]] = {}
-        self.paths: list[Path] = []
-
-    def __call__(self, name: str | Path, coordinate: str, **options: Any) -> tuple[Real, Complex]:
-        source = json.dumps([name, options], sort_keys=True, default=str)  # results store a table under this
-        if source not in self.tables:
-            kept = self.run.tables.get(source)
-            self.tables[source] = kept or self.read(name, options | {"coordinate": coordinate})
-        return self.tables[source]
-
-    def read(self, name: str | Path, options: Mapping[str, Any]) -> tuple[Real, Complex]:
-        from spin2.io.tables.reading import read_table
-
-        path = self.run.folder / Path(name).expanduser()
-        if not path.exists():
-            path = self.run.folder / Path(str(name).translate(FROM_WINDOWS)).expanduser()
-        self.paths.append(path)
-        return read_table(path, **options)
+    data: list[DataSet]
+    frame: TimeFrame
+    entries: list[dict[str, Any]]
+    reader: TableReader
 
 
 def plan_data(run: Run) -> Plan:
     """The plan for the data alone, which may be singular."""
     with at(run.name):
-        reader = TableReader(run)
-        return _plan(run, reader, _given_data(run, reader), [])
+        return _plan(run, _given_data(run), [])
 
 
 def plan_evolution(run: Run) -> Plan:
     """The plan for data that can be evolved, with the modes that a reflecting wall adds."""
     with at(run.name):
-        reader = TableReader(run)
-        given = _given_data(run, reader)
-        for data in given:
+        given = _given_data(run)
+        for data in given.data:
             with at(mode_name(data)):
                 data.require_evolvable()
         reflects = run.settings.wall == "reflect"
-        return _plan(run, reader, given, _partners(given) if reflects else [])
+        return _plan(run, given, _partners(given.data) if reflects else [])
 
 
-def mode_name(data: DataSet) -> str:
+def mode_name(data: DataSet | IngoingWave) -> str:
     """For messages: "mode (l, m) = (2, 0)"."""
     return f"mode (l, m) = ({data.l}, {data.m})"
 
 
 def waves_of(data: Sequence[DataSet]) -> list[ModeData]:
     """What a method needs of each data set."""
-    return [ModeData(mode.m, mode, mode.wall, mode.breaks, mode.probes) for mode in data]
+    return [ModeData(d.m, d, d.wall, d.breaks, d.probes, d.edges, d.accuracy) for d in data]
 
 
-def _given_data(run: Run, reader: TableReader) -> list[DataSet]:
-    outline = run.settings
-    check_settings(outline, 2)  # before the data, which may be slow, and which rely on rhat_max
-    context = outline.gauge.family, outline.rhat_max, outline.boundary, run.parameters
-    given: dict[tuple[int, int], tuple[int, DataSet]] = {}
+def _given_data(run: Run) -> _Given:
+    settings, reader, entries = run.settings, TableReader(run.folder, run.tables), []
+    check_settings(settings, 2)  # before the data, which may be slow, and which rely on rhat_max
+    context = Context(settings.domain, settings.rhat_max, settings.boundary, reader, run.parameters)
+    modes: dict[tuple[int, int], tuple[int, DataSet | IngoingWave]] = {}
     for number, entry in enumerate(run.entries, 1):
         with at(f"[[mode]] {number}"):
-            for data in data_sets(entry, *context, read_table=reader):
-                if earlier := given.get((data.l, data.m)):
-                    raise InputError(f"{mode_name(data)} is given twice, here and in [[mode]] {earlier[0]}")
-                given[data.l, data.m] = number, data
-        if len(given) > MAX_MODES:
+            entries.append(reader.storable(entry, settings.domain.coordinate))
+            for mode in read_mode(entries[-1], context):
+                if earlier := modes.get((mode.l, mode.m)):
+                    raise InputError(f"{mode_name(mode)} is given twice, here and in [[mode]] {earlier[0]}")
+                modes[mode.l, mode.m] = number, mode
+        if len(modes) > MAX_MODES:
             raise InputError(f"a run has at most {MAX_MODES:,} modes")
-    if not given:
+    if not modes:
         raise InputError("its data have no mode with l >= 2")
-    return [data for _, data in given.values()]
+    frame, data = replace(time_frame([mode for _, mode in modes.values()], context), **run.time_frame), []
+    for number, mode in modes.values():
+        with at(f"[[mode]] {number}"):
+            data.append(placed(mode, frame, context))
+    return _Given(data, frame, entries, reader)
 
 
 def _partners(given: list[DataSet]) -> list[DataSet]:
@@ -124,19 +112,27 @@ def _partners(given: list[DataSet]) -> list[DataSet]:
     return [zero_data(data.family, data.l, -data.m) for data in given if (data.l, -data.m) not in present]
 
 
-def _plan(run: Run, reader: TableReader, given: list[DataSet], partners: list[DataSet]) -> Plan:
-    data, gauge = (*given, *partners), run.gauge
+def _plan(run: Run, given: _Given, partners: list[DataSet]) -> Plan:
+    data, gauge, frame, reader = (*given.data, *partners), run.gauge, given.frame, given.reader
     settings = sized_for(run.settings, run.options, len(data))
     check_settings(settings, max(d.l for d in data))
     options, parameters = settings_keys(settings), dict(gauge.parameters) | run.parameters
     formulas = {"family": gauge.family, "kappa": gauge.kappa, "f": gauge.f, "name": gauge.name}
+    times = {f"time_{name}": value for name, value in run.time_frame.items()}
     stored = store_run(
-        {"gauge": formulas, **options, "parameters": parameters, "mode": run.entries}, reader.tables
+        {"gauge": formulas, **options, **times, "parameters": parameters, "mode": given.entries},
+        reader.tables,
     )
+    fingerprint = _fingerprint(stored, settings, given.data)
     header = Header(
-        gauge, options, parameters, run.text or stored.keys, stored, _fingerprint(stored, settings, given)
+        gauge, options, parameters, run.text or stored.keys, stored, fingerprint, frame.origin, frame.unit
     )
     notes = tuple(f"{mode_name(d)} was added: the wall reflects m = {-d.m} into it" for d in partners)
+    if frame != TimeFrame():
+        notes += (
+            f"the stored t, r and fields have your time {frame.origin:.15g} as their origin, and "
+            f"{frame.unit:.15g} as their unit of length; waveforms are in your own time",
+        )
     return Plan(run.name, settings, data, notes, header, (*reader.paths, *filter(None, [run.file])))
 
 
@@ -146,7 +142,8 @@ def _fingerprint(stored: StoredRun, settings: Settings, given: list[DataSet]) ->
     arrays = [*stored.arrays, *(column for table in stored.tables.values() for column in table)]
     if '"$callable"' in stored.keys:  # a function is known only by its values
         grid = np.linspace(0, settings.extent, 1009)
-        arrays += [data(grid) for data in given]
+        arrays += [data(np.append(grid, data.probes)) for data in given]
+        arrays += [data.wave.edges for data in given if data.wave]
     digest = hashlib.sha256(json.dumps([__version__, keys], sort_keys=True).encode())
     for array in arrays:
         digest.update(array.tobytes())

@@ -19,9 +19,9 @@ from spin2.io.runfile import MAX_CHARACTERS, fold_keys, parse_run_file
 from spin2.io.text import decode_text, read_bytes
 from spin2.run.parameters import combinations, read_parameters, read_scan, used_by
 from spin2.run.settings import read_gauge, read_options
-from spin2.values import at, check_keys
+from spin2.values import at, check_keys, number
 
-KEYS = ("gauge", *methods.KEYS, "mode", "parameters", "scan")
+KEYS = ("gauge", *methods.KEYS, "time_origin", "time_unit", "mode", "parameters", "scan")
 
 
 @dataclass(frozen=True, repr=False)
@@ -77,6 +77,17 @@ class Run:
         return Settings(self.gauge, **self.options)
 
     @cached_property
+    def time_frame(self) -> dict[str, float]:
+        """The `origin` and `unit` of time, as far as the run gives them in place of the automatic ones."""
+        keys = [key for key in ("time_origin", "time_unit") if key in self.keys]
+        given = {key.removeprefix("time_"): number(key, self.keys[key]) for key in keys}
+        if not 1e-100 < given.get("unit", 1) < 1e100:
+            raise InputError("time_unit must be positive, between 1e-100 and 1e100")
+        if given and domain_of(self.gauge).has_horizon:
+            raise InputError(f"{keys[0]} is for flat space: a black hole's mass sets the scale")
+        return given
+
+    @cached_property
     def entries(self) -> list[Mapping[str, Any]]:
         """The [[mode]] tables."""
         entries = self.keys.get("mode", [])
@@ -121,7 +132,7 @@ def read_run(source: RunSource, **changes: Any) -> Run:
         if "gauge" not in keys:
             names = ", ".join(gauge_names(run.folder))
             raise InputError(f"a run needs a gauge: {names}, or a table with family and kappa")
-        _ = run.options, run.scan  # reading them checks them
+        _ = run.options, run.time_frame, run.scan  # reading them checks them
     return run
 
 

@@ -97,8 +97,7 @@ def _piece(shape: str, keys: Mapping[str, Any], context: Context, l: int | None)
         raise InputError("for a psi0 that depends on theta or phi, give l_max in place of l and m")
     with at(shape):
         if "piecewise" in text.lower():
-            domain = domain
-            span = float(start.value), min(float(end.value), context.rhat_max if domain.has_wall else 1)
+            span = float(start.value), float(end.value)
             cached_symbolic(
                 "spin2.formula.branches", "require_default", text, domain.coordinate, parameters, *span
             )

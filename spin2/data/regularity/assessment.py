@@ -35,7 +35,7 @@ class ProfileAnalysis:
 
     @property
     def misfit(self) -> float:
-        """By how much splines through every other sample of its tables miss, relative to its largest value."""
+        """By how much splines through every other sample of its tables miss, relative to its peak."""
         misfits = (abs(piece.weight.value) * (piece.misfit or 0) for piece in self.profile.pieces)
         return float(sum(misfits) / (abs(self.mesh.values[0]).max() or 1))
 
@@ -94,8 +94,8 @@ def assess(
     notes: list[str] = []
     if found.misfit:
         (warnings if found.misfit > _COARSE else notes).append(
-            f"a spline through every other sample of the table misses the rest by {found.misfit:.0e} of psi_0's "
-            "largest value. The errors of a waveform include that."
+            f"a spline through every other sample of the table misses the rest by {found.misfit:.0e} of "
+            "psi_0's largest value. The errors of a waveform include that."
         )
     past = fields.at_timelike_infinity
     return Regularity(

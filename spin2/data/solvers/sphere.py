@@ -79,10 +79,19 @@ def solve_on_sphere(
     m_max: int = 0,
     initial: Callable[[Real, Real], Any] | None = None,
 ) -> SphereSolution:
-    """All five fields from psi0(x, theta, phi), from x = `start` to the cylinder, where x is rhat or r.
+    """All five fields on a grid along past scri and on the sphere, by the paper's method.
 
-    The steps are pi/angles in theta and cfl times that in x. With m_max = 0 the data are axisymmetric.
-    psi_1 .. psi_4 start at zero, or at the (4, theta, phi) values of initial(theta, phi).
+    Args:
+        psi0: a function of (x, theta, phi), where x is rhat or r.
+        family: "semi", "full" or "gauss".
+        start: the x at which the steps towards the cylinder begin.
+        cfl: the step in x over that in theta.
+        angles: the steps in theta from pole to pole.
+        m_max: the highest order m; with 0 the data are axisymmetric.
+        initial: a function of (theta, phi) that gives psi_1 .. psi_4 at `start`. By default they are zero.
+
+    Returns:
+        The places `x`, `theta` and `phi`, and the fields `psi` (5, x, theta, phi).
     """
     domain = domain_of(family)
     if not (4 <= angles <= MAX_ANGLES and 0 <= m_max < angles and 0 < cfl <= MAX_CFL):
