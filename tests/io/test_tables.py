@@ -1,7 +1,9 @@
 """Tables as people and programs write them: each gives the same samples, or a message that says where."""
 
+import gzip
 import io
 import random
+import re
 
 import h5py
 import numpy as np
@@ -45,6 +47,15 @@ REAL = {
     "semicolons and decimal commas": "RHAT;Psi_0\n" + rows("{};{}").replace(".", ","),
     "spaces and decimal commas": rows("{} {}").replace(".", ","),
     "quoted decimal commas": rows('"{}"|"{}"').replace(".", ",").replace("|", ","),
+    "thousands": rows("{};{:,}"),
+    "thousands with points": rows("{};{:_}").replace(".", ",").replace("_", "."),
+    "thousands with spaces": rows("{};{:_}").replace(".", ",").replace("_", "\u202f"),
+    "a decimal sign for each column": re.sub(r"(?m)^(\d)\.", r"\1,", rows("{}\t{:e}")),
+    "negatives in brackets": re.sub(r",-(\S+)", r",(\1)", CSV),
+    "trailing minus": re.sub(r",-(\S+)", r",\1-", CSV),
+    "numbered by pandas, above": "0,1\n" + rows(),
+    "mathematica": rows("{} {:.4e}").replace("e", "*^"),
+    "gzip": gzip.compress(CSV.encode()),
     "title and blank rows": "Run 12, 3 May 2024\n\n" + CSV.replace("\n", "\n,\n\n"),
     "comments": "# made by 2 hands, 1 day\n% x y\n" + rows("{} {}  # 1, 2") + "! end",
     "fortran": rows("{:.4E} {:.4E}").replace("E", "D").replace("D-120", "-120"),
@@ -121,7 +132,7 @@ def test_columns_and_datasets_can_be_chosen(tmp_path):
         (CSV.replace("2.25", ""), "line 4 has 1 column,"),
         (CSV.replace("1.25,", "1.0,"), "line 5: the place 1 is given twice"),
         (CSV.replace("1.25,", "0.1,"), "line 5: the place 0.1 turns back"),
-        (rows("{};{}").replace("1024.5", "1,024.5"), "line 4, column 2"),
+        (rows("{};{}").replace("1024.5", "1,024"), "line 4, column 2"),
         (rows("{:.3f},{:.3f}").replace(".", ","), "not clear which of its 4 columns"),
         (rows("{:.0f} {} {}", (range(7), X, VALUES)), "not clear"),
         ("rhat psi4\n" + rows("{} {}"), "name other fields"),
@@ -167,3 +178,8 @@ def test_mutated_tables_give_samples_or_a_refusal(tmp_path, seed=1, count=600):
         except InputError:
             refused += 1
     assert 0.2 < refused / count < 0.95
+
+
+def test_a_sample_is_not_taken_for_the_header_of_pandas(tmp_path):
+    x = np.arange(8) / 8
+    assert (read(tmp_path, rows("{:g},{:.9g}", (x, np.cos(x))))[0] == x).all()

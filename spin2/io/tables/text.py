@@ -27,6 +27,13 @@ _SPACED = re.compile(
     r"(?<=[\d.]) +([-+]) +(?:([-+]?[\d.][\d.,eEdD*^+-]*?) *\*? *[ijI]\b|[ijI] *\* *([\d.][^\s,;|]*))"
 )
 _DECLARED = re.compile(r"\s*(?:\[(\d+)\]|col(?:umn)?\.? *(\d+))\s*[=:]\s*(\S.*)", re.I)  # one line a column
+_BRACKETED = re.compile(r"^\(([\d., ]+)\)$")
+_GROUPED = {  # thousands, where they cannot be decimals; by whether the decimal sign is a comma
+    comma: re.compile(
+        rf"(?![-+]?\d+[.,]\d+-?$)[-+]?[1-9]\d{{0,2}}([{other} '])\d{{3}}(?:\1\d{{3}})*(?:[{sign}]\d*)?-?"
+    )
+    for comma, (sign, other) in {False: ".,", True: ",."}.items()
+}
 _WORD = re.compile(r"[^\W\d_]{2}")
 
 Line = tuple[int, str]
@@ -45,20 +52,26 @@ def text_columns(text: str, decimal: str | None) -> Columns:
                 f"line {number} has {len(cells)} column{'s' * (len(cells) != 1)}, where line {rows[0][0]} "
                 f"has {count}: {(separator or ' ').join(cells)!r:.80}. A remark needs a # before it."
             )
-    comma = decimal == "," if decimal else _has_decimal_comma(rows)
+    mostly_comma = _has_decimal_comma([cell for _, cells in rows[:1000] for cell in cells])
+    has_minus = cache(lambda: any(cell.startswith("-") for _, cells in rows for cell in cells))
 
     @cache
     def read(column: int) -> Complex:
-        if not comma and "_" not in "".join(texts := [cells[column] for _, cells in rows]):
+        cells = [row[column] for _, row in rows]
+        if decimal != "," and not mostly_comma and "_" not in "".join(cells):
             with suppress(ValueError):
-                return np.array([*map(float, texts)], complex)
-        values = [_number(cells[column], comma) for _, cells in rows]
+                return np.array([*map(float, cells)], complex)
+        comma = decimal == "," if decimal else _has_decimal_comma(cells, mostly_comma)
+        # Brackets round some numbers, in a table with no minus sign, are an accountant's.
+        bracketed = [bool(_BRACKETED.fullmatch(cell)) for cell in cells]
+        negative = any(bracketed) and not all(bracketed) and not has_minus()
+        values = [_number(_BRACKETED.sub(r"-\1", cell) if negative else cell, comma) for cell in cells]
         if None in values:
-            number, cells = rows[values.index(None)]
-            cause = f"{cells[column]!r:.40} is not a number"
-            if ("." if comma else ",") in cells[column]:
-                cause += f" with a decimal {'comma' if comma else 'point'}, and no sign between thousands"
-            raise InputError(f"line {number}, column {column + 1}: {cause}")
+            row = values.index(None)
+            cause = f"{cells[row]!r:.40} is not a number"
+            if ("." if comma else ",") in cells[row]:
+                cause += f" with a decimal {'comma' if comma else 'point'}"
+            raise InputError(f"line {rows[row][0]}, column {column + 1}: {cause}. Mend or delete that line.")
         return np.array(values, complex)
 
     remarks = [line for number, line in comments if number < rows[0][0]]
@@ -81,7 +94,7 @@ def _split_at_data(rows: list[Row], separator: str | None) -> tuple[list[Row], l
     if len(before) > len(cells) and all(map(meaning, before)):
         raise InputError(f"line {number} has no value for the column {before[-1]!r:.40}")
     # A row like the samples with a number in it is a damaged one of them, which must not pass for a title.
-    numeric = any(_number(cell, "," in cell) is not None for cell in before)
+    numeric = any(_any_number(cell) is not None for cell in before)
     first -= bool(separator and numeric and len(before) == len(cells) and not any(map(meaning, before)))
     return rows[:first], rows[first:]
 
@@ -92,9 +105,7 @@ def _numbers_columns(rows: list[Row]) -> bool:
     if len(rows) < 3 or header != [*map(str, range(len(header)))]:
         return False
     try:
-        top, second, third = np.array(
-            [[_number(cell, "," in cell) for cell in row] for _, row in rows], complex
-        )
+        top, second, third = np.array([[_any_number(cell) for cell in row] for _, row in rows], complex)
     except ValueError:
         return False
     with np.errstate(all="ignore"):
@@ -151,8 +162,12 @@ def _cells(line: str, separator: str | None) -> list[str]:
 
 
 def _number(cell: str, comma: bool) -> complex | None:
+    if grouped := _GROUPED[comma].fullmatch(cell):
+        cell = cell.replace(grouped[1], "")
     if comma and "." in cell:
         return None
+    if re.fullmatch(r"[\d.,]+-", cell):
+        cell = "-" + cell[:-1]
     text = cell.lower().replace(",", "." if comma else ",").replace("d", "e")
     text = re.sub(r"(?<=[\d.])`[\d.]*", "", text).replace("*^", "e")  # as Mathematica writes numbers
     if text.startswith("(") and text.endswith("j)"):  # other brackets may mean a negative number
@@ -164,18 +179,26 @@ def _number(cell: str, comma: bool) -> complex | None:
     return complex("e".join(parts.groups())) if (parts := _FORTRAN.fullmatch(text)) else None
 
 
+def _any_number(cell: str) -> complex | None:
+    return _number(_BRACKETED.sub(r"\1", cell), cell.rfind(",") > cell.rfind("."))
+
+
 def _is_data(cells: Sequence[str]) -> bool:
-    numbers = [_number(cell, "," in cell) is not None for cell in cells]
+    numbers = [_any_number(cell) is not None for cell in cells]
     words = sum(bool(_WORD.search(cell)) and not number for cell, number in zip(cells, numbers, strict=True))
     if len(cells) < 2 or any(meaning(cell) for cell in cells):
         return False
     return sum(numbers) > max(1, words) or (any(numbers) and not words) or (numbers[0] and len(cells) == 2)
 
 
-def _has_decimal_comma(rows: Sequence[Row]) -> bool:
-    """The commoner sign wins, and a number with the other one is refused."""
-    cells = [cell for _, row in rows for cell in row if _STARTS_ROW.match(cell)]
-    return sum("," in cell for cell in cells) > sum("." in cell for cell in cells)
+def _has_decimal_comma(cells: Sequence[str], default: bool | None = None) -> bool:
+    """The sign that more cells need. If all could be thousands, the `default`, or else the commoner sign."""
+    signed = [cell for cell in cells if _STARTS_ROW.match(cell) and ("," in cell or "." in cell)]
+    telling = [cell for cell in signed if not re.fullmatch(r"[-+(]?[1-9]\d{0,2}[.,]\d{3}[-)]?", cell)]
+    if not telling and default is not None:
+        return default
+    votes = [cell.rfind(",") > cell.rfind(".") for cell in telling or signed]
+    return 2 * sum(votes) > len(votes)
 
 
 def _declared(remarks: list[str], count: int) -> list[str]:
