@@ -17,11 +17,11 @@ from spin2.errors import InputError, suggest
 from spin2.io.runfile import MAX_CHARACTERS, fold_keys, parse_run_file
 from spin2.io.text import decode_text, read_bytes
 from spin2.replacing import replacing
-from spin2.values import at, check_keys, choice, formula, table
+from spin2.values import at, check_keys, choice, formula, keyword, table
 
 
 def _plain(name: object) -> str:
-    return re.sub(r"[_\s]", "-", str(name).strip().lower())
+    return re.sub(r"[_\s]", "-", keyword(str(name)))
 
 
 def _files_in(folder: Path) -> dict[str, list[Path]]:

@@ -67,8 +67,13 @@ def flag(key: str, value: object) -> bool:
     return bool(value)
 
 
+def keyword(text: str) -> str:
+    """A word without its case, its full-width forms, or a full stop after it."""
+    return unicodedata.normalize("NFKC", text).strip().lower().removesuffix(".")
+
+
 def choice(known: Collection[str], key: str, value: object) -> str:
-    word = unicodedata.normalize("NFKC", value).strip().lower() if isinstance(value, str) else ""
+    word = keyword(value) if isinstance(value, str) else ""
     if word not in known:
         raise InputError(
             f"{key} must be {' or '.join(map(repr, known))}, not {value!r:.60}.{suggest(word, known)}"
