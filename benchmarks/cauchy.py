@@ -26,7 +26,7 @@ def _run_here(name: str) -> None:
     import spin2
 
     case = CASES[name]
-    centre, width, amplitude = (-1.0, 0.15, 1 + 0.5j) if case["gauge"] == "diagonal" else (0.5, 0.07, 1.0)
+    centre, width, amplitude = (-1.0, 0.06, 1 + 0.5j) if case["gauge"] == "diagonal" else (0.5, 0.03, 1.0)
 
     def fields(r: Any) -> Any:
         return np.outer([1, 0, amplitude, 0, 0], np.exp(-(((r - centre) / width) ** 2)))
