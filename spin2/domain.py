@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 
 from spin2.arrays import Real
 from spin2.cache import cached_symbolic
-from spin2.derive.families import family_names
+from spin2.derive.families import BACKGROUNDS, family_names
 from spin2.derive.gauge import Gauge
 from spin2.formula.arithmetic import WIDE
 from spin2.formula.tape import ExpressionTape
@@ -81,7 +81,6 @@ def _read_domain(name: str) -> Domain:
 
 
 def domain_of(family: Gauge | str) -> Domain:
-    """The domain of a gauge, or of the family of this name."""
-    return _read_domain(
-        family.family if isinstance(family, Gauge) else choice(family_names(), "family", family)
-    )
+    """The domain of a gauge, or of the family or background of this name."""
+    name = family.family if isinstance(family, Gauge) else family
+    return _read_domain(name if name in BACKGROUNDS else choice(family_names(), "family", name))

@@ -14,7 +14,8 @@ def add_arguments(parser: ArgumentParser) -> None:
     parser.add_argument(
         "--kind",
         type=str.lower,
-        help="overview (the default: spacetime and scri), spacetime, crossing, scri, waveform or gauge",
+        help="overview (the default: spacetime and scri), spacetime, crossing, scri, waveform or gauge; "
+        "for a black hole also ringdown, tails or reflection",
     )
     parser.add_argument(
         "--mode", nargs=2, type=int, metavar=("L", "M"), help="default: the largest in the data"

@@ -12,6 +12,7 @@ from spin2.data.keys import Context, constant, read_modes
 from spin2.data.profiles.pieces import only_one, piece_tables, read_profile
 from spin2.data.psi0_sets import amplified, radiation_sets
 from spin2.data.regularity.report import Regularity
+from spin2.data.scattered import no_scattered_data, scattered_data
 from spin2.data.solvers.closed_forms import exact_solution, from_fields
 from spin2.data.solvers.from_wave import TimeFrame, wave_set
 from spin2.data.tables import TableReader
@@ -62,6 +63,10 @@ def read_mode(entry: Mapping[str, Any], context: Context) -> Sequence[DataSet | 
             raise InputError(f"{key} is for a psi0, and does not apply to {wave}")
         reader = context.read_table
         return read_waves(entry, context.parameters, reader if isinstance(reader, TableReader) else None)
+    if context.domain.has_horizon:
+        raise InputError(
+            f"{wave} is for Minkowski space: a black hole takes its wave as strain, news or weyl"
+        )
     if "taper" in entry:
         raise InputError(f"taper is a length of time, and goes with strain, news or weyl, not with {wave}")
     return _sets(wave, entry, context)
@@ -75,6 +80,8 @@ def time_frame(modes: Sequence[DataSet | IngoingWave], context: Context) -> Time
 
 def placed(given: DataSet | IngoingWave, frame: TimeFrame, context: Context) -> DataSet:
     """The data set of one of `read_mode`'s modes."""
+    if context.domain.has_horizon and isinstance(given, IngoingWave):
+        return scattered_data(context.domain, given)
     data = given if isinstance(given, DataSet) else wave_set(given, frame, context)
     if context.domain.has_wall and context.boundary == "exact" and not data.wall:
         obstacle = 'boundary = "exact" needs an exact solution as data. Choose "reflect" or "absorb".'
@@ -105,8 +112,10 @@ def _zeros(x: Real) -> Complex:
 
 
 def zero_data(family: str, l: int, m: int) -> DataSet:
-    """A mode with nothing in it, for a wall to reflect into."""
+    """A mode with nothing in it, for a wall or a black hole to reflect into."""
     nothing, domain = (0j,) * 5, domain_of(family)
+    if domain.has_horizon:
+        return no_scattered_data(domain, l, m)
     past = nothing if domain.has_origin else None
     return DataSet(
         family, l, m, _zeros, Regularity(domain, "compact", nothing[:4], nothing, past, np.inf, np.inf)

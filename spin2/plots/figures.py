@@ -7,8 +7,10 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from spin2.derive.gauge import Gauge
+from spin2.domain import domain_of
 from spin2.errors import InputError
 from spin2.gauge_files import as_gauge, gauge_names
+from spin2.plots.black_hole import PANELS, scattering_figure
 from spin2.plots.diagram import gauge_figure
 from spin2.plots.layouts import HEIGHTS, partner, result_figure
 from spin2.plots.spacetime import PARTS
@@ -16,7 +18,7 @@ from spin2.plots.style import figure_format, save_figure, styled
 from spin2.records import Result
 from spin2.values import integers, number, of_kind
 
-KINDS = (*HEIGHTS, "gauge")
+KINDS = tuple(dict.fromkeys([*HEIGHTS, "gauge", *PANELS]))
 DPI = (30, 1200)
 
 
@@ -38,7 +40,8 @@ def plot(
         subject: A `Result`, a `Gauge`, or the name of a gauge.
         output: A file to save it in, whose ending gives the format.
         kind: "overview", "spacetime", "crossing", "scri", "waveform" or "gauge". The default is an
-            overview, if the result holds enough for one.
+            overview, if the result holds enough for one. A black hole has "overview", "waveform",
+            "spacetime", "ringdown", "tails" and "reflection".
         mode: (l, m). The default is the one with the largest data, and its echo off a wall.
         components: The k of the fields psi_k that are drawn.
         part: "real", "imag" or "abs": what the colours over the spacetime show.
@@ -56,6 +59,10 @@ def plot(
         if kind not in (None, "gauge"):
             raise InputError(f"a figure of kind {kind} needs a result, not a gauge")
         figure = gauge_figure(as_gauge(subject))
+    elif domain_of(subject.gauge).has_horizon and kind != "waveform":
+        figure = scattering_figure(subject, kind or "overview", find_mode(subject, mode), part)
+    elif kind in PANELS.keys() - HEIGHTS.keys():
+        raise InputError(f"a figure of kind {kind} is for a black hole, and this result has none")
     elif kind == "gauge":
         figure = gauge_figure(subject.gauge, 1 - subject.scri_minus.r[0])
     else:

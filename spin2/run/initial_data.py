@@ -26,6 +26,8 @@ def run_data(run: RunSource, output: PathLike | None = None) -> Result:
         output: an HDF5 file to write the result to.
     """
     run = read_run(run)
+    if run.settings.domain.has_horizon:
+        raise InputError("a black hole's data are the wave as it was given, with no more fields: evolve it")
     if run.scan:
         raise InputError("a run with a [scan] has many data sets: give one value of each under [parameters]")
     with output_path(output) as path:

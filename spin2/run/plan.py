@@ -20,7 +20,7 @@ from spin2.evolve.problem import ModeData, Settings
 from spin2.io.results.stored_run import StoredRun, store_run
 from spin2.io.results.writing import Header
 from spin2.run.reading import Run
-from spin2.run.settings import settings_keys, sized_for
+from spin2.run.settings import settings_keys, sized_for, timed_for
 from spin2.values import at
 from spin2.waveforms.ingoing.wave import IngoingWave
 
@@ -63,14 +63,13 @@ def plan_data(run: Run) -> Plan:
 
 
 def plan_evolution(run: Run) -> Plan:
-    """The plan for data that can be evolved, with the modes that a reflecting wall adds."""
+    """The plan for data that can be evolved, with the modes that a reflecting wall or a black hole adds."""
     with at(run.name):
         given = _given_data(run)
         for data in given.data:
             with at(mode_name(data)):
                 data.require_evolvable()
-        reflects = run.settings.wall == "reflect"
-        return _plan(run, given, _partners(given.data) if reflects else [])
+        return _plan(run, given, _partners(given.data) if run.settings.mixes_orders else [])
 
 
 def mode_name(data: DataSet | IngoingWave) -> str:
@@ -107,7 +106,7 @@ def _given_data(run: Run) -> _Given:
 
 
 def _partners(given: list[DataSet]) -> list[DataSet]:
-    """The reflecting wall conjugates, and so sends a wave of m back as one of -m."""
+    """A reflecting wall conjugates, and a black hole parts the parities: both send m back into -m."""
     present = {(data.l, data.m) for data in given}
     return [zero_data(data.family, data.l, -data.m) for data in given if (data.l, -data.m) not in present]
 
@@ -116,18 +115,22 @@ def _plan(run: Run, given: _Given, partners: list[DataSet]) -> Plan:
     data, gauge, frame, reader = (*given.data, *partners), run.gauge, given.frame, given.reader
     settings = sized_for(run.settings, run.options, len(data))
     check_settings(settings, max(d.l for d in data))
+    if settings.domain.has_horizon:
+        settings = timed_for(settings, [mode.wave.span for mode in given.data if mode.wave])
     options, parameters = settings_keys(settings), dict(gauge.parameters) | run.parameters
     formulas = {"family": gauge.family, "kappa": gauge.kappa, "f": gauge.f, "name": gauge.name}
+    where = {"background": gauge.family} if gauge.is_background else {"gauge": formulas}
     times = {f"time_{name}": value for name, value in run.time_frame.items()}
     stored = store_run(
-        {"gauge": formulas, **options, **times, "parameters": parameters, "mode": given.entries},
+        {**where, **options, **times, "parameters": parameters, "mode": given.entries},
         reader.tables,
     )
     fingerprint = _fingerprint(stored, settings, given.data)
     header = Header(
         gauge, options, parameters, run.text or stored.keys, stored, fingerprint, frame.origin, frame.unit
     )
-    notes = tuple(f"{mode_name(d)} was added: the wall reflects m = {-d.m} into it" for d in partners)
+    mirror = "wall" if settings.wall else "hole"
+    notes = tuple(f"{mode_name(d)} was added: the {mirror} reflects m = {-d.m} into it" for d in partners)
     if frame != TimeFrame():
         notes += (
             f"the stored t, r and fields have your time {frame.origin:.15g} as their origin, and "
@@ -144,6 +147,7 @@ def _fingerprint(stored: StoredRun, settings: Settings, given: list[DataSet]) ->
         grid = np.linspace(0, settings.extent, 1009)
         arrays += [data(np.append(grid, data.probes)) for data in given]
         arrays += [data.wave.edges for data in given if data.wave]
+        arrays += [data.wave.news(data.wave.edges) for data in given if data.wave]
     digest = hashlib.sha256(json.dumps([__version__, keys], sort_keys=True).encode())
     for array in arrays:
         digest.update(array.tobytes())

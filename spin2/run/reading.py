@@ -7,6 +7,7 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any, TypeAlias
 
+from spin2.derive.families import BACKGROUNDS
 from spin2.derive.gauge import Gauge
 from spin2.domain import domain_of
 from spin2.errors import InputError
@@ -17,11 +18,11 @@ from spin2.io.results.reading import PathLike, is_hdf5
 from spin2.io.results.stored_run import Tables, read_input
 from spin2.io.runfile import MAX_CHARACTERS, fold_keys, parse_run_file
 from spin2.io.text import decode_text, read_bytes
-from spin2.run.parameters import combinations, read_parameters, read_scan, used_by
-from spin2.run.settings import read_gauge, read_options
-from spin2.values import at, check_keys, number
+from spin2.run.parameters import CONSTANTS, combinations, read_parameters, read_scan, used_by
+from spin2.run.settings import read_background, read_gauge, read_options, real_constant
+from spin2.values import at, check_keys, number, table
 
-KEYS = ("gauge", *methods.KEYS, "time_origin", "time_unit", "mode", "parameters", "scan")
+KEYS = ("gauge", "background", *methods.KEYS, "time_origin", "time_unit", "mode", "parameters", "scan")
 
 
 @dataclass(frozen=True, repr=False)
@@ -47,12 +48,13 @@ class Run:
     @cached_property
     def parameters(self) -> dict[str, str]:
         """The named constants, as formulas."""
-        return read_parameters(self.keys, KEYS)
+        own = KEYS if self._gauge.is_background else set(KEYS) - {"background", *CONSTANTS}
+        return read_parameters({**self.keys} | self._constants, own)
 
     @cached_property
     def scan(self) -> dict[str, list[str]]:
         """The values that each scanned parameter takes; empty for a single run."""
-        return read_scan({**self.keys} | {"gauge": [self._gauge.kappa, self._gauge.f]})
+        return read_scan({**self.keys} | self._constants | {"gauge": [self._gauge.kappa, self._gauge.f]})
 
     @cached_property
     def gauge(self) -> Gauge:
@@ -64,12 +66,28 @@ class Run:
 
     @cached_property
     def _gauge(self) -> Gauge:
+        if background := read_background(self.keys):
+            return background
+        if "gauge" not in self.keys:
+            raise InputError(
+                f"a run needs a gauge: {', '.join(gauge_names(self.folder))}, or a table with family and "
+                f'kappa. For a black hole, write background = "{BACKGROUNDS[0]}" instead'
+            )
         return read_gauge(self.keys["gauge"], self.folder)
+
+    @cached_property
+    def _constants(self) -> dict[str, Any]:
+        """A black hole's `mass` and `until` as given. A parameter of that name stands in for each."""
+        tables = [table(key, self.keys.get(key, {})) for key in ("parameters", "scan")]
+        named = [key for key in CONSTANTS if self._gauge.is_background and any(key in t for t in tables)]
+        return {key: self.keys.get(key, key) for key in CONSTANTS if key in self.keys or key in named}
 
     @cached_property
     def options(self) -> dict[str, Any]:
         """The method, and the other settings that the run gives."""
-        return read_options(self.keys, domain_of(self.gauge))
+        parameters = self.parameters | {name: values[0] for name, values in self.scan.items()}
+        constants = {key: real_constant(key, value, parameters) for key, value in self._constants.items()}
+        return read_options({**self.keys} | constants, domain_of(self.gauge))
 
     @cached_property
     def settings(self) -> Settings:
@@ -129,9 +147,6 @@ def read_run(source: RunSource, **changes: Any) -> Run:
             run = replace(run, keys=keys, text=_annotated(run.text, changes))
         check_keys(keys, KEYS)
         _refuse_strays(run.entries)
-        if "gauge" not in keys:
-            names = ", ".join(gauge_names(run.folder))
-            raise InputError(f"a run needs a gauge: {names}, or a table with family and kappa")
         _ = run.options, run.time_frame, run.scan  # reading them checks them
     return run
 

@@ -1,7 +1,7 @@
 """From a run's keys to its gauge and Settings. A key that would have no effect is refused."""
 
 import os
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -19,6 +19,7 @@ from spin2.values import at, choice, table
 
 FEW_MODES = 8  # with more, by default no expansion is kept, and fewer slices: each mode's take 10 MB
 SLICES_OF_MANY = 21
+AFTERMATH = 300  # masses from the end of the wave to the default `until`, in which the ringing falls by 1e-11
 
 
 def read_gauge(value: object, folder: Path) -> Gauge:
@@ -75,6 +76,18 @@ def sized_for(settings: Settings, given: Mapping[str, Any], modes: int) -> Setti
     defaults = settings.integrator.few_modes if modes <= FEW_MODES else {"slices": SLICES_OF_MANY}
     missing: dict[str, Any] = {key: value for key, value in defaults.items() if key not in given}
     return replace(settings, **missing)
+
+
+def timed_for(settings: Settings, spans: Sequence[tuple[float, float]]) -> Settings:
+    """The Settings of a black hole, for waves that come in over these spans of v."""
+    arrival, last = min(first for first, _ in spans), max(last for _, last in spans)
+    until = last + AFTERMATH * settings.mass if settings.until is None else settings.until
+    if until <= arrival:
+        raise InputError(
+            f"until = {until:g} lies before the wave arrives, at v = {arrival:.6g}. It has come in by "
+            f"{last:.6g}: raise until, or leave it out"
+        )
+    return replace(settings, until=float(until), arrival=float(arrival))
 
 
 def settings_keys(settings: Settings) -> dict[str, Any]:

@@ -40,8 +40,8 @@ def _energy_balance(result: Result) -> list[str]:
     given, out, absorbed = (waveform(result, way).energy.sum() for way in ("ingoing", "outgoing", "absorbed"))
     parts = {"out": out, "absorbed": absorbed, "unaccounted for": given - out - absorbed}
     return [
-        f"{'energy in':<17}{given:.12g}",
-        *(f"  {name:<15}{energy:<20.12g}{energy / (given or 1):.3g} of it" for name, energy in parts.items()),
+        f"{'energy in':<19}{given:.12g}",
+        *(f"  {name:<17}{energy:<20.12g}{energy / (given or 1):.3g} of it" for name, energy in parts.items()),
     ]
 
 

@@ -49,10 +49,11 @@ def radiation_of(
     settings: Settings, data: Sequence[DataSet], evolution: Evolution | None = None
 ) -> dict[str, Radiation]:
     """What a result stores for the modes of one l, by direction: of the data, and of their evolution."""
-    if evolution is not None and evolution.radiation is not None:
-        return dict(evolution.radiation)
     domain, modes = settings.domain, np.array([(one.l, one.m) for one in data])
     own = np.array([np.broadcast_to(getattr(one, "error", 0.0), 3) for one in data])
+    if evolution is not None and evolution.radiation is not None:
+        shared = larger_of_partners(own, modes, settings.mixes_orders)
+        return {way: replace(record, data_error=shared) for way, record in evolution.radiation.items()}
     stored = {"ingoing": _of_data(domain, data, settings.extent)}
     if evolution is not None and evolution.on_future_scri is not None:
         stored["outgoing"] = _of_solution(domain, modes, evolution.on_future_scri)

@@ -319,7 +319,7 @@ def _end_notes(result: Result, wave: Waveform, records: Mapping[int, Radiation])
     """What the ends of scri do to the energy and the strain."""
     ends = result.time_origin + result.time_unit * next(iter(records.values())).edges[[0, -1]]
     notes = []
-    if np.isfinite(ends).all():
+    if np.isfinite(ends[1]) and domain_of(result.gauge).has_horizon:
         notes.append(f"the energy and the memory are those up to {_time_name(wave)} = {ends[1]:.6g}")
     elif np.isfinite(ends).any():
         notes.append(

@@ -183,6 +183,10 @@ def scatter(
     if not converged:
         cause = ", which is rounding" if estimates[-1] < _ROUNDING else ""
         notes.append(f"more nodes do not bring the estimate below {estimates[-1]:.1e}{cause}")
+    # Before the earliest time the Weyl scalar falls as u^-3 or faster, which bounds what its integrals lack.
+    reach = -problem.mass * problem.mesh.earliest
+    earliest = np.abs(values["outgoing"][:, WEYL, 0, 0])
+    errors["outgoing"] += np.outer(earliest, [0, reach, reach**2])[..., None]
     assert settings.until is not None
     records, times = _records(problem, values, errors, settings.until), problem.user_time(problem.sampled)
     return Evolution(

@@ -112,11 +112,10 @@ def kept_edges(mesh: Mesh) -> dict[str, Real]:
 def leaving(mesh: Mesh, front: Front) -> dict[str, Real]:
     """By direction (parity, C, 3, cells, n): the Weyl scalar, the news and the strain, for a mass of 1."""
     n, edges = front.Q.shape[-1], kept_edges(mesh)
-    rows, first = mesh.u.before(mesh.until), mesh.u.before(mesh.earliest)
-    widths = np.diff(mesh.u.edges[1 : rows + 1])
-    slope = front.Q_u[:, 1:rows].swapaxes(1, 2)
-    slope, news = (values[..., first - 1 :, :] for values in (slope, _integrated(slope, widths)))
-    outgoing = -slope, news, _integrated(news, widths[first - 1 :])
+    widths = np.diff(edges["outgoing"])
+    slope = front.Q_u[:, mesh.u.before(mesh.earliest) : mesh.u.before(mesh.until)].swapaxes(1, 2)
+    news = _integrated(slope, widths)
+    outgoing = -slope, news, _integrated(news, widths)
 
     widths = np.diff(edges["absorbed"])
     news = front.Q[:, : len(widths)].swapaxes(1, 2)

@@ -1,0 +1,141 @@
+"""A run on a black hole is read, resumed, scanned, reported, drawn and exported like any other."""
+
+import pickle
+from concurrent.futures import ThreadPoolExecutor
+
+import numpy as np
+import pytest
+from black_hole_reference import amplitudes
+
+import spin2
+from spin2.cli import main
+from spin2.errors import InputError
+from spin2.plots.black_hole import energy_shares
+
+MODE = {"l": 2, "m": 2, "strain": "exp(-v^2/18 - 0.4*I*v)"}
+RUN = {"background": "schwarzschild", "until": 60, "tolerance": 1e-4, "slices": 31, "mode": [MODE]}
+
+
+def assert_same_bits(one, other):
+    np.testing.assert_array_equal(one.exteriors[2].field, other.exteriors[2].field)
+    for direction, by_l in one.radiation.items():
+        np.testing.assert_array_equal(by_l[2].values, other.radiation[direction][2].values)
+        np.testing.assert_array_equal(by_l[2].errors, other.radiation[direction][2].errors)
+
+
+@pytest.fixture(scope="module")
+def ringdown(tmp_path_factory):
+    path = tmp_path_factory.mktemp("hole") / "ringdown.h5"
+    spin2.run_evolution(RUN | {"until": 300, "tolerance": 1e-8, "slices": 61}, path)
+    return path
+
+
+@pytest.mark.parametrize(
+    ("changes", "message"),
+    [
+        ({"mass": 0}, "mass must be positive"),
+        ({"mass": "1 - a", "parameters": {"a": 3}}, "mass must be positive"),
+        ({"mass": "I"}, "mass must be real"),
+        ({"mass": 1e-6}, "Is the mass in the unit of the wave's time"),
+        ({"until": -40}, "before the wave arrives"),
+        ({"gauge": "diagonal"}, "gauge does not apply"),
+        *[({key: value}, f"{key} is a key for Minkowski") for key, value in (("rhat_max", 2), ("cfl", 0.5))],
+        ({"dense": True}, "dense is a key for Minkowski"),
+        ({"method": "fd", "tolerance": None}, "take 'spectral'"),
+        ({"mode": [{"l": 2, "m": 0, "psi0": "rhat"}]}, "strain, news or weyl"),
+        ({"mode": [MODE, MODE]}, "given twice"),
+        ({"background": "schwarzchild"}, "Did you mean 'schwarzschild'"),
+        ({"background": None, "gauge": "diagonal"}, 'until does not apply.*background = "schwarzschild"'),
+        ({"background": None, "gauge": "schwarzschild"}, 'write background = "schwarzschild"'),
+    ],
+)
+def test_bad_input(changes, message):
+    with pytest.raises(InputError, match=message):
+        spin2.run_evolution(RUN | changes)
+
+
+@pytest.mark.parametrize("fraction", [0.3, 0.55])
+def test_a_stopped_run_resumes_to_the_same_bits(tmp_path, fraction):
+    from spin2.evolve.driver import evolve_modes
+    from spin2.run.plan import plan_evolution, waves_of
+
+    def stop(done):
+        if done > fraction:
+            raise KeyboardInterrupt
+
+    plan, seen = plan_evolution(spin2.read_run(RUN, checkpoint_seconds=0)), []
+    whole = spin2.run_evolution(RUN)
+    with pytest.raises(KeyboardInterrupt):
+        evolve_modes(plan.settings, 2, waves_of(plan.data), tmp_path, stop)
+    settings = plan_evolution(spin2.read_run(RUN)).settings
+    resumed = evolve_modes(settings, 2, waves_of(plan.data), tmp_path, seen.append)
+    assert seen[0] > fraction
+    np.testing.assert_array_equal(resumed.exterior.field, whole.exteriors[2].field)
+    for direction, record in resumed.radiation.items():
+        np.testing.assert_array_equal(record.values, whole.radiation[direction][2].values)
+        np.testing.assert_array_equal(record.errors, whole.radiation[direction][2].errors)
+
+
+def test_a_scan_of_the_mass_on_an_executor_and_a_rerun(tmp_path):
+    class Pickling(ThreadPoolExecutor):
+        def submit(self, function, *arguments):
+            return super().submit(function, *pickle.loads(pickle.dumps(arguments)))
+
+    mode = MODE | {"strain": "mass*exp(-(v/mass)^2/18 - 0.4*I*v/mass)"}
+    run = RUN | {"until": "60*mass", "mode": [mode], "scan": {"mass": [1, 4]}}
+    with Pickling(1) as executor:
+        light, heavy = spin2.run_scan(run, tmp_path / "scan.h5", executor=executor)
+    u = np.linspace(-20, 60, 30)
+    assert np.allclose(spin2.waveform(heavy).at(4 * u).news, spin2.waveform(light).at(u).news, 0, 1e-7)
+    assert_same_bits(spin2.run_evolution(tmp_path / "scan-001.h5"), heavy)
+
+
+def test_the_command_accounts_for_the_energy_of_a_table(tmp_path, capsys):
+    v = np.arange(0, 120, 0.25)
+    chirp = np.exp(-1j * (0.1 * v + v**2 / 500))
+    np.savetxt(tmp_path / "h.txt", np.c_[v, chirp.real, chirp.imag])
+    lines = ['background = "schwarzschild"', "[[mode]]", "l = 2", "m = 2", "taper = 30"]
+    (tmp_path / "run.toml").write_text(
+        "\n".join([*lines, 'strain = { file = "h.txt", columns = [1, 2, 3] }'])
+    )
+    assert main(["evolve", str(tmp_path / "run.toml"), "-o", str(tmp_path / "out.h5")]) == 0
+    printed = {line[:19].strip(): line[19:].split()[:1] for line in capsys.readouterr().out.splitlines()}
+    given, out, absorbed, rest = (
+        float(*printed[x]) for x in ("energy in", "out", "absorbed", "unaccounted for")
+    )
+    assert abs(rest) < 1e-8 * given and out + absorbed == pytest.approx(given) and 0.2 < out / given < 0.8
+
+
+def test_the_field_outside_meets_the_news_on_each_boundary(ringdown):
+    result = spin2.load(ringdown)
+    exterior = result.exteriors[2]
+    inside = np.abs(exterior.u) < 40
+    for direction, edge in (
+        ("ingoing", exterior.field[:, 0]),
+        ("outgoing", exterior.field[..., -1]),
+        ("absorbed", exterior.field[:, -1]),
+    ):
+        news = spin2.waveform(result, direction).at(exterior.u[inside]).news
+        # The outermost samples lie some 1,000 M away, which on the horizon's side is as good as infinity.
+        assert np.abs(edge[:, inside] - news).max() < (1e-9 if direction == "absorbed" else 0.01)
+    assert (np.isnan(exterior.field[0]) == (np.minimum.outer(exterior.u, exterior.v) > 300)).all()
+
+
+def test_the_reflected_share_and_the_figures(ringdown):
+    result = spin2.load(ringdown)
+    omega, shares = energy_shares(result, 0)
+    known = np.flatnonzero(np.isfinite(shares["outgoing"]))[::10]
+    assert omega[known].min() < 0.1 and omega[known].max() > 1
+    for share, amplitude in zip(shares.values(), amplitudes(2, "odd", omega[known]), strict=True):
+        assert np.abs(share[known] - np.abs(amplitude) ** 2).max() < 2e-3
+    labels = [axes.get_xlabel() for axes in spin2.plot(result).get_axes()]
+    assert r"$M\omega$" in labels and "retarded time $u$" in labels
+    with pytest.raises(InputError, match="has no figure crossing"):
+        spin2.plot(result, kind="crossing")
+
+
+def test_an_export(ringdown, tmp_path):
+    arguments = ["export", str(ringdown), "--format", "csv", "--times", "0", "50", "5"]
+    assert main([*arguments, "-o", str(tmp_path / "wave.csv")]) == 0
+    wave = spin2.waveform(spin2.load(ringdown)).at(np.arange(0.0, 51, 5))
+    assert repr(float(wave.weyl[0, 3].real))[:12] in (tmp_path / "wave.csv").read_text()
