@@ -50,7 +50,7 @@ def amplitudes(l, parity, w):
     twist, ones = 2j * w, np.ones(len(w), complex)
     outwards = 2 + (MEETING - 2) * np.linspace(0, 1, 9) ** 1.5
     y, dy = _carry(l, parity, -twist, outwards, ones, _potential(l, parity, 2.0) / (0.5 - twist))
-    heights = 2.0 ** np.r_[48:24:-2, 24:12:-1, 12 : -2 : -1.4 / np.sqrt(l + 1), -np.inf]
+    heights = 2.0 ** np.r_[64:24:-2, 24:12:-1, 12 : -2 : -1.4 / np.sqrt(l + 1), -np.inf]
     far = MEETING + 1j * heights[0]
     first = -l * (l + 1) / (twist * far)  # of the series in 1/r
     p, dp = _carry(l, parity, twist, MEETING + 1j * heights, 1 + first, -first / far)
@@ -63,7 +63,7 @@ def amplitudes(l, parity, w):
 @cache
 def _frequencies():
     """Gauss panels up to M omega = 4.5. They shrink towards 0, where R has a term omega ln omega."""
-    edges = np.r_[0, 0.1 * 4.0 ** np.arange(-9, 0), np.arange(1, 46) / 10]
+    edges = np.r_[0, 0.1 * 4.0 ** np.arange(-13, 0), np.arange(1, 46) / 10]
     nodes, weights = legendre.leggauss(16)
     half = np.diff(edges)[:, None] / 2
     return (edges[:-1, None] + half * (1 + nodes)).ravel(), (half * weights).ravel()

@@ -27,10 +27,12 @@ def _settings(result: Result) -> tuple[float, float]:
 
 
 def _strong_times(wave: Waveform, rows: list[int], share: float) -> Real:
-    """The first, the largest and the last of the news, where it is above this share of its peak."""
+    """The start, the middle by energy, and the end of where the news is above this share of its peak."""
     size = np.abs(wave.news[rows]).max(axis=0)
     strong = np.flatnonzero(size >= share * size.max())
-    return wave.time[[strong[0], size.argmax(), strong[-1]]]
+    so_far = wave.radiated[rows].sum(axis=0)
+    middle = np.interp(so_far[-1] * np.array([0.25, 0.75]), so_far, wave.time).mean()
+    return np.array([wave.time[strong[0]], middle, wave.time[strong[-1]]])
 
 
 def _pair(result: Result, row: int) -> list[int]:
@@ -85,7 +87,7 @@ def _trusted_weyl(wave: Waveform, row: int) -> Real:
 
 def _draw_ringdown(axes: Axes, result: Result, row: int, _: str | None) -> None:
     (mass, until), rows, outgoing = _settings(result), _pair(result, row), waveform(result)
-    first, _peak, last = _strong_times(waveform(result, "ingoing"), rows, 1e-3)
+    first, _middle, last = _strong_times(waveform(result, "ingoing"), rows, 1e-3)
     start = min(first - 30 * mass, until - 60 * mass)
     wave = outgoing.at(np.linspace(start, min(until, last + 400 * mass), 6000))
     assert wave.error is not None
@@ -116,7 +118,7 @@ def _draw_tails(axes: Axes, result: Result, row: int, _: str | None) -> None:
             name += f", slope ${powers[1]:.2f}$" if abs(powers[1] - powers[0]) < 0.2 else ""
             axes.loglog(elapsed, size, color=colour, linewidth=0.9, label=name)
     axes.set(
-        xlabel=f"$|u - u_0|$, from the ingoing peak at $u_0 = {round(arrival / mass, 1) * mass + 0:.6g}$"
+        xlabel=f"$|u - u_0|$, from the ingoing wave's middle, $u_0 = {round(arrival / mass, 1) * mass + 0:.6g}$"
     )
     axes.set_ylabel(r"$|R\,\Psi_4|$")
     if axes.lines:
