@@ -118,7 +118,7 @@ def _draw_tails(axes: Axes, result: Result, row: int, _: str | None) -> None:
             name += f", slope ${powers[1]:.2f}$" if abs(powers[1] - powers[0]) < 0.2 else ""
             axes.loglog(elapsed, size, color=colour, linewidth=0.9, label=name)
     axes.set(
-        xlabel=f"$|u - u_0|$, from the ingoing wave's middle, $u_0 = {round(arrival / mass, 1) * mass + 0:.6g}$"
+        xlabel=f"$|u - u_0|$, from the wave's middle at $u_0 = {round(arrival / mass, 1) * mass + 0:.6g}$"
     )
     axes.set_ylabel(r"$|R\,\Psi_4|$")
     if axes.lines:

@@ -180,6 +180,8 @@ def scatter(
 
     mesh, converged = problem.mesh, bool(estimates[-1] <= tolerance)
     notes = [f"{len(mesh.u)} by {len(mesh.v)} null cells, of {n} nodes a side"]
+    if tolerance > settings.tolerance and estimates[-1] > settings.tolerance:
+        notes.append(f"the data's detail below {tolerance:.0e} is noise, so that is taken for the tolerance")
     if not converged:
         cause = ", which is rounding" if estimates[-1] < _ROUNDING else ""
         notes.append(f"more nodes do not bring the estimate below {estimates[-1]:.1e}{cause}")
