@@ -32,7 +32,7 @@ class Stage:
     scalars: dict[str, sp.Expr]  # functions of t and l, by name
     denominators: list[sp.Expr]  # they mix t and r; one division inverts them all
     numerator: sp.Expr  # of that division
-    rates: list[sp.Expr]
+    rates: list[list[sp.Expr]]  # terms, with the products last: each then costs one fused multiply-add
     scales: list[sp.Expr]
 
 
@@ -120,7 +120,8 @@ def rk4_stage(family: Family, kappa_is_linear: bool) -> Stage:
         weights = {u: sp.factor(c * unit_of[u] / units[k]) for u, c in parts[k].items()}
         common = _unsigned(weights[FIELDS[k - 1 if k else 1]])
         reduced = {u: sp.factor(c / common) for u, c in weights.items()}
-        rates.append(sum((tables if c.has(*in_r) else scalars).refer(c) * u for u, c in reduced.items()))
+        summands = [(tables if c.has(*in_r) else scalars).refer(c) * u for u, c in reduced.items()]
+        rates.append(sorted(summands, key=lambda x: (len(x.free_symbols), x.could_extract_minus_sign())))
         scale = sp.factor(half_step * common / equation.dt[k].xreplace(known))
         temporal, radial = scale.as_independent(*in_r, as_Add=False)
         if not radial.has(*in_t):

@@ -61,10 +61,12 @@ class _Block:
         times = self.steps.times
         margin = 8 * len(times)  # what goes wrong at a cut spreads by eight points a step
         left, right = max(0, first - margin), np.minimum(self.steps.points, stop + margin)
-        last_node = np.searchsorted(-right, -probes.point) - 1
-        nodes = np.clip(np.searchsorted(times, probes.time) - 3, 0, last_node - LEAST_STEPS)
-        order = np.argsort(nodes, kind="stable")
-        found, samples = np.zeros((2, len(order), 5))
+        nodes = order = probes.point
+        if len(nodes):  # on a small grid even this counts
+            last_node = np.searchsorted(-right, -probes.point) - 1
+            nodes = np.clip(np.searchsorted(times, probes.time) - 3, 0, last_node - LEAST_STEPS)
+            order = np.argsort(nodes, kind="stable")
+        in_order, samples = np.zeros((2, len(order), 5))
         self.frame.kernel.rk4(
             self.frame.l,
             self.frame.tables,
@@ -74,9 +76,9 @@ class _Block:
             (times, right, self.steps.kept),
             (self.ends.wall, self.ends.cylinder, self.ends.lift),
             (self.wall.reflection, self.wall.inflow),
-            (nodes[order], probes.point[order], probes.time[order], found),
+            (nodes[order], probes.point[order], probes.time[order], in_order),
         )
-        samples[order] = found
+        samples[order] = in_order
         return samples
 
 
@@ -84,7 +86,7 @@ def rk4(
     frame: GaugeGrid, ends: Closures, fields: Real, steps: Steps, wall: Wall, probes: Probes = NO_PROBES
 ) -> tuple[Real, Real]:
     """The fields (5, n) after the steps, and their values (q, 5) at the probes."""
-    points, old, new = int(steps.points[0]), fields.copy(), np.zeros_like(fields)
+    points, old, new = int(steps.points[0]), fields.copy(), np.zeros(fields.shape)
     threads = max(1, min(frame.threads, points // _THREAD_POINTS))
     count = threads * -(-points // (threads * _PIECE_POINTS))
     if count == 1:
@@ -105,8 +107,8 @@ def rk4(
             due = np.flatnonzero(probe_block == index)
             shares = [due[(probes.point[due] >= a) & (probes.point[due] < b)] for a, b in pairwise(edges)]
             pieces = [Probes(probes.point[share], probes.time[share]) for share in shares]
-            found = (pool.map if threads > 1 else map)(block.sweep, edges[:-1], edges[1:], pieces)
-            for share, values in zip(shares, found, strict=True):
+            swept = (pool.map if threads > 1 else map)(block.sweep, edges[:-1], edges[1:], pieces)
+            for share, values in zip(shares, swept, strict=True):
                 samples[share] = values
             old, new = new, old
     return old, samples
