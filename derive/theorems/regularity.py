@@ -106,6 +106,11 @@ def theorem_3(subject: SpecialisedSystem) -> Steps:
     yield from _needs_every_moment(fields.xreplace(dict.fromkeys(CONSTANTS, 0)))
 
 
+def _laurent(coefficient: sp.Expr) -> sp.Expr:
+    """The terms in 1/r and 1 of a function with a simple pole, in sines and cosines."""
+    return sp.expand(coefficient).nseries(r, 0, 1).removeO()
+
+
 @claim("theorems.timelike-infinity", "full", assumes="the fields are C^1 at i^-, by l'Hopital's rule")
 def timelike_infinity(subject: SpecialisedSystem) -> Steps:
     """At i^-, psi_k = a_(k-1) psi_(k-1) / (5 - k) and psi_k' = a_(k-1) psi_(k-1)' / (6 - k). Any constant of
@@ -113,7 +118,7 @@ def timelike_infinity(subject: SpecialisedSystem) -> Steps:
     scri, (value, rise) = past_scri(subject), sp.symbols("value rise")
     for k in range(1, 5):
         field = LADDER[k - 1] * (value / (5 - k) + rise * r / (6 - k))
-        diagonal, source = (sp.series(part[k], r, 0, 1).removeO() for part in (scri.diagonal, scri.source))
+        diagonal, source = (_laurent(part[k]) for part in (scri.diagonal, scri.source))
         left = sp.expand(r * (field.diff(r) - diagonal * field - source * (value + rise * r)))
         yield zero(f"psi_{k}", left.coeff(r, 0), left.coeff(r, 1))
         yield zero(

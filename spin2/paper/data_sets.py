@@ -60,6 +60,8 @@ class Trial:
 
 @dataclass(frozen=True)
 class Table:
+    """The runs of one table, a row for each CFL number."""
+
     cfl: tuple[float, ...]
     log2_errors: (
         Real  # (rows, 5): of the mean absolute error in psi_0 .. psi_4. The paper prints psi_1 and psi_4.
@@ -69,6 +71,7 @@ class Table:
 
 @cache
 def trial(family: str, start: float, cfl: float) -> Trial:
+    """The exact data set, solved from `start` with the step cfl * pi / 32."""
     exact = exact_data(family)
 
     def on_grid(k: int, x: Real, theta: Real) -> Complex:
@@ -97,6 +100,7 @@ RECIPES = {
 
 
 def convergence_table(number: int, rows: int = 5) -> Table:
+    """Table I, II, III or IV, in which each row halves the step."""
     family, start, largest, share, amplitude = RECIPES[number]
     cfl = tuple(largest / 2**row for row in range(rows))
     trials = tuple(trial(family, start, value) for value in cfl)

@@ -23,24 +23,29 @@ def _diagrams(caption: str, *outlines: Outline, hyperbolicity: bool = False) -> 
 
 
 def semi_compactified() -> Item:
+    """Figure 1."""
     return _diagrams("The two semi-compactified gauges, cut off by a wall at r̂ = 3.", *map(_outline, SEMI))
 
 
 def full_diagonal() -> Item:
+    """Figure 2."""
     return _diagrams("All of Minkowski space, from the origin to the cylinder.", _outline("full-diagonal"))
 
 
 def full_horizontal() -> Item:
+    """Figure 3, in t and in f."""
     caption = "In t (left) each scri lies within 10⁻³⁴ of t = ±1. In f(t) (right) its shape shows."
     return _diagrams(caption, _outline("full-horizontal"), _outline("full-horizontal", in_f=True))
 
 
 def lost_hyperbolicity() -> Item:
+    """Figure 13."""
     caption = "In the red regions the equation of ψ₀ (above) or of ψ₄ (below) is no longer hyperbolic."
     return _diagrams(caption, *map(_outline, SEMI), hyperbolicity=True)
 
 
 def passage() -> Item:
+    """Figure 14, with psi_0 where the paper has psi_4."""
     outline = _outline("diagonal", rhat_max=2.0)
     figure, (axes,) = row_of_panels(1, 4.2, 3.4)
     draw_gauge(axes, outline)

@@ -59,6 +59,7 @@ def _convergence(
 
 
 def exact_solution(quick: bool) -> Item:
+    """Figure 15, by finite differences in both schemes."""
     mode = {"l": 2, "exact": "paper"}
     exact = data_sets(mode, rhat_max=1, boundary="exact")[0].exact_scri_plus
 
@@ -72,6 +73,8 @@ def exact_solution(quick: bool) -> Item:
 
 
 def constraints(quick: bool) -> Item:
+    """Figure 16, by finite differences in both schemes."""
+
     def errors_of(scri: Scri) -> dict[str, Complex]:
         assert scri.constraints is not None
         return {f"Q_{k}": values for k, values in enumerate(scri.constraints[0], 1)}
@@ -93,11 +96,13 @@ def _picture(caption: str, mode: Mapping[str, Any], rhat_max: float, points: int
 
 
 def reflected_wave(quick: bool) -> Item:
+    """Figure 17."""
     mode = {"psi4": "sin(pi*rhat)**6/100", "support": [1, 2]}
     return _picture("The sin⁶ wave, reflected by the wall at r̂ = 3.", mode, 3, 601 if quick else 3001)
 
 
 def polynomial_wave(quick: bool) -> Item:
+    """Figure 18."""
     *free, last = POLYNOMIAL_PIECES
     mode = {"design": "compact", "pieces": [*free, last | {"weight": -1}]}
     caption = "The data set of Figure 7. The paper does not say where the wall stands; here it is at r̂ = 8."

@@ -20,6 +20,7 @@ GOALS = "regular at the cylinder (two), zero there (three), and of compact suppo
 
 
 def draw_data(axes: Axes, family: str, x: Real, psi: Complex, peaks: Peaks = ()) -> None:
+    """The five fields, (5, n), against rhat or r as the family has it."""
     draw_fields(axes, x, psi, peaks)
     axes.set_xlabel(position_label(family))
 
@@ -48,12 +49,14 @@ def _deltas(family: str, formulas: Sequence[Sequence[sp.Expr | int]], remark: st
 
 
 def semi_deltas() -> Item:
+    """Figure 4, with the weights against the printed formulas."""
     *first, last = printed.FIVE
     five = [(a / last) ** 3 * sp.prod((b - last) / (b - a) for b in first if b != a) for a in first]
     return _deltas("semi", [(-1, 1), (sp.Rational(1, 3), sp.Rational(-4, 3), 1), (*five, -1)])
 
 
 def full_deltas() -> Item:
+    """Figure 5, with the weights against the printed formulas."""
     remark = "The peaks stand as in the paper's text. Its captions have two and three in the reverse order."
     return _deltas("full", list(printed.FULL_DELTAS.values()), remark)
 
@@ -81,6 +84,7 @@ def _bumps(family: str, l: int, caption: str, comparisons: list[Comparison]) -> 
 
 
 def semi_bumps() -> Item:
+    """Figure 11, with the weight A for either order of three bumps."""
     rising, falling = (
         -designed_data("semi", "three", "bump", down).weights[1].real for down in (False, True)
     )
@@ -93,6 +97,7 @@ def semi_bumps() -> Item:
 
 
 def full_bumps() -> Item:
+    """Figure 12, with the weights of two and three bumps."""
     two, three = (np.abs(designed_data("full", count, "bump").weights) for count in ("two", "three"))
     comparisons = [to_last_digit("two bumps: A", printed.FULL_TWO_BUMPS, two[1])]
     rows = zip("AB", printed.FULL_THREE_BUMPS, printed.FULL_THREE_BUMPS_MENDED, three[1:], strict=True)

@@ -18,6 +18,7 @@ RHAT = np.linspace(0, 8, 1601)
 
 
 def profiles() -> Item:
+    """Figure 6: the five zeta_j."""
     figure, (axes,) = row_of_panels(1, 4.5)
     for j, piece in enumerate(POLYNOMIAL_PIECES):
         (data,) = data_sets({"l": 2, **piece, "solver": "exact"}, rhat_max=8)
@@ -28,10 +29,12 @@ def profiles() -> Item:
 
 
 def diagonal_fields(x: Real) -> Real:
+    """(5, n): the appendix's data set at these rhat, in the diagonal gauge."""
     return polynomial_data("exact")(x).real * load_kernel("diagonal").geometry(1 - x).from_data
 
 
 def data_set() -> Item:
+    """Figure 7, with the weights A_j as exact fractions."""
     figure, (axes,) = row_of_panels(1, 4.5)
     draw_data(axes, "semi", RHAT, diagonal_fields(RHAT))
     weights = zip(map(str, printed.WEIGHTS[:4]), polynomial_data("exact").exact_weights, strict=False)
@@ -47,8 +50,8 @@ def appendix() -> Item:
     for k, j in np.ndindex(5, 6):
         values = _values(printed.piece(j + 1, mended=False)[k], x[j])
         agrees, mends = (
-            np.abs(found - ours[k, j]).max() < 1e-11 * np.abs(ours[k]).max()
-            for found in (values, _values(printed.piece(j + 1)[k], x[j]))
+            np.abs(formula_values - ours[k, j]).max() < 1e-11 * np.abs(ours[k]).max()
+            for formula_values in (values, _values(printed.piece(j + 1)[k], x[j]))
         )
         remark = "the leading minus must stand before a bracket; it then agrees" if mends else ""
         name = f"ψ{'₀₁₂₃₄'[k]} at r̂ = {x[j, 6]:g}"

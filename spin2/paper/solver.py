@@ -33,6 +33,7 @@ CAPTIONS = {
 
 
 def table(number: int) -> Item:
+    """Tables I to IV: log2 of the mean error in psi_1 and psi_4, and the rates between rows."""
     measured, comparisons = convergence_table(number), []
     for k, field in ((1, "ψ₁"), (4, "ψ₄")):
         errors, rates = (column.split() for column in PRINTED[number, k])
@@ -68,18 +69,21 @@ def _solution_and_errors(family: str, number: int, caption: str) -> Item:
 
 
 def semi_solver() -> Item:
+    """Figure 8, from the runs of Table I."""
     return _solution_and_errors(
         "semi", 1, "The data set with ψ₄ = r̂² (r̂ − 1)⁶, solved from r̂ = 1, and its error."
     )
 
 
 def full_solver() -> Item:
+    """Figure 9, from the runs of Table III."""
     return _solution_and_errors(
         "full", 3, "The data set with ψ₄ = sin²(πr), solved from r = 0, and its error."
     )
 
 
 def full_solver_from_the_middle() -> Item:
+    """Figure 10, from the runs of Table IV."""
     figure, (axes,) = row_of_panels(1, 4.6)
     _draw_errors(axes, "full", 4)
     return Item("The same from r = 0.5, which needs no implicit step.", figure)

@@ -100,6 +100,16 @@ def test_each_kind_of_finding_can_fail():
     assert {finding.level for finding in failures} == {Level.FAILED}
 
 
+@pytest.mark.parametrize("degree", [2, 3, 7, 50])
+def test_what_vanishes_for_one_l_is_not_nonzero(degree):
+    for expression in l - degree, (l - degree) * sqrt(l + 1) * sin(r), l**2 - degree**2:
+        finding = nonzero("", expression)
+        assert finding.level == Level.FAILED and f"l = {degree}" in finding.method
+    assert nonzero("", sqrt(l) - sqrt(degree)).level != Level.PROVED
+    assert nonzero("", sin(pi * l / degree / 7) * r).level != Level.PROVED
+    assert nonzero("", (l - 1) * r / (sqrt(l + degree) - sqrt(l))).level == Level.PROVED
+
+
 @pytest.mark.parametrize(
     "steps",
     [

@@ -1,6 +1,9 @@
 import csv
+from contextlib import nullcontext
+from types import SimpleNamespace
 from xml.etree import ElementTree
 
+import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
@@ -8,8 +11,14 @@ from matplotlib.image import imread
 
 import spin2
 from spin2.cli import main
-from spin2.paper import diagrams, reproduce, solver
-from spin2.paper.items import AGREES, DIFFERS, EXPLAINED, to_last_digit
+from spin2.paper import diagrams, peaks, reproduce, solver
+from spin2.paper.data_sets import Table
+from spin2.paper.items import AGREES, DIFFERS, EXPLAINED, Misprint, to_last_digit
+
+
+@pytest.fixture
+def no_other_processes(monkeypatch):
+    monkeypatch.setattr(reproduce, "building_kernels", nullcontext)
 
 
 def test_every_table_and_figure_is_made_and_only_the_known_misprints_differ(tmp_path, monkeypatch):
@@ -35,7 +44,7 @@ def test_every_table_and_figure_is_made_and_only_the_known_misprints_differ(tmp_
     assert all({row["printed"], row["ours"]} <= cells for row in rows)
 
 
-def test_a_number_that_differs_for_no_known_reason_fails(tmp_path, monkeypatch, capsys):
+def test_a_number_that_differs_for_no_known_reason_fails(tmp_path, monkeypatch, capsys, no_other_processes):
     pytest.importorskip("ducc0")
     monkeypatch.setattr(reproduce, "contents", lambda quick: {"Table IV": lambda: solver.table(4)})
     errors, rates = solver.PRINTED[4, 1]
@@ -45,7 +54,7 @@ def test_a_number_that_differs_for_no_known_reason_fails(tmp_path, monkeypatch, 
     assert DIFFERS in (tmp_path / "index.html").read_text(encoding="utf-8")
 
 
-def test_without_ducc0_the_rest_is_made_and_the_gap_is_named(tmp_path, monkeypatch):
+def test_without_ducc0_the_rest_is_made_and_the_gap_is_named(tmp_path, monkeypatch, no_other_processes):
     some = {"Figure 2": diagrams.full_diagonal, "Table I": pytest.fail}
     monkeypatch.setattr(reproduce, "contents", lambda quick: some)
     monkeypatch.setattr(reproduce, "find_spec", lambda name: None)
@@ -71,4 +80,17 @@ def test_a_rounded_number_agrees_and_one_that_is_two_units_off_does_not(value, d
     printed, off = f"{value:.{decimals}f}", value + 2 * 10.0**-decimals
     assert to_last_digit("", printed, value).verdict == AGREES
     assert to_last_digit("", printed, off).verdict == DIFFERS
-    assert to_last_digit("", printed, off, "a misprint").verdict == EXPLAINED
+    misprint = Misprint(f"{off:.{decimals}f}", "a misprint")
+    assert to_last_digit("", printed, off, misprint).verdict == EXPLAINED
+    assert to_last_digit("", printed, off + 2 * 10.0**-decimals, misprint).verdict == DIFFERS
+
+
+def test_a_known_misprint_excuses_no_wrong_number_of_ours(monkeypatch):
+    errors = np.array([solver.PRINTED[2, k][0].split() for k in (1, 1, 1, 1, 4)], float).T
+    errors[3:, 4] -= 0.1, 0.2  # so the two misprinted rates are off by 0.1
+    monkeypatch.setattr(solver, "convergence_table", lambda _: Table((1,) * 5, errors, ()))
+    assert [row.verdict for row in solver.table(2).comparisons[-2:]] == [DIFFERS] * 2
+    wrong = SimpleNamespace(weights=np.array([1, -3.6056, 2.6056]))
+    monkeypatch.setattr(peaks, "designed_data", lambda *_: wrong)
+    monkeypatch.setattr(peaks, "_bumps", lambda family, l, caption, comparisons: comparisons)
+    assert {row.verdict for row in peaks.semi_bumps() + peaks.full_bumps()} == {DIFFERS}

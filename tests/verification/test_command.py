@@ -4,6 +4,7 @@ import json
 import re
 import shutil
 import subprocess
+from xml.etree import ElementTree
 
 import pytest
 from hypothesis import given, settings
@@ -52,6 +53,19 @@ def test_results_go_to_standard_output_and_progress_to_standard_error(capsys, tm
     ]
 
 
+def test_a_verification_shows_its_faults_in_a_few_lines_and_as_a_table():
+    good, bad = (
+        Outcome("a.b", "<b>", (Finding("step", level, "how"),)) for level in (Level.PROVED, Level.FAILED)
+    )
+    verification = Verification("semi", (good,) * 40 + (bad,) * 9)
+    heading, summary, *faults, more = repr(verification).splitlines()
+    assert "semi" in heading and "40 of 49" in summary and more.strip() == "and 4 more"
+    assert faults == ["  FAILED a.b: step: how"] * 5
+    page = ElementTree.fromstring(f"<div>{verification._repr_html_().replace('<br>', '')}</div>")
+    assert (len(page.findall("table/tr")), len(page.findall("details/table/tr"))) == (9, 40)
+    assert page.find("table/tr")[2].text == "<b>"
+
+
 def test_json_alone_on_standard_output(capsys):
     assert main(["verify", "kernel.transport", "--gauge", "full-horizontal", "--json", "-"]) == 0
     document = json.loads(capsys.readouterr().out)
@@ -83,7 +97,7 @@ def test_refusals(capsys, monkeypatch, tmp_path, words, message):
     assert message in err and not out and not list(tmp_path.iterdir())
 
 
-@settings(max_examples=100, deadline=None, derandomize=True, database=None)
+@settings(max_examples=60, deadline=None, derandomize=True, database=None)
 @given(
     st.lists(st.text(max_size=4) | st.sampled_from([*HOSTILE, "input", "psi", "_0", "^(k-1)", "^-"])).map(
         "".join

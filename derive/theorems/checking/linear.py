@@ -1,6 +1,7 @@
 """Linear equations in the psi_k: their coefficients, and what they make of given fields."""
 
 from collections.abc import Iterable, Sequence
+from functools import lru_cache
 
 import sympy as sp
 
@@ -9,6 +10,7 @@ from spin2.derive.system.bianchi import UNKNOWNS, Terms
 from spin2.derive.system.geometry import slope
 
 
+@lru_cache(maxsize=1024)
 def coefficients(equation: sp.Expr) -> Terms:
     """As bianchi.terms, which a check should not lean on, but not factored."""
     row = tuple(equation.xreplace({u: sp.S(int(u == chosen)) for u in UNKNOWNS}) for chosen in UNKNOWNS)
