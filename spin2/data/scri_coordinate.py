@@ -6,7 +6,7 @@ resolved to any depth. The sign of u, that of a zero too, tells the halves apart
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache, lru_cache
 from typing import Any
 
@@ -19,6 +19,7 @@ from spin2.data.solvers.chebyshev import MANY
 from spin2.domain import Domain
 from spin2.formula.arithmetic import WIDE
 from spin2.formula.tape import ExpressionTape
+from spin2.waveforms.ingoing.search import decades
 
 CYLINDER, TIMELIKE_INFINITY = np.array([-0.0]), np.array([0.0])  # as values of u
 
@@ -46,28 +47,31 @@ def to_cylinder(u: Real) -> Real:
 
 @dataclass(frozen=True)
 class Formula:
-    """Expressions along scri: a program for negative u and, where there is an i^-, one for positive u."""
+    """Expressions along scri: a tape for negative u and, where there is an i^-, one for positive u."""
 
-    programs: tuple[ExpressionTape, ...]
+    tapes: tuple[ExpressionTape, ...]
+    dead: tuple[float, float] = (0.0, 0.0)  # nearer than this to the cylinder, and to i^-, they are zero
 
     @classmethod
     def from_json(cls, stored: Sequence[Any]) -> "Formula":
         return cls(tuple(map(ExpressionTape.from_json, stored)))
 
     def first(self, count: int) -> "Formula":
-        kept = ((program.steps, program.outputs[:count]) for program in self.programs)
-        return Formula(tuple(ExpressionTape(steps[: max(outputs) + 1], outputs) for steps, outputs in kept))
+        kept = ((tape.steps, tape.outputs[:count]) for tape in self.tapes)
+        return replace(
+            self, tapes=tuple(ExpressionTape(steps[: max(last) + 1], last) for steps, last in kept)
+        )
 
     def __call__(self, u: Real, scale: Real | float = 0.0) -> Complex:
         """(outputs, n), to rounding of the largest output or of `scale`."""
         scales = np.broadcast_to(scale, u.shape)
-        return self._by_halves(u, lambda program, at, side: program(u[at], side, scales[at]))
+        return self._by_halves(u, lambda tape, at, side: tape(u[at], side, scales[at]))
 
     def estimate(self, u: Real) -> Complex:
         """The outputs in long doubles alone, with zero where cancellation leaves nothing of them."""
 
-        def trusted(program: ExpressionTape, at: Real, _: int) -> Complex:
-            values, errors = program.estimate(u[at])
+        def trusted(tape: ExpressionTape, at: Real, _: int) -> Complex:
+            values, errors = tape.estimate(u[at])
             with np.errstate(invalid="ignore"):
                 return np.where(errors < abs(values), values, 0)
 
@@ -75,14 +79,14 @@ class Formula:
 
     def plain(self, u: Real) -> Complex:
         """The outputs in doubles, for expressions that do not cancel."""
-        return self._by_halves(u, lambda program, at, _: np.broadcast_arrays(*program.values(u[at])), float)
+        return self._by_halves(u, lambda tape, at, _: np.broadcast_arrays(*tape.values(u[at])), float)
 
     def _by_halves(self, u: Real, evaluate: Any, kind: type = WIDE) -> Complex:
-        real = all(program.is_real for program in self.programs)
-        values: Complex = np.zeros((len(self.programs[0].outputs), u.size), kind if real else np.clongdouble)
-        for program, at, side in zip(self.programs, (np.signbit(u), ~np.signbit(u)), (-1, 1), strict=False):
-            if at.any():
-                values[:, at] = evaluate(program, at, side)
+        real = all(tape.is_real for tape in self.tapes)
+        values: Complex = np.zeros((len(self.tapes[0].outputs), u.size), kind if real else np.clongdouble)
+        for tape, dead, side in zip(self.tapes, self.dead, (-1, 1), strict=False):
+            if (at := (np.signbit(u) == (side < 0)) & (abs(u) >= dead)).any():
+                values[:, at] = evaluate(tape, at, side)
         return values
 
 
@@ -98,11 +102,11 @@ class IntegratingFactors:
 
 @cache
 def _derived(domain: Domain) -> tuple[Formula, ExpressionTape, list[str]]:
-    answer = cached_symbolic(SYMBOLIC, "calculus", domain.data.family)
+    answer = cached_symbolic(SYMBOLIC, "integrating_factors", domain.data.family)
     return Formula.from_json(answer["values"]), ExpressionTape.from_json(answer["ladder"]), answer["weights"]
 
 
-def calculus(domain: Domain, u: Real) -> IntegratingFactors:
+def integrating_factors(domain: Domain, u: Real) -> IntegratingFactors:
     if u.size > MANY:
         values = _derived(domain)[0].plain(u.ravel())
     else:
@@ -131,3 +135,51 @@ def weight_formulas(domain: Domain) -> list[str]:
 def ladder_products(domain: Domain, l: int) -> Real:
     """a_0 ... a_{k-1} for k = 0 .. 4: all that a data set from a given psi_0 owes to l."""
     return np.cumprod([WIDE(1), *_derived(domain)[1].estimate(np.array(l))[0]])
+
+
+@cache
+def time_constants(domain: Domain) -> tuple[float, float, float]:
+    """dV/dv, V at v = 0, and F_0 / Weyl: what ties the integrating factors to physical time."""
+    x = np.array([0.25, 0.75], WIDE)
+    r, integrating = 1 - domain.rhat_at(x), integrating_factors(domain, to_u(domain, x))
+    v, V = domain.physical_time(r), integrating.potential
+    pace = (V[1] - V[0]) / (v[1] - v[0])
+    offset = V[0] - pace * v[0]
+    weyl = integrating.factors[0, 0] / domain.radiation_factors(r, 2)[0, 0]
+    return float(pace), float(offset) * (abs(offset) > 1e-14), float(weyl)
+
+
+def _times_at(domain: Domain, u: Real) -> Real:
+    """The compactification's v on past scri, in doubles."""
+    pace, offset, _ = time_constants(domain)
+    return (factors_and_potential(domain, u)[1] - offset) / pace
+
+
+def places_at(domain: Domain, v: Real) -> Real:
+    """The x at these values of the compactification's v, to rounding; times beyond scri give its ends."""
+    times, places = _table_of_times(domain)
+    index = np.searchsorted(times, v).clip(1, len(times) - 1)
+    u, other = places[index - 1], places[index]
+    v, at_other = np.clip(v, times[0], times[-1]), times[index]
+    for _ in range(5):  # the secant method
+        at_u = _times_at(domain, u)
+        with np.errstate(invalid="ignore", divide="ignore"):
+            step = np.nan_to_num((v - at_u) * (other - u) / (at_other - at_u), posinf=0, neginf=0)
+        u, other, at_other = u + step * (abs(step) < 0.1 * abs(u)), u, at_u
+    return to_x(domain, u.astype(WIDE))
+
+
+@cache
+def _table_of_times(domain: Domain) -> tuple[Real, Real]:
+    """Ascending times, and their u."""
+    distances = 2.0 ** (np.arange(-60 * 16, 60 * 16 if domain.has_wall else -15) / 16)
+    u = np.append(distances * 0.999 if domain.has_origin else [], -distances[::-1])
+    return _times_at(domain, u), u
+
+
+@cache
+def search_places(domain: Domain, per_decade: int) -> Real:
+    """Ascending values of x, even in the logarithm of |v|, that keep 1e-10 from the ends of scri."""
+    v = decades(per_decade)
+    x = np.unique(places_at(domain, v[abs(v) < 1e10]).astype(float))
+    return x[(x > 1e-10) & (x < min(scri_end(domain) - 1e-10, 1e9))]

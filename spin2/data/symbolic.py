@@ -40,9 +40,11 @@ def _parsed(text: str, variables: Mapping[str, sp.Expr], parameters: Parameters)
 
 
 def _without_cancellation(window: sp.Expr) -> sp.Expr:
-    """1 + tanh and 1 + erf in forms that keep their digits where they vanish, under a factor that grows."""
+    """1 + tanh, 1 - tanh^2 and 1 + erf in forms that keep their digits where they vanish."""
     level, step = window.as_coeff_Add()
     height, step = step.as_coeff_Mul()
+    if step.is_Pow and step.exp == 2 and step.base.func is sp.tanh and height == -level:
+        return level / sp.cosh(*step.base.args) ** 2
     if step.func not in (sp.tanh, sp.erf) or abs(height) != abs(level):
         return window
     x = step.args[0] * height / level
@@ -112,7 +114,7 @@ def wave_formula(text: str, parameters: Parameters, derivatives: int) -> dict[st
     }
 
 
-def calculus(family: str) -> dict[str, Any]:
+def integrating_factors(family: str) -> dict[str, Any]:
     found = quadrature(family)
     names = {1 - r: rhat} if _has_wall(family) else {}
     return {

@@ -17,7 +17,7 @@ from spin2.data.profiles.pieces import require_inside
 from spin2.data.profiles.profile import Piece, Profile
 from spin2.data.scri_coordinate import Formula, to_u, to_x
 from spin2.data.solvers.chebyshev import Series
-from spin2.data.solvers.mesh import tabulate
+from spin2.data.solvers.mesh import first_cells, tabulate
 from spin2.domain import Domain
 from spin2.errors import InputError
 from spin2.values import at, formula, integer
@@ -92,7 +92,10 @@ def mode_profiles(
     projection, modes = _Projection(on_grid, Grid("GL", band + 1, band, band), l_max), all_modes(l_max)
     whole = Profile(domain, (replace(piece, function=projection, noise=0.0),), len(modes))
     require_inside(whole, context)
-    mesh = tabulate(whole, graded=False)
+    projection(first_cells(whole, None, graded=False).nodes[:, ::16].ravel())  # for the size of all of psi0
+    mesh = tabulate(
+        whole.with_parts(replace(whole.parts[0], noise=NOISE * projection.largest / 4)), graded=False
+    )
     strongest = np.argsort(abs(mesh.values[..., 0]).max(axis=0))[-_CHECKED_CELLS:]
     projection.check_between(mesh.cells.nodes[strongest, 0], mesh.values[:, strongest, 0])
     sizes, profiles = abs(mesh.values).max(axis=(1, 2)), {}
@@ -104,6 +107,11 @@ def mode_profiles(
         )
         part = replace(part, breaks=(*piece.breaks, *mesh.kinks), marks=edges)
         profiles[int(modes[i, 0]), int(modes[i, 1])] = Profile(domain, (part,))
+    if not profiles and projection.largest:
+        raise InputError(
+            f"psi0 has no mode with 2 <= l <= l_max = {l_max}. Raise l_max, and see that its dependence on "
+            "theta and phi is that of a field of spin weight 2."
+        )
     if projection.left_out <= _TRUNCATION * projection.largest:
         return profiles, []
     return profiles, [
@@ -121,12 +129,12 @@ def _read(entry: Mapping[str, Any], context: Context) -> tuple[Piece, Callable[[
         answer = cached_symbolic(
             SYMBOLIC, "angular_formula", domain.data.family, formula("psi0", given), dict(context.parameters)
         )
-    programs = Formula.from_json(answer["values"]).programs
+    tapes = Formula.from_json(answer["values"]).tapes
 
     def on_grid(u: Real, theta: Real, phi: Real) -> Complex:
         values = np.zeros((len(u), theta.size, phi.size), complex)
-        for program, half in zip(programs, (np.signbit(u.ravel()), ~np.signbit(u.ravel())), strict=False):
-            values[half] = program.values(u[half], theta, phi)[0]
+        for tape, half in zip(tapes, (np.signbit(u.ravel()), ~np.signbit(u.ravel())), strict=False):
+            values[half] = tape.values(u[half], theta, phi)[0]
         return values
 
     return formula_piece(domain, answer, start, end, None), on_grid

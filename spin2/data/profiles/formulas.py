@@ -1,20 +1,23 @@
-"""A formula as a piece of a profile, with the places where it switches from one branch to another."""
+"""A formula as a piece of a profile: where it switches branch, may have a pulse, and has died away."""
 
-from collections.abc import Mapping
-from contextlib import suppress
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
+from spin2.arrays import Real
 from spin2.data.profiles.profile import Number, Piece
-from spin2.data.scri_coordinate import Formula, to_u
+from spin2.data.scri_coordinate import Formula, search_places, to_u
 from spin2.domain import Domain
 from spin2.errors import InputError
-from spin2.formula.arithmetic import WIDE
+from spin2.formula.arithmetic import WIDE, wide
+from spin2.waveforms.ingoing.search import MAX_BREAKS, MAX_PULSES, sign_changes
 
-MAX_BREAKS, _MAX_PULSES = 1000, 64
 _AROUND = 1 + np.array([-(2.0**-10), -(2.0**-20), 0, 2.0**-20, 2.0**-10])  # narrow cells find a narrow pulse
-_SAMPLES, _SECTIONS = 2049, 64
+_BESIDE = 1 + np.outer([-1, 1], 2.0 ** -np.arange(8, 40)).ravel()
+_SAMPLES, _PER_DECADE = 2049, 32
+_GONE, _STEEP = 1e-30, 2.0**-20  # of the peak; and of the value at sqrt(2) times the distance from the end
 
 
 def formula_piece(
@@ -22,43 +25,74 @@ def formula_piece(
 ) -> Piece:
     """`answer` is what spin2.data.symbolic made of the formula."""
     low, high = start.value, end.value
-    marks = np.outer(_likely_pulses(domain, answer, low, high), _AROUND).ravel()
+    even = np.linspace(0, 1, _SAMPLES, dtype=WIDE)
+    places = low + ((high - low) * even if np.isfinite(high) else even[:-1] / (1 - even[:-1]))
+    if answer.get("centres") or answer.get("switches"):
+        places = _merged(places, search_places(domain, _PER_DECADE), low, high)
+    pulses = [WIDE(x) for x in answer.get("marks", ())]
+    for test in answer.get("centres", ()):  # very many zeros are an oscillation, which shows itself
+        for x in _zeros(domain, test, places, MAX_PULSES) or ():
+            if all(abs(x - known) > 1e-9 * max(x, 1) for known in (low, high, *pulses)):
+                pulses.append(x)
+    breaks = _breaks(domain, answer.get("switches", ()), places, low, high)
+    marks = np.outer(pulses, _AROUND).ravel()
+    function = Formula.from_json(answer["values"])
+    if answer.get("centres") and text:
+        function = _without_dead_tails(
+            function, to_u(domain, _merged(places[::8], marks, low, high)), to_u(domain, pulses)
+        )
+    in_doubles = any(step[0] in wide().in_doubles for step in function.tapes[0].steps)  # as erf is
     marks = marks[(low < marks) & (marks < high)]
-    zeros = sorted(
-        x for test in answer.get("switches", ()) for x in _zeros(domain, Formula.from_json(test), low, high)
+    return Piece(
+        function, start, end, text=text, breaks=breaks, marks=marks, noise=0.0 if in_doubles else None
     )
+
+
+def _merged(places: Real, more: Real, low: Any, high: Any) -> Real:
+    return np.union1d(places, more[(low < more) & (more < high)])
+
+
+def _zeros(domain: Domain, test: Any, places: Real, most: int) -> list[Any] | None:
+    formula = Formula.from_json(test)
+    zeros = sign_changes(lambda x: formula.estimate(to_u(domain, x))[0].real, places, most)
+    return None if zeros is None else list(zeros)
+
+
+def _breaks(domain: Domain, tests: Sequence[Any], places: Real, low: Any, high: Any) -> tuple[Any, ...]:
+    zeros: list[Any] = []
+    for _ in range(min(len(tests), 2)):  # a narrow branch, as in abs(x - a) < b, lies beside another switch
+        places, zeros = _merged(places, np.outer(zeros[:MAX_PULSES], _BESIDE).ravel(), low, high), []
+        for test in tests:
+            if (switches := _zeros(domain, test, places, MAX_BREAKS)) is None:
+                raise InputError(f"the formula switches more than {MAX_BREAKS} times. Give it a support.")
+            zeros += switches
     breaks: list[Any] = []
-    for x in zeros:
+    for x in sorted(zeros):
         if all(abs(x - known) > 1e-15 * x for known in (low, high, *breaks[-1:])) and x > 1e-15:
             breaks.append(x)
-    function = Formula.from_json(answer["values"])
-    return Piece(function, start, end, text=text, breaks=tuple(breaks), marks=marks)
+    return tuple(breaks)
 
 
-def _likely_pulses(domain: Domain, answer: Mapping[str, Any], low: Any, high: Any) -> list[Any]:
-    places = [WIDE(x) for x in answer.get("marks", ())]
-    for test in answer.get("centres", ()):
-        with suppress(InputError):  # so many are an oscillation, which shows itself
-            for x in _zeros(domain, Formula.from_json(test), low, high, _MAX_PULSES):
-                if all(abs(x - known) > 1e-9 * max(x, 1) for known in (low, high, *places)):
-                    places.append(x)
-    return places
+def _without_dead_tails(formula: Formula, u: Real, pulses: Real) -> Formula:
+    """Zero beside an end of scri where a window has beaten a growing factor faster than any power.
 
-
-def _zeros(domain: Domain, test: Formula, low: Any, high: Any, most: int = MAX_BREAKS) -> list[Any]:
-    """Where it changes sign."""
-
-    def positive(x: Any) -> Any:
-        return test.estimate(to_u(domain, x.ravel()))[0].real.reshape(x.shape) > 0
-
-    even = np.linspace(0, 1, _SAMPLES, dtype=WIDE)
-    x = low + ((high - low) * even if np.isfinite(high) else even[:-1] / (1 - even[:-1]))
-    changes = np.flatnonzero(np.diff(positive(x)))
-    if len(changes) > most:
-        raise InputError(f"the formula switches more than {most} times. Give it a support.")
-    left, right, rows = x[changes], x[changes + 1], np.arange(len(changes))
-    for _ in range(10 if len(changes) else 0):  # each gains six bits
-        x = np.linspace(left, right, _SECTIONS + 1, axis=1)
-        first = np.diff(positive(x)).argmax(axis=1)
-        left, right = x[rows, first], x[rows, first + 1]
-    return list(right)
+    There the formula overflows or cancels, and every value would need hundreds of digits.
+    """
+    u, dead = u[u != 0], [0.0, 0.0]
+    sizes = np.nan_to_num(abs(formula.estimate(u)).max(axis=0), posinf=0)
+    for half, (tape, side) in enumerate(zip(formula.tapes, (-1, 1), strict=False)):
+        values, errors = tape.estimate(side * 2.0 ** np.array([-12, -24, -48]))
+        if (
+            not sizes.any()
+            or (np.isfinite(values) & (errors <= np.maximum(abs(values), _GONE * sizes.max()))).all()
+        ):
+            continue
+        distances = side * np.append(u[sizes > 1e-13 * sizes.max()], pulses)
+        distance, before = distances[distances > 0].min(initial=0.5), np.inf
+        for _ in range(40):
+            size = abs(tape(np.array([side * distance]), side, _GONE * sizes.max())).max()
+            if size <= _GONE * sizes.max() and size <= _STEEP * before < np.inf:
+                dead[half] = float(distance)
+                break
+            distance, before = distance / np.sqrt(2), size
+    return replace(formula, dead=(dead[0], dead[1]))

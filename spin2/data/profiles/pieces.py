@@ -8,7 +8,7 @@ from spin2.cache import cached_symbolic
 from spin2.data import SYMBOLIC
 from spin2.data.keys import Context, constant, interval, listed, place
 from spin2.data.profiles.formulas import formula_piece
-from spin2.data.profiles.functions import function_piece
+from spin2.data.profiles.functions import searched_piece
 from spin2.data.profiles.profile import Number, Piece, Profile
 from spin2.data.profiles.samples import table_piece
 from spin2.data.scri_coordinate import scri_end
@@ -91,13 +91,13 @@ def _piece(shape: str, keys: Mapping[str, Any], context: Context, l: int | None)
     if callable(given):
         if shape == "psi4":
             raise InputError("psi4 must be a formula, since it is differentiated four times")
-        return function_piece(domain, given, start, end)
+        return searched_piece(domain, given, start, end)
     text, parameters = formula(shape, given), dict(context.parameters)
     if {"theta", "phi"} & {token.text for token in tokenize(text)} - set(map(canonical_name, parameters)):
         raise InputError("for a psi0 that depends on theta or phi, give l_max in place of l and m")
     with at(shape):
         if "piecewise" in text.lower():
-            span = float(start.value), float(end.value)
+            span = float(start.value), min(float(end.value), context.rhat_max if domain.has_wall else 1)
             cached_symbolic(
                 "spin2.formula.branches", "require_default", text, domain.coordinate, parameters, *span
             )

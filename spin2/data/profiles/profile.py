@@ -39,6 +39,8 @@ class Piece:
     text: str | None = None  # its formula, if it has one
     breaks: tuple[Any, ...] = ()  # the places inside where it may not be smooth
     marks: Real = field(default_factory=lambda: np.zeros(0))  # other places where a cell should end
+    sights: Real = field(default_factory=lambda: np.zeros(0))  # where a search saw a feature
+    searched: bool = False  # it is a function, which does not tell where its features are
     smoothness: float = np.inf  # away from its breaks
     noise: float | None = None  # its absolute error beyond rounding; None if it is known in any precision
     misfit: float | None = None  # a table's: the error of a spline through every other sample

@@ -8,6 +8,7 @@ import numpy as np
 from spin2.arrays import Complex, Real
 from spin2.data.dataset import Fields
 from spin2.data.keys import Context
+from spin2.data.profiles.functions import SEARCH
 from spin2.data.profiles.profile import Profile
 from spin2.data.regularity.orders import fall_off, smoothness
 from spin2.data.regularity.report import ONE_SIGN, Regularity, moment_name, shown
@@ -18,7 +19,7 @@ from spin2.errors import InputError
 
 NEGLIGIBLE = 1e-13  # of the largest value
 _AT_WALL = 1e-10
-_NOISY = 1e-12
+_NOISY = 1e-9
 _COARSE = 1e-3
 
 
@@ -91,7 +92,7 @@ def assess(
                 "runs to the cylinder, so that psi_0 on future scri may not converge, whatever its estimate."
                 + advice
             )
-    notes: list[str] = []
+    notes = [SEARCH] * any(piece.searched for piece in found.profile.pieces)
     if found.misfit:
         (warnings if found.misfit > _COARSE else notes).append(
             f"a spline through every other sample of the table misses the rest by {found.misfit:.0e} of "

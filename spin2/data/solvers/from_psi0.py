@@ -1,7 +1,8 @@
 """Data sets from the ingoing radiation, by the default solver."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
@@ -21,9 +22,11 @@ from spin2.data.regularity.assessment import (
 from spin2.data.regularity.orders import power_law
 from spin2.data.scri_coordinate import CYLINDER, TIMELIKE_INFINITY, ladder_products
 from spin2.data.solvers.chebyshev import Series
-from spin2.data.solvers.mesh import tabulate
+from spin2.data.solvers.mesh import Mesh, tabulate
 from spin2.data.solvers.transport import solve
 from spin2.errors import InputError
+
+_MANY_KINKS = 16
 
 
 @dataclass(frozen=True)
@@ -43,7 +46,7 @@ def from_psi0(
     constants: Sequence[Number] | None = None,
 ) -> list[DataSet]:
     extent = None if constants is None else max([context.rhat_max, *profile.breaks])
-    mesh = tabulate(profile, extent)
+    profile, mesh = _tabulated(profile, extent)
     found = survey(profile, mesh)
     if constants and found.falloff <= 2:
         raise InputError(
@@ -85,6 +88,23 @@ def from_psi0(
         )
         for l, m in modes
     ]
+
+
+def _tabulated(profile: Profile, extent: Any) -> tuple[Profile, Mesh]:
+    """With a floor of noise for a function that rises in many small steps, as 1 + tanh does in doubles."""
+    mesh = tabulate(profile, extent)
+    if len(mesh.kinks) > _MANY_KINKS and any(piece.searched for piece in profile.pieces):
+        for noise in mesh.size * np.array([1e-12, 1e-9, 1e-7, 1e-5]):
+            parts = (
+                replace(p, noise=float(noise / (abs(p.weight.value) or 1))) if p.searched else p
+                for p in profile.parts
+            )
+            if (
+                len((coarser := tabulate(noisy := profile.with_parts(*parts), extent)).kinks)
+                <= _MANY_KINKS / 4
+            ):
+                return noisy, replace(coarser, noise=noise / mesh.size)
+    return profile, mesh
 
 
 def _solve(found: ProfileAnalysis, constants: Sequence[complex] | None) -> _Solution:

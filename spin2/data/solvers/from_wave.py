@@ -7,7 +7,6 @@ linear in v. So the five fields are multiples of the five rows of the wave's his
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cache
 
 import numpy as np
 
@@ -15,7 +14,14 @@ from spin2.arrays import Complex, Real
 from spin2.data.dataset import DataSet
 from spin2.data.keys import Context
 from spin2.data.regularity.report import Regularity, shown
-from spin2.data.scri_coordinate import calculus, factors_and_potential, ladder_products, scri_end, to_u, to_x
+from spin2.data.scri_coordinate import (
+    factors_and_potential,
+    ladder_products,
+    places_at,
+    scri_end,
+    time_constants,
+    to_u,
+)
 from spin2.domain import Domain
 from spin2.errors import InputError
 from spin2.formula.arithmetic import WIDE
@@ -49,46 +55,6 @@ class TimeFrame:
         return cls(round(4 * (low + high) / unit) * unit / 8 + 0.0, unit)
 
 
-@cache
-def _constants(domain: Domain) -> tuple[float, float, float]:
-    """dV/dv, V at v = 0, and F_0 / Weyl."""
-    x = np.array([0.25, 0.75], WIDE)
-    r, integrating = 1 - domain.rhat_at(x), calculus(domain, to_u(domain, x))
-    v, V = domain.physical_time(r), integrating.potential
-    pace = (V[1] - V[0]) / (v[1] - v[0])
-    offset = V[0] - pace * v[0]
-    weyl = integrating.factors[0, 0] / domain.radiation_factors(r, 2)[0, 0]
-    return float(pace), float(offset) * (abs(offset) > 1e-14), float(weyl)
-
-
-def times_at(domain: Domain, u: Real) -> Real:
-    """The compactification's v on past scri, in doubles."""
-    pace, offset, _ = _constants(domain)
-    return (factors_and_potential(domain, u)[1] - offset) / pace
-
-
-def places_at(domain: Domain, v: Real) -> Real:
-    """The inverse of `times_at`, as values of x, to rounding. A time that scri lacks gives its first end."""
-    times, places = _table_of_times(domain)
-    index = np.searchsorted(times, v).clip(1, len(times) - 1)
-    u, other = places[index - 1], places[index]
-    v, at_other = np.clip(v, times[0], times[-1]), times[index]
-    for _ in range(5):  # the secant method
-        at_u = times_at(domain, u)
-        with np.errstate(invalid="ignore", divide="ignore"):
-            step = np.nan_to_num((v - at_u) * (other - u) / (at_other - at_u), posinf=0, neginf=0)
-        u, other, at_other = u + step * (abs(step) < 0.1 * abs(u)), u, at_u
-    return to_x(domain, u.astype(WIDE))
-
-
-@cache
-def _table_of_times(domain: Domain) -> tuple[Real, Real]:
-    """Ascending times, and their u."""
-    distances = 2.0 ** (np.arange(-60 * 16, 60 * 16 if domain.has_wall else -15) / 16)
-    u = np.append(distances * 0.999 if domain.has_origin else [], -distances[::-1])
-    return times_at(domain, u), u
-
-
 @dataclass(frozen=True)
 class WaveFields:
     """psi_0 .. psi_4 as functions of x."""
@@ -102,7 +68,7 @@ class WaveFields:
         u = to_u(self.domain, x).astype(float)
         at_end = abs(u) < _BESIDE
         mu, V = factors_and_potential(self.domain, np.where(at_end, np.copysign(_BESIDE, u), u))
-        pace, offset, _ = _constants(self.domain)
+        pace, offset, _ = time_constants(self.domain)
         values = self.history(WIDE(self.frame.origin) + self.frame.unit * ((V - offset) / pace))
         values *= self.factors[:, None] / mu
         values[:, at_end] *= bool(self.history.final[STRAIN])  # only a memory reaches the cylinder
@@ -112,7 +78,7 @@ class WaveFields:
 def wave_set(wave: IngoingWave, frame: TimeFrame, context: Context) -> DataSet:
     """The data set in which the wave has its place and scale by `frame`."""
     domain, final = context.domain, wave.history.final
-    pace, _, weyl = _constants(domain)
+    pace, _, weyl = time_constants(domain)
     steps = (pace / frame.unit) ** np.arange(ROWS) * ladder_products(domain, wave.l).astype(float)
     fields = WaveFields(domain, wave.history, frame, -weyl * frame.unit * steps)
     edges, breaks = (

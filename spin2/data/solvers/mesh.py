@@ -8,10 +8,12 @@ import numpy as np
 from spin2.arrays import Complex, Real
 from spin2.data.profiles.profile import Profile
 from spin2.data.scri_coordinate import to_cylinder, to_u, to_x
-from spin2.data.solvers.chebyshev import ORDER, Cells, remainder
+from spin2.data.solvers.chebyshev import ORDER, Cells, coefficients, remainder
 from spin2.domain import Domain
 from spin2.errors import InputError
 from spin2.formula.arithmetic import WIDE
+from spin2.waveforms.ingoing.mesh import members
+from spin2.waveforms.ingoing.series import polynomials
 
 DEPTH = 64  # halvings towards an end, after which a function is a power of the distance, to rounding
 FAR = WIDE(2) ** DEPTH  # stands for rhat = infinity
@@ -112,6 +114,8 @@ def tabulate(profile: Profile, extent: Any = None, graded: bool = True) -> Mesh:
     budget = min(len(cells) + MAX_CELLS, MAX_VALUES // (ORDER * profile.outputs))
     done: list[tuple[Cells, Complex]] = []
     before, noise, bulk = np.full(len(cells), np.inf), 0.0, 0.0
+    sights = np.sort(to_u(profile.domain, np.concatenate([[], *(piece.sights for piece in profile.pieces)])))
+    seen, rounding, area = profile.sample(sights, None)[0], 0.0, 0.0
     while len(cells):
         if sum(len(kept) for kept, _ in done) + len(cells) > budget:
             raise _refusal(profile, cells.low[len(cells) // 2], "vary too quickly to be resolved")
@@ -125,16 +129,32 @@ def tabulate(profile: Profile, extent: Any = None, graded: bool = True) -> Mesh:
         if (pole := narrow & (largest > 10 * bulk)).any():
             raise _refusal(profile, cells.low[pole][0], "grow without bound")
         errors, scale = remainder(values), np.maximum(largest, peak.scale(u, power).min(axis=1))
-        kept = errors <= _allowance(profile, cells, values, scale)
+        kept = errors <= (allowed := _allowance(profile, cells, values, scale))
+        faithful = ~_misses(cells, values, sights, seen, 20 * np.maximum(errors, allowed) + 1e-13 * scale)
         if done:  # halving gains nothing on noise, in either half
             stalled = (errors > before / 3).reshape(-1, 2).all(axis=1).repeat(2)
-            stalled &= ~kept & (errors < _WORST_NOISE[profile.in_doubles] * scale)
+            stalled &= faithful & ~kept & (errors < _WORST_NOISE[profile.in_doubles] * scale)
             noise = max(noise, float((errors[stalled] / scale[stalled]).max(initial=0)))
             kept |= stalled
+        kept &= faithful
+        if len(sights):  # near r = 1, a function's argument has few digits of a late time
+            rounding = max(rounding, (errors * cells.half)[kept & (errors > 1e-15 * scale)].max(initial=0))
+            area = max(area, (largest * cells.half)[kept].max(initial=0))
         kept |= cells.half < np.maximum(_NARROWEST * abs(cells.low), 2.0**-DEPTH * (not graded))
         done.append((cells[kept], values[:, kept]))
         cells, before = cells[~kept].halved(), errors[~kept].repeat(2)
-    return _assemble(profile, done, peak, noise)
+    return _assemble(profile, done, peak, max(noise, float(rounding / (area or 1))))
+
+
+def _misses(cells: Cells, values: Complex, u: Real, seen: Complex, limits: Real) -> Real:
+    """Whether each cell's series is off the values (outputs, n) that were `seen` at the ascending u."""
+    if not len(u):
+        return np.zeros(len(cells), bool)
+    cell, inside = members(u, cells.low, cells.high)
+    basis = polynomials((u[inside] - cells.low[cell]) / cells.half[cell] - 1)
+    with np.errstate(invalid="ignore"):
+        off = abs((coefficients(values)[:, cell] * basis).sum(axis=2) - seen[:, inside]).max(axis=0)
+    return np.bincount(cell[off > limits[cell]], minlength=len(cells)) > 0
 
 
 def _sample(profile: Profile, cells: Cells, scale: Real, oscillating: bool) -> tuple[Complex, Real]:

@@ -13,7 +13,7 @@ import numpy as np
 
 from spin2.arrays import Complex, Real
 from spin2.data.profiles.profile import Profile
-from spin2.data.scri_coordinate import IntegratingFactors, calculus, to_u
+from spin2.data.scri_coordinate import IntegratingFactors, integrating_factors, to_u
 from spin2.data.solvers.chebyshev import Cells
 from spin2.data.solvers.mesh import FAR, Mesh
 from spin2.errors import InputError
@@ -53,13 +53,13 @@ def _beyond(cells: Cells, integrand: Complex, end: int) -> Any:
 
 def _peak_terms(profile: Profile) -> tuple[Real, Complex, IntegratingFactors]:
     u = to_u(profile.domain, [peak.start.value for peak in profile.peaks])
-    return u, np.array([peak.weight.value for peak in profile.peaks]), calculus(profile.domain, u)
+    return u, np.array([peak.weight.value for peak in profile.peaks]), integrating_factors(profile.domain, u)
 
 
 def moments(profile: Profile, mesh: Mesh, falloff: float) -> Moments:
     """Of psi_0, which goes as the distance to the cylinder to the power `falloff`."""
     cells = mesh.cells
-    integrands = calculus(mesh.domain, cells.nodes).weights * mesh.values[0]
+    integrands = integrating_factors(mesh.domain, cells.nodes).weights * mesh.values[0]
     _, strengths, there = _peak_terms(profile)
     peaks = there.weights * strengths
     ends = np.array([_beyond(cells, f, 0) + _beyond(cells, f, -1) for f in integrands])
@@ -72,7 +72,7 @@ def moments(profile: Profile, mesh: Mesh, falloff: float) -> Moments:
 def solve(profile: Profile, mesh: Mesh, vanishing: int, constants: Sequence[Any] | None = None) -> Complex:
     """psi_0 .. psi_4 at the nodes: those that vanish before the wave, or those with these C_2, C_3, C_4."""
     cells, psi0 = mesh.cells, mesh.values[0]
-    found = calculus(mesh.domain, cells.nodes)
+    found = integrating_factors(mesh.domain, cells.nodes)
     u, strengths, there = _peak_terms(profile)
     jumps = (cells.low[:, None] == u) @ (strengths * there.factors[0] * there.rate)
     F, fields = found.factors[0] * psi0, [psi0]

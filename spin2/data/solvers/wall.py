@@ -12,7 +12,7 @@ from spin2.formula.arithmetic import WIDE
 from spin2.formula.tape import ExpressionTape
 
 _SHIFT = 2  # a Series lives on positive places
-_TOLERANCE = 4e-15  # above the program's own
+_TOLERANCE = 4e-15  # above the tape's own
 _NARROWEST = 2.0**-44
 _MAX_CELLS = 2000
 
@@ -21,7 +21,7 @@ _MAX_CELLS = 2000
 class AtWall:
     """The formula cancels for high l, and a run asks for it at every step: so it is tabulated, once."""
 
-    program: ExpressionTape
+    tape: ExpressionTape
     amplitude: complex
     scale: float
 
@@ -33,7 +33,7 @@ class AtWall:
         return self.amplitude * values.reshape(np.shape(t))
 
     def _formula(self, t: Real) -> Complex:
-        return self.program(t, 1, self.scale)[0]
+        return self.tape(t, 1, self.scale)[0]
 
     @cached_property
     def _series(self) -> Series:

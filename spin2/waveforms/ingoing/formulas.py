@@ -12,7 +12,15 @@ from spin2.formula.arithmetic import WIDE
 from spin2.formula.tape import ExpressionTape
 from spin2.waveforms.ingoing.ends import NAMES, Options, Taper, abrupt, brought_to_rest, offset_notes
 from spin2.waveforms.ingoing.mesh import Restless, Sampler, TimeMesh, resolve
-from spin2.waveforms.ingoing.search import LATEST, scan, search_function, search_times, sign_changes
+from spin2.waveforms.ingoing.search import (
+    LATEST,
+    MAX_BREAKS,
+    MAX_PULSES,
+    scan,
+    search_function,
+    search_times,
+    sign_changes,
+)
 from spin2.waveforms.ingoing.series import (
     DERIVATIVE,
     STRAIN,
@@ -25,7 +33,6 @@ from spin2.waveforms.ingoing.series import (
 )
 from spin2.waveforms.ingoing.wave import IngoingWave, no_wave
 
-MAX_BREAKS, MAX_PULSES = 1000, 64
 _FORMULA_SAMPLES = 64  # in a decade of v: few, since a formula tells where to look
 _JUMP = 1e-9  # of a peak; each derivative of a series allows 100 times more
 _TOLERANCES, _NEGLIGIBLE = (1e-15, 1e-13, 1e-11, 1e-9), 1e-17

@@ -104,13 +104,19 @@ def _agrees_at_edges(sample: Sampler, low: Real, high: Real, terms: Complex, lim
     return abs(values - terms @ _BESIDE_EDGES).max(axis=1) <= limits + rounding
 
 
+def members(places: Real, low: Real, high: Real) -> tuple[Real, Real]:
+    """For each of the ascending places that lies well inside a cell: the index of that cell, and its own."""
+    margin = (high - low) / TERMS**2
+    first, last = np.searchsorted(places, [low + margin, high - margin])
+    cell = np.repeat(np.arange(len(low)), last - first)
+    return cell, np.arange(len(cell)) + (last - np.cumsum(last - first))[cell]
+
+
 def _agrees(
     sample: Sampler, seen: tuple[Real, Complex], low: Real, high: Real, terms: Complex, limits: Real
 ) -> Real:
     times, values = seen
-    first, last = np.searchsorted(times, [low + (high - low) / TERMS**2, high - (high - low) / TERMS**2])
-    cell = np.repeat(np.arange(len(low)), last - first)
-    chosen = np.arange(len(cell)) + (last - np.cumsum(last - first))[cell]
+    cell, chosen = members(times, low, high)
     x = 2 * (times[chosen] - low[cell]) / (high - low)[cell] - 1
     expected = np.einsum("nj,nj->n", terms[cell], polynomials(x))
     if (off := abs(expected - values[chosen]) > limits[cell]).any():  # a search may have had fewer digits

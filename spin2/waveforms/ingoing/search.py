@@ -7,6 +7,7 @@ import numpy as np
 
 from spin2.arrays import Complex, Real
 
+MAX_BREAKS, MAX_PULSES = 1000, 64  # zeros of one of a formula's conditions, and of one pulse's argument
 EARLIEST, LATEST = 1e-12, 1e15  # of |v|
 _ORDINARY = 1e-3, 1e6  # of |v|: in between, samples are closest
 _FUNCTION_SAMPLES = 2048, 32768  # in a decade of those
