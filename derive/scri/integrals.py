@@ -23,6 +23,8 @@ MAX_CALLS = 40_000_000  # of Python functions: SymPy has no limit of its own on 
 
 @dataclass(frozen=True)
 class Piece:
+    """A term of psi_0 that holds on start <= r < end."""
+
     expression: sp.Expr
     start: sp.Expr  # values of r, which rises towards the cylinder
     end: sp.Expr
@@ -71,19 +73,19 @@ def _bounded_search() -> Iterator[None]:
 
 
 def _term_by_term(integrand: sp.Expr, x: sp.Symbol) -> sp.Expr:
-    found = []
+    primitives = []
     for term in sp.Add.make_args(integrand):
         constant, rest = term.as_independent(x, as_Add=False)
-        found.append(constant * _integral(rest, x))
-    return sp.Add(*found)
+        primitives.append(constant * _integral(rest, x))
+    return sp.Add(*primitives)
 
 
 @lru_cache(maxsize=4096)
 def _integral(term: sp.Expr, x: sp.Symbol) -> sp.Expr:
-    found = sp.integrate(term, x)
-    if found.has(sp.Integral, sp.Piecewise, sp.RootSum, sp.exp_polar, sp.meijerg, sp.hyper):
+    primitive = sp.integrate(term, x)
+    if primitive.has(sp.Integral, sp.Piecewise, sp.RootSum, sp.exp_polar, sp.meijerg, sp.hyper):
         raise _GaveUp
-    return found
+    return primitive
 
 
 def _single_waves(expression: sp.Expr) -> sp.Expr:
@@ -94,6 +96,7 @@ def _single_waves(expression: sp.Expr) -> sp.Expr:
 
 
 def antiderivative(family: str, integrand: sp.Expr) -> sp.Expr:
+    """In r, term by term, in the variable in which the moments' weights are powers."""
     if integrand.has(sp.Piecewise):
         raise InputError("for exact integration, give the branches of psi0 as `pieces`")
     integrand = integrand.replace(sp.cot, lambda x: sp.cos(x) / sp.sin(x))
@@ -103,8 +106,8 @@ def antiderivative(family: str, integrand: sp.Expr) -> sp.Expr:
     # In the half angle, the weights are powers of its sine and cosine, which SymPy integrates by recursion.
     half = sp.Dummy(positive=True)
     opened = sp.expand(sp.expand_trig(sp.expand(integrand.subs(r, 2 * half / sp.pi))))
-    found = _term_by_term(opened, half).replace(sp.log, lambda x: sp.log(x**2) / 2)
-    return (2 / sp.pi * found).subs(half, sp.pi * r / 2)
+    primitive = _term_by_term(opened, half).replace(sp.log, lambda x: sp.log(x**2) / 2)
+    return (2 / sp.pi * primitive).subs(half, sp.pi * r / 2)
 
 
 def _value(expression: sp.Expr, place: sp.Expr, side: str) -> sp.Expr:
@@ -167,11 +170,11 @@ def integrate_fields(
     They vanish before the wave, unless the constants C_2 .. C_4 fix them at the cylinder. The first
     `vanishing` moments are known to be zero, to rounding at least, and are set so.
     """
-    found, ladder = quadrature(radiation.family), list(map(ladder_values(l).get, a))
-    V, first = found.potential, -sp.oo if _has_wall(radiation.family) else sp.S.Zero
+    integrating, ladder = quadrature(radiation.family), list(map(ladder_values(l).get, a))
+    V, first = integrating.potential, -sp.oo if _has_wall(radiation.family) else sp.S.Zero
     places = [*(p for piece in radiation.pieces for p in (piece.start, piece.end)), *dict(radiation.peaks)]
     edges = sorted({first, sp.S.One, *places})
-    weights = [found.factors[0] * found.rate * V**j for j in range(4)]
+    weights = [integrating.factors[0] * integrating.rate * V**j for j in range(4)]
     pieces = []
     for start, end in pairwise(edges):
         known = 4 if constants else vanishing if end == 1 else 0
@@ -187,6 +190,6 @@ def integrate_fields(
             F *= sp.Mul(*ladder[:k]) / sp.factorial(k - 1)
             for j, C in enumerate((constants or ())[: k - 1], start=2):
                 F += C * sp.Mul(*ladder[j:k]) * V ** (k - j) / sp.factorial(k - j)
-            fields.append(F / found.factors[k])
+            fields.append(F / integrating.factors[k])
         pieces.append((start, end, tuple(fields)))
     return pieces

@@ -85,12 +85,13 @@ def data_transport(family: Family) -> dict[int, Transport]:
     family = chart.family
     return {
         k: Transport(
-            *(chart.specialise(on_scri(family, part, -1)) for part in (found.diagonal, found.source))
+            *(chart.specialise(on_scri(family, part, -1)) for part in (equation.diagonal, equation.source))
         )
-        for k, found in past_transport(spin2_system(family).components).items()
+        for k, equation in past_transport(spin2_system(family).components).items()
     }
 
 
 @cache
 def quadrature(family: Family | str) -> Quadrature:
+    """The integrating factors, potential and weights of a family, in the gauge of its data."""
     return solve_transport(data_transport(family_named(family) if isinstance(family, str) else family))

@@ -18,8 +18,8 @@ class Transport:
 
 def _transport(equation: sp.Expr, k: int, neighbour: int) -> Transport:
     # The principal part is a derivative along scri, so its d_r coefficient is that of d/dr on scri.
-    found = terms(equation)
-    return Transport(*(sp.expand(-found.value[j] / found.dr[k]) for j in (k, neighbour)))
+    coefficients = terms(equation)
+    return Transport(*(sp.expand(-coefficients.value[j] / coefficients.dr[k]) for j in (k, neighbour)))
 
 
 def past_transport(components: Components) -> dict[int, Transport]:

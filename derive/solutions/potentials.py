@@ -39,14 +39,15 @@ def paper_solution(chart: Chart) -> Fields:
 
 @lru_cache(maxsize=64)
 def _derivatives(potential: sp.Expr, count: int) -> Fields:
-    found = [sp.S(potential)]
-    while len(found) < count:
+    slopes = [sp.S(potential)]
+    while len(slopes) < count:
         # Collecting keeps the derivatives of a product from doubling in size at each order.
-        found.append(sp.factor_terms(sp.expand_mul(found[-1].diff(z))))
-    return tuple(found)
+        slopes.append(sp.factor_terms(sp.expand_mul(slopes[-1].diff(z))))
+    return tuple(slopes)
 
 
 def derivatives_at(l: int, potential: sp.Expr, argument: sp.Expr) -> Fields:
+    """The potential and its first l + 2 derivatives, at z = `argument`."""
     return tuple(d.subs(z, argument) for d in _derivatives(potential, l + 3))
 
 

@@ -66,26 +66,27 @@ def _distributed(term: sp.Expr) -> sp.Expr:
 
 
 def _derivatives(expression: sp.Expr, variable: sp.Symbol, count: int) -> Fields:
-    found = [expression]
-    while len(found) < count:
-        found.append(_slope(found[-1], variable))
-    return tuple(found)
+    slopes = [expression]
+    while len(slopes) < count:
+        slopes.append(_slope(slopes[-1], variable))
+    return tuple(slopes)
 
 
 @cache
 def lowering_weights(family: str) -> list[list[sp.Expr]]:
     """w[k][m]: the weight of the m-th derivative of psi_4 in psi_k, from F_{k-1} = F_k' / (a_{k-1} V')."""
-    found = quadrature(family)
-    rows = [[found.factors[4], *[sp.S.Zero] * 4]]
+    integrating = quadrature(family)
+    rows = [[integrating.factors[4], *[sp.S.Zero] * 4]]
     for k in (3, 2, 1, 0):
         above = rows[0]
         slopes = (weight.diff(r) + lower for weight, lower in zip(above, [0, *above[:-1]], strict=True))
-        rows.insert(0, [sp.expand_mul(slope / (a[k] * found.rate), deep=False) for slope in slopes])
-    tidy = sp.factor if found.rate.is_rational_function(r) else sp.factor_terms
-    return [[tidy(weight / found.factors[k]) for weight in row] for k, row in enumerate(rows)]
+        rows.insert(0, [sp.expand_mul(slope / (a[k] * integrating.rate), deep=False) for slope in slopes])
+    tidy = sp.factor if integrating.rate.is_rational_function(r) else sp.factor_terms
+    return [[tidy(weight / integrating.factors[k]) for weight in row] for k, row in enumerate(rows)]
 
 
 def from_psi4(family: str, l: int, psi4: sp.Expr) -> Fields:
+    """psi_0 .. psi_4 on past scri, by differentiating psi_4(r) four times."""
     slopes, ladder = _derivatives(psi4, r, 5), ladder_values(l)
     return tuple(
         sp.Add(*(weight.xreplace(ladder) * slope for weight, slope in zip(row, slopes, strict=True)))
@@ -111,16 +112,16 @@ def on_horizontal_scri(field: sp.Expr, side: int) -> sp.Expr:
 
 def whole_on_past_scri(l: int, G: sp.Expr) -> Fields:
     """The limit of the exact solution whose potential G dies away, where R Psi_0 is G's top derivative."""
-    found, time = quadrature("full"), scri_time(FULL, -1)
+    integrating, time = quadrature("full"), scri_time(FULL, -1)
     to_physical = data_chart(FULL).specialise(radiation_factor(FULL, -1))
     slopes, ladder = _derivatives(G, z, l + 3), ladder_values(l)
     middle = {r: sp.Rational(1, 2)}  # both ratios are constants
-    scale = (potential_weights(l)[0][l + 2] * found.factors[0] / to_physical).subs(middle)
-    pace = (found.rate / time.diff(r)).subs(middle)
+    scale = (potential_weights(l)[0][l + 2] * integrating.factors[0] / to_physical).subs(middle)
+    pace = (integrating.rate / time.diff(r)).subs(middle)
     fields = []
     for k in range(5):
         steps = sp.Mul(*(pace * ladder[a[j]] for j in range(k)))
-        fields.append(scale * steps * slopes[l + 2 - k].xreplace({z: time}) / found.factors[k])
+        fields.append(scale * steps * slopes[l + 2 - k].xreplace({z: time}) / integrating.factors[k])
     return tuple(fields)
 
 

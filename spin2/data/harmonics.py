@@ -20,6 +20,7 @@ def _library() -> ModuleType:
 
 
 def all_modes(l_max: int) -> Integer:
+    """(M, 2): every (l, m) with 2 <= l <= l_max."""
     return np.array([(l, m) for l in range(2, l_max + 1) for m in range(-l, l + 1)])
 
 
@@ -116,8 +117,8 @@ def on_sphere(modes: ArrayLike, psi: ArrayLike, theta: ArrayLike, phi: ArrayLike
         raise InputError("each mode needs l >= 2 and |m| <= l")
     rings, ring = np.unique(polar.ravel(), return_inverse=True)
     turns = np.exp(1j * np.outer(pairs[:, 1], azimuth.ravel()))
-    found = []
+    components = []
     for k in range(fields.shape[-2]):
         values = np.array([harmonic(2 - k, l, m, rings)[ring] for l, m in pairs.tolist()]) * turns
-        found.append(np.tensordot(fields[..., k, :], values, (0, 0)))
-    return np.stack(found, -3).reshape(*fields.shape[1:], *polar.shape)
+        components.append(np.tensordot(fields[..., k, :], values, (0, 0)))
+    return np.stack(components, -3).reshape(*fields.shape[1:], *polar.shape)

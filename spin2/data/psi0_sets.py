@@ -1,89 +1,96 @@
 """From the keys that give psi_0 to its data sets: design, correction, and the choice of solver."""
 
-from collections.abc import Mapping, Sequence
-from dataclasses import replace
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any
 
 import numpy as np
 
 from spin2.data.dataset import DataSet
-from spin2.data.keys import Context, constant, listed, read_modes
+from spin2.data.keys import Context, constant, interval, listed, read_correction, read_modes
 from spin2.data.profiles.angular import mode_profiles
 from spin2.data.profiles.design import correction, design
 from spin2.data.profiles.pieces import read_profile
 from spin2.data.profiles.profile import Number, Profile
-from spin2.data.regularity.report import ONE_SIGN, shown
+from spin2.data.regularity.report import CONDITIONS, ONE_SIGN, shown
 from spin2.data.solvers.alternatives import Solver, by_exact_integration, on_the_sphere, read_solver
 from spin2.data.solvers.from_psi0 import from_psi0
 from spin2.data.solvers.mesh import first_cells
 from spin2.errors import InputError
-from spin2.values import at
+from spin2.values import at, choice
+from spin2.waveforms.ingoing.ends import LARGE_CORRECTION
 
-LARGE_CORRECTION = 0.1
 _SHORT = 60  # characters of an exact weight that the report still shows
+
+
+@dataclass(frozen=True)
+class _Request:
+    """What a mode's keys ask to be done with its psi_0."""
+
+    weighted: tuple[bool, ...]  # whether each piece was given a weight
+    design: str | None  # a key of CONDITIONS
+    correction: tuple[str, tuple[Number, Number] | None] | None  # another, and where it may act
+    amplitude: Number
+    constants: list[Number] | None  # C_2 .. C_4, times the amplitude
+    solver: Solver
 
 
 def radiation_sets(
     entry: Mapping[str, Any], tables: list[Mapping[str, Any]], context: Context
 ) -> list[DataSet]:
-    solver = read_solver(entry)
+    """The data sets of a mode whose pieces, the `tables`, give psi_0."""
+    amplitude = constant("amplitude", entry.get("amplitude", 1), context.parameters)
+    request = _Request(
+        tuple("weight" in keys for keys in tables),
+        choice(CONDITIONS, "design", entry["design"]) if "design" in entry else None,
+        read_correction(entry, partial(interval, context=context)),
+        amplitude,
+        _constants(entry, amplitude, context),
+        read_solver(entry),
+    )
     if "l_max" in entry:
         profiles, warnings = mode_profiles(entry, context)
         sets = []
         for mode, profile in profiles.items():
             with at(f"mode (l, m) = {mode}"):
-                sets += _sets(profile, [True], [mode], entry, context, solver)
-        sets = [data.remarked(warnings=warnings) for data in sets]
+                sets += [
+                    data.remarked(warnings=warnings) for data in _sets(profile, [mode], request, context)
+                ]
     else:
-        modes, weighted = read_modes(entry), ["weight" in keys for keys in tables]
-        sets = _sets(read_profile(tables, context), weighted, modes, entry, context, solver)
-    return on_the_sphere(sets, solver) if solver.name == "sphere" else sets
+        modes = read_modes(entry)
+        sets = _sets(read_profile(tables, context), modes, request, context)
+    return on_the_sphere(sets, request.solver) if request.solver.name == "sphere" else sets
 
 
 def _sets(
-    profile: Profile,
-    weighted: Sequence[bool],
-    modes: list[tuple[int, int]],
-    entry: Mapping[str, Any],
-    context: Context,
-    solver: Solver,
+    profile: Profile, modes: list[tuple[int, int]], request: _Request, context: Context
 ) -> list[DataSet]:
-    notes, warnings, exact = [], [], True
-    if "design" in entry:
-        profile, exact = design(profile, weighted, entry["design"], context, persist=solver.name == "exact")
+    notes, warnings, exact, integrates = [], [], True, request.solver.name == "exact"
+    if request.design:
+        profile, exact = design(profile, request.weighted, request.design, context, persist=integrates)
     weights = [part.weight for part in profile.parts]
-    if "design" in entry:
+    if request.design:
         texts = (w.text if exact and len(w.text) <= _SHORT else shown(complex(w.value), 17) for w in weights)
         notes.append(f"weights: {', '.join(texts)}")
-    if "correct" in entry:
-        change = correction(profile, entry["correct"], context)
-        size = (
-            _largest(profile.with_parts(*change)) / _largest(profile)
-            if change and profile.pieces and _largest(profile)
-            else 0.0
-        )
-        notes.append(
-            f"correction: {size:.2g} of psi_0's largest value" if profile.pieces else "corrected by a bump"
-        )
+    if request.correction:
+        change, largest = correction(profile, *request.correction, context), _largest(profile)
+        size = _largest(profile.with_parts(*change)) / largest if change and largest else 0.0
+        amount = f"{size:.2g} of psi_0's largest value"
+        notes.append(f"correction: {amount}" if profile.pieces else "corrected by a bump")
         if size > LARGE_CORRECTION:
-            warnings.append(
-                f"the correction is {size:.2g} of psi_0's largest value, which makes it another wave."
-            )
-        profile, given = profile.with_parts(*profile.parts, *change), profile
-        if size > 0.5 and _largest(profile) < 1e-3 * _largest(given):
+            warnings.append(f"the correction is {amount}, which makes it another wave.")
+        profile = profile.with_parts(*profile.parts, *change)
+        if size > 0.5 and _largest(profile) < 1e-3 * largest:
             raise InputError(f"the smallest correction takes the whole wave away. {ONE_SIGN}")
-    amplitude = constant("amplitude", entry.get("amplitude", 1), context.parameters)
-    profile, constants = amplified(profile, amplitude), _constants(entry, amplitude, context)
-    sets = from_psi0(profile, modes, context, constants)
-    if solver.name == "exact":
-        sets = by_exact_integration(sets, profile, constants, context)
+    profile = amplified(profile, request.amplitude)
+    sets = from_psi0(profile, modes, context, request.constants)
+    if integrates:
+        sets = by_exact_integration(sets, profile, request.constants, context)
     if profile.peaks:
         notes.append("deltas: " + ", ".join(f"{shown(weight)} at {x:.6g}" for x, weight in sets[0].peaks))
-    found = {
-        "weights": tuple(complex(weight.value) for weight in weights),
-        "exact_weights": tuple(weight.text for weight in weights if exact),
-    }
-    return [replace(data, **found).remarked(notes, warnings) for data in sets]  # type: ignore[arg-type]
+    values, formulas = tuple(complex(w.value) for w in weights), tuple(w.text for w in weights if exact)
+    return [replace(data, weights=values, exact_weights=formulas).remarked(notes, warnings) for data in sets]
 
 
 def _product(one: Number, other: Number) -> Number:
@@ -91,10 +98,13 @@ def _product(one: Number, other: Number) -> Number:
 
 
 def amplified(profile: Profile, amplitude: Number) -> Profile:
+    """With every weight multiplied, in its value and in its exact text."""
     return profile.with_parts(*(replace(p, weight=_product(p.weight, amplitude)) for p in profile.parts))
 
 
 def _largest(profile: Profile) -> float:
+    if not profile.pieces:
+        return 0.0
     places = first_cells(profile, None, graded=False).nodes[:, ::4]
     return float(np.nanmax(abs(profile.sample(places, None)[0])))
 

@@ -107,6 +107,7 @@ def _derived(domain: Domain) -> tuple[Formula, ExpressionTape, list[str]]:
 
 
 def integrating_factors(domain: Domain, u: Real) -> IntegratingFactors:
+    """At u of any shape; in long doubles, unless there are very many places."""
     if u.size > MANY:
         values = _derived(domain)[0].plain(u.ravel())
     else:
@@ -128,6 +129,7 @@ def factors_and_potential(domain: Domain, u: Real) -> tuple[Real, Real]:
 
 
 def weight_formulas(domain: Domain) -> list[str]:
+    """The weights of the four moments, as formulas in the domain's coordinate."""
     return _derived(domain)[2]
 
 

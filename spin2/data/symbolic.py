@@ -26,16 +26,23 @@ _PULSES = (sp.exp, sp.cosh, sp.sech, sp.tanh, sp.erf, sp.erfc, sp.atan)
 _PERIODIC = (sp.sin, sp.cos, sp.tan, sp.cot, sp.sec, sp.csc)
 
 
+class erfc(sp.erfc):
+    """SymPy's own turns erfc(-x) into 2 - erfc(x), which cancels."""
+
+    @classmethod
+    def eval(cls, argument: sp.Expr) -> None:
+        return None
+
+
 def _has_wall(family: str) -> bool:
     return family_named(family).inner == "wall"
 
 
 def _read(text: str, parameters: Parameters, **more: sp.Symbol) -> sp.Expr:
-    return _parsed(text, {"r": r, "rhat": 1 - r, **more}, parameters)
+    return scri_data.with_branches(parse_formula(text, {"r": r, "rhat": 1 - r, **more}, parameters))
 
 
-def _parsed(text: str, variables: Mapping[str, sp.Expr], parameters: Parameters) -> sp.Expr:
-    expression = scri_data.with_branches(parse_formula(text, variables, parameters))
+def _stable(expression: sp.Expr) -> sp.Expr:
     return expression.replace(lambda part: part.is_Add and len(part.args) == 2, _without_cancellation)
 
 
@@ -45,10 +52,12 @@ def _without_cancellation(window: sp.Expr) -> sp.Expr:
     height, step = step.as_coeff_Mul()
     if step.is_Pow and step.exp == 2 and step.base.func is sp.tanh and height == -level:
         return level / sp.cosh(*step.base.args) ** 2
+    if step.func is sp.erfc and level == -2 * height:
+        return -height * erfc(-step.args[0])
     if step.func not in (sp.tanh, sp.erf) or abs(height) != abs(level):
         return window
     x = step.args[0] * height / level
-    return level * (2 / (1 + sp.exp(-2 * x)) if step.func is sp.tanh else sp.erfc(-x, evaluate=False))
+    return level * (2 / (1 + sp.exp(-2 * x)) if step.func is sp.tanh else erfc(-x))
 
 
 def _shifted(expression: sp.Expr, offset: int) -> sp.Expr:
@@ -103,7 +112,7 @@ def _linear_zeros(expression: sp.Expr, x: sp.Symbol) -> set[sp.Expr]:
 
 def wave_formula(text: str, parameters: Parameters, derivatives: int) -> dict[str, Any]:
     """A formula in v with so many derivatives, and where it switches or may have a pulse."""
-    rows = [_parsed(text, {"v": _V}, parameters)]
+    rows = [_stable(scri_data.with_branches(parse_formula(text, {"v": _V}, parameters)))]
     while len(rows) <= derivatives:
         rows.append(rows[-1].diff(_V))
     return {
@@ -115,32 +124,37 @@ def wave_formula(text: str, parameters: Parameters, derivatives: int) -> dict[st
 
 
 def integrating_factors(family: str) -> dict[str, Any]:
-    found = quadrature(family)
+    """Tapes of mu_0 .. mu_4, dV/dr, V and the weights; those as text; and a tape of the a_k."""
+    solved = quadrature(family)
     names = {1 - r: rhat} if _has_wall(family) else {}
     return {
-        "values": _along_scri(family, [*found.factors, found.rate, found.potential, *found.weights]),
-        "weights": [str(weight.subs(names)).replace("**", "^") for weight in found.weights],
+        "values": _along_scri(family, [*solved.factors, solved.rate, solved.potential, *solved.weights]),
+        "weights": [str(weight.subs(names)).replace("**", "^") for weight in solved.weights],
         "ladder": translate(list(ladder_values().values()), [degree]),
     }
 
 
 def constant(text: str, parameters: Parameters) -> list[str]:
+    """Its real and imaginary part, to 40 digits."""
     value = parse_formula(text, {}, parameters)
     return [str(part) for part in value.evalf(40).as_real_imag()]
 
 
 def formula(family: str, text: str, parameters: Parameters) -> dict[str, Any]:
-    expression = _read(text, parameters)
+    """Tapes of a psi0 along scri, with the tests and marks that find its switches and pulses."""
+    expression = _stable(_read(text, parameters))
     return _piece(family, [expression], expression)
 
 
 def angular_formula(family: str, text: str, parameters: Parameters) -> dict[str, Any]:
+    """The same for a psi0 in theta and phi, whose tapes take (u, theta, phi)."""
     expression = _read(text, parameters, **_ANGLES)
     return _piece(family, [], expression) | {"values": _along_scri(family, [expression], theta, phi)}
 
 
 def fields_from_psi4(family: str, text: str, parameters: Parameters, l: int) -> dict[str, Any]:
-    expression = _read(text, parameters)
+    """The same with all five fields as outputs, by differentiating psi4."""
+    expression = _stable(_read(text, parameters))
     return _piece(family, scri_data.from_psi4(family, l, expression), expression)
 
 
@@ -204,7 +218,7 @@ def integrated(
 ) -> list[dict[str, Any]]:
     """The fields by exact integration, piece by piece. The first `count` moments are known to vanish."""
     given = None if constants is None else [parse_formula(text, {}, parameters) for text in constants]
-    found = []
+    pieces = []
     for start, end, fields in integrals.integrate_fields(
         _radiation(family, source, parameters), l, given, count
     ):
@@ -212,5 +226,5 @@ def integrated(
         shown = [field.subs(r, 1 - rhat) if _has_wall(family) else field for field in fields]
         support = ["inf" if edge == sp.oo else str(edge.evalf(40)) for edge in edges]
         text = [str(sp.expand_mul(field)) for field in shown]
-        found.append({"values": _along_scri(family, fields), "support": support, "text": text})
-    return found
+        pieces.append({"values": _along_scri(family, fields), "support": support, "text": text})
+    return pieces

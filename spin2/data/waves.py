@@ -9,14 +9,14 @@ import numpy as np
 
 from spin2.cache import cached_symbolic
 from spin2.data import SYMBOLIC
-from spin2.data.keys import constant, listed, read_degree, read_modes
+from spin2.data.keys import constant, listed, read_correction, read_degree, read_modes
 from spin2.data.profiles.functions import call
 from spin2.data.profiles.pieces import only_one
 from spin2.data.regularity.report import CONDITIONS
 from spin2.data.tables import Samples, TableReader, is_table
 from spin2.errors import InputError
 from spin2.formula.tokens import is_symbolic
-from spin2.values import at, check_keys, choice, formula, integer
+from spin2.values import at, check_keys, formula, integer
 from spin2.waveforms.ingoing.ends import Correction, Options
 from spin2.waveforms.ingoing.formulas import from_formula, from_function
 from spin2.waveforms.ingoing.samples import from_samples
@@ -108,12 +108,8 @@ def _options(entry: Mapping[str, Any], row: int, parameters: Parameters) -> Opti
     taper = [_time("taper", length, parameters) for length in lengths]
     if len(taper) != 2 or not all(0 <= length < np.inf for length in taper):
         raise InputError("taper is a length of time, or two: that at the start and that at the end")
-    correction = None
-    if "correct" in entry:
-        keys = entry["correct"] if isinstance(entry["correct"], Mapping) else {"to": entry["correct"]}
-        check_keys(keys, ("to", "within"))
-        within = _times("within", keys["within"], parameters) if "within" in keys else None
-        correction = Correction(CONDITIONS[choice(CONDITIONS, "correct", keys.get("to", "regular"))], within)
+    request = read_correction(entry, partial(_times, parameters=parameters))
+    correction = Correction(CONDITIONS[request[0]], request[1]) if request else None
     return Options(row, support, (taper[0], taper[1]), correction)
 
 

@@ -41,17 +41,17 @@ class _Projection:
     left_out: float = field(default=0.0, init=False)
 
     def __call__(self, u: Real, scale: Real | float = 0.0) -> Complex:
-        grid, found = self.grid, []
+        grid, amplitudes = self.grid, []
         block = max(1, _BLOCK // (grid.theta.size * grid.phi.size))
         l, m = all_modes(self.l_max).T
         for start in range(0, u.size, block):
             for values in self.on_grid(u[start : start + block, None, None], grid.theta[:, None], grid.phi):
                 spectrum = grid.analyse(values, 2)
-                found.append(spectrum[l, m])
+                amplitudes.append(spectrum[l, m])
                 spectrum[self.l_max + 1 :] = 0
                 self.largest = max(self.largest, abs(values).max())
                 self.left_out = max(self.left_out, abs(values - grid.synthesise(spectrum, 2)).max())
-        return np.array(found).T
+        return np.array(amplitudes).T
 
     estimate = __call__
 

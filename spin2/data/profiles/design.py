@@ -1,6 +1,6 @@
 """Weights that make moments vanish: of given profiles, or of the smallest correction to one."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -19,7 +19,6 @@ from spin2.data.solvers.mesh import tabulate
 from spin2.data.solvers.transport import Moments, moments
 from spin2.errors import InputError
 from spin2.formula.arithmetic import WIDE
-from spin2.values import check_keys, choice
 
 _SINGULAR = 1e-13  # the smallest singular value, once each profile's moments are scaled by its size
 
@@ -35,10 +34,9 @@ def source(profile: Profile) -> dict[str, list[list[Any]]] | None:
 
 
 def design(
-    profile: Profile, weighted: Sequence[bool], goal: Any, context: Context, persist: bool
+    profile: Profile, weighted: Sequence[bool], goal: str, context: Context, persist: bool
 ) -> tuple[Profile, bool]:
     """The profile with weights for the pieces that were given none, and whether those are exact."""
-    goal = choice(CONDITIONS, "design", goal)
     count = CONDITIONS[goal]
     free = [i for i, given in enumerate(weighted) if not given][0 if any(weighted) else 1 :]
     if len(free) != count:
@@ -70,18 +68,18 @@ def design(
     return profile.with_parts(*parts), bool(exact)
 
 
-def correction(profile: Profile, request: Any, context: Context) -> tuple[Piece, ...]:
+def correction(
+    profile: Profile, goal: str, within: tuple[Number, Number] | None, context: Context
+) -> tuple[Piece, ...]:
     """The change that gives the regularity asked for, and is smallest in the norm of Int |change|^2 / b.
 
     b is the bump over the support. By Lagrange's rule the change is b times a sum of the moments' weights.
     """
-    keys = request if isinstance(request, Mapping) else {"to": request}
-    check_keys(keys, ("to", "within"))
-    goal = choice(CONDITIONS, "correct", keys.get("to", "regular"))
     start = min((part.start for part in profile.parts), key=lambda x: x.value)
     end = max((part.end for part in profile.parts), key=lambda x: x.value)
-    within = keys.get("within", [start.text, end.text if np.isfinite(end.value) else context.rhat_max])
-    start, end = interval("within", within, context)
+    start, end = within or interval(
+        "within", [start.text, end.text if np.isfinite(end.value) else context.rhat_max], context
+    )
     pieces = [bump_piece(start, end, context, w) for w in weight_formulas(context.domain)[: CONDITIONS[goal]]]
     _require_room(profile.with_parts(*profile.parts, *pieces), goal)
     if (given := _moments(profile, len(pieces))).vanishing >= len(pieces):
@@ -104,16 +102,16 @@ def _moments(profile: Profile, count: int) -> Moments:
         raise InputError(
             "psi0 does not vanish at the cylinder, which no weight can mend: give it a factor rhat^3"
         )
-    found = moments(profile, mesh, falloff)
-    for j in np.flatnonzero(np.isnan(found.values[:count])):
+    integrals = moments(profile, mesh, falloff)
+    for j in np.flatnonzero(np.isnan(integrals.values[:count])):
         raise InputError(f"{moment_name(profile.domain, int(j) + 1)}, diverges for one of the pieces")
-    return found
+    return integrals
 
 
 def _cancelling_weights(fixed: Moments, free: Sequence[Profile]) -> list[Number]:
     count = len(free)
-    found = [_moments(profile, count) for profile in free]
-    matrix, sizes = (np.array([getattr(m, name)[:count] for m in found]).T for name in ("values", "sizes"))
+    of_free = [_moments(profile, count) for profile in free]
+    matrix, sizes = (np.array([getattr(m, name)[:count] for m in of_free]).T for name in ("values", "sizes"))
     with np.errstate(all="ignore"):
         columns = sizes[0]
         rows = (sizes / columns).max(axis=1)

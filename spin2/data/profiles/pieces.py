@@ -21,6 +21,7 @@ SHAPES = ("psi0", "psi4", "table", "bump", "delta")
 
 
 def only_one(keys: Mapping[str, Any], choices: tuple[str, ...]) -> str:
+    """Which of the `choices` is among the keys. None, or several, are refused."""
     given = [key for key in choices if key in keys]
     if len(given) != 1:
         fault = f"{' and '.join(given)} exclude each other" if given else "the wave is missing"
@@ -65,6 +66,7 @@ def read_profile(tables: list[Mapping[str, Any]], context: Context, l: int | Non
 
 
 def require_inside(profile: Profile, context: Context) -> None:
+    """Refuse a wave that lies wholly beyond the wall."""
     if context.domain.has_wall and profile.support[0] >= context.rhat_max:
         raise InputError(
             f"the support starts at rhat = {float(profile.support[0]):g}, outside the domain, which ends at "

@@ -12,6 +12,8 @@ from spin2.formula.arithmetic import WIDE
 
 
 class Function(Protocol):
+    """Maps u (n) to (outputs, n): to rounding of `scale` when called, and quickly by `estimate`."""
+
     def __call__(self, u: Real, scale: Real | float = 0.0) -> Complex: ...
 
     def estimate(self, u: Real) -> Complex: ...
@@ -48,6 +50,8 @@ class Piece:
 
 @dataclass(frozen=True)
 class Profile:
+    """The sum of its parts, each times its weight, as a function of u."""
+
     domain: Domain
     parts: tuple[Piece, ...]
     outputs: int = 1  # psi_0 alone, or all five fields, or many modes

@@ -41,7 +41,8 @@ class ProfileAnalysis:
         return float(sum(misfits) / (abs(self.mesh.values[0]).max() or 1))
 
 
-def survey(profile: Profile, mesh: Mesh) -> ProfileAnalysis:
+def analyse_profile(profile: Profile, mesh: Mesh) -> ProfileAnalysis:
+    """Measure its fall-off, moments, breaks and smoothness."""
     falloff, mesh = fall_off(profile, mesh)
     inside = [
         x for x in (*profile.breaks, *mesh.kinks) if profile.domain.has_origin or -x >= mesh.cells.low[0]
@@ -67,10 +68,10 @@ def largest_value(mesh: Mesh, sizes: Real) -> float:
 
 
 def assess(
-    found: ProfileAnalysis, fields: Fields, sizes: Real, l: int, context: Context, causal: bool
+    analysis: ProfileAnalysis, fields: Fields, sizes: Real, l: int, context: Context, causal: bool
 ) -> Regularity:
     """`causal` says that the fields vanish before the wave, so that the moments decide their fate."""
-    cells, largest = found.mesh.cells, largest_value(found.mesh, sizes)
+    cells, largest = analysis.mesh.cells, largest_value(analysis.mesh, sizes)
     if not largest < 1e290:
         raise InputError("the data are too large for double precision")
     if not np.isfinite(fields.at_cylinder).all():
@@ -78,9 +79,11 @@ def assess(
     elif fields.at_cylinder.any():
         kind = "regular"
     else:
-        kind = "compact" if causal and _is_compact(found, sizes) else "vanishing"
-    values = tuple(map(complex, np.where(found.moments.zero, 0, found.moments.values))) if causal else ()
-    warnings = list(_warnings(found, l)) if kind != "singular" else []
+        kind = "compact" if causal and _is_compact(analysis, sizes) else "vanishing"
+    values = (
+        tuple(map(complex, np.where(analysis.moments.zero, 0, analysis.moments.values))) if causal else ()
+    )
+    warnings = list(_warnings(analysis, l)) if kind != "singular" else []
     if context.domain.has_wall and context.boundary != "exact":
         wall = np.array([context.rhat_max])
         outside = sizes[:, to_x(context.domain, cells.high) >= wall].max(initial=0)
@@ -92,10 +95,10 @@ def assess(
                 "runs to the cylinder, so that psi_0 on future scri may not converge, whatever its estimate."
                 + advice
             )
-    notes = [SEARCH] * any(piece.searched for piece in found.profile.pieces)
-    if found.misfit:
-        (warnings if found.misfit > _COARSE else notes).append(
-            f"a spline through every other sample of the table misses the rest by {found.misfit:.0e} of "
+    notes = [SEARCH] * any(piece.searched for piece in analysis.profile.pieces)
+    if analysis.misfit:
+        (warnings if analysis.misfit > _COARSE else notes).append(
+            f"a spline through every other sample of the table misses the rest by {analysis.misfit:.0e} of "
             "psi_0's largest value. The errors of a waveform include that."
         )
     past = fields.at_timelike_infinity
@@ -105,25 +108,25 @@ def assess(
         values,
         tuple(map(complex, fields.at_cylinder)),
         None if past is None else tuple(map(complex, past)),
-        found.falloff,
-        found.smoothness,
+        analysis.falloff,
+        analysis.smoothness,
         notes=tuple(notes),
         warnings=tuple(warnings),
-        obstacles=tuple(_obstacles(found, fields, causal)),
+        obstacles=tuple(_obstacles(analysis, fields, causal)),
     )
 
 
-def _is_compact(found: ProfileAnalysis, sizes: Real) -> bool:
+def _is_compact(analysis: ProfileAnalysis, sizes: Real) -> bool:
     """Whether the fields are zero next to the cylinder and in the far past, and not just small."""
-    start, end = found.profile.support
-    switches = any(piece.breaks for piece in found.profile.pieces)
-    keeps_away = switches or (start > 0 if found.profile.domain.has_wall else end < 1)
+    start, end = analysis.profile.support
+    switches = any(piece.breaks for piece in analysis.profile.pieces)
+    keeps_away = switches or (start > 0 if analysis.profile.domain.has_wall else end < 1)
     begins = np.isfinite(end) or (switches and not sizes[:, 0].any())
-    return bool(keeps_away and begins and found.falloff == np.inf and not sizes[:, -1].any())
+    return bool(keeps_away and begins and analysis.falloff == np.inf and not sizes[:, -1].any())
 
 
-def _warnings(found: ProfileAnalysis, l: int) -> Iterator[str]:
-    p = found.falloff
+def _warnings(analysis: ProfileAnalysis, l: int) -> Iterator[str]:
+    p = analysis.falloff
     falls = f"psi_0 falls off as rhat^{p:g} at the cylinder"
     if p < 3:
         yield (
@@ -137,29 +140,29 @@ def _warnings(found: ProfileAnalysis, l: int) -> Iterator[str]:
             f"{falls}. A term rhat^p with 3 <= p <= l makes logarithms in the evolution, although the data "
             "are smooth. It takes O(rhat^(l+1)) to avoid them."
         )
-    if found.smoothness == -1:
+    if analysis.smoothness == -1:
         yield "psi_0 jumps, so an evolution will converge slowly, and not at all at the jump."
-    if found.mesh.noise > _NOISY:
-        yield f"the function's values are noisy, and give the data to about {found.mesh.noise:.0e} only."
+    if analysis.mesh.noise > _NOISY:
+        yield f"the function's values are noisy, and give the data to about {analysis.mesh.noise:.0e} only."
 
 
-def _obstacles(found: ProfileAnalysis, fields: Fields, causal: bool) -> Iterator[str]:
-    if found.profile.peaks:
+def _obstacles(analysis: ProfileAnalysis, fields: Fields, causal: bool) -> Iterator[str]:
+    if analysis.profile.peaks:
         yield "no grid resolves a delta peak. Put a narrow bump in its place, as in { bump = [0.25, 0.375] }."
     if not np.isfinite(fields.at_cylinder).all():
-        yield f"the data are singular at the cylinder: {_cause(found, causal)}"
+        yield f"the data are singular at the cylinder: {_cause(analysis, causal)}"
     if fields.at_timelike_infinity is not None and not np.isfinite(fields.at_timelike_infinity).all():
         yield "the data are singular at i^-: the fields must be bounded at r = 0."
 
 
-def _cause(found: ProfileAnalysis, causal: bool) -> str:
-    if found.falloff <= 0:
+def _cause(analysis: ProfileAnalysis, causal: bool) -> str:
+    if analysis.falloff <= 0:
         return "psi_0 does not vanish there, as Proposition 1 asks. Give it a factor rhat^3, or a support."
-    if not causal or found.moments.zero[0]:
+    if not causal or analysis.moments.zero[0]:
         return "the fields diverge there."
-    value, size = complex(found.moments.values[0]), found.moments.sizes[0]
+    value, size = complex(analysis.moments.values[0]), analysis.moments.sizes[0]
     remedy = 'Add correct = "regular" to the mode, for the smallest change that mends this.'
     return (
-        f"{moment_name(found.profile.domain, 1)}, is {shown(value)} ({abs(value) / size:.1g} of that of the "
-        f"modulus), and must vanish. {ONE_SIGN if abs(value) > 0.99 * size else remedy}"
+        f"{moment_name(analysis.profile.domain, 1)}, is {shown(value)} ({abs(value) / size:.1g} of that of "
+        f"the modulus), and must vanish. {ONE_SIGN if abs(value) > 0.99 * size else remedy}"
     )

@@ -60,9 +60,9 @@ def smoothness(profile: Profile, mesh: Mesh, breaks: Sequence[Any]) -> float:
     size = max(mesh.size, sizes.max(initial=0))
     rounding = max(1e-14 if profile.in_doubles else 1e-15, 100 * float(np.finfo(WIDE).eps))
     noise = size * (10 * mesh.noise + rounding) + 10 * profile.noise
-    found = [piece.smoothness for piece in profile.pieces]
+    orders = [piece.smoothness for piece in profile.pieces]
     for errors in remainder(values).reshape(-1, _HALVINGS):
         seen = errors[: np.cumprod(errors > noise).sum()]
         if len(seen) > 1 and (order := float(np.log2(seen[-2] / seen[-1]))) < _HIGHEST:
-            found.append(max(-1, math.ceil(order - 0.3) - 1))
-    return min(found)
+            orders.append(max(-1, math.ceil(order - 0.3) - 1))
+    return min(orders)

@@ -17,6 +17,8 @@ ONE_SIGN = 'psi_0 must change sign: give two pieces and design = "regular", or g
 
 @dataclass(frozen=True)
 class Regularity:
+    """What the moments and the fall-off of psi_0 make of the fields. Print it for the report."""
+
     domain: Domain
     kind: str  # a key of VERDICTS
     moments: tuple[
@@ -56,11 +58,13 @@ class Regularity:
 
 
 def moment_name(domain: Domain, j: int) -> str:
+    """As in "moment 2, the integral of 1/rhat psi_0 drhat"; j counts from 1."""
     weight = weight_formulas(domain)[j - 1]
     return f"moment {j}, the integral of {'' if weight == '1' else weight + ' '}psi_0 d{domain.coordinate}"
 
 
 def shown(value: complex, digits: int = 6) -> str:
+    """As a formula would write it; NaN is "diverges"."""
     if value != value:
         return "diverges"
     return f"{value:.{digits}g}".replace("j", "*I") if value.imag else f"{value.real + 0.0:.{digits}g}"

@@ -27,12 +27,15 @@ _NOT_FOR_EVOLUTION = (
 
 @dataclass(frozen=True)
 class Solver:
+    """One of SOLVERS, with the resolution that only the one on the sphere uses."""
+
     name: str
     cfl: float  # sphere: the radial step over the angular one
     angles: int  # sphere: steps from pole to pole
 
 
 def read_solver(entry: Mapping[str, Any]) -> Solver:
+    """From the key `solver`: a name, or a table with name, cfl and angles."""
     given = entry.get("solver", SOLVERS[0])
     keys = given if isinstance(given, Mapping) else {"name": given}
     name = choice(SOLVERS, "solver", keys.get("name", "sphere"))
@@ -117,7 +120,7 @@ def on_the_sphere(sets: list[DataSet], solver: Solver) -> list[DataSet]:
     solution = solve_on_sphere(
         psi0, domain.name, start, cfl=solver.cfl, angles=solver.angles, m_max=int(abs(modes[:, 1]).max())
     )
-    order, found = np.argsort(solution.x), []
+    order, solved = np.argsort(solution.x), []
     x, spectra = solution.x[order], solution.spectra()
     for data in sets:
         values = spectra[:, order, data.l, data.m]
@@ -133,5 +136,5 @@ def on_the_sphere(sets: list[DataSet], solver: Solver) -> list[DataSet]:
             warnings=(*data.regularity.warnings, _NOT_FOR_EVOLUTION),
             smoothness=min(data.smoothness, 0),
         )
-        found.append(replace(data, fields=fields, regularity=regularity))
-    return found
+        solved.append(replace(data, fields=fields, regularity=regularity))
+    return solved

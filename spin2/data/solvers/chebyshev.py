@@ -28,6 +28,7 @@ def _times(values: Complex, matrix: Real) -> Complex:
 
 
 def coefficients(values: Complex) -> Complex:
+    """Of the Chebyshev series through values (..., ORDER) at the NODES."""
     return _times(values, _TO_COEFFICIENTS)
 
 

@@ -13,7 +13,7 @@ from spin2.data.dataset import DataSet, Fields
 from spin2.data.keys import Context, interval, read_degree
 from spin2.data.profiles.formulas import formula_piece
 from spin2.data.profiles.profile import Number, Profile
-from spin2.data.regularity.assessment import NEGLIGIBLE, assess, cell_sizes, largest_value, survey
+from spin2.data.regularity.assessment import NEGLIGIBLE, analyse_profile, assess, cell_sizes, largest_value
 from spin2.data.scri_coordinate import CYLINDER, TIMELIKE_INFINITY, Formula, to_u
 from spin2.data.solvers.chebyshev import Series
 from spin2.data.solvers.mesh import tabulate
@@ -47,12 +47,20 @@ def from_fields(profile: Profile, l: int, context: Context) -> DataSet:
     radiation = [
         replace(p, function=p.function.first(1)) for p in profile.parts if isinstance(p.function, Formula)
     ]
-    found = survey(Profile(domain, tuple(radiation)), mesh)
+    analysis = analyse_profile(Profile(domain, tuple(radiation)), mesh)
     causal = extent is None or not sizes[:, 0].any()
-    regularity = assess(found, fields, sizes, l, context, causal)
+    regularity = assess(analysis, fields, sizes, l, context, causal)
     reach = np.inf if extent is None else float(extent)
     return DataSet(
-        domain.name, l, 0, fields, regularity, found.breaks, reach, probes=mesh.probes(), edges=mesh.edges()
+        domain.name,
+        l,
+        0,
+        fields,
+        regularity,
+        analysis.breaks,
+        reach,
+        probes=mesh.probes(),
+        edges=mesh.edges(),
     )
 
 
@@ -70,6 +78,8 @@ def _require_continuity(profile: Profile, largest: float) -> None:
 
 @dataclass(frozen=True)
 class OnScri:
+    """Five fields from their formulas, as functions of x, to rounding of `scale`."""
+
     profile: Profile
     scale: float
 
@@ -79,6 +89,7 @@ class OnScri:
 
 
 def exact_solution(given: Any, l: int, amplitude: Number, context: Context) -> DataSet:
+    """For m = 0, from the value of the key `exact`, with its fields at the wall and on future scri."""
     domain = context.domain
     potentials = _potentials(given, read_degree("an exact solution's l", l, MAX_EXACT_DEGREE), domain)
     with at("exact"):

@@ -14,10 +14,10 @@ from spin2.data.profiles.samples import DEGREE
 from spin2.data.regularity.assessment import (
     NEGLIGIBLE,
     ProfileAnalysis,
+    analyse_profile,
     assess,
     cell_sizes,
     largest_value,
-    survey,
 )
 from spin2.data.regularity.orders import power_law
 from spin2.data.scri_coordinate import CYLINDER, TIMELIKE_INFINITY, ladder_products
@@ -45,19 +45,20 @@ def from_psi0(
     context: Context,
     constants: Sequence[Number] | None = None,
 ) -> list[DataSet]:
+    """One solution serves all modes. Its fields vanish before the wave, unless `constants` fix them."""
     extent = None if constants is None else max([context.rhat_max, *profile.breaks])
     profile, mesh = _tabulated(profile, extent)
-    found = survey(profile, mesh)
-    if constants and found.falloff <= 2:
+    analysis = analyse_profile(profile, mesh)
+    if constants and analysis.falloff <= 2:
         raise InputError(
-            f"the constants are defined for psi0 = O(rhat^3), and this one goes as rhat^{found.falloff:g}"
+            f"the constants are defined for psi0 = O(rhat^3), and this one goes as rhat^{analysis.falloff:g}"
         )
-    shared = None if constants else _solve(found, None)
+    shared = None if constants else _solve(analysis, None)
     by_degree = {}
     for l in {l for l, _ in modes}:
         products = ladder_products(context.domain, l)
         unit = shared or _solve(
-            found, [C.value / p for C, p in zip(constants or (), products[2:], strict=True)]
+            analysis, [C.value / p for C, p in zip(constants or (), products[2:], strict=True)]
         )
         factors, past = products.astype(float), unit.at_timelike_infinity
         fields = Fields(
@@ -67,18 +68,21 @@ def from_psi0(
             factors * unit.at_cylinder,
             None if past is None else factors * past,
         )
-        by_degree[l] = fields, assess(found, fields, factors[:, None] * unit.sizes, l, context, not constants)
+        by_degree[l] = (
+            fields,
+            assess(analysis, fields, factors[:, None] * unit.sizes, l, context, not constants),
+        )
     peaks = tuple((float(peak.start.value), complex(peak.weight.value)) for peak in profile.peaks)
     reach, probes, edges = np.inf if extent is None else float(extent), mesh.probes(), mesh.edges()
-    error = max(found.misfit, noise := mesh.noise * (mesh.noise > 1e-13))
-    errors, accuracy = (error, error, error), max(noise, min(found.misfit / 2**DEGREE / 100, 1e-6))
+    error = max(analysis.misfit, noise := mesh.noise * (mesh.noise > 1e-13))
+    errors, accuracy = (error, error, error), max(noise, min(analysis.misfit / 2**DEGREE / 100, 1e-6))
     return [
         DataSet(
             context.domain.name,
             l,
             m,
             *by_degree[l],
-            found.breaks,
+            analysis.breaks,
             reach,
             peaks,
             probes=probes,
@@ -107,9 +111,9 @@ def _tabulated(profile: Profile, extent: Any) -> tuple[Profile, Mesh]:
     return profile, mesh
 
 
-def _solve(found: ProfileAnalysis, constants: Sequence[complex] | None) -> _Solution:
-    profile, mesh = found.profile, found.mesh
-    values = solve(profile, mesh, found.moments.vanishing, constants)
+def _solve(analysis: ProfileAnalysis, constants: Sequence[complex] | None) -> _Solution:
+    profile, mesh = analysis.profile, analysis.mesh
+    values = solve(profile, mesh, analysis.moments.vanishing, constants)
     series, sizes = Series.through(mesh.cells, values), cell_sizes(values)
 
     def at_end(end: Real, bounded: int) -> Complex:
@@ -119,10 +123,12 @@ def _solve(found: ProfileAnalysis, constants: Sequence[complex] | None) -> _Solu
         return limits
 
     # The first moment makes a pole in psi_1, and a value of psi_0 at the cylinder a logarithm in psi_2.
-    pole = not (constants or found.moments.zero[0])
-    at_cylinder = at_end(CYLINDER, 0 if found.falloff < 0 else 1 if pole else 2 if found.falloff == 0 else 5)
-    if found.falloff > 0:
-        at_cylinder[: 1 if pole else 5 if found.moments.vanishing >= 2 and not constants else 2] = 0
+    pole = not (constants or analysis.moments.zero[0])
+    at_cylinder = at_end(
+        CYLINDER, 0 if analysis.falloff < 0 else 1 if pole else 2 if analysis.falloff == 0 else 5
+    )
+    if analysis.falloff > 0:
+        at_cylinder[: 1 if pole else 5 if analysis.moments.vanishing >= 2 and not constants else 2] = 0
     if profile.domain.has_wall:
         return _Solution(series, sizes, at_cylinder, None)
     power = power_law(profile, TIMELIKE_INFINITY)

@@ -29,6 +29,8 @@ _PROBED_CELLS = 128
 
 @dataclass(frozen=True)
 class Mesh:
+    """A profile's values at the Chebyshev nodes of cells that resolve it."""
+
     domain: Domain
     cells: Cells
     values: Complex  # (outputs, cells, ORDER)
@@ -105,6 +107,7 @@ def _even_places(profile: Profile, extent: Any) -> Real:
 
 
 def tabulate(profile: Profile, extent: Any = None, graded: bool = True) -> Mesh:
+    """Halve the `first_cells` until each resolves the profile, to rounding or to its noise."""
     cells = first_cells(profile, extent, graded)
     if cells.low[0] == -FAR:
         _require_decay(profile)

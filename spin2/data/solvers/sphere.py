@@ -26,6 +26,8 @@ _BESIDE = 1e-30  # an r at which the equations have their limit at i^-
 
 @dataclass(frozen=True)
 class SphereSolution:
+    """The five fields at every step along past scri, on the grid of the sphere."""
+
     x: Real  # (n): rhat or r, in the order of the steps
     grid: Grid
     psi: Complex  # (5, n, theta, phi)
@@ -132,16 +134,16 @@ def _march(domain: Domain, r: Real, psi0: Complex, first: Complex, eth_prime: Co
             fields.append((before[k] + h * forcing) / (1 - h * own[i, k]))
         return np.array(fields[1:])
 
-    found = [implicit(0, first, 1.0) if from_infinity else first]
+    spheres = [implicit(0, first, 1.0) if from_infinity else first]
     for i in range(0, len(r) - 1, 2):
-        h, psi = r[i + 2] - r[i], found[-1]
+        h, psi = r[i + 2] - r[i], spheres[-1]
         if i == 0 and from_infinity:
-            found.append(implicit(2, psi, h))
+            spheres.append(implicit(2, psi, h))
         elif i + 3 == len(r):
-            found.append(psi + h * slope(i, psi))
+            spheres.append(psi + h * slope(i, psi))
         else:
             k1 = slope(i, psi)
             k2 = slope(i + 1, psi + h / 2 * k1)
             k3 = slope(i + 1, psi + h / 2 * k2)
-            found.append(psi + h / 6 * (k1 + 2 * k2 + 2 * k3 + slope(i + 2, psi + h * k3)))
-    return np.concatenate([psi0[::2, None], found], axis=1)
+            spheres.append(psi + h / 6 * (k1 + 2 * k2 + 2 * k3 + slope(i + 2, psi + h * k3)))
+    return np.concatenate([psi0[::2, None], spheres], axis=1)

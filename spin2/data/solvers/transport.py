@@ -23,6 +23,8 @@ ZERO_MOMENT = 1e-13  # of the integral of the modulus
 
 @dataclass(frozen=True)
 class Moments:
+    """The integrals over scri of psi_0 times each weight. One below `tolerance` of its size is zero."""
+
     values: Complex  # (4); NaN where the integral diverges
     sizes: Real  # (4): the integrals of the modulus
     tolerance: float
@@ -72,19 +74,19 @@ def moments(profile: Profile, mesh: Mesh, falloff: float) -> Moments:
 def solve(profile: Profile, mesh: Mesh, vanishing: int, constants: Sequence[Any] | None = None) -> Complex:
     """psi_0 .. psi_4 at the nodes: those that vanish before the wave, or those with these C_2, C_3, C_4."""
     cells, psi0 = mesh.cells, mesh.values[0]
-    found = integrating_factors(mesh.domain, cells.nodes)
+    integrating = integrating_factors(mesh.domain, cells.nodes)
     u, strengths, there = _peak_terms(profile)
     jumps = (cells.low[:, None] == u) @ (strengths * there.factors[0] * there.rate)
-    F, fields = found.factors[0] * psi0, [psi0]
+    F, fields = integrating.factors[0] * psi0, [psi0]
     for k in range(1, 5):
         known_at_cylinder = constants is not None or k <= vanishing
-        F = _integrate(cells, F * found.rate, jumps * (k == 1), constants is None, known_at_cylinder)
+        F = _integrate(cells, F * integrating.rate, jumps * (k == 1), constants is None, known_at_cylinder)
         free = [
-            C * found.potential ** (k - j) / factorial(k - j)
+            C * integrating.potential ** (k - j) / factorial(k - j)
             for j, C in enumerate(constants or (), 2)
             if j <= k
         ]
-        fields.append(sum(free, F) / found.factors[k])
+        fields.append(sum(free, F) / integrating.factors[k])
     return np.array(fields)
 
 
