@@ -25,7 +25,7 @@ SLOPES: dict[str, Callable[[Any, Any], Any]] = {
     "atan": lambda x, f: 1 / abs(1 + x * x),
     "atanh": lambda x, f: 1 / abs(1 - x * x),
     "erf": lambda x, f: 1.2 / (1 + abs(x) ** 2) + 4 * abs(f * x.imag),
-    "erfc": lambda x, f: abs(f) * (1.2 + 2 * abs(x)),
+    "erfc": lambda x, f: abs(f) * (1.2 / (1 + abs(x) ** 2) + 1.25 * (x.real + abs(x.real)) + 4 * abs(x.imag)),
     "si": lambda x, f: 2 + 2 * abs(f) * abs(x),
     **dict.fromkeys(("ei", "ci"), lambda x, f: (2 + abs(f)) * (2 + 2 * abs(x) + 1 / abs(x))),
     **dict.fromkeys(("fabs", "re", "im", "conj"), lambda x, f: 1),
