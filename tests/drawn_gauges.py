@@ -41,7 +41,8 @@ def draw(family, seed):
     return Gauge(family, f"{slope:.3g}*{kappa}", clocks[seed % len(clocks)].format(b=b))
 
 
-DRAWN = {"semi": [draw("semi", seed) for seed in (1, 4)], "full": [draw("full", seed) for seed in (0, 1)]}
+_SEEDS = {"semi": (1, 4), "full": (0, 1), "gauss": (2,)}
+DRAWN = {family: [draw(family, seed) for seed in seeds] for family, seeds in _SEEDS.items()}
 
 
 @cache
@@ -49,18 +50,24 @@ def _functions(gauge):
     rhat, t = sp.symbols("rhat t")
     kappa, f = sp.sympify(gauge.kappa, {"r": 1 - rhat, "rhat": rhat}), sp.sympify(gauge.f)
     ratio = sp.Piecewise((kappa.diff(rhat), rhat < 1e-12), (kappa / rhat, True))
-    return sp.lambdify(rhat, ratio), sp.lambdify(t, f)
+    return (
+        np.errstate(all="ignore")(sp.lambdify(rhat, ratio)),
+        sp.lambdify(t, f),
+        sp.lambdify(t, f.diff(t)),
+    )
 
 
 def to_level(gauge, t, r):
     """The time of the level gauge at these events, and psi_k here over psi_k there. No kernel is asked."""
-    ratio, f = _functions(gauge)
+    ratio, f, rate = _functions(gauge)
     t, r = np.broadcast_arrays(np.asarray(t, float), np.asarray(r, float))
-    with np.errstate(invalid="ignore"):
-        mu = ratio(1 - r) / (1 if gauge.family == "semi" else np.pi)
-    return f(t) * mu, mu**3
+    mu = ratio(1 - r) / (1 if gauge.family == "semi" else np.pi)
+    if gauge.family != "gauss":
+        return f(t) * mu, mu**3
+    w = np.pi * (1 - r) * mu * f(t) / 2  # the Einstein cylinder's time is 2 arctan(w)
+    return f(t) * mu * np.where(w == 0, 1, np.arctan(w) / (w + (w == 0))), (mu * rate(t) / (1 + w**2)) ** 3
 
 
 def top(gauge):
     """f at I^+."""
-    return (1 if gauge.family == "semi" else np.pi) / float(_functions(gauge)[0](np.float64(1e-13)))
+    return (1 if gauge.family == "semi" else np.pi) / float(_functions(gauge)[0](np.float64(0)))
