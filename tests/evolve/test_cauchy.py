@@ -180,9 +180,9 @@ def test_the_error_of_the_first_slice_counts(monkeypatch):
 def test_the_features_of_the_data_are_carried_to_the_first_slice():
     """They keep their advanced time 1/(2 x) on the way in, and the wall mirrors it."""
     settings, t = Settings(as_gauge("diagonal"), "cauchy"), 0.3
-    rhat = 1 - first_slice.carried_features(settings, [ModeData(0, None, probes=(0.9, 1.3))], t)
+    rhat = 1 - first_slice.carried_features(settings, [ModeData(0, None, probes=(0.9, 2.0))], t)
     time = t * rhat / (1 + rhat)
-    np.testing.assert_allclose(np.append((rhat - time)[:1], (rhat + time)[-1]), [1.8, 6 - 2.6], atol=1e-7)
+    np.testing.assert_allclose(np.append((rhat - time)[:1], (rhat + time)[-1]), [1.8, 6 - 4], atol=1e-7)
 
 
 def test_a_feature_that_every_mesh_overlooks_is_not_called_converged(monkeypatch):
