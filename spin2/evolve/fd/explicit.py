@@ -29,7 +29,7 @@ class Wall:
     inflow: Real  # (steps, 4): for each stage
 
 
-def stage_inflow(frame: GaugeGrid, columns: RealModeBasis, times: Real) -> Real:
+def stage_inflow(grid: GaugeGrid, columns: RealModeBasis, times: Real) -> Real:
     """(C, steps, 4): the wall's value with the errors that RK4's stages have in the interior.
 
     Its exact value at the stages' times would cost two orders at the wall, and one everywhere.
@@ -39,9 +39,9 @@ def stage_inflow(frame: GaugeGrid, columns: RealModeBasis, times: Real) -> Real:
     nodes = np.linspace(0, 1, 4)
     taylor = [np.linalg.matrix_power(differentiation(nodes), order)[0] for order in range(4)]
     inner = times[:-1, None] + np.diff(times)[:, None] * nodes
-    series = frame.inflow(columns, inner.ravel()).reshape(len(columns), -1, 4) @ np.transpose(taylor)
+    series = grid.inflow(columns, inner.ravel()).reshape(len(columns), -1, 4) @ np.transpose(taylor)
     # The coefficient of d_t psi_4 changes over a step, which adds a term of third order.
-    mass = frame.kernel.coefficients(frame.l, times, np.full(len(times), frame.r[0])).dt[4]
+    mass = grid.kernel.coefficients(grid.l, times, np.full(len(times), grid.r[0])).dt[4]
     drift = series[..., 2] * np.diff(np.log(mass))
     return series @ _STAGE_SERIES.T + drift[..., None] * [0, 0, -1 / 8, 1 / 4]
 
@@ -50,7 +50,7 @@ def stage_inflow(frame: GaugeGrid, columns: RealModeBasis, times: Real) -> Real:
 class _Block:
     """A few steps from `old` to `new`, which each piece of the grid takes by itself."""
 
-    frame: GaugeGrid
+    grid: GaugeGrid
     ends: Closures
     old: Real
     new: Real
@@ -67,9 +67,9 @@ class _Block:
             nodes = np.clip(np.searchsorted(times, probes.time) - 3, 0, last_node - LEAST_STEPS)
             order = np.argsort(nodes, kind="stable")
         in_order, samples = np.zeros((2, len(order), 5))
-        self.frame.kernel.rk4(
-            self.frame.l,
-            self.frame.tables,
+        self.grid.kernel.rk4(
+            self.grid.l,
+            self.grid.tables,
             self.old,
             self.new,
             (left, first, stop),
@@ -83,14 +83,14 @@ class _Block:
 
 
 def rk4(
-    frame: GaugeGrid, ends: Closures, fields: Real, steps: Steps, wall: Wall, probes: Probes = NO_PROBES
+    grid: GaugeGrid, ends: Closures, fields: Real, steps: Steps, wall: Wall, probes: Probes = NO_PROBES
 ) -> tuple[Real, Real]:
     """The fields (5, n) after the steps, and their values (q, 5) at the probes."""
     points, old, new = int(steps.points[0]), fields.copy(), np.zeros(fields.shape)
-    threads = max(1, min(frame.threads, points // _THREAD_POINTS))
+    threads = max(1, min(grid.threads, points // _THREAD_POINTS))
     count = threads * -(-points // (threads * _PIECE_POINTS))
     if count == 1:
-        return new, _Block(frame, ends, old, new, steps, wall).sweep(0, points, probes)
+        return new, _Block(grid, ends, old, new, steps, wall).sweep(0, points, probes)
 
     cuts = steps.cuts(steps.kept * _POINTS_PER_STEP * (count - 1) / points)
     later = np.array([first for first, _ in cuts[1:]], int)
@@ -102,7 +102,7 @@ def rk4(
         for index, (first, last) in enumerate(cuts):
             part = steps.part(first, last)
             inflow = wall.inflow[first : first + len(part.times) - 1]
-            block = _Block(frame, ends, old, new, part, Wall(wall.reflection, inflow))
+            block = _Block(grid, ends, old, new, part, Wall(wall.reflection, inflow))
             edges = np.linspace(0, part.points[0], count + 1).astype(int).tolist()
             due = np.flatnonzero(probe_block == index)
             shares = [due[(probes.point[due] >= a) & (probes.point[due] < b)] for a, b in pairwise(edges)]
@@ -115,18 +115,18 @@ def rk4(
 
 
 def rk4_steps(
-    stretch: TimeSegment, columns: RealModeBasis, fields: Real, probes: Probes
+    segment: TimeSegment, columns: RealModeBasis, fields: Real, probes: Probes
 ) -> tuple[Real, Real]:
-    inflow = stage_inflow(stretch.frame, columns, stretch.steps.times)
+    inflow = stage_inflow(segment.grid, columns, segment.steps.times)
     results = [
-        rk4(stretch.frame, closures(), column, stretch.steps, Wall(reflection, values), probes)
+        rk4(segment.grid, closures(), column, segment.steps, Wall(reflection, values), probes)
         for column, reflection, values in zip(fields, columns.reflection, inflow, strict=True)
     ]
     return np.stack([new for new, _ in results]), np.stack([samples for _, samples in results], axis=1)
 
 
 def filtered_rk4_steps(
-    stretch: TimeSegment, columns: RealModeBasis, fields: Real, probes: Probes
+    segment: TimeSegment, columns: RealModeBasis, fields: Real, probes: Probes
 ) -> tuple[Real, Real]:
     """Remove the grid's sawtooth first, by a filter of order 10.
 
@@ -134,4 +134,4 @@ def filtered_rk4_steps(
     """
     smooth = fields.copy()
     smooth[..., 5:-5] += np.diff(fields, 10) / 2**10
-    return rk4_steps(stretch, columns, smooth, probes)
+    return rk4_steps(segment, columns, smooth, probes)

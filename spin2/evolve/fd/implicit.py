@@ -68,7 +68,7 @@ def radau_step(
     segment: TimeSegment, columns: RealModeBasis, fields: Real, probes: Probes
 ) -> tuple[Real, Real]:
     """One step, whose stages are at the segment's later times. With one stage it is implicit Euler."""
-    grid, times, points = segment.frame, segment.steps.times, len(segment.frame.r)
+    grid, times, points = segment.grid, segment.steps.times, len(segment.grid.r)
     _require_level_shape(grid, times[1:])
     split = 2 * (len(times) - 1)
     matrix, start = _pointwise_system(grid, times)

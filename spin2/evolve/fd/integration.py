@@ -24,7 +24,7 @@ def _reach(segment: TimeSegment, lasting: int) -> Real:
 
     A point that does not last into the next is extrapolated to scri, which is within a few steps.
     """
-    times = segment.end / segment.frame.geometry.scri
+    times = segment.end / segment.grid.geometry.scri
     times[lasting:] = ON_SCRI
     return np.minimum(times, ON_SCRI)
 
@@ -37,14 +37,14 @@ def _advance_and_sample(
     before: Real,
     after: Real,
 ) -> Real:
-    geometry = segment.frame.geometry
+    geometry = segment.grid.geometry
     events = [(buffer, *buffer.events(before[buffer.points], after[buffer.points])) for buffer in buffers]
     points = np.concatenate([buffer.points[places] for buffer, _, places in events])
     times = np.concatenate([buffer.times(rows, places) for buffer, rows, places in events])
     fields, samples = segment.advance(segment, columns, fields, Probes(points, times * geometry.scri[points]))
     samples /= geometry.from_level[points, None, None]
     if not (np.abs(samples) <= _BLOWN_UP).all() or not np.isfinite(fields).all():
-        raise BlowUp(f"the run blew up by t = {segment.end:.4g} for l = {segment.frame.l}; try a smaller cfl")
+        raise BlowUp(f"the run blew up by t = {segment.end:.4g} for l = {segment.grid.l}; try a smaller cfl")
     for buffer, rows, places in events:
         buffer.write(rows, places, samples[: len(rows)])
         samples = samples[len(rows) :]
@@ -67,8 +67,8 @@ def integrate_segments(
     before = _reach(schedule[done - 1], lasting[done - 1]) if done else np.full(fields.shape[2], -ON_SCRI)
     for index in range(done, len(schedule)):
         segment = schedule[index]
-        if index and segment.frame is not schedule[index - 1].frame:  # at t = 0, a slice of every gauge
-            fields = fields * segment.frame.geometry.from_level
+        if index and segment.grid is not schedule[index - 1].grid:  # at t = 0, a slice of every gauge
+            fields = fields * segment.grid.geometry.from_level
         after = _reach(segment, lasting[index])
         with np.errstate(over="ignore", invalid="ignore"):  # a run that blows up says so itself
             fields = _advance_and_sample(segment, columns, fields, buffers, before, after)

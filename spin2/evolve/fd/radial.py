@@ -39,7 +39,7 @@ def radial_steps(
     segment: TimeSegment, columns: RealModeBasis, fields: Real, probes: Probes
 ) -> tuple[Real, Real]:
     """RK4 with even steps. The first few must lie clear of I^+, since they fill the backward differences."""
-    grid, times, ends = segment.frame, segment.steps.times, closures()
+    grid, times, ends = segment.grid, segment.steps.times, closures()
     derivative = derivative_matrix(len(grid.r), ends.wall, ends.cylinder) / grid.spacing
     degenerate = np.abs(grid.geometry.degeneracy_time)
     margin = _MARGIN * (degenerate[-2] - degenerate[-1])

@@ -95,7 +95,7 @@ class TimeSegment:
     """`advance` takes the fields (C, 5, n), and gives the new ones and those at the probes, (q, C, 5)."""
 
     advance: Callable[["TimeSegment", RealModeBasis, Real, Probes], tuple[Real, Real]]
-    frame: GaugeGrid
+    grid: GaugeGrid
     steps: Steps
 
     @property
