@@ -23,7 +23,7 @@ KAPPAS = {
         "rhat",
     ),
     "full": ("(1 - r**2)/2", "rhat/(1 + {a}*rhat)", "sin({a}*rhat)/{a}", "tanh({a}*rhat)/{a}"),
-    "gauss": ("2*cos(pi*r/2)/pi", "(1 - r**2)/2", "(1 - r**2)*(1 + {a})/(2 + 2*{a}*r**2)"),
+    "gauss": ("2*cos(pi*r/2)/pi", "(1 - r**2)/2", "(1 - r**2)*(1 + {a}*r**2)/(2 + 2*{a})"),
 }
 CLOCKS = {
     "semi": ("t",),

@@ -1,4 +1,4 @@
-"""`spin2.cauchy`, and method = "cauchy". tests/evolve/test_any_gauge.py holds the latter to the closed forms."""
+"""`spin2.cauchy`, and method = "cauchy". test_any_gauge.py holds the latter to the closed forms."""
 
 from dataclasses import replace
 
@@ -160,7 +160,11 @@ def test_an_absorbing_wall_agrees_with_the_spectral_method_for_several_modes():
     modes = [{"l": 3, "m": 2, "psi4": "(1 + I)*rhat*exp(-16*(rhat - 3/2)**2)"}, PULSE]
     keys = {"gauge": "diagonal", "boundary": "absorb", "mode": modes}
     run = spin2.run_evolution(RUN | keys)
-    other = spin2.evaluate(spin2.run_evolution(keys | {"slices": 1, "points": 41, "method": "spectral"}), run.slices.t[:, None], run.slices.r)
+    other = spin2.evaluate(
+        spin2.run_evolution(keys | {"slices": 1, "points": 41, "method": "spectral"}),
+        run.slices.t[:, None],
+        run.slices.r,
+    )
     gaps = np.abs(run.slices.psi - other.swapaxes(1, 2)).max(axis=(1, 2, 3))
     assert run.converged and (gaps < run.error.max(axis=1) * np.abs(other).max(axis=(1, 2, 3))).all()
 
