@@ -11,6 +11,8 @@ from spin2.derive.gauge import Gauge
 
 @dataclass(frozen=True)
 class Scri:
+    """The fields of M modes at n points of past or future null infinity."""
+
     r: Real  # (n), ascending to the cylinder at r = 1
     t: Real  # (n)
     f: Real  # (n): f(t), which still resolves scri where t cannot
@@ -22,6 +24,8 @@ class Scri:
 
 @dataclass(frozen=True)
 class Cylinder:
+    """The fields of M modes at n times on r = 1, from I^- to I^+."""
+
     t: Real  # (n)
     f: Real  # (n)
     psi: Complex  # (M, 5, n)

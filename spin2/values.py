@@ -24,6 +24,7 @@ def at(place: str) -> Iterator[None]:
 
 
 def check_keys(table: Mapping[str, object], known: Collection[str]) -> None:
+    """Refuse a key that is not known, and suggest the nearest that is."""
     for key in table:
         if key not in known:
             raise InputError(
@@ -32,6 +33,7 @@ def check_keys(table: Mapping[str, object], known: Collection[str]) -> None:
 
 
 def number(key: str, value: object) -> float:
+    """A finite float, from a number or from text such as "5/2" or "1D-3". True is no number."""
     if isinstance(value, str):  # in quotes, as formulas are
         with suppress(ValueError, ZeroDivisionError):
             top, slash, bottom = plain_signs(value).lower().replace("d", "e").partition("/")
@@ -44,6 +46,7 @@ def number(key: str, value: object) -> float:
 
 
 def integer(key: str, value: object) -> int:
+    """As `number`, so 1e3 and 2.0 count."""
     if (size := number(key, value)) != math.floor(size):
         raise InputError(f"{key} must be a whole number, not {value}")
     return int(size)
@@ -55,11 +58,13 @@ def integers(key: str, value: Any) -> tuple[int, ...]:
 
 
 def of_kind(key: str, value: object, kind: Any, wanted: str) -> None:
+    """Refuse a value that is no instance of `kind`, which the message calls `wanted`."""
     if not isinstance(value, kind):
         raise InputError(f"{key} must be {wanted}, not of type {type(value).__name__}")
 
 
 def flag(key: str, value: object) -> bool:
+    """A bool, which may be in quotes. 0 and 1 are refused."""
     if isinstance(value, str):
         value = {"true": True, "false": False}.get(value.strip().lower(), value)
     if not isinstance(value, bool | np.bool_):
@@ -73,6 +78,7 @@ def keyword(text: str) -> str:
 
 
 def choice(known: Collection[str], key: str, value: object) -> str:
+    """The one of the `known` words that the value spells: see `keyword`."""
     word = keyword(value) if isinstance(value, str) else ""
     if word not in known:
         raise InputError(
@@ -97,6 +103,7 @@ def formula(key: str, value: object) -> str:
 
 
 def table(key: str, value: object) -> Mapping[str, Any]:
+    """The value itself, if it is a mapping."""
     if not isinstance(value, Mapping):
         raise InputError(f"{key} must be a table of keys and values, not {value!r:.60}")
     return value

@@ -6,6 +6,7 @@ from spin2.commands.execution import add_execution_options, execution_from
 
 
 def add_arguments(parser: ArgumentParser) -> None:
+    """A run, its resolutions, a figure, and where the tasks go."""
     parser.add_argument("run", metavar="RUN.toml", help="a run file, or an earlier result")
     parser.add_argument(
         "--levels", type=int, default=4, metavar="N", help="how many resolutions (default: 4)"
@@ -18,6 +19,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(arguments: Namespace) -> int:
+    """Print the table of errors and orders, and draw it if asked."""
     from spin2.run.convergence import converge
     from spin2.run.reading import read_run
 

@@ -4,11 +4,13 @@ from argparse import ArgumentParser, Namespace
 
 
 def add_arguments(parser: ArgumentParser) -> None:
+    """A run, and an output that may be left out."""
     parser.add_argument("run", metavar="RUN.toml", help="a run file, or an earlier result")
     parser.add_argument("-o", "--output", metavar="OUT.h5", help="without it, only the report is printed")
 
 
 def run(arguments: Namespace) -> int:
+    """Print each mode's report on its regularity."""
     from spin2.run.initial_data import run_data
     from spin2.run.summary import describe_data
 

@@ -7,6 +7,7 @@ from spin2.commands.execution import add_execution_options, execution_from
 
 
 def add_arguments(parser: ArgumentParser) -> None:
+    """A run, its output, --resume, and where the tasks go."""
     parser.add_argument("run", metavar="RUN.toml", help="a run file, or a result to repeat")
     parser.add_argument(
         "-o", "--output", metavar="OUT.h5", required=True, help="a scan numbers it: OUT-000.h5"
@@ -18,6 +19,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(arguments: Namespace) -> int:
+    """Write the results, and print a summary of each. One that has not converged still exits with 0."""
     from spin2.io.results.reading import load
     from spin2.run.evolution import write_evolution
     from spin2.run.outputs import output_path

@@ -14,6 +14,7 @@ EXECUTORS = ("threads", "processes", "dask", "mpi")
 
 
 def add_execution_options(parser: ArgumentParser) -> None:
+    """The flags that `execution_from` reads."""
     parser.add_argument("-j", "--workers", type=int, metavar="N", help="tasks at once (default: one a core)")
     parser.add_argument(
         "--executor", type=str.lower, choices=EXECUTORS, help="what runs them (default: threads)"

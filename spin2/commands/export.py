@@ -7,6 +7,7 @@ import spin2
 
 
 def add_arguments(parser: ArgumentParser) -> None:
+    """A result, a direction, and the arguments of `spin2.export`."""
     parser.add_argument("result", type=Path, help="a result of `spin2 evolve` or `spin2 data`")
     parser.add_argument("--format", required=True, type=str.lower, help="sxs, kuibit or csv")
     parser.add_argument(
@@ -24,6 +25,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(arguments: Namespace) -> int:
+    """Write the files, and print the waveform's summary."""
     result, output = spin2.load(arguments.result, slices=False), arguments.output
     wave = spin2.waveform(result, "ingoing" if arguments.ingoing else "outgoing")
     files = spin2.export(wave, output, arguments.format, quantity=arguments.quantity, times=arguments.times)

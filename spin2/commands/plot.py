@@ -9,6 +9,7 @@ from spin2.errors import InputError
 
 
 def add_arguments(parser: ArgumentParser) -> None:
+    """A result or a gauge, and the arguments of `spin2.plot`."""
     parser.add_argument("result", nargs="?", type=Path, help="a result; or name a gauge, for its diagram")
     parser.add_argument("-o", "--output", required=True, type=Path, help="a .png, .pdf or .svg file")
     parser.add_argument(
@@ -35,6 +36,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(arguments: Namespace) -> int:
+    """Draw, and for a waveform also print its energy and memory."""
     gauge = gauge_from(arguments)
     if (gauge is None) == (arguments.result is None):
         raise InputError("give either a result or a gauge to draw")

@@ -35,5 +35,6 @@ def numbered(output: Path, count: int) -> list[Path]:
 
 
 def protect_inputs(plan: Plan, output: Path) -> None:
+    """Refuse an output that is the run file or one of its tables, by whatever link."""
     if output.exists() and any(output.samefile(path) for path in plan.inputs):
         raise InputError(f"{output} is read by this run, and would be overwritten: choose another output")

@@ -30,11 +30,13 @@ def names_in(value: object) -> set[str]:
 
 
 def used_by(formulas: object, parameters: Mapping[str, str]) -> dict[str, str]:
+    """Those of the parameters that the formulas name, at any depth."""
     names = names_in(formulas) if parameters else set()
     return {name: value for name, value in parameters.items() if canonical_name(name) in names}
 
 
 def read_parameters(keys: Mapping[str, Any], run_keys: Collection[str]) -> dict[str, str]:
+    """[parameters] as formulas. One of `run_keys` that no formula uses has strayed there, and is refused."""
     given = table("parameters", keys.get("parameters", {}))
     names = names_in([keys.get(key) for key in _WITH_FORMULAS]) if given else set()
     for name in given:
@@ -44,6 +46,7 @@ def read_parameters(keys: Mapping[str, Any], run_keys: Collection[str]) -> dict[
 
 
 def read_scan(keys: Mapping[str, Any]) -> dict[str, list[str]]:
+    """[scan] as a list of formulas for each name, which some formula of the run must use."""
     given = table("scan", keys.get("scan", {}))
     names = names_in([keys.get(key) for key in _WITH_FORMULAS]) if given else set()
     for name in given:

@@ -77,6 +77,7 @@ def open_result(path: PathLike) -> Iterator[h5py.File]:
 
 
 def is_hdf5(path: PathLike) -> bool:
+    """By the first bytes, not by the name. False for what is no readable, regular file."""
     if not (os.path.isfile(path) and os.access(path, os.R_OK)):  # a pipe could be read only once
         return False
     with open(path, "rb") as stream:

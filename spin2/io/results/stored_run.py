@@ -17,12 +17,15 @@ Tables: TypeAlias = Mapping[str, tuple[Real, Complex]]  # by the name and option
 
 @dataclass(frozen=True)
 class StoredRun:
+    """What the group /input holds."""
+
     keys: str  # JSON, in which an array stands as its place in `arrays`
     arrays: tuple[Complex, ...]
     tables: Tables
 
 
 def store_run(keys: Mapping[str, Any], tables: Tables) -> StoredRun:
+    """Make the keys JSON. Of a Python function only the name is kept, never its code."""
     arrays: list[Complex] = []
 
     def encode(value: object) -> object:
@@ -39,6 +42,7 @@ def store_run(keys: Mapping[str, Any], tables: Tables) -> StoredRun:
 
 
 def write_input(group: h5py.Group, run: StoredRun) -> None:
+    """Fill /input, with the data sets `run`, `arrays/N` and `tables/N`."""
     group["run"] = run.keys
     for number, array in enumerate(run.arrays):
         group[f"arrays/{number}"] = array

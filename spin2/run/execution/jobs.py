@@ -15,6 +15,8 @@ from spin2.run.plan import Plan
 
 @dataclass(frozen=True)
 class Job:
+    """One run on its way to one file. Each l leaves a partial result in `folder`."""
+
     plan: Plan
     output: Path
     session: Session

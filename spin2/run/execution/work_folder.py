@@ -58,6 +58,7 @@ class Session:
 
 
 def run_folder(work: Path, fingerprint: str) -> Path:
+    """Where one run keeps its partial results. It outlasts a session, so that the next can resume."""
     return work / f"run-{fingerprint}"
 
 
