@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from typing import Protocol
 
 import numpy as np
 
@@ -42,13 +43,27 @@ class Slices:
     constraints: Complex  # (M, S, 3, n)
 
 
-@dataclass(frozen=True)
-class Expansion:
+class Expansion(Protocol):
     """A spectral solution for the modes of one l, in their order, in the family's level gauge."""
 
-    r_edges: Real  # (E + 1)
-    t_edges: Real  # (T + 1)
-    values: Complex  # (T, modes of this l, s, 5, E, p)
+    @property
+    def r_edges(self) -> Real:
+        """(E + 1)."""
+
+    @property
+    def t_edges(self) -> Real:
+        """(T + 1)."""
+
+    @property
+    def values(self) -> Complex:
+        """(T, modes of this l, s, 5, E, p), at Chebyshev's extrema in t and Gauss's nodes in r."""
+
+    @property
+    def extent(self) -> float:
+        """The rhat of the wall or the origin."""
+
+    def at(self, t: Real, rhat: Real) -> Complex:
+        """(modes of this l, 5, events), at events of the level gauge that lie in the spacetime."""
 
 
 @dataclass(frozen=True)

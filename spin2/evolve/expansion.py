@@ -1,5 +1,9 @@
 """A stored spectral solution, evaluated at any events of its gauge."""
 
+from dataclasses import dataclass
+from functools import cached_property, lru_cache
+from typing import Self
+
 import numpy as np
 from numpy.typing import ArrayLike
 
@@ -7,11 +11,93 @@ from spin2.arrays import Complex, Real
 from spin2.codegen.kernel import load_kernel
 from spin2.derive.gauge import Gauge
 from spin2.errors import InputError
-from spin2.evolve.cauchy.elements import evaluation
-from spin2.evolve.polynomials import interpolation, lobatto_nodes
-from spin2.evolve.sample_buffer import ON_SCRI
+from spin2.evolve.cauchy.elements import evaluation, radii
+from spin2.evolve.cells.crossing import Crossing
+from spin2.evolve.cells.direct import DirectCells
+from spin2.evolve.cells.equations import equations_of
+from spin2.evolve.output import to_level
+from spin2.evolve.polynomials import interpolation, lobatto_nodes, mapped
+from spin2.records import Expansion
 
 _AT_ONCE = 2**14
+_SLAB_NODES, _MOST_SLABS = 13, 96
+_direct_cells = lru_cache(maxsize=2)(DirectCells)
+
+
+@dataclass(frozen=True)
+class SlabExpansion:
+    """The `Expansion` of a file of format 1: polynomials in t and r."""
+
+    r_edges: Real
+    t_edges: Real
+    values: Complex
+
+    @property
+    def extent(self) -> float:
+        return float(1 - self.r_edges[0])
+
+    def at(self, t: Real, rhat: Real) -> Complex:
+        slabs, (modes, stages) = np.searchsorted(self.t_edges[1:-1], t), self.values.shape[1:3]
+        psi = np.empty((modes, 5, len(t)), complex)
+        for slab in np.unique(slabs):
+            nodal, (start, stop) = (
+                self.values[slab].reshape(modes * stages * 5, -1).T,
+                self.t_edges[slab : slab + 2],
+            )
+            members = np.flatnonzero(slabs == slab)
+            for own in np.array_split(members, 1 + len(members) * modes // _AT_ONCE):
+                radial = (evaluation(self.r_edges, 1 - rhat[own]) @ nodal).reshape(-1, modes, stages, 5)
+                in_time = interpolation(lobatto_nodes(stages), 2 * (t[own] - start) / (stop - start) - 1)
+                psi[..., own] = np.einsum("nmsk,ns->mkn", radial, in_time)
+        return psi
+
+
+@dataclass(frozen=True)
+class CellExpansion:
+    """An `Expansion` as a mesh and the data on it: see `Crossing`. Each call solves the cells again.
+
+    That takes about as long as reading their values would, and those of a long wave would fill a disk.
+    """
+
+    family: str
+    l: int
+    edges: Real
+    scri_edges: Real
+    data: Real
+    inflow: Real
+    reflection: Real
+    neglect: float
+    to_modes: Complex  # (M, C)
+
+    @classmethod
+    def of(cls, crossing: Crossing, to_modes: Complex) -> Self:
+        parts = {name: part for name, part in vars(crossing).items() if name in cls.__annotations__}
+        return cls(crossing.equations.family, crossing.equations.l, **parts, to_modes=to_modes)
+
+    @property
+    def extent(self) -> float:
+        return float(self.edges[0])
+
+    def at(self, t: Real, rhat: Real) -> Complex:
+        equations = equations_of(self.family, self.l)
+        parts = self.edges, self.scri_edges, self.data, self.inflow, self.reflection, self.neglect
+        crossing = Crossing(equations, *parts, _direct_cells(equations, self.data.shape[-1]))
+        return np.tensordot(self.to_modes, crossing.sample(t, rhat), 1)
+
+    @property
+    def t_edges(self) -> Real:
+        """With `r_edges`, a grid on which `values` stand in for the cells, unless the wave is very long."""
+        return np.linspace(-1, 1, min(2 * len(self.scri_edges), _MOST_SLABS) + 1)
+
+    @property
+    def r_edges(self) -> Real:
+        return 1 - self.extent * np.linspace(1, 0, len(self.t_edges))
+
+    @cached_property
+    def values(self) -> Complex:
+        times = mapped(lobatto_nodes(_SLAB_NODES), self.t_edges[:-1, None], self.t_edges[1:, None])
+        t, r = np.broadcast_arrays(times[..., None, None], radii(self.r_edges))
+        return self.at(t.ravel(), 1 - r.ravel()).reshape(-1, 5, *t.shape).transpose(2, 0, 3, 1, 4, 5)
 
 
 def _real(name: str, values: ArrayLike) -> Real:
@@ -22,14 +108,7 @@ def _real(name: str, values: ArrayLike) -> Real:
 
 
 def evaluate(
-    gauge: Gauge,
-    r_edges: Real,
-    t_edges: Real,
-    values: Complex,
-    t: ArrayLike | None,
-    r: ArrayLike,
-    *,
-    f: ArrayLike | None = None,
+    gauge: Gauge, expansion: Expansion, t: ArrayLike | None, r: ArrayLike, *, f: ArrayLike | None = None
 ) -> Complex:
     """(M, 5, ...) at the events (t, r), or (f, r). It is NaN behind scri, the wall or the cylinder."""
     kernel = load_kernel(gauge)
@@ -43,19 +122,9 @@ def evaluate(
         clock, r = np.broadcast_arrays(clock, _real("r", r))
     except ValueError as error:
         raise InputError(f"the times and r do not fit together: {error}") from None
-    shape, r = r.shape, r.ravel()
-    geometry = kernel.geometry(r)
-    with np.errstate(divide="ignore", invalid="ignore"):
-        times = clock.ravel() / geometry.scri
-    inside = (np.abs(times) <= ON_SCRI) & (r >= r_edges[0] - 1e-12) & (r <= 1 + 1e-12)
-    slabs = np.where(inside, np.searchsorted(t_edges[1:-1], times), -1)
-    modes, stages = values.shape[1:3]
-    psi = np.full((modes, 5, len(r)), complex(np.nan, np.nan))
-    for slab in np.unique(slabs[inside]):
-        nodal = values[slab].reshape(modes * stages * 5, -1).T
-        members = np.flatnonzero(slabs == slab)
-        for chosen in np.array_split(members, 1 + len(members) * modes // _AT_ONCE):
-            local = 2 * (times[chosen] - t_edges[slab]) / (t_edges[slab + 1] - t_edges[slab]) - 1
-            radial = (evaluation(r_edges, r[chosen]) @ nodal).reshape(-1, modes, stages, 5)
-            psi[..., chosen] = np.einsum("nmsk,ns->mkn", radial, interpolation(lobatto_nodes(stages), local))
-    return (psi * geometry.from_level).reshape(modes, 5, *shape)
+    (times, factors), rhat = to_level(kernel, clock.ravel(), r.ravel()), 1 - r.ravel()
+    inside = ~np.isnan(times) & (rhat >= -1e-12) & (rhat <= expansion.extent + 1e-12)
+    fields = expansion.at(times[inside], rhat[inside].clip(0, expansion.extent))
+    psi = np.full((len(fields), 5, r.size), complex(np.nan, np.nan))
+    psi[..., inside] = fields * factors[inside]
+    return psi.reshape(len(psi), 5, *r.shape)

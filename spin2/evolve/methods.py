@@ -50,9 +50,9 @@ def _positive(key: str, value: object) -> float:
 METHODS = (
     Method(
         "spectral",
-        "spin2.evolve.spectral.method:evolve_spectral",
+        "spin2.evolve.cells.method:evolve_spectral",
         inner=("wall", "origin"),
-        keys=("tolerance", "dense"),
+        keys=("tolerance", "dense", "threads"),
         resolution="tolerance",
         doubt="NOT CONVERGED: the tolerance was out of reach, and the result's notes say why.",
         few_modes={"dense": True},
@@ -65,7 +65,7 @@ METHODS = (
         keys=("scheme", "start", "passage", "cfl", "threads", "estimate"),
         resolution="points",
         doubt="UNDER-RESOLVED: the result changes with the grid, so take more points.",
-        implied_by=("points",),
+        implied_by=("points", "threads"),
         without_extras={"estimate": False},
         bytes_a_point=4000,  # the banded matrices of an implicit step
     ),

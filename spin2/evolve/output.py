@@ -4,12 +4,13 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from spin2.arrays import Complex, Integer, Real
 from spin2.codegen.kernel import Geometry, Kernel, load_kernel
 from spin2.evolve.mode_basis import RealModeBasis
 from spin2.evolve.problem import ModeData, Settings
-from spin2.evolve.sample_buffer import SampleBuffer
+from spin2.evolve.sample_buffer import ON_SCRI, SampleBuffer
 from spin2.evolve.workspace import DiskArray
 from spin2.records import Cylinder, Scri
 
@@ -19,7 +20,7 @@ CYLINDER_TIMES = 201
 
 @dataclass(frozen=True)
 class Sampling:
-    """Both methods sample at times of the level gauge, f / scri, and scale by `from_level` at the end."""
+    """The points and the slices of a result. Methods sample them in the level gauge: see `to_level`."""
 
     kernel: Kernel
     rhat: Real  # descending to the cylinder
@@ -41,6 +42,7 @@ class Sampling:
 
 
 def sampling_of(settings: Settings) -> Sampling:
+    """Points that are even in r, and slices that are even in f."""
     kernel, count = load_kernel(settings.gauge), settings.points
     rhat = np.linspace(settings.extent, 0, count)
     geometry = kernel.geometry(1 - rhat)
@@ -60,8 +62,9 @@ def _scri(sampling: Sampling, side: int, psi: Complex, constraints: Complex | No
 
 
 def past_scri(settings: Settings, waves: Sequence[ModeData]) -> Scri:
+    """The data at the run's points, in its gauge."""
     sampling = sampling_of(settings)
-    places = sampling.rhat if settings.gauge.family == "semi" else sampling.r
+    places = settings.domain.coordinate_at(sampling.rhat)
     with np.errstate(invalid="ignore"):  # singular data are infinite at an end
         psi = np.array([wave.scri(places) for wave in waves], complex) * sampling.geometry.from_data
     return _scri(sampling, -1, psi, None)
@@ -73,6 +76,18 @@ def future_scri(sampling: Sampling, psi: Complex, constraints: Complex) -> Scri:
     return _scri(sampling, 1, psi * factor, constraints * factor)
 
 
-def cylinder(sampling: Sampling, columns: RealModeBasis, sheet: SampleBuffer) -> Cylinder:
-    f, psi = sheet.rows * sampling.geometry.scri[-1], columns.modes(sheet.read(0, len(sheet.rows))[:, :5])
-    return Cylinder(sampling.kernel.time(f), f, psi * sampling.geometry.from_level[-1])
+def cylinder_of(sampling: Sampling, psi: Complex) -> Cylinder:
+    """From values (M, 5, CYLINDER_TIMES) at even times of the level gauge."""
+    f, factor = sampling.kernel.from_level(np.linspace(-1, 1, CYLINDER_TIMES), 1.0)
+    return Cylinder(sampling.kernel.time(f), f, psi * factor)
+
+
+def cylinder(sampling: Sampling, columns: RealModeBasis, buffer: SampleBuffer) -> Cylinder:
+    """From the samples of `Sampling.cylinder_sheet`."""
+    return cylinder_of(sampling, columns.modes(buffer.read(0, len(buffer.rows))[:, :5]))
+
+
+def to_level(kernel: Kernel, f: ArrayLike, r: ArrayLike) -> tuple[Real, Real]:
+    """At events (f, r) of a gauge: the level gauge's time, NaN behind scri, and psi here over psi there."""
+    times, factors = kernel.to_level(f, r)
+    return np.where(np.abs(times) <= ON_SCRI, np.clip(times, -1, 1), np.nan), factors

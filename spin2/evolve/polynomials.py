@@ -35,7 +35,8 @@ def mapped(nodes: Real, start: Real | float, stop: Real | float) -> Real:
     return start * (1 - nodes) / 2 + stop * (1 + nodes) / 2
 
 
-def _barycentric_weights(nodes: Real) -> Real:
+def barycentric_weights(nodes: Real) -> Real:
+    """Those of the barycentric formula for interpolation, up to a common factor."""
     gaps = (nodes[:, None] - nodes) / np.ptp(nodes)
     return 1 / (gaps + np.eye(len(nodes))).prod(axis=1)
 
@@ -44,12 +45,12 @@ def interpolation(nodes: Real, points: ArrayLike) -> Real:
     """The matrix from values at the nodes to values at the points."""
     gaps = np.reshape(points, (-1, 1)) - nodes
     gaps[gaps == 0] = 1e-100  # at a node, its own term then outweighs all others
-    terms = _barycentric_weights(nodes) / gaps
+    terms = barycentric_weights(nodes) / gaps
     return terms / terms.sum(axis=1, keepdims=True)
 
 
 def differentiation(nodes: Real) -> Real:
     """The matrix from values at the nodes to derivatives there."""
-    weights, identity = _barycentric_weights(nodes), np.eye(len(nodes))
+    weights, identity = barycentric_weights(nodes), np.eye(len(nodes))
     matrix = weights / weights[:, None] / (nodes[:, None] - nodes + identity) - identity
     return matrix - np.diag(matrix.sum(axis=1))

@@ -7,7 +7,7 @@ from spin2.arrays import Complex, Real
 from spin2.derive.gauge import Gauge
 from spin2.domain import Domain, domain_of
 from spin2.evolve.methods import Method, method_named
-from spin2.records import Cylinder, Exterior, Radiation, Scri
+from spin2.records import Cylinder, Expansion, Exterior, Radiation, Scri
 
 Progress = Callable[[float], None]  # called with the fraction done; what it raises stops the evolution
 
@@ -25,7 +25,7 @@ class Settings:
     start: str = "radau"  # fd
     passage: str = "drop"  # fd
     cfl: float = 1.0  # fd: the step, as a fraction of the one that the runner would pick
-    threads: int = 1  # fd: threads on one grid
+    threads: int = 1  # on one grid
     estimate: bool = True  # fd: estimate the error, from a second run on half the points
     slices: int = 101
     dense: bool = False  # spectral: keep the expansion, to evaluate it at any (t, r)
@@ -85,15 +85,6 @@ class SliceStream:
 
 
 @dataclass(frozen=True)
-class ExpansionStream:
-    """A spectral solution in the family's level gauge, read from the workspace one slab at a time."""
-
-    r_edges: Real  # (E + 1)
-    t_edges: Real  # (T + 1)
-    read: Callable[[], Iterator[Complex]]  # T times the values at a slab's nodes, (M, s, 5, E, p)
-
-
-@dataclass(frozen=True)
 class ScriSolution:
     """The solution on future scri as a function of r, given in long doubles, in the gauge of the data."""
 
@@ -111,7 +102,7 @@ class Evolution:
     scri_plus: Scri | None  # None after a Cauchy run, whose errors are those of its slices
     cylinder: Cylinder | None
     slices: SliceStream | None
-    expansion: ExpansionStream | None
+    expansion: Expansion | None
     error: Real | None  # (M, 5), estimated, relative to each mode's largest value on future scri
     converged: bool  # False where the tolerance was out of reach, or the grid is too coarse
     notes: tuple[str, ...]  # for the user: the resolution taken, what was reached and why

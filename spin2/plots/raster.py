@@ -48,8 +48,8 @@ def slices_of(result: Result, mode: int, outline: Outline) -> tuple[Real, Real, 
     if expansion := result.expansions.get(degrees[mode]):
         own = np.count_nonzero(degrees[:mode] == degrees[mode])
         f = np.linspace(-1, 1, OWN_SLICES) * outline.kernel.geometry(outline.r).scri.max()
-        parts = expansion.r_edges, expansion.t_edges, expansion.values[:, own : own + 1]
-        return f, outline.r, evaluate(result.gauge, *parts, None, outline.r, f=f[:, None])[0].swapaxes(0, 1)
+        psi = evaluate(result.gauge, expansion, None, outline.r, f=f[:, None])[own]
+        return f, outline.r, psi.swapaxes(0, 1)
     if result.slices is None or len(result.slices.f) < 3:
         raise InputError("this result has too few slices to draw: its kinds are scri, waveform and gauge")
     rows, columns = (

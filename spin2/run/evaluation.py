@@ -30,8 +30,7 @@ def evaluate(result: Result, t: ArrayLike | None, r: ArrayLike, *, f: ArrayLike 
         )
     degrees = result.modes[:, 0]
     parts = [
-        evaluate_expansion(result.gauge, part.r_edges, part.t_edges, part.values, t, r, f=f)
-        for _, part in sorted(result.expansions.items())
+        evaluate_expansion(result.gauge, part, t, r, f=f) for _, part in sorted(result.expansions.items())
     ]
     by_degree = np.argsort(degrees, kind="stable")
     return np.concatenate(parts)[np.argsort(by_degree)]

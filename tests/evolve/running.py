@@ -23,9 +23,7 @@ def evolve(gauge, method, l, waves, workspace=None, progress=lambda _: None, **o
     with tempfile.TemporaryDirectory() as folder:
         found = evolve_modes(settings, l, waves, workspace or Path(folder), progress)
         psi, constraints = (np.stack(part, axis=1) for part in zip(*found.slices.read(), strict=True))
-        slabs = found.expansion and np.array(list(found.expansion.read()))
-    expansion = found.expansion and replace(found.expansion, read=lambda: slabs)
-    return replace(found, slices=replace(found.slices, read=lambda: (psi, constraints)), expansion=expansion)
+    return replace(found, slices=replace(found.slices, read=lambda: (psi, constraints)))
 
 
 def in_gauge(gauge, r, level_fields):

@@ -7,11 +7,10 @@ import numpy as np
 from scipy import sparse
 
 from spin2.arrays import Real
-from spin2.codegen.kernel import Kernel
 from spin2.errors import RunError
 from spin2.evolve.polynomials import differentiation, gauss_rule, interpolation
 
-POINTS = 16  # as in the kernel's Taylor steps
+POINTS = 16
 NODES, _WEIGHTS = gauss_rule(POINTS)
 DERIVATIVE = differentiation(NODES)
 
@@ -58,25 +57,6 @@ def radii(edges: Real) -> Real:
     return edges[:-1, None] + np.diff(edges)[:, None] * (1 + NODES) / 2
 
 
-def upwind_slopes(fields: Real, directions: Real, at_wall: Real | complex) -> Real:
-    """The derivatives on the reference element. `at_wall` flows in on the left; nothing at the cylinder."""
-    slopes = np.zeros_like(fields)
-    for k in np.flatnonzero(directions):
-        own, scheme = fields[..., k, :, :], upwind(directions[k])
-        inflow = np.roll(own @ scheme.trace, int(directions[k]), axis=-1)
-        if directions[k] > 0:
-            inflow[..., 0] = at_wall
-        else:
-            inflow[..., -1] = own[..., -1, :] @ upwind(1).trace
-        slopes[..., k, :, :] = own @ scheme.matrix.T + inflow[..., None] * scheme.lift
-    return slopes
-
-
-def leaving(fields: Real) -> Real:
-    """psi_0 at the wall."""
-    return fields[..., 0, 0, :] @ upwind(-1).trace
-
-
 def evaluation(edges: Real, r: Real, slope: bool = False) -> sparse.csr_matrix:
     """The matrix from values at all nodes to values, or to d/dr, at r."""
     element = np.clip(np.searchsorted(edges, r) - 1, 0, len(edges) - 2)
@@ -91,42 +71,3 @@ def evaluation(edges: Real, r: Real, slope: bool = False) -> sparse.csr_matrix:
 def at_points(matrix: sparse.csr_matrix, nodal: Real) -> Real:
     """Apply a matrix of `evaluation` along the last axis."""
     return np.reshape((matrix @ nodal.reshape(-1, nodal.shape[-1]).T).T, (*nodal.shape[:-1], -1))
-
-
-@dataclass(frozen=True)
-class Operator:
-    """The equations of a level gauge, (masses[0] + masses[1] t) d_t u = L u, where u = weight * psi."""
-
-    weight: Real  # (elements, POINTS)
-    masses: Real  # (2, 5)
-    directions: Real  # (5): of travel in r, or zero
-    derivative: Real  # L's coefficients of the slope on the reference element,
-    lower: Real  # of u_(k-1),
-    own: Real  # of u_k,
-    upper: Real  # and of u_(k+1)
-
-    def mass(self, times: Real) -> Real:
-        """(len(times), 5)."""
-        return self.masses[0] + np.outer(times, self.masses[1])
-
-    def __call__(self, u: Real, at_wall: Real) -> Real:
-        result = self.derivative * upwind_slopes(u, self.directions, at_wall) + self.own * u
-        result[..., 1:, :, :] += self.lower[1:] * u[..., :-1, :, :]
-        result[..., :-1, :, :] += self.upper[:-1] * u[..., 1:, :, :]
-        return result
-
-
-def level_operator(kernel: Kernel, l: int, edges: Real, origin: bool) -> Operator:
-    r = radii(edges)
-    terms = kernel.coefficients(l, 0.0, r.ravel(), origin)
-    masses = np.array(
-        [terms.dt[:, 0], kernel.coefficients(l, 1.0, r[0, :1], origin).dt[:, 0] - terms.dt[:, 0]]
-    )
-    value, k = np.pad(-terms.value, ((0, 0), (1, 1), (0, 0))).reshape(5, 7, *r.shape), np.arange(5)
-    return Operator(
-        kernel.geometry(r.ravel()).radius.reshape(r.shape) if origin else np.ones_like(r),
-        masses,
-        np.sign(terms.dr[:, 0] / terms.dt[:, 0]),
-        -terms.dr.reshape(5, *r.shape) * 2 / np.diff(edges)[:, None],
-        *(value[k, k + shift] for shift in range(3)),
-    )

@@ -27,8 +27,7 @@ def _sampler(
     evolution = evolve_modes(settings, l, waves, workspace, progress)
     expansion = evolution.expansion
     assert expansion and evolution.error is not None
-    parts = expansion.r_edges, expansion.t_edges, np.array(list(expansion.read()))
-    return lambda r: evaluate(settings.gauge, *parts, t, r), evolution.error
+    return lambda r: evaluate(settings.gauge, expansion, t, r), evolution.error
 
 
 def first_slice(

@@ -17,7 +17,7 @@ from numpy.typing import ArrayLike
 from spin2.arrays import Real
 from spin2.codegen.modules import load_template
 from spin2.errors import RunError
-from spin2.evolve.polynomials import differentiation, gauss_rule, interpolation
+from spin2.evolve.polynomials import barycentric_weights, differentiation, gauss_rule, interpolation
 
 
 @dataclass(frozen=True)
@@ -26,6 +26,7 @@ class Basis:
 
     nodes: Real
     weights: Real
+    barycentric: Real
     derivative: Real
     start: Real  # gives the value at 0
     end: Real  # and at 1
@@ -51,7 +52,18 @@ def gauss_basis(n: int) -> Basis:
     upwind = derivative + np.outer(start / weights, start)
     to_legendre = np.linalg.inv(legvander(centred, n - 1))
     integral = np.linalg.inv(upwind)
-    return Basis(nodes, weights, derivative, start, end, upwind, start / weights, integral, to_legendre)
+    return Basis(
+        nodes,
+        weights,
+        barycentric_weights(nodes),
+        derivative,
+        start,
+        end,
+        upwind,
+        start / weights,
+        integral,
+        to_legendre,
+    )
 
 
 @dataclass(frozen=True)

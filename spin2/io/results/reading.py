@@ -12,11 +12,12 @@ import numpy as np
 
 from spin2.derive.gauge import Gauge
 from spin2.errors import InputError
+from spin2.evolve.expansion import CellExpansion, SlabExpansion
 from spin2.io.hdf5 import open_hdf5
 from spin2.records import Cylinder, Expansion, Exterior, Peaks, Radiation, Result, Scri, Slices
 
 PathLike: TypeAlias = str | os.PathLike[str]
-Record = TypeVar("Record", Scri, Cylinder, Slices, Expansion, Exterior, Peaks, Radiation)
+Record = TypeVar("Record", Scri, Cylinder, Slices, SlabExpansion, Exterior, Peaks, Radiation)
 
 FORMAT, FORMAT_VERSION = "spin2", 2
 SIGNATURE = b"\x89HDF\r\n\x1a\n"
@@ -49,7 +50,9 @@ def load(path: PathLike, *, slices: bool = True) -> Result:
             notes=tuple(file["notes"].asstr()),
             regularity=tuple(file["regularity"].asstr()),
             constraint_size=file["constraint_size"][()] if "constraint_size" in file else None,
-            expansions={int(l): _read_record(Expansion, group, path) for l, group in expansions.items()},
+            expansions={
+                int(l): _read_expansion(file, int(l), group, path) for l, group in expansions.items()
+            },
             exteriors={int(l): _read_record(Exterior, group, path) for l, group in exteriors.items()},
             peaks=_read_record(Peaks, file["peaks"], path) if "peaks" in file else None,
             time_origin=float(file.attrs.get("time_origin", 0)),
@@ -109,6 +112,12 @@ def _read_record(kind: type[Record], group: h5py.Group, path: PathLike) -> Recor
     return kind(
         **{part.name: _read_array(group[part.name], path) for part in fields(kind) if part.name in group}
     )
+
+
+def _read_expansion(file: h5py.File, l: int, group: h5py.Group, path: PathLike) -> Expansion:
+    if "values" in group:
+        return _read_record(SlabExpansion, group, path)
+    return CellExpansion(file.attrs["gauge_family"], l, **{name: array[()] for name, array in group.items()})
 
 
 def _read_array(dataset: h5py.Dataset, path: PathLike) -> Any:

@@ -18,7 +18,7 @@ from spin2.derive.gauge import Gauge
 from spin2.io.hdf5 import create_hdf5
 from spin2.io.results.reading import FORMAT, FORMAT_VERSION, MAP_FROM_BYTES
 from spin2.io.results.stored_run import StoredRun, write_input
-from spin2.records import Cylinder, Exterior, Radiation, Scri
+from spin2.records import Cylinder, Expansion, Exterior, Radiation, Scri
 from spin2.replacing import replacing
 
 # The data sets that have a row for each mode. All others are the same for every l.
@@ -78,7 +78,7 @@ def require_array(group: h5py.Group, name: str, shape: tuple[int, ...], dtype: D
     if name in group:
         return group[name]
     kind = np.dtype(dtype)
-    if kind.hasobject or not 0 < math.prod(shape) * kind.itemsize < MAP_FROM_BYTES:
+    if kind.hasobject or not shape or not 0 < math.prod(shape) * kind.itemsize < MAP_FROM_BYTES:
         return group.create_dataset(name, shape, kind)
     apart = min(2, max(0, len(shape) - 2))  # a chunk for each mode, and for each slice
     return group.create_dataset(name, shape, kind, chunks=(1,) * apart + shape[apart:], fletcher32=True)
@@ -150,10 +150,8 @@ def _norm(values: Complex) -> Real:
     return largest * np.sqrt(np.einsum("...i,...i", size, size))
 
 
-def write_expansion(file: h5py.File, l: int, r_edges: Real, t_edges: Real, slabs: Iterable[Complex]) -> None:
-    group = file.create_group(f"expansions/{l}")
-    write_array(group, "r_edges", r_edges)
-    write_array(group, "t_edges", t_edges)
-    count = len(t_edges) - 1
-    for index, slab in zip(range(count), slabs, strict=True):
-        require_array(group, "values", (count, *slab.shape), complex)[index] = slab
+def write_expansion(file: h5py.File, l: int, expansion: Expansion) -> None:
+    """Its arrays. The l and the family are the file's own."""
+    for name, values in vars(expansion).items():
+        if name not in ("family", "l"):
+            write_array(file, f"expansions/{l}/{name}", values, np.asarray(values).dtype)

@@ -81,4 +81,4 @@ def _evolve(task: Task, workspace: Path, path: Path, progress: Progress) -> None
             if evolution.error is not None:
                 output.write_array(file, "error", evolution.error)
             if expansion := evolution.expansion:
-                output.write_expansion(file, l, expansion.r_edges, expansion.t_edges, expansion.read())
+                output.write_expansion(file, l, expansion)

@@ -1,0 +1,209 @@
+"""One crossing from scri to scri, on one mesh.
+
+The spacetime is the triangle p, q >= 0, p + q <= L, whose long side is the origin or the wall. A ray that
+comes in at p goes out at q = L - p, so one set of edges serves for both. It is solved in three patches: the
+early rows up to the block at the cylinder, that block, and all later rows.
+"""
+
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+
+import numpy as np
+
+from spin2.arrays import Real
+from spin2.codegen.kernel import load_kernel
+from spin2.domain import domain_of
+from spin2.evolve.cells.cylinder import CylinderSolutions, split_data
+from spin2.evolve.cells.direct import DirectCells
+from spin2.evolve.cells.equations import Equations
+from spin2.evolve.cells.intervals import interpolated, joined, locate, node_parts, nodes_between, resampled
+from spin2.evolve.cells.sweep import Events, Front, Patch, Runner, Sweep, run_sweep
+
+BLOCK = 0.25  # of L: the side of the block at the cylinder
+_LEAST_HALVINGS = 10  # so that no node of the last interval lies in the cell that is left out
+
+
+@dataclass(frozen=True)
+class Trace:
+    """psi of the level gauge on future scri, as polynomials in L - rhat."""
+
+    edges: Real  # descending from L, the cylinder, to 0
+    values: Real  # (intervals, C, 5, n)
+
+    def at(self, r: Real) -> Real:
+        """(C, 5, places)."""
+        return interpolated(self.edges, self.values, r + (self.edges[0] - 1)).transpose(1, 2, 0)
+
+
+@dataclass(frozen=True)
+class Crossed:
+    """What a crossing finds."""
+
+    trace: Trace
+    arrival: Real  # (intervals, C, n): S phi_0, as it enters the triangles
+    fields: Real  # (C, 5 or 8, events): psi of the level gauge, and its constraints if they were asked for
+    at_cylinder: CylinderSolutions  # all that is left there
+
+
+@dataclass(frozen=True)
+class _Places:
+    """Events of the level gauge, with their cells."""
+
+    p: Real
+    q: Real
+    events: Events
+
+    def within(self, chosen: Real, row: int = 0, column: int = 0) -> Events:
+        """Those chosen, for a patch that starts at this cell."""
+        events = self.events[np.flatnonzero(chosen)]
+        return replace(events, row=events.row - row, column=events.column - column)
+
+
+@dataclass(frozen=True)
+class Crossing:
+    """Data on a mesh. They determine the solution, which is found again whenever it is to be sampled."""
+
+    equations: Equations
+    edges: Real  # (N + 1) values of p, descending from L to 0
+    scri_edges: Real  # some of them: between two, the solution on future scri is one polynomial
+    data: Real  # (N, C, 5, n): psi of the level gauge on past scri
+    inflow: Real  # (N, C, n): at the wall, psi_4 = reflection psi_0 + inflow
+    reflection: Real  # (C)
+    neglect: float  # relative to the wave: what may be left out at the cylinder
+    direct: DirectCells = field(repr=False)
+
+    @property
+    def extent(self) -> float:
+        return float(self.edges[0])
+
+    @property
+    def nodes(self) -> int:
+        return int(self.data.shape[-1])
+
+    @cached_property
+    def _block(self) -> tuple[int, int]:
+        """How many rows it has, and its first column."""
+        side = BLOCK * self.extent
+        return int(np.sum(self.edges[1:] >= self.extent - side)), int(np.sum(self.edges > side))
+
+    def _places(self, t: Real, rhat: Real) -> _Places:
+        """These events, followed by the nodes of the trace."""
+        base, offset = node_parts(self.scri_edges, self.nodes)
+        p = np.append(rhat * (1 - t) / 2, 0 * base)
+        q = np.append(rhat * (1 + t) / 2, (self.extent - base) + offset)
+        ends = np.append((self.extent - rhat) + p[: len(t)], base)
+        row, along_q = locate(self.edges, ends, np.append(0 * t, offset))
+        column, along_p = locate(self.edges, p)
+        times = np.append(t, np.ones(len(base)))
+        return _Places(p, q, Events(np.arange(len(p)), row, column, along_q, along_p, times))
+
+    @property
+    def batch(self) -> int:
+        """How many events to sample in one crossing."""
+        return min(2**19, 2**21 // len(self.reflection))
+
+    def sample(self, t: Real, rhat: Real, constraints: bool = False, run: Runner = run_sweep) -> Real:
+        """The `fields` of `cross`, at any number of events."""
+        size = 2 * self.batch
+        parts = [slice(start, start + size) for start in range(0, max(len(t), 1), size)]
+        fields = [self.cross(t[part], rhat[part], constraints, run).fields for part in parts]
+        return np.concatenate(fields, axis=2) if fields[1:] else fields[0]
+
+    def cross(self, t: Real, rhat: Real, constraints: bool = False, run: Runner = run_sweep) -> Crossed:
+        """Solve, and sample at events of the level gauge, which lie in the spacetime."""
+        equations, chain, edges, extent = self.equations, self.equations.outer, self.edges, self.extent
+        places, (rows, first) = self._places(t, rhat), self._block
+        nodes = nodes_between(edges, self.nodes)
+        factors = equations.factors(chain, nodes, extent - edges[:-1, None] + self._offsets)
+        front = Front(
+            np.zeros(self.data.shape),
+            np.ascontiguousarray(self.data[:, :, chain.components] * factors[:, None]),
+            np.zeros((len(self.reflection), 10, len(places.p))),
+        )
+        if not equations.has_origin:
+            front.rows[:, :, 0] = self.inflow * equations.factors(chain, edges[:1])[0]
+
+        def solve(rows: slice, columns: slice, events: Events) -> None:
+            ends, p = edges[rows.start : rows.stop + 1], edges[columns.start : columns.stop + 1]
+            patch = Patch(equations, chain, p, extent - ends, ends, self.reflection)
+            run(
+                Sweep(
+                    patch, self.direct, Front(front.rows[rows], front.columns[columns], front.samples), events
+                )
+            )
+
+        early, inner = places.events.row < rows, places.events.column >= first
+        solve(slice(0, rows), slice(0, first), places.within(early & ~inner))
+        known = self._cross_block(front, places, early & inner, run)
+        solve(slice(rows, len(nodes)), slice(rows, len(nodes)), places.within(~early, rows, rows))
+
+        # The three solutions at the cylinder satisfy the constraints, so only the remainder counts.
+        psi, count = front.samples[:, :5], len(t)
+        if constraints:
+            kernel = load_kernel(domain_of(equations.family).level)
+            for column in front.samples[..., :count]:
+                column[5:8] = kernel.constraints(equations.l, t, 1 - rhat, column[:5], column[5:])
+        if known.constants.any():
+            own = np.flatnonzero(early & inner)
+            psi[..., own] += known(places.events.t[own], places.p[own] + places.q[own])
+        on_scri = psi[..., count:].reshape(len(psi), 5, -1, self.nodes).transpose(2, 0, 1, 3)
+        trace = Trace(self.scri_edges, on_scri.copy())
+        psi[..., np.flatnonzero((rhat == extent) & (t == 1))] = trace.at(np.array([1 - extent]))
+        arrival = front.columns[:, :, np.argmin(chain.components)]
+        return Crossed(trace, arrival, front.samples[:, : 8 if constraints else 5, :count], known)
+
+    @property
+    def _offsets(self) -> Real:
+        """(N, n): of the nodes from the starts of their intervals."""
+        return node_parts(self.edges, self.nodes)[1].reshape(-1, self.nodes)
+
+    def _halvings(self, outgoing: Real) -> int:
+        """Towards the cylinder, until what is left of the waves there, S phi_4 and S phi_0, is negligible."""
+        equations, nodes = self.equations, nodes_between(self.edges, self.nodes)
+        scale = equations.scale(nodes, self.extent - self.edges[:-1, None] + self._offsets)
+        ingoing = self.data[:, :, 0] * (scale / nodes**equations.weight)[:, None]
+        # The Weyl scalar is S^4 times that. It is the measure that no narrow pulse beside an end inflates.
+        wave = np.abs(ingoing * ((scale / scale.max()) ** 4)[:, None]).max(axis=(0, 2))
+        left = np.maximum(np.abs(outgoing), np.abs(ingoing[-1])).max(axis=1)
+        share = float((left / (self.neglect * np.maximum(wave, left) + 1e-300)).max())
+        return 0 if share <= 1 else max(int(np.log2(share)), _LEAST_HALVINGS)
+
+    def _cross_block(self, front: Front, places: _Places, chosen: Real, run: Runner) -> CylinderSolutions:
+        """Advance the front over the block, on a finer mesh of its own, and return what it subtracted."""
+        equations, chain, n, (rows, first) = self.equations, self.equations.from_scri, self.nodes, self._block
+        p, q = self.edges[first:], self.extent - self.edges[: rows + 1]
+        outgoing = front.rows[:rows, :, np.argmax(equations.outer.components)]
+        per_octave = int(np.ceil(equations.coupling / 4.5))
+        least = min(p[-2], q[1]) / 2 ** self._halvings(outgoing[0])
+        fine_p, fine_q = _graded(p, per_octave, least), _graded(q[::-1], per_octave, least)[::-1]
+        remainder, known = split_data(equations, p, self.data[first:], fine_p)
+
+        def known_y(p: Real, q: Real) -> Real:
+            return known.on_ray(p, q)[:, :, chain.components] * equations.factors(chain, p + q)[:, None]
+
+        factors = equations.factors(chain, nodes_between(fine_p, n))[:, None]
+        block = Front(
+            np.zeros((len(fine_q) - 1, *front.rows.shape[1:])),
+            np.ascontiguousarray(remainder[:, :, chain.components] * factors),
+            front.samples,
+        )
+        block.rows[:, :, 0] = resampled(-q, outgoing - known_y(p[0], -nodes_between(-q, n))[:, :, 0], -fine_q)
+        events = places.within(chosen)
+        row, along_q = locate(-fine_q, -places.q[events.numbers])
+        column, along_p = locate(fine_p, places.p[events.numbers])
+        patch = Patch(equations, chain, fine_p, fine_q, self.extent - fine_q, self.reflection, 2 * per_octave)
+        run(Sweep(patch, self.direct, block, Events(events.numbers, row, column, along_q, along_p, events.t)))
+
+        leaving = resampled(fine_p, block.columns, p) + known_y(nodes_between(p, n), q[-1])
+        front.columns[first:] = leaving[:, :, np.argsort(chain.components)[equations.outer.components]]
+        return known
+
+
+def _graded(edges: Real, per_octave: int, least: float) -> Real:
+    """Descending edges, refined in proportion to their size. The last 2 per_octave are equal."""
+    coarse = np.append(edges[:-1], edges[-2] * 0.5 ** np.arange(1, round(np.log2(edges[-2] / least)) + 1))
+    counts = np.ceil(per_octave * np.log2(coarse[:-1] / coarse[1:]) - 1e-9).astype(int)
+    index = np.repeat(np.arange(len(counts)), counts)
+    fractions = (np.arange(len(index)) - (np.cumsum(counts) - counts)[index]) / counts[index]
+    inner = coarse[-1] * np.arange(2 * per_octave + 1) / (2 * per_octave)
+    return joined(coarse, coarse[index] * (coarse[index + 1] / coarse[index]) ** fractions, inner[:-1])

@@ -1,0 +1,37 @@
+"""The text of a family's compiled sweep, from its null form."""
+
+import sympy as sp
+
+from spin2.codegen.rendering import render
+from spin2.derive.families import family_named
+from spin2.derive.symbols import rhat
+from spin2.derive.system.null_form import RayEquation, null_form
+
+_ORDER = 26  # of the series for S: exact to rounding over three quarters of the way to the origin
+
+
+def _links(chain: tuple[RayEquation, ...]) -> list[dict[str, object]]:
+    """In the unknowns S^n phi_k, each equation's coefficient is its coupling times S^exponent."""
+    powers = {link.k: link.power for link in chain}
+    return [
+        vars(link)
+        | {"exponent": link.power - 1 - powers[link.neighbour]}
+        | {"name": f"{'D' if link.neighbour < link.k else 'N'}_{link.k}"}
+        for link in chain
+    ]
+
+
+def emit_sweep(name: str) -> str:
+    """For the level gauge of the family of this name."""
+    family = family_named(name)
+    form = null_form(family)
+    terms = sp.Poly(sp.series(form.scale, rhat, 0, _ORDER).removeO(), rhat).all_coeffs()[::-1]
+    assert not any(terms[::2]), "S is odd about each end"
+    return render(
+        "sweep.pyx.j2",
+        gauge=family.level,
+        scale=form.scale,
+        weight=form.weight,
+        series=[float(term) for term in terms[1::2]],
+        chains=[_links(chain) for chain in form.chains],
+    )

@@ -1,0 +1,109 @@
+"""Method "spectral": solve in the family's level gauge, and sample the solution in the gauge asked for."""
+
+from collections.abc import Callable, Iterator, Sequence
+from itertools import chain
+from pathlib import Path
+
+import numpy as np
+
+from spin2.arrays import Complex, Real
+from spin2.codegen.kernel import load_kernel
+from spin2.evolve import output, sizes
+from spin2.evolve.cells.crossing import Crossing, Trace
+from spin2.evolve.cells.equations import equations_of
+from spin2.evolve.cells.estimate import Attempt, Probes
+from spin2.evolve.cells.posing import Problem
+from spin2.evolve.cells.refinement import refine, verdict
+from spin2.evolve.cells.schedule import Schedule
+from spin2.evolve.cells.sweep import Runner
+from spin2.evolve.expansion import CellExpansion
+from spin2.evolve.mode_basis import RealModeBasis, real_columns
+from spin2.evolve.output import Sampling
+from spin2.evolve.problem import Evolution, ModeData, Progress, ScriSolution, Settings, SliceStream
+from spin2.evolve.workspace import Checkpoint
+
+_PROBED_SLICES, _PROBED_POINTS = 25, 20
+
+
+def _slice_events(sampling: Sampling, rows: Real, points: Real) -> tuple[Real, Real, Real, Real]:
+    """Which events (rows, points) of the slices lie in the spacetime; their level time, rhat and factor."""
+    rhat = sampling.rhat[points]
+    times, factors = output.to_level(sampling.kernel, sampling.slice_f[rows, None], 1 - rhat)
+    inside = ~np.isnan(times)
+    return inside, times[inside], np.broadcast_to(rhat, inside.shape)[inside], factors[inside]
+
+
+def _probes(sampling: Sampling) -> Probes:
+    """Some events of the slices, and the cylinder. At the inner end, where errors gather, there are more."""
+    count, points = len(sampling.slice_f), sampling.slice_points
+    rows = np.arange(0, count, -(-count // _PROBED_SLICES))
+    grid = _slice_events(sampling, rows, points[1 :: len(points) // _PROBED_POINTS])[1:]
+    ends = _slice_events(sampling, np.arange(0, count, -(-count // 201)), points[[0, -1]])[1:]
+    t, rhat, factor = (np.concatenate(parts) for parts in zip(grid, ends, strict=True))
+    within = (np.abs(t) < 1) & np.isfinite(factor)
+    return Probes(t[within], rhat[within], factor[within])
+
+
+def _sampled(
+    sampling: Sampling, columns: RealModeBasis, crossing: Crossing, run: Runner
+) -> tuple[Complex, SliceStream]:
+    """The constraints on future scri, and the slices. As a rule one more crossing serves for all of them."""
+    points, count, scri = sampling.slice_points, len(sampling.slice_f), sampling.rhat
+    batches = np.array_split(np.arange(count), min(count, -(-count * len(points) // crossing.batch)))
+
+    def sample(rows: Real, on_scri: Real) -> tuple[Real, Real, Real]:
+        inside, t, rhat, factor = _slice_events(sampling, rows, points)
+        fields = crossing.sample(np.append(t, np.ones(len(on_scri))), np.append(rhat, on_scri), True, run)
+        fields[..., : len(t)] *= factor
+        return inside, fields[..., : len(t)], fields[:, 5:, len(t) :]
+
+    first = sample(batches[0], scri)
+
+    def read() -> Iterator[tuple[Complex, Complex]]:
+        for inside, fields, _ in chain([first], (sample(rows, scri[:0]) for rows in batches[1:])):
+            for own, stop in zip(inside, np.cumsum(inside.sum(axis=1)), strict=True):
+                modes = np.full((len(columns.waves), 8, len(points)), complex(np.nan, np.nan))
+                modes[..., own] = columns.modes(fields[..., stop - own.sum() : stop])
+                yield modes[:, :5], modes[:, 5:]
+
+    times = sampling.kernel.time(sampling.slice_f)
+    return columns.modes(first[2]), SliceStream(times, sampling.slice_f, sampling.r[points], read)
+
+
+def _on_future_scri(settings: Settings, columns: RealModeBasis, attempt: Attempt) -> ScriSolution:
+    level = load_kernel(settings.domain.level)
+
+    def in_data_gauge(trace: Trace) -> Callable[[Real], Complex]:
+        return lambda r: columns.modes(trace.at(r) / level.geometry(r).from_data)
+
+    edges = attempt.mesh.scri_edges[::-1] + (1 - settings.extent)
+    fields, check = in_data_gauge(attempt.fine.trace), in_data_gauge(attempt.coarse.trace)
+    return ScriSolution(edges, attempt.mesh.nodes, fields, check)
+
+
+def evolve_spectral(
+    settings: Settings, l: int, waves: Sequence[ModeData], workspace: Path, progress: Progress
+) -> Evolution:
+    """The modes of one l on double-null cells, with a mesh that is refined until it meets the tolerance."""
+    sampling, columns = output.sampling_of(settings), real_columns(settings, waves)
+    problem = Problem(settings, equations_of(settings.gauge.family, l), columns)
+    checkpoint = Checkpoint(workspace, settings.checkpoint_seconds)
+    attempt = refine(problem, _probes(sampling), Schedule(settings.threads, progress, checkpoint))
+    error, converged, notes = verdict(problem, attempt)
+    progress(1.0)
+
+    run = Schedule(settings.threads, lambda _: progress(1.0))
+    constraints, slices = _sampled(sampling, columns, attempt.crossing, run)
+    psi = columns.modes(attempt.fine.trace.at(sampling.r))
+    times = np.linspace(-1, 1, output.CYLINDER_TIMES)
+    return Evolution(
+        output.past_scri(settings, waves),
+        output.future_scri(sampling, psi, constraints),
+        output.cylinder_of(sampling, columns.modes(attempt.fine.at_cylinder(times, 0 * times))),
+        slices,
+        CellExpansion.of(attempt.crossing, columns.to_waves) if settings.dense else None,
+        error / sizes.shares(columns, attempt.psi)[:, None],
+        converged,
+        (*notes, *sizes.share_notes(columns, attempt.psi)),
+        _on_future_scri(settings, columns, attempt),
+    )

@@ -1,0 +1,204 @@
+"""Solve a rectangle of cells, tile by tile, and sample the solution at given events on the way."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from itertools import product
+
+import numpy as np
+
+from spin2.arrays import Integer, Real
+from spin2.errors import RunError
+from spin2.evolve.cells.cell import gauss_basis
+from spin2.evolve.cells.direct import AT_ORIGIN, AT_WALL, SQUARE, DirectCells, Shape, line_of
+from spin2.evolve.cells.equations import Chain, Equations
+
+STIFF = 12.0  # the integral of a_0^2 / S^2 over a cell from which Picard's iteration loses digits
+TILE = 48  # cells a side: between two diagonals of tiles a run can stop
+_PICARD, _LEFT_OUT = -1, -2
+
+
+@dataclass(frozen=True)
+class Events:
+    """Places in the cells of a patch. A row is an interval of q, and a column one of p."""
+
+    numbers: Integer  # where their values go
+    row: Integer
+    column: Integer
+    along_q: Real  # from 0 to 1 across the cell, to the future
+    along_p: Real
+    t: Real  # of the level gauge
+
+    def __getitem__(self, chosen: Integer | slice) -> "Events":
+        return Events(*(part[chosen] for part in vars(self).values()))
+
+
+@dataclass(frozen=True)
+class Patch:
+    """A rectangle of cells. Those beyond the origin or the wall are left out."""
+
+    equations: Equations
+    chain: Chain
+    p: Real  # the edges of the columns, descending
+    q: Real  # and of the rows, ascending
+    ends: Real  # the p at which each of the rows' edges meets the origin or the wall
+    reflection: Real  # (C)
+    hole: int = 0  # so many cells a side are left out at the cylinder
+
+    def oriented(self, of_rows: Real, of_columns: Real) -> tuple[Real, Real]:
+        """First that along the lead's ray, a, then that along the followers', b."""
+        return (of_rows, of_columns) if self.chain.direction > 0 else (of_columns, of_rows)
+
+    @property
+    def widths(self) -> tuple[Real, Real]:
+        """Of the rows and of the columns. Each is taken from the end where it has its digits."""
+        return np.where(self.q[1:] < self.ends[1:], np.diff(self.q), -np.diff(self.ends)), -np.diff(self.p)
+
+    def sides(self) -> tuple[Real, Real]:
+        """The kernel's `Side` of each cell along a, and along b."""
+        heights, widths = self.widths
+        ends = self.ends[:-1] if self.equations.has_origin else np.inf + heights
+        rows = np.stack([self.q[:-1], ends, heights], axis=1)
+        return self.oriented(rows, np.stack([self.p[:-1], -self.p[:-1], -widths], axis=1))
+
+
+@dataclass(frozen=True)
+class Front:
+    """The edges that a sweep advances in place, as the chain's y_m, and what it has sampled."""
+
+    rows: Real  # (rows, C, 5, n): the components that travel along p
+    columns: Real  # (columns, C, 5, n): those that travel along q
+    samples: Real  # (C, 10, events): psi_k, then d psi_k / dr
+
+
+def _shapes(patch: Patch, a: slice, b: slice) -> tuple[Integer, list[Shape]]:
+    """The kind of each cell (a, b) of a tile, and the shapes that those from 0 up stand for."""
+    equations, chain = patch.equations, patch.chain
+    rows, columns = patch.oriented(*np.ogrid[a, b])
+    heights, widths = patch.widths
+    height, width = np.broadcast_arrays(heights[rows], widths[columns])
+    rhat, r = patch.q[rows] + patch.p[columns], patch.ends[rows] - patch.p[columns]
+    least = equations.scale(np.maximum(rhat - width, 0), np.maximum(r - height, 0))
+    most = equations.scale(rhat + height, r + width)
+    # For a linear S, the integral of 1 / S^2 over the cell is log(1 + h_p h_q / (least most)).
+    kinds = np.where(
+        (r == 0) | (height * width > np.expm1(STIFF / equations.coupling**2) * least * most), 0, _PICARD
+    )
+    kinds[(r < 0) | ((rows < patch.hole) & (columns >= len(widths) - patch.hole))] = _LEFT_OUT
+
+    inner = (r - rhat < height - width) & equations.has_origin | ((r == 0) & equations.has_origin)
+    parts = (
+        np.where(r == 0, AT_ORIGIN if equations.has_origin else AT_WALL, SQUARE),
+        *patch.oriented(height, width),
+        np.where(inner, r, rhat),
+        np.where(inner, -chain.direction, chain.direction),
+    )
+    numbers: dict[tuple[float, ...], int] = {}
+    keys = zip(*(part[kinds == 0].tolist() for part in parts), strict=True)
+    kinds[kinds == 0] = [numbers.setdefault(key, len(numbers)) for key in keys]
+    return np.ascontiguousarray(kinds), [Shape(chain, *key) for key in numbers]
+
+
+def _for_each_column(patch: Patch, shape: Shape) -> list[Shape]:
+    if shape.kind != AT_WALL:
+        return [shape] * len(patch.reflection)
+    return [shape._replace(reflection=reflection) for reflection in patch.reflection.tolist()]
+
+
+def _direct_fields(patch: Patch, direct: DirectCells, shape: Shape, rhat: Real, entered: Real) -> Real:
+    """psi, d psi / da and d psi / db at the nodes, as (cells, n, n, 3, C, 5), in cells of one shape.
+
+    `rhat` is that of each cell's corner (0, 0), and `entered` is (cells, C, 5, n).
+    """
+    count, columns, _, n = entered.shape
+    basis, shapes = gauss_basis(n), _for_each_column(patch, shape)
+    psi = np.empty((count, n, n, columns, 5))
+    for one in set(shapes):
+        cell, own = direct.factorised(one), [other == one for other in shapes]
+        values = cell.solve(entered[:, own].reshape(-1, 5, n)) / cell.scale[..., None]
+        psi[..., own, :] = values.reshape(5, n, n, count, -1).transpose(3, 1, 2, 4, 0)
+    a = basis.nodes[:, None]
+    start, length = line_of(shape.kind, a)
+    b = start + length * basis.nodes
+    offsets = patch.chain.direction * (shape.width_a * a - shape.width_b * b)
+    psi = (
+        psi.reshape(count, n, n, -1) * ((rhat[:, None, None] + offsets) ** patch.equations.weight)[..., None]
+    )
+    along_b = basis.derivative @ psi / length[..., None]
+    along_a = (basis.derivative @ psi.reshape(count, n, -1)).reshape(psi.shape)
+    along_a -= (basis.derivative @ b)[..., None] * along_b
+    return np.stack([psi, along_a, along_b], axis=3).reshape(count, n, n, 3, columns, 5)
+
+
+def _interpolated(kind: int, fields: Real, events: Real) -> Real:
+    """(C, 2, 5, events), from one cell of `_direct_fields` and the kernel's `Event`s in it."""
+    basis, (a, b, along_a, along_b) = gauss_basis(len(fields)), events.T
+    start, length = line_of(kind, a)
+    s = np.divide(b - start, length, out=np.ones(len(a)), where=length > 0).clip(0, 1)
+    weights = (basis.at(a)[:, :, None] * basis.at(s)[:, None]).reshape(len(a), -1)
+    psi, slope_a, slope_b = np.tensordot(fields.reshape(-1, *fields.shape[2:]), weights, (0, 1))
+    return np.stack([psi, along_a * slope_a + along_b * slope_b], axis=1)
+
+
+class Sweep:
+    """The tiles of a patch. Those of one diagonal are independent, and may be solved by several threads."""
+
+    def __init__(self, patch: Patch, direct: DirectCells, front: Front, events: Events) -> None:
+        self.patch, self.direct, self.front, self.sides = patch, direct, front, patch.sides()
+        self.tiles = [-(-len(side) // TILE) for side in self.sides]
+        a, b = patch.oriented(events.row, events.column)
+        keys = ((a // TILE * self.tiles[1] + b // TILE) * TILE + a % TILE) * TILE + b % TILE
+        order = np.argsort(keys, kind="stable")
+        self.keys, self.numbers, (heights, widths) = keys[order], events.numbers[order], patch.widths
+        rates = -(1 + events.t) / 2 / heights[events.row], (1 - events.t) / 2 / widths[events.column]
+        parts = *patch.oriented(events.along_q, events.along_p), *patch.oriented(*rates)
+        self.events = np.stack([part[order] for part in parts], axis=1)
+        self.products = 0  # of n by n matrices, in the cells solved so far
+
+    def diagonals(self) -> Iterator[list[tuple[int, int]]]:
+        tiles = list(product(*map(range, self.tiles)))
+        return ([tile for tile in tiles if sum(tile) == diagonal] for diagonal in range(sum(self.tiles) - 1))
+
+    def solve(self, tile: tuple[int, int]) -> None:
+        patch, chain, front = self.patch, self.patch.chain, self.front
+        a, b = (
+            slice(i * TILE, min((i + 1) * TILE, len(side))) for i, side in zip(tile, self.sides, strict=True)
+        )
+        kinds, shapes = _shapes(patch, a, b)
+        first = (tile[0] * self.tiles[1] + tile[1]) * TILE**2
+        own = slice(*np.searchsorted(self.keys, [first, first + TILE**2]))
+        cells = (self.keys[own] - first) // TILE * kinds.shape[1] + self.keys[own] % TILE
+        followers, lead = patch.oriented(front.rows, front.columns)
+        entered = np.empty((np.count_nonzero(kinds >= 0), *lead.shape[1:]))
+        diverged, products = patch.equations.kernel.sweep(
+            gauss_basis(lead.shape[-1]),
+            *(chain.number, chain.couplings, chain.components),
+            *(self.sides[0][a], self.sides[1][b], lead[b], followers[a], kinds),
+            [[self.direct.transfer(one) for one in _for_each_column(patch, shape)] for shape in shapes],
+            *(entered, cells, self.events[own], self.numbers[own], front.samples),
+        )
+        self.products += products
+        if diverged:
+            raise RunError(f"the run blew up in {diverged} cells, for l = {patch.equations.l}")
+
+        # The kernel has passed over the events in direct cells.
+        direct = np.flatnonzero(kinds >= 0)
+        starts, stops = (own.start + np.searchsorted(cells, direct, side) for side in ("left", "right"))
+        rhat = (self.sides[0][a, 0, None] + self.sides[1][b, 0]).flat[direct]
+        wanted = np.where(stops > starts, kinds.flat[direct], _LEFT_OUT)
+        order = np.argsort(chain.components)
+        for kind in np.unique(wanted[wanted >= 0]):
+            alike = np.flatnonzero(wanted == kind)
+            fields = _direct_fields(patch, self.direct, shapes[kind], rhat[alike], entered[alike])
+            for start, stop, cell in zip(starts[alike], stops[alike], fields[..., order], strict=True):
+                values = _interpolated(shapes[kind].kind, cell, self.events[start:stop])
+                front.samples[..., self.numbers[start:stop]] = values.reshape(len(values), 10, -1)
+
+
+Runner = Callable[[Sweep], None]  # solves all of a sweep's tiles
+
+
+def run_sweep(sweep: Sweep) -> None:
+    """The plain `Runner`: no threads, checkpoints or reports."""
+    for diagonal in sweep.diagonals():
+        for tile in diagonal:
+            sweep.solve(tile)

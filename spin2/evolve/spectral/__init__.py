@@ -1,1 +1,0 @@
-"""Discontinuous Galerkin elements in a level gauge, for both families."""
