@@ -15,8 +15,8 @@ def add_arguments(parser: ArgumentParser) -> None:
     parser.add_argument(
         "--kind",
         type=str.lower,
-        help="overview (the default: spacetime and scri), spacetime, crossing, scri, waveform or gauge; "
-        "for a black hole also ringdown, tails or reflection",
+        help="overview (the default: spacetime and scri), spacetime, crossing, scri, waveform, gauge; "
+        "for a black hole also ringdown, tails or reflection; with no result, penrose or families",
     )
     parser.add_argument(
         "--mode", nargs=2, type=int, metavar=("L", "M"), help="default: the largest in the data"
@@ -38,16 +38,17 @@ def add_arguments(parser: ArgumentParser) -> None:
 def run(arguments: Namespace) -> int:
     """Draw, and for a waveform also print its energy and memory."""
     gauge = gauge_from(arguments)
-    if (gauge is None) == (arguments.result is None):
+    given = (gauge is not None) + (arguments.result is not None)
+    if given > 1 or (not given and arguments.kind not in ("penrose", "families")):
         raise InputError("give either a result or a gauge to draw")
     options = {
         name: getattr(arguments, name) for name in ("kind", "mode", "components", "part", "title", "dpi")
     }
-    subject = gauge or spin2.load(arguments.result)
+    subject = gauge if arguments.result is None else spin2.load(arguments.result)
     spin2.plot(subject, arguments.output, **options)
     if arguments.kind == "waveform" and isinstance(subject, spin2.Result):
-        print(spin2.waveform(subject, "ingoing"))
-        if subject.scri_plus is not None:
-            print(spin2.waveform(subject, "outgoing"))
+        from spin2.waveforms.radiation import directions
+
+        print(*(spin2.waveform(subject, direction) for direction in directions(subject)), sep="\n")
     print(f"wrote {arguments.output}")
     return 0

@@ -21,7 +21,7 @@ def convergence_figure(
     figure = Page(figsize=(1.45 * COLUMN, 3.1))
     axes = figure.subplots()
     for index, (name, series) in enumerate(errors.items()):
-        values = drawable(series)
+        values = _drawable(series)
         axes.plot(
             resolutions[: len(values)],
             values,
@@ -34,7 +34,7 @@ def convergence_figure(
     axes.set_xticks(resolutions, [f"{value:g}" for value in resolutions])
     axes.set_xticks([], minor=True)
     axes.xaxis.set_inverted(resolutions[0] > resolutions[-1])  # tolerances fall as the resolution rises
-    use_decades(axes)
+    _use_decades(axes)
     figure.legend(loc="outside right center")
     return figure
 
@@ -43,18 +43,18 @@ def draw_error_curves(axes: Axes, curves: Mapping[str, tuple[Real, Real]]) -> No
     """Named pairs of position and error, from coarse (light) to fine (dark)."""
     shades = colormaps["viridis"](np.linspace(0.82, 0.05, len(curves)))
     for shade, (name, (position, error)) in zip(shades, curves.items(), strict=True):
-        axes.plot(position, drawable(error), color=shade, linewidth=0.8, label=plain(name))
+        axes.plot(position, _drawable(error), color=shade, linewidth=0.8, label=plain(name))
     axes.margins(x=0.01)
-    use_decades(axes)
+    _use_decades(axes)
 
 
-def drawable(errors: Sequence[float] | Real) -> Real:
+def _drawable(errors: Sequence[float] | Real) -> Real:
     """The errors, with gaps where a logarithmic axis has no place for them."""
     values = np.abs(np.asarray(errors))
     return np.where(np.isfinite(values) & (values > 0), values, np.nan)
 
 
-def use_decades(axes: Axes) -> None:
+def _use_decades(axes: Axes) -> None:
     if not any(np.isfinite(line.get_ydata()).any() for line in axes.lines):
         axes.set_ylim(1e-17, 1)
     axes.set_yscale("log")

@@ -5,17 +5,16 @@ from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.patheffects import withStroke
 
 from spin2.arrays import Complex, Integer, Real
-from spin2.plots.style import COLOURS, GREY, legend_above, symbol
+from spin2.plots.style import COLOURS, GREY, HALO, legend_above, symbol
 
 Peaks = Sequence[tuple[float, complex]]  # the positions and weights of delta peaks in psi_0
 MOST_DECADES = 2  # by which a component is magnified
-HALO = [withStroke(linewidth=2.5, foreground="white")]
 
 
 def is_complex(values: Complex) -> bool:
+    """Whether the imaginary part is more than rounding."""
     finite = values[np.isfinite(values)]
     return bool(np.abs(finite.imag).max(initial=0) > 1e-9 * np.abs(finite).max(initial=0))
 
@@ -23,19 +22,21 @@ def is_complex(values: Complex) -> bool:
 def draw_complex(
     axes: Axes, x: Real, values: Complex, colour: str, label: str | None, imaginary: bool
 ) -> None:
+    """The real part, and the imaginary one dashed if asked for."""
     axes.plot(x, values.real, color=colour, label=label)
     if imaginary:
         axes.plot(x, values.imag, color=colour, linestyle="--", linewidth=0.9)
 
 
 def name_imaginary_part(axes: Axes) -> None:
+    """An entry in the legend for the dashed lines."""
     axes.plot([], [], color=GREY, linestyle="--", linewidth=0.9, label="Im")
 
 
 def draw_fields(axes: Axes, x: Real, psi: Complex, peaks: Peaks = ()) -> None:
     """psi (5, n) on one axis. The legend names the power of ten that brings a component into view."""
     psi = np.where(np.isfinite(psi), psi, np.nan)
-    sizes = np.array([visible_size(row) for row in psi])
+    sizes = np.array([_visible_size(row) for row in psi])
     powers = scale_powers(sizes)
     imaginary = is_complex(psi)
     axes.axhline(0, color=GREY, linewidth=0.4)
@@ -47,7 +48,7 @@ def draw_fields(axes: Axes, x: Real, psi: Complex, peaks: Peaks = ()) -> None:
     if np.isnan(psi).any():
         axes.set_ylim(np.clip(axes.dataLim.intervaly, -height, height) + 0.05 * height * np.array([-1, 1]))
     if len(peaks):
-        draw_peaks(axes, peaks, height)
+        _draw_peaks(axes, peaks, height)
     if imaginary:
         name_imaginary_part(axes)
     axes.margins(x=0)
@@ -55,10 +56,11 @@ def draw_fields(axes: Axes, x: Real, psi: Complex, peaks: Peaks = ()) -> None:
 
 
 def magnified(name: str, power: int) -> str:
+    """The name, after the power of ten by which it is drawn."""
     return rf"${10**power}\,${name}" if power else name
 
 
-def visible_size(values: Complex) -> float:
+def _visible_size(values: Complex) -> float:
     """The largest value, leaving out the run up to a singular end."""
     margin = len(values) // 12
     start, stop = margin * int(np.isnan(values[0])), len(values) - margin * int(np.isnan(values[-1]))
@@ -73,7 +75,7 @@ def scale_powers(sizes: Real) -> Integer:
     return powers
 
 
-def draw_peaks(axes: Axes, peaks: Peaks, height: float) -> None:
+def _draw_peaks(axes: Axes, peaks: Peaks, height: float) -> None:
     """An arrow for each delta peak, with its weight beside it."""
     largest = max(abs(weight) for _, weight in peaks) or 1.0
     for place, weight in peaks:

@@ -10,6 +10,7 @@ from matplotlib.image import AxesImage
 from matplotlib.patches import Polygon
 
 from spin2.arrays import Complex, Real
+from spin2.domain import domain_of
 from spin2.errors import InputError
 from spin2.plots.diagram import Outline, draw_boundaries, draw_outline, frame
 from spin2.plots.fields import is_complex, magnified, scale_powers
@@ -42,30 +43,30 @@ def draw_spacetime(
     outline, values = field_rasters(result, modes[0], components)
     if modes[1] != modes[0]:
         values[-1:] = field_rasters(result, modes[1], components[-1:])[1]
-    shown, wrap = take_part(values, part)
-    powers = scale_powers(np.abs(shown).max(axis=(1, 2)))
+    shown, wrap = _take_part(values, part)
+    powers = scale_powers(np.nanmax(np.abs(shown), axis=(1, 2)))
     shown = shown * 10.0 ** powers[:, None, None]
-    norm = colour_scale(shown, signed=part != "abs")
+    norm = _colour_scale(shown, part != "abs", outline.domain.has_origin)
     for axes, k, power, field in zip(panels, components, powers, shown, strict=True):
-        image = draw_raster(axes, outline, field, norm)
+        image = _draw_raster(axes, outline, field, norm)
         draw_outline(axes, outline)
         axes.set_title(magnified(wrap.format(symbol(f"psi_{k}")), power) + DIRECTIONS.get(k, ""), fontsize=11)
         axes.label_outer()
-    draw_colour_bar(panels, image)
+    _draw_colour_bar(panels, image)
 
 
 def draw_crossing(axes: Axes, result: Result, mode: int, part: str | None) -> None:
     """(-1)^l psi_0 to the left of the origin and psi_4 to its right: regularity joins the two smoothly."""
-    if result.gauge.family != "full":
-        raise InputError("a figure of kind crossing needs the origin, and so a fully compactified gauge")
+    if not domain_of(result.gauge).has_origin:
+        raise InputError("a figure of kind crossing needs the origin, as a fully compactified gauge has")
     outline, values = field_rasters(result, mode, (0, 4))
     sign = "−" if result.modes[mode, 0] % 2 and part != "abs" else ""
     values[0] *= -1 if sign else 1
-    shown, wrap = take_part(values, part)
-    norm = colour_scale(shown, signed=part != "abs")
+    shown, wrap = _take_part(values, part)
+    norm = _colour_scale(shown, part != "abs", outline.domain.has_origin)
     for field, k, place in zip(shown, (0, 4), (0.25, 0.75), strict=True):
         half = replace(outline, mirrored=k == 0)
-        image = draw_raster(axes, half, field, norm)
+        image = _draw_raster(axes, half, field, norm)
         draw_boundaries(axes, half)
         name = (sign if k == 0 else "") + wrap.format(symbol(f"psi_{k}")) + DIRECTIONS[k]
         axes.text(place, 0.97, name, transform=axes.transAxes, ha="center", va="top", fontsize=11)
@@ -73,22 +74,22 @@ def draw_crossing(axes: Axes, result: Result, mode: int, part: str | None) -> No
     axes.set_xlim(-1.12, 1.12)
     axes.set_xticks([-1, -0.5, 0, 0.5, 1], ["1", "0.5", "0", "0.5", "1"])
     axes.spines["bottom"].set_bounds(-1, 1)
-    draw_colour_bar([axes], image)
+    _draw_colour_bar([axes], image)
 
 
-def take_part(values: Complex, part: str | None) -> tuple[Real, str]:
+def _take_part(values: Complex, part: str | None) -> tuple[Real, str]:
     """The part to draw, by default the larger of Re and Im, and the pattern of its name."""
     if part is None and not is_complex(values):
         return values.real, "{}"
     function, name = PARTS[
-        part or max(("real", "imag"), key=lambda name: np.abs(PARTS[name][0](values)).max())
+        part or max(("real", "imag"), key=lambda name: np.nanmax(np.abs(PARTS[name][0](values))))
     ]
     return function(values), name
 
 
-def draw_raster(axes: Axes, outline: Outline, field: Real, norm: Normalize) -> AxesImage:
+def _draw_raster(axes: Axes, outline: Outline, field: Real, norm: Normalize) -> AxesImage:
     x, top = outline.x, outline.scri
-    across, up = (x[1] - x[0]) / 2, top.max() / (len(field) - 1)  # from a pixel's centre to its edge
+    across, up = (x[1] - x[0]) / 2, outline.top / (len(field) - 1)  # from a pixel's centre to its edge
     image = axes.imshow(
         field,
         DIVERGING if norm.vmin else RISING,
@@ -97,28 +98,38 @@ def draw_raster(axes: Axes, outline: Outline, field: Real, norm: Normalize) -> A
         interpolation="bilinear",
         interpolation_stage="data",
         origin="lower",
-        extent=(x[0] - across, x[-1] + across, -top.max() - up, top.max() + up),
+        extent=(x[0] - across, x[-1] + across, -outline.top - up, outline.top + up),
     )
     corners = np.column_stack([np.r_[x, x[::-1]], np.r_[top, -top[::-1]]])
     image.set_clip_path(Polygon(corners, transform=axes.transData))
     return image
 
 
-def colour_scale(values: Real, signed: bool) -> Normalize:
-    """Linear, unless a peak such as that at the origin would leave the rest of the wave unseen."""
-    crests = np.abs(values).max(axis=(0, 1))  # the wave's height at each radius
-    peak = float(crests.max()) or 1.0
+def _colour_scale(values: Real, signed: bool, focused: bool) -> Normalize:
+    """For (panels, rows, radii). Linear, or like arsinh where a narrow peak would leave the rest unseen.
+
+    A wave that is `focused` at the origin runs off the scale there, which is set by most of its path.
+    """
+    crests = np.fmax.reduce(np.abs(values), axis=(0, 1), initial=0)  # the wave's height at each radius
+    if not crests.any():
+        return Normalize(-1.0 * signed, 1.0)
+    path = crests[crests > (1e-6 if focused else 1e-4) * crests.max()]
+    peak, typical = float(path.max()), float(np.median(path))
+    if focused and peak > 2 * (usual := float(np.quantile(path, 0.8))):
+        peak = usual
     lowest = -peak if signed else 0.0
-    typical = float(np.median(crests[crests > 1e-4 * peak])) if crests.any() else peak
-    if peak < 3 * typical:
-        return Normalize(lowest, peak)
-    return AsinhNorm(typical / 2, lowest, peak)
+    return Normalize(lowest, peak) if peak < 3 * typical else AsinhNorm(typical / 2, lowest, peak)
 
 
-def draw_colour_bar(panels: Sequence[Axes], image: AxesImage) -> None:
-    bar = image.figure.colorbar(image, ax=list(panels), shrink=0.62, aspect=28, pad=0.01)
+def _draw_colour_bar(panels: Sequence[Axes], image: AxesImage) -> None:
+    norm = image.norm
+    largest = max(np.nanmax(np.abs(np.asarray(one.get_array()))) for axes in panels for one in axes.images)
+    beyond = "neither" if largest <= norm.vmax else "both" if norm.vmin else "max"
+    bar = image.figure.colorbar(image, ax=list(panels), shrink=0.62, aspect=28, pad=0.01, extend=beyond)
+    if beyond != "neither":
+        bar.set_label(f"the focus reaches {largest:.2g}".replace("-", "−"), fontsize=8)
     bar.outline.set_linewidth(0.4)
-    if isinstance(norm := image.norm, AsinhNorm):
+    if isinstance(norm, AsinhNorm):
         assert norm.vmax is not None
         decades = 10.0 ** np.arange(np.floor(np.log10(norm.linear_width)), np.log10(norm.vmax))
         ticks = np.outer(decades, [1, 3] if len(decades) <= 3 else [1]).ravel()

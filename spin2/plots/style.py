@@ -12,6 +12,7 @@ from typing import Any, ParamSpec, TypeVar
 import matplotlib
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.patheffects import withStroke
 
 from spin2.errors import InputError
 from spin2.replacing import replacing
@@ -19,6 +20,7 @@ from spin2.replacing import replacing
 COLUMN, PAGE = 3.4, 7.0  # a journal's widths, in inches
 COLOURS = ("#0072B2", "#E69F00", "#009E73", "#CC79A7", "#D55E00")  # Okabe and Ito's, for psi_0 .. psi_4
 INK, GREY = "#1a1a1a", "#8c8c8c"
+HALO = [withStroke(linewidth=2.5, foreground="white")]  # for words that cross lines
 SCRI = {-1: r"$\mathscr{I}^{\!-}$", 1: r"$\mathscr{I}^{\!+}$"}
 
 # Without dates, the same figure gives the same bytes.
@@ -78,10 +80,11 @@ def set_title(figure: Figure, text: str) -> None:
 
 
 def legend_above(axes: Axes) -> None:
-    """In one row, outside the axes, where it can hide nothing."""
+    """In one row, above the axes, where it can hide nothing: the axis's multiplier ends where it begins."""
+    axes.yaxis.get_offset_text().set(horizontalalignment="right", x=-0.02)
     spacing = {"handlelength": 1.0, "handletextpad": 0.3, "columnspacing": 0.7, "borderaxespad": 0.0}
     columns = len(axes.get_legend_handles_labels()[1])
-    axes.legend(loc="lower center", bbox_to_anchor=(0.5, 1.0), ncols=columns, fontsize=8.5, **spacing)
+    axes.legend(loc="lower left", bbox_to_anchor=(0.0, 1.0), ncols=columns, fontsize=8.5, **spacing)
 
 
 def plain(text: object) -> str:
@@ -91,12 +94,13 @@ def plain(text: object) -> str:
 
 def symbol(name: str) -> str:
     """A name such as psi_4 or Q_1 as mathematics, and any other as plain text."""
-    if found := re.fullmatch(r"(psi|Q)_?(\d)", name):
-        return rf"$\psi_{found[2]}$" if found[1] == "psi" else f"$Q_{found[2]}$"
+    if parts := re.fullmatch(r"(psi|Q)_?(\d)", name):
+        return rf"$\psi_{parts[2]}$" if parts[1] == "psi" else f"$Q_{parts[2]}$"
     return plain(name)
 
 
 def figure_format(path: str | os.PathLike[str]) -> str:
+    """One of "png", "pdf" or "svg", from the name. Any other is refused."""
     ending = Path(path).suffix.lower().removeprefix(".")
     if ending not in METADATA:
         raise InputError(f"a figure's name must end in .png, .pdf or .svg, and {path} does not")
