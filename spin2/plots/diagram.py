@@ -128,7 +128,9 @@ def frame(axes: Axes, outline: Outline) -> None:
 
 def name_place(axes: Axes, name: str, place: tuple[float, float], offset: tuple[float, float]) -> None:
     """A name centred at `offset`, in points, from a place in the diagram."""
-    axes.annotate(name, place, offset, textcoords="offset points", ha="center", va="center", color=INK)
+    axes.annotate(
+        name, place, offset, textcoords="offset points", ha="center", va="center", path_effects=HALO
+    )
 
 
 def _draw_lost_hyperbolicity(axes: Axes, outline: Outline) -> None:
