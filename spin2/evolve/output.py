@@ -42,14 +42,27 @@ class Sampling:
 
 
 def sampling_of(settings: Settings) -> Sampling:
-    """Points that are even in r, and slices that are even in f."""
+    """Points that are even in r, and slices that are even in f; or, if f is unbounded, in the level time."""
     kernel, count = load_kernel(settings.gauge), settings.points
     rhat = np.linspace(settings.extent, 0, count)
     geometry = kernel.geometry(1 - rhat)
     stride = -(-(count - 1) // (SLICE_POINTS - 1))
     points = np.unique(np.append(np.arange(count - 1, 0, -stride), 0))
-    fractions = np.arange(1 - settings.slices, settings.slices, 2) / max(settings.slices - 1, 1)
-    return Sampling(kernel, rhat, geometry, geometry.scri.max() * fractions, points)
+    steps = np.arange(1 - settings.slices, settings.slices, 2)
+    if np.isfinite(top := geometry.scri.max()):
+        slice_f = top * (steps / max(settings.slices - 1, 1))
+    else:  # as at the origin, and strictly between i^- and i^+
+        slice_f = kernel.from_level(steps / (settings.slices + 1), 1 - rhat[0])[0]
+    return Sampling(kernel, rhat, geometry, slice_f, points)
+
+
+def reach_notes(scri: Scri) -> list[str]:
+    """What a result must say if its time does not reach the end of scri."""
+    note = (
+        "t cannot reach i^+ or i^-, which lie at infinite t: the slices stop short of them, and on scri "
+        "r = 0 holds the limit of the fields"
+    )
+    return [note] if np.isinf(scri.t).any() else []
 
 
 def _scri(sampling: Sampling, side: int, psi: Complex, constraints: Complex | None) -> Scri:

@@ -22,7 +22,7 @@ def merge_results(
                 converged &= bool(source.attrs["converged"])
                 notes += source["notes"].asstr()
                 _copy_group(source, file, places, len(modes))
-        write_convergence(file, converged, notes)
+        write_convergence(file, converged, list(dict.fromkeys(notes)))
 
 
 def _copy_group(source: h5py.Group, target: h5py.Group, places: Sequence[int], count: int) -> None:

@@ -8,6 +8,7 @@ from pathlib import Path
 
 from spin2.data.sets import DataSet
 from spin2.evolve.driver import evolve_modes
+from spin2.evolve.output import reach_notes
 from spin2.evolve.problem import Progress, Settings
 from spin2.io.results import writing as output
 from spin2.locks import locked
@@ -69,6 +70,7 @@ def _evolve(task: Task, workspace: Path, path: Path, progress: Progress) -> None
         with output.new_result(path, task.header) as file:
             output.write_modes(file, [(l, d.m) for d in task.data], [str(d.regularity) for d in task.data])
             notes = [*task.notes, *(f"l = {l}: {note}" for note in evolution.notes)]
+            notes += reach_notes(evolution.scri_minus) if task.settings.domain.has_origin else []
             output.write_convergence(file, evolution.converged, notes)
             for name in ("scri_minus", "scri_plus", "cylinder"):
                 if record := getattr(evolution, name):
