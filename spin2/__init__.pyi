@@ -32,7 +32,7 @@ from .verification.own_solution import check_solution as check_solution
 from .verification.results import Verification as Verification
 from .verification.solutions import Solution as Solution
 from .verification.solutions import exact_solution as exact_solution
-from .waveforms.radiation import Waveform as Waveform
 from .waveforms.radiation import waveform as waveform
+from .waveforms.waveform import Waveform as Waveform
 
 __version__: str

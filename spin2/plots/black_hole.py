@@ -13,7 +13,8 @@ from spin2.arrays import Real
 from spin2.errors import InputError
 from spin2.plots.style import COLOURS, COLUMN, GREY, INK, PAGE, SCRI, Page, legend_above, set_title
 from spin2.records import Result
-from spin2.waveforms.radiation import Waveform, waveform
+from spin2.waveforms.radiation import waveform
+from spin2.waveforms.waveform import Waveform
 
 _COLOURS = {"ingoing": COLOURS[0], "outgoing": COLOURS[4], "absorbed": COLOURS[2]}
 _TRUSTED = 3  # a value is drawn where it is so many times its estimated error

@@ -7,7 +7,7 @@ from matplotlib.axes import Axes
 
 from spin2.plots.fields import draw_complex, is_complex, name_imaginary_part
 from spin2.plots.style import COLOURS, GREY, SCRI
-from spin2.waveforms.radiation import Waveform
+from spin2.waveforms.waveform import Waveform, quoted
 
 LABELS = {
     "ingoing": ("advanced time $v$", r"$R\,\Psi_0$", r"news $R\,\dot{\bar h}$", r"strain $R\,\bar h$"),
@@ -58,4 +58,5 @@ def _total_energy(wave: Waveform, mode: int) -> str:
     energy, error = wave.energy[mode], wave.error.energy[mode] if wave.error else np.nan
     if not np.isfinite(energy):
         return "the total diverges" if np.isinf(energy) else "the total is not known"
-    return f"total {energy:.5g}" + (f" ± {error:.0e}" if error > 1e-5 * energy else "")
+    text = quoted(energy, error, 5) if error > 1e-4 * energy else f"{energy:.5g}"
+    return "total " + text.replace("+-", "±")

@@ -112,7 +112,7 @@ def test_the_command_exports_a_data_set_and_spares_the_result(tmp_path, capsys):
     assert main([*words, str(tmp_path / "run.toml"), "--ingoing"]) == 2
     assert source.read_bytes() == before
     assert main([*words, str(table), "--ingoing"]) == 0
-    assert f"ingoing energy: {energy:.6g}" in capsys.readouterr().out
+    assert float(capsys.readouterr().out.split()[2]) == pytest.approx(energy, rel=1e-9)
     assert np.genfromtxt(table, delimiter=",", names=True)["energy"][-1] == pytest.approx(energy)
 
 

@@ -12,7 +12,7 @@ from spin2.io.exports.writers import SXS_QUANTITIES, write_csv, write_kuibit, wr
 from spin2.io.results.reading import open_result
 from spin2.replacing import replacing
 from spin2.values import of_kind
-from spin2.waveforms.radiation import Waveform
+from spin2.waveforms.waveform import Waveform
 
 FORMATS = ("sxs", "kuibit", "csv")
 KUIBIT_NAME = "mp_Psi4.h5"

@@ -6,7 +6,7 @@ import numpy as np
 
 from spin2.arrays import Real
 from spin2.errors import InputError
-from spin2.waveforms.radiation import Waveform
+from spin2.waveforms.waveform import Waveform
 
 MOST_SAMPLES = 2**20 + 1
 FAITHFUL = 1e-5  # even samples hold the wave to this fraction of its peak

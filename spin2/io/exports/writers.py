@@ -10,7 +10,7 @@ import numpy as np
 from spin2 import __version__
 from spin2.arrays import Complex, Real
 from spin2.io.hdf5 import create_hdf5
-from spin2.waveforms.radiation import Waveform
+from spin2.waveforms.waveform import Waveform
 
 # A quantity's field in a Waveform, its DataType on disk, and the name that sxs gives to such files.
 SXS_QUANTITIES = {"psi4": ("weyl", 3, "rPsi4"), "news": ("news", 2, "rhdot"), "strain": ("strain", 1, "rh")}

@@ -1,0 +1,95 @@
+"""What to know before quoting a waveform: how accurate it is, and what the ends of scri do to it."""
+
+from collections.abc import Mapping
+
+import numpy as np
+
+from spin2.domain import domain_of
+from spin2.records import Radiation, Result
+from spin2.waveforms.pieces import coefficients
+from spin2.waveforms.times import peaks, pieces_of
+from spin2.waveforms.waveform import Waveform
+
+_NEGLIGIBLE = 1e-4  # relative to the largest value: what is smaller earns no note
+_ROUGH = 0.1  # an estimated error that earns one
+
+
+def notes_on(result: Result, wave: Waveform, records: Mapping[int, Radiation]) -> tuple[str, ...]:
+    """`wave` is sampled from the `records`, one for each l. A wave with nothing amiss has no notes."""
+    return *_accuracy_notes(result, wave, records), *_end_notes(result, wave, records)
+
+
+def _accuracy_notes(result: Result, wave: Waveform, records: Mapping[int, Radiation]) -> list[str]:
+    assert wave.error is not None
+    notes = []
+    if result.peaks is not None:
+        notes.append("R Psi_0 leaves out its delta peaks, at which the news jumps")
+    if wave.direction != "ingoing" and not result.converged:
+        notes.append("the run did not converge: its notes say why")
+    sizes, errors = (
+        np.abs(parts).max(axis=-1) for parts in ((wave.weyl, wave.news, wave.strain), wave.error[:3])
+    )
+    if (rough := (errors > _ROUGH * sizes).any(axis=0)).any():
+        names = [f"({l}, {m})" for l, m in wave.modes[rough]]
+        listed = ", ".join(names[:6]) + (", ..." if names[6:] else "")
+        notes.append(f"the run's estimated error is over {_ROUGH:.0%} of the waveform for (l, m) = {listed}")
+    if (
+        wave.direction not in result.radiation
+        and (errors.max(axis=1) > _NEGLIGIBLE * sizes.max(axis=1)).any()
+    ):
+        notes.append(
+            "this file is of format 1, and holds the wave only on its grid: run it again for more digits"
+        )
+    if (own := max(np.max(record.data_error) for record in records.values())) > 1e-12:
+        notes.append(
+            f"the data themselves hold the wave to {own:.0e} of its peak, and the errors include that"
+        )
+    if result.peaks is None and (mismatch := _mismatch(records)) > 10 * _NEGLIGIBLE:
+        notes.append(
+            f"the news and the integral of the Weyl scalar differ by {mismatch:.1e} of its peak: "
+            "the run does not resolve the wave"
+        )
+    return notes
+
+
+def _mismatch(records: Mapping[int, Radiation]) -> float:
+    """A check that no estimate enters: the two come from different components of the solution."""
+    worst = 0.0
+    for record in records.values():
+        pieces, regular = pieces_of(record), record.finite[:, 1].all(axis=-1)
+        integral, news = (
+            pieces.integrate(record.values[regular, 0])[0],
+            coefficients(record.values[regular, 1]),
+        )
+        total = pieces.evaluate(integral, record.middles) + pieces.evaluate(news, record.middles)
+        worst = max(worst, np.abs(total - total[:, :1]).max(initial=0))
+    return worst / (max(peaks(record)[:, 1].max() for record in records.values()) or 1.0)
+
+
+def _end_notes(result: Result, wave: Waveform, records: Mapping[int, Radiation]) -> list[str]:
+    """What the ends of scri do to the energy and the strain."""
+    ends = result.time_origin + result.time_unit * next(iter(records.values())).edges[[0, -1]]
+    notes = []
+    if unfinished := np.isfinite(ends[1]) and domain_of(result.gauge).has_horizon:
+        notes.append(f"the energy and the memory are those up to {wave.time_name} = {ends[1]:.6g}")
+    elif np.isfinite(ends).any():
+        notes.append(
+            f"the wall cuts scri off at {wave.time_name} = {ends[np.isfinite(ends)][0]:.6g}; "
+            "the energy and the memory leave out what lies beyond"
+        )
+        if wave.direction == "outgoing":
+            notes.append("a wall does not conserve the energy, so this need not be what came in")
+    if np.isinf(wave.energy).any():
+        notes.append(
+            "the news does not return to zero, so the energy diverges and the strain grows without bound"
+        )
+    if np.isnan(wave.energy).any():
+        notes.append("the fields are singular at an end of scri, and the result cannot give the energy")
+    if np.isnan(wave.memory).any():
+        notes.append("the strain has no limit at an end of scri, so the memory is not defined")
+    elif not unfinished and (memory := np.abs(wave.memory).max()) > _NEGLIGIBLE * np.abs(wave.strain).max():
+        notes.append(
+            f"the strain does not return to its first value: the memory is {memory:.3g} in the largest mode. "
+            "Integrating the Weyl scalar from zero gives this strain less its first value"
+        )
+    return notes
