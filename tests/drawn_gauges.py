@@ -41,7 +41,7 @@ def draw(family, seed):
     return Gauge(family, f"{slope:.3g}*{kappa}", clocks[seed % len(clocks)].format(b=b))
 
 
-_SEEDS = {"semi": (1, 4), "full": (0, 1), "gauss": (2,)}
+_SEEDS = {"semi": (1, 4), "full": (0, 1), "gauss": (5,)}
 DRAWN = {family: [draw(family, seed) for seed in seeds] for family, seeds in _SEEDS.items()}
 
 

@@ -17,15 +17,13 @@ from spin2.derive.families.semi import SEMI
 from spin2.derive.symbols import psi, r
 from spin2.derive.symbols import t as time_symbol
 from spin2.derive.system.bianchi import spin2_system
-from spin2.domain import domain_of
 from spin2.errors import BuildError
 from spin2.evolve.fd import explicit
 from spin2.evolve.fd.operators import closures, derivative_matrix
 from spin2.evolve.fd.segments import GaugeGrid, Probes, Steps
 from spin2.evolve.polynomials import interpolation
 
-GAUGES = ["diagonal", "horizontal", "full-diagonal", "full-horizontal", domain_of("full").level]
-GAUGES += [DRAWN["semi"][0], DRAWN["full"][0]]
+GAUGES = ["diagonal", "horizontal", "full-diagonal", "full-horizontal", DRAWN["semi"][0], DRAWN["full"][0]]
 
 
 def plain_rk4(frame, fields, steps, wall):
@@ -116,6 +114,7 @@ def test_the_gauges_of_a_family_share_a_loop():
 def test_every_width_of_vectors_gives_the_same(width, monkeypatch):
     kernel = load_kernel("diagonal")
     if kernel.rk4_module.width != width:
+        monkeypatch.setenv("CC", """sh -c 'exec cc "$@" -O0' cc""")  # optimising would take ten times as long
         monkeypatch.setenv("CFLAGS", "-DSPIN2_PORTABLE" if width == 1 else f"-DSPIN2_WIDTH={width}")
         kernel = Kernel(kernel.module)
         vars(kernel)["rk4_module"] = load_library(library_of(emitted(EMITTER, "emit_rk4", "semi", False))[0])

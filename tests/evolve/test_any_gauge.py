@@ -10,7 +10,6 @@ from precise_solutions import evaluate_semi, evaluate_whole
 
 import spin2
 from spin2.codegen.kernel import load_kernel
-from spin2.derive.gauge import Gauge
 from spin2.derive.solutions.potentials import z
 
 H, J, G = z**2 * sp.exp(-z) + z**4 * sp.sin(z) / 9, z**5 * sp.cos(z) / 50, sp.exp(-(z**2))
@@ -65,10 +64,10 @@ def cylinder_errors(result):
 
 @pytest.mark.parametrize("gauge", EVERY_GAUGE, ids=str)
 def test_spectral(gauge):
-    result = run(gauge, method="spectral", tolerance=1e-7, points=101)
+    result = run(gauge, method="spectral", tolerance=1e-10, points=101)
     assert result.converged and result.cylinder.f[-1] == pytest.approx(top(gauge))
     for measure in (scri_errors, slice_errors, cylinder_errors):
-        assert measure(result).max() < 1e-7
+        assert measure(result).max() < 1e-9
     assert scri_errors(result, -1).max() < 1e-10
 
 
@@ -90,20 +89,13 @@ def test_the_papers_scheme_converges_at_order_two(gauge):
         assert np.log2(measure(coarse)[4] / measure(fine)[4]) > 1.8 and measure(fine)[4] < 1e-3
 
 
-@cache
-def _reflected_bump():
-    keys = {"gauge": "horizontal", "method": "spectral", "tolerance": 1e-7, "points": 201, "dense": False}
-    return spin2.run_evolution({**keys, "slices": 1, "mode": BUMP}).scri_plus
-
-
-BUMP = {"l": 2, "psi4": "sin(pi*rhat)^12", "support": [1, 2]}
-
-
-@pytest.mark.parametrize("kappa", ["rhat/(2+rhat)", "rhat/(1.1+rhat)", "2*rhat/(1+rhat)"])
-def test_the_slope_of_kappa_costs_no_order(kappa):
-    gauge, reference = Gauge("semi", kappa), _reflected_bump()
+@pytest.mark.parametrize("gauge", DRAWN["semi"], ids=str)
+def test_a_bump_off_a_reflecting_wall_converges_at_order_four(gauge):
+    bump = {"l": 2, "psi4": "sin(pi*rhat)^12", "support": [1, 2]}
+    keys = {"gauge": "horizontal", "method": "spectral", "tolerance": 1e-7, "points": 201, "slices": 1}
+    reference = spin2.run_evolution({**keys, "mode": bump}).scri_plus
     exact = reference.psi[0, 4] * to_level(gauge, 0, reference.r)[1]
-    keys = {"gauge": gauge, "method": "fd", "slices": 1, "estimate": False, "mode": BUMP}
+    keys = {"gauge": gauge, "method": "fd", "slices": 1, "estimate": False, "mode": bump}
     runs = [spin2.run_evolution({**keys, "points": 200 * n + 1}).scri_plus.psi[0, 4, ::n] for n in (4, 8)]
     coarse, fine = (np.abs(psi_4 - exact).max() / np.abs(exact).max() for psi_4 in runs)
     assert np.log2(coarse / fine) == pytest.approx(4, abs=0.15) and fine < 1e-4

@@ -6,11 +6,12 @@ import numpy as np
 import pytest
 from drawn_gauges import DRAWN, to_level, top
 from evolve.running import errors, evolve
-from references import Reflected, gaussian, piecewise, whole_fields
+from references import Reflected, gaussian, paper, piecewise, whole_fields
 
 import spin2
 from spin2.codegen.kernel import Kernel, load_kernel
 from spin2.evolve.cauchy import first_slice, refinement, stepping
+from spin2.evolve.cells import posing
 from spin2.evolve.problem import ModeData, Settings
 from spin2.gauge_files import as_gauge
 
@@ -170,15 +171,30 @@ def test_an_absorbing_wall_agrees_with_the_spectral_method_for_several_modes():
 
 
 def test_the_error_of_the_first_slice_counts(monkeypatch):
-    sampler = first_slice._sampler
+    """The Cauchy run's own meshes agree on a first slice that is wrong by a constant factor."""
+    crossing = posing.Problem.crossing
 
-    def spoilt(settings, *arguments):
-        fields, estimate = sampler(settings, *arguments)
-        return (lambda r: fields(r) * (1 + 1e5 * settings.tolerance)), estimate
+    def spoilt(problem, mesh, n, neglect):
+        right = crossing(problem, mesh, n, neglect)
+        return replace(right, data=right.data * (1 + 1e-2 / n))
 
-    monkeypatch.setattr(first_slice, "_sampler", spoilt)
+    monkeypatch.setattr(posing.Problem, "crossing", spoilt)
+    monkeypatch.setattr("spin2.evolve.cells.refinement._MOST_ROUNDS", 0)
     run = evolve_waves([Reflected().wave()])
-    assert not run.converged and run.error.max() > 1e-4
+    assert not run.converged and run.error.max() > 1e-5
+
+
+def test_the_noise_of_the_data_bounds_the_digits_that_are_sought():
+    run = evolve_waves([replace(Reflected().wave(), accuracy=1e-6)], tolerance=1e-12)
+    assert run.converged and 1e-12 < run.error.max() < 1e-4 and "noise" in run.notes[-1]
+
+
+def test_an_exact_wall_costs_no_digits(monkeypatch):
+    """Given its exact values at the stages, the wall would leave an error of 1e-8 on these few elements."""
+    monkeypatch.setattr(refinement, "_MOST_ELEMENTS", 10)
+    wave, span = paper(1.0)[0], {"t_start": -0.4 * top(STEEP), "t_end": 0.5 * top(STEEP)}
+    run = evolve(STEEP, "cauchy", 2, [wave], boundary="exact", rhat_max=1, tolerance=1e-11, points=41, **span)
+    assert run.converged and run.error.max() < 1e-11
 
 
 def test_the_features_of_the_data_are_carried_to_the_first_slice():

@@ -1,62 +1,66 @@
 """The wave that a mode's data send in, on the slice at which a Cauchy run starts."""
 
-from collections.abc import Callable, Sequence
-from dataclasses import replace
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
 
-from spin2.arrays import Complex, Real
+from spin2.arrays import Real
 from spin2.codegen.kernel import load_kernel
-from spin2.evolve.driver import evolve_modes
-from spin2.evolve.expansion import evaluate
-from spin2.evolve.methods import LEAST_POINTS
-from spin2.evolve.mode_basis import feature_points
+from spin2.evolve.cells.crossing import Crossing
+from spin2.evolve.cells.equations import equations_of
+from spin2.evolve.cells.estimate import Probes
+from spin2.evolve.cells.posing import Problem
+from spin2.evolve.cells.refinement import refine
+from spin2.evolve.cells.schedule import Schedule
+from spin2.evolve.mode_basis import RealModeBasis, feature_points
 from spin2.evolve.problem import ModeData, Progress, Settings
+from spin2.evolve.workspace import Checkpoint
 
+_MARGIN = 100  # of the tolerance over the spectral method's, whose errors are rough and so hard to step
 _TIGHTEST = 1e-13
 
-Sampler = Callable[[Real], Complex]  # from r to the fields (M, 5, n)
+
+@dataclass(frozen=True)
+class FirstSlice:
+    """The spectral method's solution at the time t of the run's gauge."""
+
+    settings: Settings
+    t: float
+    crossing: Crossing
+    errors: Real  # (M, 5): the difference on this slice to a crossing with fewer nodes
+    tolerance: float  # the run's own, or more for data that have fewer digits
+
+    def fields(self, r: Real) -> Real:
+        """(C, 5, n)."""
+        events = _events(self.settings, self.t, r)
+        return self.crossing.sample(events.t, events.rhat) * events.factor
 
 
-def _sampler(
-    settings: Settings, l: int, waves: Sequence[ModeData], t: float, workspace: Path, progress: Progress
-) -> tuple[Sampler, Real]:
-    """The spectral method's fields at the time t, and its estimate (M, 5) of their relative error."""
-    workspace.mkdir(exist_ok=True)
-    evolution = evolve_modes(settings, l, waves, workspace, progress)
-    expansion = evolution.expansion
-    assert expansion and evolution.error is not None
-    return lambda r: evaluate(settings.gauge, expansion, t, r), evolution.error
+def _events(settings: Settings, t: float, r: Real) -> Probes:
+    kernel = load_kernel(settings.gauge)
+    level_time, factor = kernel.to_level(kernel.clock(t), r)
+    return Probes(level_time, np.clip(1 - r, 0, settings.extent), factor)
 
 
 def first_slice(
-    settings: Settings,
-    l: int,
-    waves: Sequence[ModeData],
-    t: float,
-    r: Real,
-    workspace: Path,
-    progress: Progress,
-) -> tuple[Sampler, Real]:
-    """The fields at the time t, and a bound (M, 5) on their error at the points r.
+    settings: Settings, l: int, columns: RealModeBasis, t: float, r: Real, workspace: Path, progress: Progress
+) -> FirstSlice:
+    """Its error is measured at r, which ascends from the inner end.
 
-    The bound is the difference to a looser run. The spectral method's own estimate is of future scri, where
-    psi_0 may have lost digits that it has on this slice; it serves only if the two runs are the same.
+    The spectral method's own estimate would not do: it is of future scri, where psi_0 may have lost digits
+    that it has on this slice.
     """
-    tight = max(settings.tolerance / 1000, _TIGHTEST)
-    spectral = replace(
-        settings, method="spectral", t_start=None, t_end=None, dense=True, slices=1, points=LEAST_POINTS
-    )
-    loose = replace(spectral, tolerance=100 * tight)
-    check = _sampler(loose, l, waves, t, workspace / "check", lambda done: progress(done / 3))[0](r)
-    spectral = replace(spectral, tolerance=tight)
-    fields, estimate = _sampler(
-        spectral, l, waves, t, workspace / "start", lambda x: progress((1 + 2 * x) / 3)
-    )
-    values = fields(r)
-    gaps = np.abs(values - check).max(axis=2)
-    return fields, gaps if gaps.any() else estimate * np.abs(values).max(axis=(1, 2))[:, None]
+    tight = replace(settings, tolerance=max(settings.tolerance / _MARGIN, _TIGHTEST))
+    problem = Problem(tight, equations_of(settings.gauge.family, l), columns)
+    (folder := workspace / "first-slice").mkdir(exist_ok=True)
+    schedule = Schedule(settings.threads, progress, Checkpoint(folder, settings.checkpoint_seconds))
+    probes = _events(settings, t, r[r > r[0] + 1e-12 * settings.extent])
+    best = refine(problem, probes, schedule)
+    gaps = columns.modes(best.fine.fields - best.coarse.fields) * probes.factor
+    tolerance = max(settings.tolerance, float(problem.tolerances.max()))
+    return FirstSlice(settings, t, best.crossing, np.abs(gaps).max(axis=2), tolerance)
 
 
 def carried_features(settings: Settings, waves: Sequence[ModeData], t: float) -> Real:

@@ -1,6 +1,7 @@
 """Method "cauchy": from t_start to t_end, on the equations of the gauge that was asked for."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -42,8 +43,8 @@ def evolve_cauchy(
     (t_start, t_end), kernel = cauchy_span(settings), load_kernel(settings.gauge)
     columns, probes = real_columns(settings, waves), carried_features(settings, waves, t_start)
     r = survey_places(settings.extent, probes)
-    fields, first_errors = first_slice(
-        settings, l, waves, t_start, r, workspace, lambda done: progress(_FIRST_SLICE_SHARE * done)
+    first = first_slice(
+        settings, l, columns, t_start, r, workspace, lambda x: progress(_FIRST_SLICE_SHARE * x)
     )
 
     def inflow(times: Real) -> Real:
@@ -55,9 +56,9 @@ def evolve_cauchy(
 
     times = np.linspace(t_start, t_end, settings.slices) if settings.slices > 1 else np.array([t_end])
     problem = CauchyProblem(
-        settings,
+        replace(settings, tolerance=first.tolerance),
         l,
-        lambda r: columns.combined(fields(r)),
+        first.fields,
         probes,
         columns.reflection,
         inflow if columns.driven else None,
@@ -72,12 +73,14 @@ def evolve_cauchy(
         lambda x: progress(1 - (1 - _FIRST_SLICE_SHARE) * (1 - x)),
     )
     assert solution.errors is not None and solution.peaks is not None
-    errors, peaks = np.maximum(solution.errors, first_errors), solution.peaks
+    errors, peaks = np.maximum(solution.errors, first.errors), solution.peaks
     notes = [
         f"{len(solution.edges) - 1} elements, {solution.steps:,} steps",
-        f"the first slice is the spectral method's, to {relative(first_errors, peaks):.0e}",
+        f"the first slice is the spectral method's, to {relative(first.errors, peaks):.0e}",
         *filter(None, [solution.limit]),
     ]
+    if first.tolerance > settings.tolerance:
+        notes.append(f"the data's own noise leaves an error of up to {first.tolerance:.0e}")
     on_cylinder = columns.modes(np.concatenate(list(solution.along(r[-1:], len(times))), axis=2))
     progress(1.0)
     return Evolution(
@@ -87,6 +90,6 @@ def evolve_cauchy(
         _slices(problem, columns, solution),
         expansion=None,
         error=errors / sizes.largest(columns, peaks[..., None])[:, None],
-        converged=relative(errors, peaks) <= settings.tolerance,
+        converged=relative(errors, peaks) <= first.tolerance,
         notes=tuple(notes),
     )

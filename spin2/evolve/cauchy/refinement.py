@@ -100,7 +100,7 @@ def refine(
         missed = np.abs(modes(at_points(evaluation(edges, r), fields) - start)).max(axis=2)
         shrinking, difference = relative(gaps, peaks) / difference, relative(gaps, peaks)
         if shrinking > 1 and error < 1e-6:
-            limit = "a finer mesh gains nothing, as rounding or the error of the first slice has taken over"
+            limit = "a finer mesh gains nothing: rounding, a kink or the first slice's error has taken over"
             break
         # Where the differences shrink slowly, those still to come add up to more than the last.
         errors = np.maximum(gaps * np.clip(shrinking / max(1 - shrinking, 0.1), 1, 10), missed)

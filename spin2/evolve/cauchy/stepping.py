@@ -17,7 +17,15 @@ from spin2.arrays import Integer, Real
 from spin2.codegen.kernel import Kernel, doubles, load_kernel
 from spin2.codegen.modules import load_template
 from spin2.errors import RunError
-from spin2.evolve.cauchy.elements import POINTS, at_points, evaluation, radii, travel_directions, upwind
+from spin2.evolve.cauchy.elements import (
+    DERIVATIVE,
+    POINTS,
+    at_points,
+    evaluation,
+    radii,
+    travel_directions,
+    upwind,
+)
 from spin2.evolve.cauchy.mesh import fitting_count
 from spin2.evolve.fd.operators import local_rate
 from spin2.evolve.problem import Settings
@@ -25,6 +33,7 @@ from spin2.evolve.problem import Settings
 _STABLE = 5.9  # step times eigenvalue: the method's limit is 5.98 or more all round the left half plane
 _SPECTRAL_RADIUS = 201.0  # of upwind d/dr on elements of unit width
 _STEPS_A_PIECE = 24  # of the polynomials that stand for the wall's inflow: a wave crosses an element in more
+_WALL_DERIVATIVES = 3  # more gain nothing
 
 
 @dataclass(frozen=True)
@@ -123,13 +132,43 @@ class Stepper:
         times[at_marks] = self._marks
         return times
 
+    def _wall_mass(self, times: Real) -> Real:
+        """The coefficient of d_t psi_4 at the wall."""
+        terms = self.problem.kernel.coefficients(self.problem.l, times.ravel(), self.edges[:1])
+        return terms.dt[-1].reshape(times.shape)
+
     @cached_property
     def _inflow(self) -> tuple[Real, Real] | None:
-        """The edges of pieces in t, and the inflow at their nodes: far fewer calls than one a stage."""
+        """The edges of pieces in t, and at their nodes (mass d_t)^k of the inflow, (k, C, nodes)."""
         if self.problem.inflow is None:
             return None
-        edges = np.unique(np.append(self.times[::_STEPS_A_PIECE], self.times[-1]))
-        return edges, self.problem.inflow(radii(edges).ravel())
+        pieces = -(-int(self.steps) // _STEPS_A_PIECE)
+        edges = self.times[np.linspace(0, self.steps, pieces + 1).round().astype(int)]
+        nodes = radii(edges)
+        rates = [self.problem.inflow(nodes.ravel()).reshape(-1, *nodes.shape)]
+        stretch = self._wall_mass(nodes) * 2 / np.diff(edges)[:, None]
+        for _ in range(_WALL_DERIVATIVES):
+            rates.append(stretch * (rates[-1] @ DERIVATIVE.T))
+        return edges, np.reshape(rates, (len(rates), -1, nodes.size))
+
+    def _stage_inflow(self, times: Real) -> Real:
+        """(C, steps, stages): the inflow, with the errors that the stages have in the interior.
+
+        Its exact values would leave only order 2 at the wall. So its highest derivative is integrated by
+        the stages' own rule, once for each order.
+        """
+        steps = np.diff(times)[:, None]
+        stages = times[:-1, None] + steps * DOP853.C
+        if not (self._inflow and stages.size):
+            return np.zeros((len(self.problem.reflection), *stages.shape))
+        edges, rates = self._inflow
+        *lower, values = at_points(evaluation(edges, stages.ravel()), rates).reshape(
+            *rates.shape[:2], *stages.shape
+        )
+        weights = steps / self._wall_mass(stages)
+        for rate in reversed(lower):
+            values = rate[..., :1] + (weights * values) @ DOP853.A.T
+        return doubles(values)
 
     @cached_property
     def _operators(self) -> tuple[Real, ...]:
@@ -140,10 +179,7 @@ class Stepper:
     def advance(self, fields: Real, first: int, last: int) -> Real:
         """The fields times the problem's weight, (C, 5, nodes), after the steps from `first` to `last`."""
         problem, times, fields = self.problem, self.times[first : last + 1], fields.copy()
-        stages = times[:-1, None] + np.diff(times)[:, None] * DOP853.C
-        inflows = np.zeros((len(fields), stages.size))
-        if self._inflow and stages.size:
-            inflows[:] = at_points(evaluation(self._inflow[0], stages.ravel()), self._inflow[1])
+        inflows = self._stage_inflow(times)
         address = problem.kernel.rhs_address(problem.settings.domain.has_origin)
         for column, reflection, inflow in zip(fields, problem.reflection, inflows, strict=True):
             if column.any() or inflow.any():
