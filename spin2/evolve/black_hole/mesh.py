@@ -6,7 +6,7 @@ line for as long as the run lasts. Towards the cylinder cells grow geometrically
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from math import ceil, floor, log, sqrt
+from math import ceil, floor, sqrt
 
 import numpy as np
 
@@ -14,6 +14,7 @@ from spin2.arrays import Integer, Real
 from spin2.evolve.cells.cell import gauss_basis
 
 _COUPLING = 6.0  # the largest |U| h_u h_v of a cell
+_FAR_COUPLING = 24.0  # and a bound for it towards the cylinder, where the field is weak
 _PEAK = 1 / 108  # the largest |U| / l(l+1), at the photon sphere
 _WIDEST = 8.0  # r(r*) is singular at v - u = +-4 pi i, which no cell may come near
 _MARGIN = 12.0  # so cells start to grow only this far from the peak
@@ -81,8 +82,15 @@ def lattice_size(l: int) -> float:
     return floor(256 * min(_WIDEST, sqrt(_COUPLING / (_PEAK * l * (l + 1))))) / 256
 
 
-def _growing(first: float, last: float, ratio: float) -> Real:
-    return first * ratio ** np.arange(1, ceil(log(last / first) / log(ratio)) + 1)
+def _growing(first: float, fine: float, last: float, degree: int) -> Real:
+    """Edges beyond `first`, up to `last`, which grow more slowly up to `fine`.
+
+    Between the distances d and q d, |U| h_u h_v is below degree (q - 1)^2 / 4.
+    """
+    edges, fastest = [first], 1 + 2 * sqrt(_FAR_COUPLING / degree)
+    while edges[-1] < last:
+        edges.append(edges[-1] * min(3 if edges[-1] < fine else 8, fastest))
+    return np.array(edges[1:])
 
 
 def _resolving(edges: Real, signal: Signal, n: int, tolerance: float) -> Real:
@@ -115,14 +123,17 @@ def choose_mesh(l: int, steps: int, signal: Signal, n: int, tolerance: float) ->
     """For a run that lasts for `steps` cells of the lattice, and n nodes or more."""
     size, degree = lattice_size(l), l * (l + 1)
     until, margin, depth = steps * size, ceil(_MARGIN / size), ceil(_DEPTH / size)
-    ratio = 1 + min(2, 2 * sqrt(_COUPLING / degree))
     # The strain is integrated from a time before which the outgoing wave holds nothing. It falls off as
-    # memory / u, or else as duration / u^2. The corner at the cylinder, which is left out, lies well beyond.
+    # memory / u, or else as duration / u^2.
     duration = max(signal.duration, _MARGIN)
     reach = max(1e4 * duration, sqrt(20 * duration / tolerance), 20 * signal.memory / tolerance)
-    far = degree * max(reach * max(100, sqrt(signal.memory / tolerance)), 100 * until, signal.edges[-1])
-    away = _growing(margin * size, far, ratio)
-    u = Axis(np.r_[-np.inf, -away[::-1], size * np.arange(-margin, steps + depth + 1)])
+    # The corner at the cylinder is left out. That costs the Weyl scalar memory / corner^2, or else
+    # duration / corner^3, which must be small beside its value at the reach.
+    corner = 30 * reach * max(sqrt(signal.memory * reach), reach ** (1 / 3))
+    far = degree * max(corner, 100 * until, signal.edges[-1])
+    # Where the wave is kept it is interpolated in u. Elsewhere it is only integrated, in wider cells.
+    back, away = (_growing(margin * size, fine, far, degree) for fine in (reach, 3 * _MARGIN))
+    u = Axis(np.r_[-np.inf, -back[::-1], size * np.arange(-margin, steps + depth + 1)])
     v_edges = _resolving(np.r_[size * np.arange(steps + margin + 1), until + away], signal, n, tolerance)
     v = Axis(np.append(v_edges, np.inf))
 

@@ -102,6 +102,22 @@ def _differences(fine: dict[str, Complex], coarse: dict[str, Complex]) -> dict[s
     return {way: np.abs(fine[way] - coarse[way] @ finer.T).max(axis=-1) for way in fine}
 
 
+def _left_out(problem: _Problem) -> dict[str, Real]:
+    """By direction, (M, 3, cells): a bound on the effect of the data that come before the mesh's start.
+
+    They would have come back as they are. And they leave a step in the news, which makes the hole ring,
+    and of which the barrier's outer slope sends back a part at earlier u.
+    """
+    bounds, mass, l = {}, problem.mass, problem.l
+    for way, edges in kept_edges(problem.mesh).items():
+        early = edges[1:].clip(max=0)
+        sizes = problem.incoming.largest_before(problem.user_time(early))
+        fading = 1 / (1 - early / (5 * l))
+        ringing = np.array([l / mass * fading**2, fading, 4 * mass * fading**0])
+        bounds[way] = 2 * sizes + sizes[:, NEWS, None, -1:] * ringing
+    return bounds
+
+
 def _estimate(problem: _Problem, errors: dict[str, Real]) -> Real:
     """(M, 2): of the news on future scri and the horizon, and of the Weyl scalar on future scri.
 
@@ -166,6 +182,7 @@ def scatter(
     checkpoint = Checkpoint(workspace, settings.checkpoint_seconds)
     state, fronts, estimates = checkpoint.load(), [], [np.inf]
     values: dict[str, Complex] = {}
+    left_out = _left_out(problem)
     for k, n in enumerate(range(_fewest_nodes(tolerance), _MOST_NODES + 1, _MORE_NODES)):
         if f"Q{k}" in state:
             fronts.append(Front(state[f"Q{k}"], state[f"Q_u{k}"], np.empty(0)))
@@ -173,7 +190,7 @@ def scatter(
             fronts.append(_solve(problem, n, fronts, checkpoint, progress))
         coarse, values = values, problem.radiation(fronts[-1])
         if coarse:
-            errors = _differences(values, coarse)
+            errors = {way: size + left_out[way] for way, size in _differences(values, coarse).items()}
             estimates.append((error := _estimate(problem, errors)).max())
             if estimates[-1] <= tolerance or estimates[-1] > estimates[-2] / 2:
                 break
@@ -186,9 +203,10 @@ def scatter(
         cause = ", which is rounding" if estimates[-1] < _ROUNDING else ""
         notes.append(f"more nodes do not bring the estimate below {estimates[-1]:.1e}{cause}")
     # Before the earliest time the Weyl scalar falls as u^-3 or faster, which bounds what its integrals lack.
+    # The corner that is left out changes it by less than a tenth of its value there.
     reach = -problem.mass * problem.mesh.earliest
     earliest = np.abs(values["outgoing"][:, WEYL, 0, 0])
-    errors["outgoing"] += np.outer(earliest, [0, reach, reach**2])[..., None]
+    errors["outgoing"] += np.outer(earliest, [0.1, reach, 2 * reach**2])[..., None]
     assert settings.until is not None
     records, times = _records(problem, values, errors, settings.until), problem.user_time(problem.sampled)
     return Evolution(

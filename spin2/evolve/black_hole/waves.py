@@ -63,6 +63,13 @@ class Incoming:
         cells = np.flatnonzero(above.any(axis=(0, 2))).tolist() or [0]
         return float(self.axis.edges[cells[0]]), float(self.axis.edges[cells[-1] + 1])
 
+    def largest_before(self, times: Real) -> Real:
+        """(M, 3, times): the largest size up to each time, in the mode or its partner."""
+        so_far = np.maximum.accumulate(np.abs(self.values).reshape(*self.peaks.shape, -1), axis=-1)
+        so_far = np.pad(np.maximum(so_far, so_far[self.partners]), ((0, 0), (0, 0), (1, 0)))
+        nodes = self.axis.nodes(_NODES)[0].ravel()
+        return so_far[..., np.searchsorted(nodes, times).clip(max=len(nodes) - 1) + (times > nodes[0])]
+
     def real_news(self, times: Real) -> Real:
         """(C, *shape): the real sets of data, each at most about 1."""
         rows = {row for row, _ in self._parts}
