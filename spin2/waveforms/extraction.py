@@ -19,6 +19,7 @@ from spin2.evolve.sizes import larger_of_partners
 from spin2.formula.arithmetic import WIDE
 from spin2.records import Radiation, Scri
 from spin2.waveforms.pieces import Pieces, coefficients, gauss_nodes
+from spin2.waveforms.times import peaks
 
 SIDES = {"ingoing": -1, "outgoing": 1}
 NODES = 32
@@ -27,6 +28,8 @@ _CELLS = 12  # of a grid, in one piece
 _ROUNDING, _RESOLVED = 1e-14, 1e-13  # of a quantity's peak
 _NARROWEST, _MOST_PIECES = 1e-7, 2000  # beyond these, in r and in number, no piece is halved
 _SLIVER = 1e-11  # doubles cannot tell the nodes of a shorter interval apart
+_MARGIN = 2.0  # an estimate over the difference of two runs
+_MOST_SHARED = 1e-6  # a larger jump, relative to the peak, is a fault of its own place
 _NEAR = 1e3  # a quantity that grows without bound is measured within this time
 
 
@@ -90,10 +93,25 @@ def _of_solution(domain: Domain, modes: Integer, solution: ScriSolution) -> Radi
         values, error = (
             _physical(domain, modes[0, 0], 1, r, psi) for psi in (fields, fields - solution.check(r))
         )
-        return values, np.abs(error)
+        return values, _MARGIN * np.abs(error)
 
     nodes = max(NODES, solution.nodes + 8)  # the factors to physical fields take a few more
-    return _resolve(_Source(domain, 1, radiation), modes[:, 1], solution.edges, nodes)
+    record = _resolve(_Source(domain, 1, radiation), modes[:, 1], solution.edges, nodes)
+    return replace(record, errors=record.errors + _shared_error(record, modes[0, 0])[..., None])
+
+
+def _shared_error(record: Radiation, l: int) -> Real:
+    """(M, 3): what is the same in both runs, as the data's rounding is, which a crossing amplifies with l.
+
+    Their difference cannot show it. But it makes the news and the strain jump between pieces, as no
+    solution does, and by more than their estimates explain.
+    """
+    series, sizes = coefficients(record.values[:, 1:]), peaks(record)
+    starts, ends = series @ (-1) ** np.arange(series.shape[-1]), series.sum(axis=-1)
+    explained = (record.errors[:, 1:, 1:] + record.errors[:, 1:, :-1]) / (2 * _MARGIN)
+    excess = (np.abs(starts[..., 1:] - ends[..., :-1]) - explained) / (sizes[:, 1:, None] + 1e-300)
+    jump = excess.max(axis=(1, 2), where=excess < _MOST_SHARED, initial=0)
+    return sizes * (_MARGIN * jump[:, None] + _ROUNDING * l**3)
 
 
 def of_samples(

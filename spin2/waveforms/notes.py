@@ -29,6 +29,8 @@ def _accuracy_notes(result: Result, wave: Waveform, records: Mapping[int, Radiat
     sizes, errors = (
         np.abs(parts).max(axis=-1) for parts in ((wave.weyl, wave.news, wave.strain), wave.error[:3])
     )
+    if np.isnan(errors).all():
+        notes.append("the run made no estimate of its error")
     if (rough := (errors > _ROUGH * sizes).any(axis=0)).any():
         names = [f"({l}, {m})" for l, m in wave.modes[rough]]
         listed = ", ".join(names[:6]) + (", ..." if names[6:] else "")
@@ -70,7 +72,7 @@ def _end_notes(result: Result, wave: Waveform, records: Mapping[int, Radiation])
     """What the ends of scri do to the energy and the strain."""
     ends = result.time_origin + result.time_unit * next(iter(records.values())).edges[[0, -1]]
     notes = []
-    if unfinished := np.isfinite(ends[1]) and domain_of(result.gauge).has_horizon:
+    if np.isfinite(ends[1]) and domain_of(result.gauge).has_horizon:
         notes.append(f"the energy and the memory are those up to {wave.time_name} = {ends[1]:.6g}")
     elif np.isfinite(ends).any():
         notes.append(
@@ -85,9 +87,9 @@ def _end_notes(result: Result, wave: Waveform, records: Mapping[int, Radiation])
         )
     if np.isnan(wave.energy).any():
         notes.append("the fields are singular at an end of scri, and the result cannot give the energy")
-    if np.isnan(wave.memory).any():
+    if np.isnan(memory := np.abs(wave.memory).max()):
         notes.append("the strain has no limit at an end of scri, so the memory is not defined")
-    elif not unfinished and (memory := np.abs(wave.memory).max()) > _NEGLIGIBLE * np.abs(wave.strain).max():
+    elif np.isinf(ends).all() and memory > _NEGLIGIBLE * np.abs(wave.strain).max():
         notes.append(
             f"the strain does not return to its first value: the memory is {memory:.3g} in the largest mode. "
             "Integrating the Weyl scalar from zero gives this strain less its first value"
