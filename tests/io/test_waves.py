@@ -59,6 +59,15 @@ def test_times_are_times(name, columns):
         ("# time (s)   h_plus   h_cross", (T, H.real, H.imag)),
         ("Im(h) Re(psi4) Im(psi4) Re(h) v", (H.imag, T, T, H.real, T)),
         ("# [1] = Time\n# [2] = Im h22\n# [3] = Re h22", (T, H.imag, H.real)),
+        ("# t [s] Im h Re h", (T, H.imag, H.real)),
+        ("# time  imaginary part  real part", (T, H.imag, H.real)),
+        ("# t - r*  Im(rh)  Re(rh)", (T, H.imag, H.real)),
+        ("# $t/M$ $\\Im h$ $\\Re h$", (T, H.imag, H.real)),
+        ("# 1. time\n# 2. phase\n# 3. amplitude", (T, PHASE, AMPLITUDE)),
+        ("# column format: 1:t 2:phase 3:amp", (T, PHASE, AMPLITUDE)),
+        ("# (1) time (2) phase (3) amp", (T, PHASE, AMPLITUDE)),
+        ("# Columns are time, phase and amplitude", (T, PHASE, AMPLITUDE)),
+        ("# t | phi22 | A22  (l=2, m=2)", (T, PHASE, AMPLITUDE)),
         ("t phase amp", (T, PHASE, AMPLITUDE)),
         ("t |h| phase [deg]", (T, AMPLITUDE, np.degrees(PHASE))),
     ],
@@ -68,6 +77,9 @@ def test_headers(tmp_path, header, columns):
     np.savetxt(tmp_path / "wave", np.transpose(columns), header=header, comments="")
     time, values = lone(tmp_path / "wave")
     assert (time == T).all() and np.abs(values - H).max() < 1e-14
+    if header:
+        with pytest.raises(InputError, match="holds times"):
+            read_table(tmp_path / "wave", coordinate="rhat")
 
 
 def test_containers(tmp_path):

@@ -1,4 +1,4 @@
-"""What the name of a column says, however it is spelled: `2:re(y)`, `Reh/M:1`, `Im ψ₄`, `time [s]`."""
+"""The names in a header, and what each says: `2:re(y)`, `Reh/M:1`, `Im ψ₄`, `time [s]`."""
 
 import re
 import unicodedata
@@ -6,7 +6,10 @@ from typing import NamedTuple
 
 _UNIT = r"\[.*?\]|\((?:t|[uv]|r|rhat|[mu]?s|sec\w*|m|m_?sun|rad\w*|deg\w*|a\.?u\.?)\)|/\s*(?:m?s|m\w{0,4})\b"
 _PLACES = {"r": "r", "rhat": "rhat", "hatr": "rhat", "x": ""}
-_TIMES = r"(?:[tuv]|(?:advanced|retarded|coordinate|gps)?times?[tuv]?|tret|tadv)(?:overm|m|m?s|sec\w*)?"
+_TIMES = (
+    r"(?:[tuv]|(?:advanced|retarded|coordinate|gps|sample)?times?[tuv]?|tret|tadv|tau|tr(?:star)?)"
+    r"(?:overm|m|m?s|sec\w*)?"
+)
 _PARTS = {
     "real": "re|real",
     "imaginary": "im|imag|imaginary",
@@ -23,13 +26,18 @@ _FIELDS = {
 }
 _MODE = r"(?:lm|l\d+m\d+|\d\d)?(?:overm)?"
 _WHOLE_NAMES = {
-    r"a": ("amplitude", ""),
-    r"phi?": ("phase", ""),
+    rf"a{_MODE}": ("amplitude", ""),
+    rf"phi?{_MODE}": ("phase", ""),
     r"r?h(?:plus|p)": ("real", "strain"),
     r"r?h(?:cross|c|x|times)": ("cross", "strain"),
     r"psi0?r|psi4r": ("real", "psi"),
     r"psi0?i|psi4i": ("imaginary", "psi"),
 }
+_NUMBERING = re.compile(  # as in "[1] = time", "Column 2: phase" and "1:t 2:re(y)"
+    r"(?:^|(?<=[\s,;]))(?:col(?:umn)?\.? *)?(?:[\[(](\d+)[\])] *[=:]?|(\d+) *(?:[=:)]|\.(?= )))", re.I
+)
+_FILLER = re.compile(r"columns?|format|are|and|vs|versus|against|[\de]*")
+_MOST_WORDS = 4  # in a name
 
 
 class Meaning(NamedTuple):
@@ -67,3 +75,44 @@ def meaning(name: str) -> Meaning | None:
             if re.fullmatch(f"{tag}(?:of)?{named}|{named}{tag}", word):
                 return Meaning(part, field)
     return None
+
+
+def column_names(titles: list[list[str]], remarks: list[list[str]], count: int) -> list[str]:
+    """From the cells of the lines above the numbers, and of the comments there. None if no line fits.
+
+    Names with their columns' numbers come first, then the nearest line that names a known column, and then
+    the last title.
+    """
+    lines = [*titles[::-1], *remarks[::-1]]
+    texts = [" ".join(cells) for cells in lines]
+    candidates = [_numbered(texts), *(_numbered([text]) for text in texts)]
+    for cells, text in zip(lines, texts, strict=True):
+        words = re.split(r"[\s,;]+(?![\s\[(])", re.sub(r"(?i)^\s*columns?\s*:", "", text).strip())
+        candidates += [cells, words, _phrases(text)]
+    known = [names for names in candidates if len(names) == count and any(map(meaning, names))]
+    last = [names for names in (candidates[0], *titles[-1:]) if len(names) == count]
+    return [*known, *last, []][0]
+
+
+def _numbered(texts: list[str]) -> list[str]:
+    """The names that follow the numbers 1, 2, ... or 0, 1, ..., on one line or on several."""
+    names: dict[int, str] = {}
+    for text in texts:
+        parts = _NUMBERING.split(text)
+        for bracketed, bare, name in zip(parts[1::3], parts[2::3], parts[3::3], strict=True):
+            names.setdefault(int((bracketed or bare)[:9]), name.strip(" ,;"))
+    whole = names and min(names) <= 1 and max(names) - min(names) < len(names)
+    return [names[key] for key in sorted(names)] if whole else []
+
+
+def _phrases(text: str) -> list[str]:
+    """Names that may hold spaces, as in "t Re h Im h". None if the line has other words, and so is prose."""
+    words, names = re.split(r"[\s,;]+(?![\s\[(])", re.sub(r"\(?\b\w+ *= *\S+", "", text).strip()), []
+    while words:
+        sizes = [size for size in range(1, _MOST_WORDS + 1) if meaning(" ".join(words[:size]))]
+        if sizes and plain(words[0]):
+            names.append(" ".join(words[: sizes[-1]]).strip(" |"))
+        elif not _FILLER.fullmatch(plain(words[0])):
+            return []
+        del words[: sizes[-1] if sizes and plain(words[0]) else 1]
+    return names

@@ -51,9 +51,8 @@ def ordered_samples(
     """Where a restart goes back over earlier rows, the later ones win. `place` says where a row stands."""
     check_count(len(x), limits)
     for row in np.flatnonzero(~(np.isfinite(x) & np.isfinite(values)) | (x.imag != 0))[:1]:
-        raise InputError(
-            f"{place(row)}: a place must be real, and places and values finite. Mend or delete it."
-        )
+        fault = "its place or time is not real" if x[row].imag else "it holds a number that is not finite"
+        raise InputError(f"{place(row)}: {fault}. Mend or delete it.")
     x = x.real
     directions = np.where(x[1:] > x[:-1], 1, -1) * (x[1:] != x[:-1])
     sense = 1 if directions.sum() >= 0 else -1

@@ -12,7 +12,7 @@ from spin2.arrays import Complex
 from spin2.errors import InputError
 from spin2.formula.signs import plain_signs
 from spin2.io.tables.columns import MAX_COLUMNS, MAX_ROWS, Columns
-from spin2.io.tables.names import meaning
+from spin2.io.tables.names import column_names, meaning
 
 MAX_LINE = 30_000  # characters
 _FULL_WIDTH = {0xFEE0 + code: code for code in range(0x21, 0x7F)}
@@ -26,7 +26,6 @@ _STARTS_ROW = re.compile(r"""[\s"'(|;,]*[-+]?[.,]?[0-9]""")
 _SPACED = re.compile(
     r"(?<=[\d.]) +([-+]) +(?:([-+]?[\d.][\d.,eEdD*^+-]*?) *\*? *[ijI]\b|[ijI] *\* *([\d.][^\s,;|]*))"
 )
-_DECLARED = re.compile(r"\s*(?:\[(\d+)\]|col(?:umn)?\.? *(\d+))\s*[=:]\s*(\S.*)", re.I)  # one line a column
 _BRACKETED = re.compile(r"^\(([\d., ]+)\)$")
 _GROUPED = {  # thousands, where they cannot be decimals; by whether the decimal sign is a comma
     comma: re.compile(
@@ -41,6 +40,7 @@ Row = tuple[int, list[str]]
 
 
 def text_columns(text: str, decimal: str | None) -> Columns:
+    """`decimal` is "." or ",", or None to tell it from the numbers. Rows are named by their lines."""
     lines, comments = _lines(text)
     separator = _separator([line for _, line in lines if _STARTS_ROW.match(line)], decimal)
     rows = [(number, _cells(line, separator)) for number, line in lines]
@@ -68,16 +68,14 @@ def text_columns(text: str, decimal: str | None) -> Columns:
         values = [_number(_BRACKETED.sub(r"-\1", cell) if negative else cell, comma) for cell in cells]
         if None in values:
             row = values.index(None)
-            cause = f"{cells[row]!r:.40} is not a number"
+            cause = f"{cells[row]!r:.40} is not a number" if cells[row] else "it has no value"
             if ("." if comma else ",") in cells[row]:
                 cause += f" with a decimal {'comma' if comma else 'point'}"
             raise InputError(f"line {rows[row][0]}, column {column + 1}: {cause}. Mend or delete that line.")
         return np.array(values, complex)
 
     remarks = [line for number, line in comments if number < rows[0][0]]
-    names = _declared(remarks, count) or _header(
-        [cells for _, cells in above], [_cells(line, separator) for line in remarks], count
-    )
+    names = column_names([cells for _, cells in above], [_cells(line, separator) for line in remarks], count)
     return Columns(count, names, read, lambda row: f"line {rows[row][0]}")
 
 
@@ -91,7 +89,9 @@ def _split_at_data(rows: list[Row], separator: str | None) -> tuple[list[Row], l
     (number, cells), before = rows[first], rows[first - 1][1] if first else []
     if len(cells) > MAX_COLUMNS:
         raise InputError(f"line {number} has more than {MAX_COLUMNS} columns. A sample is a row.")
-    if len(before) > len(cells) and all(map(meaning, before)):
+    if separator and len(before) >= len(cells) and any(map(meaning, before)):  # its last columns may be empty
+        rows = rows[:first] + [(line, row + [""] * (len(before) - len(row))) for line, row in rows[first:]]
+    elif len(before) > len(cells) and all(map(meaning, before)):
         raise InputError(f"line {number} has no value for the column {before[-1]!r:.40}")
     # A row like the samples with a number in it is a damaged one of them, which must not pass for a title.
     numeric = any(_any_number(cell) is not None for cell in before)
@@ -199,21 +199,3 @@ def _has_decimal_comma(cells: Sequence[str], default: bool | None = None) -> boo
         return default
     votes = [cell.rfind(",") > cell.rfind(".") for cell in telling or signed]
     return 2 * sum(votes) > len(votes)
-
-
-def _declared(remarks: list[str], count: int) -> list[str]:
-    """The names in comments such as `[1] = time`, if every column has one."""
-    names = {int(hit[1] or hit[2]): hit[3].strip() for hit in map(_DECLARED.fullmatch, remarks) if hit}
-    return [names[key] for key in sorted(names)] if len(names) == count else []
-
-
-def _header(titles: list[list[str]], remarks: list[list[str]], count: int) -> list[str]:
-    """The nearest line above the numbers that names a known column, or else the last that is no comment."""
-    lines = [*titles[::-1], *remarks[::-1]]
-    split = [
-        re.split(r"[\s,;]+(?![\s\[(])", re.sub(r"(?i)^\s*columns?\s*:", "", " ".join(cells)).strip())
-        for cells in lines
-    ]
-    fitting = [cells for pair in zip(lines, split, strict=True) for cells in pair if len(cells) == count]
-    known = [cells for cells in fitting if any(map(meaning, cells))]
-    return known[0] if known else titles[-1] if titles and len(titles[-1]) == count else []
