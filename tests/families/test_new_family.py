@@ -1,0 +1,45 @@
+"""The manual's recipe for a new family: one file, and nothing else."""
+
+import hashlib
+import re
+from math import comb
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+import spin2
+from spin2.derive import families
+
+MANUAL = Path(__file__).parents[2] / "docs" / "contributing.md"
+
+
+@pytest.fixture
+def gauge(tmp_path, monkeypatch):
+    text = re.search(r"```python\n(# derive/families/timed.py\n.*?)```", MANUAL.read_text(), re.DOTALL)[1]
+    # The cache watches only the package's own files, so the name must change with the text.
+    name = "timed" + hashlib.sha256(text.encode()).hexdigest()[:8]
+    (tmp_path / f"{name}.py").write_text(text.replace("timed", name).replace("TIMED", name.upper()))
+    monkeypatch.setattr(families, "__path__", [*families.__path__, str(tmp_path)])
+    return {"family": name, "kappa": "3*rhat/(2 + rhat)", "f": "sinh(t)"}
+
+
+def closed_form(t, r):
+    """The paper's solution of the horizontal gauge, whose conformal factor is larger by mu f'."""
+    rhat, k = 1 - r, np.arange(5)[:, None]
+    mu = 3 / (2 + rhat)
+    time, weights = mu * np.sinh(t), np.sqrt([[comb(4, j)] for j in range(5)]) * (-1) ** k
+    return weights * rhat**2 * (1 - time) ** k * (1 + time) ** (4 - k) * (mu * np.cosh(t)) ** 3
+
+
+@pytest.mark.parametrize("method", [{"method": "spectral"}, {"t_start": -0.4, "t_end": 0.5}])
+def test_a_family_in_one_file_is_evolved_to_its_closed_form(gauge, method):
+    keys = {"boundary": "exact", "rhat_max": 1, "tolerance": 1e-10, "points": 41, "slices": 5}
+    result = spin2.run_evolution({"gauge": gauge, "mode": [{"l": 2, "exact": "paper"}], **keys, **method})
+    slices = result.slices
+    samples = [(t, slices.r, psi) for t, psi in zip(slices.t, slices.psi[0], strict=True)]
+    samples += [(scri.t, scri.r, scri.psi[0]) for scri in (result.scri_minus, result.scri_plus) if scri]
+    assert result.converged and np.isfinite(slices.psi[0, 1:-1]).all(axis=1).any(axis=1).all()
+    for t, r, psi in samples:
+        exact = closed_form(t, r)
+        assert np.nanmax(np.abs(psi - exact), initial=0) < 1e-9 * np.abs(exact).max()
