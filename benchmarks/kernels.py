@@ -1,12 +1,13 @@
 """The RK4 loop that `spin2 evolve` runs, against its peers and against the core's peak."""
 
 import importlib
+import json
+import os
+import subprocess
 import sys
-import tempfile
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
-from pathlib import Path
 
 import numpy as np
 import problem
@@ -14,23 +15,23 @@ import sympy as sp
 from timing import interleaved, require
 
 from spin2 import Gauge
-from spin2.cache import shipped_folder
+from spin2.codegen.compiler import load_library
 from spin2.codegen.hoist import rk4_stage
-from spin2.codegen.kernel import kernel_from_source, load_kernel
-from spin2.derive.admissible import read_gauge
+from spin2.codegen.kernel import load_kernel
+from spin2.codegen.modules import library_of
+from spin2.derive.families.semi import SEMI
 from spin2.evolve.fd import explicit
 from spin2.evolve.fd.operators import Closures
 from spin2.evolve.fd.segments import GaugeGrid, Steps
-from spin2.gauge_files import as_gauge
 
 PEERS = {"coffee": "peer_coffee", "numpy": "problem", "numba": "peer_numba", "devito": "peer_devito"}
-STEPS = {201: 200, 2001: 2000, 20001: 2000, 200001: 256}
+STEPS = {201: 200, 2001: 500, 20001: 2000, 200001: 256}
 SLOW_STEPS = {201: 200, 2001: 200, 20001: 30, 200001: 3}  # for the two peers that loop in Python
 LARGE = 200001
 _SBP_4_2 = Closures(problem.LEFT, problem.RIGHT, np.array([problem.PENALTY, 0, 0, 0]))
 
 _PEAK = """
-width = WIDTH
+include "vector.pyx.j2"
 
 def multiply_and_add(long rounds, double x):
     cdef V sums[12]
@@ -50,6 +51,7 @@ def multiply_and_add(long rounds, double x):
 def ours(
     points: int, steps: int, gauge: Gauge | str = "diagonal", threads: int = 1, inflow: float = 1
 ) -> problem.Advance:
+    """spin2 as a contender: the loop that an fd run calls, with its set-up."""
     frame, dt = (
         GaugeGrid(load_kernel(gauge), 2, np.linspace(0, 1, points), threads),
         problem.step_size(points),
@@ -69,16 +71,16 @@ def _check(name: str, advance: problem.Advance, points: int, steps: int) -> None
         require(np.abs(advance(rough.copy()) - problem.prepare(points, steps)(rough)).max(), 1e-9, name)
 
 
-def rk4() -> dict[str, dict[str, float]]:
+def rk4(peers: Iterable[str] = PEERS, sizes: Iterable[int] = STEPS) -> dict[str, dict[str, float]]:
     """ns for each point and step."""
     contenders = {"spin2": ours}
-    for name, module in PEERS.items():
+    for name in peers:
         try:
-            contenders[name] = importlib.import_module(module).prepare
+            contenders[name] = importlib.import_module(PEERS[name]).prepare
         except ImportError as error:
             print(f"{name} is left out ({error}); it is in the extra 'bench'", file=sys.stderr)
     table = {}
-    for points in STEPS:
+    for points in sizes:
         steps = {name: (SLOW_STEPS if name in ("coffee", "numpy") else STEPS)[points] for name in contenders}
         ready = {name: prepare(points, steps[name]) for name, prepare in contenders.items()}
         for name, advance in ready.items():
@@ -91,10 +93,28 @@ def rk4() -> dict[str, dict[str, float]]:
     return table
 
 
-def operations() -> int:
+def numba() -> dict[str, object]:
+    """`rk4` against Numba alone. On a machine with AVX-512, again with both held to AVX2."""
+    from llvmlite.binding import get_host_cpu_features
+
+    figures: dict[str, object] = {"native": rk4(["numba"], [201, 2001])}
+    features = get_host_cpu_features().flatten()
+    if "+avx512f" in features:
+        held = {
+            "CFLAGS": "-march=native -mno-avx512f",
+            "NUMBA_CPU_FEATURES": features.replace("+avx512", "-avx512").replace("+avx10", "-avx10"),
+        }
+        done = subprocess.run(
+            [sys.executable, __file__], env=os.environ | held, check=True, stdout=subprocess.PIPE
+        )
+        figures["AVX2"] = json.loads(done.stdout)
+    return figures
+
+
+def _operations() -> int:
     """The additions, multiplications and divisions that our loop does for each point and step."""
-    stage = rk4_stage(read_gauge(as_gauge("diagonal")))
-    shared, rest = sp.cse([*stage.rates, *stage.scales])
+    stage = rk4_stage(SEMI, kappa_is_linear=False)
+    shared, rest = sp.cse([*map(sum, stage.rates), *stage.scales])
     counts = sp.count_ops([value for _, value in shared] + rest, visual=True).as_coefficients_dict()
     equations = sum(count for kind, count in counts.items() if kind.name != "NEG")
     stencils, updates, inverses, last_stage = 2 * 4, 5 * 2, 3 * 8, 5 * 6
@@ -103,15 +123,13 @@ def operations() -> int:
 
 def peak() -> dict[str, float]:
     """Gflop/s of independent fused multiply-adds, and of our loop at 2,001 points."""
-    header = "# cython: language_level=3\n" + (shipped_folder("templates") / "vector.pyx.j2").read_text()
-    with tempfile.TemporaryDirectory() as folder:
-        module = kernel_from_source(header + _PEAK, Path(folder)).module
+    module = load_library(library_of(_PEAK)[0])
     rounds, points, steps = 10**6, 2001, 2000
     work = {
         "peak": partial(module.multiply_and_add, rounds, 0.5),
         "spin2": partial(ours(points, steps), problem.exact(0, points)),
     }
-    flops = {"peak": rounds * 24 * module.width, "spin2": operations() * points * steps}
+    flops = {"peak": rounds * 24 * module.width, "spin2": _operations() * points * steps}
     return {name: flops[name] / time / 1e9 for name, time in interleaved(work, 30).items()}
 
 
@@ -143,3 +161,7 @@ def large_grid() -> dict[str, float]:
     apart = [partial(ours(20001, 4000), problem.exact(0, 20001)) for _ in range(2)]
     work["two_grids"] = lambda: list(ThreadPoolExecutor(2).map(lambda advance: advance(), apart))
     return {name: 1e9 * time / (LARGE * 800) for name, time in interleaved(work, 8).items()}
+
+
+if __name__ == "__main__":  # for `numba`: the instruction set is chosen when a process starts
+    print(json.dumps(rk4(["numba"], [201, 2001])))

@@ -28,6 +28,7 @@ RIGHT = -np.flip(LEFT).copy()
 
 
 def step_size(points: int) -> float:
+    """Half the spacing."""
     return 0.5 / (points - 1)
 
 
@@ -37,6 +38,7 @@ def mu_on(points: int) -> Real:
 
 
 def exact(t: float, points: int) -> Real:
+    """(5, points): a solution that is a polynomial in t."""
     mu = mu_on(points)
     return np.array(
         [
@@ -47,6 +49,7 @@ def exact(t: float, points: int) -> Real:
 
 
 def at_wall(t: Real | float) -> Real | float:
+    """psi_4 of `exact` at r = 0."""
     return (1 - t / 2) ** 4 / 8
 
 
@@ -69,6 +72,7 @@ def rates_on(points: int) -> Callable[[float, Real, Real, Real], list[Real]]:
 
 
 def prepare(points: int, steps: int) -> Advance:
+    """NumPy as a contender, and the reference for the others."""
     rates, dt, per_spacing = rates_on(points), step_size(points), points - 1
     left, right = LEFT * per_spacing, RIGHT * per_spacing
     stencil = np.array([1, -8, 0, 8, -1]) * per_spacing / 12

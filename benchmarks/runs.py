@@ -33,9 +33,8 @@ def fd_run() -> dict[str, float]:
     def timed(loop: Callable[..., None], *arguments: Any) -> None:
         spent.append(seconds(partial(loop, *arguments)))
 
-    loops = {
-        module: module.rk4 for module in (load_kernel(name).module for name in ("horizontal", "diagonal"))
-    }
+    modules = [load_kernel(name).rk4_module for name in ("horizontal", "diagonal")]
+    loops = {module: module.rk4 for module in modules}
     rounds = []
     for module, loop in loops.items():
         vars(module)["rk4"] = partial(timed, loop)
@@ -117,6 +116,7 @@ def data_set() -> dict[str, float]:
 
 
 def start_up() -> dict[str, float]:
+    """Of whole commands that have nothing to do."""
     with tempfile.TemporaryDirectory() as folder:
 
         def command(*arguments: str) -> None:
@@ -126,9 +126,7 @@ def start_up() -> dict[str, float]:
             )
 
         build = partial(command, "build", "--gauge", "diagonal")
-        return {"cold_build": seconds(build)} | interleaved(
-            {"unchanged_build": build, "help": partial(command, "--help")}, 5
-        )
+        return interleaved({"unchanged_build": build, "help": partial(command, "--help")}, 5)
 
 
 warnings.filterwarnings("ignore", "NOT CONVERGED")  # every result is checked here, in what it is used for

@@ -7,6 +7,7 @@ _TURN = 0.05  # seconds
 
 
 def seconds(work: Callable[[], object]) -> float:
+    """By the wall's clock, so that threads and other processes count as they do for a user."""
     start = time.perf_counter()
     work()
     return time.perf_counter() - start
@@ -21,10 +22,12 @@ def _turn(work: Callable[[], object]) -> float:
 
 
 def interleaved(contenders: Mapping[str, Callable[[], object]], rounds: int) -> dict[str, float]:
+    """The least seconds of each."""
     table = [[_turn(work) for work in contenders.values()] for _ in range(rounds)]
     return dict(zip(contenders, map(min, zip(*table, strict=True)), strict=True))
 
 
 def require(error: float, allowed: float, name: str) -> None:
+    """Stop the benchmark if a contender's answer is wrong."""
     if not error <= allowed:
         raise SystemExit(f"{name} is wrong by {error:.1e}, where {allowed:.0e} is allowed; it was not timed")
