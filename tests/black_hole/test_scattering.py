@@ -103,6 +103,28 @@ def test_each_parity_keeps_to_itself():
     assert np.abs(even - (same + echo)).max() < 1e-9 and np.abs(odd - 1j * (same - echo)).max() < 1e-9
 
 
+@pytest.mark.parametrize("factor", [1, -1, 0.3 - 2j])
+def test_waves_in_both_m_and_minus_m(factor):
+    """The second is a multiple of the first's conjugate: together they are odd, or even, or neither."""
+    waves = packet(0.0, 4.0, 0.5, 1 + 2j), packet(0.0, 4.0, -0.5, factor * (1 - 2j))
+    result = scatter(
+        *({"l": 3, "m": m, "strain": wave[0]} for m, wave in zip((1, -1), waves, strict=True)), until=60
+    )
+    u, references = np.linspace(-30, 60, 50), [Reference(wave[1], 3) for wave in waves]
+    for news, own, other in zip(spin2.waveform(result).at(u).news, references, references[::-1], strict=True):
+        assert np.abs(news - own.outgoing(u, 1) + other.echo(u, 1)).max() < 1e-9
+
+
+def test_the_errors_hold_what_the_mesh_leaves_out():
+    """At a loose tolerance the start cuts off some of the data, and a memory reaches the cylinder."""
+    mode = {"l": 2, "m": 0, "news": "exp(-v^2/200)*cos(0.2*v)"}
+    loose, tight = (spin2.waveform(scatter(mode, until=60, tolerance=x)) for x in (1e-3, 1e-10))
+    tight = tight.at(loose.time)
+    for name in ORDERS:
+        error = np.abs(getattr(loose, name) - getattr(tight, name))
+        assert (error <= getattr(loose.error, name) + getattr(tight.error, name)).all(), name
+
+
 def test_a_strain_with_memory():
     """The spectrum of a step has a pole at 0, where the hole reflects all with the sign of flat space."""
     result = scatter({"l": 2, "m": 1, "news": "exp(-v^2/32)"}, until=100, tolerance=1e-10)

@@ -70,7 +70,7 @@ class Mesh:
 class Signal:
     """What the mesh must know of the data."""
 
-    news: Callable[[Real], Real]  # (C, *shape) at times of any shape: real sets of data, at most about 1
+    news: Callable[[Real], Real]  # (parity, C, *shape) at times of any shape: real data of order 1
     edges: Real  # between two of them, 32 nodes resolve it
     breaks: Real
     duration: float
@@ -107,8 +107,8 @@ def _resolving(edges: Real, signal: Signal, n: int, tolerance: float) -> Real:
         times = starts[:, None] + (stops - starts)[:, None] * probes
         left, width = edges[cells, None], np.diff(edges)[cells, None]
         weights = basis.at(((times - left) / width).ravel()).reshape(*times.shape, n)
-        fitted = np.einsum("mcn,cpn->mcp", signal.news(left + width * basis.nodes), weights)
-        misfit = np.abs(fitted - signal.news(times)).max(axis=(0, 2))
+        fitted = np.einsum("...cn,cpn->...cp", signal.news(left + width * basis.nodes), weights)
+        misfit = np.abs(fitted - signal.news(times)).max(axis=(0, 1, 3))
         # What is left in a small part of one of the data's own pieces is their rounding.
         coarse = width[:, 0] > widths[np.searchsorted(signal.edges, starts, "right")] / 8
         coarse &= width[:, 0] > 1e3 * np.spacing(np.abs(stops))

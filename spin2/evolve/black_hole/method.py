@@ -41,13 +41,10 @@ class _Problem:
     def user_time(self, times: Real) -> Real:
         return (self.origin + WIDE(self.mass) * times).astype(float)
 
-    def modes(self, solutions: Real) -> Complex:
-        return self.incoming.combined(dict(zip(self.kernel.PARITIES, solutions, strict=True)))
-
     def radiation(self, front: Front) -> dict[str, Complex]:
         """By direction, (M, 3, cells, n) in the user's units."""
         units = np.array([1 / self.mass, 1, self.mass])[:, None, None]
-        return {way: units * self.modes(values) for way, values in leaving(self.mesh, front).items()}
+        return {way: units * self.incoming.combined(sets) for way, sets in leaving(self.mesh, front).items()}
 
 
 def _fewest_nodes(tolerance: float) -> int:
@@ -81,9 +78,10 @@ def _solve(
     problem: _Problem, n: int, earlier: list[Front], checkpoint: Checkpoint, progress: Progress
 ) -> Front:
     """One sweep. Its checkpoints hold the `earlier` ones too, whose samples are not needed again."""
-    data = problem.signal.news(problem.mesh.v.nodes(n)[0]).swapaxes(0, 1)
+    data = problem.signal.news(problem.mesh.v.nodes(n)[0]).swapaxes(1, 2)
     sampled = problem.sampled if earlier else np.empty(0)
-    sweep = Sweep(problem.kernel, problem.l, problem.mesh, n, data.shape[1], sampled)
+    parities = [problem.kernel.PARITIES.index(parity) for parity in problem.incoming.parts]
+    sweep = Sweep(problem.kernel, problem.l, parities, problem.mesh, n, data.shape[2], sampled)
     front, first, state = sweep.start(data), 0, checkpoint.load()
     if state.get("sweep") == len(earlier):
         front, first = Front(state["Q"], state["Q_u"], state["samples"]), int(state["step"])
@@ -99,7 +97,10 @@ def _solve(
 def _differences(fine: dict[str, Complex], coarse: dict[str, Complex]) -> dict[str, Real]:
     """By direction, the largest in each cell: (M, 3, cells)."""
     finer = gauss_basis(coarse["outgoing"].shape[-1]).at(gauss_basis(fine["outgoing"].shape[-1]).nodes)
-    return {way: np.abs(fine[way] - coarse[way] @ finer.T).max(axis=-1) for way in fine}
+    errors = {way: np.abs(fine[way] - coarse[way] @ finer.T).max(axis=-1) for way in fine}
+    for sizes in errors.values():  # an integral keeps its error, though two sweeps may agree by chance
+        sizes[:, STRAIN] = np.maximum.accumulate(sizes[:, STRAIN], axis=-1)
+    return errors
 
 
 def _left_out(problem: _Problem) -> dict[str, Real]:
@@ -218,5 +219,5 @@ def scatter(
         converged=converged,
         notes=tuple(notes),
         radiation=records,
-        exterior=Exterior(times, times, problem.modes(fronts[-1].samples)),
+        exterior=Exterior(times, times, problem.incoming.combined(fronts[-1].samples)),
     )

@@ -1,4 +1,4 @@
-"""Solve d_u Q = Q_u and d_v Q_u = U Q on a mesh, for both parities, one antidiagonal of cells at a time."""
+"""Solve d_u Q = Q_u and d_v Q_u = U Q on a mesh, for each parity, one antidiagonal of cells at a time."""
 
 from dataclasses import dataclass
 from types import ModuleType
@@ -38,9 +38,11 @@ def _interpolators(axis: Axis, times: Real, n: int) -> dict[int, tuple[slice, Re
 class Sweep:
     """A mesh with n nodes a cell and side, and the transfer matrices that its equal cells share."""
 
-    def __init__(self, kernel: ModuleType, l: int, mesh: Mesh, n: int, sets: int, sampled: Real) -> None:
+    def __init__(
+        self, kernel: ModuleType, l: int, parities: list[int], mesh: Mesh, n: int, sets: int, sampled: Real
+    ) -> None:
         self.kernel, self.l, self.mesh, self.n, self.sets, self.sampled = kernel, l, mesh, n, sets, sampled
-        self.parities = len(kernel.PARITIES)
+        self.parities, self.chosen = len(parities), slice(parities[0], parities[-1] + 1)
         self.steps = len(mesh.u) + len(mesh.v) - 1
         (self.u, self.du), (self.v, self.dv) = mesh.u.nodes(n), mesh.v.nodes(n)
         self.in_rows, self.in_columns = (_interpolators(axis, sampled, n) for axis in (mesh.u, mesh.v))
@@ -89,16 +91,16 @@ class Sweep:
     def _solve(self, nodes: tuple[Real, ...], Q: Real, Q_u: Real, keep: bool = False) -> SolvedCells:
         """The batch runs over the parities, and within each over the cells."""
         cells, n = len(nodes[0]), self.n
-        coefficients = np.empty((self.parities * cells, 2, n, n))
-        self.kernel.coefficients(self.l, cells, n, *nodes, coefficients)
-        batch = len(coefficients)
+        of_both = np.empty((len(self.kernel.PARITIES), cells, 2, n, n))
+        self.kernel.coefficients(self.l, cells, n, *nodes, of_both)
+        coefficients, batch = of_both[self.chosen].reshape(-1, 2, n, n), self.parities * cells
         return solve_cells(coefficients, Q.reshape(batch, -1, n), Q_u.reshape(batch, -1, 1, n), keep)
 
     def start(self, data: Real) -> Front:
-        """From Q on past scri, (column, C, n)."""
+        """From Q on past scri, (parity, column, C, n)."""
         Q_u = np.zeros((self.parities, len(self.u), self.sets, self.n))
         samples = np.zeros((self.parities, self.sets, len(self.sampled), len(self.sampled)))
-        return Front(np.array([data] * self.parities), Q_u, samples)
+        return Front(data.copy(), Q_u, samples)
 
     def advance(self, front: Front, step: int) -> None:
         """Solve the cells whose row and column add up to `step`."""

@@ -18,6 +18,8 @@ from spin2.evolve.problem import ModeData
 from spin2.formula.arithmetic import WIDE
 
 WEYL, NEWS, STRAIN = range(3)  # the rows of the data on past scri, and of all radiation
+_SIGNS = {"even": 1, "odd": -1}
+_ROUNDING = 2e-16
 _NODES = 32  # so many resolve the data between two of their edges
 
 
@@ -50,12 +52,27 @@ class Incoming:
         orders = [mode.m for mode in self.modes]
         return [orders.index(-m) for m in orders]
 
+    def _of_parity(self, waves: Complex, parity: str) -> Complex:
+        """(M, ...): (h + hbar)/2 or (h - hbar)/2."""
+        signs = np.array([_SIGNS[parity] * (-1) ** mode.m for mode in self.modes])
+        return (waves + (signs * waves[self.partners].conj().T).T) / 2
+
     @cached_property
-    def _parts(self) -> list[tuple[int, complex]]:
-        """The real and imaginary parts that are not zero, each as its mode and its unit."""
-        news = self.values[:, NEWS]
-        parts = [(row, unit) for row in range(len(news)) for unit in (1, 1j) if (news[row] / unit).real.any()]
-        return [(row, unit * self.peaks[row, NEWS]) for row, unit in parts] or [(0, 1)]
+    def parts(self) -> dict[str, list[tuple[int, complex]]]:
+        """For each parity that comes in, its real sets of data, as a row and a real or imaginary unit.
+
+        Within a parity the rows of m < 0 follow from those of m > 0.
+        """
+        sizes, parts = np.maximum(self.peaks, self.peaks[self.partners])[:, NEWS], {}
+        for parity in _SIGNS:
+            news = self._of_parity(self.values[:, NEWS], parity)
+            parts[parity] = [
+                (row, unit * sizes[row] / 2)
+                for row, mode in enumerate(self.modes)
+                for unit in (1, 1j)
+                if mode.m >= 0 and np.abs((news[row] / unit).real).max() > _ROUNDING * sizes[row]
+            ]
+        return {parity: sets for parity, sets in parts.items() if sets} or {"even": [(0, 1)]}
 
     def span(self, share: float) -> tuple[float, float]:
         """The times outside which each mode's news is below this share of its peak."""
@@ -71,10 +88,13 @@ class Incoming:
         return so_far[..., np.searchsorted(nodes, times).clip(max=len(nodes) - 1) + (times > nodes[0])]
 
     def real_news(self, times: Real) -> Real:
-        """(C, *shape): the real sets of data, each at most about 1."""
-        rows = {row for row, _ in self._parts}
-        news = {row: self.modes[row].scri(times.ravel())[NEWS].reshape(times.shape) for row in rows}
-        return np.array([(news[row] / unit).real for row, unit in self._parts], float)
+        """(parity, C, *shape): the sets of data, each at most 2. A parity with fewer is filled with zeros."""
+        news = np.array([mode.scri(times.ravel())[NEWS] for mode in self.modes])
+        sets = np.zeros((len(self.parts), max(map(len, self.parts.values())), times.size))
+        for own, (parity, parts) in zip(sets, self.parts.items(), strict=True):
+            wave = self._of_parity(news, parity)
+            own[: len(parts)] = [(wave[row] / unit).real for row, unit in parts]
+        return sets.reshape(*sets.shape[:2], *times.shape)
 
     def signal(self, origin: float, mass: float) -> Signal:
         """The data as the mesh sees them, in the time (v - origin) / mass."""
@@ -88,15 +108,14 @@ class Incoming:
             memory.max(),
         )
 
-    def combined(self, solutions: dict[str, Real]) -> Complex:
-        """(M, ...), from each parity's solutions (C, ...) for the real sets of data."""
-        weights = np.zeros((len(self.modes), len(self._parts)), complex)
-        for column, (row, unit) in enumerate(self._parts):
-            weights[row, column] = unit
-        signs = np.array([(-1) ** mode.m for mode in self.modes])
-        mirrored = signs[:, None] * weights[self.partners].conj()
-        even, odd = solutions["even"], solutions["odd"]
-        return np.tensordot(weights, (even + odd) / 2, 1) + np.tensordot(mirrored, (even - odd) / 2, 1)
+    def combined(self, solutions: Real) -> Complex:
+        """(M, ...), from the solutions (parity, C, ...) for the sets of data."""
+        weights = np.zeros((len(self.modes), *solutions.shape[:2]), complex)
+        for k, (parity, parts) in enumerate(self.parts.items()):
+            for column, (row, unit) in enumerate(parts):
+                weights[row, k, column] = unit * (2 if self.modes[row].m else 1)
+            weights[:, k] = self._of_parity(weights[:, k], parity)
+        return np.tensordot(weights, solutions, 2)
 
 
 def _integrated(values: Real, widths: Real) -> Real:
