@@ -53,7 +53,7 @@ class RealModeBasis:
 
     def combined(self, values: Sequence[Complex] | Complex) -> Real:
         """From (M, ...) to (C, ...)."""
-        return np.ascontiguousarray(np.tensordot(self.from_waves, _finite(np.array(values)), 1).real)
+        return np.ascontiguousarray(np.tensordot(self.from_waves, _finite(np.array(values)), 1).real, float)
 
 
 def _finite(values: Complex) -> Complex:

@@ -8,7 +8,7 @@ The scheme is upwind discontinuous Galerkin on n by n Gauss nodes.
 """
 
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, cached_property
 
 import numpy as np
 from numpy.polynomial.legendre import legvander
@@ -41,6 +41,13 @@ class Basis:
     def at(self, places: ArrayLike) -> Real:
         """The matrix (places, n) that interpolates."""
         return interpolation(self.nodes, places)
+
+    @cached_property
+    def halving(self) -> Real:
+        """(4, n, n), acting from the right: to each half of the interval, and each half's projection back."""
+        halves = [self.at((self.nodes + half) / 2) for half in (0, 1)]
+        back = [self.weights[:, None] * half / (2 * self.weights) for half in halves]
+        return np.array([*(half.T for half in halves), *back])
 
 
 @cache

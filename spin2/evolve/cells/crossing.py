@@ -20,6 +20,7 @@ from spin2.evolve.cells.intervals import interpolated, joined, locate, node_part
 from spin2.evolve.cells.sweep import Events, Front, Patch, Runner, Sweep, run_sweep
 
 BLOCK = 0.25  # of L: the side of the block at the cylinder
+_COUPLING_A_CELL = 14  # there, each octave of the distance has a cell for so much of a_0
 _LEAST_HALVINGS = 10  # so that no node of the last interval lies in the cell that is left out
 
 
@@ -173,7 +174,7 @@ class Crossing:
         equations, chain, n, (rows, first) = self.equations, self.equations.from_scri, self.nodes, self._block
         p, q = self.edges[first:], self.extent - self.edges[: rows + 1]
         outgoing = front.rows[:rows, :, np.argmax(equations.outer.components)]
-        per_octave = int(np.ceil(equations.coupling / 4.5))
+        per_octave = int(np.ceil(equations.coupling / _COUPLING_A_CELL))
         least = min(p[-2], q[1]) / 2 ** self._halvings(outgoing[0])
         fine_p, fine_q = _graded(p, per_octave, least), _graded(q[::-1], per_octave, least)[::-1]
         remainder, known = split_data(equations, p, self.data[first:], fine_p)
@@ -191,7 +192,7 @@ class Crossing:
         events = places.within(chosen)
         row, along_q = locate(-fine_q, -places.q[events.numbers])
         column, along_p = locate(fine_p, places.p[events.numbers])
-        patch = Patch(equations, chain, fine_p, fine_q, self.extent - fine_q, self.reflection, 2 * per_octave)
+        patch = Patch(equations, chain, fine_p, fine_q, self.extent - fine_q, self.reflection)
         run(Sweep(patch, self.direct, block, Events(events.numbers, row, column, along_q, along_p, events.t)))
 
         leaving = resampled(fine_p, block.columns, p) + known_y(nodes_between(p, n), q[-1])
@@ -200,10 +201,9 @@ class Crossing:
 
 
 def _graded(edges: Real, per_octave: int, least: float) -> Real:
-    """Descending edges, refined in proportion to their size. The last 2 per_octave are equal."""
+    """Descending edges, refined in proportion to their size."""
     coarse = np.append(edges[:-1], edges[-2] * 0.5 ** np.arange(1, round(np.log2(edges[-2] / least)) + 1))
     counts = np.ceil(per_octave * np.log2(coarse[:-1] / coarse[1:]) - 1e-9).astype(int)
     index = np.repeat(np.arange(len(counts)), counts)
     fractions = (np.arange(len(index)) - (np.cumsum(counts) - counts)[index]) / counts[index]
-    inner = coarse[-1] * np.arange(2 * per_octave + 1) / (2 * per_octave)
-    return joined(coarse, coarse[index] * (coarse[index + 1] / coarse[index]) ** fractions, inner[:-1])
+    return joined(coarse, coarse[index] * (coarse[index + 1] / coarse[index]) ** fractions, np.zeros(1))

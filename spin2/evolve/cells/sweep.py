@@ -13,6 +13,7 @@ from spin2.evolve.cells.direct import AT_ORIGIN, AT_WALL, SQUARE, DirectCells, S
 from spin2.evolve.cells.equations import Chain, Equations
 
 STIFF = 12.0  # the integral of a_0^2 / S^2 over a cell from which Picard's iteration loses digits
+_DIRECT_COST = 300  # of a factorisation, in cells of that stiffness
 TILE = 48  # cells a side: between two diagonals of tiles a run can stop
 _PICARD, _LEFT_OUT = -1, -2
 
@@ -34,7 +35,7 @@ class Events:
 
 @dataclass(frozen=True)
 class Patch:
-    """A rectangle of cells. Those beyond the origin or the wall are left out."""
+    """A rectangle of cells. Those beyond the origin or the wall are left out, as is that at the cylinder."""
 
     equations: Equations
     chain: Chain
@@ -42,7 +43,6 @@ class Patch:
     q: Real  # and of the rows, ascending
     ends: Real  # the p at which each of the rows' edges meets the origin or the wall
     reflection: Real  # (C)
-    hole: int = 0  # so many cells a side are left out at the cylinder
 
     def oriented(self, of_rows: Real, of_columns: Real) -> tuple[Real, Real]:
         """First that along the lead's ray, a, then that along the followers', b."""
@@ -79,22 +79,27 @@ def _shapes(patch: Patch, a: slice, b: slice) -> tuple[Integer, list[Shape]]:
     rhat, r = patch.q[rows] + patch.p[columns], patch.ends[rows] - patch.p[columns]
     least = equations.scale(np.maximum(rhat - width, 0), np.maximum(r - height, 0))
     most = equations.scale(rhat + height, r + width)
-    # For a linear S, the integral of 1 / S^2 over the cell is log(1 + h_p h_q / (least most)).
-    kinds = np.where(
-        (r == 0) | (height * width > np.expm1(STIFF / equations.coupling**2) * least * most), 0, _PICARD
-    )
-    kinds[(r < 0) | ((rows < patch.hole) & (columns >= len(widths) - patch.hole))] = _LEFT_OUT
+    with np.errstate(divide="ignore"):  # for a linear S, the integral of 1 / S^2 over the cell is a logarithm
+        parts = equations.coupling**2 / STIFF * np.log1p(height * width / (least * most))
+    kinds = np.where((r == 0) | (parts > 2), 0, _PICARD)
+    kinds[(r < 0) | ((patch.q[rows] == 0) & (patch.p[columns + 1] == 0))] = _LEFT_OUT
 
     inner = (r - rhat < height - width) & equations.has_origin | ((r == 0) & equations.has_origin)
-    parts = (
+    described = (
         np.where(r == 0, AT_ORIGIN if equations.has_origin else AT_WALL, SQUARE),
         *patch.oriented(height, width),
         np.where(inner, r, rhat),
         np.where(inner, -chain.direction, chain.direction),
     )
-    numbers: dict[tuple[float, ...], int] = {}
-    keys = zip(*(part[kinds == 0].tolist() for part in parts), strict=True)
-    kinds[kinds == 0] = [numbers.setdefault(key, len(numbers)) for key in keys]
+    stiff = kinds == 0
+    keys = list(zip(*(part[stiff].tolist() for part in described), strict=True))
+    saved: dict[tuple[float, ...], float] = {}
+    for key, count in zip(
+        keys, np.where(r == 0, np.inf, parts * len(patch.reflection))[stiff].tolist(), strict=True
+    ):
+        saved[key] = saved.get(key, 0) + count
+    numbers = {key: i for i, key in enumerate(key for key in saved if saved[key] > _DIRECT_COST)}
+    kinds[stiff] = [numbers.get(key, _PICARD) for key in keys]
     return np.ascontiguousarray(kinds), [Shape(chain, *key) for key in numbers]
 
 
@@ -171,7 +176,7 @@ class Sweep:
         entered = np.empty((np.count_nonzero(kinds >= 0), *lead.shape[1:]))
         diverged, products = patch.equations.kernel.sweep(
             gauss_basis(lead.shape[-1]),
-            *(chain.number, chain.couplings, chain.components),
+            *(chain.number, chain.couplings, STIFF, chain.components),
             *(self.sides[0][a], self.sides[1][b], lead[b], followers[a], kinds),
             [[self.direct.transfer(one) for one in _for_each_column(patch, shape)] for shape in shapes],
             *(entered, cells, self.events[own], self.numbers[own], front.samples),
