@@ -21,7 +21,7 @@ from spin2.formula.parser import parse_formula
 
 _SAMPLES = 600
 _SPACELIKE = "slices of constant t must be spacelike between the two scris"
-_CORNERS = (sp.Piecewise, sp.Abs, sp.sign, sp.Min, sp.Max, sp.Heaviside, sp.floor, sp.ceiling)
+CORNERS = (sp.Piecewise, sp.Abs, sp.sign, sp.Min, sp.Max, sp.Heaviside, sp.DiracDelta, sp.floor, sp.ceiling)
 _FAR = mp.mpf(10) ** 60  # the f that stands for i^+, in a family that puts it at infinite f
 _CLOCK, _KAPPA, _SLOPE = sp.Dummy("f", real=True), sp.Dummy("kappa", positive=True), sp.Dummy("slope")
 
@@ -55,7 +55,7 @@ def _read(name: str, text: str, variables: dict[str, sp.Expr], parameters: dict[
         raise InputError(f"in {name}: {error}") from None
     if expression.has(sp.I):
         raise _refuse(f"{name} must be real")
-    if expression.has(*_CORNERS):
+    if expression.has(*CORNERS):
         raise _refuse(f"{name} must be smooth, so it cannot be given in pieces or through absolute values")
     return expression
 

@@ -1,12 +1,15 @@
 """What the file of a family must say. All else is computed from it."""
 
 from dataclasses import dataclass
+from functools import cache
 from typing import Literal
 
 import sympy as sp
 
+from spin2.derive.families import family_named
 from spin2.derive.gauge import Gauge
-from spin2.derive.symbols import f, kappa
+from spin2.derive.symbols import f, kappa, r, t
+from spin2.formula.parser import parse_formula
 
 
 @dataclass(frozen=True)
@@ -38,3 +41,10 @@ class Chart:
         chosen = {kappa: self.kappa, f: self.f}
         slopes = {d: d.xreplace(chosen).doit() for d in general.atoms(sp.Derivative) if d.expr in chosen}
         return general.xreplace(chosen | slopes)
+
+
+@cache
+def reference_chart(gauge: Gauge) -> Chart:
+    """That of a family's level gauge or of the gauge of its data. Unlike a user's, these are not examined."""
+    formulas = parse_formula(gauge.kappa, {"r": r, "rhat": 1 - r}), parse_formula(gauge.f, {"t": t})
+    return Chart(family_named(gauge.family), *formulas)

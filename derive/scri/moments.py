@@ -11,11 +11,10 @@ from functools import cache
 import sympy as sp
 
 from spin2.derive.families import family_named
-from spin2.derive.families.family import Chart, Family
+from spin2.derive.families.family import Chart, Family, reference_chart
 from spin2.derive.scri.transport import Transport, on_scri, past_transport
-from spin2.derive.symbols import a, r, rhat, t
+from spin2.derive.symbols import a, r, rhat
 from spin2.derive.system.bianchi import spin2_system
-from spin2.formula.parser import parse_formula
 
 
 @dataclass(frozen=True)
@@ -33,10 +32,7 @@ class Quadrature:
 
 def data_chart(family: Family) -> Chart:
     """The chart in which the family's data are given, which may be one of another family."""
-    gauge = family.data
-    return Chart(
-        family_named(gauge.family), parse_formula(gauge.kappa, {"r": r}), parse_formula(gauge.f, {"t": t})
-    )
+    return reference_chart(family.data)
 
 
 def _tidy(expression: sp.Expr) -> sp.Expr:

@@ -4,12 +4,10 @@ from functools import cache
 
 import sympy as sp
 
-from spin2.derive.admissible import read_gauge
-from spin2.derive.families.family import Chart, Family
+from spin2.derive.families.family import Chart, Family, reference_chart
 from spin2.derive.gauge import Gauge
 from spin2.derive.symbols import r, t
-from spin2.derive.system.geometry import sphere_radius
-from spin2.derive.system.transform import CONFORMAL_WEIGHT
+from spin2.derive.system.transform import field_factor
 from spin2.errors import BuildError
 
 CLOCK, LEVEL_TIME = sp.symbols("f level_time", real=True)
@@ -26,7 +24,7 @@ def level_time(family: Family) -> sp.Expr:
     Both gauges give an event one advanced time. Its derivative is free of the branches of an inverse
     tangent, and is integrated from the slice T = 0.
     """
-    level, v = read_gauge(family.level), sp.Dummy(real=True)
+    level, v = reference_chart(family.level), sp.Dummy(real=True)
     advanced = family.advanced.xreplace({family.clock: CLOCK})
     inverse = _solved(level.specialise(level.family.advanced) - v, t)
     rate = sp.factor(inverse.diff(v).xreplace({v: advanced}) * advanced.diff(CLOCK))
@@ -60,8 +58,4 @@ def factor_from(reference: Gauge, family: Family) -> sp.Expr:
 
     Their tetrads follow the same curves of constant r, so no boost enters, and the factor holds for every k.
     """
-    chart = read_gauge(reference)
-    radius = chart.specialise(sphere_radius(chart.family))
-    if radius.has(t):
-        raise BuildError(f"{reference} cannot be a level gauge or one of data: its spheres change with t")
-    return (sphere_radius(family) / radius) ** CONFORMAL_WEIGHT
+    return field_factor(reference_chart(reference), Chart(family))

@@ -8,6 +8,7 @@ from spin2.derive.families.family import Chart, Family
 from spin2.derive.scri.transport import on_scri
 from spin2.derive.symbols import r, t
 from spin2.derive.system.geometry import derivative_along, null_tetrad, sphere_radius, tidy
+from spin2.errors import BuildError
 
 CONFORMAL_WEIGHT = -3  # -1 for the spinor psi_ABCD, and -1/2 for each of the four dyad spinors
 
@@ -19,7 +20,10 @@ def field_factor(old: Chart, new: Chart) -> sp.Expr:
     """
     before, after = (chart.specialise(sphere_radius(chart.family)) for chart in (old, new))
     if before.has(t):
-        raise ValueError(f"the spheres of the family {old.family.name!r} change with t")
+        raise BuildError(
+            f"the spheres of the family {old.family.name!r} change with t, "
+            "so none of its gauges can be a level gauge or one of data"
+        )
     return (after / before) ** CONFORMAL_WEIGHT  # a radius scales as the conformal factor does
 
 

@@ -15,6 +15,7 @@ from spin2.derive.theorems import (
     geometry,
     laws,
     misprints,
+    null_form,
     regularity,
 )
 from spin2.derive.theorems.checking.claims import Claim
@@ -24,6 +25,7 @@ _MODULES = (
     boundary,
     equations,
     laws,
+    null_form,
     closed_forms,
     conditions,
     regularity,

@@ -1,4 +1,4 @@
-"""What a reproduction found: as a value, as an index page and as a table."""
+"""The outcome of a reproduction: as a value, as an index page and as a table."""
 
 import csv
 from collections.abc import Mapping

@@ -8,6 +8,7 @@ from typing import TypeAlias
 import sympy as sp
 from sympy.core.function import AppliedUndef
 
+from spin2.derive.admissible import CORNERS
 from spin2.derive.families.family import Chart, Family
 from spin2.derive.symbols import r, t
 from spin2.errors import InputError
@@ -15,9 +16,6 @@ from spin2.formula.parser import parse_formula, read_constants
 from spin2.verification.selection import Scope, as_scope, chart_of
 
 Formula: TypeAlias = str | sp.Expr
-
-# Points could miss a piece, and a wrong solution would pass.
-_CORNERS = (sp.Piecewise, sp.Abs, sp.sign, sp.Min, sp.Max, sp.Heaviside, sp.DiracDelta, sp.floor, sp.ceiling)
 
 
 def required_chart(gauge: Scope) -> Chart:
@@ -48,7 +46,7 @@ def read_formula(
             expression = parse_formula(formula, variables, parameters)
         except InputError as error:
             raise InputError(f"in {name}: {error}") from None
-    if expression.has(*_CORNERS):
+    if expression.has(*CORNERS):  # points could miss a piece, and a wrong solution would pass
         raise InputError(
             f"{name} is given in pieces or through absolute values: take one smooth piece at a time"
         )

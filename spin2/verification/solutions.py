@@ -1,7 +1,7 @@
 """The exact solutions, for users who ask for them."""
 
 import textwrap
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from types import MappingProxyType
 
@@ -111,17 +111,18 @@ def _from_potentials(chart: Chart, l: int, given: dict[str, sp.Expr]) -> Solutio
     given = given or {name: sp.Function(name)(solutions.z) for name in ("HJ" if has_wall else "G")}
     if "G" in given:
         return Solution(l, solutions.whole_solution(l, given["G"], chart), note=note)
-    # The closed form is that of the horizontal gauge, whose null coordinates are 1/v and -1/u.
     v, u = solutions.null_times(chart)
     ingoing, outgoing = (
         solutions.derivatives_at(l, given.get(name, sp.S.Zero), time)
         for name, time in (("H", 1 / v), ("J", -1 / u))
     )
+    return Solution(l, wall_sum(l, ingoing, outgoing, chart), note=note)
+
+
+def wall_sum(l: int, H: Sequence[sp.Expr], J: Sequence[sp.Expr], chart: Chart) -> tuple[sp.Expr, ...]:
+    """The horizontal gauge's closed form in any chart, from the derivatives of H at 1/v and of J at -1/u."""
+    v, u = solutions.null_times(chart)
     x, factor, L = sp.factor((1 / v - 1 / u) / 2), chart.family.conformal_factor, boost(chart.family)
     scale, turn = (sp.factor(-chart.specialise(ratio) * u) for ratio in (factor * x * v, L / v))
-    fields = solutions.horizontal_sum(l, ingoing, outgoing, x)
-    return Solution(
-        l,
-        tuple(scale**CONFORMAL_WEIGHT * turn ** (2 - k) * field for k, field in enumerate(fields)),
-        note=note,
-    )
+    fields = solutions.horizontal_sum(l, H, J, x)
+    return tuple(scale**CONFORMAL_WEIGHT * turn ** (2 - k) * field for k, field in enumerate(fields))

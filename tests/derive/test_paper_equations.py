@@ -21,9 +21,9 @@ NAMES = [f"evolution of psi_{k}" for k in range(5)] + [f"constraint of psi_{k}" 
 def coefficients(equation):
     names = sp.symbols(f"u:{len(UNKNOWNS)}")
     plain = equation.xreplace(dict(zip(UNKNOWNS, names, strict=True)))
-    found = [plain.diff(name) for name in names]
-    assert plain.xreplace(dict.fromkeys(names, 0)) == 0 and not sp.Tuple(*found).has(*names)
-    return found
+    row = [plain.diff(name) for name in names]
+    assert plain.xreplace(dict.fromkeys(names, 0)) == 0 and not sp.Tuple(*row).has(*names)
+    return row
 
 
 def simplified(expression):

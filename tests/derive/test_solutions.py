@@ -28,8 +28,8 @@ def test_numbers_agree_with_the_formulas():
 
 def test_the_cylinder_gets_its_limit():
     limits = [sp.cancel(field) for field in horizontal_solution(2, z**2, 3 * z**2)]
-    found = evaluate_semi(2, z**2, 3 * z**2, 0.5, 0.0)
-    assert list(map(complex, found)) == pytest.approx(at(limits, sp.S.Half, sp.S.One), 1e-14)
+    numbers = evaluate_semi(2, z**2, 3 * z**2, 0.5, 0.0)
+    assert list(map(complex, numbers)) == pytest.approx(at(limits, sp.S.Half, sp.S.One), 1e-14)
 
 
 def test_the_origin_gets_its_limit_and_global_precision_is_left_alone():

@@ -89,8 +89,8 @@ def test_an_identity_beyond_the_algebra_is_only_checked():
 
 
 def test_a_failure_names_a_point():
-    found = zero("", r - sin(r), points=[{r: 1.0}])
-    assert (found.level, found.method) == (Level.FAILED, "leaves 0.159 at r = 1")
+    finding = zero("", r - sin(r), points=[{r: 1.0}])
+    assert (finding.level, finding.method) == (Level.FAILED, "leaves 0.159 at r = 1")
 
 
 def test_each_kind_of_finding_can_fail():

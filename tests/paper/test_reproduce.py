@@ -58,9 +58,9 @@ def test_without_ducc0_the_rest_is_made_and_the_gap_is_named(tmp_path, monkeypat
     some = {"Figure 2": diagrams.full_diagonal, "Table I": pytest.fail}
     monkeypatch.setattr(reproduce, "contents", lambda quick: some)
     monkeypatch.setattr(reproduce, "find_spec", lambda name: None)
-    found = spin2.reproduce(tmp_path)
-    assert not found.ok
-    assert "pip install ducc0" in str(found)
+    reproduction = spin2.reproduce(tmp_path)
+    assert not reproduction.ok
+    assert "pip install ducc0" in str(reproduction)
     assert {file.name for file in tmp_path.iterdir()} == {
         "index.html",
         "numbers.csv",

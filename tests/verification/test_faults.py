@@ -31,10 +31,10 @@ from spin2.verification import checking, reference
 
 
 def expect(gauge, failing, passing):
-    found = spin2.verify(gauge, [*failing, *passing])
-    results = {outcome.name: outcome.result for outcome in found.outcomes}
-    assert {name for name, result in results.items() if result == "failed"} == set(failing), str(found)
-    assert "undecided" not in results.values() and not found
+    verification = spin2.verify(gauge, [*failing, *passing])
+    results = {outcome.name: outcome.result for outcome in verification.outcomes}
+    assert {name for name, result in results.items() if result == "failed"} == set(failing), str(verification)
+    assert "undecided" not in results.values() and not verification
 
 
 def test_a_sign_in_a_spin_coefficient(monkeypatch):

@@ -60,8 +60,8 @@ def test_sympy_expressions_with_arbitrary_functions_and_constants():
     own = {t: sp.Symbol("t"), r: sp.Symbol("r")}
     fields = [0.5 * sp.Symbol("A") * field.xreplace(own) for field in solution.psi]
     fields[2] = fields[2].expand()
-    found = spin2.check_solution("horizontal", fields, l=2)
-    assert {outcome.result for outcome in found.outcomes} == {"proved"}
+    verification = spin2.check_solution("horizontal", fields, l=2)
+    assert {outcome.result for outcome in verification.outcomes} == {"proved"}
     assert spin2.check_solution("diagonal", spin2.exact_solution("semi", "paper"))
     named = spin2.exact_solution("horizontal", H=sp.Function("h")(sp.Symbol("z")))
     assert spin2.check_solution("horizontal", named)
@@ -73,19 +73,19 @@ def test_the_solution_that_is_regular_at_the_origin():
     fields = spin2.exact_solution("full-diagonal", l=3, G="exp(-z**2)").psi
     kappa, level = sp.cos(sp.pi / 8), 3 * sp.pi / 4  # of the two gauges, at r = 1/4
     expected = evaluate_whole(3, sp.exp(-(z**2)), float(kappa * 2 / 3 / level), 0.25)
-    found = [
+    ours = [
         field.xreplace({t: sp.Rational(1, 3), r: sp.Rational(1, 4)}) * (level / kappa) ** 3
         for field in fields
     ]
-    assert list(map(float, found)) == pytest.approx(list(map(float, expected)), 1e-12)
+    assert list(map(float, ours)) == pytest.approx(list(map(float, expected)), 1e-12)
 
 
 def test_a_solution_in_another_gauge_is_the_same_field():
     x, time = sp.Rational(1, 2), sp.Rational(3, 4)
     fields = spin2.exact_solution("diagonal", l=3, H=sp.exp(-sp.Symbol("z")), J="z**6").psi
     horizontal = evaluate_semi(3, sp.exp(-z), z**6, float(time / (1 + x)), float(x))
-    found = [float(field.xreplace({t: time, r: 1 - x}) * (1 + x) ** 3) for field in fields]
-    assert found == pytest.approx(list(map(float, horizontal)), 1e-13)
+    ours = [float(field.xreplace({t: time, r: 1 - x}) * (1 + x) ** 3) for field in fields]
+    assert ours == pytest.approx(list(map(float, horizontal)), 1e-13)
 
 
 @pytest.mark.parametrize(

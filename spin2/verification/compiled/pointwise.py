@@ -8,8 +8,7 @@ import numpy as np
 import sympy as sp
 
 from spin2.arrays import Real
-from spin2.derive.admissible import read_gauge
-from spin2.derive.families.family import Chart
+from spin2.derive.families.family import Chart, reference_chart
 from spin2.derive.scri.moments import data_chart
 from spin2.derive.scri.transport import future_transport, past_transport
 from spin2.derive.symbols import a, t
@@ -54,8 +53,8 @@ def _reduction(subject: SpecialisedSystem, equations: Sequence[sp.Expr], origin:
     kernel, (times, radii) = kernel_of(subject), _events(subject)
     for l in DEGREES:
         exact, own = matrices(equations, l, times, radii), np.eye(5)[:, :, None]
-        found = kernel.coefficients(l, times, radii, origin)
-        compiled = np.concatenate([own * found.dt, own * found.dr, found.value], axis=1)
+        terms = kernel.coefficients(l, times, radii, origin)
+        compiled = np.concatenate([own * terms.dt, own * terms.dr, terms.value], axis=1)
         yield agree(f"the coefficients for l = {l}", compiled, exact, _size(exact), radii)
         rates = -exact[:, 5:] / (own * exact[:, :5]).sum(axis=1, keepdims=True)
         compiled = _matrix(partial(kernel.rhs, l, times, radii, origin=origin), len(radii))
@@ -112,7 +111,7 @@ def geometry(subject: SpecialisedSystem) -> Steps:
     family, chart, (times, radii) = subject.family, subject.chart, _events(subject, cylinder=False)
     kernel = kernel_of(subject)
     rows, clock = kernel.geometry(radii, times), kernel.clock(times)
-    level, (level_time, factor) = read_gauge(family.level), kernel.to_level(clock, radii)
+    level, (level_time, factor) = reference_chart(family.level), kernel.to_level(clock, radii)
     pairs = {
         "f": (clock, family.clock),
         "the inverse of f": (kernel.time(clock), t),

@@ -1,0 +1,171 @@
+"""The spectral method's compiled cells, against solutions that they know nothing of."""
+
+import warnings
+from collections.abc import Callable, Sequence
+from functools import cache, lru_cache
+from typing import Any, NamedTuple
+
+import numpy as np
+import sympy as sp
+from numpy.polynomial.legendre import legder, leggauss, legval2d
+
+from spin2.arrays import Complex, Real
+from spin2.derive.families import BACKGROUNDS
+from spin2.derive.families.family import Chart
+from spin2.derive.precise import compile_precise, working_digits
+from spin2.derive.solutions.potentials import (
+    derivatives_at,
+    horizontal_sum,
+    null_times,
+    physical_sum,
+    rescaled,
+    z,
+)
+from spin2.derive.solutions.scri_data import whole_on_past_scri
+from spin2.derive.symbols import f, r, t
+from spin2.derive.theorems.checking.claims import Steps, claim
+from spin2.derive.theorems.checking.findings import small
+from spin2.derive.theorems.checking.specialised import SpecialisedSystem
+from spin2.evolve.cells.cell import solve_cells
+from spin2.evolve.expansion import evaluate
+from spin2.records import Result
+from spin2.run.evolution import run_evolution
+from spin2.verification.events import times_at
+from spin2.verification.reference import DIGITS, TOLERANCE, kernel_of
+from spin2.verification.solutions import wall_sum
+
+ASKED, ALLOWED = 1e-11, 1e-10  # the tolerance of the runs, and the error that they may have
+WALL = sp.Rational(7, 8)  # in rhat. Every gauge is admissible so far.
+_CLOCK = sp.Dummy("f")
+
+
+class _Wave(NamedTuple):
+    """A run without its gauge, and the potentials of its closed form: H and J, or G twice."""
+
+    l: int
+    potentials: tuple[sp.Expr, sp.Expr]
+    boundary: str = ""
+
+    @property
+    def keys(self) -> dict[str, Any]:
+        if self.boundary:
+            mode = {"l": self.l, "exact": dict(zip("HJ", self.potentials, strict=True))}
+            return {"boundary": self.boundary, "rhat_max": float(WALL), "mode": [mode]}
+        return {"mode": [{"l": self.l, "psi0": whole_on_past_scri(self.l, self.potentials[0])[0]}]}
+
+
+def _off_the_wall(l: int, reflection: int) -> sp.Matrix:
+    """Polynomials H and J, with fields that are finite at r = 1 and psi_4 = reflection psi_0 on the wall."""
+    powers, slopes = range(l, 2 * l + 5), [sp.symbols(f"{name}:{l + 3}") for name in "HJ"]
+    psi = horizontal_sum(l, *slopes, WALL)
+    condition, columns = sp.expand(psi[4] - reflection * psi[0]), []
+    for names, argument in zip(slopes, (WALL * (1 - t), WALL * (1 + t)), strict=True):
+        for n in powers:
+            terms = (condition.coeff(name) * sp.ff(n, m) * z ** (n - m) for m, name in enumerate(names))
+            on_wall = sp.Poly(sp.Add(*terms).xreplace({z: t}), t).compose(sp.Poly(argument, t))
+            columns.append([on_wall.nth(j) for j in range(powers.stop)])
+    basis = sp.Matrix(columns).T.to_DM().to_field().nullspace(divide_last=True).to_Matrix()
+    return (sp.ones(1, basis.rows) * basis).reshape(2, len(powers)) * sp.Matrix([z**n for n in powers])
+
+
+@cache
+def _waves(inner: str) -> list[_Wave]:
+    """The last has cells too stiff for Picard's iteration. The others do not vanish on the cylinder."""
+    if inner == "origin":
+        potentials = {2: (1 + z) ** 2 * sp.erfc(-z), 6: sp.exp(-(z**2))}
+        return [_Wave(l, (G, G)) for l, G in potentials.items()]
+    # The wall psi_4 = -conj(psi_0) gives the real and the imaginary part opposite signs.
+    return [
+        _Wave(2, tuple(sp.expand(_off_the_wall(2, -1) + sp.I * _off_the_wall(2, 1))), "reflect"),
+        _Wave(3, tuple(_off_the_wall(3, 0)), "absorb"),
+        _Wave(6, (z**24, z**9), "exact"),
+    ]
+
+
+@cache
+def _slopes(l: int, potential: sp.Expr) -> Callable[..., list[Any]]:
+    return compile_precise([z], derivatives_at(l, potential, z))
+
+
+@lru_cache(maxsize=8)
+def _closed_form(wave: _Wave, chart: Chart) -> Callable[[float, float, float], list[complex]]:
+    """psi at (t, f, r), where t only gives f'. Scri and the cylinder, where it is 0/0, are missed by
+    1e-20."""
+    family, l = chart.family, wave.l
+    (v, u), slopes = null_times(Chart(family)), [sp.symbols(f"{name}:{l + 3}") for name in "HJ"]
+    if wave.boundary:
+        arguments, psi = (1 / v, -1 / u), wall_sum(l, *slopes, Chart(family))
+    else:
+        arguments, psi = (v, u), rescaled(physical_sum(l, *slopes, (v - u) / 2), Chart(family))
+
+    def compiled(expressions: Sequence[sp.Expr], *more: sp.Symbol) -> Callable[..., list[Any]]:
+        plain = sp.Tuple(*expressions).xreplace({f.diff(t): chart.f.diff(t), family.clock: _CLOCK})
+        return compile_precise([t, _CLOCK, r, *more], chart.specialise(plain))
+
+    scri, null, fields = compiled([family.scri]), compiled(arguments), compiled(psi, *slopes[0], *slopes[1])
+
+    def at(time: float, clock: float, radius: float) -> list[complex]:
+        with working_digits(DIGITS + 20 * l) as context:
+            inside = 1 - context.mpf(10) ** -20
+            top = inside * scri(0, 0, inside * radius)[0]
+            event = context.mpf(time), max(-top, min(context.mpf(clock), top)), inside * radius
+            H, J = (_slopes(l, each)(x) for each, x in zip(wave.potentials, null(*event), strict=True))
+            return [complex(value) for value in fields(*event, *H, *J)]
+
+    return at
+
+
+def _samples(result: Result, subject: SpecialisedSystem) -> dict[str, tuple[Complex, Real, Real, Real]]:
+    """Some of each kind of value that a result gives: psi (5, n), and the t, f and r of its events."""
+    scri, cylinder, slices = result.scri_plus, result.cylinder, result.slices
+    assert scri and cylinder and slices
+    rows, points = (index[::9] for index in np.nonzero(np.isfinite(slices.psi[0, :, 0]) & (slices.r > 0)))
+    radii = scri.r[2::7] - 0.01
+    times = np.array(times_at(subject.chart, radii))
+    evaluated = evaluate(result.gauge, *result.expansions.values(), t=times, r=radii)
+    return {
+        "future scri": (scri.psi[0, :, 1::3], scri.t[1::3], scri.f[1::3], scri.r[1::3]),
+        "the cylinder": (cylinder.psi[0, :, 20::50], cylinder.t[20::50], cylinder.f[20::50], np.ones(4)),
+        "slices": (slices.psi[0, rows, :, points].T, slices.t[rows], slices.f[rows], slices.r[points]),
+        "other events": (evaluated[0], times, kernel_of(subject).clock(times), radii),
+    }
+
+
+@claim("kernel.spectral", any_gauge=True)
+def spectral(subject: SpecialisedSystem) -> Steps:
+    """Whole runs of the spectral method, through the origin or off each kind of wall, give the closed forms:
+    on future scri, on the cylinder, on the slices, and at other events."""
+    run = {"gauge": subject.gauge, "method": "spectral", "tolerance": ASKED, "points": 41, "slices": 6}
+    for wave in _waves(subject.family.inner):
+        with warnings.catch_warnings(action="ignore"):  # what a run would warn of is measured here
+            result = run_evolution(run | wave.keys | {"dense": True}, workers=1)
+        size, name = 0.0, f"l = {wave.l}" + f", boundary = {wave.boundary}" * bool(wave.boundary)
+        for place, (psi, *events) in _samples(result, subject).items():
+            exact = np.array(list(map(_closed_form(wave, subject.chart), *events))).T
+            size = size or np.abs(exact).max()  # on future scri
+            error = np.abs(psi - exact).max() / max(size, np.abs(exact).max())
+            yield small(f"{name}, {place}", error, ALLOWED, "whole runs against closed forms")
+
+
+@claim("kernel.cell", BACKGROUNDS)
+def cell(subject: SpecialisedSystem) -> Steps:
+    """For every number of nodes, the compiled cell is exact for random polynomials of the highest degree,
+    with the coefficients that make them a solution."""
+    random, columns = np.random.default_rng(0), np.array([1, -2, 0.3])[:, None, None, None]
+    for n, count in zip(range(4, 33, 4), (1, 4) * 4, strict=True):
+        # Legendre series in 2a - 1 and 2b - 1, which keep away from zero.
+        series = random.uniform(-1, 1, (count + 1, n, n)) / np.outer(*2 * [np.arange(1, n + 1) ** 2.5]) / 3
+        series[:, 0, 0] = 1
+        places = np.meshgrid(*2 * [np.r_[-1, leggauss(n)[0], 1]], indexing="ij")
+        y = np.array([legval2d(*places, each) for each in series])
+        slopes = [2 * legval2d(*places, legder(each, axis=min(m, 1))) for m, each in enumerate(series)]
+        coefficients = (slopes / y[[1, *range(count)]])[None, :, 1:-1, 1:-1]
+        exact = (columns * y)[None]
+        solved = solve_cells(coefficients, exact[..., 0, 0, 1:-1], exact[..., 1:, 1:-1, 0], keep=True)
+        pairs = (
+            (solved.lead, exact[..., 0, -1, 1:-1]),
+            (solved.followers, exact[..., 1:, 1:-1, -1]),
+            (solved.values, exact[..., 1:-1, 1:-1]),
+        )
+        error = np.max([np.abs(ours - theirs).max() for ours, theirs in pairs])
+        yield small(f"{n} nodes", error, TOLERANCE, "random polynomials")
