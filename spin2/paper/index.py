@@ -66,7 +66,7 @@ def write_numbers(path: Path, reproduction: Reproduction) -> None:
 
 def index_page(items: Mapping[str, Item], reproduction: Reproduction, quick: bool) -> str:
     """HTML that refers to the figures by their `file_stem`."""
-    text = (shipped_folder("templates") / "index.html.j2").read_text(encoding="utf-8")
+    text = (shipped_folder("templates") / "documents/index.html.j2").read_text(encoding="utf-8")
     template = jinja2.Template(text, autoescape=True, trim_blocks=True, undefined=jinja2.StrictUndefined)
     summary = str(reproduction).splitlines()
     return template.render(items=items, summary=summary, quick=quick, stem=file_stem, version=__version__)

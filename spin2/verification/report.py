@@ -44,7 +44,7 @@ def report(scope: Scope, outcomes: Sequence[Outcome], summary: str) -> str:
     environment.filters |= {"text": escape, "prose": prose, "math": _math}
     scopes = [family.name for family in every_family()] if scope is None else [scope]
     horizontal = SpecialisedSystem(Derivation(), printed.HORIZONTAL)
-    return environment.get_template("report.tex.j2").render(
+    return environment.get_template("documents/report.tex.j2").render(
         version=__version__,
         outcomes=outcomes,
         summary=summary,

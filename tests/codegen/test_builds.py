@@ -127,7 +127,7 @@ def copied(tmp_path, monkeypatch):
         ("templates/rk4.pyx.j2", True, False),
         ("templates/new.pyx.j2", True, False),
         ("codegen/hoist.py", True, False),
-        ("templates/report.tex.j2", False, False),
+        ("templates/documents/report.tex.j2", False, False),
     ],
 )
 def test_an_edit_emits_again_but_compiles_only_a_changed_text(path, emits, compiles, warm, copied):
