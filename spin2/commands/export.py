@@ -18,7 +18,15 @@ def add_arguments(parser: ArgumentParser) -> None:
         help="sxs: a folder or an .h5 file; kuibit: a folder; csv: a file",
     )
     parser.add_argument("--quantity", type=str.lower, help="sxs: psi4, news or strain alone")
-    parser.add_argument("--ingoing", action="store_true", help="csv: the radiation on past scri")
+    directions = parser.add_mutually_exclusive_group()
+    for name, place in ("ingoing", "on past scri"), ("absorbed", "through a black hole's horizon"):
+        directions.add_argument(
+            f"--{name}",
+            action="store_const",
+            const=name,
+            dest="direction",
+            help=f"csv: the radiation {place}",
+        )
     parser.add_argument(
         "--times", nargs=3, type=float, metavar=("START", "STOP", "STEP"), help="resample at even times"
     )
@@ -27,7 +35,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 def run(arguments: Namespace) -> int:
     """Write the files, and print the waveform's summary."""
     result, output = spin2.load(arguments.result, slices=False), arguments.output
-    wave = spin2.waveform(result, "ingoing" if arguments.ingoing else "outgoing")
+    wave = spin2.waveform(result, arguments.direction or "outgoing")
     files = spin2.export(wave, output, arguments.format, quantity=arguments.quantity, times=arguments.times)
     print(wave, *(f"wrote {file}" for file in files), sep="\n")
     return 0

@@ -4,6 +4,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from spin2.arrays import Complex
+from spin2.domain import domain_of
 from spin2.errors import InputError
 from spin2.evolve.expansion import evaluate as evaluate_expansion
 from spin2.records import Result
@@ -23,6 +24,11 @@ def evaluate(result: Result, t: ArrayLike | None, r: ArrayLike, *, f: ArrayLike 
         A complex array of shape (modes, 5, ...), with NaN outside the spacetime.
     """
     of_kind("result", result, Result, "a result, as from spin2.load")
+    if domain_of(result.gauge).has_horizon:
+        raise InputError(
+            "a black hole's result has no psi_k to evaluate: take spin2.waveform(result).at(u) on scri, "
+            "or result.exteriors for the field outside the hole"
+        )
     if not result.expansions:
         raise InputError(
             "this result has no expansion: that takes method = 'spectral' and dense = true, "

@@ -8,7 +8,8 @@ from spin2.evolve.methods import method_named
 from spin2.records import Result
 from spin2.waveforms.radiation import waveform
 
-_SHOWN = ("mass", "until", "method", "points", "tolerance", "boundary")
+_SHOWN = ("method", "points", "tolerance", "boundary")
+_SHOWN_OF_A_HOLE = ("mass", "until", "tolerance")
 LISTED = 12  # above this many modes, a line for each l
 
 
@@ -21,8 +22,9 @@ def describe_data(result: Result) -> str:
 def describe_evolution(result: Result) -> str:
     """The settings, the notes, each mode's constraints and estimate, and any doubts."""
     settings = _settings(result)
-    shown = ", ".join(f"{key} = {settings[key]}" for key in _SHOWN if key in settings)
     domain = domain_of(result.gauge)
+    keys = _SHOWN_OF_A_HOLE if domain.has_horizon else _SHOWN
+    shown = ", ".join(f"{key} = {settings[key]}" for key in keys if key in settings)
     lines = [f"{'background' if domain.has_horizon else 'gauge'} {result.gauge}", shown, *result.notes]
     components = "the news and R Psi_4" if domain.has_horizon else "psi_0..4"
     for name, rows in _groups(result).items():

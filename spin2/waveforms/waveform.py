@@ -42,7 +42,7 @@ class Waveform:
         direction: "outgoing", "ingoing" or "absorbed".
         modes: (M, 2), l and m.
         time: (n), ascending and uneven: u = T - R if it is outgoing, and otherwise v = T + R.
-        weyl: (M, n), R Psi_4 if it is outgoing, and otherwise R Psi_0.
+        weyl: (M, n), R Psi_4 if it is outgoing, R Psi_0 if it is ingoing, and -d(news)/dv on a horizon.
         news: (M, n), the time derivative of the strain.
         strain: (M, n), R times the strain.
         radiated: (M, n), the energy that has crossed by each time.

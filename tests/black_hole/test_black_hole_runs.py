@@ -134,8 +134,21 @@ def test_the_reflected_share_and_the_figures(ringdown):
         spin2.plot(result, kind="crossing")
 
 
-def test_an_export(ringdown, tmp_path):
-    arguments = ["export", str(ringdown), "--format", "csv", "--times", "0", "50", "5"]
-    assert main([*arguments, "-o", str(tmp_path / "wave.csv")]) == 0
-    wave = spin2.waveform(spin2.load(ringdown)).at(np.arange(0.0, 51, 5))
-    assert repr(float(wave.weyl[0, 3].real))[:12] in (tmp_path / "wave.csv").read_text()
+@pytest.mark.parametrize(("direction", "columns"), [("outgoing", "u,RPsi4_re"), ("absorbed", "v,weyl_re")])
+def test_an_export(ringdown, tmp_path, direction, columns):
+    path, flags = tmp_path / "wave.csv", ["--absorbed"] * (direction == "absorbed")
+    arguments = ["export", str(ringdown), "--format", "csv", "--times", "0", "50", "5", *flags]
+    assert main([*arguments, "-o", str(path)]) == 0
+    wave = spin2.waveform(spin2.load(ringdown), direction).at(np.arange(0.0, 51, 5))
+    assert path.read_text().startswith(f"l,m,{columns},")
+    np.testing.assert_array_equal(np.loadtxt(path, delimiter=",", skiprows=1)[:, 3], wave.weyl.real.ravel())
+
+
+def test_what_does_not_apply_says_so(ringdown, tmp_path):
+    result = spin2.load(ringdown)
+    with pytest.raises(InputError, match="no psi_k to evaluate"):
+        spin2.evaluate(result, 0, 0.5)
+    with pytest.raises(InputError, match="the wave as it was given"):
+        spin2.run_data(RUN)
+    with pytest.raises(InputError, match="export the absorbed one as csv"):
+        spin2.export(spin2.waveform(result, "absorbed"), tmp_path, "sxs")

@@ -44,7 +44,9 @@ def export(
     for target in writers:
         protect(target)
     if format != "csv" and wave.direction != "outgoing":
-        raise InputError(f"{format} takes its waveforms to be outgoing: export the ingoing one as csv")
+        raise InputError(
+            f"{format} takes its waveforms to be outgoing: export the {wave.direction} one as csv"
+        )
     if times is not None:
         wave = wave.at(even_times(times))
     elif format == "kuibit":  # it would resample uneven times itself, far too coarsely

@@ -57,7 +57,7 @@ def mode_tables(wave: Waveform, values: Complex) -> Iterator[tuple[int, int, Rea
 
 def write_csv(path: Path, wave: Waveform) -> None:
     """One line of names, then a row for each mode and time, with all digits."""
-    time, weyl = ("u", "RPsi4") if wave.direction == "outgoing" else ("v", "RPsi0")
+    time, weyl = wave.time_name, {"outgoing": "RPsi4", "ingoing": "RPsi0", "absorbed": "weyl"}[wave.direction]
     parts = [f"{name}_{part}" for name in (weyl, "news", "strain") for part in ("re", "im")]
     power = wave.power
     with path.open("w", encoding="ascii") as file:
