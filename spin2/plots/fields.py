@@ -28,11 +28,6 @@ def draw_complex(
         axes.plot(x, values.imag, color=colour, linestyle="--", linewidth=0.9)
 
 
-def name_imaginary_part(axes: Axes) -> None:
-    """An entry in the legend for the dashed lines."""
-    axes.plot([], [], color=GREY, linestyle="--", linewidth=0.9, label="Im")
-
-
 def draw_fields(axes: Axes, x: Real, psi: Complex, peaks: Peaks = ()) -> None:
     """psi (5, n) on one axis. The legend names the power of ten that brings a component into view."""
     psi = np.where(np.isfinite(psi), psi, np.nan)
@@ -50,7 +45,7 @@ def draw_fields(axes: Axes, x: Real, psi: Complex, peaks: Peaks = ()) -> None:
     if len(peaks):
         _draw_peaks(axes, peaks, height)
     if imaginary:
-        name_imaginary_part(axes)
+        axes.plot([], [], color=GREY, linestyle="--", linewidth=0.9, label="Im")
     axes.margins(x=0)
     legend_above(axes)
 

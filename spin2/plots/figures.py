@@ -46,7 +46,7 @@ def plot(
             "tails" and "reflection".
         mode: (l, m); by default the one with the largest data, and its echo off a wall.
         components: the k of the psi_k that are drawn over the spacetime.
-        part: "real", "imag" or "abs" of these; by default the larger of the first two.
+        part: "real", "imag" or "abs" of these; by default the first, unless the second is far larger.
         title: False leaves the title to a caption.
         dpi: that of a PNG, and of the colours in a PDF or SVG.
 

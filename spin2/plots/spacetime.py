@@ -26,6 +26,7 @@ PARTS: dict[str, tuple[Callable[[Complex], Real], str]] = {
 SHADES = ("#0b1f4b", "#1f5fa8", "#6db3dc", "#fbfaf7", "#f4a55f", "#c8372d", "#4d0a1e")
 DIVERGING = LinearSegmentedColormap.from_list("spin2", SHADES, N=255)
 RISING = LinearSegmentedColormap.from_list("spin2 rising", SHADES[3:])
+_FAINT = 1e-3  # of the wave's usual height: what is below does not count as a part of it
 DIRECTIONS = {0: ", ingoing", 4: ", outgoing"}
 
 
@@ -78,12 +79,11 @@ def draw_crossing(axes: Axes, result: Result, mode: int, part: str | None) -> No
 
 
 def _take_part(values: Complex, part: str | None) -> tuple[Real, str]:
-    """The part to draw, by default the larger of Re and Im, and the pattern of its name."""
+    """The part to draw, by default Re unless Im is twice as large, and the pattern of its name."""
     if part is None and not is_complex(values):
         return values.real, "{}"
-    function, name = PARTS[
-        part or max(("real", "imag"), key=lambda name: np.nanmax(np.abs(PARTS[name][0](values))))
-    ]
+    imaginary = np.nanmax(np.abs(values.imag)) > 2 * np.nanmax(np.abs(values.real))
+    function, name = PARTS[part or ("imag" if imaginary else "real")]
     return function(values), name
 
 
@@ -110,15 +110,18 @@ def _colour_scale(values: Real, signed: bool, focused: bool) -> Normalize:
 
     A wave that is `focused` at the origin runs off the scale there, which is set by most of its path.
     """
-    crests = np.fmax.reduce(np.abs(values), axis=(0, 1), initial=0)  # the wave's height at each radius
+    sizes = np.nan_to_num(np.abs(values))
+    crests = sizes.max(axis=(0, 1))  # the wave's height at each radius
     if not crests.any():
         return Normalize(-1.0 * signed, 1.0)
     path = crests[crests > (1e-6 if focused else 1e-4) * crests.max()]
     peak, typical = float(path.max()), float(np.median(path))
-    if focused and peak > 2 * (usual := float(np.quantile(path, 0.8))):
+    if focused and peak > 2 * (usual := float(np.quantile(path, 0.93))):
         peak = usual
+    # A chirp is weak for most of its length, at every radius.
+    typical = min(typical, 4 * float(np.median(sizes[sizes > _FAINT * typical])))
     lowest = -peak if signed else 0.0
-    return Normalize(lowest, peak) if peak < 3 * typical else AsinhNorm(typical / 2, lowest, peak)
+    return Normalize(lowest, peak) if peak < 3 * typical else AsinhNorm(typical / 4, lowest, peak)
 
 
 def _draw_colour_bar(panels: Sequence[Axes], image: AxesImage) -> None:
@@ -127,7 +130,7 @@ def _draw_colour_bar(panels: Sequence[Axes], image: AxesImage) -> None:
     beyond = "neither" if largest <= norm.vmax else "both" if norm.vmin else "max"
     bar = image.figure.colorbar(image, ax=list(panels), shrink=0.62, aspect=28, pad=0.01, extend=beyond)
     if beyond != "neither":
-        bar.set_label(f"the focus reaches {largest:.2g}".replace("-", "−"), fontsize=8)
+        bar.set_label(f"the focus reaches {float(f'{largest:.2g}'):g}".replace("-", "−"), fontsize=8)
     bar.outline.set_linewidth(0.4)
     if isinstance(norm, AsinhNorm):
         assert norm.vmax is not None

@@ -4,8 +4,9 @@ from collections.abc import Sequence
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.lines import Line2D
 
-from spin2.plots.fields import draw_complex, is_complex, name_imaginary_part
+from spin2.plots.fields import draw_complex, is_complex
 from spin2.plots.style import COLOURS, GREY, SCRI
 from spin2.waveforms.waveform import Waveform, quoted
 
@@ -30,14 +31,18 @@ def draw_waveform(column: Sequence[Axes], wave: Waveform, mode: int) -> None:
     imaginary = is_complex(fields)
     for axes, values, name in zip(column[:3], fields, names, strict=True):
         axes.axhline(0, color=GREY, linewidth=0.4)
-        draw_complex(axes, wave.time[shown], values, colour, "Re", imaginary)
+        draw_complex(axes, wave.time[shown], values, colour, None, imaginary)
         axes.set_ylabel(name)
-    if imaginary:
-        name_imaginary_part(column[0])
-        column[3].legend(*column[0].get_legend_handles_labels(), loc="lower right", ncols=2)
-    column[3].plot(wave.time[shown], wave.radiated[mode, shown], color=colour)
-    column[3].set(xlabel=time, ylabel="energy", xlim=wave.time[shown][[0, -1]])
-    column[3].text(0.03, 0.93, _total_energy(wave, mode), transform=column[3].transAxes, va="top")
+    if imaginary and not column[0].figure.legends:
+        lines = [Line2D([], [], color=GREY), Line2D([], [], color=GREY, linestyle="--", linewidth=0.9)]
+        column[0].figure.legend(lines, ["Re", "Im"], loc="upper right", ncols=2, borderaxespad=0.1)
+    times, radiated = wave.time[shown], wave.radiated[mode, shown]
+    column[3].plot(times, radiated, color=colour)
+    column[3].set(xlabel=time, ylabel="energy", xlim=times[[0, -1]])
+    # The curve rises, so it leaves one of two corners free.
+    early = np.interp(times[[0, -1]].mean(), times, radiated) > radiated[[0, -1]].mean()
+    x, y, across, up = (0.97, 0.07, "right", "bottom") if early else (0.03, 0.93, "left", "top")
+    column[3].text(x, y, _total_energy(wave, mode), transform=column[3].transAxes, ha=across, va=up)
     column[0].set_title(f"{wave.direction}, {place}")
 
 

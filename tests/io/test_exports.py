@@ -2,6 +2,7 @@ import csv
 import errno
 import socket
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 import pytest
@@ -75,14 +76,14 @@ def test_sxs_reads_a_single_file_of_any_name(wave, tmp_path, name, quantity, dat
     assert sxs.load(str(file), download=False, extrapolation_order=-1).data_type == data_type
 
 
-@pytest.mark.parametrize("evolve", [through_the_origin, off_the_wall])
+@pytest.mark.parametrize("evolve", [through_the_origin, partial(off_the_wall, method="spectral")])
 def test_sxs_finds_the_derivatives_and_the_energy_of_a_real_run(evolve, tmp_path):
     sxs = pytest.importorskip("sxs")
     wave = spin2.waveform(evolve())
     files = spin2.export(wave, tmp_path, "sxs")
     psi4, news, strain = (sxs.load(str(file), download=False, extrapolation_order=2) for file in files)
-    assert np.abs(news.dot.ndarray + psi4.ndarray).max() < 1e-3 * np.abs(wave.weyl).max()
-    assert np.abs(strain.dot.ndarray - news.ndarray).max() < 1e-3 * np.abs(wave.news).max()
+    assert np.abs(news.dot.ndarray + psi4.ndarray).max() < 1e-4 * np.abs(wave.weyl).max()
+    assert np.abs(strain.dot.ndarray - news.ndarray).max() < 1e-4 * np.abs(wave.news).max()
     assert strain.energy_flux().int.ndarray[-1] == pytest.approx(wave.energy.sum(), rel=1e-4)
 
 

@@ -22,8 +22,8 @@ pytestmark = pytest.mark.filterwarnings("error", "ignore::DeprecationWarning:mat
 
 
 def line(axes, label):
-    (found,) = [line for line in axes.lines if line.get_label().endswith(label)]
-    return found
+    (drawn,) = [line for line in axes.lines if line.get_label().endswith(label)]
+    return drawn
 
 
 def test_the_overview_shows_the_fields_over_the_spacetime_and_on_both_scris(tmp_path, caplog):
