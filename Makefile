@@ -2,15 +2,15 @@ PYTHON ?= python3
 RUN := .venv/bin
 TEST := .venv-test/bin
 
-.PHONY: run test docs clean
+.PHONY: run test docs notebooks clean
 
 run: .venv/installed
-	$(RUN)/python build.py --gauge diagonal
 	mkdir -p out
-	$(RUN)/spin2 evolve examples/paper/reflected-wave.toml -o out/reflected-wave.h5
-	$(RUN)/spin2 plot out/reflected-wave.h5 -o out/reflected-wave.png
-	$(RUN)/spin2 evolve examples/flat/whole-spacetime.toml -o out/whole-spacetime.h5
-	$(RUN)/spin2 plot out/whole-spacetime.h5 --kind crossing -o out/whole-spacetime.png
+	$(RUN)/spin2 evolve examples/waveforms/chirp.toml -o out/chirp.h5
+	$(RUN)/spin2 plot out/chirp.h5 --kind crossing -o out/chirp.png
+	$(RUN)/spin2 evolve examples/black-hole/ringdown.toml -o out/ringdown.h5
+	$(RUN)/spin2 plot out/ringdown.h5 -o out/ringdown.png
+	@echo "Look at out/chirp.png and out/ringdown.png"
 
 test: .venv-test/installed
 	$(TEST)/python -m pytest -q -n auto --dist loadfile
@@ -19,6 +19,10 @@ docs: .venv-test/installed
 	$(TEST)/python -m pip install --quiet --editable ".[docs]"
 	$(TEST)/python -m sphinx --quiet --fail-on-warning --keep-going --fresh-env docs out/docs
 	@echo "The manual is out/docs/index.html"
+
+notebooks: .venv-test/installed
+	$(TEST)/python -m pip install --quiet --editable ".[notebooks]"
+	PATH="$(CURDIR)/$(TEST):$$PATH" jupyter execute examples/notebooks/*.ipynb
 
 .venv/installed: pyproject.toml
 	$(PYTHON) -m venv .venv
