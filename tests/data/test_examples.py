@@ -14,7 +14,9 @@ KINDS = {"two": "regular", "three": "vanishing", "five": "compact"}
 
 @pytest.mark.parametrize(
     "path",
-    sorted([*EXAMPLES.glob("*.toml"), *EXAMPLES.parent.glob("flat/*.toml")]),
+    sorted(
+        [*EXAMPLES.glob("*.toml"), *EXAMPLES.parent.glob("flat/*.toml"), *EXAMPLES.parent.glob("deltas/*")]
+    ),
     ids=lambda path: path.stem,
 )
 def test_every_example_has_regular_data(path):

@@ -1,6 +1,8 @@
 """The conformal Gauss family against the closed form, with its coordinates written out by hand."""
 
+import runpy
 from functools import cache
+from pathlib import Path
 
 import mpmath as mp
 import numpy as np
@@ -95,3 +97,10 @@ def test_a_strain_comes_through_and_the_result_says_whether_t_reaches_timelike_i
     reached = gauge == "gauss-compact"
     assert result.scri_plus.t[0] == pytest.approx(np.pi / 2 if reached else np.inf)
     assert any("cannot reach i^+" in note for note in result.notes) != reached
+
+
+def test_the_example_shows_one_wave_in_all_three_families(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    names = runpy.run_path(Path(__file__).parents[2] / "examples/flat/three_families.py")
+    assert names["difference"] < 1e-9 and abs(names["share"] - 1) < 1e-9
+    assert (tmp_path / "three-families.png").stat().st_size
