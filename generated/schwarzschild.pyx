@@ -3,21 +3,10 @@
 # For each parity the master field obeys  d_u d_v Q = U Q,  with u, v = t -+ r*.
 # The distance x from the horizon keeps the digits that r loses there, and w = 1/r.
 
-from libc.math cimport exp, log
-
-from cpython.buffer cimport PyBUF_C_CONTIGUOUS, PyBuffer_Release, PyObject_GetBuffer
-
-
-cdef double* data(object array, Py_ssize_t size) except? NULL:
-    """The memory of an array of `size` eight-byte items, valid for as long as the caller holds it."""
-    cdef Py_buffer view
-    PyObject_GetBuffer(array, &view, PyBUF_C_CONTIGUOUS)
-    cdef bint fits = view.itemsize == 8 and view.len == 8*size
-    cdef double* start = <double*>view.buf
-    PyBuffer_Release(&view)
-    if not fits:
-        raise ValueError("an array has the wrong size or type")
-    return start
+from libc.math cimport M_LN2, fabs
+from libc.stdint cimport int64_t, uint64_t
+from libc.stdlib cimport calloc, free
+from libc.string cimport memcpy, memset
 
 PARITIES = ['even', 'odd']
 cdef double HORIZON = 2.0
@@ -39,54 +28,497 @@ cdef inline double U_odd(double l, double x, double w) noexcept nogil:
     return redshift(x, w)*((w*w)*(-l*(l + 1.0) + 6.0*w)/4.0)
 
 
-cdef inline double distance(double target, double x, double known) noexcept nogil:
-    """The x whose r* is the target, by Newton's method from an x whose r* is known."""
-    cdef double w, step
-    cdef int count
-    for count in range(200):
-        w = 1.0/(HORIZON + x)
-        step = (target - known)*redshift(1.0, w)
-        x *= 1.0 + step if step > -0.5 else exp(step)
-        if count and step*step*w < 1e-17:
-            break
-        known = tortoise(x)
-    return x
-
-
-def coefficients(double l, Py_ssize_t cells, Py_ssize_t n, u, du, v, dv, out):
-    """Fill out (parity, cell, 2, n, n) with the factors in  d_a Q = c_0 Q_u  and  d_b Q_u = c_1 Q.
-
-    A cell's coordinates a and b run from 0 to 1. u, v, du/da and dv/db are (cell, n), at its nodes; n <= 32.
+# V is the machine's widest vector of doubles. Cython takes it for a double, so that loops read as scalar code.
+cdef extern from *:
     """
-    cdef double* us = data(u, cells*n)
-    cdef double* dus = data(du, cells*n)
+    #if defined(SPIN2_PORTABLE) || !defined(__GNUC__)
+      #define WIDTH 1
+      typedef double V;
+    #else
+      #if defined(SPIN2_WIDTH)
+        #define WIDTH SPIN2_WIDTH
+      #elif defined(__AVX512F__)
+        #define WIDTH 8
+      #elif defined(__AVX__)
+        #define WIDTH 4
+      #else  /* SSE2, NEON */
+        #define WIDTH 2
+      #endif
+      typedef double V __attribute__((vector_size(8*WIDTH), may_alias));
+      #undef CYTHON_INLINE
+      #define CYTHON_INLINE inline __attribute__((always_inline))
+    #endif
+    #define BROADCAST(x) ((x) - (V){0})
+
+    /* gcc would load a value again for each use, though AVX-512 has registers to spare and few load ports. */
+    #if WIDTH == 8 && defined(__AVX512F__)
+      static inline V HELD(V x) { __asm__("" : "+v"(x)); return x; }
+    #else
+      #define HELD(x) (x)
+    #endif
+
+    /* Subnormal numbers at the edge of a wave slow x86 cores. A loop flushes them, then restores the mode. */
+    #if defined(__SSE2__)
+      #include <xmmintrin.h>
+      static unsigned flush_subnormals(void) { unsigned mode = _mm_getcsr(); _mm_setcsr(mode | 0x8000); return mode; }
+      #define restore_mode(mode) _mm_setcsr(mode)
+    #else
+      #define flush_subnormals() 0
+      #define restore_mode(mode) ((void)(mode))
+    #endif
+    """
+    ctypedef double V
+    enum: WIDTH
+    V BROADCAST(double) noexcept nogil
+    V HELD(V) noexcept nogil
+    unsigned flush_subnormals() noexcept nogil
+    void restore_mode(unsigned) noexcept nogil
+
+width = WIDTH
+
+
+cdef inline double* lanes(V* vector) noexcept nogil:
+    return <double*>vector
+
+
+cdef inline void* aligned(void* memory) noexcept nogil:
+    """The first cache line in a block that was allocated 64 bytes too long."""
+    return <void*>((<size_t>memory + 63) & ~<size_t>63)
+
+
+from cpython.buffer cimport PyBUF_C_CONTIGUOUS, PyBuffer_Release, PyObject_GetBuffer
+
+
+cdef double* data(object array, Py_ssize_t size) except? NULL:
+    """The memory of an array of `size` eight-byte items, valid for as long as the caller holds it."""
+    cdef Py_buffer view
+    PyObject_GetBuffer(array, &view, PyBUF_C_CONTIGUOUS)
+    cdef bint fits = view.itemsize == 8 and view.len == 8*size
+    cdef double* start = <double*>view.buf
+    PyBuffer_Release(&view)
+    if not fits:
+        raise ValueError("an array has the wrong size or type")
+    return start
+
+
+# One double-null cell, on the unit square (a, b). A lead y_0 runs along a, and followers y_1, y_2, ... along b:
+#
+#     d y_0 / da = c_0 y_1,        d y_m / db = c_m y_(m-1).
+#
+# y_0 enters at a = 0 and the followers at b = 0. A plane holds values at the n by n Gauss nodes, with a row for
+# each a, padded to whole vectors. y_0 and y_1 are found by Picard's iteration, the others by one integral each.
+
+cdef enum:
+    MOST_NODES = 32
+    MOST_ITERATIONS = 60
+
+cdef struct Cell:
+    int n            # nodes a side, a multiple of 4
+    int row          # vectors in a row
+    int plane        # and in a plane
+    int followers
+    double* weights  # Gauss's, padded
+    double* along_a  # the matrix that integrates from 0 to each node
+    V* along_b       # its transpose, padded
+    V* c             # the coefficients, a plane each
+    V* entering      # y_0 at a = 0
+    V* slope_a       # c_0 y_1
+    V* slope_b       # c_m y_(m-1), two planes that take turns
+    V* y             # the solution, a plane for each component
+    double coupling  # a bound on |c_0 c_1|
+    long products    # of two n by n matrices, so far
+    void* memory
+
+
+cdef int open_cell(Cell* cell, int n, int followers, int columns, double* integral, double* weights) except -1:
+    """Allocate a cell, with room in `y` for the solutions of so many columns."""
+    if n % 4 or not 0 < n <= MOST_NODES:
+        raise ValueError(f"a cell has 4, 8, ... or {MOST_NODES} nodes a side")
+    cell.n, cell.followers, cell.products = n, followers, 0
+    cell.row = (n + WIDTH - 1)//WIDTH
+    cell.plane = n*cell.row
+    cell.memory = calloc(((followers + 1)*(columns + 1) + 5)*cell.plane*sizeof(V) + 64, 1)
+    if not cell.memory:
+        raise MemoryError
+    cell.along_a = integral
+    cell.along_b = <V*>aligned(cell.memory)
+    cell.entering = cell.along_b + cell.plane
+    cell.weights = lanes(cell.entering + cell.row)
+    cell.slope_a = cell.entering + cell.plane
+    cell.slope_b = cell.slope_a + cell.plane
+    cell.c = cell.slope_b + 2*cell.plane
+    cell.y = cell.c + (followers + 1)*cell.plane
+    cdef int i, j
+    for i in range(n):
+        cell.weights[i] = weights[i]
+        for j in range(n):
+            lanes(cell.along_b + i*cell.row)[j] = integral[j*n + i]
+    return 0
+
+
+cdef inline double total(V vector) noexcept nogil:
+    """The sum of its lanes, by halves."""
+    cdef int half = WIDTH//2, i
+    while half:
+        for i in range(half):
+            lanes(&vector)[i] += lanes(&vector)[half + i]
+        half //= 2
+    return lanes(&vector)[0]
+
+
+cdef inline void multiply(int height, int span, int n, int row, double* left, int stride, V* right, V* sums) noexcept nogil:
+    """Add a tile of a matrix product to `sums`, which stay in registers: `height` rows of `span` vectors."""
+    cdef int k, i, j
+    cdef V factor
+    cdef V[3] held
+    for k in range(n):
+        for j in range(span):
+            held[j] = HELD(right[k*row + j])
+        for i in range(height):
+            factor = BROADCAST(left[i*stride + k])
+            for j in range(span):
+                sums[i*span + j] += factor*held[j]
+
+
+cdef struct Step:  # one integration: y = entering + the integral of `slope`, and next_slope = next_c y
+    V* slope
+    double* entering
+    V* y
+    V* next_c
+    V* next_slope
+    V change  # of the lead, and its size, as sums of squares
+    V size
+
+
+cdef inline void integrate_tile(bint lead, int height, int span, int n, int row, Cell* cell, Step* step, int top, int left) noexcept nogil:
+    cdef V[24] sums
+    cdef V change, changes = BROADCAST(0), sizes = BROADCAST(0)
+    cdef V* y = step.y + top*row + left
+    cdef V* c = step.next_c + top*row + left
+    cdef V* slope = step.next_slope + top*row + left
+    cdef int i, j
+    for i in range(height):
+        for j in range(span):
+            sums[i*span + j] = (<V*>step.entering)[left + j] if lead else BROADCAST(step.entering[top + i])
+    if lead:
+        multiply(height, span, n, row, cell.along_a + top*n, n, step.slope + left, sums)
+    else:
+        multiply(height, span, n, row, lanes(step.slope + top*row), row*WIDTH, cell.along_b + left, sums)
+    for i in range(height):
+        for j in range(span):
+            if lead and i % 2:  # every other row shows the change well enough
+                change = sums[i*span + j] - y[i*row + j]
+                changes += change*change
+                sizes += sums[i*span + j]*sums[i*span + j]
+            y[i*row + j] = sums[i*span + j]
+            slope[i*row + j] = c[i*row + j]*sums[i*span + j]
+    if lead:
+        step.change += changes
+        step.size += sizes
+
+
+cdef inline void integrate(bint lead, Cell* cell, Step* step) noexcept nogil:
+    cdef int n = cell.n, row = cell.row, top, left
+    cell.products += 1
+    if WIDTH == 8 and n == 16:  # the usual sizes, with constant bounds and all 32 registers
+        for top in range(0, 16, 8):
+            integrate_tile(lead, 8, 2, 16, 2, cell, step, top, 0)
+    elif WIDTH == 8 and n == 12:
+        for top in range(0, 12, 6):
+            integrate_tile(lead, 6, 2, 12, 2, cell, step, top, 0)
+    else:
+        for top in range(0, n, 4):
+            for left in range(0, row - 3*(row % 2), 2):
+                integrate_tile(lead, 4, 2, n, row, cell, step, top, left)
+            if row == 1:
+                integrate_tile(lead, 4, 1, n, row, cell, step, top, 0)
+            elif row % 2:
+                integrate_tile(lead, 4, 3, n, row, cell, step, top, row - 3)
+
+
+cdef void integrate_lead(Cell* cell, Step* step) noexcept nogil:
+    step.change = step.size = BROADCAST(0)
+    integrate(True, cell, step)
+
+
+cdef void integrate_follower(Cell* cell, Step* step) noexcept nogil:
+    integrate(False, cell, step)
+
+
+cdef bint solve_cell(Cell* cell, double* lead, double* followers, V* y, bint whole) noexcept nogil:
+    """Replace what enters, `lead` (n) and `followers` (followers, n), by what leaves. False if it diverges.
+
+    The solution is left in `y`; unless `whole`, without the last follower.
+    """
+    cdef int n = cell.n, row = cell.row, plane = cell.plane, i, j, m, k
+    cdef Step first = Step(cell.slope_b, followers, y + plane, cell.c, cell.slope_a, BROADCAST(0), BROADCAST(0))
+    cdef Step back = Step(cell.slope_a, lanes(cell.entering), y, cell.c + plane, cell.slope_b, BROADCAST(0), BROADCAST(0))
+    cdef V* slope = cell.slope_b
+    cdef V sum
+    cdef double gain
+    cdef bint converged = False
+
+    memcpy(cell.entering, lead, n*sizeof(double))
+    for j in range(row):
+        sum = cell.entering[j]
+        for i in range(n):
+            y[i*row + j] = sum
+            slope[i*row + j] = cell.c[plane + i*row + j]*sum
+
+    # The k-th change is at most coupling / k^2 of the one before, so the last need not be made to be known small.
+    for k in range(2, MOST_ITERATIONS):
+        integrate_follower(cell, &first)
+        integrate_lead(cell, &back)
+        gain = min(2*cell.coupling/(k*k), 1.0)
+        converged = gain*gain*total(back.change) <= 1e-31*total(back.size)
+        if converged:
+            break
+
+    for j in range(row):
+        sum = BROADCAST(0)
+        for i in range(n):
+            sum += cell.weights[i]*cell.slope_a[i*row + j]
+        cell.entering[j] += sum
+    memcpy(lead, cell.entering, n*sizeof(double))
+    memset(cell.entering, 0, row*sizeof(V))
+
+    for m in range(1, cell.followers + 1):
+        first.slope, first.entering, first.y = slope, followers + (m - 1)*n, y + m*plane
+        first.next_c, first.next_slope = cell.c + min(m + 1, cell.followers)*plane, cell.slope_b + m % 2*plane
+        if whole or m < cell.followers:
+            integrate_follower(cell, &first)
+        for i in range(n):
+            sum = BROADCAST(0)
+            for j in range(row):
+                sum += (<V*>cell.weights)[j]*slope[i*row + j]
+            first.entering[i] += total(sum)
+        slope = first.next_slope
+    return converged
+
+
+cdef union Bits:
+    double real
+    uint64_t whole
+
+
+cdef inline double log(double x) noexcept nogil:
+    """Of a positive normal number. Unlike the C library's, this is vectorised with the loop that calls it."""
+    cdef uint64_t root = 0x3FE6A09E667F3BCDULL  # the bits of sqrt(1/2)
+    cdef Bits mantissa, exponent
+    mantissa.real = x
+    mantissa.whole += 0x3FF0000000000000ULL - root
+    exponent.whole = mantissa.whole >> 52 | 0x4330000000000000ULL  # as a real, 2^52 + 1023 + the exponent
+    mantissa.whole = (mantissa.whole & 0x000FFFFFFFFFFFFFULL) + root
+    cdef double s = (mantissa.real - 1.0)/(mantissa.real + 1.0), q = s*s, series = 2.0/21.0
+    series = 2.0/19.0 + q*series
+    series = 2.0/17.0 + q*series
+    series = 2.0/15.0 + q*series
+    series = 2.0/13.0 + q*series
+    series = 2.0/11.0 + q*series
+    series = 2.0/9.0 + q*series
+    series = 2.0/7.0 + q*series
+    series = 2.0/5.0 + q*series
+    series = 2.0/3.0 + q*series
+    series = 2.0/1.0 + q*series
+    return (exponent.real - 4503599627371519.0)*M_LN2 + s*series
+
+
+cdef inline void move(int n, double* x, double* known, double* target) noexcept nogil:
+    """Newton's method, from n values of x whose r* is known to those whose r* is the target."""
+    cdef double w, step
+    cdef int count, b
+    cdef int64_t unsettled
+    for count in range(200):
+        unsettled = count == 0
+        for b in range(n):
+            w = 1.0/(HORIZON + x[b])
+            step = (target[b] - known[b])*redshift(1.0, w)
+            x[b] *= max(1.0 + step, 0.05)
+            unsettled |= step*step*w > 1e-17
+        if not unsettled:
+            break
+        for b in range(n):
+            known[b] = tortoise(x[b])
+    for b in range(n):
+        known[b] = target[b]
+
+
+cdef void find_heights(int n, double* u, double* v, double* heights) noexcept nogil:
+    """x at a cell's n by n nodes. Each row starts from the one before, and the first from its corner."""
+    cdef double[MOST_NODES] x, known, target
+    cdef int a, b, padded = (n + WIDTH - 1)//WIDTH*WIDTH
+    x[0], known[0], target[0] = 1.0, tortoise(1.0), (v[0] - u[0])/2.0
+    move(1, x, known, target)
+    for b in range(padded):
+        x[b], known[b] = x[0], known[0]
+    for a in range(n):
+        for b in range(padded):
+            target[b] = (v[min(b, n - 1)] - u[a])/2.0
+        move(padded, x, known, target)
+        memcpy(heights + a*n, x, n*sizeof(double))
+
+
+cdef void find_potential(int parity, double l, int count, double* heights, double* U) noexcept nogil:
+    cdef int i
+    if parity == 0:
+        for i in range(count):
+            U[i] = U_even(l, heights[i], 1.0/(HORIZON + heights[i]))
+    if parity == 1:
+        for i in range(count):
+            U[i] = U_odd(l, heights[i], 1.0/(HORIZON + heights[i]))
+
+
+def potential(int parity, double l, int n, u, v, out):
+    """Fill out (n, n) with U at these n values of u, by n of v, as for the nodes of a cell."""
+    cdef double[MOST_NODES*MOST_NODES] heights
+    if not 0 < n <= MOST_NODES:
+        raise ValueError(f"a cell has at most {MOST_NODES} nodes a side")
+    find_heights(n, data(u, n), data(v, n), heights)
+    find_potential(parity, l, n*n, heights, data(out, n*n))
+
+
+cdef void load_cell(Cell* cell, int parity, double l, double* heights, double* du, double* dv) noexcept nogil:
+    """The factors in  d_a Q = c_0 Q_u  and  d_b Q_u = c_1 Q,  from du/da and dv/db at the nodes."""
+    cdef double[MOST_NODES*MOST_NODES] U
+    cdef double* row
+    cdef double largest = 0
+    cdef int n = cell.n, a, b
+    find_potential(parity, l, n*n, heights, U)
+    for a in range(n):
+        for b in range(cell.row):
+            cell.c[a*cell.row + b] = BROADCAST(du[a])
+        row = lanes(cell.c + cell.plane + a*cell.row)
+        for b in range(n):
+            row[b] = U[a*n + b]*dv[b]
+        largest = max(largest, fabs(row[0]), fabs(row[n//2]), fabs(row[n - 1]))
+    cell.coupling = largest*max(du[0], du[n - 1])
+
+
+cdef inline void transfer(int n, double* matrix, double* Q, double* Q_u) noexcept nogil:
+    """Replace what enters a cell by what leaves it."""
+    cdef double[2*MOST_NODES] leaving
+    cdef double* first
+    cdef double* second
+    cdef int k, i
+    memset(leaving, 0, 2*n*sizeof(double))
+    for k in range(0, n, 2):
+        first, second = matrix + 2*n*k, matrix + 2*n*(n + k)
+        for i in range(2*n):
+            leaving[i] += Q[k]*first[i] + Q[k + 1]*first[2*n + i] + (Q_u[k]*second[i] + Q_u[k + 1]*second[2*n + i])
+    memcpy(Q, leaving, n*sizeof(double))
+    memcpy(Q_u, leaving + n, n*sizeof(double))
+
+
+cdef struct Axis:
+    double* times    # (cells, n), at the nodes
+    double* rates    # and their derivatives by the cell's coordinate
+    int64_t* first   # (cells + 1): each cell's first sampled time
+    double* weights  # (samples, n): from its cell's nodes to a sampled time
+
+
+cdef Axis read_axis(object axis, Py_ssize_t n, Py_ssize_t samples) except *:
+    cdef Py_ssize_t cells = len(axis.times)
+    return Axis(
+        data(axis.times, cells*n), data(axis.rates, cells*n), <int64_t*>data(axis.first, cells + 1),
+        data(axis.weights, samples*n),
+    )
+
+
+cdef void sample(Cell* cell, Axis* u, Axis* v, Py_ssize_t row, Py_ssize_t column, Py_ssize_t stride, double* out) noexcept nogil:
+    """Q at the sampled times in a cell that has just been solved."""
+    cdef double[MOST_NODES] line
+    cdef double value
+    cdef Py_ssize_t n = cell.n, i, j, a, b
+    for i in range(u.first[row], u.first[row + 1]):
+        memset(line, 0, n*sizeof(double))
+        for a in range(n):
+            for b in range(n):
+                line[b] += u.weights[i*n + a]*lanes(cell.y + a*cell.row)[b]
+        for j in range(v.first[column], v.first[column + 1]):
+            value = 0
+            for b in range(n):
+                value += v.weights[j*n + b]*line[b]
+            out[i*stride + j] = value
+
+
+def transfer_matrices(double l, basis, parities, u, du, v, dv, out):
+    """Fill out (cells, parities, 2n, 2n), whose rows are what leaves if 1 enters at one node of Q or of Q_u.
+
+    u and du are (n), and v and dv (cells, n). Returns whether the iteration converged everywhere.
+    """
+    cdef Py_ssize_t n = len(basis), cells = len(v), count = len(parities), index, p, k
+    cdef double[MOST_NODES*MOST_NODES] heights
+    cdef int64_t* chosen = <int64_t*>data(parities, count)
+    cdef double* us = data(u, n)
+    cdef double* dus = data(du, n)
     cdef double* vs = data(v, cells*n)
     cdef double* dvs = data(dv, cells*n)
-    cdef double* c = data(out, 2*cells*2*n*n)
-    cdef double[32] x, known
-    cdef double* row
-    cdef double target
-    cdef Py_ssize_t cell, a, b
-    if n > 32:
-        raise ValueError("a cell has at most 32 nodes a side")
+    cdef double* row = data(out, cells*count*4*n*n)
+    cdef bint converged = True
+    cdef Cell cell
+    open_cell(&cell, n, 1, 1, data(basis.integral, n*n), data(basis.weights, n))
     with nogil:
-        for cell in range(cells):
-            for a in range(n):
-                # Each radius starts from that of a neighbour.
-                for b in range(n):
-                    target = (vs[cell*n + b] - us[cell*n + a])/2.0
-                    if a:
-                        x[b] = distance(target, x[b], known[b])
-                    else:
-                        x[b] = distance(target, x[b - 1], known[b - 1]) if b else distance(target, 1.0, tortoise(1.0))
-                    known[b] = target
+        mode = flush_subnormals()
+        for index in range(cells):
+            find_heights(n, us, vs + index*n, heights)
+            for p in range(count):
+                load_cell(&cell, chosen[p], l, heights, dus, dvs + index*n)
+                for k in range(2*n):
+                    memset(row, 0, 2*n*sizeof(double))
+                    row[k] = 1.0
+                    converged &= solve_cell(&cell, row, row + n, cell.y, False)
+                    row += 2*n
+        restore_mode(mode)
+    free(cell.memory)
+    return converged
 
-                row = c + (2*(0*cells + cell)*n + a)*n
-                for b in range(n):
-                    row[b] = dus[cell*n + a]
-                    row[n*n + b] = U_even(l, x[b], 1.0/(HORIZON + x[b]))*dvs[cell*n + b]
 
-                row = c + (2*(1*cells + cell)*n + a)*n
-                for b in range(n):
-                    row[b] = dus[cell*n + a]
-                    row[n*n + b] = U_odd(l, x[b], 1.0/(HORIZON + x[b]))*dvs[cell*n + b]
+def advance(sweep, front, Py_ssize_t start, Py_ssize_t stop):
+    """Solve the columns from start to stop, row by row, so that neighbours find their matrices in the cache.
+
+    See spin2.evolve.black_hole.sweep for the arrays. Returns whether the iteration converged everywhere.
+    """
+    cdef Py_ssize_t n = len(sweep.basis), count = len(sweep.parities), rows = len(sweep.u.times)
+    cdef Py_ssize_t columns = len(sweep.v.times), sets = front.Q.shape[2], S = len(sweep.u.weights)
+    cdef Py_ssize_t lattice_row = sweep.lattice_row, row, column, shared, p, k
+    cdef double l = sweep.l
+    cdef Axis u = read_axis(sweep.u, n, S), v = read_axis(sweep.v, n, S)
+    cdef int64_t* parities = <int64_t*>data(sweep.parities, count)
+    cdef int64_t* first_row = <int64_t*>data(sweep.mesh.first_row, columns)
+    cdef int64_t* last_row = <int64_t*>data(sweep.mesh.last_row, columns)
+    cdef int64_t* origins = <int64_t*>data(sweep.origins, columns)
+    cdef int64_t* matrix_of = <int64_t*>data(sweep.matrix_of, len(sweep.matrix_of))
+    cdef double* matrices = data(sweep.matrices, len(sweep.matrices)*count*4*n*n)
+    cdef double* Qs = data(front.Q, count*columns*sets*n)
+    cdef double* slopes = data(front.Q_u, count*rows*sets*n)
+    cdef double* samples = data(front.samples, count*sets*S*S)
+    cdef double[MOST_NODES*MOST_NODES] heights
+    cdef double* Q
+    cdef double* Q_u
+    cdef bint converged = True, sampled
+    cdef Cell cell
+    open_cell(&cell, n, 1, 1, data(sweep.basis.integral, n*n), data(sweep.basis.weights, n))
+    with nogil:
+        mode = flush_subnormals()
+        for row in range(rows):
+            for column in range(start, stop):
+                if not first_row[column] <= row <= last_row[column]:
+                    continue
+                sampled = u.first[row] < u.first[row + 1] and v.first[column] < v.first[column + 1]
+                shared = -1 if sampled or row < lattice_row else matrix_of[origins[column] - row]
+                if shared < 0:
+                    find_heights(n, u.times + row*n, v.times + column*n, heights)
+                for p in range(count):
+                    if shared < 0:
+                        load_cell(&cell, parities[p], l, heights, u.rates + row*n, v.rates + column*n)
+                    for k in range(sets):
+                        Q, Q_u = Qs + ((p*columns + column)*sets + k)*n, slopes + ((p*rows + row)*sets + k)*n
+                        if shared >= 0:
+                            transfer(n, matrices + (shared*count + p)*4*n*n, Q, Q_u)
+                            continue
+                        converged &= solve_cell(&cell, Q, Q_u, cell.y, False)
+                        if sampled:
+                            sample(&cell, &u, &v, row, column, S, samples + (p*sets + k)*S*S)
+        restore_mode(mode)
+    free(cell.memory)
+    return converged

@@ -48,7 +48,7 @@ class _Problem:
 
 
 def _fewest_nodes(tolerance: float) -> int:
-    return 12 if tolerance >= 1e-5 else 16 if tolerance >= 3e-10 else 20
+    return 8 if tolerance >= 1e-4 else 12 if tolerance >= 1e-7 else 16 if tolerance >= 1e-12 else 20
 
 
 def _pose(settings: Settings, l: int, incoming: Incoming, tolerance: float) -> _Problem:
@@ -80,16 +80,16 @@ def _solve(
     """One sweep. Its checkpoints hold the `earlier` ones too, whose samples are not needed again."""
     data = problem.signal.news(problem.mesh.v.nodes(n)[0]).swapaxes(1, 2)
     sampled = problem.sampled if earlier else np.empty(0)
-    parities = [problem.kernel.PARITIES.index(parity) for parity in problem.incoming.parts]
+    parities = list(problem.incoming.parts)
     sweep = Sweep(problem.kernel, problem.l, parities, problem.mesh, n, data.shape[2], sampled)
     front, first, state = sweep.start(data), 0, checkpoint.load()
     if state.get("sweep") == len(earlier):
-        front, first = Front(state["Q"], state["Q_u"], state["samples"]), int(state["step"])
+        front, first = Front(state["Q"], state["Q_u"], state["samples"]), int(state["strip"])
     done = {f"{name}{k}": getattr(old, name) for k, old in enumerate(earlier) for name in ("Q", "Q_u")}
-    for step in range(first, sweep.steps):
-        sweep.advance(front, step)
-        checkpoint.offer(sweep=len(earlier), step=step + 1, **vars(front), **done)
-        progress(1 - 0.6 ** len(earlier) * (1 - 0.4 * (step + 1) / sweep.steps))
+    for strip in range(first, len(sweep.done)):
+        sweep.advance(front, strip)
+        checkpoint.offer(sweep=len(earlier), strip=strip + 1, **vars(front), **done)
+        progress(1 - 0.6 ** len(earlier) * (1 - 0.4 * sweep.done[strip]))
     sweep.finish(front)
     return front
 

@@ -1,4 +1,7 @@
-"""Solve d_u Q = Q_u and d_v Q_u = U Q on a mesh, for each parity, one antidiagonal of cells at a time."""
+"""Solve d_u Q = Q_u and d_v Q_u = U Q on a mesh, for each parity, a strip of columns at a time.
+
+The loops are in templates/background.pyx.j2, and read the arrays that are laid out here.
+"""
 
 from dataclasses import dataclass
 from types import ModuleType
@@ -6,11 +9,12 @@ from types import ModuleType
 import numpy as np
 
 from spin2.arrays import Integer, Real
+from spin2.errors import RunError
 from spin2.evolve.black_hole.mesh import Axis, Mesh
-from spin2.evolve.cells.cell import SolvedCells, gauss_basis, solve_cells
+from spin2.evolve.cells.cell import gauss_basis
 
 _SHARED_BYTES = 400e6  # for all transfer matrices
-_BATCH = 32  # cells at a time, so that their arrays stay in the processor's cache
+_STRIP = 8  # columns at a time, so that their matrices stay in the processor's cache
 
 
 @dataclass(frozen=True)
@@ -22,131 +26,94 @@ class Front:
     samples: Real  # (parity, C, S, S): Q at the sampled u and v
 
 
-def _batches(count: int) -> list[slice]:
-    return [slice(start, start + _BATCH) for start in range(0, count, _BATCH)]
+@dataclass(frozen=True)
+class _Nodes:
+    """An axis with n nodes a cell, and S sampled times."""
+
+    times: Real  # (cells, n)
+    rates: Real  # (cells, n): their derivatives by the cell's coordinate
+    first: Integer  # (cells + 1): each cell's first sampled time. An infinite cell has none
+    weights: Real  # (S, n): from its cell's nodes to a sampled time
 
 
-def _interpolators(axis: Axis, times: Real, n: int) -> dict[int, tuple[slice, Real]]:
-    """For each cell that holds some of these ascending times: which, and the matrix that gives them."""
-    first, last = np.searchsorted(times, axis.edges[np.isfinite(axis.edges)][[0, -1]])
-    cells, places = axis.locate(times[first:last])
-    matrix = gauss_basis(n).at(places)
-    groups = zip(*np.unique(cells, return_index=True, return_counts=True), strict=True)
-    return {int(cell): (slice(first + i, first + i + k), matrix[i : i + k]) for cell, i, k in groups}
+def _nodes(axis: Axis, n: int, sampled: Real) -> _Nodes:
+    finite = axis.edges[np.isfinite(axis.edges)]
+    first, weights = np.searchsorted(sampled, axis.edges.clip(*finite[[0, -1]])), np.zeros((len(sampled), n))
+    inside = slice(first[0], first[-1])
+    weights[inside] = gauss_basis(n).at(axis.locate(sampled[inside])[1])
+    return _Nodes(*axis.nodes(n), first, weights)
+
+
+def _require(converged: bool) -> None:
+    if not converged:
+        raise RunError("Picard's iteration diverged in a cell, which is too wide for its coefficients")
 
 
 class Sweep:
     """A mesh with n nodes a cell and side, and the transfer matrices that its equal cells share."""
 
     def __init__(
-        self, kernel: ModuleType, l: int, parities: list[int], mesh: Mesh, n: int, sets: int, sampled: Real
+        self, kernel: ModuleType, l: int, parities: list[str], mesh: Mesh, n: int, sets: int, sampled: Real
     ) -> None:
-        self.kernel, self.l, self.mesh, self.n, self.sets, self.sampled = kernel, l, mesh, n, sets, sampled
-        self.parities, self.chosen = len(parities), slice(parities[0], parities[-1] + 1)
-        self.steps = len(mesh.u) + len(mesh.v) - 1
-        (self.u, self.du), (self.v, self.dv) = mesh.u.nodes(n), mesh.v.nodes(n)
-        self.in_rows, self.in_columns = (_interpolators(axis, sampled, n) for axis in (mesh.u, mesh.v))
-        self.sampled_rows = np.isin(range(len(mesh.u)), list(self.in_rows))
-        self.sampled_columns = np.isin(range(len(mesh.v)), list(self.in_columns))
-        self._share_matrices()
-
-    def _share_matrices(self) -> None:
-        """A cell in the lattice's rows is known by its column's shape, and by its diagonal."""
-        mesh, n = self.mesh, self.n
+        self.kernel, self.l, self.mesh, self.basis, self.sampled = kernel, l, mesh, gauss_basis(n), sampled
+        self.parities = np.array([kernel.PARITIES.index(parity) for parity in parities])
+        self.u, self.v = _nodes(mesh.u, n, sampled), _nodes(mesh.v, n, sampled)
         self.lattice_row = int(np.argmax(np.diff(mesh.u.edges) == mesh.size))
+        self.strips = np.append(np.arange(0, len(mesh.v), _STRIP), len(mesh.v))
+        cells = np.cumsum(mesh.last_row - mesh.first_row + 1)
+        self.done = cells[self.strips[1:] - 1] / cells[-1]  # the share of the cells, after each strip
+        self._share_matrices(least=1 + 2 * n / (sets + 1))  # a matrix costs as much as so many cells
+
+    def _share_matrices(self, least: float) -> None:
+        """A cell in the lattice's rows is known by its column's shape, and by its diagonal.
+
+        Its matrix is matrices[matrix_of[origins[column] - row]]; it has none where that index is -1.
+        """
+        mesh, n = self.mesh, len(self.basis)
         left = mesh.v.edges[: mesh.v.before(mesh.until)]
         places, offsets = np.divmod(left, mesh.size)
         shapes, shape, counts = np.unique(
             offsets + 1j * np.diff(mesh.v.edges)[: len(left)], return_inverse=True, return_counts=True
         )
-        least = 1 + 2 * n / (self.sets + 1)  # a matrix costs as much as so many cells
         common = np.flatnonzero(counts >= least)
-        # The cell (row, column) has the key origins[column] - row. The last block of keys is never shared.
+        # Each common shape has a block of keys. The last block is for all other columns, and is never shared.
         block = len(mesh.u) + int(places[-1]) + 1
         self.origins = np.full(len(mesh.v), (len(common) + 1) * block - 1)
-        chosen = np.flatnonzero(np.isin(shape, common))
+        chosen = np.flatnonzero(counts[shape] >= least)
         self.origins[chosen] = np.searchsorted(common, shape[chosen]) * block + len(mesh.u) + places[chosen]
         uses = np.zeros((len(common) + 1) * block, int)
         np.add.at(uses, self.origins[chosen] - mesh.last_row[chosen], 1)
         np.add.at(uses, self.origins[chosen] - self.lattice_row + 1, -1)
         uses = np.cumsum(uses)
-        room = int(_SHARED_BYTES / (8 * self.parities * (2 * n) ** 2))
+        room = int(_SHARED_BYTES / (8 * len(self.parities) * (2 * n) ** 2))
         keys = np.sort(np.argsort(-uses, kind="stable")[: min(room, np.count_nonzero(uses >= least))])
         self.matrix_of = np.full(len(uses), -1)
         self.matrix_of[keys] = np.arange(len(keys))
 
-        nodes, identity = gauss_basis(n).nodes, np.eye(2 * n)
-        kinds = shapes[common[keys // block], None]
+        nodes, kinds = self.basis.nodes, shapes[common[keys // block], None]
         diagonals = keys % block - len(mesh.u) + self.lattice_row
         starts = mesh.size * diagonals[:, None] - mesh.u.edges[self.lattice_row] + kinds.real
-        self.matrices = np.empty((len(keys), self.parities, 2 * n, 2 * n))
-        for batch in _batches(len(keys)):
-            v, dv = starts[batch] + kinds.imag[batch] * nodes, kinds.imag[batch] + 0 * nodes
-            entering = np.broadcast_to(identity, (self.parities, len(v), 2 * n, 2 * n))
-            u, du = 0 * v + mesh.size * nodes, 0 * v + mesh.size
-            solved = self._solve((u, du, v, dv), entering[..., :n], entering[..., n:])
-            leaving = np.concatenate([solved.lead, solved.followers[:, :, 0]], axis=-1)
-            self.matrices[batch] = leaving.reshape(entering.shape).swapaxes(0, 1)
-
-    def _solve(self, nodes: tuple[Real, ...], Q: Real, Q_u: Real, keep: bool = False) -> SolvedCells:
-        """The batch runs over the parities, and within each over the cells."""
-        cells, n = len(nodes[0]), self.n
-        of_both = np.empty((len(self.kernel.PARITIES), cells, 2, n, n))
-        self.kernel.coefficients(self.l, cells, n, *nodes, of_both)
-        coefficients, batch = of_both[self.chosen].reshape(-1, 2, n, n), self.parities * cells
-        return solve_cells(coefficients, Q.reshape(batch, -1, n), Q_u.reshape(batch, -1, 1, n), keep)
+        cells = mesh.size * nodes, np.full(n, mesh.size), starts + kinds.imag * nodes, kinds.imag + 0 * nodes
+        self.matrices = np.empty((len(keys), len(self.parities), 2 * n, 2 * n))
+        _require(self.kernel.transfer_matrices(self.l, self.basis, self.parities, *cells, self.matrices))
 
     def start(self, data: Real) -> Front:
         """From Q on past scri, (parity, column, C, n)."""
-        Q_u = np.zeros((self.parities, len(self.u), self.sets, self.n))
-        samples = np.zeros((self.parities, self.sets, len(self.sampled), len(self.sampled)))
-        return Front(data.copy(), Q_u, samples)
+        parities, _, sets, n = data.shape
+        samples = np.zeros((parities, sets, len(self.sampled), len(self.sampled)))
+        return Front(data.copy(), np.zeros((parities, len(self.mesh.u), sets, n)), samples)
 
-    def advance(self, front: Front, step: int) -> None:
-        """Solve the cells whose row and column add up to `step`."""
-        mesh = self.mesh
-        columns = np.arange(max(0, step - len(mesh.u) + 1), min(step + 1, len(mesh.v)))
-        rows = step - columns
-        wanted = (rows >= mesh.first_row[columns]) & (rows <= mesh.last_row[columns])
-        rows, columns = rows[wanted], columns[wanted]
-        sampled = self.sampled_rows[rows] & self.sampled_columns[columns]
-        matrices = self.matrix_of[self.origins[columns] - rows]
-        shared = (matrices >= 0) & (rows >= self.lattice_row) & ~sampled
-        if shared.any():
-            self._transfer(front, rows[shared], columns[shared], matrices[shared])
-        for chosen, keep in (~shared & ~sampled, False), (sampled, True):
-            for batch in _batches(np.count_nonzero(chosen)):
-                self._iterate(front, rows[chosen][batch], columns[chosen][batch], keep)
-
-    def _transfer(self, front: Front, rows: Integer, columns: Integer, matrices: Integer) -> None:
-        entering = np.concatenate([front.Q[:, columns], front.Q_u[:, rows]], axis=-1).swapaxes(0, 1)
-        leaving = np.empty_like(entering)
-        for batch in _batches(len(rows)):
-            chosen = matrices[batch]
-            if (np.diff(chosen) == 2).all():  # as in the lattice itself: then nothing need be copied
-                np.matmul(entering[batch], self.matrices[chosen[0] : chosen[-1] + 1 : 2], out=leaving[batch])
-            else:
-                np.matmul(entering[batch], self.matrices[chosen], out=leaving[batch])
-        front.Q[:, columns], front.Q_u[:, rows] = np.split(leaving.swapaxes(0, 1), 2, axis=-1)
-
-    def _iterate(self, front: Front, rows: Integer, columns: Integer, keep: bool) -> None:
-        Q, Q_u = front.Q[:, columns], front.Q_u[:, rows]
-        solved = self._solve((self.u[rows], self.du[rows], self.v[columns], self.dv[columns]), Q, Q_u, keep)
-        front.Q[:, columns], front.Q_u[:, rows] = (
-            solved.lead.reshape(Q.shape),
-            solved.followers.reshape(Q.shape),
-        )
-        if solved.values is not None:
-            inside = solved.values[:, :, 0].reshape(*Q.shape, self.n).swapaxes(0, 1)
-            for row, column, values in zip(rows.tolist(), columns.tolist(), inside, strict=True):
-                (us, along_u), (vs, along_v) = self.in_rows[row], self.in_columns[column]
-                front.samples[..., us, vs] = along_u @ values @ along_v.T
+    def advance(self, front: Front, strip: int) -> None:
+        """Solve the columns of this strip."""
+        _require(self.kernel.advance(self, front, *self.strips[strip : strip + 2]))
 
     def finish(self, front: Front) -> None:
         """Complete the samples: with the values on the horizon, and with NaN where u and v exceed `until`."""
-        mesh = self.mesh
-        for column, (vs, along_v) in self.in_columns.items():
-            beyond = np.searchsorted(self.sampled, mesh.u.edges[mesh.last_row[column] + 1])
-            front.samples[..., beyond:, vs] = (front.Q[:, column] @ along_v.T)[:, :, None]
-        late = np.searchsorted(self.sampled, mesh.until)
+        for column in np.flatnonzero(np.diff(self.v.first)):
+            own, beyond = (
+                slice(*self.v.first[column : column + 2]),
+                self.u.first[self.mesh.last_row[column] + 1],
+            )
+            front.samples[..., beyond:, own] = (front.Q[:, column] @ self.v.weights[own].T)[:, :, None]
+        late = np.searchsorted(self.sampled, self.mesh.until)
         front.samples[..., late:, late:] = np.nan

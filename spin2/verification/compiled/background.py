@@ -20,12 +20,12 @@ def master(subject: SpecialisedSystem) -> Steps:
     1e20 M."""
     derived, kernel = perturbations_of(subject.family), load_module(*BACKGROUND_EMITTER, subject.family.name)
     heights = np.geomspace(1e-30, 1e20, 51)
-    count, ones = len(heights), np.ones(len(heights))
     expressions = [derived.tortoise, *(derived.masters[parity].U for parity in kernel.PARITIES)]
     # The height takes the place of the time, which is read with all its digits.
     by_height = sp.Tuple(*expressions).subs(r, derived.horizon + t).subs(M, 1)
     for degree in 2, 3, 40:
-        tortoise, *exact = values(by_height, degree, list(heights), [0] * count)
-        compiled = np.empty((len(exact), count, 2))
-        kernel.coefficients(degree, count, 1, -tortoise, ones, tortoise.copy(), ones, compiled)
-        yield agree(f"l = {degree}", compiled[..., 1], np.array(exact), np.abs(exact), list(2 + heights))
+        tortoise, *exact = values(by_height, degree, list(heights), [0] * len(heights))
+        compiled = np.empty((len(exact), len(heights), 1))
+        for parity, i in np.ndindex(len(exact), len(heights)):
+            kernel.potential(parity, degree, 1, -tortoise[[i]], tortoise[[i]], compiled[parity, i])
+        yield agree(f"l = {degree}", compiled[..., 0], np.array(exact), np.abs(exact), list(2 + heights))
