@@ -17,7 +17,7 @@ test: .venv-test/installed
 
 docs: .venv-test/installed
 	$(TEST)/python -m pip install --quiet --editable ".[docs]"
-	$(TEST)/python -m sphinx --quiet --fail-on-warning --keep-going --fresh-env docs out/docs
+	$(TEST)/python -m sphinx --quiet --fail-on-warning --keep-going --fresh-env --conf-dir docs/sphinx docs out/docs
 	@echo "The manual is out/docs/index.html"
 
 notebooks: .venv-test/installed

@@ -62,9 +62,9 @@ def level_chart(family: Family) -> Chart:
 
 def _along(equation: sp.Expr, k: int, neighbour: int, parameter: sp.Expr, chart: Chart) -> list[sp.Expr]:
     """`diagonal` and `source` in  d psi_k / d parameter + diagonal psi_k = source psi_neighbour."""
-    found = terms(equation)
-    rate = found.dt[k] * parameter.diff(t) + found.dr[k] * parameter.diff(r)
-    parts = found.value[k] / rate, -found.value[neighbour] / rate
+    row = terms(equation)
+    rate = row.dt[k] * parameter.diff(t) + row.dr[k] * parameter.diff(r)
+    parts = row.value[k] / rate, -row.value[neighbour] / rate
     return [sp.factor(chart.specialise(part).subs(r, 1 - rhat).expand()) for part in parts]
 
 

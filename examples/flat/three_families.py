@@ -50,8 +50,8 @@ for (gauge, (keys, r, theta)), style in zip(GAUGES.items(), ("-", "--", ":"), st
     )
 
 figure.colorbar(image, ax=axes["gauss-compact"], label=r"$\log_{10} |\psi_2| / \max |\psi_2|$")
-axes["field"].set(xlabel="R", title=r"$R^3 \Psi_2$ at $T = 0$")
-axes["field"].legend()
+axes["field"].set(xlabel="R", ylim=(-0.9, 0.9), title=r"$R^3 \Psi_2$ at $T = 0$")
+axes["field"].legend(loc="upper left")
 axes["strain"].set(xlabel="u", xlim=(-1.5, 2), title="outgoing strain")
 figure.savefig("three-families.png", dpi=100)
 

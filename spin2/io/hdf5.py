@@ -70,6 +70,7 @@ def _holding_interrupts(stream: _Stream) -> Iterator[None]:
 
 @contextmanager
 def create_hdf5(path: Path) -> Iterator[h5py.File]:
+    """A new file. A failed write, as on a full disk, is raised as itself once the file is closed."""
     with _Stream(path, "w+") as stream:
         try:
             # The layout of HDF5 1.8 is the oldest with checksums on a file's structure.

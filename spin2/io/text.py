@@ -19,6 +19,7 @@ _MARKS = (
 
 
 def read_bytes(path: str | os.PathLike[str], limit: int = MAX_BYTES) -> bytes:
+    """A user's file. One that is missing, unreadable or above the limit is an InputError."""
     try:
         with Path(path).open("rb") as file:
             content = file.read(limit + 1)
@@ -53,4 +54,5 @@ def decode_text(content: bytes, name: object) -> str:
 
 
 def read_text(path: str | os.PathLike[str]) -> str:
+    """A user's file, in whichever common encoding it was saved."""
     return decode_text(read_bytes(path), path)
