@@ -85,8 +85,8 @@ def _arriving(problem: Problem, mesh: Mesh, arrival: Real, gauge: Real, allowed:
     r = np.maximum((mesh.edges[:-1] + mesh.edges[1:]) / 2, nearest)[:, None]
     rhat = mesh.edges[0] - r
     psi_4 = _modes(problem.columns, arrival / equations.factors(equations.from_origin, rhat, r)[:, :1])
-    as_field = gauge[own].max(axis=1)[:, None, None] / allowed[:, 4:5]
-    return psi_4 * np.maximum(as_field, equations.radiation_factors(rhat, r)[:, :1] / allowed[:, 5:6])
+    as_weyl = equations.radiation_factors(rhat, r)[:, :1] * (allowed[:, 4:5] / allowed[:, 5:6])
+    return psi_4 / allowed[:, 4:5] * np.maximum(gauge[own].max(axis=1)[:, None, None], as_weyl)
 
 
 def attempt(problem: Problem, mesh: Mesh, probes: Probes, run: Runner) -> Attempt:
@@ -96,7 +96,7 @@ def attempt(problem: Problem, mesh: Mesh, probes: Probes, run: Runner) -> Attemp
     regular = (probes.rhat < extent) | problem.off_breaks(probes.rhat * (1 - probes.t) / 2, 1e-9)
     t, rhat, factor = (part[regular] for part in probes)
     tolerance = float(problem.tolerances.min())
-    coarse = problem.crossing(mesh, n - FEWER, tolerance / 50).cross(t, rhat, run=run)
+    coarse = problem.crossing(mesh.less_graded(), n - FEWER, tolerance / 50).cross(t, rhat, run=run)
     crossing = problem.crossing(mesh, n, tolerance / 400)
     fine = crossing.cross(t, rhat, run=run)
 
@@ -122,7 +122,7 @@ def attempt(problem: Problem, mesh: Mesh, probes: Probes, run: Runner) -> Attemp
         _MARGIN * np.abs(inside[1]).max(axis=2, initial=0) / peak[:, None],
         float(r.flat[gaps.max(axis=(1, 2)).argmax()]),
     )
-    allowed = sizes * problem.tolerances[:, None]
+    allowed = np.maximum(sizes * problem.tolerances[:, None], 1e-305)
     arriving = _arriving(problem, mesh, fine.arrival, gauge, allowed)
     relative = outgoing[..., :n] * (1 / allowed[..., None])
     return Attempt(mesh, crossing, fine, coarse, errors, psi, relative, arriving)

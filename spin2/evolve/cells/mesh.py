@@ -42,6 +42,17 @@ class Mesh:
             2.0**-48 * high, self.edges[0] * 2.0 ** (-44 if self.has_origin else -60)
         )
 
+    def less_graded(self) -> "Mesh":
+        """Without the last of many halvings towards each break.
+
+        Fewer nodes alone would hide the error there: they also keep further from the break, where it is less.
+        """
+        edges, at = self.edges, np.flatnonzero(np.isin(self.edges, self.breaks))
+        at, beside = np.append(at[1:], at[:-1]), np.append(at[1:] - 1, at[:-1] + 1)
+        around = -np.diff(self.scri_edges)[locate(self.scri_edges, edges[beside])[0]]
+        deep = (np.abs(edges[beside] - edges[at]) < around / 100) & ~np.isin(edges[beside], self.scri_edges)
+        return replace(self, edges=np.delete(edges, beside[deep]))
+
     def with_edges(self, edges: Real, scri_edges: Real, widest: float = np.inf) -> "Mesh":
         """With these, and more: no interval may be wider than `widest`, or much wider than a neighbour."""
         edges = joined(edges, scri_edges)

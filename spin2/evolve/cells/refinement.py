@@ -12,6 +12,7 @@ from spin2.evolve.cells.sweep import Runner
 
 _MOST_ROUNDS, _IDLE_ROUNDS = 10, 3
 _HIDDEN = 100  # an error so far above all tails arises inside the cells, where more nodes gain most
+_SPOILT = 100  # a finer mesh with so many times the error has only magnified noise
 _ROUNDED = 1e-7  # an error that stalls below this, with all resolved, is put down to rounding
 
 
@@ -55,6 +56,8 @@ def refine(problem: Problem, probes: Probes, run: Runner) -> Attempt:
         if finer.same_as(mesh) or len(finer) > 2 * MOST_INTERVALS[most_nodes]:
             break
         latest = attempt(problem, finer, probes, run)
+        if _misses(problem, latest).max() > _SPOILT * _misses(problem, best).max():
+            break
         before, after = (np.log(_misses(problem, tried)).sum() for tried in (best, latest))
         idle = 0 if before - after > min(2, before / 2) else idle + 1
         best = latest if after < before else best
@@ -70,6 +73,9 @@ def _cause(problem: Problem, tried: Attempt, worst: float) -> str:
             f". The solution is not smooth at r = {place + 1 - problem.settings.extent:.6g} on future scri; "
             f"off such points the estimate is {tried.errors.off_breaks.max():.1e}"
         )
+    share = np.abs(tried.fine.trace.values).max() / (np.abs(tried.crossing.data).max() + 1e-300)
+    if share < 1e-4 and share * worst < 1e-10:
+        return f", because the wave that leaves is only {share:.0e} of the data"
     resolved = _largest_tail(tried) * problem.tolerances.min() < 10 * worst
     return ", where rounding errors take over" if worst < _ROUNDED and resolved else ""
 

@@ -77,9 +77,10 @@ def _shapes(patch: Patch, a: slice, b: slice) -> tuple[Integer, list[Shape]]:
     heights, widths = patch.widths
     height, width = np.broadcast_arrays(heights[rows], widths[columns])
     rhat, r = patch.q[rows] + patch.p[columns], patch.ends[rows] - patch.p[columns]
-    least = equations.scale(np.maximum(rhat - width, 0), np.maximum(r - height, 0))
+    gap = np.where(r - height < np.minimum(height, width) / 16, 0, r - height)  # to the origin
+    least = equations.scale(np.maximum(rhat - width, 0), gap)
     most = equations.scale(rhat + height, r + width)
-    with np.errstate(divide="ignore"):  # for a linear S, the integral of 1 / S^2 over the cell is a logarithm
+    with np.errstate(all="ignore"):  # for a linear S, the integral of 1 / S^2 over the cell is a logarithm
         parts = equations.coupling**2 / STIFF * np.log1p(height * width / (least * most))
     kinds = np.where((r == 0) | (parts > 2), 0, _PICARD)
     kinds[(r < 0) | ((patch.q[rows] == 0) & (patch.p[columns + 1] == 0))] = _LEFT_OUT
