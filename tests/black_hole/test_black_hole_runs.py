@@ -38,6 +38,7 @@ def ringdown(tmp_path_factory):
         ({"mass": "I"}, "mass must be real"),
         ({"mass": 1e-6}, "Is the mass in the unit of the wave's time"),
         ({"until": -40}, "before the wave arrives"),
+        ({"slices": 20_000}, "slices can be at most"),
         ({"gauge": "diagonal"}, "gauge does not apply"),
         *[({key: value}, f"{key} is a key for Minkowski") for key, value in (("rhat_max", 2), ("cfl", 0.5))],
         ({"dense": True}, "dense is a key for Minkowski"),
@@ -88,6 +89,9 @@ def test_a_scan_of_the_mass_on_an_executor_and_a_rerun(tmp_path):
     u = np.linspace(-20, 60, 30)
     assert np.allclose(spin2.waveform(heavy).at(4 * u).news, spin2.waveform(light).at(u).news, 0, 1e-7)
     assert_same_bits(spin2.run_evolution(tmp_path / "scan-001.h5"), heavy)
+    written = (tmp_path / "scan-001.h5").stat()
+    spin2.run_scan(run, tmp_path / "scan.h5", resume=True)
+    assert (tmp_path / "scan-001.h5").stat().st_ino == written.st_ino  # what is finished is not run again
 
 
 def test_the_command_accounts_for_the_energy_of_a_table(tmp_path, capsys):

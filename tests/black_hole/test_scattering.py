@@ -52,7 +52,8 @@ def test_drawn_packets_against_the_frequency_domain(seed, l, m, mass, tolerance)
         for wave, right in (outgoing, out), (absorbed, through):
             error, peak = np.abs(getattr(wave, name) - right), np.abs(right).max()
             assert error.max() < tolerance * peak, (name, wave.direction)
-            assert (error < 3 * getattr(wave.error, name) + 1e-12 * peak).all(), (name, wave.direction)
+            assert (error < getattr(wave.error, name) + 3e-13 * peak).all(), (name, wave.direction)
+    assert len(absorbed.notes) == 1, "it says only where it ends"
     assert np.abs(outgoing.weyl[1]).max() > 1e-3 * np.abs(outgoing.weyl[0]).max()
     assert np.allclose(result.scri_plus.psi[:, 1], -outgoing.at(result.scri_plus.time).weyl, 0, 1e-12 * peak)
 

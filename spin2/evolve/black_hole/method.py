@@ -11,10 +11,11 @@ import numpy as np
 from spin2.arrays import Complex, Real
 from spin2.codegen.modules import load_module
 from spin2.errors import InputError
-from spin2.evolve.black_hole.mesh import Axis, Mesh, Signal, choose_mesh, lattice_size
+from spin2.evolve.black_hole.mesh import Mesh, Signal, choose_mesh, lattice_size
 from spin2.evolve.black_hole.sweep import Front, Sweep
 from spin2.evolve.black_hole.waves import NEWS, STRAIN, WEYL, Incoming, kept_edges, leaving
 from spin2.evolve.cells.cell import gauss_basis
+from spin2.evolve.cells.intervals import interpolated
 from spin2.evolve.problem import Evolution, ModeData, Progress, Settings
 from spin2.evolve.workspace import Checkpoint
 from spin2.formula.arithmetic import WIDE
@@ -22,7 +23,8 @@ from spin2.records import Exterior, Radiation, Scri
 
 _MOST_STEPS = 25_000  # of the lattice. The work grows as their square
 _MOST_NODES, _MORE_NODES = 32, 4
-_ROUNDING = 1e-12  # an estimate below this that no longer falls is rounding
+_MOST_SLICES = 2001  # the field is kept at their square
+_ROUNDING = 1e-14  # of the wave's local size, for each l: two sweeps share it, so their difference hides it
 
 
 @dataclass(frozen=True)
@@ -54,6 +56,10 @@ def _fewest_nodes(tolerance: float) -> int:
 def _pose(settings: Settings, l: int, incoming: Incoming, tolerance: float) -> _Problem:
     mass, until = settings.mass, settings.until
     assert until is not None
+    if settings.slices > _MOST_SLICES:
+        raise InputError(
+            f"slices can be at most {_MOST_SLICES:,} for a black hole, whose field is kept at so many u by v"
+        )
     step, start = mass * lattice_size(l), incoming.span(1e-4 * tolerance)[0]
     if (until - start) / step > _MOST_STEPS:
         raise InputError(
@@ -94,10 +100,16 @@ def _solve(
     return front
 
 
-def _differences(fine: dict[str, Complex], coarse: dict[str, Complex]) -> dict[str, Real]:
-    """By direction, the largest in each cell: (M, 3, cells)."""
-    finer = gauss_basis(coarse["outgoing"].shape[-1]).at(gauss_basis(fine["outgoing"].shape[-1]).nodes)
-    errors = {way: np.abs(fine[way] - coarse[way] @ finer.T).max(axis=-1) for way in fine}
+def _differences(problem: _Problem, fine: dict[str, Complex], coarse: dict[str, Complex]) -> dict[str, Real]:
+    """By direction, the largest in each cell, with the rounding of both: (M, 3, cells)."""
+    n, rounding = fine["outgoing"].shape[-1], problem.l * _ROUNDING
+    finer = gauss_basis(n - _MORE_NODES).at(gauss_basis(n).nodes)
+    errors = {
+        way: (np.abs(values - coarse[way] @ finer.T) + rounding * np.abs(values)).max(axis=-1)
+        for way, values in fine.items()
+    }
+    widths = problem.mass * np.diff(kept_edges(problem.mesh)["absorbed"])  # there the news is differentiated
+    errors["absorbed"][:, WEYL] += _ROUNDING * n**2 / widths * np.abs(fine["absorbed"][:, NEWS]).max(axis=-1)
     for sizes in errors.values():  # an integral keeps its error, though two sweeps may agree by chance
         sizes[:, STRAIN] = np.maximum.accumulate(sizes[:, STRAIN], axis=-1)
     return errors
@@ -114,7 +126,7 @@ def _left_out(problem: _Problem) -> dict[str, Real]:
         early = edges[1:].clip(max=0)
         sizes = problem.incoming.largest_before(problem.user_time(early))
         fading = 1 / (1 - early / (5 * l))
-        ringing = np.array([l / mass * fading**2, fading, 4 * mass * fading**0])
+        ringing = np.array([(1 + l * (l + 1) / 4) / mass * fading**2, fading, 4 * mass * fading**0])
         bounds[way] = 2 * sizes + sizes[:, NEWS, None, -1:] * ringing
     return bounds
 
@@ -161,17 +173,11 @@ def _records(
 def _scris(settings: Settings, incoming: Incoming, outgoing: Radiation) -> tuple[Scri, Scri]:
     """Q and d_u Q at even times, from a little before the wave arrives. There r and t are infinite."""
     times = np.linspace(settings.arrival - 50 * settings.mass, outgoing.edges[-1], settings.points)
-    cells, places = Axis(outgoing.edges[1:]).locate(times.clip(outgoing.edges[1]))
-    weights = gauss_basis(outgoing.values.shape[-1]).at(places)
-    future = np.einsum("mqtn,tn->mqt", outgoing.values[:, [NEWS, WEYL]][:, :, 1 + cells], weights) * [
-        [1],
-        [-1],
-    ]
+    cells = np.moveaxis(outgoing.values[:, [NEWS, WEYL], 1:], 2, 0)
+    future = np.moveaxis(interpolated(-outgoing.edges[1:], cells, -times), 0, 2) * [[1], [-1]]
     past = np.array([mode.scri(times)[NEWS] for mode in incoming.modes], complex)[:, None] * [[1], [0]]
-    far = np.full(len(times), np.inf)
-    return Scri(far, -far, -far, times, far * np.nan, past), Scri(
-        far, far, far, times, -np.ones(len(times)), future
-    )
+    far, ones = np.full(len(times), np.inf), np.ones(len(times))
+    return Scri(far, -far, -far, times, np.nan * ones, past), Scri(far, far, far, times, -ones, future)
 
 
 def scatter(
@@ -191,7 +197,9 @@ def scatter(
             fronts.append(_solve(problem, n, fronts, checkpoint, progress))
         coarse, values = values, problem.radiation(fronts[-1])
         if coarse:
-            errors = {way: size + left_out[way] for way, size in _differences(values, coarse).items()}
+            errors = {
+                way: size + left_out[way] for way, size in _differences(problem, values, coarse).items()
+            }
             estimates.append((error := _estimate(problem, errors)).max())
             if estimates[-1] <= tolerance or estimates[-1] > estimates[-2] / 2:
                 break
@@ -201,7 +209,7 @@ def scatter(
     if tolerance > settings.tolerance and estimates[-1] > settings.tolerance:
         notes.append(f"the data's detail below {tolerance:.0e} is noise, so that is taken for the tolerance")
     if not converged:
-        cause = ", which is rounding" if estimates[-1] < _ROUNDING else ""
+        cause = ", which is rounding" if estimates[-1] < 100 * l * _ROUNDING else ""
         notes.append(f"more nodes do not bring the estimate below {estimates[-1]:.1e}{cause}")
     # Before the earliest time the Weyl scalar falls as u^-3 or faster, which bounds what its integrals lack.
     # The corner that is left out changes it by less than a tenth of its value there.

@@ -46,7 +46,8 @@ class Job:
 def holds(path: Path, plan: Plan) -> bool:
     """Whether a file is an evolution of this plan, or of a part of it."""
     with suppress(InputError), open_result(path) as file:
-        return file.attrs["fingerprint"] == plan.header.fingerprint and "slices" in file
+        evolved = "slices" in file or "exteriors" in file
+        return file.attrs["fingerprint"] == plan.header.fingerprint and evolved
     return False
 
 
