@@ -212,7 +212,8 @@ def test_a_changed_coefficient_in_a_kernel(monkeypatch, edits):
     for name, place in edits.items():
         source, loop = (source, changed(loop, *place)) if name == "rk4" else (changed(source, *place), loop)
     monkeypatch.setattr(reference, "load_kernel", lambda _: kernel_from_source(source, loop))
-    expect("diagonal", [f"kernel.{name}" for name in edits], ["kernel", "equations.evolution"])
+    others = {"evolution", "transport", "geometry", "rk4", "constraints", "origin"} - edits.keys()
+    expect("diagonal", *([f"kernel.{name}" for name in names] for names in (edits, others)))
 
 
 def test_a_kernel_that_cannot_be_built_is_undecided(monkeypatch, capsys):
