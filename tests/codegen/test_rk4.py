@@ -112,6 +112,7 @@ def test_the_gauges_of_a_family_share_a_loop():
 
 @pytest.mark.parametrize("width", [1, 2, 4, 8])
 def test_every_width_of_vectors_gives_the_same(width, monkeypatch):
+    """The sizes lie to either side of the longest strips that take stage after stage."""
     kernel = load_kernel("diagonal")
     if kernel.rk4_module.width != width:
         monkeypatch.setenv("CC", """sh -c 'exec cc "$@" -O0' cc""")  # optimising would take ten times as long
@@ -119,7 +120,7 @@ def test_every_width_of_vectors_gives_the_same(width, monkeypatch):
         kernel = Kernel(kernel.module)
         vars(kernel)["rk4_module"] = load_library(library_of(emitted(EMITTER, "emit_rk4", "semi", False))[0])
     assert kernel.rk4_module.width == width
-    for seed, points in enumerate([14, 29, 30, 31, 54, 55, 120, 333, 700]):  # to either side of a tile's end
+    for seed, points in enumerate([14, 29, 120, 224, 225, 240, 241, 248, 249, 252, 253, 700]):
         assert_rk4_is_plain(*rough_problem(kernel, points, seed % 3, seed, count=8))
 
 
