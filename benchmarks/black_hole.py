@@ -2,6 +2,7 @@
 
 A packet of l = 2 and odd parity is followed to u = 100 M. The error is that of the news on future scri,
 against spin2 at a tolerance of 1e-12, which the tests hold to the frequency domain. Times are CPU seconds.
+The plain scheme is timed at 1e-4, and scaled from there: its work grows as 1/error.
 """
 
 import resource
@@ -31,9 +32,9 @@ def _news(v: Real) -> Real:
     return ((-v / 9 - 0.4j) * np.exp(-v * v / 18 - 0.4j * v)).real
 
 
-def _seconds(work: Callable[[], object], rounds: int = 5) -> float:
+def _seconds(work: Callable[[], object], rounds: int = 15) -> float:
     times = []
-    while len(times) < rounds and sum(times) < 2:
+    while len(times) < rounds and sum(times) < 1:
         start = time.process_time()
         work()
         times.append(time.process_time() - start)
@@ -60,11 +61,10 @@ def _peer(reference: spin2.Waveform, goal: float, grids: int) -> float:
 def _ours(reference: spin2.Waveform, goal: float) -> tuple[float, float, float]:
     """At the loosest tolerance that reaches the goal: the error, and the times of the solver and the run."""
     u = np.linspace(-39, SPAN[1], 500)
-    for tolerance in (1e-2, 1e-5, 1e-8):
+    for tolerance in (1e-2, 1e-5):
         run = spin2.read_run(RUN, tolerance=tolerance)
-        if (
-            error := _error(reference, u, spin2.waveform(spin2.run_evolution(run)).at(u).news[0].imag)
-        ) <= goal:
+        news = spin2.waveform(spin2.run_evolution(run)).at(u).news[0].imag
+        if (error := _error(reference, u, news)) <= goal:
             break
     plan = plan_evolution(run)
     with tempfile.TemporaryDirectory() as folder:
@@ -80,10 +80,11 @@ def main() -> None:
     memory = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (1e6 if sys.platform == "darwin" else 1e3)
     print(f"until = 10,000 M: {seconds:.1f} s, {memory:.0f} MB")
     print("error     order 2   Richardson   spin2's solver   whole run   its error")
+    plain = 1e-4 * _peer(reference, 1e-4, 1)
     for goal in 1e-4, 1e-6, 1e-8:
-        plain, *extrapolated = (_peer(reference, goal, grids) for grids in (1, 2, 3, 4, 5))
-        best, (error, solver, whole) = min(extrapolated), _ours(reference, goal)
-        print(f"{goal:.0e} {plain:>11.4f} {best:>12.4f} {solver:>16.4f} {whole:>11.4f} {error:>11.0e}")
+        best = min(_peer(reference, goal, grids) for grids in range(2, 8))
+        error, solver, whole = _ours(reference, goal)
+        print(f"{goal:.0e} {plain / goal:>11.2g} {best:>12.4f} {solver:>16.4f} {whole:>11.4f} {error:>11.0e}")
 
 
 if __name__ == "__main__":

@@ -14,7 +14,7 @@ from scipy.special import wrightomega
 
 from spin2.arrays import Real
 
-_PIECES, _SCALE = 16384, 10.0  # of the table, which is even in r* / (|r*| + scale)
+_PIECES, _SCALE = 16384, 10.0  # of the table, which is even in r* / (|r*| + scale), and good to 1e-9
 _STRETCH = 15.0
 
 

@@ -12,7 +12,7 @@ from scipy.fft import fft, next_fast_len
 from spin2.arrays import Real
 from spin2.errors import InputError
 from spin2.plots.style import COLOURS, COLUMN, GREY, INK, PAGE, SCRI, Page, legend_above, set_title
-from spin2.records import Result
+from spin2.records import Exterior, Result
 from spin2.waveforms.radiation import waveform
 from spin2.waveforms.waveform import Waveform
 
@@ -42,6 +42,25 @@ def _pair(result: Result, row: int) -> list[int]:
     return sorted({row, result.modes.tolist().index([l, -m])})
 
 
+def _rounded(value: float, scale: float) -> str:
+    """For a label outside math mode: to two digits of the scale, however far the value lies from zero."""
+    rounded = np.round(value, 1 - int(np.floor(np.log10(scale)))) + 0.0
+    return f"{rounded:.15g}".replace("-", "−")
+
+
+def _mark_times(axes: Axes, exterior: Exterior) -> None:
+    """Three values of v along past scri, and of u along future scri."""
+    middles = (np.arange(len(exterior.u)) + 0.5) / len(exterior.u)
+    places = np.array([0.25, 0.5, 0.75])
+    for name, sampled, side in ("v", exterior.v, -1), ("u", exterior.u, 1):
+        times = np.interp(places, middles, sampled)
+        for place, time in zip(places, times, strict=True):
+            x, y = (place, place - 1) if side < 0 else (1 - place, place)
+            axes.plot([x, x + 0.02], [y, y + 0.02 * side], color=INK, linewidth=0.6)
+            text = f"${name}$ = {_rounded(time, times[2] - times[1])}"
+            axes.text(x + 0.03, y + 0.05 * side, text, va="center", fontsize=7)
+
+
 def _draw_diagram(axes: Axes, result: Result, row: int, part: str | None) -> None:
     l = int(result.modes[row, 0])
     if l not in result.exteriors or len(result.exteriors[l].u) < 3:
@@ -60,7 +79,8 @@ def _draw_diagram(axes: Axes, result: Result, row: int, part: str | None) -> Non
         mesh, ax=axes, shrink=0.7, aspect=25, pad=0.02, label=f"{name}, the news on scri"
     )
     decade = 10 ** np.floor(np.log10(peak))
-    bar.set_ticks(ticks := decade * np.array([-1, -0.1, 0, 0.1, 1]), labels=[f"${x:g}$" for x in ticks])
+    ticks = [x for x in decade * np.array([-1, -0.1, 0, 0.1, 1]) if not 0 < abs(x) < peak / 50]
+    bar.set_ticks(ticks, labels=[_rounded(x, decade) for x in ticks])
     bar.minorticks_off()
     axes.plot([0, 1, 0, -1, 0], [-1, 0, 1, 0, -1], color=INK, linewidth=0.7)
     labels = {SCRI[-1]: (0.72, -0.72), SCRI[1]: (0.72, 0.72), "$I$": (1.07, 0), "$i^-$": (0, -1.08)}
@@ -68,14 +88,7 @@ def _draw_diagram(axes: Axes, result: Result, row: int, part: str | None) -> Non
         axes.text(x, y, text, ha="center", va="center")
     for text, y in ("future horizon", 0.57), ("past horizon", -0.57):
         axes.text(-0.57, y, text, ha="center", va="center", rotation=45 * np.sign(y), fontsize=9)
-    middles = (edges[1:] + edges[:-1]) / 2
-    for name, times, side in ("v", exterior.v, -1), ("u", exterior.u, 1):
-        for place in 0.25, 0.5, 0.75:
-            x, y = (place, place - 1) if side < 0 else (1 - place, place)
-            time = np.interp(place, middles, times)
-            text = f"${name} = {np.round(time, 1 - int(np.log10(np.ptp(np.quantile(times, [0.4, 0.6]))))):g}$"
-            axes.plot([x, x + 0.02], [y, y + 0.02 * side], color=INK, linewidth=0.6)
-            axes.text(x + 0.03, y + 0.05 * side, text, va="center", fontsize=7)
+    _mark_times(axes, exterior)
     axes.set(aspect="equal", xlim=(-1.05, 1.15), ylim=(-1.15, 1.15))
     axes.set_axis_off()
 
@@ -99,7 +112,7 @@ def _draw_ringdown(axes: Axes, result: Result, row: int, _: str | None) -> None:
     axes.plot(wave.time, np.abs(wave.weyl[row]), color=_COLOURS["outgoing"], linewidth=0.9, label="modulus")
     axes.set(xlabel="retarded time $u$", ylabel=r"$|R\,\Psi_4|$", xlim=wave.time[[0, -1]])
     if peak := np.abs(wave.weyl[row]).max():
-        floor = np.abs(wave.weyl[row])[-300:].max()
+        floor = max(np.abs(wave.weyl[row])[-300:].max(), wave.error.weyl[row].min())
         axes.set(yscale="log", ylim=(max(min(floor / 100, peak / 1e4), peak / 1e18), 3 * peak))
     legend_above(axes)
 
@@ -118,9 +131,7 @@ def _draw_tails(axes: Axes, result: Result, row: int, _: str | None) -> None:
                 powers = np.diff(np.log(size[ends])) / np.diff(np.log(elapsed[ends]))
             name += f", slope ${powers[1]:.2f}$" if abs(powers[1] - powers[0]) < 0.2 else ""
             axes.loglog(elapsed, size, color=colour, linewidth=0.9, label=name)
-    axes.set(
-        xlabel=f"$|u - u_0|$, from the wave's middle at $u_0 = {round(arrival / mass, 1) * mass + 0:.6g}$"
-    )
+    axes.set_xlabel(f"$|u - u_0|$, from the wave's middle at $u_0$ = {_rounded(arrival, mass)}")
     axes.set_ylabel(r"$|R\,\Psi_4|$")
     if axes.lines:
         legend_above(axes)
@@ -130,14 +141,15 @@ def energy_shares(result: Result, row: int) -> tuple[Real, dict[str, Real]]:
     """Frequencies omega > 0, and the outgoing and absorbed shares of the energy that came in at each.
 
     The modes m and -m are taken together. A share is NaN where the data hold too little of that frequency,
-    against what the end of the run cuts off.
+    against what the end of the run cuts off; and everywhere, if the wave is too short for even samples.
     """
     (mass, until), rows = _settings(result), _pair(result, row)
     waves = {direction: waveform(result, direction) for direction in _COLOURS}
     first, _, last = _strong_times(waves["ingoing"], rows, 1e-8)
     start, stop = min(first, until) - 1000 * mass, min(until, last + 2000 * mass)
     rate = np.abs(waves["ingoing"].weyl[rows]).max() / (np.abs(waves["ingoing"].news[rows]).max() or 1.0)
-    count = min(int((stop - start) * (2 * rate + 2 / mass)), _MOST_TIMES)
+    if (count := int((stop - start) * (2 * rate + 2 / mass))) > _MOST_TIMES:
+        return np.ones(1), {"outgoing": np.full(1, np.nan), "absorbed": np.full(1, np.nan)}
     times, step = np.linspace(start, stop, count, retstep=True)
     length = next_fast_len(2 * count)
     omega = 2 * np.pi / (length * step) * np.arange(1, length // 2)
@@ -160,7 +172,8 @@ def _draw_shares(axes: Axes, result: Result, row: int, _: str | None) -> None:
     axes.plot(scaled, sum(shares.values()), color=GREY, linewidth=0.6, linestyle="--", label="sum")
     known = scaled[np.isfinite(shares["outgoing"])]
     if not len(known):
-        axes.text(0.5, 0.5, "the run ends too early:\nraise until", ha="center", transform=axes.transAxes)
+        reason = "the run ends too early,\nor the wave is far shorter than $M$"
+        axes.text(0.5, 0.5, reason, ha="center", transform=axes.transAxes)
     top = min(known.max(), max(0.3 + 0.3 * result.modes[row, 0], 2 * known.min())) if len(known) else 1
     axes.set(xlabel=r"$M\omega$", ylabel="share of the ingoing energy", xlim=(0, top), ylim=(-0.03, 1.06))
     legend_above(axes)

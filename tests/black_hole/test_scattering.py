@@ -82,6 +82,16 @@ def test_psi_4_towards_the_cylinder(gaussian):
     assert (np.abs(excess) < 20 * np.log(-u) / -u).all()
 
 
+@pytest.mark.parametrize(("given", "power", "factor"), [("strain", 4, 12), ("news", 3, -4)])
+def test_both_tails_of_another_mode(given, power, factor):
+    """They are set by M Int h dv; or, if there is one, by M times the memory."""
+    l, mass, integral = 3, 2.0, (1 + 2j) * np.sqrt(72 * np.pi)
+    result = scatter({"l": l, "m": 1, given: "(1 + 2*I)*exp(-v^2/72)"}, mass=mass, until=4000)
+    u = np.array([-4000.0, 4000.0])
+    limit = -np.sign(u) * (-1) ** l * factor * mass * integral
+    assert np.abs(u**power * spin2.waveform(result).at(u).weyl[0] / limit - 1).max() < 0.06
+
+
 def test_the_ringdown():
     """A matrix pencil fits damped sinusoids. The data's low moments vanish, so that there is little tail."""
     strain = "(v^6 - 60*v^4 + 720*v^2 - 960)*exp(-v^2/8)"
