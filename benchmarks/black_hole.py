@@ -33,7 +33,7 @@ def _news(v: Real) -> Real:
 
 
 def _seconds(work: Callable[[], object], rounds: int = 15) -> float:
-    times = []
+    times: list[float] = []
     while len(times) < rounds and sum(times) < 1:
         start = time.process_time()
         work()

@@ -36,7 +36,7 @@ class _Problem:
     incoming: Incoming
     signal: Signal
     mesh: Mesh
-    origin: float
+    origin: np.floating  # a long double, for a wave far from v = 0
     mass: float
     sampled: Real  # the u and v at which the field is kept, in the mesh's time
 

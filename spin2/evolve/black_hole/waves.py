@@ -96,14 +96,16 @@ class Incoming:
             own[: len(parts)] = [(wave[row] / unit).real for row, unit in parts]
         return sets.reshape(*sets.shape[:2], *times.shape)
 
-    def signal(self, origin: float, mass: float) -> Signal:
+    def signal(self, origin: np.floating, mass: float) -> Signal:
         """The data as the mesh sees them, in the time (v - origin) / mass."""
         first, last = self.span(1e-3)
         breaks = np.array([place for mode in self.modes for place in mode.breaks], float)
         memory = np.abs(self.values[:, STRAIN, -1, -1]) / np.maximum(self.peaks[:, STRAIN], 1e-300)
+        edges, breaks = (((times - origin) / mass).astype(float) for times in (self.axis.edges, breaks))
         return Signal(
             lambda times: self.real_news(origin + WIDE(mass) * times),
-            *(((times - origin) / mass).astype(float) for times in (self.axis.edges, breaks)),
+            edges,
+            breaks,
             (last - first) / mass,
             memory.max(),
         )
