@@ -159,6 +159,13 @@ def test_kinks_narrow_pulses_and_several_l_keep_the_energy():
         assert abs(given - out - absorbed) < 1e-10 * given and min(out, absorbed) > 1e-3 * given
 
 
+def test_a_high_l_with_the_fewest_nodes():
+    """Its cells towards the cylinder are the stiffest. A wave far below the barrier's top all comes back."""
+    result = scatter({"l": 70, "m": 0, "strain": "exp(-v^2/18)*cos(6*v)"}, until=30, tolerance=1e-3)
+    given, out, absorbed = energies(result)
+    assert result.converged and abs(out / given - 1) < 1e-6 and absorbed < 1e-12 * given
+
+
 def test_data_after_until_still_reach_scri():
     """Future scri lies at infinite v, so all that comes in later has its say there."""
     strain, spectrum = packet(0.0, 4.0, 0.3)

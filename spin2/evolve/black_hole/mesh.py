@@ -15,6 +15,7 @@ from spin2.evolve.cells.cell import gauss_basis
 
 _COUPLING = 6.0  # the largest |U| h_u h_v of a cell
 _FAR_COUPLING = 24.0  # and a bound for it towards the cylinder, where the field is weak
+_COUPLING_A_NODE = 1.5  # with few nodes Picard's iteration stalls there, unless the bound is lower
 _PEAK = 1 / 108  # the largest |U| / l(l+1), at the photon sphere
 _WIDEST = 8.0  # r(r*) is singular at v - u = +-4 pi i, which no cell may come near
 _MARGIN = 12.0  # so cells start to grow only this far from the peak
@@ -82,12 +83,12 @@ def lattice_size(l: int) -> float:
     return floor(256 * min(_WIDEST, sqrt(_COUPLING / (_PEAK * l * (l + 1))))) / 256
 
 
-def _growing(first: float, fine: float, last: float, degree: int) -> Real:
+def _growing(first: float, fine: float, last: float, degree: int, n: int) -> Real:
     """Edges beyond `first`, up to `last`, which grow more slowly up to `fine`.
 
     Between the distances d and q d, |U| h_u h_v is below degree (q - 1)^2 / 4.
     """
-    edges, fastest = [first], 1 + 2 * sqrt(_FAR_COUPLING / degree)
+    edges, fastest = [first], 1 + 2 * sqrt(min(_FAR_COUPLING, _COUPLING_A_NODE * n) / degree)
     while edges[-1] < last:
         edges.append(edges[-1] * min(3 if edges[-1] < fine else 8, fastest))
     return np.array(edges[1:])
@@ -132,7 +133,7 @@ def choose_mesh(l: int, steps: int, signal: Signal, n: int, tolerance: float) ->
     corner = 30 * reach * max(sqrt(signal.memory * reach), reach ** (1 / 3))
     far = degree * max(corner, 100 * until, signal.edges[-1])
     # Where the wave is kept it is interpolated in u. Elsewhere it is only integrated, in wider cells.
-    back, away = (_growing(margin * size, fine, far, degree) for fine in (reach, 3 * _MARGIN))
+    back, away = (_growing(margin * size, fine, far, degree, n) for fine in (reach, 3 * _MARGIN))
     u = Axis(np.r_[-np.inf, -back[::-1], size * np.arange(-margin, steps + depth + 1)])
     v_edges = _resolving(np.r_[size * np.arange(steps + margin + 1), until + away], signal, n, tolerance)
     v = Axis(np.append(v_edges, np.inf))
