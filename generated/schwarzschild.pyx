@@ -50,9 +50,11 @@ cdef extern from *:
     #endif
     #define BROADCAST(x) ((x) - (V){0})
 
-    /* gcc would load a value again for each use, though AVX-512 has registers to spare and few load ports. */
+    /* gcc would load a value again for each use, though a core can load only two vectors a cycle. */
     #if WIDTH == 8 && defined(__AVX512F__)
       static inline V HELD(V x) { __asm__("" : "+v"(x)); return x; }
+    #elif WIDTH == 4 && defined(__AVX__)
+      static inline V HELD(V x) { __asm__("" : "+x"(x)); return x; }
     #else
       #define HELD(x) (x)
     #endif
@@ -266,10 +268,11 @@ cdef bint solve_cell(Cell* cell, double* lead, double* followers, V* y, bint who
             slope[i*row + j] = cell.c[plane + i*row + j]*sum
 
     # The k-th change is at most coupling / k^2 of the one before, so the last need not be made to be known small.
+    # That bound is loose where the coefficients vary. Changes that are near rounding fall by 30 in any case.
     for k in range(2, MOST_ITERATIONS):
         integrate_follower(cell, &first)
         integrate_lead(cell, &back)
-        gain = min(2*cell.coupling/(k*k), 1.0)
+        gain = min(2*cell.coupling/(k*k), 0.03)
         converged = gain*gain*total(back.change) <= 1e-31*total(back.size)
         if converged:
             break
