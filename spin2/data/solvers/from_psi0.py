@@ -75,7 +75,8 @@ def from_psi0(
     peaks = tuple((float(peak.start.value), complex(peak.weight.value)) for peak in profile.peaks)
     reach, probes, edges = np.inf if extent is None else float(extent), mesh.probes(), mesh.edges()
     error = max(analysis.misfit, noise := mesh.noise * (mesh.noise > 1e-13))
-    errors, accuracy = (error, error, error), max(noise, min(analysis.misfit / 2**DEGREE / 100, 1e-6))
+    errors = error, error, max(error, noise * _narrowness(mesh))
+    accuracy = max(noise, min(analysis.misfit / 2**DEGREE / 100, 1e-6))
     return [
         DataSet(
             context.domain.name,
@@ -92,6 +93,13 @@ def from_psi0(
         )
         for l, m in modes
     ]
+
+
+def _narrowness(mesh: Mesh) -> float:
+    """The wave's distance from an end of scri over its width. Over so long, noise in the news adds up."""
+    sizes = abs(mesh.values).max(axis=(0, 2))
+    area, peak = 2 * sizes @ mesh.cells.half, sizes.argmax()
+    return float(abs(mesh.cells.low[peak]) * sizes[peak] / area) if area else 1.0
 
 
 def _tabulated(profile: Profile, extent: Any) -> tuple[Profile, Mesh]:

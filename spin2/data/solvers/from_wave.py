@@ -69,7 +69,7 @@ class WaveFields:
         at_end = abs(u) < _BESIDE
         mu, V = factors_and_potential(self.domain, np.where(at_end, np.copysign(_BESIDE, u), u))
         pace, offset, _ = time_constants(self.domain)
-        values = self.history(WIDE(self.frame.origin) + self.frame.unit * ((V - offset) / pace))
+        values = self.history(self.frame.unit * ((V - offset) / pace), self.frame.origin)
         values *= self.factors[:, None] / mu
         values[:, at_end] *= bool(self.history.final[STRAIN])  # only a memory reaches the cylinder
         return values

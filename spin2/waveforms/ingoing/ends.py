@@ -144,11 +144,13 @@ def brought_to_rest(wave: IngoingWave, taper: Taper, options: Options) -> Ingoin
     final[: NEWS + (row > WEYL)] = 0
     final[NEWS:][abs(final[NEWS:]) <= ROUNDING * areas[:-1]] = 0
     final[STRAIN] *= abs(final[STRAIN]) > min(10 * wave.errors[STRAIN], _NOISE) * peaks[STRAIN]
-    if request is None and abs(final[NEWS]) > max(wave.error / 100, 1e-11) * areas[WEYL]:
+    allowed = max(max(wave.error / 100, 1e-11) * areas[WEYL], wave.errors[NEWS] * peaks[NEWS])
+    if request is None and abs(final[NEWS]) > allowed:
+        cut = " If it starts or ends abruptly, give its support and a taper too." * (wave.smoothness < 0)
         raise InputError(
             f"the Weyl scalar's integral leaves the news at {abs(final[NEWS]) / peaks[NEWS]:.1g} of its "
             'peak, so the strain would grow without bound. Add correct = "regular", for a small change that '
-            "mends this."
+            f"mends this.{cut}"
         )
     low, high = _bulk(times, values[: row + 1][:STRAIN], 1e-6)
     low, high = edges[0] if taper.lengths[0] else low, edges[-1] if taper.lengths[1] else high

@@ -22,7 +22,6 @@ from spin2.waveforms.ingoing.search import (
     sign_changes,
 )
 from spin2.waveforms.ingoing.series import (
-    DERIVATIVE,
     STRAIN,
     TERMS,
     TO_TERMS,
@@ -76,12 +75,7 @@ def from_function(function: Callable[[Real], Complex], options: Options) -> Ingo
     """`function` maps an array of times to one of values. A strain or news is differentiated as a series."""
 
     def sample(v: Real) -> tuple[Complex, Real]:
-        rounded = v.astype(float)
-        values = function(rounded.ravel()).reshape(v.shape)
-        if v.shape[1] == TERMS:  # make up for the rounding of the nodes, which a late wave would feel
-            with np.errstate(all="ignore"):
-                shifts = np.nan_to_num((v - rounded) / np.ptp(v, axis=1, keepdims=True)).astype(float)
-                values = values + 2 * shifts * (values @ TO_TERMS @ DERIVATIVE @ np.linalg.inv(TO_TERMS))
+        values = function(v.astype(float).ravel()).reshape(v.shape)
         return values[None], _EPSILON * abs(values)[None]
 
     times, values, scope = search_function(function, *options.support)
@@ -102,6 +96,7 @@ def _from_search(
         scope = search or f"searched from v = {times[0]:.1g} to {times[-1]:.1g}"
         return no_wave((f"there is no wave: the {name} was {scope}. If it has a pulse, give its support.",))
     start, end, centre, width = extent
+    precision = float if search else WIDE
 
     def tapered(v: Real) -> tuple[Complex, Real]:
         rows, bounds = sample(v)
@@ -119,9 +114,9 @@ def _from_search(
         weight: Callable[[Real], Real] = lambda v: (1 + abs(v - centre) / width) ** 3  # noqa: E731
         for tolerance in _TOLERANCES:  # in doubles, a window like 1 + tanh rises in small steps
             with suppress(Restless):
-                return resolve(tapered, edges, tolerance, weight, (times, values), bool(search))
+                return resolve(tapered, edges, tolerance, weight, (times, values), bool(search), precision)
             weight = np.ones_like
-        return resolve(tapered, edges, _TOLERANCES[0], weight, (times, values))
+        return resolve(tapered, edges, _TOLERANCES[0], weight, (times, values), precision=precision)
 
     breaks = [v for v in breaks if start < v < end]
     mesh = mesh_with(breaks)

@@ -8,17 +8,18 @@ import numpy as np
 from spin2.arrays import Complex, Real
 from spin2.errors import InputError
 from spin2.formula.arithmetic import WIDE
-from spin2.waveforms.ingoing.series import TERMS, TO_TERMS, nodes_between, polynomials
+from spin2.waveforms.ingoing.series import DERIVATIVE, NODES, TERMS, TO_TERMS, nodes_between, polynomials
 
-Sampler = Callable[
-    [Real], tuple[Complex, Real]
-]  # times (cells, n) to values (rows, cells, n), and their errors
+# From times (cells, n) to values (rows, cells, n), and their errors.
+Sampler = Callable[[Real], tuple[Complex, Real]]
 
 MAX_CELLS = 40_000
 _WORST_NOISE = 1e-5  # of the peak
 _NARROWEST = 2.0**-49  # of |v|
 _INSIDE = 2.0**-24  # of a cell's width
 _BESIDE_EDGES = polynomials(np.array([2 * _INSIDE - 1, 1 - 2 * _INSIDE])).T
+_SLOPE = TO_TERMS @ DERIVATIVE @ polynomials(NODES).T  # from values at the nodes to their derivatives
+_LARGEST_SHIFT = 1e-3  # of a node, in half widths of its cell, that can be made up for
 _UNSEEN = 1e-12  # of the peak: a feature between the nodes that is smaller is left out
 
 
@@ -50,11 +51,13 @@ def resolve(
     weight: Callable[[Real], Real] = np.ones_like,
     seen: tuple[Real, Complex] | None = None,
     impatient: bool = False,
+    precision: type = WIDE,
 ) -> TimeMesh:
     """Each row to `tolerance` of its peak over `weight`, or of its size in the cell if that is larger.
 
     `seen` are times, ascending, and the last row's values then: the series must agree with those too.
     If it is `impatient`, it raises `Restless` where halving closes in on a great many places.
+    `sample` takes its times in this `precision`.
     """
     low, high, done = edges[:-1], edges[1:], []
     before, noise, shortest = None, 0.0, 1e-13 * np.diff(edges).min()
@@ -67,7 +70,9 @@ def resolve(
             )
         if impatient and len(done) >= 14 and len(low) > 32:
             raise Restless
-        values, bounds = sample(nodes_between(low, high))
+        times = nodes_between(low, high).astype(precision)
+        values, bounds = sample(times)
+        values = _at_the_nodes(values, 2 * (times - low[:, None].astype(WIDE)) / (high - low)[:, None] - 1)
         terms, sizes = values @ TO_TERMS, abs(values).max(axis=2)
         peaks = np.maximum(peaks, sizes.max(axis=1, keepdims=True))
         errors = abs(terms[..., -4:]).max(axis=2)
@@ -95,6 +100,17 @@ def resolve(
     order = np.argsort(low := np.concatenate([cells for cells, _ in done]))
     terms = np.concatenate([terms for _, terms in done], axis=1)[:, order]
     return TimeMesh(np.append(low[order], edges[-1]), terms, noise)
+
+
+def _at_the_nodes(values: Complex, x: Real) -> Complex:
+    """From values at x (cells, TERMS), to which the nodes were rounded. A late wave would feel that."""
+    shifts = (x - NODES).astype(float)
+    small = abs(shifts).max(axis=1, keepdims=True) < _LARGEST_SHIFT
+    moved = values
+    for _ in range(3):
+        slope = moved @ _SLOPE
+        moved = values - small * shifts * (slope + shifts / 2 * (slope @ _SLOPE))
+    return moved
 
 
 def _agrees_at_edges(sample: Sampler, low: Real, high: Real, terms: Complex, limits: Real) -> Real:

@@ -18,6 +18,7 @@ from spin2.waveforms.ingoing.wave import IngoingWave, no_wave
 
 _COARSE = 1e-2  # a misfit that earns a warning
 _ABRUPT, _NOTICEABLE = 1e-3, 1e-6  # of a peak, at a table's end: it is refused, or earns a warning
+_DERIVED = 2.0  # a margin for the quantities that were not given, in which noise is a matter of chance
 
 
 def from_samples(times: Real, values: Complex, options: Options) -> IngoingWave:
@@ -48,10 +49,10 @@ def from_samples(times: Real, values: Complex, options: Options) -> IngoingWave:
         )
     every_other = np.append(np.arange(0, len(times) - 1, 2), len(times) - 1)
     fine, coarse = (
-        s(times)[: row + 1] for s in (spline, Spline.through(times[every_other], values[every_other], row))
+        s(times)[: STRAIN + 1] for s in (spline, Spline.through(times[every_other], values[every_other], row))
     )
-    misfits = abs(fine - coarse).max(axis=1) / abs(fine).max(axis=1)
-    errors = np.maximum(misfits[np.minimum([WEYL, NEWS, STRAIN], row)], roughness)
+    misfits = _sizes_at_rest(times, fine - coarse, row) / _sizes_at_rest(times, fine, row)
+    errors = np.maximum(misfits * np.where(np.arange(3) == row, 1, _DERIVED), max(roughness, misfits[row]))
     (warnings if misfits[row] > _COARSE else notes).append(
         f"a spline through every other sample of the table misses the rest by {misfits[row]:.0e} of the "
         f"{NAMES[row]}'s largest value. A run does not seek digits that the table lacks."
@@ -77,6 +78,14 @@ def from_samples(times: Real, values: Complex, options: Options) -> IngoingWave:
         warnings=tuple(warnings),
     )
     return brought_to_rest(wave, taper, options)
+
+
+def _sizes_at_rest(times: Real, rows: Complex, row: int) -> Real:
+    """The largest Weyl scalar, news and strain, without the drift that a correction would take away."""
+    if row == WEYL:
+        x, length = (times - times[0]) / np.ptp(times), np.ptp(times)
+        rows = rows - rows[NEWS, -1] * np.array([0 * x, x, length * x**2 / 2])
+    return abs(rows).max(axis=1)
 
 
 def _table_ends(times: Real, values: Complex, row: int) -> tuple[list[str], float]:

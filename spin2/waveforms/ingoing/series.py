@@ -4,7 +4,7 @@ Values have five rows: h'', h', h, and the first and second integral of h from t
 each is a multiple of one of psi_0 .. psi_4.
 """
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -74,17 +74,17 @@ class ChebyshevSeries:
             rows.append(_primitive(rows[-1], half))
         return cls(edges, np.stack(rows, axis=1))
 
-    def __call__(self, v: Real) -> Complex:
-        values = np.zeros((ROWS, v.size), self.terms.dtype)
-        inside = np.flatnonzero((self.edges[0] <= v) & (v <= self.edges[-1]))
+    def __call__(self, v: Real, origin: float = 0.0) -> Complex:
+        values, edges = np.zeros((ROWS, v.size), self.terms.dtype), self.edges - WIDE(origin)
+        inside = np.flatnonzero((edges[0] <= v) & (v <= edges[-1]))
         for start in range(0, inside.size, _CHUNK):
             chosen = inside[start : start + _CHUNK]
-            cell = np.searchsorted(self.edges[1:-1], v[chosen].astype(float), side="right")
-            low, high = self.edges[cell], self.edges[cell + 1]
+            cell = np.searchsorted(edges[1:-1], v[chosen], side="right")
+            low, high = edges[cell], edges[cell + 1]
             basis = polynomials(2 * (v[chosen] - low) / (high - low) - 1)
             values[:, chosen] = np.einsum("nkj,nj->kn", self.terms[cell], basis)
-        if (after := v > self.edges[-1]).any():
-            values[:, after] = continued(self.terms[-1].sum(axis=1), v[after] - self.edges[-1])
+        if (after := v > edges[-1]).any():
+            values[:, after] = continued(self.terms[-1].sum(axis=1), v[after] - edges[-1])
         return values
 
 
@@ -119,8 +119,8 @@ class Spline:
         rows = (BSpline(s.t, s.c * step ** (k - row), s.k) for k, s in enumerate(others))
         return cls(float(times[0]), float(step), tuple(rows))
 
-    def __call__(self, v: Real) -> Complex:
-        x = ((v - self.start) / self.step).astype(float)
+    def __call__(self, v: Real, origin: float = 0.0) -> Complex:
+        x = ((v - (self.start - WIDE(origin))) / self.step).astype(float)
         return np.array([row(x) for row in self.rows])
 
 
@@ -128,7 +128,7 @@ class Spline:
 class History:
     """The five rows at all times: zero before `start`, a sum of series up to `end`, and at rest from then."""
 
-    parts: tuple[Callable[[Real], Complex], ...]
+    parts: tuple[ChebyshevSeries | Spline, ...]
     start: float
     end: float
     final: Complex = field(default_factory=lambda: np.zeros(ROWS, complex))  # at `end`; zeros are exact
@@ -137,14 +137,14 @@ class History:
     def times(self, factor: complex) -> "History":
         return replace(self, final=factor * self.final, amplitude=factor * self.amplitude)
 
-    def __call__(self, v: ArrayLike) -> Complex:
-        """(5, *v.shape). Give v in long doubles if the wave is much shorter than its distance from zero."""
-        times = np.asarray(v, WIDE).ravel()
+    def __call__(self, v: ArrayLike, origin: float = 0.0) -> Complex:
+        """(5, *v.shape), at the times origin + v. That sum is never formed: a GPS time would lose digits."""
+        times, start, end = np.asarray(v, WIDE).ravel(), self.start - WIDE(origin), self.end - WIDE(origin)
         values = np.zeros((ROWS, times.size), complex)
-        inside, after = (self.start <= times) & (times < self.end), times >= self.end
+        inside, after = (start <= times) & (times < end), times >= end
         if self.parts and inside.any():
-            values[:, inside] = self.amplitude * sum(part(times[inside]) for part in self.parts)
+            values[:, inside] = self.amplitude * sum(part(times[inside], origin) for part in self.parts)
         if after.any():
-            values[:, after] = continued(self.final, (times[after] - self.end).astype(float))
+            values[:, after] = continued(self.final, (times[after] - end).astype(float))
         values[:, np.isnan(times)] = np.nan
         return values.reshape(ROWS, *np.shape(v))

@@ -21,10 +21,7 @@ class IngoingWave:
     history: History = field(repr=False)
     edges: Real = field(repr=False)  # ascending; between two, 32 nodes resolve the wave to its `accuracy`
     breaks: tuple[float, ...] = ()  # the few v at which it may not be smooth
-    span: tuple[float, float] = (
-        -1.0,
-        1.0,
-    )  # outside, the news and the Weyl scalar are below 1e-3 of their peaks
+    span: tuple[float, float] = (-1.0, 1.0)  # outside, news and Weyl scalar are below 1e-3 of their peaks
     errors: tuple[float, float, float] = (0.0, 0.0, 0.0)  # of weyl, news and strain, relative to their peaks
     error: float = 0.0  # of the one that was given
     accuracy: float = 0.0  # relative: finer detail of the Weyl scalar is noise
