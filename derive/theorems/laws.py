@@ -159,7 +159,8 @@ def strain(subject: SpecialisedSystem) -> Steps:
             )
         for l in DEGREES:
             G, none = sp.symbols(f"G:{l + 3}"), [0] * (l + 3)  # G vanishes where its argument is infinite
-            physical = physical_sum(l, *((none, G) if side > 0 else (G, none)), 1 / near)
+            at_v, at_u = (none, G) if side > 0 else (G, none)
+            physical = physical_sum(l, at_v, at_u, 1 / near)
             size, waves = 1 if side < 0 else (-1) ** (l + 1), []
             for n, (k, factor) in enumerate(zip(ks, radiation_factors(family, side), strict=True)):
                 peeled = sp.expand(physical[k] / near ** (n + 1)).subs(near, 0)

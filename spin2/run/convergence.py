@@ -167,7 +167,9 @@ def _measure(plan: Plan, resolutions: Real, results: Sequence[Result], exact: bo
         rows = [_distance(plan, coarse, fine[..., ::stride]) for coarse, fine in pairs]
         # Two tolerances may lead to one mesh, and then the difference says nothing of the error.
         rows = [row if row.any() else row * np.nan for row in (*rows, 0 * rows[0])]
-    sizes = [[] if one.constraint_size is None else np.fmax.reduce(one.constraint_size) for one in results]
+    sizes = [
+        np.empty(0) if one.constraint_size is None else np.fmax.reduce(one.constraint_size) for one in results
+    ]
     errors = dict(zip(domain.components + domain.constraints, np.hstack([rows, sizes]).T, strict=True))
     estimates = [result.error.max() for result in results if result.error is not None]
     return Convergence(

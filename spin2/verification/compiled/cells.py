@@ -27,8 +27,8 @@ from spin2.derive.theorems.checking.claims import Steps, claim
 from spin2.derive.theorems.checking.findings import small
 from spin2.derive.theorems.checking.specialised import SpecialisedSystem
 from spin2.evolve.cells.cell import solve_cells
-from spin2.evolve.expansion import evaluate
 from spin2.records import Result
+from spin2.run.evaluation import evaluate
 from spin2.run.evolution import run_evolution
 from spin2.verification.events import times_at
 from spin2.verification.reference import DIGITS, TOLERANCE, kernel_of
@@ -57,7 +57,7 @@ class _Wave(NamedTuple):
 def _off_the_wall(l: int, reflection: int) -> sp.Matrix:
     """Polynomials H and J, with fields that are finite at r = 1 and psi_4 = reflection psi_0 on the wall."""
     powers, slopes = range(l, 2 * l + 5), [sp.symbols(f"{name}:{l + 3}") for name in "HJ"]
-    psi = horizontal_sum(l, *slopes, WALL)
+    psi = horizontal_sum(l, slopes[0], slopes[1], WALL)
     condition, columns = sp.expand(psi[4] - reflection * psi[0]), []
     for names, argument in zip(slopes, (WALL * (1 - t), WALL * (1 + t)), strict=True):
         for n in powers:
@@ -92,17 +92,17 @@ def _closed_form(wave: _Wave, chart: Chart) -> Callable[[float, float, float], l
     """psi at (t, f, r), where t only gives f'. Scri and the cylinder, where it is 0/0, are missed by
     1e-20."""
     family, l = chart.family, wave.l
-    (v, u), slopes = null_times(Chart(family)), [sp.symbols(f"{name}:{l + 3}") for name in "HJ"]
+    (v, u), (at_v, at_u) = null_times(Chart(family)), (sp.symbols(f"{name}:{l + 3}") for name in "HJ")
     if wave.boundary:
-        arguments, psi = (1 / v, -1 / u), wall_sum(l, *slopes, Chart(family))
+        arguments, psi = (1 / v, -1 / u), wall_sum(l, at_v, at_u, Chart(family))
     else:
-        arguments, psi = (v, u), rescaled(physical_sum(l, *slopes, (v - u) / 2), Chart(family))
+        arguments, psi = (v, u), rescaled(physical_sum(l, at_v, at_u, (v - u) / 2), Chart(family))
 
     def compiled(expressions: Sequence[sp.Expr], *more: sp.Symbol) -> Callable[..., list[Any]]:
         plain = sp.Tuple(*expressions).xreplace({f.diff(t): chart.f.diff(t), family.clock: _CLOCK})
         return compile_precise([t, _CLOCK, r, *more], chart.specialise(plain))
 
-    scri, null, fields = compiled([family.scri]), compiled(arguments), compiled(psi, *slopes[0], *slopes[1])
+    scri, null, fields = compiled([family.scri]), compiled(arguments), compiled(psi, *at_v, *at_u)
 
     def at(time: float, clock: float, radius: float) -> list[complex]:
         with working_digits(DIGITS + 20 * l) as context:
@@ -122,7 +122,7 @@ def _samples(result: Result, subject: SpecialisedSystem) -> dict[str, tuple[Comp
     rows, points = (index[::9] for index in np.nonzero(np.isfinite(slices.psi[0, :, 0]) & (slices.r > 0)))
     radii = scri.r[2::7] - 0.01
     times = np.array(times_at(subject.chart, radii))
-    evaluated = evaluate(result.gauge, *result.expansions.values(), t=times, r=radii)
+    evaluated = evaluate(result, times, radii)
     return {
         "future scri": (scri.psi[0, :, 1::3], scri.t[1::3], scri.f[1::3], scri.r[1::3]),
         "the cylinder": (cylinder.psi[0, :, 20::50], cylinder.t[20::50], cylinder.f[20::50], np.ones(4)),
@@ -156,9 +156,9 @@ def cell(subject: SpecialisedSystem) -> Steps:
         # Legendre series in 2a - 1 and 2b - 1, which keep away from zero.
         series = random.uniform(-1, 1, (count + 1, n, n)) / np.outer(*2 * [np.arange(1, n + 1) ** 2.5]) / 3
         series[:, 0, 0] = 1
-        places = np.meshgrid(*2 * [np.r_[-1, leggauss(n)[0], 1]], indexing="ij")
-        y = np.array([legval2d(*places, each) for each in series])
-        slopes = [2 * legval2d(*places, legder(each, axis=min(m, 1))) for m, each in enumerate(series)]
+        a, b = np.meshgrid(*2 * [np.r_[-1, leggauss(n)[0], 1]], indexing="ij")
+        y = np.array([legval2d(a, b, each) for each in series])
+        slopes = [2 * legval2d(a, b, legder(each, axis=min(m, 1))) for m, each in enumerate(series)]
         coefficients = (slopes / y[[1, *range(count)]])[None, :, 1:-1, 1:-1]
         exact = (columns * y)[None]
         solved = solve_cells(coefficients, exact[..., 0, 0, 1:-1], exact[..., 1:, 1:-1, 0], keep=True)
