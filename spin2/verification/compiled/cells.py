@@ -78,7 +78,7 @@ def _waves(inner: str) -> list[_Wave]:
     return [
         _Wave(2, tuple(sp.expand(_off_the_wall(2, -1) + sp.I * _off_the_wall(2, 1))), "reflect"),
         _Wave(3, tuple(_off_the_wall(3, 0)), "absorb"),
-        _Wave(6, (z**24, z**9), "exact"),
+        _Wave(6, (z**24, z**20), "exact"),
     ]
 
 
