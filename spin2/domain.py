@@ -68,6 +68,9 @@ class Domain:
         return _physical(self.name, side).estimate(np.asarray(r, WIDE), np.array(l))[0][1:]
 
 
+_KNOWN: set[str] = set()  # listing the families reads a folder
+
+
 @cache
 def _physical(name: str, side: int) -> ExpressionTape:
     return ExpressionTape.from_json(cached_symbolic(_DESCRIPTION, "physical_tape", name, side))
@@ -83,4 +86,7 @@ def _read_domain(name: str) -> Domain:
 def domain_of(family: Gauge | str) -> Domain:
     """The domain of a gauge, or of the family or background of this name."""
     name = family.family if isinstance(family, Gauge) else family
-    return _read_domain(name if name in BACKGROUNDS else choice(family_names(), "family", name))
+    if isinstance(name, str) and name in _KNOWN:
+        return _read_domain(name)
+    _KNOWN.add(name := name if name in BACKGROUNDS else choice(family_names(), "family", name))
+    return _read_domain(name)

@@ -1,8 +1,9 @@
 """A stored spectral solution, evaluated at any events of its gauge."""
 
 from dataclasses import dataclass
-from functools import cached_property, lru_cache
+from functools import cached_property
 from typing import Self
+from weakref import WeakKeyDictionary
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -15,13 +16,14 @@ from spin2.evolve.cauchy.elements import evaluation, radii
 from spin2.evolve.cells.crossing import Crossing
 from spin2.evolve.cells.direct import DirectCells
 from spin2.evolve.cells.equations import equations_of
+from spin2.evolve.cells.replay import Replay
 from spin2.evolve.output import to_level
 from spin2.evolve.polynomials import interpolation, lobatto_nodes, mapped
 from spin2.records import Expansion
 
 _AT_ONCE = 2**14
 _SLAB_NODES, _MOST_SLABS = 13, 96
-_direct_cells = lru_cache(maxsize=2)(DirectCells)
+_REPLAYS: "WeakKeyDictionary[CellExpansion, Replay]" = WeakKeyDictionary()  # apart, so that results pickle
 
 
 @dataclass(frozen=True)
@@ -52,11 +54,11 @@ class SlabExpansion:
         return psi
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class CellExpansion:
-    """An `Expansion` as a mesh and the data on it: see `Crossing`. Each call solves the cells again.
+    """An `Expansion` as a mesh and the data on it: see `Crossing`. The cells' values would fill a disk.
 
-    That takes about as long as reading their values would, and those of a long wave would fill a disk.
+    The first call solves all cells again, and later ones only a few around their events.
     """
 
     family: str
@@ -79,10 +81,11 @@ class CellExpansion:
         return float(self.edges[0])
 
     def at(self, t: Real, rhat: Real) -> Complex:
-        equations = equations_of(self.family, self.l)
-        parts = self.edges, self.scri_edges, self.data, self.inflow, self.reflection, self.neglect
-        crossing = Crossing(equations, *parts, _direct_cells(equations, self.data.shape[-1]))
-        return np.tensordot(self.to_modes, crossing.sample(t, rhat), 1)
+        if self not in _REPLAYS:
+            equations = equations_of(self.family, self.l)
+            parts = self.edges, self.scri_edges, self.data, self.inflow, self.reflection, self.neglect
+            _REPLAYS[self] = Replay(Crossing(equations, *parts, DirectCells(equations, self.data.shape[-1])))
+        return np.tensordot(self.to_modes, _REPLAYS[self].at(t, rhat), 1)
 
     @property
     def t_edges(self) -> Real:

@@ -41,12 +41,12 @@ def barycentric_weights(nodes: Real) -> Real:
     return 1 / (gaps + np.eye(len(nodes))).prod(axis=1)
 
 
-def interpolation(nodes: Real, points: ArrayLike) -> Real:
-    """The matrix from values at the nodes to values at the points."""
+def interpolation(nodes: Real, points: ArrayLike, weights: Real | None = None) -> Real:
+    """The matrix from values at the nodes to values at the points. `weights` are the barycentric ones."""
     gaps = np.reshape(points, (-1, 1)) - nodes
     gaps[gaps == 0] = 1e-100  # at a node, its own term then outweighs all others
-    terms = barycentric_weights(nodes) / gaps
-    return terms / terms.sum(axis=1, keepdims=True)
+    terms = (barycentric_weights(nodes) if weights is None else weights) / gaps
+    return terms / (terms @ np.ones(len(nodes)))[:, None]
 
 
 def differentiation(nodes: Real) -> Real:

@@ -40,7 +40,7 @@ class Basis:
 
     def at(self, places: ArrayLike) -> Real:
         """The matrix (places, n) that interpolates."""
-        return interpolation(self.nodes, places)
+        return interpolation(self.nodes, places, self.barycentric)
 
     @cached_property
     def halving(self) -> Real:

@@ -5,22 +5,24 @@ comes in at p goes out at q = L - p, so one set of edges serves for both. It is 
 early rows up to the block at the cylinder, that block, and all later rows.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass, field, replace
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 
-from spin2.arrays import Real
+from spin2.arrays import Integer, Real
 from spin2.codegen.kernel import load_kernel
 from spin2.domain import domain_of
 from spin2.evolve.cells.cylinder import CylinderSolutions, split_data
 from spin2.evolve.cells.direct import DirectCells
 from spin2.evolve.cells.equations import Equations
 from spin2.evolve.cells.intervals import interpolated, joined, locate, node_parts, nodes_between, resampled
-from spin2.evolve.cells.sweep import Events, Front, Patch, Runner, Sweep, run_sweep
+from spin2.evolve.cells.mesh import BLOCK
+from spin2.evolve.cells.sweep import TILE, Events, Front, Patch, Runner, Sweep, run_sweep
 
-BLOCK = 0.25  # of L: the side of the block at the cylinder
 _COUPLING_A_CELL = 14  # there, each octave of the distance has a cell for so much of a_0
+_FAINT_OCTAVES = 14  # the last: so little is left of the wave there that half the cells serve
 _LEAST_HALVINGS = 10  # so that no node of the last interval lies in the cell that is left out
 
 
@@ -35,6 +37,13 @@ class Trace:
         """(C, 5, places)."""
         return interpolated(self.edges, self.values, r + (self.edges[0] - 1)).transpose(1, 2, 0)
 
+    def put(self, psi: Real, t: Real, rhat: Real) -> None:
+        """Into psi (C, 5, events), at those on future scri: the narrowest cells there are less accurate."""
+        if len(own := np.flatnonzero(t == 1)):
+            psi[..., own] = interpolated(self.edges, self.values, self.edges[0] - rhat[own]).transpose(
+                1, 2, 0
+            )
+
 
 @dataclass(frozen=True)
 class Crossed:
@@ -47,17 +56,29 @@ class Crossed:
 
 
 @dataclass(frozen=True)
-class _Places:
-    """Events of the level gauge, with their cells."""
+class Places:
+    """Events of the level gauge, with their cells, and the patch of each: 0 early, 1 the block, 2 late."""
 
     p: Real
     q: Real
     events: Events
+    patch: Integer
+    early: int  # rows
 
-    def within(self, chosen: Real, row: int = 0, column: int = 0) -> Events:
-        """Those chosen, for a patch that starts at this cell."""
-        events = self.events[np.flatnonzero(chosen)]
-        return replace(events, row=events.row - row, column=events.column - column)
+    def within(self, number: int, patch: Patch) -> Events:
+        """Those in one patch, with its own cells."""
+        events = self.events[np.flatnonzero(self.patch == number)]
+        if number != 1:
+            start = self.early if number else 0
+            return replace(events, row=events.row - start, column=events.column - start)
+        row, along_q = locate(-patch.q, -self.q[events.numbers])
+        column, along_p = locate(patch.p, self.p[events.numbers])
+        return Events(events.numbers, row, column, along_q, along_p, events.t)
+
+    def add(self, known: CylinderSolutions, psi: Real) -> None:
+        """To psi (C, 5, events), what the block leaves out."""
+        if known.constants.any() and len(own := np.flatnonzero(self.patch == 1)):
+            psi[..., own] += known(self.events.t[own], self.p[own] + self.q[own])
 
 
 @dataclass(frozen=True)
@@ -72,6 +93,7 @@ class Crossing:
     reflection: Real  # (C)
     neglect: float  # relative to the wave: what may be left out at the cylinder
     direct: DirectCells = field(repr=False)
+    tile: int = TILE
 
     @property
     def extent(self) -> float:
@@ -87,16 +109,18 @@ class Crossing:
         side = BLOCK * self.extent
         return int(np.sum(self.edges[1:] >= self.extent - side)), int(np.sum(self.edges > side))
 
-    def _places(self, t: Real, rhat: Real) -> _Places:
-        """These events, followed by the nodes of the trace."""
-        base, offset = node_parts(self.scri_edges, self.nodes)
+    def places(self, t: Real, rhat: Real, trace: bool = False) -> Places:
+        """These events and, if asked, after them the nodes of the trace."""
+        base, offset = node_parts(self.scri_edges if trace else self.scri_edges[:1], self.nodes)
         p = np.append(rhat * (1 - t) / 2, 0 * base)
         q = np.append(rhat * (1 + t) / 2, (self.extent - base) + offset)
         ends = np.append((self.extent - rhat) + p[: len(t)], base)
         row, along_q = locate(self.edges, ends, np.append(0 * t, offset))
         column, along_p = locate(self.edges, p)
-        times = np.append(t, np.ones(len(base)))
-        return _Places(p, q, Events(np.arange(len(p)), row, column, along_q, along_p, times))
+        events = Events(np.arange(len(p)), row, column, along_q, along_p, np.append(t, np.ones(len(base))))
+        return Places(
+            p, q, events, np.where(row < self._block[0], column >= self._block[1], 2), self._block[0]
+        )
 
     @property
     def batch(self) -> int:
@@ -113,7 +137,7 @@ class Crossing:
     def cross(self, t: Real, rhat: Real, constraints: bool = False, run: Runner = run_sweep) -> Crossed:
         """Solve, and sample at events of the level gauge, which lie in the spacetime."""
         equations, chain, edges, extent = self.equations, self.equations.outer, self.edges, self.extent
-        places, (rows, first) = self._places(t, rhat), self._block
+        places, (rows, first) = self.places(t, rhat, trace=True), self._block
         nodes = nodes_between(edges, self.nodes)
         factors = equations.factors(chain, nodes, extent - edges[:-1, None] + self._offsets)
         front = Front(
@@ -124,19 +148,17 @@ class Crossing:
         if not equations.has_origin:
             front.rows[:, :, 0] = self.inflow * equations.factors(chain, edges[:1])[0]
 
-        def solve(rows: slice, columns: slice, events: Events) -> None:
+        def solve(number: int, patch: Patch, own: Front) -> None:
+            run(Sweep(patch, self.direct, own, places.within(number, patch), self.tile))
+
+        def solve_outer(number: int, rows: slice, columns: slice) -> None:
             ends, p = edges[rows.start : rows.stop + 1], edges[columns.start : columns.stop + 1]
             patch = Patch(equations, chain, p, extent - ends, ends, self.reflection)
-            run(
-                Sweep(
-                    patch, self.direct, Front(front.rows[rows], front.columns[columns], front.samples), events
-                )
-            )
+            solve(number, patch, Front(front.rows[rows], front.columns[columns], front.samples))
 
-        early, inner = places.events.row < rows, places.events.column >= first
-        solve(slice(0, rows), slice(0, first), places.within(early & ~inner))
-        known = self._cross_block(front, places, early & inner, run)
-        solve(slice(rows, len(nodes)), slice(rows, len(nodes)), places.within(~early, rows, rows))
+        solve_outer(0, slice(0, rows), slice(0, first))
+        known = self._cross_block(front, partial(solve, 1))
+        solve_outer(2, slice(rows, len(nodes)), slice(rows, len(nodes)))
 
         # The three solutions at the cylinder satisfy the constraints, so only the remainder counts.
         psi, count = front.samples[:, :5], len(t)
@@ -144,12 +166,10 @@ class Crossing:
             kernel = load_kernel(domain_of(equations.family).level)
             for column in front.samples[..., :count]:
                 column[5:8] = kernel.constraints(equations.l, t, 1 - rhat, column[:5], column[5:])
-        if known.constants.any():
-            own = np.flatnonzero(early & inner)
-            psi[..., own] += known(places.events.t[own], places.p[own] + places.q[own])
+        places.add(known, psi)
         on_scri = psi[..., count:].reshape(len(psi), 5, -1, self.nodes).transpose(2, 0, 1, 3)
         trace = Trace(self.scri_edges, on_scri.copy())
-        psi[..., np.flatnonzero((rhat == extent) & (t == 1))] = trace.at(np.array([1 - extent]))
+        trace.put(psi, t, rhat)
         arrival = front.columns[:, :, np.argmin(chain.components)]
         return Crossed(trace, arrival, front.samples[:, : 8 if constraints else 5, :count], known)
 
@@ -166,10 +186,14 @@ class Crossing:
         # The Weyl scalar is S^4 times that. It is the measure that no narrow pulse beside an end inflates.
         wave = np.abs(ingoing * ((scale / scale.max()) ** 4)[:, None]).max(axis=(0, 2))
         left = np.maximum(np.abs(outgoing), np.abs(ingoing[-1])).max(axis=1)
+        if (
+            equations.l > 2
+        ):  # the wave's moments reach the cylinder as rhat^3, though they vanish on past scri
+            left = np.maximum(left, wave / 30)
         share = float((left / (self.neglect * np.maximum(wave, left) + 1e-300)).max())
         return 0 if share <= 1 else max(int(np.log2(share)), _LEAST_HALVINGS)
 
-    def _cross_block(self, front: Front, places: _Places, chosen: Real, run: Runner) -> CylinderSolutions:
+    def _cross_block(self, front: Front, solve: Callable[[Patch, Front], None]) -> CylinderSolutions:
         """Advance the front over the block, on a finer mesh of its own, and return what it subtracted."""
         equations, chain, n, (rows, first) = self.equations, self.equations.from_scri, self.nodes, self._block
         p, q = self.edges[first:], self.extent - self.edges[: rows + 1]
@@ -189,11 +213,7 @@ class Crossing:
             front.samples,
         )
         block.rows[:, :, 0] = resampled(-q, outgoing - known_y(p[0], -nodes_between(-q, n))[:, :, 0], -fine_q)
-        events = places.within(chosen)
-        row, along_q = locate(-fine_q, -places.q[events.numbers])
-        column, along_p = locate(fine_p, places.p[events.numbers])
-        patch = Patch(equations, chain, fine_p, fine_q, self.extent - fine_q, self.reflection)
-        run(Sweep(patch, self.direct, block, Events(events.numbers, row, column, along_q, along_p, events.t)))
+        solve(Patch(equations, chain, fine_p, fine_q, self.extent - fine_q, self.reflection), block)
 
         leaving = resampled(fine_p, block.columns, p) + known_y(nodes_between(p, n), q[-1])
         front.columns[first:] = leaving[:, :, np.argsort(chain.components)[equations.outer.components]]
@@ -202,8 +222,13 @@ class Crossing:
 
 def _graded(edges: Real, per_octave: int, least: float) -> Real:
     """Descending edges, refined in proportion to their size."""
-    coarse = np.append(edges[:-1], edges[-2] * 0.5 ** np.arange(1, round(np.log2(edges[-2] / least)) + 1))
-    counts = np.ceil(per_octave * np.log2(coarse[:-1] / coarse[1:]) - 1e-9).astype(int)
+    octaves = np.arange(1, (last := round(np.log2(edges[-2] / least))) + 1)
+    faint = max(last - _FAINT_OCTAVES, 4)
+    coarse = np.append(
+        edges[:-1], edges[-2] * 0.5 ** octaves[(octaves <= faint) | ((last - octaves) % 2 == 0)]
+    )
+    spans = np.log2(coarse[:-1] / coarse[1:]) / np.where(coarse[1:] < edges[-2] * 0.5**faint, 2, 1)
+    counts = np.ceil(per_octave * spans - 1e-9).astype(int)
     index = np.repeat(np.arange(len(counts)), counts)
     fractions = (np.arange(len(index)) - (np.cumsum(counts) - counts)[index]) / counts[index]
     return joined(coarse, coarse[index] * (coarse[index + 1] / coarse[index]) ** fractions, np.zeros(1))

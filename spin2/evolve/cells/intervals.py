@@ -24,8 +24,8 @@ def interpolated(edges: Real, values: Real, base: Real, offset: Real | float = 0
     weights = gauss_basis(values.shape[-1]).at(along)
     flat = values.reshape(len(values), -1, values.shape[-1])
     parts = np.array_split(np.arange(len(index)), 1 + len(index) * flat[0].size // 2**20)
-    found = np.concatenate([flat[index[part]] @ weights[part, :, None] for part in parts])
-    return found.reshape(len(index), *values.shape[1:-1])
+    rows = np.concatenate([flat[index[part]] @ weights[part, :, None] for part in parts])
+    return rows.reshape(len(index), *values.shape[1:-1])
 
 
 def node_parts(edges: Real, n: int) -> tuple[Real, Real]:
@@ -36,8 +36,8 @@ def node_parts(edges: Real, n: int) -> tuple[Real, Real]:
 def resampled(edges: Real, values: Real, other: Real) -> Real:
     """From values (intervals, ..., n) at the nodes between `edges` to those between `other` edges."""
     n = values.shape[-1]
-    found = interpolated(edges, values, *node_parts(other, n))
-    return np.ascontiguousarray(np.moveaxis(found.reshape(-1, n, *found.shape[1:]), 1, -1))
+    rows = interpolated(edges, values, *node_parts(other, n))
+    return np.ascontiguousarray(np.moveaxis(rows.reshape(-1, n, *rows.shape[1:]), 1, -1))
 
 
 def middles(high: Real, low: Real) -> Real:

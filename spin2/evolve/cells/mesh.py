@@ -9,6 +9,7 @@ from spin2.arrays import Complex, Integer, Real
 from spin2.evolve.cells.cell import gauss_basis
 from spin2.evolve.cells.intervals import joined, locate, middles
 
+BLOCK = 0.25  # of L: the side of the block at the cylinder
 FEWER = 4  # nodes, in the crossing whose difference is the estimate
 # Nodes a side, and how many intervals the data may add before more are taken. More nodes need fewer for each
 # cycle of a wave, but their factorisations cost as n^6.
@@ -77,9 +78,22 @@ def tails(values: Complex) -> tuple[Real, Real]:
 
 
 def first_mesh(breaks: Real, l: int, has_origin: bool) -> Mesh:
-    """What any data need: the fields oscillate in proportion to l."""
+    """What any data need."""
     mesh = Mesh(breaks, breaks, breaks, has_origin, min(MOST_INTERVALS))
-    return mesh.with_edges(breaks, breaks, breaks[0] / max(8, l))
+    return mesh.with_edges(breaks, breaks, breaks[0] / max(8, min(2 * l, 16), l / 2))
+
+
+def with_layers(mesh: Mesh, l: int, phase: float) -> Mesh:
+    """Graded towards both scris, until the fields turn through at most `phase` in a cell.
+
+    Around the cylinder they are polynomials of degree l in t, whose phase is 2 l arctan sqrt(p / q).
+    """
+    edges, extent = mesh.edges, mesh.edges[0]
+    while True:
+        phases = 2 * l * np.arctan(np.sqrt(np.minimum(edges, extent - edges) / (BLOCK * extent)))
+        if not (due := np.abs(np.diff(phases)) > phase).any():
+            return mesh.with_edges(edges, mesh.scri_edges)
+        edges = joined(edges, middles(edges[:-1][due], edges[1:][due]))
 
 
 def resolved(mesh: Mesh, n: int, misfit: Callable[[Real, Real], Real], threshold: float) -> tuple[Mesh, bool]:

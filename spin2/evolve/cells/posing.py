@@ -13,12 +13,12 @@ from spin2.evolve.cells.crossing import Crossing
 from spin2.evolve.cells.direct import DirectCells
 from spin2.evolve.cells.equations import Equations
 from spin2.evolve.cells.intervals import joined, nodes_between
-from spin2.evolve.cells.mesh import MOST_INTERVALS, ROUNDING, Mesh, first_mesh, resolved, tails
+from spin2.evolve.cells.mesh import MOST_INTERVALS, ROUNDING, Mesh, first_mesh, resolved, tails, with_layers
 from spin2.evolve.mode_basis import RealModeBasis, survey_places
 from spin2.evolve.problem import Settings
 from spin2.formula.arithmetic import WIDE
 
-_FEW_DIGITS = 1e-9  # below this tolerance, the poles at both ends need more than the fewest nodes
+_FEW_DIGITS = 1e-9  # below this tolerance, l = 2 needs more than the fewest nodes; errors grow as l^4
 _NOISE_GAIN = 100  # the error that a table's noise leaves in the solution, over that noise
 _NO_WAVE = 1e-12  # a psi_0 that is below this share of the data is rounding
 
@@ -123,9 +123,10 @@ class Problem:
 
     def first_mesh(self) -> Mesh:
         """With edges at the data's breaks, and the fewest nodes that resolve them in few enough cells."""
-        start = first_mesh(self.breaks, self.equations.l, self.equations.has_origin)
-        for n in list(MOST_INTERVALS)[bool(self.tolerances.min() < _FEW_DIGITS) :]:
+        l, tolerance = self.equations.l, self.tolerances.min()
+        start = first_mesh(self.breaks, l, self.equations.has_origin)
+        for n in list(MOST_INTERVALS)[bool(tolerance < _FEW_DIGITS * (l / 2) ** 4) :]:
             mesh, whole = resolved(start, n, partial(self._misfit, n), float(self._thresholds.min()))
             if whole:
                 break
-        return mesh
+        return with_layers(mesh, l, 5 if tolerance < 1e-6 else 7)

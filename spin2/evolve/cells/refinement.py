@@ -13,6 +13,7 @@ from spin2.evolve.cells.sweep import Runner
 _MOST_ROUNDS, _IDLE_ROUNDS = 10, 3
 _HIDDEN = 100  # an error so far above all tails arises inside the cells, where more nodes gain most
 _SPOILT = 100  # a finer mesh with so many times the error has only magnified noise
+_RADIATION_STALLS = 1e-9  # the waveforms have their own estimates, so a stall below this is only noted
 _ROUNDED = 1e-7  # an error that stalls below this, with all resolved, is put down to rounding
 
 
@@ -21,10 +22,17 @@ def _rounding_inside(problem: Problem) -> float:
     return 2e-12 * problem.equations.l**3 * problem.equations.has_origin
 
 
-def _misses(problem: Problem, tried: Attempt) -> Real:
+def _rounding_radiated(problem: Problem) -> float:
+    """And in the radiation, over its own size: psi_0 is found from psi_4 in the block, and psi_4 from it."""
+    return min(3e-18 * problem.equations.l**8, 1e-2) * problem.equations.has_origin
+
+
+def _misses(problem: Problem, tried: Attempt, stalled: bool = False) -> Real:
     """(21): the errors on future scri, off its breaks, and inside, over what each may be; at least 1."""
     allowed, errors = problem.tolerances[:, None], tried.errors
     inside = errors.inside / np.maximum(allowed, _rounding_inside(problem))
+    radiated = max(_rounding_radiated(problem), _RADIATION_STALLS * stalled)
+    allowed = np.maximum(allowed, np.repeat([0, radiated], [5, 3]))
     return np.hstack([errors.on_scri / allowed, errors.off_breaks / allowed, inside]).max(axis=0, initial=1)
 
 
@@ -47,6 +55,8 @@ def refine(problem: Problem, probes: Probes, run: Runner) -> Attempt:
     for _ in range(_MOST_ROUNDS):
         if _misses(problem, best).max() == 1 or idle == _IDLE_ROUNDS:
             break
+        if idle and _misses(problem, best, stalled=True).max() == 1:
+            break
         mesh, misses = latest.mesh, _misses(problem, latest)
         finer = refined(mesh, latest.outgoing, latest.arriving, ROUNDING / problem.tolerances.min())
         hidden = misses.max() > _HIDDEN * _largest_tail(latest) and mesh.nodes < 24
@@ -56,7 +66,7 @@ def refine(problem: Problem, probes: Probes, run: Runner) -> Attempt:
         if finer.same_as(mesh) or len(finer) > 2 * MOST_INTERVALS[most_nodes]:
             break
         latest = attempt(problem, finer, probes, run)
-        if _misses(problem, latest).max() > _SPOILT * _misses(problem, best).max():
+        if best.errors.on_scri.max() < min(1e-3, latest.errors.on_scri.max() / _SPOILT):
             break
         before, after = (np.log(_misses(problem, tried)).sum() for tried in (best, latest))
         idle = 0 if before - after > min(2, before / 2) else idle + 1
@@ -93,10 +103,12 @@ def verdict(problem: Problem, tried: Attempt) -> tuple[Real, bool, list[str]]:
         notes.append(f"the estimate is for future scri: at the origin, rounding errors reach {inside:.1e}")
     else:
         error = np.maximum(error, errors.inside)
-    misses = _misses(problem, tried)
+    misses = _misses(problem, tried, stalled=True)
+    if misses.max() == 1 and (radiated := errors.on_scri[:, 5:].max()) > loosest:
+        notes.append(f"relative to their own peaks, rounding errors in the waveforms reach {radiated:.1e}")
     names = [*problem.settings.domain.components, "the Weyl scalar", "the news", "the strain"]
     if short := [name for name, miss in zip(names, misses, strict=False) if miss > 1]:
-        worst = float(errors.on_scri.max())
+        worst = float(errors.on_scri[:, misses[:8] > 1].max())
         notes.append(
             f"the tolerance {tolerance:g} is out of reach for {', '.join(short)}: "
             f"the estimate stops at {worst:.1e}{_cause(problem, tried, worst)}"

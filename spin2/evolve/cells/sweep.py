@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from itertools import product
+from functools import cached_property
 
 import numpy as np
 
@@ -48,7 +48,7 @@ class Patch:
         """First that along the lead's ray, a, then that along the followers', b."""
         return (of_rows, of_columns) if self.chain.direction > 0 else (of_columns, of_rows)
 
-    @property
+    @cached_property
     def widths(self) -> tuple[Real, Real]:
         """Of the rows and of the columns. Each is taken from the end where it has its digits."""
         return np.where(self.q[1:] < self.ends[1:], np.diff(self.q), -np.diff(self.ends)), -np.diff(self.p)
@@ -117,11 +117,11 @@ def _direct_fields(patch: Patch, direct: DirectCells, shape: Shape, rhat: Real, 
     """
     count, columns, _, n = entered.shape
     basis, shapes = gauss_basis(n), _for_each_column(patch, shape)
-    psi = np.empty((count, n, n, columns, 5))
+    psi, order = np.empty((count, n, n, columns, 5)), np.argsort(patch.chain.components)
     for one in set(shapes):
         cell, own = direct.factorised(one), [other == one for other in shapes]
         values = cell.solve(entered[:, own].reshape(-1, 5, n)) / cell.scale[..., None]
-        psi[..., own, :] = values.reshape(5, n, n, count, -1).transpose(3, 1, 2, 4, 0)
+        psi[..., own, :] = values[order].reshape(5, n, n, count, -1).transpose(3, 1, 2, 4, 0)
     a = basis.nodes[:, None]
     start, length = line_of(shape.kind, a)
     b = start + length * basis.nodes
@@ -135,25 +135,32 @@ def _direct_fields(patch: Patch, direct: DirectCells, shape: Shape, rhat: Real, 
     return np.stack([psi, along_a, along_b], axis=3).reshape(count, n, n, 3, columns, 5)
 
 
-def _interpolated(kind: int, fields: Real, events: Real) -> Real:
-    """(C, 2, 5, events), from one cell of `_direct_fields` and the kernel's `Event`s in it."""
-    basis, (a, b, along_a, along_b) = gauss_basis(len(fields)), events.T
+def _interpolated(kind: int, fields: Real, events: Real, counts: Integer) -> Real:
+    """(C, 10, events), from `_direct_fields` and the kernel's `Event`s, so many in each cell."""
+    n, (a, b, along_a, along_b) = fields.shape[1], events.T
     start, length = line_of(kind, a)
     s = np.divide(b - start, length, out=np.ones(len(a)), where=length > 0).clip(0, 1)
-    weights = (basis.at(a)[:, :, None] * basis.at(s)[:, None]).reshape(len(a), -1)
-    psi, slope_a, slope_b = np.tensordot(fields.reshape(-1, *fields.shape[2:]), weights, (0, 1))
-    return np.stack([psi, along_a * slope_a + along_b * slope_b], axis=1)
+    at_a, at_s = (gauss_basis(n).at(place).T.copy() for place in (a, s))
+    values = np.empty((fields[0, 0, 0].size, len(a)))
+    for cell, stop, count in zip(fields, np.cumsum(counts).tolist(), counts.tolist(), strict=True):
+        own = slice(stop - count, stop)
+        values[:, own] = cell.reshape(n * n, -1).T @ (at_a[:, None, own] * at_s[:, own]).reshape(n * n, -1)
+    psi, slope_a, slope_b = values.reshape(3, -1, 5, len(a))
+    return np.concatenate([psi, along_a * slope_a + along_b * slope_b], axis=1)
 
 
 class Sweep:
     """The tiles of a patch. Those of one diagonal are independent, and may be solved by several threads."""
 
-    def __init__(self, patch: Patch, direct: DirectCells, front: Front, events: Events) -> None:
+    def __init__(
+        self, patch: Patch, direct: DirectCells, front: Front, events: Events, size: int = TILE
+    ) -> None:
         self.patch, self.direct, self.front, self.sides = patch, direct, front, patch.sides()
-        self.tiles = [-(-len(side) // TILE) for side in self.sides]
+        self.size, self.tiles = size, [-(-len(side) // size) for side in self.sides]
         a, b = patch.oriented(events.row, events.column)
-        keys = ((a // TILE * self.tiles[1] + b // TILE) * TILE + a % TILE) * TILE + b % TILE
-        order = np.argsort(keys, kind="stable")
+        rows, columns = (np.divmod(np.arange(len(side)), size) for side in self.sides)
+        keys = ((rows[0] * self.tiles[1] * size + rows[1]) * size)[a] + (columns[0] * size**2 + columns[1])[b]
+        order = np.argsort(keys.astype(np.min_scalar_type(keys.max(initial=0))), kind="stable")
         self.keys, self.numbers, (heights, widths) = keys[order], events.numbers[order], patch.widths
         rates = -(1 + events.t) / 2 / heights[events.row], (1 - events.t) / 2 / widths[events.column]
         parts = *patch.oriented(events.along_q, events.along_p), *patch.oriented(*rates)
@@ -161,24 +168,43 @@ class Sweep:
         self.products = 0  # of n by n matrices, in the cells solved so far
 
     def diagonals(self) -> Iterator[list[tuple[int, int]]]:
-        tiles = list(product(*map(range, self.tiles)))
-        return ([tile for tile in tiles if sum(tile) == diagonal] for diagonal in range(sum(self.tiles) - 1))
+        """The tiles that hold a cell of the spacetime, diagonal by diagonal."""
+        (first, second), patch, size = self.tiles, self.patch, self.size
+        for diagonal in range(first + second - 1):
+            a = np.arange(max(diagonal - second + 1, 0), min(diagonal + 1, first))
+            rows, columns = patch.oriented(a * size, (diagonal - a) * size)
+            inside = patch.ends[rows] >= patch.p[np.minimum(columns + size, len(patch.p) - 1) - 1]
+            yield [(i, diagonal - i) for i in a[inside].tolist()]
+
+    def sampled_tiles(self) -> list[tuple[int, int]]:
+        """Those that hold an event."""
+        return [divmod(number, self.tiles[1]) for number in np.unique(self.keys // self.size**2).tolist()]
+
+    def _cells(self, tile: tuple[int, int]) -> Iterator[slice]:
+        for i, side in zip(tile, self.sides, strict=True):
+            yield slice(i * self.size, min((i + 1) * self.size, len(side)))
+
+    def edges(self, tile: tuple[int, int]) -> tuple[Real, Real]:
+        """The parts of the front that a tile advances: the lead's, and the followers'."""
+        (a, b), (followers, lead) = (
+            self._cells(tile),
+            self.patch.oriented(self.front.rows, self.front.columns),
+        )
+        return lead[b], followers[a]
 
     def solve(self, tile: tuple[int, int]) -> None:
-        patch, chain, front = self.patch, self.patch.chain, self.front
-        a, b = (
-            slice(i * TILE, min((i + 1) * TILE, len(side))) for i, side in zip(tile, self.sides, strict=True)
-        )
+        """Advance its edges, and sample its events."""
+        patch, chain, front, size = self.patch, self.patch.chain, self.front, self.size
+        (a, b), (lead, followers) = self._cells(tile), self.edges(tile)
         kinds, shapes = _shapes(patch, a, b)
-        first = (tile[0] * self.tiles[1] + tile[1]) * TILE**2
-        own = slice(*np.searchsorted(self.keys, [first, first + TILE**2]))
-        cells = (self.keys[own] - first) // TILE * kinds.shape[1] + self.keys[own] % TILE
-        followers, lead = patch.oriented(front.rows, front.columns)
+        first = (tile[0] * self.tiles[1] + tile[1]) * size**2
+        own = slice(*np.searchsorted(self.keys, [first, first + size**2]))
+        cells = (np.arange(size)[:, None] * kinds.shape[1] + np.arange(size)).ravel()[self.keys[own] - first]
         entered = np.empty((np.count_nonzero(kinds >= 0), *lead.shape[1:]))
         diverged, products = patch.equations.kernel.sweep(
             gauss_basis(lead.shape[-1]),
             *(chain.number, chain.couplings, STIFF, chain.components),
-            *(self.sides[0][a], self.sides[1][b], lead[b], followers[a], kinds),
+            *(self.sides[0][a], self.sides[1][b], lead, followers, kinds),
             [[self.direct.transfer(one) for one in _for_each_column(patch, shape)] for shape in shapes],
             *(entered, cells, self.events[own], self.numbers[own], front.samples),
         )
@@ -191,13 +217,13 @@ class Sweep:
         starts, stops = (own.start + np.searchsorted(cells, direct, side) for side in ("left", "right"))
         rhat = (self.sides[0][a, 0, None] + self.sides[1][b, 0]).flat[direct]
         wanted = np.where(stops > starts, kinds.flat[direct], _LEFT_OUT)
-        order = np.argsort(chain.components)
         for kind in np.unique(wanted[wanted >= 0]):
             alike = np.flatnonzero(wanted == kind)
             fields = _direct_fields(patch, self.direct, shapes[kind], rhat[alike], entered[alike])
-            for start, stop, cell in zip(starts[alike], stops[alike], fields[..., order], strict=True):
-                values = _interpolated(shapes[kind].kind, cell, self.events[start:stop])
-                front.samples[..., self.numbers[start:stop]] = values.reshape(len(values), 10, -1)
+            chosen = np.concatenate([np.arange(starts[cell], stops[cell]) for cell in alike])
+            front.samples[..., self.numbers[chosen]] = _interpolated(
+                shapes[kind].kind, fields, self.events[chosen], (stops - starts)[alike]
+            )
 
 
 Runner = Callable[[Sweep], None]  # solves all of a sweep's tiles

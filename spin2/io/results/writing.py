@@ -6,6 +6,7 @@ import platform
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
+from itertools import islice
 from pathlib import Path
 
 import h5py
@@ -23,6 +24,7 @@ from spin2.replacing import replacing
 
 # The data sets that have a row for each mode. All others are the same for every l.
 BY_MODE = ("modes", "regularity", "error", "constraint_size", "psi", "constraints")
+_AT_ONCE = 2**13  # points of slices, over all modes: they stay in the cache
 
 
 @dataclass(frozen=True)
@@ -131,23 +133,25 @@ def write_slices(
     residuals = require_array(group, "constraints", (count, len(t), 3, len(r)), complex)
     field_norm, residual_norm = np.zeros((count, 1)), np.zeros((count, 3))
     known = np.zeros((count, 3), bool)  # slices that only touch scri have no constraints
-    for index, (psi, constraints) in zip(range(len(t)), slices, strict=True):
-        fields[:, index], residuals[:, index] = psi, constraints
-        field_norm = np.hypot(field_norm, _norm(psi.reshape(count, 1, -1)))
+    stream, step = iter(slices), max(1, _AT_ONCE // (count * len(r)))
+    for start in range(0, len(t), step):
+        psi, constraints = (np.stack(part, axis=1) for part in zip(*islice(stream, step), strict=True))
+        fields[:, start : start + step], residuals[:, start : start + step] = psi, constraints
+        field_norm = np.hypot(field_norm, _norm(psi.reshape(count, 1, 1, -1)))
         residual_norm = np.hypot(residual_norm, _norm(constraints))
-        known |= np.isfinite(constraints).any(axis=-1)
+        known |= np.isfinite(constraints).any(axis=(1, 3))
     write_array(
         file, "constraint_size", residual_norm / np.where(known & (field_norm > 0), field_norm, np.nan)
     )
 
 
 def _norm(values: Complex) -> Real:
-    """The 2-norm of the finite values along the last axis, scaled so that no square leaves the range."""
-    size = np.abs(values)
+    """The 2-norm of the finite values along axes 1 and 3, scaled so that no square leaves the range."""
+    size = np.abs(values.astype(complex, copy=False).view(float))
     size[~np.isfinite(size)] = 0
-    largest = size.max(axis=-1)
-    size /= np.where(largest > 0, largest, 1)[..., None]
-    return largest * np.sqrt(np.einsum("...i,...i", size, size))
+    largest = size.max(axis=3).max(axis=1)
+    size /= np.where(largest > 0, largest, 1)[:, None, :, None]
+    return largest * np.sqrt(np.einsum("mski,mski->mk", size, size))
 
 
 def write_expansion(file: h5py.File, l: int, expansion: Expansion) -> None:
