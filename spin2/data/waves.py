@@ -26,11 +26,6 @@ WAVE_KEYS = ("l", "m", "l_max", *QUANTITIES, "support", "taper", "correct", "amp
 Parameters = Mapping[str, str]
 
 
-def is_wave(entry: Mapping[str, Any]) -> bool:
-    """Whether a mode is given in physical time."""
-    return any(key in entry for key in QUANTITIES)
-
-
 def read_waves(
     entry: Mapping[str, Any], parameters: Parameters, reader: TableReader | None = None
 ) -> list[IngoingWave]:

@@ -40,7 +40,7 @@ def export(
         times: (start, stop, step), in place of the waveform's own times.
     """
     of_kind("wave", wave, Waveform, "a waveform, as from spin2.waveform")
-    writers = choose_writers(Path(path).expanduser(), format, quantity)
+    writers = _choose_writers(Path(path).expanduser(), format, quantity)
     for target in writers:
         protect(target)
     if format != "csv" and wave.direction != "outgoing":
@@ -67,11 +67,11 @@ def protect(path: Path) -> None:
         raise InputError(f"{path} is a run file or a result, and would be overwritten: choose another name")
 
 
-def choose_writers(path: Path, format: str, quantity: str | None) -> Writers:
+def _choose_writers(path: Path, format: str, quantity: str | None) -> Writers:
     if format not in FORMATS:
         raise InputError(f"the format must be one of {', '.join(FORMATS)}, not {format!r}")
     if format == "sxs":
-        return sxs_writers(path, quantity)
+        return _sxs_writers(path, quantity)
     if quantity is not None:
         raise InputError(f"a quantity can be chosen for sxs, but not for {format}")
     if format == "csv":
@@ -83,11 +83,11 @@ def choose_writers(path: Path, format: str, quantity: str | None) -> Writers:
     return {path if path.name == KUIBIT_NAME else path / KUIBIT_NAME: write_kuibit}
 
 
-def sxs_writers(path: Path, quantity: str | None) -> Writers:
+def _sxs_writers(path: Path, quantity: str | None) -> Writers:
     if quantity is not None and quantity not in SXS_QUANTITIES:
         raise InputError(f"the quantity must be one of {', '.join(SXS_QUANTITIES)}, not {quantity!r}")
     if path.suffix in HDF5_ENDINGS:
-        return {path: partial(write_sxs, quantity=quantity or quantity_named(path.stem))}
+        return {path: partial(write_sxs, quantity=quantity or _quantity_named(path.stem))}
     return {
         path / f"{prefix}_spin2.h5": partial(write_sxs, quantity=name)
         for name, (_, _, prefix) in SXS_QUANTITIES.items()
@@ -95,7 +95,7 @@ def sxs_writers(path: Path, quantity: str | None) -> Writers:
     }
 
 
-def quantity_named(stem: str) -> str:
+def _quantity_named(stem: str) -> str:
     """What a file of this name holds by the customs of sxs, and psi4 where the name does not say."""
     word = stem.lower().partition("_")[0].removesuffix("overm")
     return next((name for name, (*_, prefix) in SXS_QUANTITIES.items() if word in (name, prefix)), "psi4")

@@ -22,7 +22,7 @@ SXS_INERTIAL = 1
 def write_sxs(path: Path, wave: Waveform, quantity: str) -> None:
     """The NRAR format. sxs has our conventions, Psi_4 = -h'' among them."""
     field, data_type, _ = SXS_QUANTITIES[quantity]
-    with create_file(path, wave) as file:
+    with _create_file(path, wave) as file:
         file.attrs["sxs_format"] = "waveforms.nrar"  # sxs refuses a bare "nrar" as ambiguous
         group = file.create_group(SXS_GROUP)
         group.attrs.update(FrameType=SXS_INERTIAL, DataType=data_type, RIsScaledOut=1, MIsScaledOut=0)
@@ -34,13 +34,13 @@ def write_sxs(path: Path, wave: Waveform, quantity: str) -> None:
 
 def write_kuibit(path: Path, wave: Waveform) -> None:
     """The Multipole thorn's format. kuibit takes Psi_4 = +h'', and multiplies by the detector's radius."""
-    with create_file(path, wave) as file:
+    with _create_file(path, wave) as file:
         for l, m, table in mode_tables(wave, -wave.weyl):
             file.create_dataset(f"l{l}_m{m}_r1.00", data=table, compression="gzip", shuffle=True)
 
 
 @contextmanager
-def create_file(path: Path, wave: Waveform) -> Iterator[h5py.File]:
+def _create_file(path: Path, wave: Waveform) -> Iterator[h5py.File]:
     with create_hdf5(path) as file:
         file.attrs.update(spin2_version=__version__, spin2_notes="\n".join(wave.notes))
         yield file
