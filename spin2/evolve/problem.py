@@ -72,6 +72,7 @@ class ModeData:
     probes: tuple[float, ...] = ()  # places in their narrow features, for the same reason
     edges: tuple[float, ...] = ()  # ascending; between two, 32 nodes resolve the data. These are no breaks.
     accuracy: float = 0.0  # relative to psi_0's peak: finer detail is noise, and need not be resolved
+    error: float = 0.0  # likewise: the own error of a table or function
 
 
 @dataclass(frozen=True)

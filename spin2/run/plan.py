@@ -79,7 +79,7 @@ def mode_name(data: DataSet | IngoingWave) -> str:
 
 def waves_of(data: Sequence[DataSet]) -> list[ModeData]:
     """What a method needs of each data set."""
-    return [ModeData(d.m, d, d.wall, d.breaks, d.probes, d.edges, d.accuracy) for d in data]
+    return [ModeData(d.m, d, d.wall, d.breaks, d.probes, d.edges, d.accuracy, d.error[0]) for d in data]
 
 
 def _given_data(run: Run) -> _Given:

@@ -88,11 +88,13 @@ def equations_of(family: str, l: int) -> Equations:
         return equations_of(domain.level.family, l)
     form = cached_symbolic("spin2.derive.system.null_form", "describe", family)
     couplings = ExpressionTape.from_json(form["couplings"]).estimate(np.array(l))[0].astype(float)
-    chains = (
+    from_origin, from_scri = (
         Chain(number, np.array(components), np.array(powers), coupling, 1 - 2 * number)
         for number, (components, powers, coupling) in enumerate(
             zip(form["components"], form["powers"], couplings.reshape(2, -1), strict=True)
         )
     )
-    tapes = (ExpressionTape.from_json(form[name]) for name in ("scale", "inverse_time"))
-    return Equations(family, l, domain.has_origin, form["weight"], *chains, *tapes)
+    scale, inverse_time = (ExpressionTape.from_json(form[name]) for name in ("scale", "inverse_time"))
+    return Equations(
+        family, l, domain.has_origin, form["weight"], from_origin, from_scri, scale, inverse_time
+    )

@@ -122,7 +122,7 @@ def attempt(problem: Problem, mesh: Mesh, probes: Probes, run: Runner) -> Attemp
         _MARGIN * np.abs(inside[1]).max(axis=2, initial=0) / peak[:, None],
         float(r.flat[gaps.max(axis=(1, 2)).argmax()]),
     )
-    allowed = np.maximum(sizes * problem.tolerances[:, None], 1e-305)
+    allowed = np.maximum(sizes * problem.sought, 1e-305)
     arriving = _arriving(problem, mesh, fine.arrival, gauge, allowed)
     relative = outgoing[..., :n] * (1 / allowed[..., None])
     return Attempt(mesh, crossing, fine, coarse, errors, psi, relative, arriving)

@@ -20,6 +20,8 @@ from spin2.formula.arithmetic import WIDE
 
 _FEW_DIGITS = 1e-9  # below this tolerance, l = 2 needs more than the fewest nodes; errors grow as l^4
 _NOISE_GAIN = 100  # the error that a table's noise leaves in the solution, over that noise
+ERROR_GAIN = 1000  # the same for the wiggles of its spline, which no mesh resolves
+_RADIATION_STALLS = 1e-9  # the waveforms carry estimates of their own
 _NO_WAVE = 1e-12  # a psi_0 that is below this share of the data is rounding
 
 
@@ -45,6 +47,21 @@ class Problem:
         """(M): the run's own, or more for data that have fewer digits."""
         noise = np.array([wave.accuracy for wave in self.columns.waves])
         return np.maximum(self.settings.tolerance, np.minimum(_NOISE_GAIN * noise, 0.1))
+
+    @cached_property
+    def sought(self) -> Real:
+        """(M, 8): the errors to reach in psi_k and in the radiation, each of which has its own scale.
+
+        Rounding limits the latter: psi_0 is found from psi_4 in the block, and later psi_4 from psi_0.
+        """
+        rounding = min(3e-18 * self.equations.l**8, 1e-2) * self.equations.has_origin
+        return np.maximum(self.tolerances[:, None], np.repeat([0, rounding], [5, 3]))
+
+    @cached_property
+    def excused(self) -> Real:
+        """(M, 8): a run that stalls below these has converged, with a note."""
+        of_data = np.minimum(ERROR_GAIN * np.array([[wave.error] for wave in self.columns.waves]), 1e-6)
+        return np.maximum(self.sought, np.maximum(of_data, np.repeat([0, _RADIATION_STALLS], [5, 3])))
 
     @cached_property
     def direct(self) -> Callable[[int], DirectCells]:
@@ -129,4 +146,4 @@ class Problem:
             mesh, whole = resolved(start, n, partial(self._misfit, n), float(self._thresholds.min()))
             if whole:
                 break
-        return with_layers(mesh, l, 5 if tolerance < 1e-6 else 7)
+        return with_layers(mesh, l, np.interp(np.log10(tolerance), [-8, -4], [4, 7]))

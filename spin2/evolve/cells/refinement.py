@@ -7,13 +7,12 @@ import numpy as np
 from spin2.arrays import Real
 from spin2.evolve.cells.estimate import BESIDE, Attempt, Probes, attempt
 from spin2.evolve.cells.mesh import FEWER, MOST_INTERVALS, ROUNDING, refined, tails
-from spin2.evolve.cells.posing import Problem
+from spin2.evolve.cells.posing import ERROR_GAIN, Problem
 from spin2.evolve.cells.sweep import Runner
 
 _MOST_ROUNDS, _IDLE_ROUNDS = 10, 3
 _HIDDEN = 100  # an error so far above all tails arises inside the cells, where more nodes gain most
 _SPOILT = 100  # a finer mesh with so many times the error has only magnified noise
-_RADIATION_STALLS = 1e-9  # the waveforms have their own estimates, so a stall below this is only noted
 _ROUNDED = 1e-7  # an error that stalls below this, with all resolved, is put down to rounding
 
 
@@ -22,17 +21,15 @@ def _rounding_inside(problem: Problem) -> float:
     return 2e-12 * problem.equations.l**3 * problem.equations.has_origin
 
 
-def _rounding_radiated(problem: Problem) -> float:
-    """And in the radiation, over its own size: psi_0 is found from psi_4 in the block, and psi_4 from it."""
-    return min(3e-18 * problem.equations.l**8, 1e-2) * problem.equations.has_origin
+def _rounding_late(problem: Problem) -> float:
+    """And in psi_4 beside i^+, which is four integrals of what the origin has focused."""
+    return 2e-17 * problem.equations.l**6 * problem.equations.has_origin
 
 
 def _misses(problem: Problem, tried: Attempt, stalled: bool = False) -> Real:
     """(21): the errors on future scri, off its breaks, and inside, over what each may be; at least 1."""
-    allowed, errors = problem.tolerances[:, None], tried.errors
-    inside = errors.inside / np.maximum(allowed, _rounding_inside(problem))
-    radiated = max(_rounding_radiated(problem), _RADIATION_STALLS * stalled)
-    allowed = np.maximum(allowed, np.repeat([0, radiated], [5, 3]))
+    allowed, errors = problem.excused if stalled else problem.sought, tried.errors
+    inside = errors.inside / np.maximum(allowed[:, :5], _rounding_inside(problem))
     return np.hstack([errors.on_scri / allowed, errors.off_breaks / allowed, inside]).max(axis=0, initial=1)
 
 
@@ -52,13 +49,15 @@ def refine(problem: Problem, probes: Probes, run: Runner) -> Attempt:
     """The attempt that reaches the tolerance, or else the best, once several in a row have gained little."""
     best = latest = attempt(problem, problem.first_mesh(), probes, run)
     idle, most_nodes = 0, max(MOST_INTERVALS)
+    noise = max(ROUNDING, _rounding_late(problem) / 10) / problem.tolerances.min()
     for _ in range(_MOST_ROUNDS):
         if _misses(problem, best).max() == 1 or idle == _IDLE_ROUNDS:
             break
-        if idle and _misses(problem, best, stalled=True).max() == 1:
+        stalled = _misses(problem, best, stalled=True).max()
+        if idle and stalled <= max(_rounding_late(problem) / problem.tolerances.min(), 1):
             break
         mesh, misses = latest.mesh, _misses(problem, latest)
-        finer = refined(mesh, latest.outgoing, latest.arriving, ROUNDING / problem.tolerances.min())
+        finer = refined(mesh, latest.outgoing, latest.arriving, noise)
         hidden = misses.max() > _HIDDEN * _largest_tail(latest) and mesh.nodes < 24
         stuck = finer.same_as(mesh) or idle == 1
         if (hidden or stuck) and (_singularity(latest) is None or misses[8:].max() > 1 or misses.max() < 30):
@@ -104,8 +103,10 @@ def verdict(problem: Problem, tried: Attempt) -> tuple[Real, bool, list[str]]:
     else:
         error = np.maximum(error, errors.inside)
     misses = _misses(problem, tried, stalled=True)
-    if misses.max() == 1 and (radiated := errors.on_scri[:, 5:].max()) > loosest:
-        notes.append(f"relative to their own peaks, rounding errors in the waveforms reach {radiated:.1e}")
+    if misses.max() == 1 and (reached := errors.on_scri.max()) > loosest:
+        given = max(wave.error for wave in problem.columns.waves)
+        cause = "the data's own errors" if given > reached / ERROR_GAIN else "rounding errors"
+        notes.append(f"{cause} leave up to {reached:.1e} in the waveforms, relative to their own peaks")
     names = [*problem.settings.domain.components, "the Weyl scalar", "the news", "the strain"]
     if short := [name for name, miss in zip(names, misses, strict=False) if miss > 1]:
         worst = float(errors.on_scri[:, misses[:8] > 1].max())

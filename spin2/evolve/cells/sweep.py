@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
@@ -94,7 +95,7 @@ def _shapes(patch: Patch, a: slice, b: slice) -> tuple[Integer, list[Shape]]:
     )
     stiff = kinds == 0
     keys = list(zip(*(part[stiff].tolist() for part in described), strict=True))
-    saved: dict[tuple[float, ...], float] = {}
+    saved: dict[tuple[Any, ...], float] = {}
     for key, count in zip(
         keys, np.where(r == 0, np.inf, parts * len(patch.reflection))[stiff].tolist(), strict=True
     ):
