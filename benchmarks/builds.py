@@ -1,4 +1,4 @@
-"""The time that `spin2 build` takes, here and in another checkout."""
+"""The time that `spin2 build` takes, here and in other checkouts."""
 
 import os
 import resource
@@ -7,28 +7,35 @@ import sys
 import tempfile
 from pathlib import Path
 
+from timing import print_header, print_row
+
 KAPPAS = {
-    "semi": {"empty cache": "rhat/(1 + rhat)", "new kappa": "tanh(2*rhat)"},
-    "full": {"empty cache": "cos(pi*r/2)", "new kappa": "1 - r^2"},
+    "semi": ("rhat/(1 + rhat)", "tanh(2*rhat)", "rhat/(2 + rhat)"),
+    "full": ("cos(pi*r/2)", "1 - r^2", "rhat/(1 + rhat)"),
 }
 
 
-def _cpu_seconds(tree: Path, cache: Path, family: str, kappa: str) -> float:
+def _cpu_seconds(tree: str, cache: Path, family: str, kappa: str) -> float:
     command = [sys.executable, "-m", "spin2", "build", "--family", family, "--kappa", kappa]
-    variables = os.environ | {"PYTHONPATH": str(tree), "SPIN2_CACHE": str(cache)}
+    variables = os.environ | {"PYTHONPATH": tree, "SPIN2_CACHE": str(cache)}
     before = resource.getrusage(resource.RUSAGE_CHILDREN)
     subprocess.run(command, cwd=tree, env=variables, check=True, stdout=subprocess.DEVNULL)
     after = resource.getrusage(resource.RUSAGE_CHILDREN)
     return after.ru_utime + after.ru_stime - before.ru_utime - before.ru_stime
 
 
-def build(other: Path | None) -> dict[str, float]:
-    """CPU seconds of the whole command and its compiler: with an empty cache, and then for another kappa."""
-    trees = {"this": Path(__file__).resolve().parents[1]} | ({"other": other.resolve()} if other else {})
-    with tempfile.TemporaryDirectory() as folder:
-        return {
-            f"{family}.{case}.{name}": _cpu_seconds(tree, Path(folder, name, family), family, kappa)
-            for family, cases in KAPPAS.items()
-            for case, kappa in cases.items()
-            for name, tree in trees.items()
-        }
+def builds(*others: str) -> None:
+    """CPU seconds of the whole command and its compiler."""
+    trees = {"": str(Path(__file__).resolve().parents[1])} | {f", in {tree}": tree for tree in others}
+    print_header("`spin2 build`, s", "Empty cache", "A new κ", "Another", "Nothing stale")
+    for family, kappas in KAPPAS.items():
+        with tempfile.TemporaryDirectory() as folder:
+            turns = [
+                [
+                    _cpu_seconds(tree, Path(folder, str(n)), family, kappa)
+                    for n, tree in enumerate(trees.values())
+                ]
+                for kappa in (*kappas, kappas[0])
+            ]
+        for label, times in zip(trees, zip(*turns, strict=True), strict=True):
+            print_row(f"`{family}`{label}", *times)

@@ -1,24 +1,19 @@
-"""The speed of `spin2.cauchy`, as a ratio to that of another checkout:  python benchmarks/cauchy.py OTHER.
+"""The time that `spin2.cauchy` takes, here and in other checkouts. Each case runs in a new process."""
 
-Each case runs in both trees in turn, each time in a new process with its kernels built, and the least CPU
-time counts.
-"""
-
-import argparse
 import json
 import os
 import subprocess
 import sys
-import time
 from pathlib import Path
 from typing import Any
 
 import numpy as np
+from timing import interleaved, print_header, print_row, require
 
 CASES: dict[str, dict[str, Any]] = {
     "through the origin": {"gauge": "full-diagonal", "l": 2, "t_start": -0.5, "t_end": 0.5},
     "off the wall, complex": {"gauge": "diagonal", "l": 2, "t_start": -0.9, "t_end": 0.9},
-    "l = 8, f = atanh(t)/20": {"gauge": "full-horizontal", "l": 8, "t_start": -0.999, "t_end": 0.999},
+    "through the origin, l = 8": {"gauge": "full-horizontal", "l": 8, "t_start": -0.999, "t_end": 0.999},
 }
 
 
@@ -32,35 +27,34 @@ def _run_here(name: str) -> None:
         return np.outer([1, 0, amplitude, 0, 0], np.exp(-(((r - centre) / width) ** 2)))
 
     spin2.cauchy(**case | {"t_start": 0.0, "t_end": 1e-3}, fields=fields, tolerance=0.1)
-    start = time.process_time()
-    result = spin2.cauchy(**case, fields=fields)
-    seconds = time.process_time() - start
-    print(json.dumps([seconds, result.error, np.append(result.psi.real, result.psi.imag).tolist()]))
+    results = list[Any]()
+    seconds = interleaved({name: lambda: results.append(spin2.cauchy(**case, fields=fields))}, 1)[name]
+    print(
+        json.dumps([seconds, results[0].error, np.append(results[0].psi.real, results[0].psi.imag).tolist()])
+    )
 
 
-def _run_in(tree: Path, name: str) -> Any:
-    command = [sys.executable, "-P", str(Path(__file__).resolve()), str(tree), "--case", name]
-    environment = os.environ | {"PYTHONPATH": str(tree), "OMP_NUM_THREADS": "1"}
-    return json.loads(subprocess.run(command, env=environment, stdout=subprocess.PIPE, check=True).stdout)
+def _run_in(tree: str, name: str) -> Any:
+    command, variables = [sys.executable, __file__, name], os.environ | {"PYTHONPATH": tree}
+    return json.loads(subprocess.run(command, env=variables, stdout=subprocess.PIPE, check=True).stdout)
 
 
-def _main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("other", type=Path, help="a checkout to compare with")
-    parser.add_argument("--turns", type=int, default=2)
-    parser.add_argument("--case", choices=CASES, help=argparse.SUPPRESS)
-    arguments = parser.parse_args()
-    if arguments.case:
-        return _run_here(arguments.case)
-    trees = arguments.other.resolve(), Path(__file__).resolve().parents[1]
-    print("| Case | Other, s | This, s | Ratio | Estimates | Difference |\n" + "|---" * 6 + "|")
-    for name in CASES:
-        turns = [[_run_in(tree, name) for tree in trees] for _ in range(arguments.turns)]
-        other, this = (min(runs) for runs in zip(*turns, strict=True))
-        gap = np.abs(np.subtract(other[2], this[2])).max() / np.abs(this[2]).max()
-        times = f"{other[0]:.2f} | {this[0]:.2f} | {other[0] / this[0]:.1f}"
-        print(f"| {name} | {times} | {other[1]:.0e}, {this[1]:.0e} | {gap:.0e} |", flush=True)
+def between_slices(*others: str) -> None:
+    """CPU seconds to the default tolerance, with the kernels built."""
+    print_header("Case", "Gauge", "From t", "to", "Estimate", "Time, s", *others)
+    for name, case in CASES.items():
+        (seconds, error, psi), *rest = (
+            _run_in(tree, name) for tree in (str(Path(__file__).parents[1]), *others)
+        )
+        for _, other_error, other_psi in rest:
+            require(
+                np.abs(np.subtract(other_psi, psi)).max() / np.abs(psi).max(),
+                10 * max(error, other_error),
+                name,
+            )
+        span = f"{case['t_start']}", f"{case['t_end']}"
+        print_row(name, f"`{case['gauge']}`", *span, error, seconds, *(run[0] for run in rest))
 
 
 if __name__ == "__main__":
-    _main()
+    _run_here(sys.argv[1])

@@ -78,9 +78,9 @@ def prepare(points: int, steps: int) -> Advance:
     stencil = np.array([1, -8, 0, 8, -1]) * per_spacing / 12
 
     def derivative(values: Real) -> Real:
-        found = np.correlate(values, stencil, "same")
-        found[:4], found[-4:] = left @ values[:6], right @ values[-6:]
-        return found
+        slopes = np.correlate(values, stencil, "same")
+        slopes[:4], slopes[-4:] = left @ values[:6], right @ values[-6:]
+        return slopes
 
     def rate(t: float, psi: Real) -> Real:
         dr_4 = derivative(psi[4])
