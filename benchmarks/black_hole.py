@@ -16,6 +16,7 @@ from pathlib import Path
 import numpy as np
 import peer_null_grid
 from threadpoolctl import threadpool_limits
+from timing import print_header, print_row
 
 import spin2
 from spin2.arrays import Real
@@ -78,13 +79,16 @@ def main() -> None:
     reference = spin2.waveform(spin2.run_evolution(spin2.read_run(RUN, tolerance=1e-12)))
     seconds = _seconds(partial(spin2.run_evolution, long_run), 1)
     memory = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (1e6 if sys.platform == "darwin" else 1e3)
-    print(f"until = 10,000 M: {seconds:.1f} s, {memory:.0f} MB")
-    print("error     order 2   Richardson   spin2's solver   whole run   its error")
-    plain = 1e-4 * _peer(reference, 1e-4, 1)
-    for goal in 1e-4, 1e-6, 1e-8:
-        best = min(_peer(reference, goal, grids) for grids in range(2, 8))
-        error, solver, whole = _ours(reference, goal)
-        print(f"{goal:.0e} {plain / goal:>11.2g} {best:>12.4f} {solver:>16.4f} {whole:>11.4f} {error:>11.0e}")
+    goals, plain = (1e-4, 1e-6, 1e-8), 1e-4 * _peer(reference, 1e-4, 1)
+    errors, solver, whole = zip(*(_ours(reference, goal) for goal in goals), strict=True)
+    print_header("Time in s for an error of", *goals)
+    print_row("spin2, a whole run", *whole)
+    print_row("spin2, the solver and its estimate", *solver)
+    print_row("Null grid of order 2", *(plain / goal for goal in goals))
+    extrapolated = (min(_peer(reference, goal, grids) for grids in range(2, 8)) for goal in goals)
+    print_row("The same, with Richardson's rule", *extrapolated)
+    print(f"\nspin2's error is {errors[0]:.0e} at the loosest tolerance.")
+    print(f"A run to u = 10,000 M at 1e-10 takes {seconds:.1f} s and {memory:.0f} MB.")
 
 
 if __name__ == "__main__":

@@ -81,7 +81,7 @@ def _nanoseconds(peers: Iterable[str]) -> dict[str, list[float]]:
         for name, advance in ready.items():
             _check(name, advance, points, steps[name])
         work = {name: partial(advance, problem.exact(0, points)) for name, advance in ready.items()}
-        for name, time in interleaved(work, 25 if points < 10**4 else 3).items():
+        for name, time in interleaved(work, 25 if points < 10**5 else 3).items():
             table[name].append(1e9 * time / (points * steps[name]))
     return table
 

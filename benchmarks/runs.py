@@ -38,7 +38,7 @@ def _best(work: Callable[[], object], rounds: int = 3) -> float:
 def off_the_wall() -> None:
     """Each method at the coarsest of its resolutions that gives psi_4 on future scri to the goal."""
     reference = _future(SMOOTH_WAVE | {"method": "spectral", "tolerance": 1e-13, "points": 201})[0, 4]
-    print_header("Time in s for an error of", *(f"{goal:.0e}".replace("e-0", "e-") for goal in GOALS))
+    print_header("Time in s for an error of", *GOALS)
     for name, (keys, key, values) in _LADDERS.items():
         cells = list[str]()
         for value in values:
@@ -80,11 +80,11 @@ def parallel() -> None:
         for m in range(-l, l + 1)
     ]
     many = {"gauge": "full-diagonal", "tolerance": 1e-6, "slices": 21, "dense": False, "mode": modes}
-    fine = SMOOTH_WAVE | {"points": 32001, "estimate": False}
+    fine = SMOOTH_WAVE | {"points": 16001, "estimate": False}
     spin2.run_data(many)  # reads the formulas
     jobs: dict[str, Callable[[int], Complex]] = {
         "The 77 modes with l ≤ 8 through the origin, to 1e-6: `workers`": lambda n: _future(many, workers=n),
-        "fd on 32,001 points, with no estimate: `threads`": lambda n: _future(fine | {"threads": n}),
+        "fd on 16,001 points, with no estimate: `threads`": lambda n: _future(fine | {"threads": n}),
     }
     print_header("Time in s", "1", "2")
     for name, job in jobs.items():

@@ -41,9 +41,9 @@ def require(error: float, allowed: float, name: str) -> None:
 def _text(cell: object) -> str:
     if not isinstance(cell, float):
         return str(cell)
-    if cell < 1e-3:
+    if cell <= 1e-3:
         return f"{cell:.0e}".replace("e-0", "e-")
-    return f"{cell:,.0f}" if cell >= 10 else f"{cell:#.2g}"
+    return f"{cell:,.0f}" if cell >= 9.95 else f"{cell:#.2g}"
 
 
 def print_row(*cells: object) -> None:
@@ -51,7 +51,7 @@ def print_row(*cells: object) -> None:
     print(f"| {' | '.join(map(_text, cells))} |")
 
 
-def print_header(*titles: str) -> None:
+def print_header(*titles: object) -> None:
     """Of a Markdown table."""
     print_row(*titles)
     print("|---" * len(titles) + "|")
