@@ -27,6 +27,8 @@ notebooks: .venv-test/installed
 .venv/installed: pyproject.toml
 	$(PYTHON) -m venv .venv
 	$(RUN)/python -m pip install --quiet --editable .
+	@# Without this, a script beside a checkout called spin2 would import that folder, as an empty package.
+	$(RUN)/python -c "import os, site; print(os.getcwd(), file=open(site.getsitepackages()[0] + '/spin2.pth', 'w'))"
 	touch $@
 
 .venv-test/installed: pyproject.toml

@@ -1,4 +1,8 @@
-"""Gravitational waves on conformally compactified Minkowski space.
+"""Gravitational waves from past to future null infinity, on Minkowski space or off a black hole.
+
+    run = {"gauge": "full-diagonal", "mode": [{"l": 2, "m": 2, "strain": "exp(-v^2 - 3*I*v)"}]}
+    result = spin2.run_evolution(run)
+    print(spin2.waveform(result))
 
 Each public name is imported when it is used, so that `spin2 --help` and a cached run start quickly.
 """

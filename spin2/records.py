@@ -10,8 +10,16 @@ from spin2.arrays import Complex, Integer, Real
 from spin2.derive.gauge import Gauge
 
 
-@dataclass(frozen=True)
-class Scri:
+class _Arrays:
+    """A record that prints the shapes of its arrays, and not their values."""
+
+    def __repr__(self) -> str:
+        shapes = (f"{name} {np.shape(value)}" for name, value in vars(self).items() if value is not None)
+        return f"{type(self).__name__} with the arrays {', '.join(shapes)}"
+
+
+@dataclass(frozen=True, repr=False)
+class Scri(_Arrays):
     """The fields of M modes at n points of past or future null infinity."""
 
     r: Real  # (n), ascending to the cylinder at r = 1
@@ -23,8 +31,8 @@ class Scri:
     constraints: Complex | None = None  # (M, 3, n)
 
 
-@dataclass(frozen=True)
-class Cylinder:
+@dataclass(frozen=True, repr=False)
+class Cylinder(_Arrays):
     """The fields of M modes at n times on r = 1, from I^- to I^+."""
 
     t: Real  # (n)
@@ -32,8 +40,8 @@ class Cylinder:
     psi: Complex  # (M, 5, n)
 
 
-@dataclass(frozen=True)
-class Slices:
+@dataclass(frozen=True, repr=False)
+class Slices(_Arrays):
     """Slices of constant t. Behind scri they hold NaN."""
 
     t: Real  # (S)
@@ -66,8 +74,8 @@ class Expansion(Protocol):
         """(modes of this l, 5, events), at events of the level gauge that lie in the spacetime."""
 
 
-@dataclass(frozen=True)
-class Radiation:
+@dataclass(frozen=True, repr=False)
+class Radiation(_Arrays):
     """The Weyl scalar, news and strain of the M modes of one l, through one scri or the horizon.
 
     They are polynomials on E pieces of time (see `spin2.waveforms.pieces`), before the result's
@@ -88,8 +96,8 @@ class Radiation:
         return np.isfinite(self.values[..., [0, -1], 0] if self.limits is None else self.limits)
 
 
-@dataclass(frozen=True)
-class Exterior:
+@dataclass(frozen=True, repr=False)
+class Exterior(_Arrays):
     """The master field outside a black hole, for the modes of one l in order. On scri it is the news."""
 
     u: Real  # (S), ascending, and even on a Penrose diagram

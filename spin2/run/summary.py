@@ -7,9 +7,11 @@ from spin2.domain import domain_of
 from spin2.evolve.methods import method_named
 from spin2.records import Result
 from spin2.waveforms.radiation import waveform
+from spin2.waveforms.waveform import quoted
 
 _SHOWN = ("method", "points", "tolerance", "boundary")
 _SHOWN_OF_A_HOLE = ("mass", "until", "tolerance")
+_STILL_ON_ITS_WAY = 1e-4  # the share of the energy that is worth a longer run
 LISTED = 12  # above this many modes, a line for each l
 
 
@@ -39,11 +41,16 @@ def describe_evolution(result: Result) -> str:
 
 def _energy_balance(result: Result) -> list[str]:
     """What came in, what has left by `until`, and the rest: that is still on its way, or is error."""
-    given, out, absorbed = (waveform(result, way).energy.sum() for way in ("ingoing", "outgoing", "absorbed"))
-    parts = {"out": out, "absorbed": absorbed, "unaccounted for": given - out - absorbed}
+    waves = [waveform(result, way) for way in ("ingoing", "outgoing", "absorbed")]
+    given, out, absorbed = (wave.energy.sum() for wave in waves)
+    errors = [wave.error.energy.sum() if wave.error else 0.0 for wave in waves]
+    rest, whole = given - out - absorbed, given or 1
+    advice = ": raise `until` to see where it goes" * bool(rest > max(sum(errors), _STILL_ON_ITS_WAY * given))
     return [
-        f"{'energy in':<19}{given:.12g}",
-        *(f"  {name:<17}{energy:<20.12g}{energy / (given or 1):.3g} of it" for name, energy in parts.items()),
+        f"energy in          {quoted(given, errors[0])}",
+        f"  out              {quoted(out, errors[1]):<28}{out / whole:.3g} of it",
+        f"  absorbed         {quoted(absorbed, errors[2]):<28}{absorbed / whole:.3g} of it",
+        f"  unaccounted for  {rest:<28.3g}{rest / whole:.3g} of it{advice}",
     ]
 
 
