@@ -69,7 +69,7 @@ def make_parser(chosen: str | None) -> argparse.ArgumentParser:
     """The parser of all commands. Only the chosen one is imported, and has its arguments."""
     parser = argparse.ArgumentParser(
         prog="spin2",
-        description="Gravitational waves from past to future null infinity, on flat space or off a black hole.",
+        description="Gravitational waves from scri to scri, on flat space or off a black hole.",
         epilog="`spin2 COMMAND --help` lists a command's options.",
     )
     parser.add_argument("--version", action="version", version=f"spin2 {__version__}")
