@@ -32,7 +32,7 @@ def _radiation(wave: IngoingWave, v: Real) -> Complex:
 
 def scattered_data(domain: Domain, wave: IngoingWave) -> DataSet:
     """Data whose coordinate is v, and whose fields are the Weyl scalar, the news and the strain."""
-    notes = ("The wave comes in from v = {:.6g} to {:.6g}.".format(*wave.span), *wave.notes)
+    notes = ("The wave comes in from v = {:.6g} to {:.6g}.".format(*wave.span), *wave.source, *wave.notes)
     return _WaveData(
         domain.name,
         wave.l,

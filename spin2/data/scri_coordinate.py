@@ -175,7 +175,7 @@ def places_at(domain: Domain, v: Real) -> Real:
 def _table_of_times(domain: Domain) -> tuple[Real, Real]:
     """Ascending times, and their u."""
     distances = 2.0 ** (np.arange(-60 * 16, 60 * 16 if domain.has_wall else -15) / 16)
-    u = np.append(distances * 0.999 if domain.has_origin else [], -distances[::-1])
+    u = np.append(distances if domain.has_origin else [], -distances[::-1])
     return _times_at(domain, u), u
 
 

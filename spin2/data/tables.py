@@ -22,7 +22,7 @@ Samples = tuple[Real, Complex]
 
 # In "data\new.csv", TOML has taken \n for a line end.
 _FROM_WINDOWS = str.maketrans({"\\": "/", "\b": "/b", "\f": "/f", "\n": "/n", "\r": "/r", "\t": "/t"})
-_FILE_NAME = re.compile(r"\.(asc|bz2|csv|dat|gz|h5|hdf5|npy|npz|tsv|txt|xz)(/|$)", re.I)
+_FILE_NAME = re.compile(r"\.(asc|bz2|csv|dat|gz|h5|hdf5|npy|npz|tsv|txt|xz)(/|$)|\w/$", re.I)
 
 
 def is_table(given: object) -> bool:

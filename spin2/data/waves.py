@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from spin2.arrays import Complex
 from spin2.cache import cached_symbolic
 from spin2.data import SYMBOLIC
 from spin2.data.keys import constant, listed, read_correction, read_degree, read_modes
@@ -23,6 +24,7 @@ from spin2.waveforms.ingoing.samples import from_samples
 from spin2.waveforms.ingoing.wave import QUANTITIES, IngoingWave
 
 WAVE_KEYS = ("l", "m", "l_max", *QUANTITIES, "support", "taper", "correct", "amplitude")
+_WEAK, _ROUNDING = 1e-3, 1e-12  # of a file's strongest mode
 Parameters = Mapping[str, str]
 
 
@@ -42,17 +44,18 @@ def read_waves(
     else:
         with at(quantity):
             table = (reader or TableReader()).waves(given, quantity)
+        source = [f"table: {table.convention}"] * bool(table.convention)
         if None in table.series:
             waves = dict.fromkeys(_listed_modes(entry), from_samples(*table.series[None], options))
         else:
-            waves = {}
-            for mode, samples in _selected(entry, table.series).items():
+            waves, selected = {}, _selected(entry, table.series)
+            if noise := [] if "m" in entry else _mere_noise(selected):
+                named = ", ".join(map(str, noise))
+                source.append(f"the table's modes {named} are only noise, and were left out: `m` takes them")
+            for mode in (mode for mode in selected if mode not in noise):
                 with at(f"mode (l, m) = {mode}"):
-                    waves[mode] = from_samples(*samples, options)
-        if table.convention:
-            waves = {
-                mode: replace(w, notes=(f"table: {table.convention}", *w.notes)) for mode, w in waves.items()
-            }
+                    waves[mode] = from_samples(*selected[mode], options)
+        waves = {mode: replace(wave, source=tuple(source)) for mode, wave in waves.items()}
     return [replace(w, history=w.history.times(amplitude), l=l, m=m) for (l, m), w in waves.items()]
 
 
@@ -71,7 +74,10 @@ def _from_expression(given: Any, quantity: str, options: Options, parameters: Pa
 
 def _listed_modes(entry: Mapping[str, Any]) -> list[tuple[int, int]]:
     if "l_max" in entry or "l" not in entry:
-        raise InputError("this is the wave of one mode: give its l and m. l_max is for a file with many.")
+        raise InputError(
+            "this is the wave of one mode: give its l and m. Only a file with many needs none, or takes "
+            'l_max. A simulation\'s folder ends in a slash, as in weyl = "run/".'
+        )
     return read_modes(entry)
 
 
@@ -90,6 +96,17 @@ def _selected(entry: Mapping[str, Any], series: Mapping[Any, Samples]) -> dict[t
         present = ", ".join(map(str, series))
         raise InputError(f"the table lacks these modes, or they are zero. It has (l, m) = {present:.300}.")
     return {mode: series[mode] for mode in modes}
+
+
+def _mere_noise(series: Mapping[tuple[int, int], Samples]) -> list[tuple[int, int]]:
+    """Modes that a symmetry forbids, as a simulation writes them: rounding, or weak and random."""
+    largest = max(abs(values).max() for _, values in series.values())
+
+    def is_noise(values: Complex) -> bool:
+        random = np.linalg.norm(np.diff(values, 2)) > 1.5 * np.linalg.norm(values)  # white noise has 2.4
+        return bool(abs(values).max() < (_WEAK if random else _ROUNDING) * largest)
+
+    return [mode for mode, (_, values) in series.items() if is_noise(values)]
 
 
 def _options(entry: Mapping[str, Any], row: int, parameters: Parameters) -> Options:

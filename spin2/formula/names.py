@@ -40,6 +40,8 @@ def known_names(variables: Mapping[str, sp.Expr], parameters: Mapping[str, sp.Ex
 def _suggestion(name: str, names: list[str]) -> str:
     if name in _HINTS:
         return _HINTS[name]
+    if name == "v" and "rhat" in names:
+        return "A wave in advanced time goes under the key `strain`, `news` or `weyl`."
     factors = [*names, "pi", "I"]
     for first in factors:
         if name.startswith(first) and name.removeprefix(first) in (*factors, *FUNCTIONS):

@@ -75,6 +75,8 @@ def plot(
             raise InputError(f"a figure of kind {kind} needs a result, not a gauge")
         figure = gauge_figure(as_gauge(subject))
     elif domain_of(subject.gauge).has_horizon and kind != "waveform":
+        if components != (0, 4):
+            raise InputError("components are for flat space: a black hole's figures have fields of their own")
         figure = scattering_figure(subject, kind or "overview", _find_mode(subject, mode), part)
     elif kind in PANELS.keys() - HEIGHTS.keys():
         raise InputError(f"a figure of kind {kind} is for a black hole, and this result has none")

@@ -114,7 +114,14 @@ def _draw_path(panels: tuple[Axes, Axes], outline: Outline) -> None:
 
 
 def _explain(axes: Axes, words: str, place: Any, offset: tuple[float, float], **options: Any) -> None:
-    style = {"fontsize": 8.5, "ha": "left", "va": "center", "path_effects": HALO, "color": INK} | options
+    style: dict[str, Any] = {
+        "fontsize": 8.5,
+        "ha": "left",
+        "va": "center",
+        "path_effects": HALO,
+        "color": INK,
+    }
+    style |= options
     axes.annotate(words, place, offset, textcoords="offset points", **style)
 
 

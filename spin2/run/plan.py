@@ -131,6 +131,7 @@ def _plan(run: Run, given: _Given, partners: list[DataSet]) -> Plan:
     )
     mirror = "wall" if settings.wall else "hole"
     notes = tuple(f"{mode_name(d)} was added: the {mirror} reflects m = {-d.m} into it" for d in partners)
+    notes += tuple(dict.fromkeys(note for d in given.data if d.wave for note in d.wave.source))
     if frame != TimeFrame():
         notes += (
             f"the stored t, r and fields have your time {frame.origin:.15g} as their origin, and "

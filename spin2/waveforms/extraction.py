@@ -29,6 +29,7 @@ _ROUNDING, _RESOLVED = 1e-14, 1e-13  # of a quantity's peak
 _NARROWEST, _MOST_PIECES = 1e-7, 2000  # beyond these, in r and in number, no piece is halved
 _SLIVER = 1e-11  # doubles cannot tell the nodes of a shorter interval apart
 _MARGIN = 2.0  # an estimate over the difference of two runs
+_NOISE_GAINS = (1, 10, 100)  # of noise in the ingoing Weyl scalar, on its way to each outgoing quantity
 _MOST_SHARED = 1e-6  # a larger jump, relative to the peak, is a fault of its own place
 _NEAR = 1e3  # a quantity that grows without bound is measured within this time
 
@@ -53,13 +54,14 @@ def radiation_of(
 ) -> dict[str, Radiation]:
     """What a result stores for the modes of one l, by direction: of the data, and of their evolution."""
     domain, modes = settings.domain, np.array([(one.l, one.m) for one in data])
-    own = np.array([np.broadcast_to(getattr(one, "error", 0.0), 3) for one in data])
+    own = np.array([one.error for one in data])
     if evolution is not None and evolution.radiation is not None:
         shared = larger_of_partners(own, modes, settings.mixes_orders)
         return {way: replace(record, data_error=shared) for way, record in evolution.radiation.items()}
     stored = {"ingoing": _of_data(domain, data, settings.extent)}
     if evolution is not None and evolution.on_future_scri is not None:
-        stored["outgoing"] = _of_solution(domain, modes, evolution.on_future_scri)
+        noise = np.array([one.accuracy for one in data])
+        stored["outgoing"] = _of_solution(domain, modes, evolution.on_future_scri, noise)
     elif evolution is not None and evolution.scri_plus is not None:
         stored["outgoing"] = of_samples(
             domain, modes, evolution.scri_plus, 1, evolution.error, evolution.check_scri
@@ -81,13 +83,13 @@ def _of_data(domain: Domain, data: Sequence[DataSet], extent: float) -> Radiatio
         values = _physical(domain, data[0].l, -1, r, np.array([one(places) for one in data]))
         return values, np.zeros(values.shape)
 
-    places = np.concatenate([[*one.breaks, *getattr(one, "edges", one.probes)] for one in data])
+    places = np.concatenate([[*one.breaks, *one.edges] for one in data])
     inside = 1 - domain.rhat_at(places.astype(WIDE))
     edges = np.unique([1 - WIDE(extent), 1, *inside[(inside > 1 - WIDE(extent)) & (inside < 1)]])
     return _resolve(_Source(domain, -1, radiation, float), [one.m for one in data], edges, NODES)
 
 
-def _of_solution(domain: Domain, modes: Integer, solution: ScriSolution) -> Radiation:
+def _of_solution(domain: Domain, modes: Integer, solution: ScriSolution, noise: Real) -> Radiation:
     def radiation(r: Real) -> tuple[Complex, Real]:
         fields = solution.fields(r)
         values, error = (
@@ -97,7 +99,9 @@ def _of_solution(domain: Domain, modes: Integer, solution: ScriSolution) -> Radi
 
     nodes = max(NODES, solution.nodes + 8)  # the factors to physical fields take a few more
     record = _resolve(_Source(domain, 1, radiation), modes[:, 1], solution.edges, nodes)
-    return replace(record, errors=record.errors + _shared_error(record, modes[0, 0])[..., None])
+    # Both runs sample the data's noise, and may then agree by chance.
+    unseen = _shared_error(record, modes[0, 0]) + noise[:, None] * _NOISE_GAINS * peaks(record)
+    return replace(record, errors=record.errors + unseen[..., None])
 
 
 def _shared_error(record: Radiation, l: int) -> Real:
@@ -177,8 +181,8 @@ def _resolve(
     bounds, parts = np.array([edges[:-1], edges[1:]]), []
     values, errors = _sample(source, bounds, nodes)
     near = np.abs(source.time(bounds.mean(axis=0))) < _NEAR
-    counted = np.isfinite(limits).all(axis=-1)[..., None] | near
-    peak, before = np.zeros((*values.shape[:2], 1)), np.inf
+    counted = np.isfinite(limits).all(axis=-1, keepdims=True) | near
+    peak, before = np.zeros((*values.shape[:2], 1)), np.array(np.inf)
     while True:
         size, tail = np.abs(values).max(axis=-1), np.abs(coefficients(values)[..., -3:]).sum(axis=-1)
         peak = np.maximum(peak, (size * counted).max(axis=-1, keepdims=True))
@@ -193,7 +197,7 @@ def _resolve(
         middle = ((low + high) / 2).astype(source.precision)
         bounds = np.array([np.r_[low, middle], np.r_[middle, high]])
         values, errors = _sample(source, bounds, nodes)
-        counted = np.isfinite(limits).all(axis=-1)[..., None]
+        counted = np.isfinite(limits).all(axis=-1, keepdims=True)
     bounds, values, errors = (
         np.concatenate(part, axis) for part, axis in zip(zip(*parts, strict=True), (1, 2, 2), strict=True)
     )

@@ -3,7 +3,6 @@
 from collections.abc import Mapping
 from dataclasses import replace
 from functools import partial
-from typing import Any
 
 import numpy as np
 
@@ -43,8 +42,9 @@ def waveform(result: Result, direction: str = "outgoing") -> Waveform:
     else:
         wave, records = _of_grid(result, direction)
     notes = notes_on(result, wave, records)
+    frame = result.time_origin, result.time_unit
     return with_sampler(
-        replace(wave, notes=notes), partial(_sampled, *_source(result, direction, records), notes)
+        replace(wave, notes=notes), partial(_sampled, direction, result.modes, records, *frame, notes)
     )
 
 
@@ -61,14 +61,9 @@ def _shared_times(result: Result, records: Mapping[int, Radiation]) -> Real:
     return times_following([one for one in stored if (one.edges[[0, -1]] == span).all()])
 
 
-def _source(result: Result, direction: str, records: Mapping[int, Radiation]) -> tuple[Any, ...]:
-    return direction, result.modes, records, result.time_origin, result.time_unit
-
-
 def _of_records(result: Result, direction: str, records: Mapping[int, Radiation], time: Real) -> Waveform:
-    return _sampled(
-        *_source(result, direction, records), (), np.unique(result.time_origin + result.time_unit * time)
-    )
+    origin, unit = result.time_origin, result.time_unit
+    return _sampled(direction, result.modes, records, origin, unit, (), np.unique(origin + unit * time))
 
 
 def _of_grid(result: Result, direction: str) -> tuple[Waveform, Mapping[int, Radiation]]:

@@ -25,7 +25,8 @@ def times_following(records: Sequence[Radiation]) -> Real:
     (start, stop), (first, last) = _window(records, [times for times, _ in needs])
     middle, half = (first + last) / 2, (last - first) / 2
     # At the least they are even across the wave, and spread geometrically beyond it.
-    least = middle + half * np.sinh(np.linspace(*np.arcsinh((np.r_[start, stop] - middle) / half), FEWEST))
+    low, high = np.arcsinh((np.r_[start, stop] - middle) / half)
+    least = middle + half * np.sinh(np.linspace(low, high, FEWEST))
     needs.append((least, np.arange(FEWEST)))
     union = np.unique(np.concatenate([times for times, _ in needs]).clip(start, stop))
     count = np.r_[0, np.cumsum(np.max([np.diff(np.interp(union, *need)) for need in needs], axis=0))]
@@ -38,7 +39,7 @@ def times_following(records: Sequence[Radiation]) -> Real:
 def peaks(record: Radiation) -> Real:
     """(M, 3): each quantity's largest value, short of an end towards which it grows without bound."""
     sizes = np.abs(record.values).max(axis=-1)
-    counted = record.finite.all(axis=-1)[..., None] | (np.abs(record.middles) <= _FAR)
+    counted = record.finite.all(axis=-1, keepdims=True) | (np.abs(record.middles) <= _FAR)
     return (sizes * counted).max(axis=-1)
 
 

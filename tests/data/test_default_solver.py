@@ -20,8 +20,8 @@ def one(family="semi", l=2, rhat_max=3, **keys):
     return data
 
 
-def error(found, expected):
-    return abs(found - expected).max() / abs(expected).max()
+def error(computed, expected):
+    return abs(computed - expected).max() / abs(expected).max()
 
 
 def polynomial_set(x):

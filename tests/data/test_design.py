@@ -56,8 +56,8 @@ def test_the_weights_of_deltas_are_exact():
         "128/81",
         "-1",
     )
-    found = parse_formula(designed_data("full", "three", "delta").exact_weights[2], {})
-    assert sp.minimal_polynomial(found - (sp.sqrt(2) - 1) ** 3, rhat) == rhat  # tan(pi/8)^3
+    computed = parse_formula(designed_data("full", "three", "delta").exact_weights[2], {})
+    assert sp.minimal_polynomial(computed - (sp.sqrt(2) - 1) ** 3, rhat) == rhat  # tan(pi/8)^3
 
 
 def test_the_thirty_polynomials_of_the_appendix():

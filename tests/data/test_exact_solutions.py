@@ -13,9 +13,9 @@ from spin2.derive.solutions.potentials import z
 X = np.array([0, 1e-6, 0.21, 0.5, 0.83, 1])
 
 
-def assert_close(found, expected):
+def assert_close(computed, expected):
     expected = np.array(expected, complex).T
-    assert abs(found - expected).max() < 1e-13 * abs(expected).max()
+    assert abs(computed - expected).max() < 1e-13 * abs(expected).max()
 
 
 def test_the_exact_solution_of_the_paper():

@@ -41,3 +41,18 @@ def test_the_constraints_converge_on_future_scri(name, points, order):
         assert np.isfinite(result.scri_plus.psi).all() and abs(result.scri_plus.psi[0, 4]).max() > 1e-3
         sizes.append(np.sqrt(np.mean(abs(result.scri_plus.constraints[0]) ** 2, axis=1)))
     assert np.log2(sizes[0] / sizes[1]).min() > order
+
+
+@pytest.mark.parametrize("kappa", ["rhat/(2 + rhat)", "rhat/(1.1 + rhat)", "2*rhat/(1 + rhat)"])
+def test_a_gentle_or_steep_kappa_gives_the_spectral_result_at_order_four(kappa):
+    mode = {"l": 2, "psi4": "sin(pi*rhat)^12", "support": [1, 2]}
+    run = {"gauge": {"family": "semi", "kappa": kappa}, "slices": 1, "mode": mode}
+    exact = spin2.run_evolution({**run, "method": "spectral", "points": 401}).scri_plus.psi[0, 4]
+    coarse, fine = (
+        abs(
+            spin2.run_evolution({**run, "points": 400 * n + 1, "estimate": False}).scri_plus.psi[0, 4, ::n]
+            - exact
+        ).max()
+        for n in (2, 4)
+    )
+    assert np.log2(coarse / fine) == pytest.approx(4, abs=0.2) and fine < 1e-4 * abs(exact).max()

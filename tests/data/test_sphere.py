@@ -68,11 +68,11 @@ def test_the_solver_on_the_sphere_converges_beyond_axisymmetry(family, start):
 
     errors = []
     for cfl in (0.01, 0.005):
-        found = solve_on_sphere(lambda *place: field(0, *place), family, start, cfl=cfl, angles=6, m_max=2)
+        computed = solve_on_sphere(lambda *place: field(0, *place), family, start, cfl=cfl, angles=6, m_max=2)
         exact = np.array(
-            [field(k, found.x[:, None, None], found.theta[:, None], found.phi) for k in range(5)]
+            [field(k, computed.x[:, None, None], computed.theta[:, None], computed.phi) for k in range(5)]
         )
-        errors.append(abs(found.psi - exact)[:, : len(found.x) * 4 // 5].max() / abs(exact[1:]).max())
+        errors.append(abs(computed.psi - exact)[:, : len(computed.x) * 4 // 5].max() / abs(exact[1:]).max())
     assert 3.7 < np.log2(errors[0] / errors[1]) < 4.3 and errors[1] < 1e-5
 
 
@@ -124,3 +124,11 @@ def test_a_formula_on_the_sphere_comes_back_from_its_modes():
 def test_a_high_mode_that_passes_for_a_low_one_on_the_grid_is_noticed():
     mode = {"psi0": "sin(2*pi*rhat)^9 * sin(theta)^2 * cos(37*phi)", "support": [1, 2], "l_max": 2}
     assert "miss psi0" in data_sets(mode)[0].regularity.warnings[-1]
+
+
+@pytest.mark.parametrize("family", ["semi", "full"])
+def test_a_wave_with_no_mode_up_to_l_max_is_told_so(family):
+    mode = {"psi0": "sin(2*pi*rhat)^9 * sin(theta)^5 * exp(5*I*phi)", "support": [0, 1], "l_max": 4}
+    with pytest.raises(InputError, match=r"no mode with 2 <= l <= l_max = 4. Raise l_max") as refusal:
+        data_sets(mode, family)
+    assert "rhat" not in str(refusal.value)

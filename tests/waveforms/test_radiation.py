@@ -21,9 +21,9 @@ DIRECTIONS = ("ingoing", "outgoing")
 def assert_waveform(wave, l, G, tolerance=1e-12):
     """Far from the origin, R Psi_0 is the (l+2)-th derivative of G at v, and R Psi_4 is +- that at u."""
     sign = 1 if wave.direction == "ingoing" else (-1) ** (l + 1)
-    for found, factor, order in ((wave.weyl, 1, l + 2), (wave.news, -1, l + 1), (wave.strain, -1, l)):
+    for computed, factor, order in ((wave.weyl, 1, l + 2), (wave.news, -1, l + 1), (wave.strain, -1, l)):
         exact = sign * factor * derivative(G, order)(wave.time)
-        assert np.abs(found[0] - exact).max() < tolerance * np.abs(exact).max()
+        assert np.abs(computed[0] - exact).max() < tolerance * np.abs(exact).max()
 
 
 def exact_energy(l, G, start=-np.inf, stop=np.inf):

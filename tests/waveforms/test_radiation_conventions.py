@@ -138,11 +138,11 @@ def test_strain_news_and_power_are_those_of_the_metric(quadrupole, direction, si
     moment = {order: (SHAPE[..., None] * derivative(F, order)(wave.time)).real for order in (2, 3, 4)}
     for j, angles in enumerate(ANGLES):
         e = frame(angles)[1:].astype(float)
-        for found, order in ((wave.strain, 2), (wave.news, 3), (-wave.weyl, 4)):
+        for computed, order in ((wave.strain, 2), (wave.news, 3), (-wave.weyl, 4)):
             h = np.einsum(
                 "ai,bj,ijn->abn", e, e, side * 2 * moment[order]
             )  # R times the metric's perturbation
             plus, cross = (h[0, 0] - h[1, 1]) / 2, h[0, 1]
-            assert harmonics(2 + 2 * side)[j] @ found == pytest.approx(plus - side * 1j * cross, abs=1e-10)
+            assert harmonics(2 + 2 * side)[j] @ computed == pytest.approx(plus - side * 1j * cross, abs=1e-10)
     # Einstein's quadrupole formula.
     assert wave.power.sum(axis=0) == pytest.approx((moment[3] ** 2).sum(axis=(0, 1)) / 5, abs=1e-10)

@@ -12,8 +12,8 @@ STEEP = spin2.Gauge("semi", "(1-r)/(3-2*r)")
 ROUND = spin2.Gauge("full", "(1-r**2)*exp(-r**2/4)", "sinh(t)")
 
 
-def distance(found, reference):
-    return np.abs(found - reference).max() / np.abs(reference).max()
+def distance(computed, reference):
+    return np.abs(computed - reference).max() / np.abs(reference).max()
 
 
 @pytest.mark.parametrize(

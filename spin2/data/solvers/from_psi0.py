@@ -20,7 +20,7 @@ from spin2.data.regularity.assessment import (
     largest_value,
 )
 from spin2.data.regularity.orders import power_law
-from spin2.data.scri_coordinate import CYLINDER, TIMELIKE_INFINITY, ladder_products
+from spin2.data.scri_coordinate import CYLINDER, TIMELIKE_INFINITY, ladder_products, to_x
 from spin2.data.solvers.chebyshev import Series
 from spin2.data.solvers.mesh import Mesh, tabulate
 from spin2.data.solvers.transport import solve
@@ -75,7 +75,9 @@ def from_psi0(
     peaks = tuple((float(peak.start.value), complex(peak.weight.value)) for peak in profile.peaks)
     reach, probes, edges = np.inf if extent is None else float(extent), mesh.probes(), mesh.edges()
     error = max(analysis.misfit, noise := mesh.noise * (mesh.noise > 1e-13))
-    errors = error, error, max(error, noise * _narrowness(mesh))
+    is_function = mesh.noise and any(piece.searched for piece in profile.pieces)
+    drift = mesh.noise * _drift(mesh, by_degree[l][0], l) if is_function else 0.0
+    errors = error, error, max(error, drift * (drift > 1e-13))
     accuracy = max(noise, min(analysis.misfit / 2**DEGREE / 100, 1e-6))
     return [
         DataSet(
@@ -95,11 +97,16 @@ def from_psi0(
     ]
 
 
-def _narrowness(mesh: Mesh) -> float:
-    """The wave's distance from an end of scri over its width. Over so long, noise in the news adds up."""
-    sizes = abs(mesh.values).max(axis=(0, 2))
-    area, peak = 2 * sizes @ mesh.cells.half, sizes.argmax()
-    return float(abs(mesh.cells.low[peak]) * sizes[peak] / area) if area else 1.0
+def _drift(mesh: Mesh, fields: Fields, l: int) -> float:
+    """By how much a relative error of the news grows in the strain: it adds up for as long as |v|."""
+    domain, x = mesh.domain, to_x(mesh.domain, mesh.cells.nodes[:, 1::3].ravel())
+    r = 1 - domain.rhat_at(x := x[abs(np.log(domain.rhat_at(x) * x + 1e-300)) < 20])
+    weyl, news, strain = abs(fields(x)[:3] * domain.radiation_factors(r, l))
+    if not 0 < strain.max(initial=0) < np.inf:
+        return 1.0
+    return float(
+        4 * abs(domain.physical_time(r[weyl >= 1e-3 * weyl.max()])).max() * news.max() / strain.max()
+    )
 
 
 def _tabulated(profile: Profile, extent: Any) -> tuple[Profile, Mesh]:

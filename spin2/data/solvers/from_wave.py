@@ -99,7 +99,7 @@ def wave_set(wave: IngoingWave, frame: TimeFrame, context: Context) -> DataSet:
         (0j,) * ROWS if domain.has_origin else None,
         np.inf,
         wave.smoothness,
-        notes=(*wave.notes, *memory),
+        notes=(*wave.source, *wave.notes, *memory),
         warnings=(*wave.warnings, *(_wall_warnings(wave, frame, context) if domain.has_wall else ())),
         in_time=True,
     )

@@ -31,7 +31,7 @@ _GROUPED = {  # thousands, where they cannot be decimals; by whether the decimal
     comma: re.compile(
         rf"(?![-+]?\d+[.,]\d+-?$)[-+]?[1-9]\d{{0,2}}([{other} '])\d{{3}}(?:\1\d{{3}})*(?:[{sign}]\d*)?-?"
     )
-    for comma, (sign, other) in {False: ".,", True: ",."}.items()
+    for comma, (sign, other) in {False: (".", ","), True: (",", ".")}.items()
 }
 _WORD = re.compile(r"[^\W\d_]{2}")
 

@@ -156,7 +156,7 @@ def brought_to_rest(wave: IngoingWave, taper: Taper, options: Options) -> Ingoin
     low, high = edges[0] if taper.lengths[0] else low, edges[-1] if taper.lengths[1] else high
     # The memory is an integral: what the taper took away, or the news lacks, leaves it open by so much.
     doubt = (sum(taper.removed) + 3 * abs(final[NEWS])) * (high - low) ** (NEWS - row)
-    is_open = row < STRAIN and 0 < abs(final[STRAIN]) <= doubt + wave.error * peaks[STRAIN]
+    is_open = row < STRAIN and 0 < abs(final[STRAIN]) <= doubt + 3 * wave.errors[STRAIN] * peaks[STRAIN]
     wave = replace(wave, history=replace(wave.history, final=final))
     count = max(request.count if request else 1, 2 if is_open or not final[STRAIN] else 1)
     if (request or final[NEWS]) and final[NEWS : NEWS + count].any():
@@ -238,6 +238,6 @@ def _changes(
         weights = weights + free @ np.linalg.lstsq(matrix, -np.append(strain, weights), rcond=None)[0]
     each = iter(weights)
     return [
-        ChebyshevSeries(bumps[0].edges, sum(scale * next(each) * bump.terms for bump in bumps))
+        ChebyshevSeries(bumps[0].edges, scale * np.sum([next(each) * bump.terms for bump in bumps], axis=0))
         for bumps, scale in groups
     ]

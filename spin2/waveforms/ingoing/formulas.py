@@ -91,7 +91,7 @@ def _from_search(
     taper = Taper.of(lambda v: sample(v[:, None].astype(WIDE))[0][-1, :, 0], *options.support, options)
     with np.errstate(invalid="ignore"):
         times, values = seen[0], taper(seen[0], seen[1][None])[0]
-    notes = [f"the function was {search}; a narrower pulse needs a support"] if search else []
+    source = [f"the function was {search}; a narrower pulse needs a support"] if search else []
     if (extent := _extent(times, values, options)) is None:
         scope = search or f"searched from v = {times[0]:.1g} to {times[-1]:.1g}"
         return no_wave((f"there is no wave: the {name} was {scope}. If it has a pulse, give its support.",))
@@ -127,8 +127,7 @@ def _from_search(
     breaks += [v for v in (start, end) if v in options.support]
     series, errors, warnings = _checked_series(mesh, breaks, options)
     smoothness = -1 if warnings else 0 if breaks else np.inf
-    if row == STRAIN:
-        notes += offset_notes(complex(_first_value(mesh)), float(abs(mesh.terms[-1]).max()))
+    notes = offset_notes(complex(_first_value(mesh)), abs(mesh.terms[-1]).max()) if row == STRAIN else []
     if errors[WEYL] > 1e-8:
         warnings.append(
             f"the {name}'s values give the Weyl scalar to about {errors[WEYL]:.0e} only: they are noisy, or "
@@ -142,6 +141,7 @@ def _from_search(
         error=errors[row],
         accuracy=min(errors[WEYL], 1e-6) if errors[WEYL] > 1e-13 else 0.0,
         smoothness=smoothness,
+        source=tuple(source),
         notes=tuple(notes),
         warnings=tuple(warnings),
     )

@@ -59,7 +59,8 @@ def resolve(
     If it is `impatient`, it raises `Restless` where halving closes in on a great many places.
     `sample` takes its times in this `precision`.
     """
-    low, high, done = edges[:-1], edges[1:], []
+    low, high = edges[:-1], edges[1:]
+    done: list[tuple[Real, Complex]] = []
     before, noise, shortest = None, 0.0, 1e-13 * np.diff(edges).min()
     peaks = np.zeros((1, 1))
     while len(low):
@@ -70,7 +71,7 @@ def resolve(
             )
         if impatient and len(done) >= 14 and len(low) > 32:
             raise Restless
-        times = nodes_between(low, high).astype(precision)
+        times: Real = nodes_between(low, high).astype(precision)
         values, bounds = sample(times)
         values = _at_the_nodes(values, 2 * (times - low[:, None].astype(WIDE)) / (high - low)[:, None] - 1)
         terms, sizes = values @ TO_TERMS, abs(values).max(axis=2)

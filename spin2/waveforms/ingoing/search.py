@@ -19,7 +19,7 @@ _SECTIONS, _ZOOMS, _MOST_GLIMPSES = 64, 6, 256
 def decades(per_decade: int) -> Real:
     """Times of both signs, even in their logarithm. None is a round number, where a formula may be 0/0."""
     limits, shares = np.log10([EARLIEST, *_ORDINARY, LATEST]), (per_decade / 16, per_decade, per_decade / 16)
-    powers = [np.arange(*limits[i : i + 2], 1 / max(share, 8)) for i, share in enumerate(shares)]
+    powers = [np.arange(limits[i], limits[i + 1], 1 / max(share, 8)) for i, share in enumerate(shares)]
     positive = 10 ** (np.concatenate(powers) + 0.318 / per_decade)
     return np.concatenate([-positive[::-1], positive])
 
