@@ -55,7 +55,10 @@ def read_waves(
             for mode in (mode for mode in selected if mode not in noise):
                 with at(f"mode (l, m) = {mode}"):
                     waves[mode] = from_samples(*selected[mode], options)
-        waves = {mode: replace(wave, source=tuple(source)) for mode, wave in waves.items()}
+            if len(waves) > 1 and any(wave.source for wave in waves.values()):  # one line for all modes
+                source.append("each strain's first value, which no field carries, is subtracted")
+                waves = {m: replace(w, source=(), notes=(*w.source, *w.notes)) for m, w in waves.items()}
+        waves = {mode: replace(wave, source=(*source, *wave.source)) for mode, wave in waves.items()}
     return [replace(w, history=w.history.times(amplitude), l=l, m=m) for (l, m), w in waves.items()]
 
 

@@ -105,7 +105,7 @@ def _draw_ringdown(axes: Axes, result: Result, row: int, _: str | None) -> None:
     start = min(first - 30 * mass, until - 60 * mass)
     wave = outgoing.at(np.linspace(start, min(until, last + 400 * mass), 6000))
     assert wave.error is not None
-    axes.fill_between(wave.time, wave.error.weyl[row], color=GREY, alpha=0.3, linewidth=0, label="error")
+    band = axes.fill_between(wave.time, wave.error.weyl[row], color=GREY, alpha=0.3, linewidth=0)
     real = np.abs(wave.weyl[row].real)
     if real.max() > 1e-3 * np.abs(wave.weyl[row]).max() < np.abs(wave.weyl[row].imag).max():
         axes.plot(wave.time, real, color=COLOURS[1], linewidth=0.5, label="real part")
@@ -114,6 +114,8 @@ def _draw_ringdown(axes: Axes, result: Result, row: int, _: str | None) -> None:
     if peak := np.abs(wave.weyl[row]).max():
         floor = max(np.abs(wave.weyl[row])[-300:].max(), wave.error.weyl[row].min())
         axes.set(yscale="log", ylim=(max(min(floor / 100, peak / 1e4), peak / 1e18), 3 * peak))
+    if wave.error.weyl[row].max() > 2 * axes.get_ylim()[0]:
+        band.set_label("error")
     legend_above(axes)
 
 

@@ -16,6 +16,12 @@ from spin2.domain import Domain, domain_of
 from spin2.plots.style import COLUMN, GREY, HALO, INK, SCRI, Page, set_title, styled
 
 LOST, INSIDE = "#C1272D", "#eef3f8"
+_ALONG_EDGE: dict[str, Any] = {
+    "textcoords": "offset points",
+    "rotation": 90,
+    "va": "center",
+    "path_effects": HALO,
+}
 _CUT = 0.2  # an endless scri is drawn as far as this r
 
 
@@ -110,6 +116,8 @@ def draw_boundaries(axes: Axes, outline: Outline) -> None:
         elif whole and not outline.mirrored:
             axes.plot(x[0], side * top[0], "o", color=INK)
             name_place(axes, rf"$i^{{\!{sign}}}$", (x[0], side * top[0]), (4, side * 10))
+    if outline.domain.has_wall:
+        axes.annotate("wall", (x[0], -0.42 * top[0]), (4, 0), color=GREY, fontsize=9, **_ALONG_EDGE)
     if not outline.mirrored:
         axes.plot(x[[0, 0]], [-top[0], top[0]], color=INK, linewidth=0.7, linestyle="--" if whole else "-")
 
@@ -168,14 +176,10 @@ def draw_gauge(axes: Axes, outline: Outline, hyperbolicity: bool = True) -> None
     x, top = outline.x, outline.scri
     axes.fill_between(x, -top, top, color=INSIDE, linewidth=0)
     axes.plot(x[[0, -1]], [0, 0], color=GREY, linewidth=0.6, linestyle=":")
-    edge = outline.domain.inner
-    place: dict[str, Any] = {
-        "textcoords": "offset points",
-        "rotation": 90,
-        "va": "center",
-        "path_effects": HALO,
-    }
-    axes.annotate(edge, (x[0], -0.42 * top[0]), (4, 0), color=GREY, fontsize=9, **place)
+    if not outline.domain.has_wall:  # which the outline names, since no picture would show it otherwise
+        axes.annotate(
+            outline.domain.inner, (x[0], -0.42 * top[0]), (4, 0), color=GREY, fontsize=9, **_ALONG_EDGE
+        )
     if hyperbolicity:
         _draw_lost_hyperbolicity(axes, outline)
     draw_outline(axes, outline)

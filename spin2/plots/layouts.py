@@ -30,7 +30,7 @@ def result_figure(
     if kind != "waveform":
         title += f";  {gauge_title(result.gauge)}"
         if (result.time_origin, result.time_unit) != (0, 1):
-            title += f";  your time is {result.time_origin:.6g} + {result.time_unit:.6g} T".replace("-", "−")
+            title += f";  time_origin = {result.time_origin:.15g}, time_unit = {result.time_unit:.6g}"
     set_title(figure, title)
     if not result.converged:  # not in the title, which may be left to a caption
         error = "" if result.error is None else f": the estimated error is {np.max(result.error):.0e}"
@@ -48,6 +48,8 @@ def _waveform_figure(result: Result, modes: tuple[int, int]) -> Figure:
     grid = figure.subplots(4, len(ways), sharex="col", squeeze=False)
     for column, direction in zip(grid.T, ways, strict=True):
         draw_waveform(column, waveform(result, direction), modes[direction == "outgoing"])
+    if result.slices is not None and len(ways) == 1:
+        grid[0, 0].set_title(grid[0, 0].get_title() + "; this run ends before future scri")
     if result.peaks is not None and modes[0] in result.peaks.mode:
         grid[0, 0].text(0.03, 0.9, "without its delta peaks", transform=grid[0, 0].transAxes, va="top")
     figure.align_ylabels()

@@ -12,11 +12,13 @@ from matplotlib.patches import Patch
 
 from spin2.arrays import Real
 from spin2.cache import shipped_folder
+from spin2.derive.families import family_names
 from spin2.derive.gauge import Gauge
 from spin2.gauge_files import as_gauge
 from spin2.plots.diagram import INSIDE, LOST, Outline, draw_gauge, gauge_title, name_place, radii
 from spin2.plots.style import COLOURS, GREY, HALO, INK, PAGE, SCRI, Page, styled
 
+USUAL = ("diagonal", "full-diagonal", "gauss")
 OF_TIME, OF_RADIUS = COLOURS[2], GREY  # the lines on which each is constant
 _SHORT = 1 - 1e-9  # of scri, on which u or v is infinite
 
@@ -170,9 +172,13 @@ def _legend(figure: Figure, keys: dict[str, Any]) -> None:
 
 
 def _one_of_each_family(own: Gauge | None) -> list[Gauge]:
-    """By name, the earliest of the package's gauges in each family, unless `own` is of that family."""
+    """The usual gauge of each family, or the first file of a new one, unless `own` is of that family."""
     chosen: dict[str, Gauge] = {}
-    for path in sorted(shipped_folder("gauges").glob("*.toml"), key=lambda path: path.stem):
+    for path in sorted(
+        shipped_folder("gauges").glob("*.toml"), key=lambda path: (path.stem not in USUAL, path)
+    ):
+        if len(chosen) == len(family_names()):
+            break
         chosen.setdefault((gauge := as_gauge(path)).family, gauge)
     return [*(chosen | ({own.family: own} if own else {})).values()]
 

@@ -130,7 +130,9 @@ def _draw_colour_bar(panels: Sequence[Axes], image: AxesImage) -> None:
     beyond = "neither" if largest <= norm.vmax else "both" if norm.vmin else "max"
     bar = image.figure.colorbar(image, ax=list(panels), shrink=0.62, aspect=28, pad=0.01, extend=beyond)
     if beyond != "neither":
-        bar.set_label(f"the focus reaches {float(f'{largest:.2g}'):g}".replace("-", "−"), fontsize=8)
+        bar.set_label(
+            f"off the scale near the origin: up to {float(f'{largest:.2g}'):g}".replace("-", "−"), fontsize=8
+        )
     bar.outline.set_linewidth(0.4)
     if isinstance(norm, AsinhNorm):
         assert norm.vmax is not None

@@ -11,8 +11,8 @@ from spin2.plots.style import COLOURS, GREY, SCRI
 from spin2.waveforms.waveform import Waveform, quoted
 
 LABELS = {
-    "ingoing": ("advanced time $v$", r"$R\,\Psi_0$", r"news $R\,\dot{\bar h}$", r"strain $R\,\bar h$"),
-    "outgoing": ("retarded time $u$", r"$R\,\Psi_4$", r"news $R\,\dot h$", r"strain $R\,h$"),
+    "ingoing": ("advanced time $v$", r"$R\,\Psi_0$", "news", r"strain $R\,(h_+ + i h_\times)$"),
+    "outgoing": ("retarded time $u$", r"$R\,\Psi_4$", "news", r"strain $R\,(h_+ - i h_\times)$"),
     "absorbed": ("advanced time $v$", "Weyl scalar", "news", "strain"),
 }
 PLACES = {

@@ -181,7 +181,8 @@ def _resolve(
     bounds, parts = np.array([edges[:-1], edges[1:]]), []
     values, errors = _sample(source, bounds, nodes)
     near = np.abs(source.time(bounds.mean(axis=0))) < _NEAR
-    counted = np.isfinite(limits).all(axis=-1, keepdims=True) | near
+    bounded: Real = np.asarray(np.isfinite(limits).all(axis=-1, keepdims=True))
+    counted = bounded | near
     peak, before = np.zeros((*values.shape[:2], 1)), np.array(np.inf)
     while True:
         size, tail = np.abs(values).max(axis=-1), np.abs(coefficients(values)[..., -3:]).sum(axis=-1)
@@ -197,7 +198,7 @@ def _resolve(
         middle = ((low + high) / 2).astype(source.precision)
         bounds = np.array([np.r_[low, middle], np.r_[middle, high]])
         values, errors = _sample(source, bounds, nodes)
-        counted = np.isfinite(limits).all(axis=-1, keepdims=True)
+        counted = bounded
     bounds, values, errors = (
         np.concatenate(part, axis) for part, axis in zip(zip(*parts, strict=True), (1, 2, 2), strict=True)
     )

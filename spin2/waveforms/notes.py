@@ -4,6 +4,7 @@ from collections.abc import Mapping
 
 import numpy as np
 
+from spin2.arrays import Real
 from spin2.domain import domain_of
 from spin2.evolve.sizes import larger_of_partners
 from spin2.records import Radiation, Result
@@ -13,11 +14,27 @@ from spin2.waveforms.waveform import Waveform
 
 _NEGLIGIBLE = 1e-4  # relative to the largest value: what is smaller earns no note
 _ROUGH = 0.1  # an estimated error that earns one
+_EXACT, _NOTICEABLE = 1e-12, 1e-8  # the data's own error that a waveform mentions, and that a run does
 
 
 def notes_on(result: Result, wave: Waveform, records: Mapping[int, Radiation]) -> tuple[str, ...]:
     """`wave` is sampled from the `records`, one for each l. A wave with nothing amiss has no notes."""
     return *_accuracy_notes(result, wave, records), *_end_notes(result, wave, records)
+
+
+def judge_data(errors: Real) -> tuple[list[str], bool]:
+    """What a run says of its data's own errors (M, 3), and whether they leave any mode a digit."""
+    usable = bool(errors.min() < _ROUGH)
+    remark = "only the errors of a waveform include that" if usable else "that is too coarse for a result"
+    return [f"{_held_to(errors)}; {remark}"] * bool(errors.max() > _NOTICEABLE), usable
+
+
+def _held_to(errors: Real) -> str:
+    weyl, news, strain = (f"{error:.0e}" for error in errors.max(axis=0))
+    whose = "the least accurate mode's data" if len(errors) > 1 else "the data"
+    return (
+        f"{whose} hold the strain to {strain} of its peak, the news to {news} and the Weyl scalar to {weyl}"
+    )
 
 
 def _accuracy_notes(result: Result, wave: Waveform, records: Mapping[int, Radiation]) -> list[str]:
@@ -45,10 +62,9 @@ def _accuracy_notes(result: Result, wave: Waveform, records: Mapping[int, Radiat
         notes.append(
             "this file is of format 1, and holds the wave only on its grid: run it again for more digits"
         )
-    if (own := max(np.max(record.data_error) for record in records.values())) > 1e-12:
-        notes.append(
-            f"the data themselves hold the wave to {own:.0e} of its peak, and the errors include that"
-        )
+    own = np.vstack([np.broadcast_to(record.data_error, (len(record.m), 3)) for record in records.values()])
+    if own.max() > _EXACT:
+        notes.append(f"{_held_to(own)}, and the errors include that")
     if result.peaks is None and (mismatch := _mismatch(records)) > 10 * _NEGLIGIBLE:
         notes.append(
             f"the news and the integral of the Weyl scalar differ by {mismatch:.1e} of its peak: "
@@ -83,7 +99,9 @@ def _end_notes(result: Result, wave: Waveform, records: Mapping[int, Radiation])
             "the energy and the memory leave out what lies beyond"
         )
         if wave.direction == "outgoing":
-            notes.append("a wall does not conserve the energy, so this need not be what came in")
+            notes.append(
+                "the wall accelerates, and so does not conserve the energy: this may be far from what came in"
+            )
     if np.isinf(wave.energy).any():
         notes.append(
             "the news does not return to zero, so the energy diverges and the strain grows without bound"

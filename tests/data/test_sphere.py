@@ -8,6 +8,7 @@ import pytest
 from spin2.data.harmonics import Grid, all_modes, harmonic, on_sphere
 from spin2.data.sets import data_sets
 from spin2.data.solvers.sphere import solve_on_sphere
+from spin2.errors import InputError
 from spin2.paper.data_sets import convergence_table
 
 pytest.importorskip("ducc0")

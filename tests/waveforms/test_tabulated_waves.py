@@ -65,6 +65,14 @@ def test_correcting_keeps_a_true_memory_and_makes_none_from_a_cut(quantity):
     assert abs(wave.strain(T[210:]) - history(CHIRP)["strain"](T[210:])).max() < 0.03
 
 
+def test_a_table_that_is_too_coarse_gives_no_converged_run():
+    time, exact = np.arange(-10.0, 11), history("exp(-v^2/2 - 2*I*v)")["strain"]
+    result = cross(strain=(time, exact(time)))
+    wave = spin2.waveform(result)
+    assert not result.converged and any("too coarse" in note for note in result.notes)
+    assert 0.01 < abs(wave.strain[0] + exact(wave.time)).max() < wave.error.strain.min()
+
+
 def test_a_table_in_gps_seconds_keeps_its_digits():
     time = np.arange(-512, 512) / 1024
     values = 1e-21 * np.exp(-((time / 0.05) ** 2)) * np.cos(200 * time)

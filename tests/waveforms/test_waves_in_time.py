@@ -39,13 +39,14 @@ def test_a_pulse_at_any_time_and_scale(name, gauge):
 @pytest.mark.parametrize("name", PULSES)
 def test_the_same_pulses_in_front_of_a_wall(name):
     """A wall changes the energy, so the check of what leaves is a second, finer run."""
-    (strain, energy), origin = PULSES[name], {"wide": -1600, "tiny": -0.3}.get(name, -10)
-    result = cross(gauge="diagonal", keys={"time_origin": origin}, strain=strain)
+    (strain, energy), width = PULSES[name], {"wide": 250, "tiny": 0.005}.get(name, 1)
+    frame = {"time_origin": -10 * width, "time_unit": width}
+    result = cross(gauge="diagonal", keys=frame, strain=strain)
     ingoing = spin2.waveform(result, "ingoing")
     exact = history(strain)["strain"](ingoing.time)
     assert result.converged and abs(ingoing.strain[0] - exact).max() < 1e-10 * abs(exact).max()
     assert ingoing.energy[0] == pytest.approx(energy * ENERGY, rel=1e-10, abs=0)
-    finer = cross(gauge="diagonal", keys={"time_origin": origin, "tolerance": 1e-10}, strain=strain)
+    finer = cross(gauge="diagonal", keys={**frame, "tolerance": 1e-10}, strain=strain)
     assert spin2.waveform(result).energy == pytest.approx(spin2.waveform(finer).energy, rel=1e-8, abs=0)
 
 
@@ -130,6 +131,16 @@ def test_a_taper_changes_only_the_ends():
     wave = spin2.waveform(cross(strain="sin(v)", support=[0, 100], taper=[30, 20]))
     assert wave.at([31, 55, 79]).strain[0] == pytest.approx(-np.sin([31, 55, 79]), abs=1e-9)
     assert wave.at([-1, 15, 90, 101]).strain[0] == pytest.approx(-np.sin([0, 15, 90, 0]) / 2, abs=1e-9)
+
+
+@pytest.mark.parametrize("strain", ["1/(1 + v^2)", "cos(v/9)", "2 + exp(-v^2)"])
+def test_a_taper_gives_an_even_strain_no_memory(strain):
+    (data,) = spin2.data_sets({"l": 2, "strain": strain, "support": [-50, 50], "taper": 10}, "full")
+    assert abs(data.wave.memory) < 1e-12
+
+
+def test_a_run_says_that_the_first_value_of_a_strain_is_subtracted():
+    assert any("starts at -1, which no field carries" in note for note in cross(strain="tanh(v)").notes)
 
 
 @pytest.mark.parametrize("start", [0, -1e-3, 1e-3, -7])

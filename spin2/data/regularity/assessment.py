@@ -131,7 +131,7 @@ def _warnings(analysis: ProfileAnalysis, l: int) -> Iterator[str]:
     if p < 3:
         yield (
             f"{falls}, so the data are bounded there but not smooth, and the evolution will lose accuracy. "
-            "Proposition 1 asks for O(rhat^3)."
+            "the paper's Proposition 1 asks for O(rhat^3)."
         )
     elif np.isfinite(p) and p % 1:
         yield f"{falls}. That is no whole power, so the fields are not smooth there."
@@ -157,7 +157,9 @@ def _obstacles(analysis: ProfileAnalysis, fields: Fields, causal: bool) -> Itera
 
 def _cause(analysis: ProfileAnalysis, causal: bool) -> str:
     if analysis.falloff <= 0:
-        return "psi_0 does not vanish there, as Proposition 1 asks. Give it a factor rhat^3, or a support."
+        return (
+            "psi_0 does not vanish there (the paper's Proposition 1). Give it a factor rhat^3, or a support."
+        )
     if not causal or analysis.moments.zero[0]:
         return "the fields diverge there."
     value, size = complex(analysis.moments.values[0]), analysis.moments.sizes[0]

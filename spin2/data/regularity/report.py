@@ -50,7 +50,7 @@ class Regularity:
         if self.falloff == float("inf"):
             return "psi_0 vanishes faster than any power of rhat at the cylinder"
         verdict = "meets" if self.falloff >= 3 else "misses"
-        return f"psi_0 ~ rhat^{self.falloff:g}, which {verdict} the O(rhat^3) of Proposition 1"
+        return f"psi_0 ~ rhat^{self.falloff:g}, which {verdict} the O(rhat^3) of the paper's Proposition 1"
 
     def _smoothness(self) -> str:
         words = {-2: "has delta peaks", -1: "jumps", float("inf"): "shows no break in any derivative"}

@@ -98,14 +98,17 @@ def from_psi0(
 
 
 def _drift(mesh: Mesh, fields: Fields, l: int) -> float:
-    """By how much a relative error of the news grows in the strain: it adds up for as long as |v|."""
+    """The strain's error over the mesh's noise. An error of the news adds up for as long as |v|.
+
+    The factor is a margin, and the noise in the values over that in one term of their series.
+    """
     domain, x = mesh.domain, to_x(mesh.domain, mesh.cells.nodes[:, 1::3].ravel())
     r = 1 - domain.rhat_at(x := x[abs(np.log(domain.rhat_at(x) * x + 1e-300)) < 20])
     weyl, news, strain = abs(fields(x)[:3] * domain.radiation_factors(r, l))
     if not 0 < strain.max(initial=0) < np.inf:
         return 1.0
     return float(
-        4 * abs(domain.physical_time(r[weyl >= 1e-3 * weyl.max()])).max() * news.max() / strain.max()
+        16 * abs(domain.physical_time(r[weyl >= 1e-3 * weyl.max()])).max() * news.max() / strain.max()
     )
 
 

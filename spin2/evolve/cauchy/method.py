@@ -80,7 +80,7 @@ def evolve_cauchy(
         *filter(None, [solution.limit]),
     ]
     if first.tolerance > settings.tolerance:
-        notes.append(f"the data's own noise leaves an error of up to {first.tolerance:.0e}")
+        notes.append(f"the tolerance was raised to {first.tolerance:.0e}, since the data lack more digits")
     on_cylinder = columns.modes(np.concatenate(list(solution.along(r[-1:], len(times))), axis=2))
     progress(1.0)
     return Evolution(

@@ -94,9 +94,7 @@ def verdict(problem: Problem, tried: Attempt) -> tuple[Real, bool, list[str]]:
     mesh, errors, tolerance = tried.mesh, tried.errors, problem.settings.tolerance
     notes = [f"{len(mesh)} cells a side, with {mesh.nodes} by {mesh.nodes} nodes"]
     if (loosest := problem.tolerances.max()) > tolerance:
-        notes.append(
-            f"the data's own noise leaves an error of up to {loosest:.0e}: no more digits were sought"
-        )
+        notes.append(f"the tolerance was raised to {loosest:.0e}, since the data lack more digits")
     error, inside = errors.on_scri[:, :5], errors.inside.max()
     if loosest < inside <= _rounding_inside(problem):
         notes.append(f"the estimate is for future scri: at the origin, rounding errors reach {inside:.1e}")

@@ -6,6 +6,8 @@ from contextlib import nullcontext
 from dataclasses import dataclass
 from pathlib import Path
 
+import numpy as np
+
 from spin2.data.sets import DataSet
 from spin2.evolve.driver import evolve_modes
 from spin2.evolve.output import reach_notes
@@ -16,6 +18,7 @@ from spin2.run.execution.blas import one_blas_thread
 from spin2.run.execution.work_folder import Session
 from spin2.run.plan import waves_of
 from spin2.waveforms.extraction import radiation_of
+from spin2.waveforms.notes import judge_data
 
 
 @dataclass(frozen=True)
@@ -69,9 +72,10 @@ def _evolve(task: Task, workspace: Path, path: Path, progress: Progress) -> None
         evolution = evolve_modes(task.settings, l, waves_of(task.data), workspace, progress)
         with output.new_result(path, task.header) as file:
             output.write_modes(file, [(l, d.m) for d in task.data], [str(d.regularity) for d in task.data])
-            notes = [*task.notes, *(f"l = {l}: {note}" for note in evolution.notes)]
+            of_data, usable = judge_data(np.array([d.error for d in task.data]))
+            notes = [*task.notes, *(f"l = {l}: {note}" for note in (*evolution.notes, *of_data))]
             notes += reach_notes(evolution.scri_minus) if task.settings.domain.has_origin else []
-            output.write_convergence(file, evolution.converged, notes)
+            output.write_convergence(file, evolution.converged and usable, notes)
             for name in ("scri_minus", "scri_plus", "cylinder"):
                 if record := getattr(evolution, name):
                     output.write_record(file, name, record)

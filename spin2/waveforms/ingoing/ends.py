@@ -70,7 +70,8 @@ class Taper:
         x, levels, removed = (np.arange(512) + 0.5) / 512, [], []
         for at, sign, length in zip((start, end), (1, -1), options.taper, strict=True):
             values = wave(at + sign * length * x) if length else np.zeros(len(x))
-            levels.append(_level(values[:256], sign < 0) if options.row == STRAIN else 0.0)
+            inward = wave(at + sign * min((end - start) / 2, 20 * length) * x) if length else values
+            levels.append(_level(values[:256], inward) if options.row == STRAIN else 0.0)
             removed.append(float(length * np.mean((1 - _planck(x)[2]) * abs(values - levels[-1]))))
         return cls(start, end, options.taper, (levels[0], levels[1]), (removed[0], removed[1]))
 
@@ -106,11 +107,19 @@ def _planck(x: Real) -> tuple[Real, Real, Real]:
     return window * rest * ((rest - window) * rate**2 + 2 * (z**3 - y**3)), window * rest * rate, window
 
 
-def _level(strain: Complex, is_last: bool) -> complex:
-    """Where a strain has settled, from samples that start at its end. A last level may still ring."""
+def _level(strain: Complex, inward: Complex) -> complex:
+    """Where a strain has settled, from samples that start at its end; zero if it still swings.
+
+    It may drift or ring about its level. A part of a slow swing would do neither, and would cross zero
+    in the longer stretch `inward`.
+    """
     mean = np.average(strain, weights=np.hanning(len(strain)))
     spread = abs(strain - mean).max()
-    return strain[0] if spread < _AT_REST * abs(mean) else mean if is_last and spread < abs(mean) / 2 else 0.0
+    if spread < _AT_REST * abs(mean):
+        return strain[0]
+    rings = np.count_nonzero(np.diff(((strain - mean) * mean.conjugate()).real > 0)) > 2
+    one_sided = (inward * mean.conjugate()).real.min() > 0
+    return mean if spread < (0.5 if rings or one_sided else 0.02) * abs(mean) else 0.0
 
 
 def abrupt(row: int, v: float, where: str, size: float) -> str:

@@ -127,7 +127,7 @@ def _from_search(
     breaks += [v for v in (start, end) if v in options.support]
     series, errors, warnings = _checked_series(mesh, breaks, options)
     smoothness = -1 if warnings else 0 if breaks else np.inf
-    notes = offset_notes(complex(_first_value(mesh)), abs(mesh.terms[-1]).max()) if row == STRAIN else []
+    source += offset_notes(complex(_first_value(mesh)), abs(mesh.terms[-1]).max()) if row == STRAIN else []
     if errors[WEYL] > 1e-8:
         warnings.append(
             f"the {name}'s values give the Weyl scalar to about {errors[WEYL]:.0e} only: they are noisy, or "
@@ -142,7 +142,6 @@ def _from_search(
         accuracy=min(errors[WEYL], 1e-6) if errors[WEYL] > 1e-13 else 0.0,
         smoothness=smoothness,
         source=tuple(source),
-        notes=tuple(notes),
         warnings=tuple(warnings),
     )
     return brought_to_rest(wave, taper, options)

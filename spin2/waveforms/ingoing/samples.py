@@ -33,9 +33,9 @@ def from_samples(times: Real, values: Complex, options: Options) -> IngoingWave:
     for low, high in taper.windows:
         if low < high and np.count_nonzero((low <= times) & (times <= high)) < 6:
             raise InputError("the taper holds under 6 samples. It is a length in the table's own time.")
-    values, notes = taper(times, values[None])[0], []
+    values, source = taper(times, values[None])[0], []
     if row == STRAIN:
-        values, notes = values - values[0], offset_notes(values[0], abs(values).max())
+        values, source = values - values[0], offset_notes(values[0], abs(values).max())
     if not values.any():
         return no_wave()
     warnings, roughness = _table_ends(times, values, row)
@@ -53,6 +53,7 @@ def from_samples(times: Real, values: Complex, options: Options) -> IngoingWave:
     )
     misfits = _sizes_at_rest(times, fine - coarse, row) / _sizes_at_rest(times, fine, row)
     errors = np.maximum(misfits * np.where(np.arange(3) == row, 1, _DERIVED), max(roughness, misfits[row]))
+    notes: list[str] = []
     (warnings if misfits[row] > _COARSE else notes).append(
         f"a spline through every other sample of the table misses the rest by {misfits[row]:.0e} of the "
         f"{NAMES[row]}'s largest value. A run does not seek digits that the table lacks."
@@ -74,6 +75,7 @@ def from_samples(times: Real, values: Complex, options: Options) -> IngoingWave:
         error=float(errors[row]),
         accuracy=accuracy,
         smoothness=SPLINE_DEGREE // 2 - row,
+        source=tuple(source),
         notes=tuple(notes),
         warnings=tuple(warnings),
     )
