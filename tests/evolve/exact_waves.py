@@ -12,6 +12,7 @@ import mpmath
 import numpy as np
 from numpy.polynomial import legendre
 
+from spin2.codegen.kernel import load_kernel
 from spin2.derive.solutions.potentials import potential_weights
 from spin2.evolve.problem import ModeData
 
@@ -164,6 +165,7 @@ class OffWall:
         (of_J, of_H, roots), end, count = self._ode, 2 * WIDE(self.wall), self.l + 3
         graded = 0.5 ** np.arange(60) / 100
         places = np.concatenate([np.linspace(0, end, 400), self.breaks, self.features, graded])
+        u = u.clip(0, end)
         edges = np.unique(np.append(u, end - places).clip(0, end))
         nodes, weights = _gauss_rule()
         s = edges[:-1, None] + np.diff(edges)[:, None] * nodes
@@ -230,21 +232,35 @@ def from_data(data, low, high, **wall):
     )
 
 
+def true_errors(wave, run):
+    """(5): of the first mode, at the run's points and in each interval of its mesh, up to both ends."""
+    edges = run.on_future_scri.edges
+    r = np.append(run.scri_plus.r, edges[:-1, None] + np.diff(edges)[:, None] * [0.02, 0.3, 0.55, 0.9])
+    factor, count = load_kernel(wave.gauge).geometry(r).from_data, len(run.scri_plus.r)
+    psi = np.hstack([run.scri_plus.psi[0], run.on_future_scri.fields(r[count:])[0] * factor[count:]])
+    exact = (wave.future(1 - r if wave.options else r) * factor).astype(float)
+    return np.abs(psi - exact).max(axis=1) / np.abs(exact).max()
+
+
 def drawn(seed):
     """A wave and a tolerance. The seeds go through the origin and the three walls, smooth and with kinks."""
     random = np.random.default_rng([13, seed])
     inner, kinks = ("origin", "reflect", "origin", "absorb", "origin", "exact")[seed % 6], seed // 6 % 2
     l, wall = int(random.choice([2, 2, 3, 4, 5, 6, 8])), round(10 ** random.uniform(-0.5, 1), 2)
     if inner == "origin":
-        centre, width, spare = random.normal(0, 2), 10 ** random.uniform(-1.3, 0.3), 4
+        centre, width, spare = (
+            random.normal(0, 1) * 10 ** random.uniform(0, 1.2),
+            10 ** random.uniform(-1.3, 0.3),
+            4,
+        )
     else:
         centre, spare = wall * random.uniform(0.6, 1.3), l + 2
         width = min(centre, 1.6 * wall - centre) / 8 * 10 ** random.uniform(-0.7, 0)
-    frequency = random.choice([0, 1, 1]) * random.uniform(0, 12) / width
+    frequency = random.choice([0, 1]) * random.uniform(0, 12) / width
     features = tuple(centre + width * np.linspace(-7, 7, 101))
     if kinks:
         breaks = (centre - 4 * width, centre + 4 * width)
-        profile = bump(*breaks, spare + int(random.integers(2, 9)), frequency)
+        profile = bump(*breaks, spare + int(random.integers(1, 9)), frequency)
     else:
         breaks, profile = (), packet(centre, width, frequency)
     parts = l, profile, breaks, features

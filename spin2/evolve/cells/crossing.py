@@ -1,8 +1,8 @@
 """One crossing from scri to scri, on one mesh.
 
 The spacetime is the triangle p, q >= 0, p + q <= L, whose long side is the origin or the wall. A ray that
-comes in at p goes out at q = L - p, so one set of edges serves for both. It is solved in three patches: the
-early rows up to the block at the cylinder, that block, and all later rows.
+comes in at p goes out at q = L - p, so one set of edges serves for both. It is solved in four patches: the
+early rows up to the block at the cylinder, their overlap with it, that block, and all later rows.
 """
 
 from collections.abc import Callable
@@ -21,6 +21,7 @@ from spin2.evolve.cells.intervals import interpolated, joined, locate, node_part
 from spin2.evolve.cells.mesh import BLOCK
 from spin2.evolve.cells.sweep import TILE, Events, Front, Patch, Runner, Sweep, run_sweep
 
+_EARLY, _OVERLAP, _BLOCK, _LATE = range(4)  # the patches, in the order in which they are solved
 _COUPLING_A_CELL = 14  # there, each octave of the distance has a cell for so much of a_0
 _FAINT_OCTAVES = 14  # the last: so little is left of the wave there that half the cells serve
 _LEAST_HALVINGS = 10  # so that no node of the last interval lies in the cell that is left out
@@ -57,27 +58,27 @@ class Crossed:
 
 @dataclass(frozen=True)
 class Places:
-    """Events of the level gauge, with their cells, and the patch of each: 0 early, 1 the block, 2 late."""
+    """Events of the level gauge, with their cells, and the patch of each: see `_EARLY`."""
 
     p: Real
     q: Real
     events: Events
     patch: Integer
-    early: int  # rows
+    corners: tuple[tuple[int, int], ...]  # the first row and column of each
 
     def within(self, number: int, patch: Patch) -> Events:
         """Those in one patch, with its own cells."""
         events = self.events[np.flatnonzero(self.patch == number)]
-        if number != 1:
-            start = self.early if number else 0
-            return replace(events, row=events.row - start, column=events.column - start)
+        if number != _BLOCK:
+            row, column = self.corners[number]
+            return replace(events, row=events.row - row, column=events.column - column)
         row, along_q = locate(-patch.q, -self.q[events.numbers])
         column, along_p = locate(patch.p, self.p[events.numbers])
         return Events(events.numbers, row, column, along_q, along_p, events.t)
 
     def add(self, known: CylinderSolutions, psi: Real) -> None:
         """To psi (C, 5, events), what the block leaves out."""
-        if known.constants.any() and len(own := np.flatnonzero(self.patch == 1)):
+        if known.constants.any() and len(own := np.flatnonzero(self.patch == _BLOCK)):
             psi[..., own] += known(self.events.t[own], self.p[own] + self.q[own])
 
 
@@ -104,10 +105,15 @@ class Crossing:
         return int(self.data.shape[-1])
 
     @cached_property
-    def _block(self) -> tuple[int, int]:
-        """How many rows it has, and its first column."""
-        side = BLOCK * self.extent
-        return int(np.sum(self.edges[1:] >= self.extent - side)), int(np.sum(self.edges > side))
+    def _block(self) -> tuple[int, int, int]:
+        """How many rows it has, its first column, and the first whose solution is used.
+
+        Rounding in what enters it grows to l^8 times as much in psi_0, but dies away within a few cells.
+        """
+        edges, extent = self.edges, self.extent
+        overlaps = self.equations.has_origin and self.equations.l > 4
+        first, used = (int(np.sum(edges > side * extent)) for side in (BLOCK, BLOCK / (1 + overlaps)))
+        return int(np.sum(edges[1:] >= extent * (1 - BLOCK))), first, used
 
     def places(self, t: Real, rhat: Real, trace: bool = False) -> Places:
         """These events and, if asked, after them the nodes of the trace."""
@@ -118,9 +124,9 @@ class Crossing:
         row, along_q = locate(self.edges, ends, np.append(0 * t, offset))
         column, along_p = locate(self.edges, p)
         events = Events(np.arange(len(p)), row, column, along_q, along_p, np.append(t, np.ones(len(base))))
-        return Places(
-            p, q, events, np.where(row < self._block[0], column >= self._block[1], 2), self._block[0]
-        )
+        rows, first, used = self._block
+        patch = np.where(row < rows, (column >= first).astype(int) + (column >= used), _LATE)
+        return Places(p, q, events, patch, ((0, 0), (0, first), (0, first), (rows, rows)))
 
     @property
     def batch(self) -> int:
@@ -137,7 +143,7 @@ class Crossing:
     def cross(self, t: Real, rhat: Real, constraints: bool = False, run: Runner = run_sweep) -> Crossed:
         """Solve, and sample at events of the level gauge, which lie in the spacetime."""
         equations, chain, edges, extent = self.equations, self.equations.outer, self.edges, self.extent
-        places, (rows, first) = self.places(t, rhat, trace=True), self._block
+        places, (rows, first, used) = self.places(t, rhat, trace=True), self._block
         nodes = nodes_between(edges, self.nodes)
         factors = equations.factors(chain, nodes, extent - edges[:-1, None] + self._offsets)
         front = Front(
@@ -156,9 +162,11 @@ class Crossing:
             patch = Patch(equations, chain, p, extent - ends, ends, self.reflection)
             solve(number, patch, Front(front.rows[rows], front.columns[columns], front.samples))
 
-        solve_outer(0, slice(0, rows), slice(0, first))
-        known = self._cross_block(front, partial(solve, 1))
-        solve_outer(2, slice(rows, len(nodes)), slice(rows, len(nodes)))
+        solve_outer(_EARLY, slice(0, rows), slice(0, first))
+        outgoing = front.rows[:rows, :, np.argmax(chain.components)].copy()
+        solve_outer(_OVERLAP, slice(0, rows), slice(first, used))
+        known = self._cross_block(front, outgoing, partial(solve, _BLOCK))
+        solve_outer(_LATE, slice(rows, len(nodes)), slice(rows, len(nodes)))
 
         # The three solutions at the cylinder satisfy the constraints, so only the remainder counts.
         psi, count = front.samples[:, :5], len(t)
@@ -193,11 +201,17 @@ class Crossing:
         share = float((left / (self.neglect * np.maximum(wave, left) + 1e-300)).max())
         return 0 if share <= 1 else max(int(np.log2(share)), _LEAST_HALVINGS)
 
-    def _cross_block(self, front: Front, solve: Callable[[Patch, Front], None]) -> CylinderSolutions:
+    def _cross_block(
+        self, front: Front, outgoing: Real, solve: Callable[[Patch, Front], None]
+    ) -> CylinderSolutions:
         """Advance the front over the block, on a finer mesh of its own, and return what it subtracted."""
-        equations, chain, n, (rows, first) = self.equations, self.equations.from_scri, self.nodes, self._block
+        equations, chain, n, (rows, first, used) = (
+            self.equations,
+            self.equations.from_scri,
+            self.nodes,
+            self._block,
+        )
         p, q = self.edges[first:], self.extent - self.edges[: rows + 1]
-        outgoing = front.rows[:rows, :, np.argmax(equations.outer.components)]
         per_octave = int(np.ceil(equations.coupling / _COUPLING_A_CELL))
         least = min(p[-2], q[1]) / 2 ** self._halvings(outgoing[0])
         fine_p, fine_q = _graded(p, per_octave, least), _graded(q[::-1], per_octave, least)[::-1]
@@ -216,7 +230,9 @@ class Crossing:
         solve(Patch(equations, chain, fine_p, fine_q, self.extent - fine_q, self.reflection), block)
 
         leaving = resampled(fine_p, block.columns, p) + known_y(nodes_between(p, n), q[-1])
-        front.columns[first:] = leaving[:, :, np.argsort(chain.components)[equations.outer.components]]
+        front.columns[used:] = leaving[
+            used - first :, :, np.argsort(chain.components)[equations.outer.components]
+        ]
         return known
 
 

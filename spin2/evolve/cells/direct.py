@@ -77,8 +77,9 @@ class Factorisation:
             source += np.outer(1 / basis.nodes, basis.end / basis.weights)[..., None] * at_wall[:, None]
         else:
             source += basis.lift[:, None, None] * edges[0]
-        lead = lapack.dgetrs(*self.lead_factors, source.reshape(n * n, -1), trans=1)[0]
-        values[0] = lead.reshape(n, n, -1)
+        live = np.flatnonzero(source.any(axis=(0, 1))).max(initial=0) + 1  # the later followers drive no lead
+        lead = lapack.dgetrs(*self.lead_factors, source[..., :live].reshape(n * n, -1), trans=1)[0]
+        values[0, ..., :live], values[0, ..., live:] = lead.reshape(n, n, -1), 0
         for m in range(4):
             values[m + 1] += self.driven[m] @ values[m]
         return values

@@ -22,7 +22,7 @@ from spin2.evolve.sizes import larger_of_partners, largest_of_pair
 
 BESIDE = 1e-4  # of L: the neighbourhood of a break
 _MARGIN = 1.5  # the estimate over the difference, which understates errors that fall slowly with the nodes
-_FLOOR = 1e-14  # the data's own rounding is the same in both crossings, so their difference cannot show it
+_FLOOR = 2.5e-14  # the data's own rounding is alike in both crossings, so their difference cannot show it
 
 
 class Probes(NamedTuple):

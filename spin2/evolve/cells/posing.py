@@ -48,20 +48,22 @@ class Problem:
         noise = np.array([wave.accuracy for wave in self.columns.waves])
         return np.maximum(self.settings.tolerance, np.minimum(_NOISE_GAIN * noise, 0.1))
 
+    @property
+    def _rounding(self) -> float:
+        """In the radiation: psi_0 is found from psi_4 in the block, and later psi_4 from psi_0."""
+        return min(3e-20 * self.equations.l**8, 1e-4) * self.equations.has_origin
+
     @cached_property
     def sought(self) -> Real:
-        """(M, 8): the errors to reach in psi_k and in the radiation, each of which has its own scale.
-
-        Rounding limits the latter: psi_0 is found from psi_4 in the block, and later psi_4 from psi_0.
-        """
-        rounding = min(3e-18 * self.equations.l**8, 1e-2) * self.equations.has_origin
-        return np.maximum(self.tolerances[:, None], np.repeat([0, rounding], [5, 3]))
+        """(M, 8): the errors to reach in psi_k and in the radiation, each of which has its own scale."""
+        return np.maximum(self.tolerances[:, None], np.repeat([0, self._rounding], [5, 3]))
 
     @cached_property
     def excused(self) -> Real:
         """(M, 8): a run that stalls below these has converged, with a note."""
         of_data = np.minimum(ERROR_GAIN * np.array([[wave.error] for wave in self.columns.waves]), 1e-6)
-        return np.maximum(self.sought, np.maximum(of_data, np.repeat([0, _RADIATION_STALLS], [5, 3])))
+        radiated = max(_RADIATION_STALLS, 30 * self._rounding)
+        return np.maximum(self.tolerances[:, None], np.maximum(of_data, np.repeat([0, radiated], [5, 3])))
 
     @cached_property
     def direct(self) -> Callable[[int], DirectCells]:

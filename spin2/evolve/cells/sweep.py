@@ -171,7 +171,7 @@ class Sweep:
     def diagonals(self) -> Iterator[list[tuple[int, int]]]:
         """The tiles that hold a cell of the spacetime, diagonal by diagonal."""
         (first, second), patch, size = self.tiles, self.patch, self.size
-        for diagonal in range(first + second - 1):
+        for diagonal in range((first + second - 1) * bool(first * second)):
             a = np.arange(max(diagonal - second + 1, 0), min(diagonal + 1, first))
             rows, columns = patch.oriented(a * size, (diagonal - a) * size)
             inside = patch.ends[rows] >= patch.p[np.minimum(columns + size, len(patch.p) - 1) - 1]

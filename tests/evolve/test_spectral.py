@@ -1,0 +1,242 @@
+import pickle
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from evolve.exact_waves import (
+    OffWall,
+    ThroughOrigin,
+    bump,
+    drawn,
+    from_data,
+    logarithm,
+    packet,
+    power,
+    product,
+    true_errors,
+)
+from evolve.running import DAMPED, STEEP, errors, evolve, in_gauge
+from references import Reflected, gaussian, whole_fields
+
+import spin2
+from spin2.codegen.kernel import load_kernel
+from spin2.evolve import expansion
+from spin2.evolve.cells import sweep
+from spin2.evolve.problem import ModeData
+from spin2.gauge_files import as_gauge
+from spin2.run.plan import waves_of
+
+pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
+LONG = ThroughOrigin(2, packet(0, 0.5, 160))  # it has several tiles
+
+
+def solved(wave, tolerance, modes=None, **options):
+    options = {"tolerance": tolerance, "points": 201, **wave.options, **options}
+    return evolve(wave.gauge, "spectral", wave.l, modes or wave.modes(), **options)
+
+
+def check(wave, tolerance, modes=None):
+    """It converges, to the tolerance, and no error is above three times its estimate."""
+    run = solved(wave, tolerance, modes)
+    true = true_errors(wave, run)
+    assert run.converged, run.notes
+    assert true.max() < tolerance and (true <= 3 * run.error[0]).all(), (true, run.error)
+    return run
+
+
+@pytest.mark.parametrize("l", [2, 3, 8])
+def test_smooth_waves_to_eleven_digits(l):
+    check(ThroughOrigin(l, packet(0, 0.5, 0)), 1e-11)
+    check(OffWall(l, packet(3, 0.35, 0)), 1e-11)
+
+
+@pytest.mark.parametrize(
+    "name, support, wall",
+    [
+        ("full-two-bumps", (0.3, 0.9), None),
+        ("full-five-bumps", (0.01, 0.97), None),
+        ("semi-two-bumps", (0.3, 1), 1.0),
+        ("semi-three-bumps", (0.05, 1), 1.0),
+        ("reflected-wave", (0.5, 2), 3.0),
+        ("piecewise-polynomial", (0.5, 7), 8.0),
+    ],
+)
+def test_the_papers_rough_waves_to_ten_digits(name, support, wall, example):
+    (data,) = spin2.data_sets(example(name)["mode"][0], name.startswith("full") * "full" or "semi")
+    check(from_data(data, *support, **({"wall": wall} if wall else {})), 1e-10, waves_of([data]))
+
+
+def test_a_psi_0_that_is_merely_continuous_to_ten_digits():
+    check(ThroughOrigin(5, bump(-1, 0.7, 5, 3), (-1, 0.7)), 1e-10)
+    check(OffWall(5, bump(2, 4.2, 8, 3), (2, 4.2)), 1e-10)
+
+
+@pytest.mark.parametrize("l, p", [(3, 3), (4, 4), (8, 3), (2, 3.5), (4, 4.3)])
+def test_logarithms_and_fractional_powers_off_a_wall_to_nine_digits(l, p):
+    """psi_0 falls off as rhat^p."""
+    factors = power(l + p), power(l + 10, 4, -4), *[logarithm] * (p == int(p))
+    check(OffWall(l, product(*factors), (4,)), 1e-9)
+
+
+def falling_off(l, p):
+    return ThroughOrigin(l, product(power(12, -1), power(-10 - p, -2)), (-1,))
+
+
+def test_a_logarithm_through_the_origin_to_nine_digits():
+    check(falling_off(3, 3), 1e-9)
+
+
+def test_a_root_at_timelike_infinity_is_named_and_spoils_nothing_else():
+    """psi_4 goes as the square root of r."""
+    wave = falling_off(2, 3.5)
+    run = solved(wave, 1e-9)
+    assert not run.converged and "not smooth at r = 0 " in run.notes[-1]
+    assert (true_errors(wave, run) <= 3 * run.error[0]).all()
+    r = run.scri_plus.r[1:]
+    exact = wave.future(r) * load_kernel(wave.gauge).geometry(r).from_data
+    assert errors(run.scri_plus.psi[0, :, 1:], exact).max() < 1e-9
+
+
+@pytest.mark.parametrize("l, centre, width", [(3, 8, 0.05), (6, 20, 1), (3, -20, 1)])
+def test_pulses_beside_the_ends_of_scri(l, centre, width):
+    features = tuple(centre + width * np.linspace(-5, 5, 50))
+    check(ThroughOrigin(l, packet(centre, width, 0), (), features), 1e-8)
+
+
+def test_high_l():
+    wave = ThroughOrigin(32, packet(0, 0.5, 0))
+    assert true_errors(wave, check(wave, 1e-8)).max() < 1e-9
+    check(ThroughOrigin(24, packet(0.3, 0.3, 25)), 1e-8)
+
+
+@pytest.mark.parametrize("seed", range(24))
+def test_drawn_waves_converge_with_an_honest_estimate(seed):
+    check(*drawn(seed))
+
+
+@pytest.mark.parametrize("l", [2, 8])
+def test_an_exact_wall_and_fields_that_do_not_vanish_on_the_cylinder(l):
+    potentials = {"H": f"z**{l}*exp(-z) + z**{l + 2}*sin(2*z)", "J": f"z**{l + 3}*cos(z)"}
+    (data,) = spin2.data_sets({"l": l, "m": 0, "exact": potentials}, "semi", 1.0, "exact")
+    options = {"boundary": "exact", "rhat_max": 1, "tolerance": 1e-11, "points": 41}
+    run = evolve("diagonal", "spectral", l, waves_of([data]), **options)
+    r = run.scri_plus.r
+    true = errors(run.scri_plus.psi[0], in_gauge("diagonal", r, data.exact_scri_plus(1 - r)))
+    assert run.converged and true.max() < 1e-11 and (true <= 3 * run.error[0]).all()
+
+
+@pytest.mark.parametrize("gauge", ["horizontal", STEEP], ids=["horizontal", "custom"])
+def test_the_slices_of_a_complex_wave_follow_the_walls_ode(gauge):
+    real, imaginary = Reflected(sign=-1), Reflected(sign=1)
+    run = evolve(gauge, "spectral", 2, [real.wave(amplitude=1 + 2j)], tolerance=1e-10, slices=9, points=101)
+    (psi, constraints), r = run.slices.read(), run.slices.r
+    size = np.nanmax(np.abs(psi))
+    for row, time in enumerate(run.slices.t[:, None] / load_kernel(gauge).geometry(r).scri):
+        inside = np.abs(time) <= 1 + 1e-12
+        events = time[inside], 1 - r[inside]
+        exact = in_gauge(gauge, r[inside], real.fields(*events) + 2j * imaginary.fields(*events))
+        assert np.isnan(psi[0, row][:, ~inside]).all()
+        assert np.abs(psi[0, row][:, inside] - exact).max() < 1e-10 * size
+    assert run.converged and np.nanmax(np.abs(constraints)) < 1e-7 * size
+
+
+@pytest.mark.parametrize("gauge, l", [("full-horizontal", 5), (DAMPED, 2)], ids=["full-horizontal", "custom"])
+def test_the_solution_at_any_event_of_the_gauge_asked_for(gauge, l):
+    potential, wave = gaussian(l)
+    run = evolve(gauge, "spectral", l, [wave], tolerance=1e-8, dense=True, points=41, slices=5)
+    kernel, size = load_kernel(gauge), np.abs(run.scri_plus.psi).max()
+
+    def at(t, r, **clock):
+        return expansion.evaluate(as_gauge(gauge), run.expansion, t, r, **clock)[0]
+
+    edges = [(0.1, 0.0), (0.5, 1.0), (1.0, 0.4), (0.0, 0.7), (0.3, 0.9)]
+    for time, r in [*np.random.default_rng(1).uniform([-1, 0], [1, 1], (8, 2)), *edges]:
+        exact = in_gauge(gauge, [r], whole_fields(l, potential, time, [r]))
+        assert np.abs(at(None, [r], f=time * kernel.geometry([r]).scri) - exact).max() < 1e-8 * size
+    scri, slices, close = run.scri_plus, run.slices, {"atol": 1e-11 * size, "rtol": 0}
+    np.testing.assert_allclose(at(slices.t[2], slices.r), slices.read()[0][0, 2], **close)
+    np.testing.assert_allclose(at(None, scri.r, f=scri.f), scri.psi[0], **close)
+    np.testing.assert_allclose(at(None, 1.0, f=run.cylinder.f), run.cylinder.psi[0], **close)
+    assert np.isnan(at(None, [0.5, -0.1, 1.1], f=[10, 0, 0])).all()
+
+
+def test_a_later_evaluation_solves_one_tile_and_the_expansion_still_pickles(monkeypatch):
+    dense, events = solved(LONG, 1e-4, dense=True).expansion, (np.array([0.1]), np.array([0.6]))
+    first, tiles, solve = dense.at(*events), [], sweep.Sweep.solve
+    monkeypatch.setattr(sweep.Sweep, "solve", lambda self, tile: tiles.append(self.size) or solve(self, tile))
+    assert np.array_equal(dense.at(*events), first) and len(tiles) == 1 and tiles[0] < 8
+    assert np.array_equal(pickle.loads(pickle.dumps(dense)).at(*events), first)
+
+
+def test_modes_of_one_l_are_as_if_each_were_alone():
+    waves = [ThroughOrigin(3, packet(centre, 0.4, 5)) for centre in (-1, 0, 0.7)]
+    modes = [replace(wave.modes()[0], m=m) for m, wave in enumerate(waves)]
+    modes.append(ModeData(3, lambda r: 1e-20j * modes[0].scri(r)))
+    run = solved(waves[0], 1e-9, modes)
+    r = run.scri_plus.r
+    exact = [wave.future(r) * load_kernel(wave.gauge).geometry(r).from_data for wave in waves]
+    for psi, own in zip(run.scri_plus.psi, [*exact, 1e-20j * exact[0]], strict=True):
+        assert errors(psi, own).max() < 1e-9
+
+
+def same_bits(one, other):
+    pairs = zip(*((run.scri_plus.psi, run.error, *run.slices.read()) for run in (one, other)), strict=True)
+    return one.notes == other.notes and all(np.array_equal(a, b, equal_nan=True) for a, b in pairs)
+
+
+@pytest.fixture(scope="module")
+def long_run():
+    run = solved(LONG, 1e-4)
+    assert int(run.notes[0].split()[0]) > 2 * sweep.TILE and true_errors(LONG, run).max() < 1e-4
+    return run
+
+
+def test_threads_give_the_same_bits(long_run):
+    assert same_bits(solved(LONG, 1e-4, threads=3), long_run)
+
+
+@pytest.mark.parametrize("reports", [2, 9])
+def test_a_resumed_run_skips_what_was_done_and_gives_the_same_bits(reports, long_run, tmp_path):
+    done, later = [], []
+
+    def stop(fraction):
+        done.append(fraction)
+        if len(done) == reports:
+            raise KeyboardInterrupt
+
+    with pytest.raises(KeyboardInterrupt):
+        solved(LONG, 1e-4, workspace=tmp_path, progress=stop, checkpoint_seconds=0)
+    assert same_bits(solved(LONG, 1e-4, workspace=tmp_path, progress=later.append), long_run)
+    assert later[0] > done[-1]
+
+
+def test_a_tolerance_below_rounding_is_reported_as_out_of_reach():
+    wave = OffWall(2, packet(3, 0.35, 0))
+    run = solved(wave, 1e-15)
+    assert not run.converged and "rounding errors take over" in run.notes[-1]
+    assert true_errors(wave, run).max() <= 3 * run.error.max() < 1e-12
+
+
+def test_a_wave_that_all_but_vanishes_into_the_wall_keeps_its_best_mesh():
+    mode = {"l": 4, "m": 0, "exact": {"H": "z**12", "J": "0"}}
+    (data,) = spin2.data_sets(mode, "semi", 0.875, "exact")
+    options = {"boundary": "exact", "rhat_max": 0.875, "tolerance": 1e-11, "points": 41}
+    run = evolve("horizontal", "spectral", 4, waves_of([data]), **options)
+    assert np.abs(run.scri_plus.psi).max() < 1e-11 * np.abs(run.scri_minus.psi).max()
+    assert not run.converged and "the wave that leaves is only" in run.notes[-1]
+
+
+def test_no_wave_stays_none():
+    run = solved(LONG, 1e-10, [ModeData(0, lambda r: np.zeros((5, len(r)), complex))])
+    assert run.converged and not run.scri_plus.psi.any()
+
+
+def test_a_very_narrow_pulse_is_not_overlooked():
+    mode = {"l": 2, "psi4": "exp(-1e10*(r - 0.43213)**2)"}
+    run = spin2.run_evolution({"gauge": "full-diagonal", "tolerance": 1e-6, "slices": 1, "mode": [mode]})
+    (data,) = spin2.data_sets(mode, "full")
+    r = 0.43213 + np.linspace(-3e-5, 3e-5, 31)
+    geometry = load_kernel("full-diagonal").geometry(1 - r)
+    exact = -(np.tan(np.pi * (1 - r) / 2) ** -3) * data(r)[0] * geometry.from_data
+    psi_4 = spin2.evaluate(run, None, 1 - r, f=geometry.scri)[0, 4]
+    assert run.converged and errors(psi_4, exact) < 1e-6
