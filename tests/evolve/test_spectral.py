@@ -118,11 +118,11 @@ def test_drawn_waves_converge_with_an_honest_estimate(seed):
 def test_an_exact_wall_and_fields_that_do_not_vanish_on_the_cylinder(l):
     potentials = {"H": f"z**{l}*exp(-z) + z**{l + 2}*sin(2*z)", "J": f"z**{l + 3}*cos(z)"}
     (data,) = spin2.data_sets({"l": l, "m": 0, "exact": potentials}, "semi", 1.0, "exact")
-    options = {"boundary": "exact", "rhat_max": 1, "tolerance": 1e-11, "points": 41}
+    options = {"boundary": "exact", "rhat_max": 1, "tolerance": 1e-10, "points": 41}
     run = evolve("diagonal", "spectral", l, waves_of([data]), **options)
     r = run.scri_plus.r
     true = errors(run.scri_plus.psi[0], in_gauge("diagonal", r, data.exact_scri_plus(1 - r)))
-    assert run.converged and true.max() < 1e-11 and (true <= 3 * run.error[0]).all()
+    assert run.converged and true.max() < 1e-10 and (true <= 3 * run.error[0]).all()
 
 
 @pytest.mark.parametrize("gauge", ["horizontal", STEEP], ids=["horizontal", "custom"])

@@ -56,6 +56,8 @@ def refine(problem: Problem, probes: Probes, run: Runner) -> Attempt:
         stalled = _misses(problem, best, stalled=True).max()
         if idle and stalled <= max(_rounding_late(problem) / problem.tolerances.min(), 1):
             break
+        if idle and _singularity(best) is not None and _misses(problem, best)[8:].max() == 1:
+            break  # all but that point has converged
         mesh, misses = latest.mesh, _misses(problem, latest)
         finer = refined(mesh, latest.outgoing, latest.arriving, noise)
         hidden = misses.max() > _HIDDEN * _largest_tail(latest) and mesh.nodes < 24
