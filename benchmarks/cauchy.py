@@ -26,7 +26,7 @@ def _run_here(name: str) -> None:
     def fields(r: Any) -> Any:
         return np.outer([1, 0, amplitude, 0, 0], np.exp(-(((r - centre) / width) ** 2)))
 
-    spin2.cauchy(**case | {"t_start": 0.0, "t_end": 1e-3}, fields=fields, tolerance=0.1)
+    spin2.cauchy(case["gauge"], case["l"], fields, 0.0, 1e-3, tolerance=0.1)  # builds the kernels
     results = list[Any]()
     seconds = interleaved({name: lambda: results.append(spin2.cauchy(**case, fields=fields))}, 1)[name]
     print(

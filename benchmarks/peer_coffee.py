@@ -16,7 +16,7 @@ from coffee.diffop.sbp import sbp  # noqa: E402
 from coffee.tslices.tslices import TimeSlice  # noqa: E402
 
 
-class Spin2(system.System):
+class _Spin2(system.System):
     def __init__(self, points: int) -> None:
         self.spacing, self.rates, self.derivative = 1 / (points - 1), problem.rates_on(points), sbp.D42()
         self.penalty = self.derivative.penalty_boundary(self.spacing, "left")[0]
@@ -36,7 +36,8 @@ class Spin2(system.System):
 
 
 def prepare(points: int, steps: int) -> problem.Advance:
-    equations, domain = Spin2(points), grid.UniformCart((points - 1,), [(0, 1)])
+    """A contender, as problem.py defines one."""
+    equations, domain = _Spin2(points), grid.UniformCart((points - 1,), [(0, 1)])
 
     def advance(psi: Real) -> Real:
         equations.start = psi

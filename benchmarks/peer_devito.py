@@ -27,6 +27,7 @@ def _rates(psi: list[Any], t: Any, mu: Any, r: Any, dt: Any) -> list[Any]:
 
 
 def prepare(points: int, steps: int) -> problem.Advance:
+    """A contender, as problem.py defines one."""
     grid = devito.Grid((points,), extent=(1.0,), dtype=np.float64)
     (r,), n = grid.dimensions, grid.time_dim
     interior = devito.SubDimension.middle("interior", r, 4, 4)

@@ -73,6 +73,7 @@ def _stage(stage: int, points: int, row: int) -> Any:
 
 
 def prepare(points: int, steps: int) -> problem.Advance:
+    """A contender, as problem.py defines one."""
     row = 8 * (-(-points // 8) | 1)  # an odd number of cache lines, so that rows fall into different sets
     first, second, third, fourth = (_stage(stage, points, row) for stage in range(4))
     dt, mu = problem.step_size(points), problem.mu_on(points)

@@ -19,7 +19,7 @@ DIRECTIVES = {"language_level": 3, "cdivision": True} | dict.fromkeys(
 )
 
 
-class BuildWithFirstAcceptedFlag(build_ext):
+class _BuildWithFirstAcceptedFlag(build_ext):
     def build_extensions(self) -> None:
         Path("probe.c").write_text("int probe;\n")
         for flag in sys.argv[1:]:
@@ -32,13 +32,13 @@ class BuildWithFirstAcceptedFlag(build_ext):
         super().build_extensions()
 
 
-def main() -> None:
+def _main() -> None:
     options = CompilationOptions(default_options, compiler_directives=DIRECTIVES)
     if compile_single("kernel.pyx", options, "kernel").num_errors:
         sys.exit(1)
     extension = Extension("kernel", ["kernel.c"], extra_compile_args=[*FLAGS])
     distribution = Distribution(
-        {"ext_modules": [extension], "cmdclass": {"build_ext": BuildWithFirstAcceptedFlag}}
+        {"ext_modules": [extension], "cmdclass": {"build_ext": _BuildWithFirstAcceptedFlag}}
     )
     command = distribution.get_command_obj("build_ext")
     command.build_lib = command.build_temp = "."
@@ -49,4 +49,4 @@ def main() -> None:
 
 
 if __name__ == "__main__":
-    main()
+    _main()

@@ -13,7 +13,7 @@ from numpy.typing import ArrayLike
 from spin2.arrays import Complex, Real
 from spin2.codegen.build import EMITTER, build
 from spin2.codegen.compiler import load_library
-from spin2.codegen.modules import library_of, load_module
+from spin2.codegen.modules import load_module
 from spin2.derive.gauge import Gauge
 from spin2.gauge_files import as_gauge, without_taken_name
 
@@ -189,11 +189,3 @@ def load_kernel(gauge: Gauge | str) -> Kernel:
                 _loaded[library] = Kernel(load_library(library))
             _by_gauge[gauge] = _loaded[library]
         return _by_gauge[gauge]
-
-
-def kernel_from_source(text: str, rk4_text: str | None = None) -> Kernel:
-    """The kernel of this text, as after an edit by hand; and with an edited RK4 loop, if one is given."""
-    kernel = Kernel(load_library(library_of(text)[0]))
-    if rk4_text:
-        vars(kernel)["rk4_module"] = load_library(library_of(rk4_text)[0])
-    return kernel

@@ -47,7 +47,7 @@ def _rates(equations: list[Terms]) -> Assignments:
 
 
 def _coefficients(equations: list[Terms]) -> Assignments:
-    rows = {}
+    rows: Assignments = {}
     for k, equation in enumerate(equations):
         if any(c != 0 for row in (equation.dt, equation.dr) for c in row[:k] + row[k + 1 :]):
             raise BuildError(f"the equation of psi_{k} holds a derivative of another component")

@@ -44,6 +44,7 @@ class Vocabulary:
 
     @property
     def radial(self) -> list[sp.Symbol]:
+        """All that depend on r alone."""
         return [rhat, *self.of_gauge, *self.of_family]
 
 

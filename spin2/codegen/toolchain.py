@@ -35,11 +35,11 @@ def environment() -> dict[str, str]:
 
 def _compiler_files() -> str:
     """The size and date of the compiler change when it is upgraded."""
-    found = shutil.which(compiler())
-    if not found:
+    path = shutil.which(compiler())
+    if not path:
         return "none"
-    status = os.stat(found)
-    return f"{Path(found).resolve()} {status.st_size} {int(status.st_mtime)}"
+    status = os.stat(path)
+    return f"{Path(path).resolve()} {status.st_size} {int(status.st_mtime)}"
 
 
 @cache

@@ -186,6 +186,7 @@ def test_a_wall_at_any_distance_costs_no_digits(rhat_max):
         ("dr", lambda dr, t, r: dr + np.eye(5)[2][:, None], "only psi_0 and psi_4"),
         ("dr", lambda dr, t, r: -dr, "psi_4 enters at the wall"),
         ("dr", lambda dr, t, r: dr * (1 + 1e-6 * t), "do not depend on t"),
+        ("dr", lambda dr, t, r: dr * (1 + 1e-6 * r), "proportional to rhat"),
         ("dt", lambda dt, t, r: dt * (1 + 1e-6 * r), "do not depend on r"),
         ("value", lambda value, t, r: value + 1e-6 * r, "do not depend on r"),
     ],

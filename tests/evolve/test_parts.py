@@ -38,8 +38,8 @@ def test_band_storage_against_a_dense_solve(size, width, seed):
     matrix = np.triu(np.tril(random.normal(size=(size, size)), width), -width)
     rows, columns = np.nonzero(matrix)
     right = random.normal(size=(size, 2))
-    found = factor_banded(size, width, [(rows, columns, matrix[rows, columns])])(right)
-    np.testing.assert_allclose(matrix @ found, right, atol=1e-13 * np.linalg.cond(matrix))
+    solution = factor_banded(size, width, [(rows, columns, matrix[rows, columns])])(right)
+    np.testing.assert_allclose(matrix @ solution, right, atol=1e-13 * np.linalg.cond(matrix))
 
 
 @given(st.sets(st.integers(0, 4), min_size=1), st.sampled_from(["reflect", "absorb"]), st.integers(0, 99))

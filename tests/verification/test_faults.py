@@ -10,8 +10,9 @@ import sympy as sp
 import spin2
 from spin2.cli import main
 from spin2.codegen.build import EMITTER, build
-from spin2.codegen.kernel import Kernel, kernel_from_source
-from spin2.codegen.modules import emitted
+from spin2.codegen.compiler import load_library
+from spin2.codegen.kernel import Kernel
+from spin2.codegen.modules import emitted, library_of
 from spin2.derive.families.family import Chart
 from spin2.derive.families.full import FULL
 from spin2.derive.scri.moments import quadrature
@@ -211,7 +212,9 @@ def test_a_changed_coefficient_in_a_kernel(monkeypatch, edits):
     source, loop = build("diagonal").source.read_text(), emitted(EMITTER, "emit_rk4", "semi", False)
     for name, place in edits.items():
         source, loop = (source, changed(loop, *place)) if name == "rk4" else (changed(source, *place), loop)
-    monkeypatch.setattr(reference, "load_kernel", lambda _: kernel_from_source(source, loop))
+    kernel = Kernel(load_library(library_of(source)[0]))
+    vars(kernel)["rk4_module"] = load_library(library_of(loop)[0])
+    monkeypatch.setattr(reference, "load_kernel", lambda _: kernel)
     others = {"evolution", "transport", "geometry", "rk4", "constraints", "origin"} - edits.keys()
     expect("diagonal", *([f"kernel.{name}" for name in names] for names in (edits, others)))
 

@@ -89,8 +89,10 @@ def cauchy(
         rhat_max: where the wall stands, if the gauge has one.
         boundary: there, "reflect" (as for m = 0), "absorb", or a function from t to psi_4.
     """
-    l, span = integer("l", l), {"t_start": number("t_start", t_start), "t_end": number("t_end", t_end)}
-    settings = Settings(as_gauge(gauge), "cauchy", tolerance=tolerance, rhat_max=rhat_max, **span)
+    l, t_start, t_end = integer("l", l), number("t_start", t_start), number("t_end", t_end)
+    settings = Settings(
+        as_gauge(gauge), "cauchy", tolerance=tolerance, rhat_max=rhat_max, t_start=t_start, t_end=t_end
+    )
     check_settings(settings, l)
     check_gauge(settings)
     domain, inner = settings.domain, 1 - settings.extent

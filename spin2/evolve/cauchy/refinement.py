@@ -51,7 +51,7 @@ def _integrate(
         for row in np.flatnonzero(stepper.slice_steps == last):
             slices.write(np.array([row]), fields / problem.weight(problem.slice_times[row], stepper.r))
         checkpoint.offer(level=level, done=index, fields=fields)
-        progress(last / stepper.steps)
+        progress(1 - 0.7 ** (level + last / stepper.steps))  # how many meshes will follow is not known
 
 
 def _differences(
@@ -88,9 +88,7 @@ def refine(
             break
         fields = problem.fields(radii(edges).ravel())
         slices = DiskArray(workspace / f"mesh-{level}.records", fields.shape)
-        _integrate(
-            stepper, fields, level, slices, checkpoint, lambda x, n=level: progress(1 - 0.7 ** (n + x))
-        )
+        _integrate(stepper, fields, level, slices, checkpoint, progress)
         solution = CauchySolution(edges, int(stepper.steps), slices)
         if best is None:
             best = solution

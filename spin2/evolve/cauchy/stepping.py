@@ -112,9 +112,9 @@ class Stepper:
 
     def __init__(self, problem: CauchyProblem, edges: Real, level: int) -> None:
         self.problem, self.edges, self.r = problem, edges, radii(edges).ravel()
-        *self._needed, self._directions = _steps_needed(problem, edges, level)
+        self._sampled, self._needed, self._directions = _steps_needed(problem, edges, level)
         self._marks = np.append(problem.span[0], problem.slice_times)
-        shares = np.diff(np.interp(self._marks, *self._needed))
+        shares = np.diff(np.interp(self._marks, self._sampled, self._needed))
         self._counts = np.where(shares > 0, np.ceil(shares) + level, 0)
         self.steps = float(self._counts.sum())
 
@@ -126,7 +126,7 @@ class Stepper:
     @cached_property
     def times(self) -> Real:
         """Before and after each step."""
-        at_marks, (sampled, needed) = np.append(0, self.slice_steps), self._needed
+        at_marks, sampled, needed = np.append(0, self.slice_steps), self._sampled, self._needed
         shares = np.interp(np.arange(self.steps + 1), at_marks, np.interp(self._marks, sampled, needed))
         times = np.interp(shares, needed, sampled)
         times[at_marks] = self._marks
@@ -172,7 +172,7 @@ class Stepper:
 
     @cached_property
     def _operators(self) -> tuple[Real, ...]:
-        upwinds = [np.vstack([each.matrix.T, each.lift, each.trace]) for each in (upwind(-1), upwind(1))]
+        upwinds = np.array([[*each.matrix.T, each.lift, each.trace] for each in (upwind(-1), upwind(1))])
         parts = self.problem.kernel.radial(self.r), upwinds, 2 / np.diff(self.edges), self._directions
         return tuple(map(doubles, parts))
 

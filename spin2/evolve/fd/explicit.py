@@ -117,6 +117,7 @@ def rk4(
 def rk4_steps(
     segment: TimeSegment, columns: RealModeBasis, fields: Real, probes: Probes
 ) -> tuple[Real, Real]:
+    """A segment's `advance`: each column by itself, with the wall's penalty."""
     inflow = stage_inflow(segment.grid, columns, segment.steps.times)
     results = [
         rk4(segment.grid, closures(), column, segment.steps, Wall(reflection, values), probes)

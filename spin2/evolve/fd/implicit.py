@@ -1,4 +1,4 @@
-"""Radau IIA steps in the horizontal gauge. They never evaluate the equations on past scri itself."""
+"""Radau IIA steps in the level gauge. They never evaluate the equations on past scri itself."""
 
 from collections.abc import Iterator
 
@@ -16,7 +16,7 @@ _TRAVELLING = [0, 4, 1, 2, 3]  # the components, with those that have a radial d
 
 
 def _require_level_shape(grid: GaugeGrid, times: Real) -> None:
-    """What lets one small matrix stand for every point, and one set of speeds for every stage."""
+    """What lets one matrix stand for every point, one set of speeds for every stage, and rhat be scaled."""
     r = grid.r[np.linspace(0, len(grid.r) - 1, 9).astype(int)]
     start = grid.kernel.coefficients(grid.l, 0.0, r)
     stages = [start, *(grid.kernel.coefficients(grid.l, t, r) for t in times)]
@@ -30,6 +30,9 @@ def _require_level_shape(grid: GaugeGrid, times: Real) -> None:
             start.dr[4, 0] * start.dt[4, 0] > 0 > start.dr[0, 0] * start.dt[0, 0]
         ),
         "the coefficients of d_r do not depend on t": all(same(terms.dr, start.dr) for terms in stages),
+        "the coefficients of d_r are proportional to rhat": same(
+            start.dr * (1 - r[0]), start.dr[:, :1] * (1 - r)
+        ),
         "the other coefficients do not depend on r": all(
             same(part, part[..., -1:]) for terms in stages for part in (terms.dt, terms.value)
         ),

@@ -20,7 +20,7 @@ class BlowUp(RunError):
 
 
 def _reach(segment: TimeSegment, lasting: int) -> Real:
-    """The time of the horizontal gauge up to which each point has been sampled after a segment.
+    """The time of the level gauge up to which each point has been sampled after a segment.
 
     A point that does not last into the next is extrapolated to scri, which is within a few steps.
     """

@@ -33,7 +33,7 @@ def _on_one_grid(
     rising = asked = GaugeGrid(sampling.kernel, l, sampling.r, settings.threads)
     notes = []
     if settings.domain.has_f or not can_follow_scri(asked):
-        rising = diagonal_grid(level)
+        rising = diagonal_grid(level, settings.domain.level)
         notes.append(_DIAGONAL_NOTE)
     if settings.start == "euler":
         notes.append(_EULER_NOTE)

@@ -22,7 +22,7 @@ _STENCILS = differentiation(np.arange(5.0))  # row i: h d_r at the i-th of five 
 
 @dataclass(frozen=True)
 class Buffers:
-    """The samples of a run, in the horizontal gauge."""
+    """The samples of a run, in the level gauge."""
 
     scri: SampleBuffer
     cylinder: SampleBuffer
@@ -63,7 +63,7 @@ def _constraints(grid: GaugeGrid, t: float, r: Real, fields: Real, slopes: Real)
 
 
 def future_scri(sampling: Sampling, level: GaugeGrid, columns: RealModeBasis, buffer: SampleBuffer) -> Scri:
-    """With the constraints of the horizontal gauge, of which scri is the slice t = 1."""
+    """With the constraints of the level gauge, of which scri is the slice t = 1."""
     fields = buffer.read(0)
     slopes = _slopes(fields, buffer.points, np.ones(len(buffer.points)), buffer.points)
     constraints = _constraints(level, 1.0, level.r, fields, slopes)

@@ -28,7 +28,6 @@ RADIAL_CELLS = 2  # the paper's passage lasts until scri has crossed so many
 _LEAST_POINTS = 16  # that stay on the grid to the end
 _SLOPES = (0.5, 30)  # of future scri, in times of I^+ over the grid's length; a gentler one spoils psi_0
 _LONGEST_CELL = 0.1  # the time in which scri crosses the last cell, over that of I^+
-_DIAGONAL = Gauge("semi", "(1-r)/(2-r)", name="diagonal")
 _SEGMENT_WORK = 1e8  # points times steps: a run answers Ctrl-C, and can be saved, about that often
 
 
@@ -48,13 +47,14 @@ def can_follow_scri(grid: GaugeGrid) -> bool:
     )
 
 
-def diagonal_grid(level: GaugeGrid) -> GaugeGrid:
-    """The diagonal gauge, with rhat scaled to put the wall at 3, where any grid can follow its scri.
+def diagonal_grid(level: GaugeGrid, gauge: Gauge) -> GaugeGrid:
+    """The level gauge with its kappa divided by 1 + rhat, so that future scri is the line t = 1 + rhat.
 
-    The equations of the horizontal gauge do not change with the scale of rhat, so neither do its fields.
+    rhat is scaled to put the wall at 3, where any grid can follow that line. The level gauge's equations,
+    and so its fields, do not change with the scale of rhat: the implicit start asserts that.
     """
-    rhat = 1 - level.r
-    return replace(level, kernel=load_kernel(_DIAGONAL), r=1 - 3 * rhat / rhat[0])
+    rhat, diagonal = 1 - level.r, Gauge(gauge.family, f"({gauge.kappa})/(2-r)")
+    return replace(level, kernel=load_kernel(diagonal), r=1 - 3 * rhat / rhat[0])
 
 
 def _step(grid: GaugeGrid, t: float, points: int, local_step: float = LOCAL_STEP) -> float:
@@ -136,7 +136,7 @@ def _along_future_scri(settings: Settings, grid: GaugeGrid, start: float) -> lis
 
 
 def plan_segments(settings: Settings, level: GaugeGrid, rising: GaugeGrid) -> list[TimeSegment]:
-    """From past scri to t = 0 in the horizontal gauge; from there to future scri in one where it rises."""
+    """From past scri to t = 0 in the level gauge; from there to future scri in one where it rises."""
     radial = settings.passage == "radial"
     near_top = rising.top - (6 if radial else CLEARANCE + 2) * rising.cell_time
     schedule = _implicit_start(settings, level)
