@@ -16,9 +16,11 @@ _SPOILT = 100  # a finer mesh with so many times the error has only magnified no
 _ROUNDED = 1e-7  # an error that stalls below this, with all resolved, is put down to rounding
 
 
-def _rounding_inside(problem: Problem) -> float:
-    """What rounding may leave at the origin, which focuses it. Each follower multiplies it by l."""
-    return 2e-12 * problem.equations.l**3 * problem.equations.has_origin
+def _focused(problem: Problem) -> tuple[float, str]:
+    """What may be left at the origin, which focuses all errors, and its cause. Rounding grows with l."""
+    of_data = min(100 * max(wave.error for wave in problem.columns.waves), 0.1)
+    size, cause = max((2e-12 * problem.equations.l**3, "rounding errors"), (of_data, "the data's own errors"))
+    return size * problem.equations.has_origin, cause
 
 
 def _rounding_late(problem: Problem) -> float:
@@ -29,7 +31,7 @@ def _rounding_late(problem: Problem) -> float:
 def _misses(problem: Problem, tried: Attempt, stalled: bool = False) -> Real:
     """(21): the errors on future scri, off its breaks, and inside, over what each may be; at least 1."""
     allowed, errors = problem.excused if stalled else problem.sought, tried.errors
-    inside = errors.inside / np.maximum(allowed[:, :5], _rounding_inside(problem))
+    inside = errors.inside / np.maximum(allowed[:, :5], _focused(problem)[0])
     return np.hstack([errors.on_scri / allowed, errors.off_breaks / allowed, inside]).max(axis=0, initial=1)
 
 
@@ -98,8 +100,9 @@ def verdict(problem: Problem, tried: Attempt) -> tuple[Real, bool, list[str]]:
     if (loosest := problem.tolerances.max()) > tolerance:
         notes.append(f"the tolerance was raised to {loosest:.0e}, since the data lack more digits")
     error, inside = errors.on_scri[:, :5], errors.inside.max()
-    if loosest < inside <= _rounding_inside(problem):
-        notes.append(f"the estimate is for future scri: at the origin, rounding errors reach {inside:.1e}")
+    focused, cause = _focused(problem)
+    if loosest < inside <= focused:
+        notes.append(f"the estimate is for future scri: at the origin, {cause} reach {inside:.1e}")
     else:
         error = np.maximum(error, errors.inside)
     misses = _misses(problem, tried, stalled=True)
