@@ -186,7 +186,7 @@ def test_the_error_of_the_first_slice_counts(monkeypatch):
 
 def test_the_noise_of_the_data_bounds_the_digits_that_are_sought():
     run = evolve_waves([replace(Reflected().wave(), accuracy=1e-6)], tolerance=1e-12)
-    assert run.converged and 1e-12 < run.error.max() < 1e-4 and "noise" in run.notes[-1]
+    assert run.converged and 1e-12 < run.error.max() < 1e-4 and "lack more digits" in run.notes[-1]
 
 
 def test_an_exact_wall_costs_no_digits(monkeypatch):
@@ -234,7 +234,8 @@ def test_an_interrupted_run_resumes_to_the_same_bits(tmp_path, monkeypatch):
 def test_a_result_is_an_ordinary_one(tmp_path):
     result = spin2.run_evolution({**RUN, "mode": PULSE}, tmp_path / "run.h5")
     assert result.attributes["settings"]["method"] == "cauchy" and result.slices.psi.shape == (1, 5, 5, 101)
-    np.testing.assert_array_equal(result.cylinder.psi[0], result.slices.psi[0, :, :, -1].T)
+    psi = result.slices.psi[0]  # the cylinder evaluates the same polynomials, in another order of rounding
+    assert np.abs(result.cylinder.psi[0] - psi[..., -1].T).max() < 1e-17 * np.abs(psi).max()
     np.testing.assert_array_equal(spin2.run_evolution(tmp_path / "run.h5").slices.psi, result.slices.psi)
     written = (tmp_path / "run.h5").stat().st_mtime_ns
     spin2.run_evolution({**RUN, "mode": PULSE}, tmp_path / "run.h5", resume=True)

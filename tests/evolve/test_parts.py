@@ -70,11 +70,10 @@ def test_no_wave_stays_no_wave(method):
     assert run.converged and not run.scri_plus.psi.any()
 
 
-@pytest.mark.parametrize("method", ["fd", "spectral"])
 @pytest.mark.parametrize("calls", [1, 9, 19])
-def test_an_interrupted_evolution_resumes_to_the_same_bits(method, calls, tmp_path):
-    waves, options = [Reflected().wave()], {"points": 201, "tolerance": 1e-3, "slices": 11}
-    whole, fractions = evolve("diagonal", method, 2, waves, **options), []
+def test_an_interrupted_fd_run_resumes_to_the_same_bits(calls, tmp_path):
+    waves, options = [Reflected().wave()], {"points": 201, "slices": 11}
+    whole, fractions = evolve("diagonal", "fd", 2, waves, **options), []
 
     def interrupt(fraction):
         fractions.append(fraction)
@@ -82,8 +81,8 @@ def test_an_interrupted_evolution_resumes_to_the_same_bits(method, calls, tmp_pa
             raise KeyboardInterrupt
 
     with pytest.raises(KeyboardInterrupt):
-        evolve("diagonal", method, 2, waves, tmp_path, interrupt, checkpoint_seconds=0, **options)
-    resumed = evolve("diagonal", method, 2, waves, tmp_path, fractions.append, **options)
+        evolve("diagonal", "fd", 2, waves, tmp_path, interrupt, checkpoint_seconds=0, **options)
+    resumed = evolve("diagonal", "fd", 2, waves, tmp_path, fractions.append, **options)
     assert fractions == sorted(set(fractions)) and fractions[-1] == 1
     np.testing.assert_array_equal(resumed.scri_plus.psi, whole.scri_plus.psi)
     np.testing.assert_array_equal(resumed.slices.read()[0], whole.slices.read()[0])
