@@ -34,9 +34,13 @@ def test_a_broken_heap_or_index_is_refused(tmp_path):
         (tmp_path / f"{name}-0").write_bytes(content)
         (tmp_path / f"{name}-1").write_bytes(zeroed(content, b"GCOL", 16, 16))
         (tmp_path / f"{name}-2").write_bytes(zeroed(content, b"TREE\x01", 24, 4))
+    string = b"\x19\x01\x01\x00\x10"  # the type of a string of any length, which becomes one of no kind
+    assert string in table.getvalue()
+    (tmp_path / "table-3").write_bytes(table.getvalue().replace(string, b"\x19\x0f" + string[2:]))
     command = [sys.executable, "-c", SCRIPT, *sorted(tmp_path.iterdir())]
     lines = subprocess.run(
         command, capture_output=True, text=True, timeout=120, check=True
     ).stdout.splitlines()
+    assert lines.pop() == "read"  # without its legend
     assert lines[::3] == ["read", "read"]
     assert all("damaged" in line for line in lines[1::3] + lines[2::3]) and len(lines) == 6

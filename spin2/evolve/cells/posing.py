@@ -113,7 +113,9 @@ class Problem:
         p = np.concatenate([survey_places(settings, waves), *map(settings.domain.rhat_at, hints)])
         p = np.unique(p[self.off_breaks(p, 1e-9)])
         values = self.quantities(p.astype(WIDE)[None])[0]
-        sizes = np.abs(values).max(axis=2)
+        # The imaginary part of a real mode's table is only noise, so a column counts by its mode's size.
+        sources = (self.columns.from_waves != 0).astype(int)
+        sizes = (np.abs(values).max(axis=2) * (sources @ sources.T > 0)[..., None]).max(axis=1)
         largest = np.maximum(sizes[:, :5].max(axis=1, keepdims=True), 1e-300)
         sizes[:, 5:8] = np.where(sizes[:, :1] > _NO_WAVE * largest, sizes[:, 5:8] + 1e-300, np.inf)
         sizes[:, :5], sizes[:, 8:] = largest, np.maximum(sizes[:, 8:], largest)

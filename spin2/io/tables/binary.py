@@ -41,7 +41,11 @@ def _complex(column: Any) -> Complex:
 
 def legend(item: Any) -> list[str]:
     """The names of a dataset's columns, which SpECTRE and SpEC keep in its attribute `Legend`."""
-    names = np.ravel(getattr(item, "attrs", {}).get("Legend", []))
+    if "Legend" not in getattr(item, "attrs", ()):
+        return []
+    kind = item.attrs.get_id("Legend").dtype  # HDF5 crashes on reading one whose type is damaged
+    is_text = kind.kind == "S" or (kind.metadata or {}).get("vlen") in (str, bytes)
+    names = np.ravel(item.attrs["Legend"]) if is_text else ()
     return [name.decode(errors="replace") if isinstance(name, bytes) else str(name) for name in names]
 
 
