@@ -162,3 +162,17 @@ def test_bad_requests_write_nothing(tmp_path, name, options, words):
     with pytest.raises(spin2.InputError, match=words):
         spin2.plot(off_the_wall(), tmp_path / name, **options)
     assert list(tmp_path.iterdir()) == []
+
+
+def test_a_run_that_did_not_converge_says_so_even_without_a_title():
+    figure = spin2.plot(replace(through_the_origin(), converged=False), kind="scri", title=False)
+    assert "did not converge" in figure.get_supxlabel()
+
+
+def test_the_weak_part_of_a_chirp_shows_beside_its_focus():
+    strain = "exp(-(v/12)^8 + v/4 - I*(v + v^2/40))"
+    result = spin2.run_evolution({"gauge": "full-diagonal", "slices": 1, "mode": {"l": 2, "strain": strain}})
+    image = spin2.plot(result, kind="crossing").axes[0].images[0]
+    sizes = np.abs(image.get_array())
+    assert sizes.max() > 2 * image.norm.vmax
+    assert image.norm(sizes[:, sizes.shape[1] // 3].max() / 30) > 0.55

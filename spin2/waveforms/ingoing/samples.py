@@ -58,7 +58,7 @@ def from_samples(times: Real, values: Complex, options: Options) -> IngoingWave:
         f"a spline through every other sample of the table misses the rest by {misfits[row]:.0e} of the "
         f"{NAMES[row]}'s largest value. A run does not seek digits that the table lacks."
     )
-    accuracy = float(np.clip(errors[WEYL] / 2**SPLINE_DEGREE, 1e-13, 1e-5))
+    accuracy = float(np.clip(max(misfits[WEYL], roughness) / 2**SPLINE_DEGREE, 1e-13, 1e-5))
 
     def sample(v: Real) -> tuple[Complex, Real]:
         weyl = spline(v.ravel())[:1].reshape(1, *v.shape)
