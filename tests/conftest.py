@@ -7,6 +7,8 @@ from hypothesis import settings
 
 # Tests run side by side, so a BLAS with threads of its own would only slow them.
 os.environ.setdefault("OMP_NUM_THREADS", "1")
+# On a fresh machine, sxs would spend most of a minute on compiling what its tests barely use.
+os.environ.setdefault("NUMBA_DISABLE_JIT", "1")
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=40)
 settings.load_profile("seeded")

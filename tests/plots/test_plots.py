@@ -170,7 +170,7 @@ def test_a_run_that_did_not_converge_says_so_even_without_a_title():
 
 
 def test_the_weak_part_of_a_chirp_shows_beside_its_focus():
-    strain = "exp(-(v/12)^8 + v/4 - I*(v + v^2/40))"
+    strain = "exp(-(v/12)^8 + v/4 - I*(2*v + v^2/30))"
     result = spin2.run_evolution({"gauge": "full-diagonal", "slices": 1, "mode": {"l": 2, "strain": strain}})
     image = spin2.plot(result, kind="crossing").axes[0].images[0]
     sizes = np.abs(image.get_array())
