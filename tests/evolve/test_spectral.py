@@ -15,17 +15,20 @@ from evolve.exact_waves import (
     product,
     true_errors,
 )
-from evolve.running import DAMPED, STEEP, errors, evolve, in_gauge
+from evolve.running import errors, evolve, in_gauge
 from references import Reflected, gaussian, whole_fields
 
 import spin2
 from spin2.codegen.kernel import load_kernel
+from spin2.derive.gauge import Gauge
 from spin2.evolve import expansion
 from spin2.evolve.cells import sweep
 from spin2.evolve.problem import ModeData
 from spin2.gauge_files import as_gauge
 from spin2.run.plan import waves_of
 
+STEEP = Gauge("semi", "(1-r)/(3-2*r)")
+DAMPED = Gauge("full", "(1-r**2)*exp(-r**2/4)", "sinh(t)")
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
 LONG = ThroughOrigin(2, packet(0, 0.5, 160))  # it has several tiles
 
