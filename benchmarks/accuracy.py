@@ -1,119 +1,123 @@
 """The tables of docs/methods.md: errors on future scri against exact solutions."""
 
 import sys
-import tempfile
 import tomllib
 import warnings
 from collections.abc import Iterator
+from importlib import import_module
 from pathlib import Path
 from typing import Any
 
 import numpy as np
+from timing import print_header, print_row
 
 import spin2
-from spin2.arrays import Complex, Real
-from spin2.codegen.kernel import load_kernel
-from spin2.evolve.driver import evolve_modes
-from spin2.evolve.problem import ModeData, Settings
-from spin2.gauge_files import as_gauge
+from spin2.arrays import Real
+from spin2.evolve.problem import ModeData
+from spin2.run.plan import waves_of
 
 ROOT = Path(__file__).parents[1]
 sys.path.append(str(ROOT / "tests"))
-from references import Reflected  # noqa: E402
+exact, running = import_module("evolve.exact_waves"), import_module("evolve.running")
+Reflected = import_module("references").Reflected
 
 Case = tuple[int, ModeData, Any, dict[str, Any]]  # l, the wave, its fields on future scri, and the wall
+Waves = list[tuple[Any, Any]]  # each with its modes, or None for those of its own potential
 
 
-def exact_case(l: int, exact: Any, family: str = "semi") -> Case:
-    (data,) = spin2.data_sets({"l": l, "m": 0, "exact": exact}, family, 1.0, "exact")
+def _of_paper(name: str, low: float, high: float, l: int = 2, **wall: float) -> tuple[Any, Any]:
+    mode = tomllib.loads((ROOT / "examples" / "paper" / f"{name}.toml").read_text())["mode"][0]
+    (data,) = spin2.data_sets(mode | {"l": l}, "semi" if wall else "full")
+    return exact.from_data(data, low, high, **wall), waves_of([data])
+
+
+def _spectral_cases() -> Iterator[tuple[str, float, Waves]]:
+    def own(*waves: Any) -> Waves:
+        return [(wave, None) for wave in waves]
+
+    def falling_off(l: int, p: float) -> Any:
+        factors = exact.power(l + p), exact.power(l + 10, 4, -4), *[exact.logarithm] * (p == int(p))
+        return exact.OffWall(l, exact.product(*factors), (4,))
+
+    origin, wall, bumps = exact.ThroughOrigin, exact.OffWall, ("two", "three", "five")
+    gaussian, echo, walls = exact.packet(0, 0.5, 0), exact.packet(3, 0.35, 0), ("reflect", "absorb", "exact")
+    yield "A Gaussian through the origin, l = 2, 3, 8", 1e-11, own(*(origin(l, gaussian) for l in (2, 3, 8)))
+    smooth = (wall(l, echo, boundary=kind) for l in (2, 3, 8) for kind in walls)
+    yield "The same off each kind of wall", 1e-11, own(*smooth)
+    whole = [_of_paper(f"full-{count}-bumps", 0.01, 0.97, l) for count in bumps for l in (2, 8)]
+    yield "The paper's bumps through the origin, l = 2, 8", 1e-10, whole
+    semi = [_of_paper(f"semi-{count}-bumps", 0.05, 1, wall=1.0) for count in bumps]
+    semi += [
+        _of_paper("reflected-wave", 0.5, 2, wall=3.0),
+        _of_paper("piecewise-polynomial", 0.5, 7, wall=8.0),
+    ]
+    yield "Its bumps, sin⁶ wave and polynomials off a wall", 1e-10, semi
+    kinks = [origin(l, exact.bump(-1, 0.7, 5, 3), (-1, 0.7)) for l in (2, 5)]
+    kinks += [wall(l, exact.bump(2, 4.2, l + 3, 3), (2, 4.2)) for l in (2, 5)]
+    yield "A ψ₀ with kinks, l = 2, 5, both families", 1e-10, own(*kinks)
+    logs = [falling_off(l, p) for l, p in ((3, 3), (4, 4), (8, 3))]
+    logs += [origin(l, exact.product(exact.power(12, -1), exact.power(-13, -2)), (-1,)) for l in (3, 8)]
+    yield "Logarithms: ψ₀ falls off as r̂³ or r̂⁴, l = 3 to 8, both families", 1e-9, own(*logs)
+    yield "ψ₀ falls off as r̂^3.5, off a wall, l = 2, 4", 1e-9, own(falling_off(2, 3.5), falling_off(4, 3.5))
+    for l in (32, 60):
+        yield f"A Gaussian through the origin, l = {l}", 1e-8, own(origin(l, gaussian))
+
+
+def _spectral_table() -> None:
+    print_header("Data", "Tolerance", "Error", "Estimate")
+    for name, tolerance, waves in _spectral_cases():
+        figures = []
+        for wave, modes in waves:
+            options = {"tolerance": tolerance, **wave.options}
+            run = running.evolve(wave.gauge, "spectral", wave.l, modes or wave.modes(), **options)
+            figures.append((exact.true_errors(wave, run).max(), run.error.max()))
+        print_row(name, tolerance, *np.max(figures, axis=0))
+
+
+def _exact_case(l: int, solution: Any) -> Case:
+    (data,) = spin2.data_sets({"l": l, "m": 0, "exact": solution}, "semi", 1.0, "exact")
     return l, ModeData(0, data, data.wall), data.exact_scri_plus, {"boundary": "exact", "rhat_max": 1.0}
 
 
-def analytic(l: int) -> Case:
-    return exact_case(l, {"H": f"z**{l}*exp(-z) + z**{l + 2}*sin(2*z)", "J": f"z**{l + 3}*cos(z)"})
+def _analytic(l: int) -> Case:
+    return _exact_case(l, {"H": f"z**{l}*exp(-z) + z**{l + 2}*sin(2*z)", "J": f"z**{l + 3}*cos(z)"})
 
 
-def reflected() -> Case:
-    echo = Reflected()
-    return 2, echo.wave(), lambda rhat: echo.fields(1, rhat), {}
-
-
-def errors(case: Case, gauge: str, method: str, **options: Any) -> tuple[Real, Real, Real | None]:
-    """r, the errors (5, n) there, and the run's own estimate."""
+def _fd_errors(case: Case, **options: Any) -> tuple[Real, Real]:
+    """Of each component, and the run's own estimate."""
     l, wave, future, wall = case
-    settings = Settings(as_gauge(gauge), method, slices=1, **wall, **options)
-    with tempfile.TemporaryDirectory() as folder:
-        run = evolve_modes(settings, l, [wave], Path(folder))
+    run = running.evolve("diagonal", "fd", l, [wave], **wall, **options)
     r = run.scri_plus.r
-    exact: Complex = (
-        future(1 - r if settings.gauge.family == "semi" else r) * load_kernel(gauge).geometry(r).from_data
-    )
-    return r, np.abs(run.scri_plus.psi[0] - exact) / np.abs(exact).max(), run.error
+    return running.errors(run.scri_plus.psi[0], running.in_gauge("diagonal", r, future(1 - r))), run.error
 
 
-def row(*cells: object) -> str:
-    texts = (f"{cell:.0e}" if isinstance(cell, float) else str(cell) for cell in cells)
-    return f"| {' | '.join(texts)} |".replace("e-0", "e-").replace("e+00", "").replace("-0.0", "0.0")
-
-
-def bump_errors(count: str, l: int) -> tuple[float, float, float]:
-    """Of psi_4 against the exact scattering map, for r > 0.05 and beside i^+; and the estimate."""
-    keys = tomllib.loads((ROOT / "examples" / f"full-{count}-bumps.toml").read_text())
-    keys["mode"][0]["l"] = l
-    run = spin2.run_evolution(keys | {"tolerance": 1e-6, "slices": 1, "dense": False})
-    assert run.scri_plus and run.error is not None
-    r, psi = run.scri_plus.r, run.scri_plus.psi[0]
-    scattered = ((-1) ** (l + 1) * np.tan(np.pi * r[:-1] / 2) ** 3 * run.scri_minus.psi[0, 0, :-1])[::-1]
-    error = np.abs(psi[4, 1:] - scattered) / np.abs(psi).max()
-    return error[r[1:] > 0.05].max(), error[r[1:] <= 0.05].max(), run.error[0, 4]
-
-
-def spectral_table() -> Iterator[str]:
-    yield row("Case", "l", "Tolerance", "ψ₀", "its estimate", "ψ₄", "its estimate", "ψ₄ for r ≤ 0.05")
-    yield "|---" * 8 + "|"
-    cases = [("analytic, exact wall", analytic(l), "diagonal", 1e-9) for l in (2, 3, 8)]
-    cases += [("Gaussian off the wall", reflected(), "diagonal", 1e-9)]
-    gaussians = (exact_case(l, {"G": "exp(-4*z**2)"}, "full") for l in (2, 3, 8))
-    cases += [("Gaussian through the origin", case, "full-diagonal", 1e-8) for case in gaussians]
-    for name, case, gauge, tolerance in cases:
-        r, error, estimate = errors(case, gauge, "spectral", tolerance=tolerance)
-        assert estimate is not None
-        near = (r <= 0.05) & (gauge != "diagonal")
-        far, beside = error[:, ~near].max(axis=1), error[4, near].max() if near.any() else ""
-        yield row(name, case[0], tolerance, far[0], estimate[0, 0], far[4], estimate[0, 4], beside)
-    for count in ("two", "three", "five"):
-        worst = np.max([bump_errors(count, l) for l in (2, 3, 8)], axis=0)
-        yield row(
-            f"the paper's {count} bumps, worst of", "2, 3, 8", 1e-6, "", "", worst[0], worst[2], worst[1]
-        )
-
-
-def fd_table() -> Iterator[str]:
-    yield row(
+def _fd_table() -> None:
+    print_header(
         "Case", "Scheme", "ψ₀", "its estimate", "order from 101", "ψ₄", "its estimate", "order from 401"
     )
-    yield "|---" * 8 + "|"
     schemes = {
         "default": {},
         "radial passage": {"passage": "radial"},
         "paper": {"start": "euler", "passage": "radial"},
     }
-    cases = {
-        "the paper's exact solution": exact_case(2, "paper"),
-        "analytic, l = 2": analytic(2),
-        "analytic, l = 4": analytic(4),
-        "Gaussian off the wall": reflected(),
+    echo = Reflected()
+    cases: dict[str, Case] = {
+        "the paper's exact solution": _exact_case(2, "paper"),
+        "analytic, l = 2": _analytic(2),
+        "analytic, l = 4": _analytic(4),
+        "Gaussian off the wall": (2, echo.wave(), lambda rhat: echo.fields(1, rhat), {}),
     }
     for name, case in cases.items():
         for scheme, options in schemes.items():
-            runs = [errors(case, "diagonal", "fd", points=n, **options) for n in (101, 401, 801)]
-            (coarse, middle, fine), estimate = (error.max(axis=1) for _, error, _ in runs), runs[2][2]
-            assert estimate is not None
+            runs = [_fd_errors(case, points=n, **options) for n in (101, 401, 801)]
+            (coarse, middle, fine), estimate = (error for error, _ in runs), runs[2][1]
             psi_0 = fine[0], estimate[0, 0], f"{np.log2(coarse[0] / fine[0]) / 3:.1f}"
             psi_4 = fine[4], estimate[0, 4], f"{np.log2(middle[4] / fine[4]):.1f}"
-            yield row(name * (scheme == "default"), scheme, *psi_0, *psi_4)
+            print_row(name * (scheme == "default"), scheme, *psi_0, *psi_4)
 
 
 if __name__ == "__main__":
     warnings.simplefilter("ignore")
-    print(*spectral_table(), "", *fd_table(), sep="\n")
+    _spectral_table()
+    print()
+    _fd_table()

@@ -118,6 +118,13 @@ def _operations() -> int:
     return int(4 * (equations + stencils + updates) + inverses + last_stage)
 
 
+def peak_rate() -> float:
+    """Gflop/s of bare fused multiply-adds."""
+    module, rounds = load_library(library_of(_PEAK)[0]), 10**6
+    best = interleaved({"peak": partial(module.multiply_and_add, rounds, 0.5)}, 3)["peak"]
+    return float(rounds * 24 * module.width / best / 1e9)
+
+
 def details() -> None:
     """At 2,001 points: another gauge, a wave whose edges underflow, and the core's peak."""
     points, steps, rounds = 2001, 2000, 10**6

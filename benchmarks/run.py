@@ -17,6 +17,8 @@ ENVIRONMENT = {
 PARTS = {  # the module, and its function that prints
     "wall": ("runs", "off_the_wall"),
     "origin": ("runs", "through_the_origin"),
+    "cells": ("cells", "main"),
+    "cells-threads": ("cells", "threads"),
     "black-hole": ("black_hole", "main"),
     "cauchy": ("cauchy", "between_slices"),
     "build": ("builds", "builds"),
