@@ -28,7 +28,7 @@ def psi0_of(strain):
     return str(psi0), sp.lambdify(r, psi0)
 
 
-@pytest.mark.parametrize("gauge", ["full-diagonal", "gauss-compact"])
+@pytest.mark.parametrize("gauge", ["full-diagonal", "gauss"])
 @pytest.mark.parametrize("name", PULSES)
 def test_a_pulse_at_any_time_and_scale(name, gauge):
     strain, energy = PULSES[name]
