@@ -22,6 +22,7 @@ _FEW_DIGITS = 1e-9  # below this tolerance, l = 2 needs more than the fewest nod
 _NOISE_GAIN = 100  # the error that a table's noise leaves in the solution, over that noise
 ERROR_GAIN = 1000  # the same for the wiggles of its spline, which no mesh resolves
 _RADIATION_STALLS = 1e-9  # the waveforms carry estimates of their own
+_FAST = 1e5  # the Weyl scalar over the strain, in a wave of some 700 cycles
 _NO_WAVE = 1e-12  # a psi_0 that is below this share of the data is rounding
 
 
@@ -128,6 +129,20 @@ class Problem:
         share = self.settings.tolerance / (64 if self.equations.has_origin else 8)
         return np.maximum(noise.max(axis=1), max(share, 4 * ROUNDING))
 
+    def _aliased(self, weyl: Real) -> Real:
+        """What an interval of unit width adds to the strain, by its error in the Weyl scalar's integral.
+
+        Where a fast wave is too faint to be resolved for its own sake, that can exceed its whole strain.
+        """
+        sizes, noise = self.survey.sizes, max(ROUNDING, *(wave.accuracy for wave in self.columns.waves))
+        gain = np.divide(sizes[:, 5], sizes[:, 7], out=np.zeros(len(sizes)), where=np.isfinite(sizes[:, 7]))
+        if (most := self.equations.coupling**2 * gain.max()) < _FAST:
+            return np.zeros(len(weyl))
+        tail = tails(weyl[:, [gain.argmax()]])[0]
+        return (
+            10 * most * (tail > 30 * noise) * tail**2 / (np.abs(weyl[:, gain.argmax()]).max(axis=1) + 1e-300)
+        )
+
     def _misfit(self, n: int, high: Real, low: Real) -> Real:
         """By how much fewer nodes miss the data in each interval, or n nodes miss a feature of them."""
         basis, survey = gauss_basis(n), self.survey
@@ -135,6 +150,7 @@ class Problem:
         values = (self.quantities(p) / survey.sizes[..., None]).reshape(len(p), -1, n)
         weights = np.repeat(self._thresholds.min() / self._thresholds, 9)[:, None]
         misses = np.maximum(tails(values * weights)[0], tails(self.inflow(p))[0])
+        misses = np.maximum(misses, self._aliased(values[:, 5::9]) * (high - low))
         starts, stops = np.searchsorted(survey.places, [low, high])
         for i in np.flatnonzero((stops > starts) & (misses <= self._thresholds.min())):
             own = slice(starts[i], stops[i])
