@@ -11,6 +11,7 @@ from spin2.arrays import Real
 
 @cache
 def gauss_rule(count: int) -> tuple[Real, Real]:
+    """Gauss's nodes, and their weights, which sum to 2."""
     return legendre.leggauss(count)
 
 
@@ -32,6 +33,7 @@ def lobatto_nodes(count: int) -> Real:
 
 
 def mapped(nodes: Real, start: Real | float, stop: Real | float) -> Real:
+    """From [-1, 1] to [start, stop], with both ends exact."""
     return start * (1 - nodes) / 2 + stop * (1 + nodes) / 2
 
 
