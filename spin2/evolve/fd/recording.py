@@ -17,7 +17,8 @@ from spin2.evolve.sample_buffer import SampleBuffer
 from spin2.evolve.workspace import DiskArray
 from spin2.records import Scri
 
-_STENCILS = differentiation(np.arange(5.0))  # row i: h d_r at the i-th of five points
+# Column i: h d_r at the i-th of five points. The last is for a point that has no five.
+_STENCILS = np.column_stack([differentiation(np.arange(5.0)).T, np.full(5, np.nan)])
 
 
 @dataclass(frozen=True)
@@ -52,9 +53,8 @@ def _slopes(fields: Real, points: Integer, inside: Real, wanted: Integer) -> Rea
     place = np.full(len(wanted), -1)  # of each wanted point among its five
     for candidate in (0, 4, 1, 3, 2):
         place[whole[wanted - candidate + 4]] = candidate
-    neighbours = np.clip((wanted - place)[:, None] + np.arange(5), 0, len(points) - 1)
-    weights = np.where(place[:, None] < 0, np.nan, _STENCILS[place])
-    return np.einsum("ckns,ns->ckn", fields[..., neighbours], weights)
+    first, weights = wanted - place, _STENCILS.take(place, axis=1)
+    return np.sum([weights[i] * fields.take(first + i, axis=-1, mode="clip") for i in range(5)], axis=0)
 
 
 def _constraints(grid: GaugeGrid, t: float, r: Real, fields: Real, slopes: Real) -> Real:
@@ -73,13 +73,12 @@ def future_scri(sampling: Sampling, level: GaugeGrid, columns: RealModeBasis, bu
 def slices(sampling: Sampling, asked: GaugeGrid, columns: RealModeBasis, buffer: SampleBuffer) -> SliceStream:
     """With the constraints of the gauge that was asked for, from differences along each slice."""
     wanted, r = np.searchsorted(buffer.points, sampling.slice_points), sampling.r[sampling.slice_points]
-
-    times = asked.kernel.time(buffer.rows)
+    times, factor = asked.kernel.time(buffer.rows), asked.geometry.from_level[buffer.points]
 
     def read() -> Iterator[tuple[Complex, Complex]]:
         for row, t in enumerate(times):
             inside = buffer.inside(row)
-            fields = buffer.read(row) * np.where(inside, asked.geometry.from_level[buffer.points], np.nan)
+            fields = np.multiply(buffer.read(row), np.where(inside, factor, np.nan), order="C")
             slopes, fields = _slopes(fields, buffer.points, inside, wanted), fields[..., wanted]
             yield columns.modes(fields), columns.modes(_constraints(asked, t, r, fields, slopes))
 

@@ -59,7 +59,7 @@ def diagonal_grid(level: GaugeGrid, gauge: Gauge) -> GaugeGrid:
 
 def _step(grid: GaugeGrid, t: float, points: int, local_step: float = LOCAL_STEP) -> float:
     """The largest step that is stable, and accurate beside I^+ and for high l."""
-    chosen = np.unique(np.append(np.linspace(0, points - 1, 40).astype(int), np.arange(points - 8, points)))
+    chosen = np.append(np.arange(40) * (points - 1) // 39, np.arange(points - 8, points))
     terms = grid.kernel.coefficients(grid.l, t, grid.r[chosen])
     speed = np.abs(terms.dr / terms.dt).max(axis=0)
     return float(1 / (speed / (COURANT * grid.spacing) + local_rate(terms) / local_step).max())
