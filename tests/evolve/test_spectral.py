@@ -22,7 +22,7 @@ import spin2
 from spin2.codegen.kernel import load_kernel
 from spin2.derive.gauge import Gauge
 from spin2.evolve import expansion
-from spin2.evolve.cells import sweep
+from spin2.evolve.cells import estimate, method, sweep
 from spin2.evolve.problem import ModeData
 from spin2.gauge_files import as_gauge
 from spin2.run.plan import waves_of
@@ -198,7 +198,7 @@ def test_threads_give_the_same_bits(long_run):
     assert same_bits(solved(LONG, 1e-4, threads=3), long_run)
 
 
-@pytest.mark.parametrize("reports", [2, 9])
+@pytest.mark.parametrize("reports", [2, 8, 11])
 def test_a_resumed_run_skips_what_was_done_and_gives_the_same_bits(reports, long_run, tmp_path):
     done, later = [], []
 
@@ -211,6 +211,36 @@ def test_a_resumed_run_skips_what_was_done_and_gives_the_same_bits(reports, long
         solved(LONG, 1e-4, workspace=tmp_path, progress=stop, checkpoint_seconds=0)
     assert same_bits(solved(LONG, 1e-4, workspace=tmp_path, progress=later.append), long_run)
     assert later[0] > done[-1]
+
+
+def test_resuming_in_a_later_round_of_a_wave_that_reaches_the_cylinder(tmp_path):
+    (data,) = spin2.data_sets(
+        {"l": 2, "psi0": "sin(4*pi*r)**3", "support": [0.25, 0.75], "correct": "regular"}, "full"
+    )
+    options, reports = {"tolerance": 1e-6, "points": 41}, []
+
+    def run(**more):
+        return evolve("full-diagonal", "spectral", 2, waves_of([data]), **options, **more)
+
+    def stop(fraction):
+        if fraction == reports[-1]:
+            raise KeyboardInterrupt
+
+    whole = run(progress=lambda done: done < 1 and reports.append(done))
+    with pytest.raises(KeyboardInterrupt):
+        run(workspace=tmp_path, progress=stop, checkpoint_seconds=0)
+    assert np.abs(whole.cylinder.psi).max() > 1e-3 and len(reports) > 6
+    assert same_bits(run(workspace=tmp_path), whole)
+
+
+def test_slices_are_the_same_however_they_are_sampled(long_run, monkeypatch):
+    """On the way, as in `long_run`; or by further crossings, a slice at a time."""
+    monkeypatch.setattr(estimate, "_EVENTS_A_CELL", 0)
+    monkeypatch.setattr(method, "batch_size", lambda columns: 1)
+    run = solved(LONG, 1e-4)
+    pairs = zip(*((one.scri_plus.constraints, *one.slices.read()) for one in (run, long_run)), strict=True)
+    for ours, theirs in pairs:
+        np.testing.assert_allclose(ours, theirs, rtol=0, atol=1e-10 * np.abs(run.scri_plus.psi).max())
 
 
 def test_a_tolerance_below_rounding_is_reported_as_out_of_reach():

@@ -27,6 +27,11 @@ _FAINT_OCTAVES = 14  # the last: so little is left of the wave there that half t
 _LEAST_HALVINGS = 10  # so that no node of the last interval lies in the cell that is left out
 
 
+def batch_size(columns: int) -> int:
+    """How many events to sample in one crossing."""
+    return min(2**19, 2**21 // columns)
+
+
 @dataclass(frozen=True)
 class Trace:
     """psi of the level gauge on future scri, as polynomials in L - rhat."""
@@ -70,8 +75,8 @@ class Places:
         """Those in one patch, with its own cells."""
         events = self.events[np.flatnonzero(self.patch == number)]
         if number != _BLOCK:
-            row, column = self.corners[number]
-            return replace(events, row=events.row - row, column=events.column - column)
+            rows, columns = self.corners[number]
+            return replace(events, row=events.row - rows, column=events.column - columns)
         row, along_q = locate(-patch.q, -self.q[events.numbers])
         column, along_p = locate(patch.p, self.p[events.numbers])
         return Events(events.numbers, row, column, along_q, along_p, events.t)
@@ -130,8 +135,7 @@ class Crossing:
 
     @property
     def batch(self) -> int:
-        """How many events to sample in one crossing."""
-        return min(2**19, 2**21 // len(self.reflection))
+        return batch_size(len(self.reflection))
 
     def sample(self, t: Real, rhat: Real, constraints: bool = False, run: Runner = run_sweep) -> Real:
         """The `fields` of `cross`, at any number of events."""

@@ -4,7 +4,7 @@ The fields count relative to their largest value. That alone would overlook a pu
 because of where on scri it lies. So the Weyl scalar, the news and the strain count too, each against its own.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -21,6 +21,7 @@ from spin2.evolve.mode_basis import RealModeBasis
 from spin2.evolve.sizes import larger_of_partners, largest_of_pair
 
 BESIDE = 1e-4  # of L: the neighbourhood of a break
+_EVENTS_A_CELL = 100  # so many cost about as much to sample as one more crossing does
 _MARGIN = 1.5  # the estimate over the difference, which understates errors that fall slowly with the nodes
 _FLOOR = 2.5e-14  # the data's own rounding is alike in both crossings, so their difference cannot show it
 
@@ -55,6 +56,9 @@ class Attempt:
     psi: Complex  # (M, 5, places) on future scri, in the run's gauge
     outgoing: Complex  # (intervals, M, 8, n) on future scri, as multiples of the error allowed
     arriving: Complex  # (intervals, M, n): likewise S phi_0, where it reaches the origin or the wall
+    sampled: (
+        Real | None
+    )  # (C, 8, events): the finer crossing's fields and constraints, if they were taken along
 
 
 def _modes(columns: RealModeBasis, values: Real) -> Complex:
@@ -89,8 +93,11 @@ def _arriving(problem: Problem, mesh: Mesh, arrival: Real, gauge: Real, allowed:
     return psi_4 / allowed[:, 4:5] * np.maximum(gauge[own].max(axis=1)[:, None, None], as_weyl)
 
 
-def attempt(problem: Problem, mesh: Mesh, probes: Probes, run: Runner) -> Attempt:
-    """Compare on all of future scri, at the nodes and edges of its intervals, and at the probes."""
+def attempt(problem: Problem, mesh: Mesh, probes: Probes, run: Runner, wanted: Real | None) -> Attempt:
+    """Compare on all of future scri, at the nodes and edges of its intervals, and at the probes.
+
+    The events `wanted`, t and rhat as (2, events), are sampled on the way unless that is dear.
+    """
     columns, extent, n = problem.columns, problem.settings.extent, mesh.nodes
     # The field has no value where the origin focuses a kink.
     regular = (probes.rhat < extent) | problem.off_breaks(probes.rhat * (1 - probes.t) / 2, 1e-9)
@@ -98,7 +105,11 @@ def attempt(problem: Problem, mesh: Mesh, probes: Probes, run: Runner) -> Attemp
     tolerance = float(problem.tolerances.min())
     coarse = problem.crossing(mesh.less_graded(), n - FEWER, tolerance / 50).cross(t, rhat, run=run)
     crossing = problem.crossing(mesh, n, tolerance / 400)
-    fine = crossing.cross(t, rhat, run=run)
+    if wanted is None or wanted.shape[1] > min(_EVENTS_A_CELL * len(mesh) ** 2, crossing.batch // 2):
+        fine, sampled = crossing.cross(t, rhat, run=run), None
+    else:
+        fine = crossing.cross(np.append(t, wanted[0]), np.append(rhat, wanted[1]), True, run)
+        fine, sampled = replace(fine, fields=fine.fields[:, :5, : len(t)]), fine.fields[..., len(t) :]
 
     along, widths = np.append(gauss_basis(n).nodes, [0, 1]), -np.diff(mesh.scri_edges)[:, None]
     r = np.maximum(mesh.scri_edges[1:, None] + widths * (1 - along), 1e-30)
@@ -125,4 +136,4 @@ def attempt(problem: Problem, mesh: Mesh, probes: Probes, run: Runner) -> Attemp
     allowed = np.maximum(sizes * problem.sought, 1e-305)
     arriving = _arriving(problem, mesh, fine.arrival, gauge, allowed)
     relative = outgoing[..., :n] * (1 / allowed[..., None])
-    return Attempt(mesh, crossing, fine, coarse, errors, psi, relative, arriving)
+    return Attempt(mesh, crossing, fine, coarse, errors, psi, relative, arriving, sampled)

@@ -1,7 +1,6 @@
 """Method "spectral": solve in the family's level gauge, and sample the solution in the gauge asked for."""
 
 from collections.abc import Callable, Iterator, Sequence
-from itertools import chain
 from pathlib import Path
 
 import numpy as np
@@ -9,13 +8,12 @@ import numpy as np
 from spin2.arrays import Complex, Real
 from spin2.codegen.kernel import load_kernel
 from spin2.evolve import output, sizes
-from spin2.evolve.cells.crossing import Crossing, Trace
+from spin2.evolve.cells.crossing import Trace, batch_size
 from spin2.evolve.cells.equations import equations_of
 from spin2.evolve.cells.estimate import Attempt, Probes
 from spin2.evolve.cells.posing import Problem
 from spin2.evolve.cells.refinement import refine, verdict
 from spin2.evolve.cells.schedule import Schedule
-from spin2.evolve.cells.sweep import Runner
 from spin2.evolve.expansion import CellExpansion
 from spin2.evolve.mode_basis import RealModeBasis, real_columns
 from spin2.evolve.output import Sampling
@@ -44,30 +42,21 @@ def _probes(sampling: Sampling) -> Probes:
     return Probes(t[within], rhat[within], factor[within])
 
 
-def _sampled(
-    sampling: Sampling, columns: RealModeBasis, crossing: Crossing, run: Runner
-) -> tuple[Complex, SliceStream]:
-    """The constraints on future scri, and the slices. As a rule one more crossing serves for all of them."""
-    points, count, scri = sampling.slice_points, len(sampling.slice_f), sampling.rhat
-    batches = np.array_split(np.arange(count), min(count, -(-count * len(points) // crossing.batch)))
+def _wanted(sampling: Sampling, rows: Real) -> tuple[Real, Real, Real]:
+    """These slices' points that are inside; t and rhat there and then on future scri; and their factors."""
+    inside, t, rhat, factor = _slice_events(sampling, rows, sampling.slice_points)
+    scri = sampling.rhat if rows[0] == 0 else sampling.rhat[:0]
+    return inside, np.array([np.append(t, np.ones(len(scri))), np.append(rhat, scri)]), factor
 
-    def sample(rows: Real, on_scri: Real) -> tuple[Real, Real, Real]:
-        inside, t, rhat, factor = _slice_events(sampling, rows, points)
-        fields = crossing.sample(np.append(t, np.ones(len(on_scri))), np.append(rhat, on_scri), True, run)
-        fields[..., : len(t)] *= factor
-        return inside, fields[..., : len(t)], fields[:, 5:, len(t) :]
 
-    first = sample(batches[0], scri)
-
-    def read() -> Iterator[tuple[Complex, Complex]]:
-        for inside, fields, _ in chain([first], (sample(rows, scri[:0]) for rows in batches[1:])):
-            for own, stop in zip(inside, np.cumsum(inside.sum(axis=1)), strict=True):
-                modes = np.full((len(columns.waves), 8, len(points)), complex(np.nan, np.nan))
-                modes[..., own] = columns.modes(fields[..., stop - own.sum() : stop])
-                yield modes[:, :5], modes[:, 5:]
-
-    times = sampling.kernel.time(sampling.slice_f)
-    return columns.modes(first[2]), SliceStream(times, sampling.slice_f, sampling.r[points], read)
+def _slices(
+    columns: RealModeBasis, inside: Real, fields: Real, factor: Real
+) -> Iterator[tuple[Complex, Complex]]:
+    for own, stop in zip(inside, np.cumsum(inside.sum(axis=1)), strict=True):
+        modes = np.full((len(columns.waves), 8, len(own)), complex(np.nan, np.nan))
+        events = slice(stop - own.sum(), stop)
+        modes[..., own] = columns.modes(fields[..., events] * factor[events])
+        yield modes[:, :5], modes[:, 5:]
 
 
 def _on_future_scri(settings: Settings, columns: RealModeBasis, attempt: Attempt) -> ScriSolution:
@@ -88,19 +77,34 @@ def evolve_spectral(
     sampling, columns = output.sampling_of(settings), real_columns(settings, waves)
     problem = Problem(settings, equations_of(settings.gauge.family, l), columns)
     checkpoint = Checkpoint(workspace, settings.checkpoint_seconds)
-    attempt = refine(problem, _probes(sampling), Schedule(settings.threads, progress, checkpoint))
+    count, points = len(sampling.slice_f), sampling.slice_points
+    batches = np.array_split(
+        np.arange(count), min(count, -(-count * len(points) // batch_size(len(columns))))
+    )
+    inside, wanted, factor = _wanted(sampling, batches[0])  # as a rule there is only one
+    attempt = refine(problem, _probes(sampling), Schedule(settings.threads, progress, checkpoint), wanted)
     error, converged, notes = verdict(problem, attempt)
     progress(1.0)
 
     run = Schedule(settings.threads, lambda _: progress(1.0))
-    constraints, slices = _sampled(sampling, columns, attempt.crossing, run)
+    first = (
+        attempt.crossing.sample(wanted[0], wanted[1], True, run)
+        if attempt.sampled is None
+        else attempt.sampled
+    )
+
+    def read() -> Iterator[tuple[Complex, Complex]]:
+        yield from _slices(columns, inside, first, factor)
+        for later, (t, rhat), factors in (_wanted(sampling, rows) for rows in batches[1:]):
+            yield from _slices(columns, later, attempt.crossing.sample(t, rhat, True, run), factors)
+
     psi = columns.modes(attempt.fine.trace.at(sampling.r))
     times = np.linspace(-1, 1, output.CYLINDER_TIMES)
     return Evolution(
         output.past_scri(settings, waves),
-        output.future_scri(sampling, psi, constraints),
+        output.future_scri(sampling, psi, columns.modes(first[:, 5:, len(factor) :])),
         output.cylinder_of(sampling, columns.modes(attempt.fine.at_cylinder(times, 0 * times))),
-        slices,
+        SliceStream(sampling.kernel.time(sampling.slice_f), sampling.slice_f, sampling.r[points], read),
         CellExpansion.of(attempt.crossing, columns.to_waves) if settings.dense else None,
         error / sizes.shares(columns, attempt.psi)[:, None],
         converged,

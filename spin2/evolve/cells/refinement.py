@@ -47,9 +47,9 @@ def _singularity(tried: Attempt) -> float | None:
     return float(nearest) if closed_in and abs(nearest - tried.errors.worst) < BESIDE * extent else None
 
 
-def refine(problem: Problem, probes: Probes, run: Runner) -> Attempt:
+def refine(problem: Problem, probes: Probes, run: Runner, wanted: Real | None = None) -> Attempt:
     """The attempt that reaches the tolerance, or else the best, once several in a row have gained little."""
-    best = latest = attempt(problem, problem.first_mesh(), probes, run)
+    best = latest = attempt(problem, problem.first_mesh(), probes, run, wanted)
     idle, most_nodes = 0, max(MOST_INTERVALS)
     noise = max(ROUNDING, _rounding_late(problem) / 10) / problem.tolerances.min()
     for _ in range(_MOST_ROUNDS):
@@ -68,7 +68,7 @@ def refine(problem: Problem, probes: Probes, run: Runner) -> Attempt:
             finer = replace(finer, nodes=min(mesh.nodes + FEWER, most_nodes))
         if finer.same_as(mesh) or len(finer) > 2 * MOST_INTERVALS[most_nodes]:
             break
-        latest = attempt(problem, finer, probes, run)
+        latest = attempt(problem, finer, probes, run, wanted)
         if best.errors.on_scri.max() < min(1e-3, latest.errors.on_scri.max() / _SPOILT):
             break
         before, after = (np.log(_misses(problem, tried)).sum() for tried in (best, latest))

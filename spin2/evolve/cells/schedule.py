@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from spin2.arrays import Real
 from spin2.evolve.cells.sweep import Sweep
 from spin2.evolve.problem import Progress
 from spin2.evolve.workspace import Checkpoint
@@ -20,10 +21,14 @@ class Schedule:
     def __init__(self, threads: int, progress: Progress, checkpoint: Checkpoint | None = None) -> None:
         self.threads, self.progress, self.checkpoint = threads, progress, checkpoint
         self.state: dict[str, Any] = checkpoint.load() if checkpoint else {}
-        self.sweeps = 0
+        self.sweeps = self.crossings = 0
+        self.samples: Real | None = None
 
     def __call__(self, sweep: Sweep) -> None:
-        front = {f"{name}{self.sweeps}": array for name, array in vars(sweep.front).items()}
+        front = {f"rows{self.sweeps}": sweep.front.rows, f"columns{self.sweeps}": sweep.front.columns}
+        if sweep.front.samples is not self.samples:  # the sweeps of one crossing share theirs
+            self.samples, self.crossings = sweep.front.samples, self.crossings + 1
+        front[f"samples{self.crossings}"] = sweep.front.samples
         position, diagonals = f"diagonals{self.sweeps}", list(sweep.diagonals())
         done = int(self.state.get(position, 0))
         for name in front if done else ():
@@ -36,6 +41,6 @@ class Schedule:
                     self.state |= front | {position: count}
                     self.checkpoint.offer(**self.state)
                 self.progress(1 - 0.8 ** (self.sweeps + count / len(diagonals)))  # their number is not known
-        if self.checkpoint:  # later sweeps go on with the same arrays
+        if self.checkpoint:  # the crossing goes on with the same arrays
             self.state |= {name: np.copy(array) for name, array in front.items()}
         self.sweeps += 1
