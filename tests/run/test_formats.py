@@ -1,4 +1,4 @@
-"""Results of format 1, as version 0.1.0 wrote them. Every later version must read and repeat them."""
+"""Results of formats 1 and 2, as versions 0.1.0 and 0.2.0 wrote them. Every later version must read them."""
 
 from pathlib import Path
 
@@ -7,6 +7,7 @@ import numpy as np
 import spin2
 
 FOLDER = Path(__file__).parent / "format1"
+FORMAT2 = FOLDER.with_name("format2")
 
 
 def paper_solution(t, r):
@@ -39,3 +40,27 @@ def test_a_data_set_is_read_and_repeated_from_its_own_table():
     assert (old.modes.tolist(), old.scri_plus) == ([[3, -1]], None)
     for result in (old, new):
         np.testing.assert_allclose(result.scri_minus.psi[0, 0], samples, atol=1e-12)
+
+
+def test_a_wave_in_its_own_time_is_read_evaluated_and_repeated_from_its_own_samples():
+    old, new = spin2.load(FORMAT2 / "flat.h5"), spin2.run_evolution(FORMAT2 / "flat.h5")
+    assert (old.gauge.family, old.modes.tolist(), old.converged) == ("gauss", [[2, 1]], True)
+    for wave in map(spin2.waveform, (old, new)):
+        np.testing.assert_allclose(wave.strain[0], -np.exp(-(((wave.time - 700) / 1.5) ** 2)), atol=1e-6)
+    stored = old.slices.psi[:, 1]
+    again = spin2.evaluate(old, old.slices.t[1], old.slices.r)
+    np.testing.assert_allclose(again, stored, atol=1e-8 * abs(stored).max())
+
+
+def test_a_black_hole_is_read_and_repeated():
+    old, new = spin2.load(FORMAT2 / "black-hole.h5"), spin2.run_evolution(FORMAT2 / "black-hole.h5")
+    given, out, absorbed = (spin2.waveform(old, way).energy[0] for way in ("ingoing", "outgoing", "absorbed"))
+    np.testing.assert_allclose([given, out + absorbed], np.sqrt(np.pi) / 12 / (16 * np.pi), 1e-5)
+    np.testing.assert_allclose(spin2.waveform(new).energy[0], out, 1e-5)
+    assert old.exteriors[2].field.shape == (1, 9, 9)
+
+
+def test_a_cauchy_run_is_read():
+    slices = spin2.load(FORMAT2 / "cauchy.h5").slices
+    assert slices.t.tolist() == [-0.5, 0, 0.5]
+    np.testing.assert_allclose(slices.psi[0, 2], paper_solution(0.5, slices.r), atol=1e-7)
