@@ -127,15 +127,13 @@ def peak_rate() -> float:
 
 def details() -> None:
     """At 2,001 points: another gauge, a wave whose edges underflow, and the core's peak."""
-    points, steps, rounds = 2001, 2000, 10**6
+    points, steps = 2001, 2000
     smooth, r = problem.exact(0, points), np.linspace(0, 1, points)
     compact = smooth * np.where(np.abs(r - 0.7) < 0.05, np.cos(10 * np.pi * (r - 0.7)) ** 8, 0)
-    module = load_library(library_of(_PEAK)[0])
     work = {
         "diagonal": partial(ours(points, steps), smooth),
         "custom": partial(ours(points, steps, Gauge("semi", "(1-r)/(3-2*r)")), smooth),
         "compact": partial(ours(points, steps, inflow=0), compact),
-        "peak": partial(module.multiply_and_add, rounds, 0.5),
     }
     times = interleaved(work, 20)
     print_header("At 2,001 points", "")
@@ -144,7 +142,7 @@ def details() -> None:
         "Time with compactly supported data, over that with smooth", times["compact"] / times["diagonal"]
     )
     print_row("Gflop/s of the loop", _operations() * points * steps / times["diagonal"] / 1e9)
-    print_row("Gflop/s of bare fused multiply-adds", rounds * 24 * module.width / times["peak"] / 1e9)
+    print_row("Gflop/s of bare fused multiply-adds", peak_rate())
 
 
 if __name__ == "__main__":  # the instruction set is chosen when a process starts
