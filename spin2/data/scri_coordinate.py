@@ -77,9 +77,11 @@ class Formula:
 
         return self._by_halves(u, trusted)
 
-    def plain(self, u: Real) -> Complex:
-        """The outputs in doubles, for expressions that do not cancel."""
-        return self._by_halves(u, lambda tape, at, _: np.broadcast_arrays(*tape.values(u[at])), float)
+    def plain(self, u: Real, kind: type = float) -> Complex:
+        """The outputs in this kind of float, for expressions that do not cancel."""
+        return self._by_halves(
+            u, lambda tape, at, _: np.broadcast_arrays(*tape.values(u[at], kind=kind)), kind
+        )
 
     def _by_halves(self, u: Real, evaluate: Any, kind: type = WIDE) -> Complex:
         real = all(tape.is_real for tape in self.tapes)
@@ -119,7 +121,7 @@ def integrating_factors(domain: Domain, u: Real) -> IntegratingFactors:
 @lru_cache(maxsize=4)
 def _recalled(domain: Domain, places: bytes) -> Real:
     """Moments and solver ask at the same places. Each is given as a sum of two doubles."""
-    return _derived(domain)[0].estimate(np.frombuffer(places).reshape(2, -1).sum(axis=0, dtype=WIDE))
+    return _derived(domain)[0].plain(np.frombuffer(places).reshape(2, -1).sum(axis=0, dtype=WIDE), WIDE)
 
 
 def factors_and_potential(domain: Domain, u: Real) -> tuple[Real, Real]:

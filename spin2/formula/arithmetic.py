@@ -110,11 +110,11 @@ class _Unbounded(Arithmetic):
 
 
 @cache
-def plain() -> Arithmetic:
-    """Arrays of doubles, with no account of their errors."""
+def plain(kind: type = float) -> Arithmetic:
+    """Arrays of doubles or long doubles, with no account of their errors."""
 
     def constant(text: str) -> Any:
-        return wide_constant(text).astype(complex if text == "I" else float)
+        return wide_constant(text).astype(np.result_type(kind, 1j) if text == "I" else kind)
 
     return _Unbounded(0, constant, wide().functions)
 

@@ -61,10 +61,10 @@ class ExpressionTape:
         overflowed = (values == 0) & np.isnan(errors)  # as in 1/cosh(1e9)
         return values.astype(WIDE if self.is_real else np.clongdouble), np.where(overflowed, 0, errors)
 
-    def values(self, *inputs: Real) -> list[Complex]:
-        """The outputs in doubles, with no regard to cancellation. The inputs broadcast."""
+    def values(self, *inputs: Real, kind: type = float) -> list[Complex]:
+        """The outputs in this kind of float, with no regard to cancellation. The inputs broadcast."""
         with np.errstate(all="ignore"):
-            results = self.run(plain(), *(np.asarray(x, float) for x in inputs))
+            results = self.run(plain(kind), *(np.asarray(x, kind) for x in inputs))
         return [value for value, _ in results]
 
     def __call__(self, x: Real, side: Real | float = 1.0, scale: Real | float = 0.0) -> Complex:

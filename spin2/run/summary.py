@@ -64,6 +64,8 @@ def doubts(result: Result) -> list[str]:
     worst = (
         f"The estimated error is {result.error.max():.1e}, in {domain.components[k]} of (l, m) = ({l}, {m})."
     )
+    if result.error.max() <= float(str(_settings(result).get("tolerance", 0))):
+        worst = f"The fields meet it, at {result.error.max():.1e}; the waveform or the data do not."
     return [f"{method_named(str(_settings(result)['method']), domain).doubt} {worst}"]
 
 

@@ -164,3 +164,12 @@ def test_what_is_no_result_gets_a_clear_error(spoil, message, written, tmp_path)
     spoil(path)
     with pytest.raises(spin2.InputError, match=message):
         spin2.load(path)
+
+
+def test_a_doubt_says_so_if_the_fields_themselves_meet_the_tolerance():
+    times = np.arange(-10.0, 11)
+    mode = {"l": 2, "strain": (times, np.exp(-(times**2) / 2 - 2j * times))}
+    with pytest.warns(UserWarning) as caught:
+        result = spin2.run_evolution({"gauge": "full-diagonal", "tolerance": 1e-2, "mode": [mode]})
+    assert not result.converged and result.error.max() < 1e-2
+    assert "the waveform or the data do not" in str(caught[-1].message)

@@ -10,7 +10,7 @@ from spin2.formula.arithmetic import WIDE, wide_constant
 
 ORDER = 32  # resolves any power of u to rounding on a cell [u, 2u]
 MANY = 2**17  # values, above which doubles take the place of long doubles, for speed
-_CHUNK = 4096  # points that stay in the processor's cache
+_CHUNK = 1024  # points that stay in the processor's cache
 
 _ANGLES = wide_constant("pi") * (np.arange(ORDER, dtype=WIDE)[::-1] + 0.5) / ORDER
 NODES = np.cos(_ANGLES)  # none lies on an edge, where a function may jump or be singular
@@ -76,13 +76,13 @@ class Series:
     """Functions of u that vanish before the first cell. From the last cell to an end they are constant."""
 
     cells: Cells  # sorted by u
-    terms: Complex  # (ORDER, cells, outputs)
+    terms: Complex  # (cells, ORDER, outputs)
     first: Real  # the u at which they begin
 
     @classmethod
     def through(cls, cells: Cells, values: Complex) -> "Series":
         order = np.argsort(cells.low)
-        terms = coefficients(values).transpose(2, 1, 0)[:, order]
+        terms = coefficients(values).transpose(1, 2, 0)[order]
         with np.errstate(under="ignore"):
             stored = np.ascontiguousarray(terms, complex if np.iscomplexobj(terms) else float)
         return cls(cells[order], stored, cells.low[0])
@@ -96,11 +96,9 @@ class Series:
         index = np.searchsorted(low, u, side="right") - 1
         index = np.where(np.signbit(u), index.clip(0, near - 1), index.clip(near, None)).clip(0, len(low) - 1)
         cells = self.cells[index]
-        x = ((u - cells.low) / cells.half - 1).clip(-1, 1).astype(float)[:, None]
-        ahead = behind = np.zeros((u.size, self.terms.shape[2]), self.terms.dtype)
-        for term in self.terms[:0:-1]:  # Clenshaw's recurrence
-            ahead, behind = term.take(index, axis=0) + 2 * x * ahead - behind, ahead
-        values = self.terms[0].take(index, axis=0) + x * ahead - behind
+        x = ((u - cells.low) / cells.half - 1).clip(-1, 1).astype(float)
+        basis, terms = chebyshev.chebvander(x, ORDER - 1), self.terms.view(float)[index]
+        values = (np.ascontiguousarray(basis)[:, None] @ terms)[:, 0].view(self.terms.dtype)
         if self.first < 0:
             values[(u < self.first) | ~np.signbit(u)] = 0
         elif self.first > 2.0**-60:

@@ -21,7 +21,7 @@ from spin2.evolve.mode_basis import RealModeBasis
 from spin2.evolve.sizes import larger_of_partners, largest_of_pair
 
 BESIDE = 1e-4  # of L: the neighbourhood of a break
-_EVENTS_A_CELL = 100  # so many cost about as much to sample as one more crossing does
+_EVENTS_A_CELL = 200  # so many cost about as much to sample as one more crossing does
 _MARGIN = 1.5  # the estimate over the difference, which understates errors that fall slowly with the nodes
 _FLOOR = 2.5e-14  # the data's own rounding is alike in both crossings, so their difference cannot show it
 

@@ -42,6 +42,11 @@ def _copy_rows(source: h5py.Dataset, target: h5py.Dataset, places: Sequence[int]
         if source.ndim < 4:
             target[place] = source[row]
             continue
+        if source.chunks and source.chunks == target.chunks:  # as they are, with their checksums
+            for index in range(source.shape[1]):
+                filters, chunk = source.id.read_direct_chunk((row, index, 0, 0))
+                target.id.write_direct_chunk((place, index, 0, 0), chunk, filters)
+            continue
         step = max(1, 2**18 // (source.shape[2] * source.shape[3]))  # about 4 MB of slices at once
         for start in range(0, source.shape[1], step):
             target[place, start : start + step] = source[row, start : start + step]

@@ -5,11 +5,12 @@ from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 
 import scipy.linalg  # noqa: F401  (it brings a BLAS of its own, and only a loaded one can be limited)
-from threadpoolctl import threadpool_limits
+from threadpoolctl import ThreadpoolController
 
 _lock = threading.Lock()
 _limit = ExitStack()
 _users = 0
+_libraries: ThreadpoolController  # looked for by each first user: that takes milliseconds
 
 
 @contextmanager
@@ -19,7 +20,7 @@ def _kept_by_a_thread() -> Iterator[None]:
 
     def keep() -> None:
         try:
-            with threadpool_limits(1, user_api="blas"):
+            with _libraries.limit(limits=1, user_api="blas"):
                 held.set()
                 released.wait()
         finally:
@@ -38,13 +39,14 @@ def _kept_by_a_thread() -> Iterator[None]:
 @contextmanager
 def one_blas_thread() -> Iterator[None]:
     """Some libraries have one limit for the process, which the last user lifts; others have one a thread."""
-    global _users
+    global _users, _libraries
     with _lock:
         if _users == 0:
+            _libraries = ThreadpoolController()
             _limit.enter_context(_kept_by_a_thread())
         _users += 1
     try:
-        with threadpool_limits(1, user_api="blas"):
+        with _libraries.limit(limits=1, user_api="blas"):
             yield
     finally:
         with _lock:
