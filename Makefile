@@ -12,6 +12,9 @@ run: .venv/installed
 	$(RUN)/spin2 plot out/ringdown.h5 -o out/ringdown.png
 	@echo "Look at out/chirp.png and out/ringdown.png"
 
+# glibc then keeps freed arrays for reuse, which spares the tests many page faults.
+test: export MALLOC_TRIM_THRESHOLD_ = 268435456
+test: export MALLOC_MMAP_THRESHOLD_ = 33554432
 test: .venv-test/installed
 	$(TEST)/python -m pytest -q -n auto --dist loadfile
 

@@ -1,3 +1,4 @@
+import gc
 import os
 import tomllib
 from pathlib import Path
@@ -7,6 +8,8 @@ from hypothesis import settings
 
 # Tests run side by side, so a BLAS with threads of its own would only slow them.
 os.environ.setdefault("OMP_NUM_THREADS", "1")
+# Many tests derive the same expressions.
+os.environ.setdefault("SYMPY_CACHE_SIZE", "100000")
 # On a fresh machine, sxs would spend most of a minute on compiling what its tests barely use.
 os.environ.setdefault("NUMBA_DISABLE_JIT", "1")
 
@@ -25,3 +28,9 @@ def example():
         return {key: value for key, value in keys.items() if key not in ("method", "points", "tolerance")}
 
     return read
+
+
+def pytest_collection_finish():
+    """SymPy makes millions of objects, and the collector would go through every module again and again."""
+    gc.freeze()
+    gc.set_threshold(100_000, 50, 100)
