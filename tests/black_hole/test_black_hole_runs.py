@@ -156,3 +156,14 @@ def test_what_does_not_apply_says_so(ringdown, tmp_path):
         spin2.run_data(RUN)
     with pytest.raises(InputError, match="export the absorbed one as csv"):
         spin2.export(spin2.waveform(result, "absorbed"), tmp_path, "sxs")
+
+
+@pytest.mark.parametrize(
+    "second", ["exp(-((v - 109)/8)^2)", "heaviside(v - 104 - 1e-14)*(v - 104)^4*exp(104 - v)"]
+)
+def test_edges_that_differ_by_rounding_alone(second):
+    modes = [{"l": 2, "m": 2, "strain": "exp(-((v - 104)/3)^2)"}, {"l": 2, "m": -2, "strain": second}]
+    result = spin2.run_evolution({"background": "schwarzschild", "slices": 3, "mode": modes})
+    given, out, absorbed = (spin2.waveform(result, way) for way in ("ingoing", "outgoing", "absorbed"))
+    np.testing.assert_allclose(given.strain[0], np.exp(-(((given.time - 104) / 3) ** 2)), atol=1e-11)
+    assert out.energy.sum() + absorbed.energy.sum() == pytest.approx(given.energy.sum(), 1e-7)

@@ -146,6 +146,8 @@ def _record(
     m: list[int], edges: Real, values: Complex, errors: Real, final: Complex | None = None
 ) -> Radiation:
     """With a piece of zeros back to the far past, and, given `final` (M, 3), one of those values for ever."""
+    wide = np.diff(edges) > 8 * np.spacing(np.abs(edges[1:]))  # two edges may differ by rounding alone
+    edges, values, errors = edges[np.append(wide, True)], values[:, :, wide], errors[:, :, wide]
     errors, length = errors + 1e-15 * np.abs(values).max(axis=-1), edges[-1] - edges[0]
     middles = np.r_[edges[0] - length, (edges[:-1] + edges[1:]) / 2]
     before = np.abs(values[:, :, :1, 0]) + errors[..., :1]
