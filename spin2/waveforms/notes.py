@@ -23,10 +23,16 @@ def notes_on(result: Result, wave: Waveform, records: Mapping[int, Radiation]) -
 
 
 def judge_data(errors: Real) -> tuple[list[str], bool]:
-    """What a run says of its data's own errors (M, 3), and whether they leave any mode a digit."""
-    usable = bool(errors.min() < _ROUGH)
+    """What a run says of its data's own errors (M, 3), and whether they leave any inexact mode a digit.
+
+    Exact modes have no say: a wall or a black hole adds one of zeros.
+    """
+    inexact = errors[errors.max(axis=1) > _NOTICEABLE]
+    if not len(inexact):
+        return [], True
+    usable = bool(inexact.min() < _ROUGH)
     remark = "only the errors of a waveform include that" if usable else "that is too coarse for a result"
-    return [f"{_held_to(errors)}; {remark}"] * bool(errors.max() > _NOTICEABLE), usable
+    return [f"{_held_to(errors)}; {remark}"], usable
 
 
 def _held_to(errors: Real) -> str:

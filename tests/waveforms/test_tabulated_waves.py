@@ -138,3 +138,20 @@ def test_the_example_chirp_comes_out_as_its_model_between_the_samples():
         time[1:-1]
     )
     assert (abs(wave.strain[0] + model) < wave.error.strain[0]).all() and wave.error.strain.max() < 1e-4
+
+
+@pytest.mark.parametrize(
+    ("keys", "others"),
+    [
+        ({"background": "schwarzschild"}, []),
+        ({"gauge": "diagonal"}, []),
+        ({"gauge": "full-diagonal"}, [{"l": 2, "m": 0, "strain": "exp(-(v - 15)^2)"}]),
+    ],
+)
+def test_an_exact_or_added_mode_does_not_excuse_a_table_that_is_too_coarse(keys, others):
+    times = np.arange(-10.0, 11)
+    coarse = {"l": 2, "m": 2, "strain": (times + 15, np.exp(-(times**2) / 2 - 2j * times))}
+    with pytest.warns(UserWarning):
+        result = spin2.run_evolution(keys | {"tolerance": 1e-2, "slices": 3, "mode": [coarse, *others]})
+    assert len(result.modes) == 2 and not result.converged
+    assert any("too coarse" in note for note in result.notes)
