@@ -68,9 +68,6 @@ class Domain:
         return _physical(self.name, side).estimate(np.asarray(r, WIDE), np.array(l))[0][1:]
 
 
-_KNOWN: set[str] = set()  # listing the families reads a folder
-
-
 @cache
 def _physical(name: str, side: int) -> ExpressionTape:
     return ExpressionTape.from_json(cached_symbolic(_DESCRIPTION, "physical_tape", name, side))
@@ -78,6 +75,8 @@ def _physical(name: str, side: int) -> ExpressionTape:
 
 @cache
 def _read_domain(name: str) -> Domain:
+    if name not in BACKGROUNDS and name != (spelt := choice(family_names(), "family", name)):
+        return _read_domain(spelt)
     parts = cached_symbolic(_DESCRIPTION, "describe", name)
     lists = {key: tuple(value) for key, value in parts.items() if isinstance(value, list)}
     return Domain(name, **parts | lists | {key: Gauge(*parts[key]) for key in ("level", "data")})
@@ -86,7 +85,4 @@ def _read_domain(name: str) -> Domain:
 def domain_of(family: Gauge | str) -> Domain:
     """The domain of a gauge, or of the family or background of this name."""
     name = family.family if isinstance(family, Gauge) else family
-    if isinstance(name, str) and name in _KNOWN:
-        return _read_domain(name)
-    _KNOWN.add(name := name if name in BACKGROUNDS else choice(family_names(), "family", name))
-    return _read_domain(name)
+    return _read_domain(name if isinstance(name, str) else choice(family_names(), "family", name))

@@ -16,12 +16,6 @@ from spin2.domain import Domain, domain_of
 from spin2.plots.style import COLUMN, GREY, HALO, INK, SCRI, Page, set_title, styled
 
 LOST, INSIDE = "#C1272D", "#eef3f8"
-_ALONG_EDGE: dict[str, Any] = {
-    "textcoords": "offset points",
-    "rotation": 90,
-    "va": "center",
-    "path_effects": HALO,
-}
 _CUT = 0.2  # an endless scri is drawn as far as this r
 
 
@@ -97,6 +91,12 @@ def draw_outline(axes: Axes, outline: Outline) -> None:
     frame(axes, outline)
 
 
+def _name_inner_end(axes: Axes, outline: Outline, corner: tuple[float, float]) -> None:
+    style: dict[str, Any] = {"textcoords": "offset points", "rotation": 90, "va": "center"}
+    place = corner[0], -0.42 * corner[1]
+    axes.annotate(outline.domain.inner, place, (4, 0), color=GREY, fontsize=9, path_effects=HALO, **style)
+
+
 def draw_boundaries(axes: Axes, outline: Outline) -> None:
     """With their names. A mirrored outline leaves the origin to the other half."""
     x, top = outline.x, outline.scri
@@ -117,7 +117,7 @@ def draw_boundaries(axes: Axes, outline: Outline) -> None:
             axes.plot(x[0], side * top[0], "o", color=INK)
             name_place(axes, rf"$i^{{\!{sign}}}$", (x[0], side * top[0]), (4, side * 10))
     if outline.domain.has_wall:
-        axes.annotate("wall", (x[0], -0.42 * top[0]), (4, 0), color=GREY, fontsize=9, **_ALONG_EDGE)
+        _name_inner_end(axes, outline, (x[0], top[0]))
     if not outline.mirrored:
         axes.plot(x[[0, 0]], [-top[0], top[0]], color=INK, linewidth=0.7, linestyle="--" if whole else "-")
 
@@ -177,9 +177,7 @@ def draw_gauge(axes: Axes, outline: Outline, hyperbolicity: bool = True) -> None
     axes.fill_between(x, -top, top, color=INSIDE, linewidth=0)
     axes.plot(x[[0, -1]], [0, 0], color=GREY, linewidth=0.6, linestyle=":")
     if not outline.domain.has_wall:  # which the outline names, since no picture would show it otherwise
-        axes.annotate(
-            outline.domain.inner, (x[0], -0.42 * top[0]), (4, 0), color=GREY, fontsize=9, **_ALONG_EDGE
-        )
+        _name_inner_end(axes, outline, (x[0], top[0]))
     if hyperbolicity:
         _draw_lost_hyperbolicity(axes, outline)
     draw_outline(axes, outline)

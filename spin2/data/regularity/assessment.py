@@ -131,7 +131,7 @@ def _warnings(analysis: ProfileAnalysis, l: int) -> Iterator[str]:
     if p < 3:
         yield (
             f"{falls}, so the data are bounded there but not smooth, and the evolution will lose accuracy. "
-            "the paper's Proposition 1 asks for O(rhat^3)."
+            "The paper's Proposition 1 asks for O(rhat^3)."
         )
     elif np.isfinite(p) and p % 1:
         yield f"{falls}. That is no whole power, so the fields are not smooth there."

@@ -133,10 +133,11 @@ def write_slices(
     residuals = require_array(group, "constraints", (count, len(t), 3, len(r)), complex)
     field_norm, residual_norm = np.zeros((count, 1)), np.zeros((count, 3))
     known = np.zeros((count, 3), bool)  # slices that only touch scri have no constraints
-    stream, step = iter(slices), max(1, _AT_ONCE // (count * len(r)))
-    for start in range(0, len(t), step):
-        psi, constraints = (np.stack(part, axis=1) for part in zip(*islice(stream, step), strict=True))
-        fields[:, start : start + step], residuals[:, start : start + step] = psi, constraints
+    stream, step = zip(range(len(t)), slices, strict=True), max(1, _AT_ONCE // (count * len(r)))
+    while batch := dict(islice(stream, step)):
+        psi, constraints = (np.stack(part, axis=1) for part in zip(*batch.values(), strict=True))
+        rows = slice(min(batch), max(batch) + 1)
+        fields[:, rows], residuals[:, rows] = psi, constraints
         field_norm = np.hypot(field_norm, _norm(psi.reshape(count, 1, 1, -1)))
         residual_norm = np.hypot(residual_norm, _norm(constraints))
         known |= np.isfinite(constraints).any(axis=(1, 3))
