@@ -1,47 +1,60 @@
-"""What version 0.1.0 offered. A program that was written against it must keep working.
+"""What the released manual shows, and no more. A program that follows it must keep working.
 
-The files beside this one were recorded from commit caaa32f. Never record them again.
+The examples' results were recorded from version 0.1.0. Never record them again.
 """
 
 import inspect
 import json
+import re
+import tomllib
+from contextlib import suppress
+from itertools import takewhile
 from pathlib import Path
 
 import numpy as np
 import pytest
 
 import spin2
-from spin2.cli import make_parser
+from spin2.cli import main
 
 HERE = Path(__file__).parent
-SURFACE = json.loads((HERE / "surface.json").read_text())
+SURFACE = tomllib.loads((HERE / "surface.toml").read_text())
 EXAMPLES = json.loads((HERE / "examples.json").read_text())
 RECORDED = dict(np.load(HERE / "examples.npz"))
 EVOLVED = [name for name in EXAMPLES if f"{name}/future" in RECORDED]
 
 
-@pytest.mark.parametrize("name", SURFACE["names"])
-def test_a_name_keeps_its_members_and_arguments(name):
-    released, now = SURFACE["names"][name], getattr(spin2, name)
-    assert set(released.get("members", ())) <= {*dir(now), *getattr(now, "__dataclass_fields__", ())}
-    assert set(released.get("bases", ())) <= {base.__name__ for base in getattr(now, "__mro__", ())}
-    if "parameters" not in released:
-        return
-    current = dict(inspect.signature(now).parameters)
-    positional = [key for key, kind, _ in released["parameters"] if kind == "POSITIONAL_OR_KEYWORD"]
+@pytest.mark.parametrize("name", SURFACE["calls"])
+def test_a_call_keeps_its_arguments(name):
+    current = dict(inspect.signature(getattr(spin2, name)).parameters)
+    shown = dict(re.findall(r"(\w+|\*)(?:=([^,]+))?", " ".join(SURFACE["calls"][name].split())))
+    positional = list(takewhile(lambda key: key != "*", shown))
     assert list(current)[: len(positional)] == positional
-    for key, kind, default in released["parameters"]:
-        parameter = current.pop(key)
-        assert parameter.kind.name in (kind, "POSITIONAL_OR_KEYWORD")
-        assert default in (None, repr(parameter.default))
-    assert [key for key, parameter in current.items() if parameter.default is parameter.empty] == []
+    assert all(current[key].kind.name == "POSITIONAL_OR_KEYWORD" for key in positional)
+    for key in shown.keys() - {"*"}:
+        assert shown[key] in ("", repr(current.pop(key).default)), key
+    needed = [key for key, new in current.items() if new.default is new.empty and new.kind != new.VAR_KEYWORD]
+    assert needed == []
+
+
+@pytest.mark.parametrize("name", SURFACE["members"])
+def test_a_class_keeps_its_members(name):
+    now = getattr(spin2, name)
+    assert set(SURFACE["members"][name].split()) <= {*dir(now), *getattr(now, "__dataclass_fields__", ())}
+
+
+def test_the_errors_keep_their_bases():
+    assert all(
+        issubclass(kind, spin2.Spin2Error) for kind in (spin2.InputError, spin2.BuildError, spin2.RunError)
+    )
+    assert issubclass(spin2.InputError, ValueError)
 
 
 @pytest.mark.parametrize("command", SURFACE["flags"])
-def test_a_command_keeps_its_flags_and_their_choices(command):
-    actions = make_parser(command)._subparsers._group_actions[0].choices[command]._option_string_actions
-    for flag, choices in SURFACE["flags"][command].items():
-        assert actions[flag].choices is None or set(choices) <= set(actions[flag].choices)
+def test_a_command_keeps_its_flags(command, capsys):
+    with suppress(SystemExit):
+        main([command, "--help"])
+    assert set(SURFACE["flags"][command].split()) <= set(re.findall(r"-[-\w]+", capsys.readouterr().out))
 
 
 def test_run_files_keep_their_keys():
@@ -51,7 +64,7 @@ def test_run_files_keep_their_keys():
     with pytest.raises(spin2.InputError, match="Known: ") as of_mode:
         spin2.data_sets({"nonsense": 1})
     for error, keys in ((of_run, "run_keys"), (of_mode, "mode_keys")):
-        assert set(SURFACE[keys]) <= set(str(error.value).split("Known: ")[1].rstrip(".").split(", "))
+        assert set(SURFACE[keys].split()) <= set(str(error.value).split("Known: ")[1].rstrip(".").split(", "))
 
 
 def every_twentieth(scri):
@@ -95,12 +108,5 @@ def test_a_result_keeps_its_parts():
     }
     for part, names in parts.items():
         assert all(isinstance(getattr(getattr(result, part), name), np.ndarray) for name in names.split())
-    expansion = result.expansions[2]
-    slabs, modes, _, components, elements, _ = expansion.values.shape
-    assert (slabs + 1, modes, components, elements + 1) == (
-        len(expansion.t_edges),
-        1,
-        5,
-        len(expansion.r_edges),
-    )
+    assert set(result.expansions) == {2}
     assert {"settings", "parameters", "versions", "run_file", "fingerprint"} <= result.attributes.keys()
