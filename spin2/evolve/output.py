@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 
 from spin2.arrays import Complex, Integer, Real
 from spin2.codegen.kernel import Geometry, Kernel, load_kernel
-from spin2.evolve.mode_basis import RealModeBasis
+from spin2.evolve.block import Block
 from spin2.evolve.problem import ModeData, Settings
 from spin2.evolve.sample_buffer import ON_SCRI, SampleBuffer
 from spin2.evolve.workspace import DiskArray
@@ -95,9 +95,9 @@ def cylinder_of(sampling: Sampling, psi: Complex) -> Cylinder:
     return Cylinder(sampling.kernel.time(f), f, psi * factor)
 
 
-def cylinder(sampling: Sampling, columns: RealModeBasis, buffer: SampleBuffer) -> Cylinder:
+def cylinder(sampling: Sampling, columns: Block, buffer: SampleBuffer) -> Cylinder:
     """From the samples of `Sampling.cylinder_sheet`."""
-    return cylinder_of(sampling, columns.modes(buffer.read(0, len(buffer.rows))[:, :5]))
+    return cylinder_of(sampling, columns.as_modes(buffer.read(0, len(buffer.rows))[:, :5]))
 
 
 def to_level(kernel: Kernel, f: ArrayLike, r: ArrayLike) -> tuple[Real, Real]:

@@ -6,6 +6,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure, FigureBase
 
+from spin2.evolve.block import partners
 from spin2.plots.diagram import LOST, gauge_title, position, position_label
 from spin2.plots.fields import draw_fields
 from spin2.plots.spacetime import draw_crossing, draw_spacetime
@@ -81,10 +82,9 @@ def _field_figure(
 
 def partner(result: Result, mode: int) -> int:
     """The row of the mode that a wall exchanges this one with; without one, its own."""
-    (l, m), settings = result.modes[mode], result.attributes.get("settings")
+    settings = result.attributes.get("settings")
     reflects = result.scri_plus and isinstance(settings, Mapping) and settings.get("boundary") == "reflect"
-    rows = result.modes.tolist()
-    return rows.index([l, -m]) if reflects and [l, -m] in rows else mode
+    return int(partners(result.modes)[mode]) if reflects else mode
 
 
 def _mode_title(result: Result, modes: tuple[int, int]) -> str:

@@ -10,9 +10,9 @@ import numpy as np
 from spin2.arrays import Complex, Real
 from spin2.codegen.kernel import load_kernel
 from spin2.errors import InputError
+from spin2.evolve.block import larger_of_partners
 from spin2.evolve.methods import METHODS
 from spin2.evolve.problem import Progress, Settings
-from spin2.evolve.sizes import larger_of_partners
 from spin2.io.results.reading import load
 from spin2.records import Result
 from spin2.run.evolution import Execution, evolve_plans, warn_of_data

@@ -15,6 +15,7 @@ from spin2.data.sets import DataSet, placed, read_mode, time_frame, zero_data
 from spin2.data.solvers.from_wave import TimeFrame
 from spin2.data.tables import TableReader
 from spin2.errors import InputError
+from spin2.evolve.block import missing_partners
 from spin2.evolve.limits import check_settings
 from spin2.evolve.problem import ModeData, Settings
 from spin2.io.results.stored_run import StoredRun, store_run
@@ -69,7 +70,8 @@ def plan_evolution(run: Run) -> Plan:
         for data in given.data:
             with at(mode_name(data)):
                 data.require_evolvable()
-        return _plan(run, given, _partners(given.data) if run.settings.mixes_orders else [])
+        added = missing_partners([(d.l, d.m) for d in given.data]) if run.settings.mixes_orders else []
+        return _plan(run, given, [zero_data(given.data[0].family, *mode) for mode in added])
 
 
 def mode_name(data: DataSet | IngoingWave) -> str:
@@ -103,12 +105,6 @@ def _given_data(run: Run) -> _Given:
         with at(f"[[mode]] {number}"):
             data.append(placed(mode, frame, context))
     return _Given(data, frame, entries, reader)
-
-
-def _partners(given: list[DataSet]) -> list[DataSet]:
-    """A reflecting wall conjugates, and a black hole parts the parities: both send m back into -m."""
-    present = {(data.l, data.m) for data in given}
-    return [zero_data(data.family, data.l, -data.m) for data in given if (data.l, -data.m) not in present]
 
 
 def _plan(run: Run, given: _Given, partners: list[DataSet]) -> Plan:

@@ -14,8 +14,8 @@ from spin2.arrays import Complex, Integer, Real
 from spin2.data.dataset import DataSet
 from spin2.domain import Domain
 from spin2.errors import InputError
+from spin2.evolve.block import larger_of_partners
 from spin2.evolve.problem import Evolution, ScriSolution, Settings
-from spin2.evolve.sizes import larger_of_partners
 from spin2.formula.arithmetic import WIDE
 from spin2.records import Radiation, Scri
 from spin2.waveforms.pieces import Pieces, coefficients, gauss_nodes

@@ -6,7 +6,7 @@ import numpy as np
 
 from spin2.arrays import Real
 from spin2.domain import domain_of
-from spin2.evolve.sizes import larger_of_partners
+from spin2.evolve.block import larger_of_partners
 from spin2.records import Radiation, Result
 from spin2.waveforms.pieces import coefficients
 from spin2.waveforms.times import peaks, pieces_of
@@ -54,7 +54,7 @@ def _accuracy_notes(result: Result, wave: Waveform, records: Mapping[int, Radiat
         np.abs(parts).max(axis=-1) for parts in ((wave.weyl, wave.news, wave.strain), wave.error[:3])
     )
     if wave.direction == "absorbed":  # both parities pass alike, so what a hole adds in -m is zero here
-        sizes = np.array([larger_of_partners(size, wave.modes, True) for size in sizes])
+        sizes = larger_of_partners(sizes.T, wave.modes).T
     if np.isnan(errors).all():
         notes.append("the run made no estimate of its error")
     if (rough := (errors > _ROUGH * sizes).any(axis=0)).any():

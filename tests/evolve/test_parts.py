@@ -11,8 +11,8 @@ from spin2.derive.gauge import Gauge
 from spin2.errors import InputError
 from spin2.evolve import limits
 from spin2.evolve.banded import factor_banded
+from spin2.evolve.block import block_of
 from spin2.evolve.fd.operators import closures, derivative_matrix, summation_by_parts
-from spin2.evolve.mode_basis import real_columns
 from spin2.evolve.problem import ModeData, Settings
 from spin2.gauge_files import as_gauge
 
@@ -48,20 +48,23 @@ def test_columns_give_back_their_waves_and_keep_the_wall(orders, boundary, seed)
     orders = sorted({sign * m for m in orders for sign in (1, -1)})
     values = random.normal(size=(len(orders), 5, 3, 2)) @ [1, 1j] * random.choice([0, 1e-9, 1, 1e9])
     waves = [ModeData(m, lambda x, c=c: c @ [x**0, x, x**2]) for m, c in zip(orders, values, strict=True)]
-    columns = real_columns(Settings(DIAGONAL, "fd", boundary=boundary), waves)
+    columns = block_of(Settings(DIAGONAL, "fd", boundary=boundary), 2, waves)
     size = np.abs(values).max()
     np.testing.assert_allclose(
-        columns.modes(columns.scri(rhat)), [w.scri(rhat) for w in waves], atol=1e-11 * size
+        columns.as_modes(columns.scri(rhat)), [w.scri(rhat) for w in waves], atol=1e-11 * size
     )
     leaving = random.normal(size=(len(columns), 1))
-    psi_0, psi_4 = columns.modes(leaving)[:, 0], columns.modes(columns.reflection[:, None] * leaving)[:, 0]
+    psi_0, psi_4 = (
+        columns.as_modes(leaving)[:, 0],
+        columns.as_modes(columns.reflection[:, None] * leaving)[:, 0],
+    )
     mirrored = -((-1.0) ** np.array(orders)) * psi_0[::-1].conj() * (boundary == "reflect")
     np.testing.assert_allclose(psi_4, mirrored, atol=1e-11 * size)
 
 
 def test_modes_that_differ_by_a_factor_share_one_column():
     waves = [Reflected().wave(m, amplitude) for m, amplitude in ((0, 1), (1, 2 - 1j), (2, 3j))]
-    assert len(real_columns(Settings(DIAGONAL, "fd", boundary="absorb"), waves)) == 1
+    assert len(block_of(Settings(DIAGONAL, "fd", boundary="absorb"), 2, waves)) == 1
 
 
 @pytest.mark.parametrize("method", ["fd", "spectral"])

@@ -8,13 +8,13 @@ import numpy as np
 
 from spin2.arrays import Real
 from spin2.codegen.kernel import load_kernel
+from spin2.evolve.block import Block, feature_points
 from spin2.evolve.cells.crossing import Crossing
 from spin2.evolve.cells.equations import equations_of
 from spin2.evolve.cells.estimate import Probes
 from spin2.evolve.cells.posing import Problem
 from spin2.evolve.cells.refinement import refine
 from spin2.evolve.cells.schedule import Schedule
-from spin2.evolve.mode_basis import RealModeBasis, feature_points
 from spin2.evolve.problem import ModeData, Progress, Settings
 from spin2.evolve.workspace import Checkpoint
 
@@ -45,7 +45,7 @@ def _events(settings: Settings, t: float, r: Real) -> Probes:
 
 
 def first_slice(
-    settings: Settings, l: int, columns: RealModeBasis, t: float, r: Real, workspace: Path, progress: Progress
+    settings: Settings, l: int, columns: Block, t: float, r: Real, workspace: Path, progress: Progress
 ) -> FirstSlice:
     """Its error is measured at r, which ascends from the inner end.
 
@@ -58,7 +58,7 @@ def first_slice(
     schedule = Schedule(settings.threads, progress, Checkpoint(folder, settings.checkpoint_seconds))
     probes = _events(settings, t, r[r > r[0] + 1e-12 * settings.extent])
     best = refine(problem, probes, schedule)
-    gaps = columns.modes(best.fine.fields - best.coarse.fields) * probes.factor
+    gaps = columns.as_modes(best.fine.fields - best.coarse.fields) * probes.factor
     tolerance = max(settings.tolerance, float(problem.tolerances.max()))
     return FirstSlice(settings, t, best.crossing, np.abs(gaps).max(axis=2), tolerance)
 

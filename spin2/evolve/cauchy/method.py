@@ -8,13 +8,12 @@ import numpy as np
 
 from spin2.arrays import Complex, Real
 from spin2.codegen.kernel import load_kernel
-from spin2.evolve import sizes
+from spin2.evolve.block import Block, block_of
 from spin2.evolve.cauchy.first_slice import carried_features, first_slice
 from spin2.evolve.cauchy.mesh import survey_places
 from spin2.evolve.cauchy.refinement import CauchySolution, refine
 from spin2.evolve.cauchy.stepping import CauchyProblem
 from spin2.evolve.limits import cauchy_span
-from spin2.evolve.mode_basis import RealModeBasis, real_columns
 from spin2.evolve.output import past_scri, sampling_of
 from spin2.evolve.problem import Evolution, ModeData, Progress, Settings, SliceStream
 from spin2.records import Cylinder
@@ -22,7 +21,7 @@ from spin2.records import Cylinder
 _FIRST_SLICE_SHARE = 0.2  # of the progress bar
 
 
-def _slices(problem: CauchyProblem, columns: RealModeBasis, solution: CauchySolution) -> SliceStream:
+def _slices(problem: CauchyProblem, columns: Block, solution: CauchySolution) -> SliceStream:
     sampling, times = sampling_of(problem.settings), problem.slice_times
     r = sampling.r[sampling.slice_points]
 
@@ -31,7 +30,7 @@ def _slices(problem: CauchyProblem, columns: RealModeBasis, solution: CauchySolu
         for t, psi, slopes in zip(times, fields, derivatives, strict=True):
             pairs = zip(psi, slopes, strict=True)
             constraints = np.array([problem.kernel.constraints(problem.l, t, r, *pair) for pair in pairs])
-            yield columns.modes(psi), columns.modes(constraints)
+            yield columns.as_modes(psi), columns.as_modes(constraints)
 
     return SliceStream(times, problem.kernel.clock(times), r, read)
 
@@ -41,7 +40,7 @@ def evolve_cauchy(
 ) -> Evolution:
     """Errors are relative to each mode's largest value on the slices, and include that of the first one."""
     (t_start, t_end), kernel = cauchy_span(settings), load_kernel(settings.gauge)
-    columns, probes = real_columns(settings, waves), carried_features(settings, waves, t_start)
+    columns, probes = block_of(settings, l, waves), carried_features(settings, waves, t_start)
     r = survey_places(settings.extent, probes)
     first = first_slice(
         settings, l, columns, t_start, r, workspace, lambda x: progress(_FIRST_SLICE_SHARE * x)
@@ -52,7 +51,7 @@ def evolve_cauchy(
         return columns.inflow(level_times) * factor
 
     def relative(errors: Real, peaks: Real) -> float:
-        return float((errors.max(axis=1) / sizes.largest_of_pair(columns, peaks[..., None])).max())
+        return float((errors.max(axis=1) / columns.scale(peaks[..., None])).max())
 
     times = np.linspace(t_start, t_end, settings.slices) if settings.slices > 1 else np.array([t_end])
     problem = CauchyProblem(
@@ -67,7 +66,7 @@ def evolve_cauchy(
     )
     solution = refine(
         problem,
-        columns.modes,
+        columns.as_modes,
         relative,
         workspace,
         lambda x: progress(1 - (1 - _FIRST_SLICE_SHARE) * (1 - x)),
@@ -81,7 +80,7 @@ def evolve_cauchy(
     ]
     if first.tolerance > settings.tolerance:
         notes.append(f"the tolerance was raised to {first.tolerance:.0e}, since the data lack more digits")
-    on_cylinder = columns.modes(np.concatenate(list(solution.along(r[-1:], len(times))), axis=2))
+    on_cylinder = columns.as_modes(np.concatenate(list(solution.along(r[-1:], len(times))), axis=2))
     progress(1.0)
     return Evolution(
         past_scri(settings, waves),
@@ -89,7 +88,7 @@ def evolve_cauchy(
         Cylinder(times, kernel.clock(times), on_cylinder),
         _slices(problem, columns, solution),
         expansion=None,
-        error=errors / sizes.largest(columns, peaks[..., None])[:, None],
+        error=errors / columns.largest(peaks[..., None])[:, None],
         converged=relative(errors, peaks) <= first.tolerance,
         notes=tuple(notes),
     )

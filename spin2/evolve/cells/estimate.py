@@ -11,14 +11,13 @@ import numpy as np
 
 from spin2.arrays import Complex, Real
 from spin2.codegen.kernel import load_kernel
+from spin2.evolve.block import Block
 from spin2.evolve.cells.cell import gauss_basis
 from spin2.evolve.cells.crossing import Crossed, Crossing
 from spin2.evolve.cells.intervals import nodes_between
 from spin2.evolve.cells.mesh import FEWER, Mesh
 from spin2.evolve.cells.posing import Problem
 from spin2.evolve.cells.sweep import Runner
-from spin2.evolve.mode_basis import RealModeBasis
-from spin2.evolve.sizes import larger_of_partners, largest_of_pair
 
 BESIDE = 1e-4  # of L: the neighbourhood of a break
 _EVENTS_A_CELL = 200  # so many cost about as much to sample as one more crossing does
@@ -61,14 +60,9 @@ class Attempt:
     )  # (C, 8, events): the finer crossing's fields and constraints, if they were taken along
 
 
-def _modes(columns: RealModeBasis, values: Real) -> Complex:
+def _modes(columns: Block, values: Real) -> Complex:
     """From (intervals, C, ...) to (intervals, M, ...)."""
-    return columns.modes(values.swapaxes(0, 1)).swapaxes(0, 1)
-
-
-def _of_pairs(columns: RealModeBasis, sizes: Real) -> Real:
-    modes = np.array([(0, wave.m) for wave in columns.waves])
-    return larger_of_partners(sizes, modes, bool(columns.reflection.any()))
+    return columns.as_modes(values.swapaxes(0, 1)).swapaxes(0, 1)
 
 
 def _sizes(problem: Problem, crossing: Crossing, psi: Complex, outgoing: Complex) -> Real:
@@ -76,9 +70,9 @@ def _sizes(problem: Problem, crossing: Crossing, psi: Complex, outgoing: Complex
     columns, p = problem.columns, nodes_between(crossing.edges, crossing.nodes)
     factors = problem.equations.radiation_factors(p, crossing.extent - p)[:, None]
     waves = _modes(columns, crossing.data[:, :, :3] * factors), outgoing[:, :, 5:]
-    radiation = _of_pairs(columns, np.max([np.abs(wave).max(axis=(0, 3)) for wave in waves], axis=0))
-    counts = np.abs(columns.to_waves) @ np.isfinite(problem.survey.sizes[:, 5:8]) > 0
-    fields = np.repeat(largest_of_pair(columns, psi)[:, None], 5, axis=1)
+    radiation = columns.shared(np.max([np.abs(wave).max(axis=(0, 3)) for wave in waves], axis=0))
+    counts = np.abs(columns.to_modes) @ np.isfinite(problem.survey.sizes[:, 5:8]) > 0
+    fields = np.repeat(columns.scale(psi)[:, None], 5, axis=1)
     return np.hstack([fields, np.where(counts, radiation + 1e-300, np.inf)])
 
 
@@ -122,11 +116,11 @@ def attempt(problem: Problem, mesh: Mesh, probes: Probes, run: Runner, wanted: R
         return np.concatenate([psi * gauge[:, None, None], psi[:, :, :1:-1] * physical[:, None]], axis=2)
 
     outgoing = on_scri(fine.trace.values)
-    psi = outgoing[:, :, :5].transpose(1, 2, 0, 3).reshape(len(columns.waves), 5, -1)
+    psi = outgoing[:, :, :5].transpose(1, 2, 0, 3).reshape(len(columns.signals), 5, -1)
     sizes = _sizes(problem, crossing, psi, outgoing)
     gaps = np.maximum(_MARGIN * np.abs(outgoing - on_scri(coarse.trace.values)) / sizes[..., None], _FLOOR)
-    inside = [columns.modes(fields) * factor for fields in (fine.fields, fine.fields - coarse.fields)]
-    peak = np.maximum(sizes[:, 0], _of_pairs(columns, np.abs(inside[0]).max(axis=(1, 2), initial=0)))
+    inside = [columns.as_modes(fields) * factor for fields in (fine.fields, fine.fields - coarse.fields)]
+    peak = np.maximum(sizes[:, 0], columns.shared(np.abs(inside[0]).max(axis=(1, 2), initial=0)))
     errors = Errors(
         gaps.max(axis=(0, 3)),
         (gaps * problem.off_breaks(r, BESIDE)[:, None, None]).max(axis=(0, 3)),

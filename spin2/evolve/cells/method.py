@@ -7,7 +7,8 @@ import numpy as np
 
 from spin2.arrays import Complex, Real
 from spin2.codegen.kernel import load_kernel
-from spin2.evolve import output, sizes
+from spin2.evolve import output
+from spin2.evolve.block import Block, block_of
 from spin2.evolve.cells.crossing import Trace, batch_size
 from spin2.evolve.cells.equations import equations_of
 from spin2.evolve.cells.estimate import Attempt, Probes
@@ -15,7 +16,6 @@ from spin2.evolve.cells.posing import Problem
 from spin2.evolve.cells.refinement import refine, verdict
 from spin2.evolve.cells.schedule import Schedule
 from spin2.evolve.expansion import CellExpansion
-from spin2.evolve.mode_basis import RealModeBasis, real_columns
 from spin2.evolve.output import Sampling
 from spin2.evolve.problem import Evolution, ModeData, Progress, ScriSolution, Settings, SliceStream
 from spin2.evolve.workspace import Checkpoint
@@ -49,21 +49,19 @@ def _wanted(sampling: Sampling, rows: Real) -> tuple[Real, Real, Real]:
     return inside, np.array([np.append(t, np.ones(len(scri))), np.append(rhat, scri)]), factor
 
 
-def _slices(
-    columns: RealModeBasis, inside: Real, fields: Real, factor: Real
-) -> Iterator[tuple[Complex, Complex]]:
+def _slices(columns: Block, inside: Real, fields: Real, factor: Real) -> Iterator[tuple[Complex, Complex]]:
     for own, stop in zip(inside, np.cumsum(inside.sum(axis=1)), strict=True):
-        modes = np.full((len(columns.waves), 8, len(own)), complex(np.nan, np.nan))
+        modes = np.full((len(columns.signals), 8, len(own)), complex(np.nan, np.nan))
         events = slice(stop - own.sum(), stop)
-        modes[..., own] = columns.modes(fields[..., events] * factor[events])
+        modes[..., own] = columns.as_modes(fields[..., events] * factor[events])
         yield modes[:, :5], modes[:, 5:]
 
 
-def _on_future_scri(settings: Settings, columns: RealModeBasis, attempt: Attempt) -> ScriSolution:
+def _on_future_scri(settings: Settings, columns: Block, attempt: Attempt) -> ScriSolution:
     level = load_kernel(settings.domain.level)
 
     def in_data_gauge(trace: Trace) -> Callable[[Real], Complex]:
-        return lambda r: columns.modes(trace.at(r) / level.geometry(r).from_data)
+        return lambda r: columns.as_modes(trace.at(r) / level.geometry(r).from_data)
 
     edges = attempt.mesh.scri_edges[::-1] + (1 - settings.extent)
     fields, check = in_data_gauge(attempt.fine.trace), in_data_gauge(attempt.coarse.trace)
@@ -74,7 +72,7 @@ def evolve_spectral(
     settings: Settings, l: int, waves: Sequence[ModeData], workspace: Path, progress: Progress
 ) -> Evolution:
     """The modes of one l on double-null cells, with a mesh that is refined until it meets the tolerance."""
-    sampling, columns = output.sampling_of(settings), real_columns(settings, waves)
+    sampling, columns = output.sampling_of(settings), block_of(settings, l, waves)
     problem = Problem(settings, equations_of(settings.gauge.family, l), columns)
     checkpoint = Checkpoint(workspace, settings.checkpoint_seconds)
     count, points = len(sampling.slice_f), sampling.slice_points
@@ -98,16 +96,16 @@ def evolve_spectral(
         for later, (t, rhat), factors in (_wanted(sampling, rows) for rows in batches[1:]):
             yield from _slices(columns, later, attempt.crossing.sample(t, rhat, True, run), factors)
 
-    psi = columns.modes(attempt.fine.trace.at(sampling.r))
+    psi = columns.as_modes(attempt.fine.trace.at(sampling.r))
     times = np.linspace(-1, 1, output.CYLINDER_TIMES)
     return Evolution(
         output.past_scri(settings, waves),
-        output.future_scri(sampling, psi, columns.modes(first[:, 5:, len(factor) :])),
-        output.cylinder_of(sampling, columns.modes(attempt.fine.at_cylinder(times, 0 * times))),
+        output.future_scri(sampling, psi, columns.as_modes(first[:, 5:, len(factor) :])),
+        output.cylinder_of(sampling, columns.as_modes(attempt.fine.at_cylinder(times, 0 * times))),
         SliceStream(sampling.kernel.time(sampling.slice_f), sampling.slice_f, sampling.r[points], read),
-        CellExpansion.of(attempt.crossing, columns.to_waves) if settings.dense else None,
-        error / sizes.shares(columns, attempt.psi)[:, None],
+        CellExpansion.of(attempt.crossing, columns.to_modes) if settings.dense else None,
+        error * (columns.scale(attempt.psi) / columns.largest(attempt.psi))[:, None],
         converged,
-        (*notes, *sizes.share_notes(columns, attempt.psi)),
+        (*notes, *columns.share_notes(attempt.psi)),
         _on_future_scri(settings, columns, attempt),
     )

@@ -8,13 +8,13 @@ import numpy as np
 
 from spin2.arrays import Real
 from spin2.codegen.kernel import load_kernel
+from spin2.evolve.block import Block, survey_places
 from spin2.evolve.cells.cell import gauss_basis
 from spin2.evolve.cells.crossing import Crossing
 from spin2.evolve.cells.direct import DirectCells
 from spin2.evolve.cells.equations import Equations
 from spin2.evolve.cells.intervals import joined, nodes_between
 from spin2.evolve.cells.mesh import MOST_INTERVALS, ROUNDING, Mesh, first_mesh, resolved, tails, with_layers
-from spin2.evolve.mode_basis import RealModeBasis, survey_places
 from spin2.evolve.problem import Settings
 from spin2.formula.arithmetic import WIDE
 
@@ -41,12 +41,12 @@ class Problem:
 
     settings: Settings
     equations: Equations
-    columns: RealModeBasis
+    columns: Block
 
     @cached_property
     def tolerances(self) -> Real:
         """(M): the run's own, or more for data that have fewer digits."""
-        noise = np.array([wave.accuracy for wave in self.columns.waves])
+        noise = np.array([wave.accuracy for wave in self.columns.signals])
         return np.maximum(self.settings.tolerance, np.minimum(_NOISE_GAIN * noise, 0.1))
 
     @property
@@ -62,7 +62,7 @@ class Problem:
     @cached_property
     def excused(self) -> Real:
         """(M, 8): a run that stalls below these has converged, with a note."""
-        of_data = np.minimum(ERROR_GAIN * np.array([[wave.error] for wave in self.columns.waves]), 1e-6)
+        of_data = np.minimum(ERROR_GAIN * np.array([[wave.error] for wave in self.columns.signals]), 1e-6)
         radiated = max(_RADIATION_STALLS, 30 * self._rounding)
         return np.maximum(self.tolerances[:, None], np.maximum(of_data, np.repeat([0, radiated], [5, 3])))
 
@@ -97,7 +97,7 @@ class Problem:
     def breaks(self) -> Real:
         """The p at which the data are not smooth, and both ends."""
         extent = self.settings.extent
-        p = self.settings.domain.rhat_at(np.array([x for wave in self.columns.waves for x in wave.breaks]))
+        p = self.settings.domain.rhat_at(np.array([x for wave in self.columns.signals for x in wave.breaks]))
         p = joined(p[(p > 1e-14 * extent) & (p < extent * (1 - 1e-14))], np.array([0, extent]))
         return p[np.append(True, -np.diff(p) > 1e-14 * p[:-1])]
 
@@ -109,13 +109,13 @@ class Problem:
 
     @cached_property
     def survey(self) -> Survey:
-        settings, waves = self.settings, self.columns.waves
+        settings, waves = self.settings, self.columns.signals
         hints = [np.convolve(wave.edges, [0.47, 0.53], "valid") for wave in waves if wave.edges[1:]]
         p = np.concatenate([survey_places(settings, waves), *map(settings.domain.rhat_at, hints)])
         p = np.unique(p[self.off_breaks(p, 1e-9)])
         values = self.quantities(p.astype(WIDE)[None])[0]
         # The imaginary part of a real mode's table is only noise, so a column counts by its mode's size.
-        sources = (self.columns.from_waves != 0).astype(int)
+        sources = (self.columns.from_modes != 0).astype(int)
         sizes = (np.abs(values).max(axis=2) * (sources @ sources.T > 0)[..., None]).max(axis=1)
         largest = np.maximum(sizes[:, :5].max(axis=1, keepdims=True), 1e-300)
         sizes[:, 5:8] = np.where(sizes[:, :1] > _NO_WAVE * largest, sizes[:, 5:8] + 1e-300, np.inf)
@@ -125,7 +125,7 @@ class Problem:
     @cached_property
     def _thresholds(self) -> Real:
         """(C): how well each column's data are to be resolved. The origin focuses what is missed."""
-        noise = np.array([wave.accuracy for wave in self.columns.waves]) * (self.columns.from_waves != 0)
+        noise = np.array([wave.accuracy for wave in self.columns.signals]) * (self.columns.from_modes != 0)
         share = self.settings.tolerance / (64 if self.equations.has_origin else 8)
         return np.maximum(noise.max(axis=1), max(share, 4 * ROUNDING))
 
@@ -134,7 +134,7 @@ class Problem:
 
         Where a fast wave is too faint to be resolved for its own sake, that can exceed its whole strain.
         """
-        sizes, noise = self.survey.sizes, max(ROUNDING, *(wave.accuracy for wave in self.columns.waves))
+        sizes, noise = self.survey.sizes, max(ROUNDING, *(wave.accuracy for wave in self.columns.signals))
         gain = np.divide(sizes[:, 5], sizes[:, 7], out=np.zeros(len(sizes)), where=np.isfinite(sizes[:, 7]))
         if (most := self.equations.coupling**2 * gain.max()) < _FAST:
             return np.zeros(len(weyl))

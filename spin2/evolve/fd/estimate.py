@@ -4,9 +4,8 @@ import numpy as np
 
 from spin2.arrays import Complex, Real
 from spin2.errors import InputError
-from spin2.evolve import sizes
+from spin2.evolve.block import Block, feature_points
 from spin2.evolve.methods import LEAST_POINTS
-from spin2.evolve.mode_basis import RealModeBasis, feature_points
 from spin2.evolve.polynomials import interpolation
 from spin2.evolve.problem import Settings
 
@@ -21,9 +20,9 @@ def _cubic(values: Complex, places: Real) -> Complex:
     return (values[..., first[:, None] + np.arange(4)] * weights).sum(axis=-1)
 
 
-def require_resolved_data(settings: Settings, columns: RealModeBasis, rhat: Real) -> None:
+def require_resolved_data(settings: Settings, columns: Block, rhat: Real) -> None:
     """Refuse data with a feature that falls between the points: two grids could both overlook it."""
-    between = np.append(rhat[1:] + 0.382 * (rhat[0] - rhat[1]), feature_points(settings, columns.waves))
+    between = np.append(rhat[1:] + 0.382 * (rhat[0] - rhat[1]), feature_points(settings, columns.signals))
     cubic = _cubic(columns.scri(rhat), (rhat[0] - between) / (rhat[0] - rhat[1]))
     misses = np.abs(cubic - columns.scri(between)).max(axis=(0, 1))
     if misses.max() > _UNRESOLVED_DATA:
@@ -39,7 +38,7 @@ def other_points(points: int) -> int:
     return half if half >= LEAST_POINTS else 2 * points - 1
 
 
-def error_estimate(columns: RealModeBasis, psi: Complex, other: Complex | None) -> tuple[Real, bool]:
+def error_estimate(columns: Block, psi: Complex, other: Complex | None) -> tuple[Real, bool]:
     """(M, 5) from future scri on both grids, and whether the run is resolved. None stands for a blow-up."""
     if other is None:
         return np.full(psi.shape[:2], np.inf), False
@@ -48,5 +47,5 @@ def error_estimate(columns: RealModeBasis, psi: Complex, other: Complex | None) 
     # A component that is mostly error must not make the errors of the others look small.
     peaks = np.abs(psi).max(axis=2)
     peaks[:, :4] = np.maximum(peaks - gaps, 0)[:, :4]
-    worst = (gaps.max(axis=1) / sizes.largest_of_pair(columns, peaks[..., None])).max()
-    return gaps / sizes.largest(columns, peaks[..., None])[:, None], bool(worst <= _UNRESOLVED_RUN)
+    worst = (gaps.max(axis=1) / columns.scale(peaks[..., None])).max()
+    return gaps / columns.largest(peaks[..., None])[:, None], bool(worst <= _UNRESOLVED_RUN)

@@ -7,9 +7,9 @@ from itertools import pairwise
 import numpy as np
 
 from spin2.arrays import Real
+from spin2.evolve.block import Block
 from spin2.evolve.fd.operators import Closures, closures
 from spin2.evolve.fd.segments import LEAST_STEPS, GaugeGrid, Probes, Steps, TimeSegment
-from spin2.evolve.mode_basis import RealModeBasis
 from spin2.evolve.polynomials import differentiation
 
 NO_PROBES = Probes(np.zeros(0, np.int64), np.zeros(0))
@@ -29,7 +29,7 @@ class Wall:
     inflow: Real  # (steps, 4): for each stage
 
 
-def stage_inflow(grid: GaugeGrid, columns: RealModeBasis, times: Real) -> Real:
+def stage_inflow(grid: GaugeGrid, columns: Block, times: Real) -> Real:
     """(C, steps, 4): the wall's value with the errors that RK4's stages have in the interior.
 
     Its exact value at the stages' times would cost two orders at the wall, and one everywhere.
@@ -114,9 +114,7 @@ def rk4(
     return old, samples
 
 
-def rk4_steps(
-    segment: TimeSegment, columns: RealModeBasis, fields: Real, probes: Probes
-) -> tuple[Real, Real]:
+def rk4_steps(segment: TimeSegment, columns: Block, fields: Real, probes: Probes) -> tuple[Real, Real]:
     """A segment's `advance`: each column by itself, with the wall's penalty."""
     inflow = stage_inflow(segment.grid, columns, segment.steps.times)
     results = [
@@ -127,7 +125,7 @@ def rk4_steps(
 
 
 def filtered_rk4_steps(
-    segment: TimeSegment, columns: RealModeBasis, fields: Real, probes: Probes
+    segment: TimeSegment, columns: Block, fields: Real, probes: Probes
 ) -> tuple[Real, Real]:
     """Remove the grid's sawtooth first, by a filter of order 10.
 

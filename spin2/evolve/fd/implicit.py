@@ -7,9 +7,9 @@ import numpy as np
 from spin2.arrays import Real
 from spin2.errors import RunError
 from spin2.evolve.banded import Entries, factor_banded
+from spin2.evolve.block import Block
 from spin2.evolve.fd.operators import closures, derivative_matrix
 from spin2.evolve.fd.segments import GaugeGrid, Probes, TimeSegment
-from spin2.evolve.mode_basis import RealModeBasis
 from spin2.evolve.polynomials import differentiation, interpolation
 
 _TRAVELLING = [0, 4, 1, 2, 3]  # the components, with those that have a radial derivative in front
@@ -67,9 +67,7 @@ def _entries(block: Real, speeds: Real, reflection: float) -> Iterator[Entries]:
     yield unknown[:4, 1], unknown[0, 0], -reflection * penalty
 
 
-def radau_step(
-    segment: TimeSegment, columns: RealModeBasis, fields: Real, probes: Probes
-) -> tuple[Real, Real]:
+def radau_step(segment: TimeSegment, columns: Block, fields: Real, probes: Probes) -> tuple[Real, Real]:
     """One step, whose stages are at the segment's later times. With one stage it is implicit Euler."""
     grid, times, points = segment.grid, segment.steps.times, len(segment.grid.r)
     _require_level_shape(grid, times[1:])

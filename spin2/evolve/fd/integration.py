@@ -6,8 +6,8 @@ import numpy as np
 
 from spin2.arrays import Real
 from spin2.errors import RunError
+from spin2.evolve.block import Block
 from spin2.evolve.fd.segments import Probes, TimeSegment
-from spin2.evolve.mode_basis import RealModeBasis
 from spin2.evolve.problem import Progress
 from spin2.evolve.sample_buffer import ON_SCRI, SampleBuffer
 from spin2.evolve.workspace import Checkpoint
@@ -31,7 +31,7 @@ def _reach(segment: TimeSegment, lasting: int) -> Real:
 
 def _advance_and_sample(
     segment: TimeSegment,
-    columns: RealModeBasis,
+    columns: Block,
     fields: Real,
     buffers: Sequence[SampleBuffer],
     before: Real,
@@ -53,7 +53,7 @@ def _advance_and_sample(
 
 def integrate_segments(
     schedule: Sequence[TimeSegment],
-    columns: RealModeBasis,
+    columns: Block,
     fields: Real,
     buffers: Sequence[SampleBuffer],
     checkpoint: Checkpoint,

@@ -5,15 +5,14 @@ from dataclasses import replace
 from pathlib import Path
 
 from spin2.codegen.kernel import load_kernel
+from spin2.evolve.block import Block, block_of
 from spin2.evolve.fd import recording
 from spin2.evolve.fd.estimate import error_estimate, other_points, require_resolved_data
 from spin2.evolve.fd.integration import BlowUp, integrate_segments
 from spin2.evolve.fd.schedule import can_follow_scri, diagonal_grid, plan_segments
 from spin2.evolve.fd.segments import GaugeGrid
-from spin2.evolve.mode_basis import RealModeBasis, real_columns
 from spin2.evolve.output import cylinder, past_scri, sampling_of
 from spin2.evolve.problem import Evolution, ModeData, Progress, Settings
-from spin2.evolve.sizes import share_notes
 from spin2.evolve.workspace import Checkpoint
 
 _DIAGONAL_NOTE = (
@@ -26,7 +25,7 @@ _EULER_NOTE = (
 
 
 def _on_one_grid(
-    settings: Settings, l: int, columns: RealModeBasis, workspace: Path, progress: Progress
+    settings: Settings, l: int, columns: Block, workspace: Path, progress: Progress
 ) -> Evolution:
     sampling = sampling_of(settings)
     level = GaugeGrid(load_kernel(settings.domain.level), l, sampling.r, settings.threads)
@@ -46,7 +45,7 @@ def _on_one_grid(
         schedule, columns, fields, (buffers.scri, buffers.cylinder, buffers.slices), checkpoint, progress
     )
     return Evolution(
-        past_scri(settings, columns.waves),
+        past_scri(settings, columns.signals),
         recording.future_scri(sampling, level, columns, buffers.scri),
         cylinder(sampling, columns, buffers.cylinder),
         recording.slices(sampling, asked, columns, buffers.slices),
@@ -61,7 +60,7 @@ def evolve_fd(
     settings: Settings, l: int, waves: Sequence[ModeData], workspace: Path, progress: Progress
 ) -> Evolution:
     """On `settings.points`; and again on about half as many, for the estimate."""
-    columns = real_columns(settings, waves)
+    columns = block_of(settings, l, waves)
     require_resolved_data(settings, columns, sampling_of(settings).rhat)
     if not settings.estimate:
         return _on_one_grid(settings, l, columns, workspace, progress)
@@ -81,6 +80,6 @@ def evolve_fd(
         *evolution.notes,
         f"the estimate is the difference to a run on {check.points:,} points"
         + ", which blew up" * (not other),
-        *share_notes(columns, scri.psi),
+        *columns.share_notes(scri.psi),
     )
     return replace(evolution, error=error, converged=resolved, notes=notes, check_scri=check_scri)

@@ -5,9 +5,9 @@ from collections.abc import Sequence
 import numpy as np
 
 from spin2.arrays import Real
+from spin2.evolve.block import Block
 from spin2.evolve.fd.operators import closures, derivative_matrix
 from spin2.evolve.fd.segments import GaugeGrid, Probes, TimeSegment
-from spin2.evolve.mode_basis import RealModeBasis
 from spin2.evolve.polynomials import differentiation, interpolation
 
 _ADAMS_BASHFORTH = np.array([-9, 37, -59, 55]) / 24
@@ -35,9 +35,7 @@ def _integrate_outwards(grid: GaugeGrid, times: Real, history: Sequence[Real], e
         fields[:, 0, point] = fields[:, 0, point - 1] + grid.spacing * slopes @ _ADAMS_BASHFORTH
 
 
-def radial_steps(
-    segment: TimeSegment, columns: RealModeBasis, fields: Real, probes: Probes
-) -> tuple[Real, Real]:
+def radial_steps(segment: TimeSegment, columns: Block, fields: Real, probes: Probes) -> tuple[Real, Real]:
     """RK4 with even steps. The first few must lie clear of I^+, since they fill the backward differences."""
     grid, times, ends = segment.grid, segment.steps.times, closures()
     derivative = derivative_matrix(len(grid.r), ends.wall, ends.cylinder) / grid.spacing

@@ -8,8 +8,8 @@ import numpy as np
 
 from spin2.arrays import Complex, Integer, Real
 from spin2.evolve import output
+from spin2.evolve.block import Block
 from spin2.evolve.fd.segments import GaugeGrid
-from spin2.evolve.mode_basis import RealModeBasis
 from spin2.evolve.output import Sampling
 from spin2.evolve.polynomials import differentiation
 from spin2.evolve.problem import SliceStream
@@ -62,15 +62,15 @@ def _constraints(grid: GaugeGrid, t: float, r: Real, fields: Real, slopes: Real)
     return np.array([grid.kernel.constraints(grid.l, t, r, *pair) for pair in pairs])
 
 
-def future_scri(sampling: Sampling, level: GaugeGrid, columns: RealModeBasis, buffer: SampleBuffer) -> Scri:
+def future_scri(sampling: Sampling, level: GaugeGrid, columns: Block, buffer: SampleBuffer) -> Scri:
     """With the constraints of the level gauge, of which scri is the slice t = 1."""
     fields = buffer.read(0)
     slopes = _slopes(fields, buffer.points, np.ones(len(buffer.points)), buffer.points)
     constraints = _constraints(level, 1.0, level.r, fields, slopes)
-    return output.future_scri(sampling, columns.modes(fields), columns.modes(constraints))
+    return output.future_scri(sampling, columns.as_modes(fields), columns.as_modes(constraints))
 
 
-def slices(sampling: Sampling, asked: GaugeGrid, columns: RealModeBasis, buffer: SampleBuffer) -> SliceStream:
+def slices(sampling: Sampling, asked: GaugeGrid, columns: Block, buffer: SampleBuffer) -> SliceStream:
     """With the constraints of the gauge that was asked for, from differences along each slice."""
     wanted, r = np.searchsorted(buffer.points, sampling.slice_points), sampling.r[sampling.slice_points]
     times, factor = asked.kernel.time(buffer.rows), asked.geometry.from_level[buffer.points]
@@ -80,6 +80,6 @@ def slices(sampling: Sampling, asked: GaugeGrid, columns: RealModeBasis, buffer:
             inside = buffer.inside(row)
             fields = np.multiply(buffer.read(row), np.where(inside, factor, np.nan), order="C")
             slopes, fields = _slopes(fields, buffer.points, inside, wanted), fields[..., wanted]
-            yield columns.modes(fields), columns.modes(_constraints(asked, t, r, fields, slopes))
+            yield columns.as_modes(fields), columns.as_modes(_constraints(asked, t, r, fields, slopes))
 
     return SliceStream(times, buffer.rows, r, read)

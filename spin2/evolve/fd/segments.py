@@ -9,7 +9,7 @@ import numpy as np
 
 from spin2.arrays import Integer, Real
 from spin2.codegen.kernel import Geometry, Kernel
-from spin2.evolve.mode_basis import RealModeBasis
+from spin2.evolve.block import Block
 
 LEAST_STEPS = 5  # the kernel interpolates a probe from six times
 
@@ -45,7 +45,7 @@ class GaugeGrid:
     def tables(self) -> Real:
         return self.kernel.rk4_tables(self.l, self.spacing, self.r)
 
-    def inflow(self, columns: RealModeBasis, times: Real) -> Real:
+    def inflow(self, columns: Block, times: Real) -> Real:
         """(C, times): what the wall sends into psi_4 by itself, at times of this gauge."""
         return columns.inflow(times / self.geometry.scri[0]) * self.geometry.from_level[0]
 
@@ -94,7 +94,7 @@ class Steps:
 class TimeSegment:
     """`advance` takes the fields (C, 5, n), and gives the new ones and those at the probes, (q, C, 5)."""
 
-    advance: Callable[["TimeSegment", RealModeBasis, Real, Probes], tuple[Real, Real]]
+    advance: Callable[["TimeSegment", Block, Real, Probes], tuple[Real, Real]]
     grid: GaugeGrid
     steps: Steps
 
