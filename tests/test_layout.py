@@ -8,7 +8,7 @@ import spin2.derive
 
 PACKAGE = Path(spin2.__file__).parent
 TIERS = [
-    ["formula"],
+    ["formula", "numerics"],
     ["derive"],
     ["domain"],
     ["io.text", "io.runfile_spelling"],

@@ -18,7 +18,7 @@ from spin2.evolve.cells.direct import DirectCells
 from spin2.evolve.cells.equations import equations_of
 from spin2.evolve.cells.replay import Replay
 from spin2.evolve.output import to_level
-from spin2.evolve.polynomials import interpolation, lobatto_nodes, mapped
+from spin2.numerics.nodes import interpolation, lobatto_nodes, mapped
 from spin2.records import Expansion
 
 _AT_ONCE = 2**14

@@ -21,7 +21,7 @@ from spin2.errors import BuildError
 from spin2.evolve.fd import explicit
 from spin2.evolve.fd.operators import closures, derivative_matrix
 from spin2.evolve.fd.segments import GaugeGrid, Probes, Steps
-from spin2.evolve.polynomials import interpolation
+from spin2.numerics.nodes import interpolation
 
 GAUGES = ["diagonal", "horizontal", "full-diagonal", "full-horizontal", DRAWN["semi"][0], DRAWN["full"][0]]
 

@@ -3,7 +3,8 @@ import pytest
 from scipy.special import j0, j1
 
 from spin2.errors import RunError
-from spin2.evolve.cells.cell import gauss_basis, solve_cells
+from spin2.evolve.cells.cell import solve_cells
+from spin2.numerics.basis import gauss_basis
 
 
 @pytest.mark.parametrize("n", [12, 16, 20, 32])

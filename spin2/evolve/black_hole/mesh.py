@@ -11,7 +11,7 @@ from math import ceil, floor, sqrt
 import numpy as np
 
 from spin2.arrays import Integer, Real
-from spin2.evolve.cells.cell import gauss_basis
+from spin2.numerics.basis import gauss_basis
 
 _COUPLING = 6.0  # the largest |U| h_u h_v of a cell
 _FAR_COUPLING = 24.0  # and a bound for it towards the cylinder, where the field is weak

@@ -14,11 +14,11 @@ from spin2.errors import InputError
 from spin2.evolve.black_hole.mesh import Mesh, Signal, choose_mesh, lattice_size
 from spin2.evolve.black_hole.sweep import Front, Sweep
 from spin2.evolve.black_hole.waves import NEWS, STRAIN, WEYL, Incoming, kept_edges, leaving
-from spin2.evolve.cells.cell import gauss_basis
 from spin2.evolve.cells.intervals import interpolated
 from spin2.evolve.problem import Evolution, ModeData, Progress, Settings
 from spin2.evolve.workspace import Checkpoint
 from spin2.formula.arithmetic import WIDE
+from spin2.numerics.basis import gauss_basis
 from spin2.records import Exterior, Radiation, Scri
 
 _MOST_STEPS = 25_000  # of the lattice. The work grows as their square

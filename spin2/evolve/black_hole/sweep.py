@@ -11,7 +11,7 @@ import numpy as np
 from spin2.arrays import Integer, Real
 from spin2.errors import RunError
 from spin2.evolve.black_hole.mesh import Axis, Mesh
-from spin2.evolve.cells.cell import gauss_basis
+from spin2.numerics.basis import gauss_basis
 
 _SHARED_BYTES = 400e6  # for all transfer matrices
 _STRIP = 8  # columns at a time, so that their matrices stay in the processor's cache

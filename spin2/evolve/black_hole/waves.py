@@ -13,9 +13,9 @@ import numpy as np
 from spin2.arrays import Complex, Real
 from spin2.evolve.black_hole.mesh import Axis, Mesh, Signal
 from spin2.evolve.black_hole.sweep import Front
-from spin2.evolve.cells.cell import gauss_basis
 from spin2.evolve.problem import ModeData
 from spin2.formula.arithmetic import WIDE
+from spin2.numerics.basis import gauss_basis
 
 WEYL, NEWS, STRAIN = range(3)  # the rows of the data on past scri, and of all radiation
 _SIGNS = {"even": 1, "odd": -1}

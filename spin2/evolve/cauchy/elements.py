@@ -8,7 +8,7 @@ from scipy import sparse
 
 from spin2.arrays import Real
 from spin2.errors import RunError
-from spin2.evolve.polynomials import differentiation, gauss_rule, interpolation
+from spin2.numerics.nodes import differentiation, gauss_rule, interpolation
 
 POINTS = 16
 NODES, _WEIGHTS = gauss_rule(POINTS)

@@ -8,69 +8,13 @@ The scheme is upwind discontinuous Galerkin on n by n Gauss nodes.
 """
 
 from dataclasses import dataclass
-from functools import cache, cached_property
 
 import numpy as np
-from numpy.polynomial.legendre import legvander
-from numpy.typing import ArrayLike
 
 from spin2.arrays import Real
 from spin2.codegen.modules import load_template
 from spin2.errors import RunError
-from spin2.evolve.polynomials import barycentric_weights, differentiation, gauss_rule, interpolation
-
-
-@dataclass(frozen=True)
-class Basis:
-    """The polynomials through n Gauss nodes on [0, 1]. Each matrix acts on values at the nodes."""
-
-    nodes: Real
-    weights: Real
-    barycentric: Real
-    derivative: Real
-    start: Real  # gives the value at 0
-    end: Real  # and at 1
-    upwind: Real  # d/dx is  upwind @ y - lift * (what enters at 0)
-    lift: Real
-    integral: Real  # the inverse of `upwind`: the integral from 0
-    to_legendre: Real
-
-    def __len__(self) -> int:
-        return len(self.nodes)
-
-    def at(self, places: ArrayLike) -> Real:
-        """The matrix (places, n) that interpolates."""
-        return interpolation(self.nodes, places, self.barycentric)
-
-    @cached_property
-    def halving(self) -> Real:
-        """(4, n, n), acting from the right: to each half of the interval, and each half's projection back."""
-        halves = [self.at((self.nodes + half) / 2) for half in (0, 1)]
-        back = [self.weights[:, None] * half / (2 * self.weights) for half in halves]
-        return np.array([*(half.T for half in halves), *back])
-
-
-@cache
-def gauss_basis(n: int) -> Basis:
-    """The basis with n nodes."""
-    centred, weights = gauss_rule(n)
-    nodes, weights = (1 + centred) / 2, weights / 2
-    derivative, (start, end) = differentiation(nodes), interpolation(nodes, [0, 1])
-    upwind = derivative + np.outer(start / weights, start)
-    to_legendre = np.linalg.inv(legvander(centred, n - 1))
-    integral = np.linalg.inv(upwind)
-    return Basis(
-        nodes,
-        weights,
-        barycentric_weights(nodes),
-        derivative,
-        start,
-        end,
-        upwind,
-        start / weights,
-        integral,
-        to_legendre,
-    )
+from spin2.numerics.basis import gauss_basis
 
 
 @dataclass(frozen=True)

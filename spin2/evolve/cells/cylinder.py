@@ -12,10 +12,10 @@ from numpy.polynomial.chebyshev import chebder, chebvander
 from scipy.linalg import lstsq
 
 from spin2.arrays import Real
-from spin2.evolve.cells.cell import gauss_basis
 from spin2.evolve.cells.equations import Equations
 from spin2.evolve.cells.intervals import nodes_between, resampled
-from spin2.evolve.polynomials import chebyshev_nodes
+from spin2.numerics.basis import gauss_basis
+from spin2.numerics.nodes import chebyshev_nodes
 
 _POWERS = np.arange(3)
 _DIVERGENT = 0.01  # an integral that has this share in the last of many halvings does not converge

@@ -14,8 +14,8 @@ from scipy.linalg import lapack
 
 from spin2.arrays import Real
 from spin2.errors import RunError
-from spin2.evolve.cells.cell import gauss_basis
 from spin2.evolve.cells.equations import Chain, Equations
+from spin2.numerics.basis import gauss_basis
 
 SQUARE, AT_ORIGIN, AT_WALL = range(3)
 _KEPT_BYTES = 2**26  # of factorisations

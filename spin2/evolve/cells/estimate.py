@@ -12,12 +12,12 @@ import numpy as np
 from spin2.arrays import Complex, Real
 from spin2.codegen.kernel import load_kernel
 from spin2.evolve.block import Block
-from spin2.evolve.cells.cell import gauss_basis
 from spin2.evolve.cells.crossing import Crossed, Crossing
 from spin2.evolve.cells.intervals import nodes_between
 from spin2.evolve.cells.mesh import FEWER, Mesh
 from spin2.evolve.cells.posing import Problem
 from spin2.evolve.cells.sweep import Runner
+from spin2.numerics.basis import gauss_basis
 
 BESIDE = 1e-4  # of L: the neighbourhood of a break
 _EVENTS_A_CELL = 200  # so many cost about as much to sample as one more crossing does

@@ -3,7 +3,7 @@
 import numpy as np
 
 from spin2.arrays import Integer, Real
-from spin2.evolve.cells.cell import gauss_basis
+from spin2.numerics.basis import gauss_basis
 
 
 def nodes_between(edges: Real, n: int) -> Real:

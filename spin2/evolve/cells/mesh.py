@@ -6,8 +6,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from spin2.arrays import Complex, Integer, Real
-from spin2.evolve.cells.cell import gauss_basis
 from spin2.evolve.cells.intervals import joined, locate, middles
+from spin2.numerics.basis import gauss_basis
 
 BLOCK = 0.25  # of L: the side of the block at the cylinder
 FEWER = 4  # nodes, in the crossing whose difference is the estimate

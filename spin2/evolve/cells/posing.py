@@ -9,7 +9,6 @@ import numpy as np
 from spin2.arrays import Real
 from spin2.codegen.kernel import load_kernel
 from spin2.evolve.block import Block, survey_places
-from spin2.evolve.cells.cell import gauss_basis
 from spin2.evolve.cells.crossing import Crossing
 from spin2.evolve.cells.direct import DirectCells
 from spin2.evolve.cells.equations import Equations
@@ -17,6 +16,7 @@ from spin2.evolve.cells.intervals import joined, nodes_between
 from spin2.evolve.cells.mesh import MOST_INTERVALS, ROUNDING, Mesh, first_mesh, resolved, tails, with_layers
 from spin2.evolve.problem import Settings
 from spin2.formula.arithmetic import WIDE
+from spin2.numerics.basis import gauss_basis
 
 _FEW_DIGITS = 1e-9  # below this tolerance, l = 2 needs more than the fewest nodes; errors grow as l^4
 _NOISE_GAIN = 100  # the error that a table's noise leaves in the solution, over that noise

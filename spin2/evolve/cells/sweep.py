@@ -9,9 +9,9 @@ import numpy as np
 
 from spin2.arrays import Integer, Real
 from spin2.errors import RunError
-from spin2.evolve.cells.cell import gauss_basis
 from spin2.evolve.cells.direct import AT_ORIGIN, AT_WALL, SQUARE, DirectCells, Shape, line_of
 from spin2.evolve.cells.equations import Chain, Equations
+from spin2.numerics.basis import gauss_basis
 
 STIFF = 12.0  # the integral of a_0^2 / S^2 over a cell from which Picard's iteration loses digits
 _DIRECT_COST = 300  # of a factorisation, in cells of that stiffness

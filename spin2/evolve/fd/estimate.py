@@ -6,8 +6,8 @@ from spin2.arrays import Complex, Real
 from spin2.errors import InputError
 from spin2.evolve.block import Block, feature_points
 from spin2.evolve.methods import LEAST_POINTS
-from spin2.evolve.polynomials import interpolation
 from spin2.evolve.problem import Settings
+from spin2.numerics.nodes import interpolation
 
 _UNRESOLVED_DATA = 0.02  # between grid points, less the cubic through those, over their largest value
 _UNRESOLVED_RUN = 0.01  # the difference of two grids, over the largest value on future scri

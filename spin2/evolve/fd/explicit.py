@@ -10,7 +10,7 @@ from spin2.arrays import Real
 from spin2.evolve.block import Block
 from spin2.evolve.fd.operators import Closures, closures
 from spin2.evolve.fd.segments import LEAST_STEPS, GaugeGrid, Probes, Steps, TimeSegment
-from spin2.evolve.polynomials import differentiation
+from spin2.numerics.nodes import differentiation
 
 NO_PROBES = Probes(np.zeros(0, np.int64), np.zeros(0))
 _PIECE_POINTS = 70_000  # 5.6 MB, which stay in the last-level cache

@@ -10,7 +10,7 @@ from spin2.evolve.banded import Entries, factor_banded
 from spin2.evolve.block import Block
 from spin2.evolve.fd.operators import closures, derivative_matrix
 from spin2.evolve.fd.segments import GaugeGrid, Probes, TimeSegment
-from spin2.evolve.polynomials import differentiation, interpolation
+from spin2.numerics.nodes import differentiation, interpolation
 
 _TRAVELLING = [0, 4, 1, 2, 3]  # the components, with those that have a radial derivative in front
 

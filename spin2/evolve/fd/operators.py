@@ -8,7 +8,7 @@ from scipy import sparse
 
 from spin2.arrays import Real
 from spin2.codegen.kernel import Coefficients
-from spin2.evolve.polynomials import differentiation
+from spin2.numerics.nodes import differentiation
 
 CENTRED = np.array([1, -8, 0, 8, -1]) / 12
 

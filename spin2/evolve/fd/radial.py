@@ -8,7 +8,7 @@ from spin2.arrays import Real
 from spin2.evolve.block import Block
 from spin2.evolve.fd.operators import closures, derivative_matrix
 from spin2.evolve.fd.segments import GaugeGrid, Probes, TimeSegment
-from spin2.evolve.polynomials import differentiation, interpolation
+from spin2.numerics.nodes import differentiation, interpolation
 
 _ADAMS_BASHFORTH = np.array([-9, 37, -59, 55]) / 24
 _LEVELS = 5  # of the backward differences, which are then of order 4

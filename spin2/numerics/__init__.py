@@ -1,0 +1,1 @@
+"""Piecewise polynomials, and the one adaptive rule that resolves a function by them. No physics is here."""
