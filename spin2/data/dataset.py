@@ -13,6 +13,7 @@ from spin2.data.solvers.chebyshev import Series
 from spin2.domain import Domain, domain_of
 from spin2.errors import InputError
 from spin2.formula.arithmetic import WIDE
+from spin2.signals import Signal
 from spin2.waveforms.ingoing.wave import IngoingWave
 
 ClosedForm = tuple[float, float, tuple[str, ...]]  # from, to, and the five formulas between
@@ -39,8 +40,8 @@ class Fields:
         return values
 
 
-@dataclass(frozen=True, repr=False)
-class DataSet:
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class DataSet(Signal):
     """One mode's five fields on past scri. Call it with rhat where there is a wall, and with r otherwise.
 
     They are in the gauge in which data are given: the horizontal one, or that with kappa = cos(pi r/2).
@@ -48,42 +49,25 @@ class DataSet:
     Attributes:
         family: the name of the family.
         l: the degree of the harmonic.
-        m: its order.
-        fields: the function that a call applies, after its checks.
         regularity: the report on the data.
-        breaks: the places where the fields may not be smooth.
         extent: the rhat up to which they are known.
         peaks: the place and weight of each delta, which the values of psi_0 omit.
         weights: those of the pieces, as given or designed.
         exact_weights: the same as formulas, if all are known exactly.
         closed_form: from the exact solver: the ends of each piece, and the five formulas between.
-        wall: an exact solution's psi_4 at rhat_max, by the time of the horizontal gauge.
         exact_scri_plus: an exact solution's fields on future scri.
-        probes: a few hundred places that show the narrowest features.
-        edges: ascending places, between two of which 32 nodes resolve the fields.
-        accuracy: finer detail of psi_0, relative to its largest value, is noise or a table's interpolation.
-        error: the own error of a table or function: in the Weyl scalar, the news and the strain, each
-            relative to its peak.
         wave: the `strain`, `news` or `weyl` that was given, with these three as functions of v.
     """
 
     family: str
     l: int
-    m: int
-    fields: Callable[[Real], Complex]
     regularity: Regularity
-    breaks: tuple[float, ...] = ()
     extent: float = np.inf
     peaks: tuple[tuple[float, complex], ...] = ()
     weights: tuple[complex, ...] = ()
     exact_weights: tuple[str, ...] = ()
     closed_form: tuple[ClosedForm, ...] = ()
-    wall: Callable[[Real], Complex] | None = None
     exact_scri_plus: Callable[[Real], Complex] | None = None
-    probes: tuple[float, ...] = ()
-    edges: tuple[float, ...] = ()
-    accuracy: float = 0.0
-    error: tuple[float, float, float] = (0.0, 0.0, 0.0)
     wave: IngoingWave | None = None
 
     @property

@@ -20,7 +20,7 @@ class _Report(Regularity):
         return "\n  ".join([*self.notes, *(f"warning: {warning}" for warning in self.warnings)])
 
 
-@dataclass(frozen=True, repr=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class _WaveData(DataSet):
     def __call__(self, x: ArrayLike) -> Complex:
         return self.fields(np.ravel(x)).reshape(-1, *np.shape(x))
@@ -34,12 +34,12 @@ def scattered_data(domain: Domain, wave: IngoingWave) -> DataSet:
     """Data whose coordinate is v, and whose fields are the Weyl scalar, the news and the strain."""
     notes = ("The wave comes in from v = {:.6g} to {:.6g}.".format(*wave.span), *wave.source, *wave.notes)
     return _WaveData(
-        domain.name,
-        wave.l,
         wave.m,
         partial(_radiation, wave),
-        _Report(domain, "regular", (), (), None, np.inf, np.inf, notes, wave.warnings),
-        wave.breaks,
+        family=domain.name,
+        l=wave.l,
+        regularity=_Report(domain, "regular", (), (), None, np.inf, np.inf, notes, wave.warnings),
+        breaks=wave.breaks,
         edges=tuple(wave.edges.astype(float).tolist()),
         accuracy=wave.accuracy,
         error=wave.errors,

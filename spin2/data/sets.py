@@ -117,6 +117,5 @@ def zero_data(family: str, l: int, m: int) -> DataSet:
     if domain.has_horizon:
         return no_scattered_data(domain, l, m)
     past = nothing if domain.has_origin else None
-    return DataSet(
-        family, l, m, _zeros, Regularity(domain, "compact", nothing[:4], nothing, past, np.inf, np.inf)
-    )
+    regularity = Regularity(domain, "compact", nothing[:4], nothing, past, np.inf, np.inf)
+    return DataSet(m, _zeros, family=family, l=l, regularity=regularity)

@@ -52,13 +52,13 @@ def from_fields(profile: Profile, l: int, context: Context) -> DataSet:
     regularity = assess(analysis, fields, sizes, l, context, causal)
     reach = np.inf if extent is None else float(extent)
     return DataSet(
-        domain.name,
-        l,
         0,
         fields,
-        regularity,
-        analysis.breaks,
-        reach,
+        family=domain.name,
+        l=l,
+        regularity=regularity,
+        breaks=analysis.breaks,
+        extent=reach,
         probes=mesh.probes(),
         edges=mesh.edges(),
     )

@@ -81,13 +81,14 @@ def from_psi0(
     accuracy = max(noise, min(analysis.misfit / 2**DEGREE / 100, 1e-6))
     return [
         DataSet(
-            context.domain.name,
-            l,
             m,
-            *by_degree[l],
-            analysis.breaks,
-            reach,
-            peaks,
+            by_degree[l][0],
+            family=context.domain.name,
+            l=l,
+            regularity=by_degree[l][1],
+            breaks=analysis.breaks,
+            extent=reach,
+            peaks=peaks,
             probes=probes,
             edges=edges,
             accuracy=accuracy,

@@ -104,12 +104,12 @@ def wave_set(wave: IngoingWave, frame: TimeFrame, context: Context) -> DataSet:
         in_time=True,
     )
     return DataSet(
-        domain.name,
-        wave.l,
         wave.m,
         fields,
-        regularity,
-        tuple(breaks[(breaks > 1e-9) & (abs(1 - breaks) > 1e-9 * domain.has_origin)].tolist()),
+        family=domain.name,
+        l=wave.l,
+        regularity=regularity,
+        breaks=tuple(breaks[(breaks > 1e-9) & (abs(1 - breaks) > 1e-9 * domain.has_origin)].tolist()),
         probes=tuple(probes[:: len(probes) // _PROBES + 1].tolist()),
         edges=tuple(edges.tolist()),
         accuracy=wave.accuracy,

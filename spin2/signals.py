@@ -1,0 +1,41 @@
+"""One mode's data on past scri, as every method takes them."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from spin2.arrays import Complex, Real
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Signal:
+    """A mode's fields along past scri. Places are values of the domain's coordinate, which on a hole is v.
+
+    Attributes:
+        m: the order of the harmonic.
+        fields: from n places to (components, n) values, in the gauge of the data. On a hole they are the
+            radiation: the Weyl scalar, the news and the strain.
+        wall: an exact solution's outgoing field at rhat_max, by the time of the horizontal gauge.
+        breaks: the places where the fields may not be smooth.
+        probes: places in every feature, however narrow.
+        edges: ascending places, between two of which 32 nodes resolve the fields. These are no breaks.
+        accuracy: finer detail of the ingoing field, relative to its peak, is noise and need not be resolved.
+        error: by how much the Weyl scalar, the news and the strain may differ from what the user meant,
+            each relative to its peak.
+    """
+
+    m: int
+    fields: Callable[[Real], Complex]
+    wall: Callable[[Real], Complex] | None = None
+    breaks: tuple[float, ...] = ()
+    probes: tuple[float, ...] = ()
+    edges: tuple[float, ...] = ()
+    accuracy: float = 0.0
+    error: tuple[float, ...] = (0.0, 0.0, 0.0)
+
+    def __call__(self, x: ArrayLike) -> Complex:
+        """The fields (components, *x.shape)."""
+        values = self.fields(np.ravel(x))
+        return values.reshape(len(values), *np.shape(x))
