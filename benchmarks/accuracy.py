@@ -13,22 +13,21 @@ from timing import print_header, print_row
 
 import spin2
 from spin2.arrays import Real
-from spin2.evolve.problem import ModeData
-from spin2.run.plan import waves_of
+from spin2.signals import Signal
 
 ROOT = Path(__file__).parents[1]
 sys.path.append(str(ROOT / "tests"))
 exact, running = import_module("evolve.exact_waves"), import_module("evolve.running")
 Reflected = import_module("references").Reflected
 
-Case = tuple[int, ModeData, Any, dict[str, Any]]  # l, the wave, its fields on future scri, and the wall
+Case = tuple[int, Signal, Any, dict[str, Any]]  # l, the wave, its fields on future scri, and the wall
 Waves = list[tuple[Any, Any]]  # each with its modes, or None for those of its own potential
 
 
 def _of_paper(name: str, low: float, high: float, l: int = 2, **wall: float) -> tuple[Any, Any]:
     mode = tomllib.loads((ROOT / "examples" / "paper" / f"{name}.toml").read_text())["mode"][0]
     (data,) = spin2.data_sets(mode | {"l": l}, "semi" if wall else "full")
-    return exact.from_data(data, low, high, **wall), waves_of([data])
+    return exact.from_data(data, low, high, **wall), [data]
 
 
 def _spectral_cases() -> Iterator[tuple[str, float, Waves]]:
@@ -76,7 +75,7 @@ def _spectral_table() -> None:
 
 def _exact_case(l: int, solution: Any) -> Case:
     (data,) = spin2.data_sets({"l": l, "m": 0, "exact": solution}, "semi", 1.0, "exact")
-    return l, ModeData(0, data, data.wall), data.exact_scri_plus, {"boundary": "exact", "rhat_max": 1.0}
+    return l, Signal(0, data, data.wall), data.exact_scri_plus, {"boundary": "exact", "rhat_max": 1.0}
 
 
 def _analytic(l: int) -> Case:

@@ -21,7 +21,7 @@ from timing import print_header, print_row
 import spin2
 from spin2.arrays import Real
 from spin2.evolve.driver import evolve_modes
-from spin2.run.plan import plan_evolution, waves_of
+from spin2.run.plan import plan_evolution
 
 MODE = {"l": 2, "m": 0, "strain": "I*exp(-v^2/18)*cos(0.4*v)"}
 RUN = {"background": "schwarzschild", "until": 100, "slices": 1, "mode": MODE}
@@ -69,7 +69,7 @@ def _ours(reference: spin2.Waveform, goal: float) -> tuple[float, float, float]:
             break
     plan = plan_evolution(run)
     with tempfile.TemporaryDirectory() as folder:
-        solver = _seconds(partial(evolve_modes, plan.settings, 2, waves_of(plan.data), Path(folder)))
+        solver = _seconds(partial(evolve_modes, plan.settings, 2, plan.data, Path(folder)))
     return error, solver, _seconds(partial(spin2.run_evolution, run))
 
 

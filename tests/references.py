@@ -11,7 +11,7 @@ from precise_solutions import evaluate_semi, evaluate_whole
 from scipy.integrate import solve_ivp
 
 from spin2.derive.solutions.potentials import potential_weights, z
-from spin2.evolve.problem import ModeData
+from spin2.signals import Signal
 
 
 def tabulated(exact, low, high, degree):
@@ -42,7 +42,7 @@ class Analytic:
     @cache  # noqa: B019
     def wave(self):
         at_wall = tabulated(lambda t: self.at(t, self.wall), -1, 1, self.degree)
-        return ModeData(0, self.slice(-1.0), lambda t: at_wall(t)[4])
+        return Signal(0, self.slice(-1.0), lambda t: at_wall(t)[4])
 
 
 @cache
@@ -60,7 +60,7 @@ def paper(wall=3.0):
             [(-1) ** k * comb(4, k) ** 0.5 * x**2 * (1 - t) ** k * (1 + t) ** (4 - k) for k in range(5)]
         )
 
-    return ModeData(0, lambda x: fields(-1, x), lambda t: fields(t, wall)[4]), lambda x: fields(1, x)
+    return Signal(0, lambda x: fields(-1, x), lambda t: fields(t, wall)[4]), lambda x: fields(1, x)
 
 
 def _weights(l):
@@ -112,7 +112,7 @@ class Reflected:
         return (-1) ** np.arange(5)[:, None] * (d @ (powers * H) + d[::-1] @ (powers * J)) * (rhat > 1e-3)
 
     def wave(self, m=0, amplitude=1):
-        return ModeData(m, lambda rhat: amplitude * self.fields(-1, rhat))
+        return Signal(m, lambda rhat: amplitude * self.fields(-1, rhat))
 
 
 def whole_fields(l, G, t, r):
@@ -140,4 +140,4 @@ def piecewise(l, G, t, pieces=12, degree=23):
 def gaussian(l):
     """A potential G, and its wave on past scri for kappa = cos(pi r / 2)."""
     G = sp.exp(-4 * z**2)
-    return G, ModeData(0, lambda r: piecewise(l, G, -1.0)(r) * (np.sinc((1 - r) / 2) / 2) ** 3)
+    return G, Signal(0, lambda r: piecewise(l, G, -1.0)(r) * (np.sinc((1 - r) / 2) / 2) ** 3)

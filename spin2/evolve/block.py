@@ -15,7 +15,8 @@ from scipy.linalg import qr, solve_triangular
 from spin2.arrays import Complex, Integer, Real
 from spin2.domain import Domain
 from spin2.errors import InputError
-from spin2.evolve.problem import ModeData, Settings
+from spin2.evolve.problem import Settings
+from spin2.signals import Signal
 
 _SAMPLES = 1021
 _ROUNDING = 2e-15
@@ -43,7 +44,7 @@ class Block:
     """C columns for M modes. Each is scaled by the largest value of its mode."""
 
     modes: Integer  # (M, 2): l and m
-    signals: Sequence[ModeData]
+    signals: Sequence[Signal]
     domain: Domain
     from_modes: Complex  # (C, M): a column is this combination, or its real part if `dtype` is float
     to_modes: Complex  # (M, C)
@@ -75,7 +76,7 @@ class Block:
 
     def scri(self, rhat: Real) -> Real:
         """(C, components, n) on past scri, in the gauge of the data."""
-        return self.as_columns([signal.scri(self.domain.coordinate_at(rhat)) for signal in self.signals])
+        return self.as_columns([signal.fields(self.domain.coordinate_at(rhat)) for signal in self.signals])
 
     def inflow(self, times: Real) -> Real:
         """(C, n) at the wall, in the horizontal gauge."""
@@ -107,11 +108,11 @@ def _finite(values: Complex) -> Complex:
     return values
 
 
-def _inflow(signal: ModeData, times: Real, driven: bool) -> Complex:
+def _inflow(signal: Signal, times: Real, driven: bool) -> Complex:
     return signal.wall(times) if driven and signal.wall else 0 * times
 
 
-def feature_points(settings: Settings, signals: Sequence[ModeData]) -> Real:
+def feature_points(settings: Settings, signals: Sequence[Signal]) -> Real:
     """Values of rhat inside each smooth piece and each feature of the data, however narrow."""
     breaks = np.unique([place for signal in signals for place in signal.breaks])
     breaks = breaks[np.isfinite(breaks)]
@@ -121,7 +122,7 @@ def feature_points(settings: Settings, signals: Sequence[ModeData]) -> Real:
     return rhat[(rhat > 0) & (rhat < settings.extent)]
 
 
-def survey_places(settings: Settings, signals: Sequence[ModeData]) -> Real:
+def survey_places(settings: Settings, signals: Sequence[Signal]) -> Real:
     """Values of rhat that show all of the data."""
     return np.append(np.linspace(0, settings.extent, _SAMPLES)[1:-1], feature_points(settings, signals))
 
@@ -137,13 +138,13 @@ def _independent(from_modes: Complex, to_modes: Complex, samples: Complex) -> tu
     return from_modes[order[:rank]], to_modes[:, order] @ shares.T
 
 
-def block_of(settings: Settings, l: int, signals: Sequence[ModeData], samples: ArrayLike = ()) -> Block:
+def block_of(settings: Settings, l: int, signals: Sequence[Signal], samples: ArrayLike = ()) -> Block:
     """Of the modes of one l. `samples` (M, ...) show all of their data; by default they are surveyed."""
     modes, driven = np.array([(l, signal.m) for signal in signals]), settings.wall == "exact"
     if not np.size(samples):
         places = settings.domain.coordinate_at(survey_places(settings, signals))
         times = np.linspace(-1, 1, _SAMPLES * driven)
-        samples = [np.append(signal.scri(places), _inflow(signal, times, driven)) for signal in signals]
+        samples = [np.append(signal.fields(places), _inflow(signal, times, driven)) for signal in signals]
     samples, tied = _finite(np.reshape(samples, (len(modes), -1))), settings.mixes_orders
     if tied and (missing := missing_partners([(l, signal.m) for signal in signals])):
         raise InputError(f"a reflection ties m = {-missing[0][1]} to m = {missing[0][1]}, which is missing")

@@ -6,13 +6,14 @@ from pkgutil import resolve_name
 
 from spin2.errors import InputError, RunError
 from spin2.evolve.limits import check_gauge, check_settings
-from spin2.evolve.problem import Evolution, ModeData, Progress, Settings
+from spin2.evolve.problem import Evolution, Progress, Settings
+from spin2.signals import Signal
 
 
 def evolve_modes(
     settings: Settings,
     l: int,
-    waves: Sequence[ModeData],
+    waves: Sequence[Signal],
     workspace: Path,
     progress: Progress = lambda _: None,
 ) -> Evolution:

@@ -9,10 +9,11 @@ from numpy.typing import ArrayLike
 from spin2.arrays import Complex, Integer, Real
 from spin2.codegen.kernel import Geometry, Kernel, load_kernel
 from spin2.evolve.block import Block
-from spin2.evolve.problem import ModeData, Settings
+from spin2.evolve.problem import Settings
 from spin2.evolve.sample_buffer import ON_SCRI, SampleBuffer
 from spin2.evolve.workspace import DiskArray
 from spin2.records import Cylinder, Scri
+from spin2.signals import Signal
 
 SLICE_POINTS = 1001  # slices take every second, third, ... point of a grid that has more
 CYLINDER_TIMES = 201
@@ -74,12 +75,12 @@ def _scri(sampling: Sampling, side: int, psi: Complex, constraints: Complex | No
     return Scri(sampling.r, sampling.kernel.time(f), f, time, geometry.to_physical, psi, constraints)
 
 
-def past_scri(settings: Settings, waves: Sequence[ModeData]) -> Scri:
+def past_scri(settings: Settings, waves: Sequence[Signal]) -> Scri:
     """The data at the run's points, in its gauge."""
     sampling = sampling_of(settings)
     places = settings.domain.coordinate_at(sampling.rhat)
     with np.errstate(invalid="ignore"):  # singular data are infinite at an end
-        psi = np.array([wave.scri(places) for wave in waves], complex) * sampling.geometry.from_data
+        psi = np.array([wave.fields(places) for wave in waves], complex) * sampling.geometry.from_data
     return _scri(sampling, -1, psi, None)
 
 

@@ -8,7 +8,9 @@ from spin2.derive.gauge import Gauge
 from spin2.domain import Domain, domain_of
 from spin2.evolve.methods import Method, method_named
 from spin2.records import Cylinder, Expansion, Exterior, Radiation, Scri
+from spin2.signals import Signal
 
+ModeData = Signal
 Progress = Callable[[float], None]  # called with the fraction done; what it raises stops the evolution
 
 
@@ -62,20 +64,6 @@ class Settings:
 
 
 @dataclass(frozen=True)
-class ModeData:
-    """One mode's data. `scri` maps the domain's coordinate to the (5, n) fields in the gauge of the data."""
-
-    m: int
-    scri: Callable[[Real], Complex]
-    wall: Callable[[Real], Complex] | None = None  # exact wall: psi_4 there, at times of the horizontal gauge
-    breaks: tuple[float, ...] = ()  # where the data are not smooth, so that no narrow piece is overlooked
-    probes: tuple[float, ...] = ()  # places in their narrow features, for the same reason
-    edges: tuple[float, ...] = ()  # ascending; between two, 32 nodes resolve the data. These are no breaks.
-    accuracy: float = 0.0  # relative to psi_0's peak: finer detail is noise, and need not be resolved
-    error: float = 0.0  # likewise: the own error of a table or function
-
-
-@dataclass(frozen=True)
 class SliceStream:
     """Slices of constant t, read from the workspace one at a time. Behind scri they hold NaN."""
 
@@ -111,3 +99,4 @@ class Evolution:
     check_scri: Scri | None = None  # in that case, future scri of the run whose difference is the estimate
     radiation: Mapping[str, Radiation] | None = None  # by direction, from a method in physical time
     exterior: Exterior | None = None  # of a black hole, in place of the cylinder and the slices
+    intake: tuple[Real, int] | None = None  # where past scri was sampled: edges, and the nodes between two

@@ -12,7 +12,7 @@ from spin2.io.results import writing as results_output
 from spin2.io.results.reading import PathLike, load
 from spin2.records import Result
 from spin2.run.outputs import output_path, protect_inputs
-from spin2.run.plan import Plan, plan_data, waves_of
+from spin2.run.plan import Plan, plan_data
 from spin2.run.reading import RunSource, read_run
 from spin2.values import at
 from spin2.waveforms.extraction import radiation_of
@@ -39,7 +39,7 @@ def run_data(run: RunSource, output: PathLike | None = None) -> Result:
 
 def _write(plan: Plan, path: Path) -> None:
     with at(plan.name):
-        scri = past_scri(plan.settings, waves_of(plan.data))
+        scri = past_scri(plan.settings, plan.data)
     with results_output.new_result(path, plan.header) as file:
         results_output.write_modes(
             file, [(d.l, d.m) for d in plan.data], [str(d.regularity) for d in plan.data]

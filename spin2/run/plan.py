@@ -2,7 +2,6 @@
 
 import hashlib
 import json
-from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
@@ -17,7 +16,7 @@ from spin2.data.tables import TableReader
 from spin2.errors import InputError
 from spin2.evolve.block import missing_partners
 from spin2.evolve.limits import check_settings
-from spin2.evolve.problem import ModeData, Settings
+from spin2.evolve.problem import Settings
 from spin2.io.results.stored_run import StoredRun, store_run
 from spin2.io.results.writing import Header
 from spin2.run.reading import Run
@@ -77,11 +76,6 @@ def plan_evolution(run: Run) -> Plan:
 def mode_name(data: DataSet | IngoingWave) -> str:
     """For messages: "mode (l, m) = (2, 0)"."""
     return f"mode (l, m) = ({data.l}, {data.m})"
-
-
-def waves_of(data: Sequence[DataSet]) -> list[ModeData]:
-    """What a method needs of each data set."""
-    return [ModeData(d.m, d, d.wall, d.breaks, d.probes, d.edges, d.accuracy, d.error[0]) for d in data]
 
 
 def _given_data(run: Run) -> _Given:

@@ -58,7 +58,7 @@ def test_bad_input(changes, message):
 @pytest.mark.parametrize("fraction", [0.3, 0.55])
 def test_a_stopped_run_resumes_to_the_same_bits(tmp_path, fraction):
     from spin2.evolve.driver import evolve_modes
-    from spin2.run.plan import plan_evolution, waves_of
+    from spin2.run.plan import plan_evolution
 
     def stop(done):
         if done > fraction:
@@ -67,9 +67,9 @@ def test_a_stopped_run_resumes_to_the_same_bits(tmp_path, fraction):
     plan, seen = plan_evolution(spin2.read_run(RUN, checkpoint_seconds=0)), []
     whole = spin2.run_evolution(RUN)
     with pytest.raises(KeyboardInterrupt):
-        evolve_modes(plan.settings, 2, waves_of(plan.data), tmp_path, stop)
+        evolve_modes(plan.settings, 2, plan.data, tmp_path, stop)
     settings = plan_evolution(spin2.read_run(RUN)).settings
-    resumed = evolve_modes(settings, 2, waves_of(plan.data), tmp_path, seen.append)
+    resumed = evolve_modes(settings, 2, plan.data, tmp_path, seen.append)
     assert seen[0] > fraction
     np.testing.assert_array_equal(resumed.exterior.field, whole.exteriors[2].field)
     for direction, record in resumed.radiation.items():

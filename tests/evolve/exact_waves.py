@@ -14,7 +14,7 @@ from numpy.polynomial import legendre
 
 from spin2.codegen.kernel import load_kernel
 from spin2.derive.solutions.potentials import potential_weights
-from spin2.evolve.problem import ModeData
+from spin2.signals import Signal
 
 WIDE = np.longdouble
 PI = 4 * np.arctan(WIDE(1))
@@ -128,7 +128,7 @@ class ThroughOrigin:
 
     def modes(self):
         breaks, probes = (tuple(0.5 + np.arctan(v) / np.pi) for v in (self.breaks, self.features))
-        return [ModeData(0, lambda r: self.past(r).astype(complex), None, breaks, probes)]
+        return [Signal(0, lambda r: self.past(r).astype(complex), None, breaks, probes)]
 
 
 @dataclass(frozen=True)
@@ -199,7 +199,7 @@ class OffWall:
 
         breaks, probes = (tuple(np.divide(z, 2)) for z in (self.breaks, self.features))
         scri = lambda rhat: self.past(rhat).astype(complex)  # noqa: E731
-        return [ModeData(0, scri, wall if self.boundary == "exact" else None, breaks, probes)]
+        return [Signal(0, scri, wall if self.boundary == "exact" else None, breaks, probes)]
 
 
 def from_data(data, low, high, **wall):

@@ -12,8 +12,9 @@ import spin2
 from spin2.codegen.kernel import Kernel, load_kernel
 from spin2.evolve.cauchy import first_slice, refinement, stepping
 from spin2.evolve.cells import posing
-from spin2.evolve.problem import ModeData, Settings
+from spin2.evolve.problem import Settings
 from spin2.gauge_files import as_gauge
+from spin2.signals import Signal
 
 STEEP = DRAWN["semi"][0]
 PULSE = {"l": 2, "psi4": "exp(-16*(rhat - 3/2)**2)"}
@@ -200,7 +201,7 @@ def test_an_exact_wall_costs_no_digits(monkeypatch):
 def test_the_features_of_the_data_are_carried_to_the_first_slice():
     """They keep their advanced time 1/(2 x) on the way in, and the wall mirrors it."""
     settings, t = Settings(as_gauge("diagonal"), "cauchy"), 0.3
-    rhat = 1 - first_slice.carried_features(settings, [ModeData(0, None, probes=(0.9, 2.0))], t)
+    rhat = 1 - first_slice.carried_features(settings, [Signal(0, None, probes=(0.9, 2.0))], t)
     time = t * rhat / (1 + rhat)
     np.testing.assert_allclose(np.append((rhat - time)[:1], (rhat + time)[-1]), [1.8, 6 - 4], atol=1e-7)
 

@@ -13,8 +13,9 @@ from spin2.evolve import limits
 from spin2.evolve.banded import factor_banded
 from spin2.evolve.block import block_of
 from spin2.evolve.fd.operators import closures, derivative_matrix, summation_by_parts
-from spin2.evolve.problem import ModeData, Settings
+from spin2.evolve.problem import Settings
 from spin2.gauge_files import as_gauge
+from spin2.signals import Signal
 
 DIAGONAL = as_gauge("diagonal")
 
@@ -47,11 +48,11 @@ def test_columns_give_back_their_waves_and_keep_the_wall(orders, boundary, seed)
     random, rhat = np.random.default_rng(seed), np.linspace(0, 3, 7)
     orders = sorted({sign * m for m in orders for sign in (1, -1)})
     values = random.normal(size=(len(orders), 5, 3, 2)) @ [1, 1j] * random.choice([0, 1e-9, 1, 1e9])
-    waves = [ModeData(m, lambda x, c=c: c @ [x**0, x, x**2]) for m, c in zip(orders, values, strict=True)]
+    waves = [Signal(m, lambda x, c=c: c @ [x**0, x, x**2]) for m, c in zip(orders, values, strict=True)]
     columns = block_of(Settings(DIAGONAL, "fd", boundary=boundary), 2, waves)
     size = np.abs(values).max()
     np.testing.assert_allclose(
-        columns.as_modes(columns.scri(rhat)), [w.scri(rhat) for w in waves], atol=1e-11 * size
+        columns.as_modes(columns.scri(rhat)), [w.fields(rhat) for w in waves], atol=1e-11 * size
     )
     leaving = random.normal(size=(len(columns), 1))
     psi_0, psi_4 = (
@@ -69,7 +70,7 @@ def test_modes_that_differ_by_a_factor_share_one_column():
 
 @pytest.mark.parametrize("method", ["fd", "spectral"])
 def test_no_wave_stays_no_wave(method):
-    run = evolve("diagonal", method, 2, [ModeData(0, lambda x: np.zeros((5, len(x))))], points=101)
+    run = evolve("diagonal", method, 2, [Signal(0, lambda x: np.zeros((5, len(x))))], points=101)
     assert run.converged and not run.scri_plus.psi.any()
 
 

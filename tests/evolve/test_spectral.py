@@ -23,9 +23,8 @@ from spin2.codegen.kernel import load_kernel
 from spin2.derive.gauge import Gauge
 from spin2.evolve import expansion
 from spin2.evolve.cells import estimate, method, sweep
-from spin2.evolve.problem import ModeData
 from spin2.gauge_files import as_gauge
-from spin2.run.plan import waves_of
+from spin2.signals import Signal
 
 STEEP = Gauge("semi", "(1-r)/(3-2*r)")
 DAMPED = Gauge("full", "(1-r**2)*exp(-r**2/4)", "sinh(t)")
@@ -66,7 +65,7 @@ def test_smooth_waves_to_eleven_digits(l):
 )
 def test_the_papers_rough_waves_to_ten_digits(name, support, wall, example):
     (data,) = spin2.data_sets(example(name)["mode"][0], name.startswith("full") * "full" or "semi")
-    check(from_data(data, *support, **({"wall": wall} if wall else {})), 1e-10, waves_of([data]))
+    check(from_data(data, *support, **({"wall": wall} if wall else {})), 1e-10, [data])
 
 
 def test_a_psi_0_that_is_merely_continuous_to_ten_digits():
@@ -122,7 +121,7 @@ def test_an_exact_wall_and_fields_that_do_not_vanish_on_the_cylinder(l):
     potentials = {"H": f"z**{l}*exp(-z) + z**{l + 2}*sin(2*z)", "J": f"z**{l + 3}*cos(z)"}
     (data,) = spin2.data_sets({"l": l, "m": 0, "exact": potentials}, "semi", 1.0, "exact")
     options = {"boundary": "exact", "rhat_max": 1, "tolerance": 1e-10, "points": 41}
-    run = evolve("diagonal", "spectral", l, waves_of([data]), **options)
+    run = evolve("diagonal", "spectral", l, [data], **options)
     r = run.scri_plus.r
     true = errors(run.scri_plus.psi[0], in_gauge("diagonal", r, data.exact_scri_plus(1 - r)))
     assert run.converged and true.max() < 1e-10 and (true <= 3 * run.error[0]).all()
@@ -174,7 +173,7 @@ def test_a_later_evaluation_solves_one_tile_and_the_expansion_still_pickles(monk
 def test_modes_of_one_l_are_as_if_each_were_alone():
     waves = [ThroughOrigin(3, packet(centre, 0.4, 5)) for centre in (-1, 0, 0.7)]
     modes = [replace(wave.modes()[0], m=m) for m, wave in enumerate(waves)]
-    modes.append(ModeData(3, lambda r: 1e-20j * modes[0].scri(r)))
+    modes.append(Signal(3, lambda r: 1e-20j * modes[0].fields(r)))
     run = solved(waves[0], 1e-9, modes)
     r = run.scri_plus.r
     exact = [wave.future(r) * load_kernel(wave.gauge).geometry(r).from_data for wave in waves]
@@ -220,7 +219,7 @@ def test_resuming_in_a_later_round_of_a_wave_that_reaches_the_cylinder(tmp_path)
     options, reports = {"tolerance": 1e-6, "points": 41}, []
 
     def run(**more):
-        return evolve("full-diagonal", "spectral", 2, waves_of([data]), **options, **more)
+        return evolve("full-diagonal", "spectral", 2, [data], **options, **more)
 
     def stop(fraction):
         if fraction == reports[-1]:
@@ -254,13 +253,13 @@ def test_a_wave_that_all_but_vanishes_into_the_wall_keeps_its_best_mesh():
     mode = {"l": 4, "m": 0, "exact": {"H": "z**12", "J": "0"}}
     (data,) = spin2.data_sets(mode, "semi", 0.875, "exact")
     options = {"boundary": "exact", "rhat_max": 0.875, "tolerance": 1e-11, "points": 41}
-    run = evolve("horizontal", "spectral", 4, waves_of([data]), **options)
+    run = evolve("horizontal", "spectral", 4, [data], **options)
     assert np.abs(run.scri_plus.psi).max() < 1e-11 * np.abs(run.scri_minus.psi).max()
     assert not run.converged and "the wave that leaves is only" in run.notes[-1]
 
 
 def test_no_wave_stays_none():
-    run = solved(LONG, 1e-10, [ModeData(0, lambda r: np.zeros((5, len(r)), complex))])
+    run = solved(LONG, 1e-10, [Signal(0, lambda r: np.zeros((5, len(r)), complex))])
     assert run.converged and not run.scri_plus.psi.any()
 
 

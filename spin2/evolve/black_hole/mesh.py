@@ -68,7 +68,7 @@ class Mesh:
 
 
 @dataclass(frozen=True)
-class Signal:
+class Shape:
     """What the mesh must know of the data."""
 
     news: Callable[[Real], Real]  # (parity, C, *shape) at times of any shape: real data of order 1
@@ -94,7 +94,7 @@ def _growing(first: float, fine: float, last: float, degree: int, n: int) -> Rea
     return np.array(edges[1:])
 
 
-def _resolving(edges: Real, signal: Signal, n: int, tolerance: float) -> Real:
+def _resolving(edges: Real, signal: Shape, n: int, tolerance: float) -> Real:
     """The edges, with the data's breaks, and halved until n nodes give the news to the tolerance."""
     basis, probes = gauss_basis(n), gauss_basis(_PROBES).nodes
     known = signal.edges[(signal.edges > edges[0]) & (signal.edges < edges[-1])]
@@ -120,7 +120,7 @@ def _resolving(edges: Real, signal: Signal, n: int, tolerance: float) -> Real:
     return edges
 
 
-def choose_mesh(l: int, steps: int, signal: Signal, n: int, tolerance: float) -> Mesh:
+def choose_mesh(l: int, steps: int, signal: Shape, n: int, tolerance: float) -> Mesh:
     """For a run that lasts for `steps` cells of the lattice, and n nodes or more."""
     size, degree = lattice_size(l), l * (l + 1)
     until, margin, depth = steps * size, ceil(_MARGIN / size), ceil(_DEPTH / size)

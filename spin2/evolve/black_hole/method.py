@@ -11,15 +11,16 @@ import numpy as np
 from spin2.arrays import Complex, Real
 from spin2.codegen.modules import load_module
 from spin2.errors import InputError
-from spin2.evolve.black_hole.mesh import Mesh, Signal, choose_mesh, lattice_size
+from spin2.evolve.black_hole.mesh import Mesh, Shape, choose_mesh, lattice_size
 from spin2.evolve.black_hole.sweep import Front, Sweep
 from spin2.evolve.black_hole.waves import NEWS, STRAIN, WEYL, Incoming, kept_edges, leaving
 from spin2.evolve.cells.intervals import interpolated
-from spin2.evolve.problem import Evolution, ModeData, Progress, Settings
+from spin2.evolve.problem import Evolution, Progress, Settings
 from spin2.evolve.workspace import Checkpoint
 from spin2.formula.arithmetic import WIDE
 from spin2.numerics.basis import gauss_basis
 from spin2.records import Exterior, Radiation, Scri
+from spin2.signals import Signal
 
 _MOST_STEPS = 25_000  # of the lattice. The work grows as their square
 _MOST_NODES, _MORE_NODES = 32, 4
@@ -34,7 +35,7 @@ class _Problem:
     kernel: ModuleType
     l: int
     incoming: Incoming
-    signal: Signal
+    signal: Shape
     mesh: Mesh
     origin: np.floating  # a long double, for a wave far from v = 0
     mass: float
@@ -165,7 +166,7 @@ def _records(
 ) -> dict[str, Radiation]:
     incoming, m = problem.incoming, [mode.m for mode in problem.incoming.modes]
     edges, final = incoming.axis.edges, np.zeros(incoming.peaks.shape, complex)
-    final[:, STRAIN] = [mode.scri(edges[-1:])[STRAIN, 0] for mode in incoming.modes]
+    final[:, STRAIN] = [mode.fields(edges[-1:])[STRAIN, 0] for mode in incoming.modes]
     records = {"ingoing": _record(m, edges, incoming.values, np.zeros(incoming.values.shape[:-1]), final)}
     for way, times in kept_edges(problem.mesh).items():
         records[way] = _record(m, np.append(problem.user_time(times[:-1]), until), values[way], errors[way])
@@ -177,13 +178,13 @@ def _scris(settings: Settings, incoming: Incoming, outgoing: Radiation) -> tuple
     times = np.linspace(settings.arrival - 50 * settings.mass, outgoing.edges[-1], settings.points)
     cells = np.moveaxis(outgoing.values[:, [NEWS, WEYL], 1:], 2, 0)
     future = np.moveaxis(interpolated(-outgoing.edges[1:], cells, -times), 0, 2) * [[1], [-1]]
-    past = np.array([mode.scri(times)[NEWS] for mode in incoming.modes], complex)[:, None] * [[1], [0]]
+    past = np.array([mode.fields(times)[NEWS] for mode in incoming.modes], complex)[:, None] * [[1], [0]]
     far, ones = np.full(len(times), np.inf), np.ones(len(times))
     return Scri(far, -far, -far, times, np.nan * ones, past), Scri(far, far, far, times, -ones, future)
 
 
 def scatter(
-    settings: Settings, l: int, waves: Sequence[ModeData], workspace: Path, progress: Progress
+    settings: Settings, l: int, waves: Sequence[Signal], workspace: Path, progress: Progress
 ) -> Evolution:
     """The radiation up to `until`. The estimate is the difference from a sweep with four nodes fewer."""
     tolerance = max(settings.tolerance, *(wave.accuracy for wave in waves))

@@ -11,11 +11,11 @@ from functools import cached_property
 import numpy as np
 
 from spin2.arrays import Complex, Real
-from spin2.evolve.black_hole.mesh import Axis, Mesh, Signal
+from spin2.evolve.black_hole.mesh import Axis, Mesh, Shape
 from spin2.evolve.black_hole.sweep import Front
-from spin2.evolve.problem import ModeData
 from spin2.formula.arithmetic import WIDE
 from spin2.numerics.basis import gauss_basis
+from spin2.signals import Signal
 
 WEYL, NEWS, STRAIN = range(3)  # the rows of the data on past scri, and of all radiation
 _SIGNS = {"even": 1, "odd": -1}
@@ -27,7 +27,7 @@ _NODES = 32  # so many resolve the data between two of their edges
 class Incoming:
     """The ingoing waves of one l, in the user's time. With each m they hold -m."""
 
-    modes: Sequence[ModeData]
+    modes: Sequence[Signal]
 
     @cached_property
     def axis(self) -> Axis:
@@ -39,7 +39,7 @@ class Incoming:
         """(M, 3, cells, nodes) on those."""
         edges = self.axis.edges.astype(WIDE)
         times = edges[:-1, None] + np.diff(edges)[:, None] * gauss_basis(_NODES).nodes
-        return np.array([mode.scri(times.ravel()) for mode in self.modes]).reshape(-1, 3, *times.shape)
+        return np.array([mode.fields(times.ravel()) for mode in self.modes]).reshape(-1, 3, *times.shape)
 
     @cached_property
     def peaks(self) -> Real:
@@ -89,20 +89,20 @@ class Incoming:
 
     def real_news(self, times: Real) -> Real:
         """(parity, C, *shape): the sets of data, each at most 2. A parity with fewer is filled with zeros."""
-        news = np.array([mode.scri(times.ravel())[NEWS] for mode in self.modes])
+        news = np.array([mode.fields(times.ravel())[NEWS] for mode in self.modes])
         sets = np.zeros((len(self.parts), max(map(len, self.parts.values())), times.size))
         for own, (parity, parts) in zip(sets, self.parts.items(), strict=True):
             wave = self._of_parity(news, parity)
             own[: len(parts)] = [(wave[row] / unit).real for row, unit in parts]
         return sets.reshape(*sets.shape[:2], *times.shape)
 
-    def signal(self, origin: np.floating, mass: float) -> Signal:
+    def signal(self, origin: np.floating, mass: float) -> Shape:
         """The data as the mesh sees them, in the time (v - origin) / mass."""
         first, last = self.span(1e-3)
         breaks = np.array([place for mode in self.modes for place in mode.breaks], float)
         memory = np.abs(self.values[:, STRAIN, -1, -1]) / np.maximum(self.peaks[:, STRAIN], 1e-300)
         edges, breaks = (((times - origin) / mass).astype(float) for times in (self.axis.edges, breaks))
-        return Signal(
+        return Shape(
             lambda times: self.real_news(origin + WIDE(mass) * times),
             edges,
             breaks,

@@ -15,8 +15,9 @@ from spin2.evolve.cells.estimate import Probes
 from spin2.evolve.cells.posing import Problem
 from spin2.evolve.cells.refinement import refine
 from spin2.evolve.cells.schedule import Schedule
-from spin2.evolve.problem import ModeData, Progress, Settings
+from spin2.evolve.problem import Progress, Settings
 from spin2.evolve.workspace import Checkpoint
+from spin2.signals import Signal
 
 _MARGIN = 100  # of the tolerance over the spectral method's, whose errors are rough and so hard to step
 _TIGHTEST = 1e-13
@@ -63,7 +64,7 @@ def first_slice(
     return FirstSlice(settings, t, best.crossing, np.abs(gaps).max(axis=2), tolerance)
 
 
-def carried_features(settings: Settings, waves: Sequence[ModeData], t: float) -> Real:
+def carried_features(settings: Settings, waves: Sequence[Signal], t: float) -> Real:
     """Values of r at which light rays from the data's narrow features meet the slice t.
 
     In the level gauge a ray from rhat = x comes in along rhat (1 - t) = 2 x, and leaves the inner end X

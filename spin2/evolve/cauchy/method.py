@@ -15,8 +15,9 @@ from spin2.evolve.cauchy.refinement import CauchySolution, refine
 from spin2.evolve.cauchy.stepping import CauchyProblem
 from spin2.evolve.limits import cauchy_span
 from spin2.evolve.output import past_scri, sampling_of
-from spin2.evolve.problem import Evolution, ModeData, Progress, Settings, SliceStream
+from spin2.evolve.problem import Evolution, Progress, Settings, SliceStream
 from spin2.records import Cylinder
+from spin2.signals import Signal
 
 _FIRST_SLICE_SHARE = 0.2  # of the progress bar
 
@@ -36,7 +37,7 @@ def _slices(problem: CauchyProblem, columns: Block, solution: CauchySolution) ->
 
 
 def evolve_cauchy(
-    settings: Settings, l: int, waves: Sequence[ModeData], workspace: Path, progress: Progress
+    settings: Settings, l: int, waves: Sequence[Signal], workspace: Path, progress: Progress
 ) -> Evolution:
     """Errors are relative to each mode's largest value on the slices, and include that of the first one."""
     (t_start, t_end), kernel = cauchy_span(settings), load_kernel(settings.gauge)

@@ -17,8 +17,9 @@ from spin2.evolve.cells.refinement import refine, verdict
 from spin2.evolve.cells.schedule import Schedule
 from spin2.evolve.expansion import CellExpansion
 from spin2.evolve.output import Sampling
-from spin2.evolve.problem import Evolution, ModeData, Progress, ScriSolution, Settings, SliceStream
+from spin2.evolve.problem import Evolution, Progress, ScriSolution, Settings, SliceStream
 from spin2.evolve.workspace import Checkpoint
+from spin2.signals import Signal
 
 _PROBED_SLICES, _PROBED_POINTS = 25, 20
 
@@ -69,7 +70,7 @@ def _on_future_scri(settings: Settings, columns: Block, attempt: Attempt) -> Scr
 
 
 def evolve_spectral(
-    settings: Settings, l: int, waves: Sequence[ModeData], workspace: Path, progress: Progress
+    settings: Settings, l: int, waves: Sequence[Signal], workspace: Path, progress: Progress
 ) -> Evolution:
     """The modes of one l on double-null cells, with a mesh that is refined until it meets the tolerance."""
     sampling, columns = output.sampling_of(settings), block_of(settings, l, waves)

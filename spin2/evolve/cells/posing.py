@@ -62,7 +62,7 @@ class Problem:
     @cached_property
     def excused(self) -> Real:
         """(M, 8): a run that stalls below these has converged, with a note."""
-        of_data = np.minimum(ERROR_GAIN * np.array([[wave.error] for wave in self.columns.signals]), 1e-6)
+        of_data = np.minimum(ERROR_GAIN * np.array([[wave.error[0]] for wave in self.columns.signals]), 1e-6)
         radiated = max(_RADIATION_STALLS, 30 * self._rounding)
         return np.maximum(self.tolerances[:, None], np.maximum(of_data, np.repeat([0, radiated], [5, 3])))
 

@@ -18,7 +18,7 @@ _ROUNDED = 1e-7  # an error that stalls below this, with all resolved, is put do
 
 def _focused(problem: Problem) -> tuple[float, str]:
     """What may be left at the origin, which focuses all errors, and its cause. Rounding grows with l."""
-    of_data = min(100 * max(wave.error for wave in problem.columns.signals), 0.1)
+    of_data = min(100 * max(wave.error[0] for wave in problem.columns.signals), 0.1)
     size, cause = max((2e-12 * problem.equations.l**3, "rounding errors"), (of_data, "the data's own errors"))
     return size * problem.equations.has_origin, cause
 
@@ -107,7 +107,7 @@ def verdict(problem: Problem, tried: Attempt) -> tuple[Real, bool, list[str]]:
         error = np.maximum(error, errors.inside)
     misses = _misses(problem, tried, stalled=True)
     if misses.max() == 1 and (reached := errors.on_scri.max()) > loosest:
-        given = max(wave.error for wave in problem.columns.signals)
+        given = max(wave.error[0] for wave in problem.columns.signals)
         cause = "the data's own errors" if given > reached / ERROR_GAIN else "rounding errors"
         notes.append(f"{cause} leave up to {reached:.1e} in the waveforms, relative to their own peaks")
     names = [*problem.settings.domain.components, "the Weyl scalar", "the news", "the strain"]

@@ -16,7 +16,6 @@ from spin2.io.results import writing as output
 from spin2.locks import locked
 from spin2.run.execution.blas import one_blas_thread
 from spin2.run.execution.work_folder import Session
-from spin2.run.plan import waves_of
 from spin2.waveforms.extraction import radiation_of
 from spin2.waveforms.notes import judge_data
 
@@ -69,7 +68,7 @@ def perform(task: Task) -> bytes | None:
 def _evolve(task: Task, workspace: Path, path: Path, progress: Progress) -> None:
     l = task.data[0].l
     with one_blas_thread():
-        evolution = evolve_modes(task.settings, l, waves_of(task.data), workspace, progress)
+        evolution = evolve_modes(task.settings, l, task.data, workspace, progress)
         with output.new_result(path, task.header) as file:
             output.write_modes(file, [(l, d.m) for d in task.data], [str(d.regularity) for d in task.data])
             of_data, usable = judge_data(np.array([d.error for d in task.data]))
