@@ -24,6 +24,10 @@ class Signal:
         accuracy: finer detail of the ingoing field, relative to its peak, is noise and need not be resolved.
         error: by how much the Weyl scalar, the news and the strain may differ from what the user meant,
             each relative to its peak.
+        orders: for each component, the e of its first term (1 - t)^e that is not smooth at future scri, in
+            the horizontal gauge; times ln(1 - t) if e = 0, 1, 2, ... So it diverges there if e <= 0.
+        falloff: the ingoing field goes as rhat^falloff at the cylinder, and the strain as v^-falloff.
+        past_falloff: the strain goes as |v|^-past_falloff in the far past.
     """
 
     m: int
@@ -34,6 +38,9 @@ class Signal:
     edges: tuple[float, ...] = ()
     accuracy: float = 0.0
     error: tuple[float, ...] = (0.0, 0.0, 0.0)
+    orders: tuple[float, ...] = ()
+    falloff: float = np.inf
+    past_falloff: float = np.inf
 
     def __call__(self, x: ArrayLike) -> Complex:
         """The fields (components, *x.shape)."""

@@ -11,6 +11,7 @@ from spin2.data.dataset import DataSet
 from spin2.data.keys import Context, constant, read_modes
 from spin2.data.profiles.pieces import only_one, piece_tables, read_profile
 from spin2.data.psi0_sets import amplified, radiation_sets
+from spin2.data.regularity.peeling import with_peeling
 from spin2.data.regularity.report import Regularity
 from spin2.data.scattered import no_scattered_data, scattered_data
 from spin2.data.solvers.closed_forms import exact_solution, from_fields
@@ -82,7 +83,7 @@ def placed(given: DataSet | IngoingWave, frame: TimeFrame, context: Context) -> 
     """The data set of one of `read_mode`'s modes."""
     if context.domain.has_horizon and isinstance(given, IngoingWave):
         return scattered_data(context.domain, given)
-    data = given if isinstance(given, DataSet) else wave_set(given, frame, context)
+    data = with_peeling(given if isinstance(given, DataSet) else wave_set(given, frame, context))
     if context.domain.has_wall and context.boundary == "exact" and not data.wall:
         obstacle = 'boundary = "exact" needs an exact solution as data. Choose "reflect" or "absorb".'
         return data.remarked(obstacles=[obstacle])

@@ -85,7 +85,51 @@ def test_logarithms_are_foretold_for_powers_from_three_to_l(power):
     for data in data_sets({"l": [2, 3, 4], "psi0": psi0}, rhat_max=90):
         said = " ".join(data.regularity.warnings)
         assert data.regularity.falloff == power
-        assert ("logarithms" in said) == (3 <= power <= data.l) and ("Proposition 1" in said) == (power < 3)
+        assert ("ln(1 - t)" in said) == (power <= data.l) and ("Proposition 1" in said) == (power < 3)
+        assert ("do not peel" in str(data.regularity)) == (power < 3) == (min(data.orders) <= 0)
+        assert ("are regular" in str(data.regularity)) == (power > data.l)
+
+
+@pytest.mark.parametrize(
+    "keys, words",
+    [
+        ({"family": "full", "strain": "(1+tanh(v))/(1+v^2)"}, "scri psi_0 diverges as ln(1 - t), in"),
+        ({"psi0": "rhat^2*(1-rhat)^8*(3-12*rhat)", "support": [0, 1]}, "psi_0 diverges as ln(1 - t), in"),
+        ({"psi0": "rhat*(1-rhat)^8*(2-11*rhat)", "support": [0, 1]}, "1/(1 - t) and psi_1 diverges as ln("),
+        ({"l": 3, "psi0": "rhat^3*(1-rhat)^8*(4-13*rhat)", "support": [0, 1]}, "holds (1 - t) ln(1 - t)"),
+        ({"exact": {"H": "z^(7/2)"}}, "psi_0 diverges as (1 - t)^-0.5"),
+    ],
+)
+def test_the_report_says_what_diverges_and_how(keys, words):
+    report = str(one(**keys).regularity)
+    assert words in report and "regular" not in report
+
+
+def test_the_tails_of_drawn_waves_are_measured():
+    random = np.random.default_rng(20)
+    for p in (0.5, 1, 1.5, 2, 3, 4):
+        centre, width, memory = random.normal(0, 30), 10 ** random.uniform(-1, 2), random.integers(2)
+
+        def strain(v, p=p, centre=centre, width=width, memory=memory):
+            x = (v - centre) / width
+            return (memory + (1 + x * x) ** (-p / 2)) / (1 + np.exp(-x))
+
+        assert one("full", strain=strain).falloff == pytest.approx(p, abs=0.02 * (p > 3))
+
+
+@pytest.mark.parametrize("end", ["exp(-(v/10^6)^2)", "1/(1 + exp(v/1000))"])
+def test_a_tail_that_ends_peels(end):
+    assert one("full", strain=f"(1+tanh(v))/(1+v^2)*{end}").regularity.kind == "vanishing"
+
+
+@pytest.mark.parametrize("strain, width", [("1/(v+I)^3", 1), ("1/(v+10^4*I)^3", 1e4)])
+def test_a_cubic_tail_is_regular_at_timelike_infinity(strain, width):
+    data = one("full", strain=strain)
+    assert data.regularity.kind == "vanishing" and not data.regularity.warnings
+    assert data(0) == pytest.approx([3, 1.5, 1.5**0.5, 1.5, 3], rel=1e-10)
+    assert data(1e-9 / width) == pytest.approx(data(0), rel=1e-7)
+    with pytest.raises(InputError, match="or faster"):
+        one("full", strain="1/(1 + v^2)^(7/5)")
 
 
 def test_data_that_do_not_fit_the_wall():

@@ -10,9 +10,9 @@ from spin2.data.dataset import Fields
 from spin2.data.keys import Context
 from spin2.data.profiles.functions import SEARCH
 from spin2.data.profiles.profile import Profile
-from spin2.data.regularity.orders import fall_off, smoothness
+from spin2.data.regularity.orders import fall_off, power_law, smoothness
 from spin2.data.regularity.report import ONE_SIGN, Regularity, moment_name, shown
-from spin2.data.scri_coordinate import to_x
+from spin2.data.scri_coordinate import TIMELIKE_INFINITY, to_x
 from spin2.data.solvers.mesh import Mesh
 from spin2.data.solvers.transport import Moments, moments
 from spin2.errors import InputError
@@ -83,7 +83,7 @@ def assess(
     values = (
         tuple(map(complex, np.where(analysis.moments.zero, 0, analysis.moments.values))) if causal else ()
     )
-    warnings = list(_warnings(analysis, l)) if kind != "singular" else []
+    warnings = list(_warnings(analysis)) if kind != "singular" else []
     if context.domain.has_wall and context.boundary != "exact":
         wall = np.array([context.rhat_max])
         outside = sizes[:, to_x(context.domain, cells.high) >= wall].max(initial=0)
@@ -113,6 +113,7 @@ def assess(
         notes=tuple(notes),
         warnings=tuple(warnings),
         obstacles=tuple(_obstacles(analysis, fields, causal)),
+        past_falloff=np.inf if past is None else 3 + power_law(analysis.profile, TIMELIKE_INFINITY),
     )
 
 
@@ -125,21 +126,7 @@ def _is_compact(analysis: ProfileAnalysis, sizes: Real) -> bool:
     return bool(keeps_away and begins and analysis.falloff == np.inf and not sizes[:, -1].any())
 
 
-def _warnings(analysis: ProfileAnalysis, l: int) -> Iterator[str]:
-    p = analysis.falloff
-    falls = f"psi_0 falls off as rhat^{p:g} at the cylinder"
-    if p < 3:
-        yield (
-            f"{falls}, so the data are bounded there but not smooth, and the evolution will lose accuracy. "
-            "The paper's Proposition 1 asks for O(rhat^3)."
-        )
-    elif np.isfinite(p) and p % 1:
-        yield f"{falls}. That is no whole power, so the fields are not smooth there."
-    elif p <= l:
-        yield (
-            f"{falls}. A term rhat^p with 3 <= p <= l makes logarithms in the evolution, although the data "
-            "are smooth. It takes O(rhat^(l+1)) to avoid them."
-        )
+def _warnings(analysis: ProfileAnalysis) -> Iterator[str]:
     if analysis.smoothness == -1:
         yield "psi_0 jumps, so an evolution will converge slowly, and not at all at the jump."
     if analysis.mesh.noise > _NOISY:

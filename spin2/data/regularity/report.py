@@ -7,6 +7,8 @@ from spin2.domain import Domain
 
 VERDICTS = {
     "singular": "singular at the cylinder",
+    "unpeeled": "bounded at the cylinder, but do not peel",
+    "rough": "bounded at the cylinder, and peel, but do not stay smooth",
     "regular": "regular at the cylinder",
     "vanishing": "regular, and vanishing at the cylinder",
     "compact": "compactly supported, away from the cylinder",
@@ -32,6 +34,7 @@ class Regularity:
     warnings: tuple[str, ...] = ()
     obstacles: tuple[str, ...] = ()  # to an evolution
     in_time: bool = False  # given as a strain, news or Weyl scalar: then `smoothness` is only a lower bound
+    past_falloff: float = float("inf")  # the strain goes as |v|^-past_falloff in the far past
 
     def __str__(self) -> str:
         lines = [f"The data are {VERDICTS[self.kind]}."]

@@ -63,9 +63,11 @@ class WaveFields:
     history: History
     frame: TimeFrame
     factors: Real  # (5): F_k over the history's row k
+    nearest: float  # the r at which fields that do not vanish at i^- have their limits; else 0
 
     def __call__(self, x: Real) -> Complex:
         u = to_u(self.domain, x).astype(float)
+        u = np.where(np.signbit(u), u, np.maximum(u, self.nearest))
         at_end = abs(u) < _BESIDE
         mu, V = factors_and_potential(self.domain, np.where(at_end, np.copysign(_BESIDE, u), u))
         pace, offset, _ = time_constants(self.domain)
@@ -80,7 +82,8 @@ def wave_set(wave: IngoingWave, frame: TimeFrame, context: Context) -> DataSet:
     domain, final = context.domain, wave.history.final
     pace, _, weyl = time_constants(domain)
     steps = (pace / frame.unit) ** np.arange(ROWS) * ladder_products(domain, wave.l).astype(float)
-    fields = WaveFields(domain, wave.history, frame, -weyl * frame.unit * steps)
+    nearest = 2.0**-47 * frame.unit / np.ptp(wave.span) * (wave.falloffs[0] == 3)
+    fields = WaveFields(domain, wave.history, frame, -weyl * frame.unit * steps, nearest)
     edges, breaks = (
         places_at(domain, (np.array(v) - frame.origin) / frame.unit) for v in (wave.edges, wave.breaks)
     )
@@ -91,17 +94,19 @@ def wave_set(wave: IngoingWave, frame: TimeFrame, context: Context) -> DataSet:
     if not abs(fields(probes)).max(initial=0) < 1e290:
         raise InputError("the data are too large for double precision")
     memory = [f"the strain keeps a memory of {shown(wave.memory)}"] * bool(wave.memory)
+    is_compact = not final[NEWS:].any() and min(wave.falloffs) == np.inf
     regularity = Regularity(
         domain,
-        "regular" if final[STRAIN] else "vanishing" if final[NEWS:].any() else "compact",
+        "regular" if final[STRAIN] else "compact" if is_compact else "vanishing",
         (),
         tuple(map(complex, fields(domain.coordinate_at(np.zeros(1)))[:, 0])),
-        (0j,) * ROWS if domain.has_origin else None,
-        np.inf,
+        tuple(map(complex, fields(np.zeros(1))[:, 0] * bool(nearest))) if domain.has_origin else None,
+        wave.falloffs[1],
         wave.smoothness,
         notes=(*wave.source, *wave.notes, *memory),
         warnings=(*wave.warnings, *(_wall_warnings(wave, frame, context) if domain.has_wall else ())),
         in_time=True,
+        past_falloff=wave.falloffs[0],
     )
     return DataSet(
         wave.m,

@@ -10,6 +10,7 @@ from spin2.arrays import Complex, Real
 from spin2.errors import InputError
 from spin2.formula.arithmetic import WIDE
 from spin2.formula.tape import ExpressionTape
+from spin2.numerics.powers import power_law
 from spin2.waveforms.ingoing.ends import NAMES, Options, Taper, abrupt, brought_to_rest, offset_notes
 from spin2.waveforms.ingoing.mesh import Restless, Sampler, TimeMesh, resolve
 from spin2.waveforms.ingoing.search import (
@@ -92,11 +93,16 @@ def _from_search(
     with np.errstate(invalid="ignore"):
         times, values = seen[0], taper(seen[0], seen[1][None])[0]
     source = [f"the function was {search}; a narrower pulse needs a support"] if search else []
-    if (extent := _extent(times, values, options)) is None:
+    if (extent := _extent(sample, times, values, options)) is None:
         scope = search or f"searched from v = {times[0]:.1g} to {times[-1]:.1g}"
         return no_wave((f"there is no wave: the {name} was {scope}. If it has a pulse, give its support.",))
     start, end, centre, width = extent
     precision = float if search else WIDE
+    past, late = (
+        _falloff(sample, centre, side * width, row, np.nanmax(abs(values))) if np.isinf(limit) else np.inf
+        for side, limit in zip((-1, 1), options.support, strict=True)
+    )
+    start = min(start, centre - width * 2.0**99) if past < 4 else start  # the fields at i^- are its tail
 
     def tapered(v: Real) -> tuple[Complex, Real]:
         rows, bounds = sample(v)
@@ -141,10 +147,19 @@ def _from_search(
         error=errors[row],
         accuracy=min(errors[WEYL], 1e-6) if errors[WEYL] > 1e-13 else 0.0,
         smoothness=smoothness,
+        falloffs=(past, late),
         source=tuple(source),
         warnings=tuple(warnings),
     )
     return brought_to_rest(wave, taper, options)
+
+
+def _falloff(sample: Sampler, centre: float, width: float, row: int, peak: float) -> float:
+    """The p with which the strain settles as |v|^-p, on the side of `centre` to which `width` points."""
+    rows, bounds = sample(centre + width * WIDE(2) ** np.arange(50)[:, None])
+    derivatives = len(rows) - 1
+    steps, size = np.nan_to_num(np.diff(rows[0, :, 0]), posinf=0, neginf=0), peak / abs(width) ** derivatives
+    return round(power_law(steps, 2 * bounds[0, :-1, 0], size) - (STRAIN - row + derivatives), 2)
 
 
 def _first_value(mesh: TimeMesh) -> Any:
@@ -158,7 +173,9 @@ def _undefined(row: int, v: float) -> InputError:
     )
 
 
-def _extent(times: Real, values: Complex, options: Options) -> tuple[float, float, float, float] | None:
+def _extent(
+    sample: Sampler, times: Real, values: Complex, options: Options
+) -> tuple[float, float, float, float] | None:
     """Where the wave starts and ends, and the middle and half width of its bulk. None if there is none.
 
     Tails count with the power of |v| by which the compactification magnifies them. Where a formula is
@@ -183,8 +200,9 @@ def _extent(times: Real, values: Complex, options: Options) -> tuple[float, floa
             outermost = np.flatnonzero(motion * distance ** (5 - row) > _NEGLIGIBLE * before.max())[side]
         sign = 1 if side else -1
         remote = sign * t > LATEST / 100
-        if np.isinf(end) and (motion[remote] * distance[remote] ** power > 1e-6 * before.max()).any():
-            law = "" if side else f" faster than |v|^-{power}"
+        restless = np.isinf(end) and (motion[remote] * distance[remote] ** power > 1e-6 * before.max()).any()
+        if restless and (side or not 3 <= _falloff(sample, centre, -width, row, 0) < np.inf):
+            law = "" if side else f" as |v|^-{5 - row} or faster"
             raise InputError(
                 f"the {NAMES[row]} does not come to rest{law} as v goes to {'plus' if side else 'minus'} "
                 "infinity. Give a support and a taper."

@@ -26,6 +26,7 @@ class IngoingWave:
     error: float = 0.0  # of the one that was given
     accuracy: float = 0.0  # relative: finer detail of the Weyl scalar is noise
     smoothness: float = np.inf  # the Weyl scalar has at least so many continuous derivatives; -1 if it jumps
+    falloffs: tuple[float, float] = (np.inf, np.inf)  # the strain settles as |v|^-these, before and after
     source: tuple[str, ...] = ()  # how what was given was taken: a run says this too, not only the report
     notes: tuple[str, ...] = ()
     warnings: tuple[str, ...] = ()

@@ -1,0 +1,44 @@
+"""What the data's fall-off at the cylinder does to the fields on future scri.
+
+Where psi_0 goes as rhat^p, the strain settles as v^-p, and the ingoing potential of the horizontal gauge is
+H = z^(l+p), of z = rhat (1 - t). If p is whole and at most l, that solution has no psi_0 on past scri, and
+H = z^(l+p) ln z takes its place. psi_k holds l + 2 - k derivatives of H, and so a term (1 - t)^(p + k - 2).
+"""
+
+from dataclasses import replace
+
+import numpy as np
+
+from spin2.data.dataset import DataSet
+
+
+def singular_orders(falloff: float, l: int, spin_weights: tuple[int, ...]) -> tuple[float, ...]:
+    """`Signal.orders`: the power of 1 - t in each component's first term that is not smooth."""
+    smooth = np.isinf(falloff) or (falloff.is_integer() and falloff > l)
+    return tuple(np.inf if smooth else round(falloff - weight, 2) for weight in spin_weights)
+
+
+def term(order: float) -> str:
+    """That term, as a formula."""
+    power = {0: "", 1: "(1 - t) ", -1: "1/(1 - t)"}.get(order, f"(1 - t)^{order:g} ")
+    return (power + "ln(1 - t)" * (order >= 0 and order.is_integer())).strip()
+
+
+def with_peeling(data: DataSet) -> DataSet:
+    """The data with the orders that a method needs, and with a verdict that heeds them."""
+    report, p = data.regularity, float(data.regularity.falloff)
+    if report.kind == "singular":
+        return data
+    orders = singular_orders(p, data.l, data.domain.spin_weights)
+    data = replace(data, orders=orders, falloff=p, past_falloff=report.past_falloff)
+    if np.isinf(orders[0]):
+        return data
+    cause = f"the strain settles as v^-{p:g}" if report.in_time else f"psi_0 falls off as rhat^{p:g}"
+    if infinite := [f"psi_{k} diverges as {term(e)}" for k, e in enumerate(orders) if e <= 0]:
+        kind, effect = "unpeeled", f"the fields do not peel. Towards future scri {' and '.join(infinite)}"
+    else:
+        kind, effect = "rough", f"the evolution is not smooth at future scri: psi_0 holds {term(orders[0])}"
+    remedy = f"It takes a whole power above l = {data.l} to avoid logarithms and fractional powers."
+    remedy += " The paper's Proposition 1 asks for psi_0 = O(rhat^3)." * (p < 3)
+    data = replace(data, regularity=replace(report, kind=kind))
+    return data.remarked(warnings=[f"{cause}, so {effect}, in the horizontal gauge. {remedy}"])
