@@ -23,3 +23,13 @@ def locked(path: Path, wait: bool) -> Iterator[bool]:
             if os.fstat(file.fileno()).st_nlink:  # else its last holder has just removed it
                 yield held
                 return
+
+
+def is_locked(path: Path) -> bool:
+    """Whether anyone holds the lock now."""
+    try:
+        with path.open() as file:
+            fcntl.flock(file, fcntl.LOCK_SH | fcntl.LOCK_NB)
+    except OSError as error:
+        return isinstance(error, BlockingIOError)
+    return False

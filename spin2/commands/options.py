@@ -1,4 +1,4 @@
-"""The flags that choose a gauge."""
+"""The flags that several commands share: those that choose a gauge, and --force."""
 
 from argparse import ArgumentParser, Namespace
 from dataclasses import replace
@@ -10,6 +10,13 @@ from spin2.formula.tokens import canonical_name, tokenize
 from spin2.gauge_files import as_gauge, gauge_names
 
 _PARTS = ("family", "kappa", "f", "parameter")
+
+
+def add_force(parser: ArgumentParser) -> None:
+    """--force, which is `overwrite` in Python."""
+    parser.add_argument(
+        "--force", action="store_true", help="replace any file, and not only an earlier output of this kind"
+    )
 
 
 def add_gauge_options(parser: ArgumentParser) -> None:
