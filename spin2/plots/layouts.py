@@ -7,6 +7,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure, FigureBase
 
 from spin2.evolve.block import partners
+from spin2.evolve.fd.substitute import substitution
 from spin2.plots.diagram import LOST, gauge_title, position, position_label
 from spin2.plots.fields import draw_fields
 from spin2.plots.spacetime import draw_crossing, draw_spacetime
@@ -33,9 +34,12 @@ def result_figure(
         if (result.time_origin, result.time_unit) != (0, 1):
             title += f";  time_origin = {result.time_origin:.15g}, time_unit = {result.time_unit:.6g}"
     set_title(figure, title)
+    doubts = [text] if (text := substitution(result.notes)) else []
     if not result.converged:  # not in the title, which may be left to a caption
         error = "" if result.error is None else f": the estimated error is {np.max(result.error):.0e}"
-        figure.supxlabel(f"This run did not converge{error}", color=LOST, fontsize=10, fontweight="bold")
+        doubts.append(f"This run did not converge{error}")
+    if doubts:
+        figure.supxlabel("\n".join(doubts), color=LOST, fontsize=9, wrap=True)
     return figure
 
 

@@ -1,7 +1,9 @@
 from dataclasses import replace
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
+import sympy as sp
 from drawn_gauges import DRAWN
 from evolve.running import errors, evolve, in_gauge, order
 from references import Reflected, analytic, paper
@@ -10,6 +12,8 @@ import spin2
 from spin2.codegen.kernel import Kernel, load_kernel
 from spin2.errors import InputError, RunError
 from spin2.evolve.fd import explicit
+from spin2.evolve.fd.segments import GaugeGrid
+from spin2.evolve.fd.substitute import obstacle, substitution
 from spin2.evolve.problem import ModeData
 
 ECHO = Reflected()
@@ -201,3 +205,35 @@ def test_the_implicit_start_refuses_equations_of_another_shape(part, fault, mess
     monkeypatch.setattr(Kernel, "coefficients", faulty)
     with pytest.raises(RunError, match=message):
         evolve("diagonal", "fd", 2, [paper()[0]], points=41, boundary="exact")
+
+
+@pytest.mark.parametrize(
+    ("kappa", "points", "reason"),
+    [
+        ("rhat/(1+rhat)", 101, ""),
+        ("rhat", 101, "is a slice of constant t"),
+        ("rhat*(1+rhat)", 101, "does not rise"),
+        ("rhat/(1+rhat/10)", 101, "too slowly: its slope falls to 0.3"),
+        ("rhat/(1+20*rhat)", 801, "too steeply: its slope reaches 60"),
+        ("rhat/(1+3*rhat)", 41, "41 points are too few"),
+    ],
+)
+def test_a_substitute_gauge_is_named_with_its_true_reason(kappa, points, reason):
+    """Future scri is t = rhat/kappa, which a stand-in for the kernel gives with no compiling."""
+    rhat, t = sp.symbols("rhat t")
+    size, x = sp.sympify(kappa), np.linspace(3, 1e-9, points)
+    scri, degenerate = (sp.lambdify(rhat, f)(x) + 0 * x for f in (rhat / size, 1 / size.diff(rhat)))
+    kernel = SimpleNamespace(geometry=lambda r: SimpleNamespace(scri=scri, degeneracy_time=degenerate))
+    found = obstacle(GaugeGrid(kernel, 2, 1 - x))
+    assert reason in found and bool(found) == bool(reason)
+
+
+def test_a_substitute_gauge_shows_on_figures_and_can_be_forbidden():
+    run = {"method": "fd", "points": 101, "slices": 1, "rhat_max": 1, "mode": {"l": 2, "exact": "paper"}}
+    run |= {"boundary": "exact"}
+    result = spin2.run_evolution(run | {"gauge": "horizontal"})
+    assert "slice of constant t" in substitution(result.notes)
+    assert "substitute" in spin2.plot(result, kind="scri", title=False).get_supxlabel()
+    with pytest.raises(InputError, match="forbids another: future scri is a slice"):
+        spin2.run_evolution(run | {"gauge": "horizontal", "substitute": False})
+    assert not substitution(spin2.run_evolution(run | {"gauge": "diagonal", "substitute": False}).notes)

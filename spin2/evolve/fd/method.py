@@ -9,15 +9,13 @@ from spin2.evolve.block import Block, block_of
 from spin2.evolve.fd import recording
 from spin2.evolve.fd.estimate import error_estimate, other_points, require_resolved_data
 from spin2.evolve.fd.integration import BlowUp, integrate_segments
-from spin2.evolve.fd.schedule import can_follow_scri, diagonal_grid, plan_segments
+from spin2.evolve.fd.schedule import plan_segments
 from spin2.evolve.fd.segments import GaugeGrid
+from spin2.evolve.fd.substitute import rising_grid
 from spin2.evolve.output import cylinder, past_scri, sampling_of
 from spin2.evolve.problem import Evolution, ModeData, Progress, Settings
 from spin2.evolve.workspace import Checkpoint
 
-_DIAGONAL_NOTE = (
-    "evolved in a diagonal gauge and transformed back, as scri rises too slowly, steeply or unevenly"
-)
 _EULER_NOTE = (
     "the Euler start gives psi_4 to order 2; psi_0 on future scri converges only if the fields vanish "
     "on the cylinder"
@@ -29,11 +27,8 @@ def _on_one_grid(
 ) -> Evolution:
     sampling = sampling_of(settings)
     level = GaugeGrid(load_kernel(settings.domain.level), l, sampling.r, settings.threads)
-    rising = asked = GaugeGrid(sampling.kernel, l, sampling.r, settings.threads)
-    notes = []
-    if settings.domain.has_f or not can_follow_scri(asked):
-        rising = diagonal_grid(level, settings.domain.level)
-        notes.append(_DIAGONAL_NOTE)
+    asked = GaugeGrid(sampling.kernel, l, sampling.r, settings.threads)
+    rising, notes = rising_grid(settings, level, asked)
     if settings.start == "euler":
         notes.append(_EULER_NOTE)
     schedule = plan_segments(settings, level, rising)

@@ -73,11 +73,14 @@ def future_scri(sampling: Sampling, level: GaugeGrid, columns: Block, buffer: Sa
 def slices(sampling: Sampling, asked: GaugeGrid, columns: Block, buffer: SampleBuffer) -> SliceStream:
     """With the constraints of the gauge that was asked for, from differences along each slice."""
     wanted, r = np.searchsorted(buffer.points, sampling.slice_points), sampling.r[sampling.slice_points]
-    times, factor = asked.kernel.time(buffer.rows), asked.geometry.from_level[buffer.points]
+    times = asked.kernel.time(buffer.rows)
 
     def read() -> Iterator[tuple[Complex, Complex]]:
         for row, t in enumerate(times):
-            inside = buffer.inside(row)
+            inside, factor = (
+                buffer.inside(row),
+                asked.kernel.to_level(buffer.rows[row], asked.r[buffer.points])[1],
+            )
             fields = np.multiply(buffer.read(row), np.where(inside, factor, np.nan), order="C")
             slopes, fields = _slopes(fields, buffer.points, inside, wanted), fields[..., wanted]
             yield columns.as_modes(fields), columns.as_modes(_constraints(asked, t, r, fields, slopes))

@@ -9,13 +9,11 @@ from itertools import pairwise
 import numpy as np
 
 from spin2.arrays import Real
-from spin2.codegen.kernel import load_kernel
-from spin2.derive.gauge import Gauge
 from spin2.evolve.fd.explicit import filtered_rk4_steps, rk4_steps
 from spin2.evolve.fd.implicit import radau_step
 from spin2.evolve.fd.operators import local_rate
 from spin2.evolve.fd.radial import radial_steps
-from spin2.evolve.fd.segments import LEAST_STEPS, GaugeGrid, Steps, TimeSegment
+from spin2.evolve.fd.segments import LEAST_KEPT, LEAST_STEPS, GaugeGrid, Steps, TimeSegment
 from spin2.evolve.polynomials import mapped, radau_nodes
 from spin2.evolve.problem import Settings
 
@@ -25,36 +23,7 @@ LOCAL_STEP = 0.25  # of the time in which the terms without derivatives act
 CAUTION = 4.0  # on the way to I^+ steps are this much shorter
 CLEARANCE = 3.0  # next to I^+, a point is dropped so many cells' time before its equation degenerates
 RADIAL_CELLS = 2  # the paper's passage lasts until scri has crossed so many
-_LEAST_POINTS = 16  # that stay on the grid to the end
-_SLOPES = (0.5, 30)  # of future scri, in times of I^+ over the grid's length; a gentler one spoils psi_0
-_LONGEST_CELL = 0.1  # the time in which scri crosses the last cell, over that of I^+
 _SEGMENT_WORK = 1e8  # points times steps: a run answers Ctrl-C, and can be saved, about that often
-
-
-def can_follow_scri(grid: GaugeGrid) -> bool:
-    """Whether future scri climbs steadily from the cylinder, and the grid can end between it and degeneracy.
-
-    No test here depends on the scale of kappa, or on that of rhat.
-    """
-    scri, degenerate = grid.geometry.scri, np.abs(grid.geometry.degeneracy_time)
-    slopes = -np.diff(scri) / grid.top * (len(scri) - 1)
-    return bool(
-        max(_SLOPES[0], slopes.max() / 20) < slopes.min()
-        and slopes.max() < _SLOPES[1]
-        and grid.cell_time <= _LONGEST_CELL * grid.top
-        and (degenerate - scri >= 0.5 * (scri - grid.top))[:-1].all()
-        and degenerate[:_LEAST_POINTS].min() >= scri[0] + grid.cell_time
-    )
-
-
-def diagonal_grid(level: GaugeGrid, gauge: Gauge) -> GaugeGrid:
-    """The level gauge with its kappa divided by 1 + rhat, so that future scri is the line t = 1 + rhat.
-
-    rhat is scaled to put the wall at 3, where any grid can follow that line. The level gauge's equations,
-    and so its fields, do not change with the scale of rhat: the implicit start asserts that.
-    """
-    rhat, diagonal = 1 - level.r, Gauge(gauge.family, f"({gauge.kappa})/(2-r)")
-    return replace(level, kernel=load_kernel(diagonal), r=1 - 3 * rhat / rhat[0])
 
 
 def _step(grid: GaugeGrid, t: float, points: int, local_step: float = LOCAL_STEP) -> float:
@@ -118,7 +87,7 @@ def _along_future_scri(settings: Settings, grid: GaugeGrid, start: float) -> lis
     top, cell = grid.top, grid.cell_time
     due = np.minimum(np.append(scri[1:], top), (scri + degenerate) / 2 - CLEARANCE * cell)
     due = np.minimum.accumulate(due)  # the time at which each point is dropped
-    due[:_LEAST_POINTS] = np.inf
+    due[:LEAST_KEPT] = np.inf
 
     def size(t: float) -> float:
         points = int(np.count_nonzero(due >= t))

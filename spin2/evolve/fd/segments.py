@@ -12,6 +12,7 @@ from spin2.codegen.kernel import Geometry, Kernel
 from spin2.evolve.block import Block
 
 LEAST_STEPS = 5  # the kernel interpolates a probe from six times
+LEAST_KEPT = 16  # points that stay on the grid to the end
 
 
 @dataclass(frozen=True, eq=False)
