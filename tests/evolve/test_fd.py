@@ -220,7 +220,7 @@ def test_the_implicit_start_refuses_equations_of_another_shape(part, fault, mess
 )
 def test_a_substitute_gauge_is_named_with_its_true_reason(kappa, points, reason):
     """Future scri is t = rhat/kappa, which a stand-in for the kernel gives with no compiling."""
-    rhat, t = sp.symbols("rhat t")
+    rhat = sp.Symbol("rhat")
     size, x = sp.sympify(kappa), np.linspace(3, 1e-9, points)
     scri, degenerate = (sp.lambdify(rhat, f)(x) + 0 * x for f in (rhat / size, 1 / size.diff(rhat)))
     kernel = SimpleNamespace(geometry=lambda r: SimpleNamespace(scri=scri, degeneracy_time=degenerate))
