@@ -12,6 +12,7 @@ import shutil
 import subprocess
 import sys
 import tomllib
+from decimal import Decimal
 from pathlib import Path
 
 import pytest
@@ -22,7 +23,8 @@ from spin2.cli import main
 ROOT = Path(__file__).parents[2]
 PAGES = [ROOT / "README.md", *sorted(page for page in ROOT.glob("docs/*.md") if page.stem != "index")]
 BLOCK = re.compile(r"^```(\w+)\n(.*?)^```", re.MULTILINE | re.DOTALL)
-NUMBER = re.compile(r"((?<![\w.])-?\d+(?:[.,]\d+)?(?:e[-+]?\d+)?)")
+NUMBER = re.compile(r"((?<![\w.])-?\d+(?:,\d{3})*(?:\.\d+)?(?:e[-+]?\d+)?)")
+ROUNDING = Decimal("1e-13")  # smaller estimates differ from one machine to another
 
 
 def run_command(line):
@@ -36,15 +38,22 @@ def run_command(line):
         subprocess.run(line, shell=True, check=True, env=os.environ | {"PATH": path})
 
 
+def agree(shown, printed):
+    """A count is exact, an estimate such as 3.2e-11 is within a factor of ten, and all else to its last digit."""
+    shown, printed = (Decimal(number.replace(",", "")) for number in (shown, printed))
+    digits, exponent = shown.as_tuple()[1:]
+    if len(digits) <= 2 and abs(shown) < 1e-3 and exponent < 0:
+        low, high = sorted(max(abs(number), ROUNDING) for number in (shown, printed))
+        return high <= 10 * low and (shown * printed >= 0 or high == ROUNDING)
+    return abs(shown - printed) <= (Decimal(1).scaleb(exponent) if exponent else 0)
+
+
 def matches(shown, line):
-    """`...` stands for any text. Short numbers are estimates, counts or times: only long ones must agree."""
+    """`...` stands for any text, such as a count that differs from one machine to another."""
     parts = NUMBER.split(" ".join(shown.split()))
     words = [re.escape(part).replace(r"\.\.\.", ".*") for part in parts[::2]]
     match = re.fullmatch(NUMBER.pattern.join(words), " ".join(line.split()))
-    return match and all(
-        len(expected.split("e")[0].strip("-0.")) < 6 or float(number) == pytest.approx(float(expected), 1e-5)
-        for expected, number in zip(parts[1::2], match.groups(), strict=True)
-    )
+    return bool(match) and all(map(agree, parts[1::2], match.groups()))
 
 
 def check_output(shown, printed):
@@ -54,10 +63,25 @@ def check_output(shown, printed):
             assert any(matches(expected, line) for line in lines), f"{expected}\nis not in\n{printed}"
 
 
-def test_shown_output_is_compared():
-    assert matches("energy 0.1234567, error 1e-9 ...", "energy 0.12345671, error 3.2e-11 in all")
-    assert not matches("energy 0.1234567", "energy 0.1234")
-    assert not matches("energy 0.1234567", "memory 0.1234567")
+@pytest.mark.parametrize(
+    ("shown", "same", "different"),
+    [
+        ("error 1e-13", "error 4.5e-13", "error 0.5"),
+        ("error 1e-13", "error 0.0e+00", "error 1e-11"),
+        ("error 6.4e-09 ...", "error 2.0e-09 in all", "error 6.4e-11 in all"),
+        ("energy 0.1234567", "energy 0.12345671", "energy 0.1234570"),
+        ("energy 0.1234567", "energy  0.1234567", "memory 0.1234567"),
+        ("0.133 of it", "0.133 of it", "0.867 of it"),
+        ("the peak is -1.0", "the peak is -1.0", "the peak is 1.0"),
+        ("24 of 24 claims", "24 of 24 claims", "23 of 24 claims"),
+        ("1,001 points", "1001 points", "1,002 points"),
+        ("at ... times, to 5", "at 1,234 times, to 5", "at 1,234 times, to 15"),
+    ],
+)
+def test_shown_output_is_compared(shown, same, different):
+    check_output(shown, f"before\n{same}\nafter")
+    with pytest.raises(AssertionError):
+        check_output(shown, f"before\n{different}\nafter")
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
