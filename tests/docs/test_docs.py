@@ -39,7 +39,7 @@ def run_command(line):
 
 
 def agree(shown, printed):
-    """A count is exact, an estimate such as 3.2e-11 is within a factor of ten, and all else to its last digit."""
+    """A count exactly, an estimate such as 3.2e-11 within a factor of ten, all else to its last digit."""
     shown, printed = (Decimal(number.replace(",", "")) for number in (shown, printed))
     digits, exponent = shown.as_tuple()[1:]
     if len(digits) <= 2 and abs(shown) < 1e-3 and exponent < 0:

@@ -14,7 +14,7 @@ from spin2.errors import InputError, RunError
 from spin2.evolve.fd import explicit
 from spin2.evolve.fd.segments import GaugeGrid
 from spin2.evolve.fd.substitute import obstacle, substitution
-from spin2.evolve.problem import ModeData
+from spin2.signals import Signal
 
 ECHO = Reflected()
 
@@ -133,7 +133,7 @@ def test_a_run_that_blows_up_says_so():
 @pytest.mark.parametrize("breaks", [(), (1.5011, 1.5012)])
 def test_a_wave_that_the_grid_cannot_resolve_is_refused(breaks):
     low, high = breaks or (1.5, 1.53)
-    bump = ModeData(
+    bump = Signal(
         0, lambda x: np.outer(np.ones(5), np.maximum((x - low) * (high - x), 0) ** 4), breaks=breaks
     )
     with pytest.raises(InputError, match=r"cannot resolve the wave: near rhat = 1\.5"):

@@ -4,6 +4,8 @@ from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 
+import numpy as np
+
 from spin2.codegen.kernel import load_kernel
 from spin2.evolve.block import Block, block_of
 from spin2.evolve.fd import recording
@@ -13,8 +15,9 @@ from spin2.evolve.fd.schedule import plan_segments
 from spin2.evolve.fd.segments import GaugeGrid
 from spin2.evolve.fd.substitute import rising_grid
 from spin2.evolve.output import cylinder, past_scri, sampling_of
-from spin2.evolve.problem import Evolution, ModeData, Progress, Settings
+from spin2.evolve.problem import Evolution, Progress, Settings
 from spin2.evolve.workspace import Checkpoint
+from spin2.signals import Signal
 
 _EULER_NOTE = (
     "the Euler start gives psi_4 to order 2; psi_0 on future scri converges only if the fields vanish "
@@ -48,11 +51,12 @@ def _on_one_grid(
         error=None,
         converged=True,
         notes=tuple(notes),
+        intake=(np.unique(settings.domain.coordinate_at(np.append(sampling.rhat[::4], 0))), 5),
     )
 
 
 def evolve_fd(
-    settings: Settings, l: int, waves: Sequence[ModeData], workspace: Path, progress: Progress
+    settings: Settings, l: int, waves: Sequence[Signal], workspace: Path, progress: Progress
 ) -> Evolution:
     """On `settings.points`; and again on about half as many, for the estimate."""
     columns = block_of(settings, l, waves)
