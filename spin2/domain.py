@@ -10,11 +10,10 @@ from spin2.arrays import Real
 from spin2.cache import cached_symbolic
 from spin2.derive.families import BACKGROUNDS, family_names
 from spin2.derive.gauge import Gauge
+from spin2.field import DESCRIPTION, Field, field_of
 from spin2.formula.arithmetic import WIDE
 from spin2.formula.tape import ExpressionTape
 from spin2.values import choice
-
-_DESCRIPTION = "spin2.derive.scri.description"
 
 
 @dataclass(frozen=True)
@@ -25,10 +24,11 @@ class Domain:
     """
 
     name: str  # for messages and stored files alone
+    field: Field
     title: str  # as in "a semi-compactified gauge"
     inner: str  # the other end: "wall", "origin" or "horizon"
     coordinate: str  # of which data on past scri are functions: "rhat" >= 0, "r" in [0, 1], or the time "v"
-    components: tuple[str, ...]
+    components: tuple[str, ...]  # those that are evolved: on flat space, the field's own
     spin_weights: tuple[int, ...]
     constraints: tuple[str, ...]
     has_f: bool  # whether a gauge may choose f(t)
@@ -58,31 +58,32 @@ class Domain:
 
     def physical_time(self, r: ArrayLike, side: int = -1) -> Real:
         """v = T + R on past scri (side = -1), or u = T - R on future scri (side = 1), in long doubles."""
-        return _physical(self.name, side).only(0).estimate(np.asarray(r, WIDE), np.array(2))[0][0]
+        return _physical(self, side).only(0).estimate(np.asarray(r, WIDE), np.array(self.field.l_min))[0][0]
 
     def radiation_factors(self, r: ArrayLike, l: int, side: int = -1) -> Real:
-        """(3, ...): Weyl / psi_0, news / psi_1 and strain / psi_2 on past scri; 4, 3 and 2 on future scri.
+        """(quantities, ...): the field's j-th over component j on past scri, or last - j on future scri.
 
         The fields are in the gauge of the data. Give r in long doubles to keep its digits at both ends.
         """
-        return _physical(self.name, side).estimate(np.asarray(r, WIDE), np.array(l))[0][1:]
+        return _physical(self, side).estimate(np.asarray(r, WIDE), np.array(l))[0][1:]
 
 
 @cache
-def _physical(name: str, side: int) -> ExpressionTape:
-    return ExpressionTape.from_json(cached_symbolic(_DESCRIPTION, "physical_tape", name, side))
+def _physical(domain: Domain, side: int) -> ExpressionTape:
+    tape = cached_symbolic(DESCRIPTION, "physical_tape", domain.name, side, domain.field.name)
+    return ExpressionTape.from_json(tape)
 
 
 @cache
-def _read_domain(name: str) -> Domain:
+def _read_domain(name: str, field: Field) -> Domain:
     if name not in BACKGROUNDS and name != (spelt := choice(family_names(), "family", name)):
-        return _read_domain(spelt)
-    parts = cached_symbolic(_DESCRIPTION, "describe", name)
+        return _read_domain(spelt, field)
+    parts = cached_symbolic(DESCRIPTION, "describe", name, field.name)
     lists = {key: tuple(value) for key, value in parts.items() if isinstance(value, list)}
-    return Domain(name, **parts | lists | {key: Gauge(*parts[key]) for key in ("level", "data")})
+    return Domain(name, field, **parts | lists | {key: Gauge(*parts[key]) for key in ("level", "data")})
 
 
-def domain_of(family: Gauge | str) -> Domain:
-    """The domain of a gauge, or of the family or background of this name."""
+def domain_of(family: Gauge | str, field: Field | None = None) -> Domain:
+    """The domain of a gauge, or of the family or background of this name, for a field or else for gravity."""
     name = family.family if isinstance(family, Gauge) else family
-    return _read_domain(name if isinstance(name, str) else choice(family_names(), "family", name))
+    return _read_domain(name if isinstance(name, str) else repr(name), field or field_of())

@@ -10,6 +10,7 @@ PACKAGE = Path(spin2.__file__).parent
 TIERS = [
     ["formula", "numerics"],
     ["derive"],
+    ["field"],
     ["domain"],
     ["io.text", "io.runfile_spelling"],
     ["io.runfile"],

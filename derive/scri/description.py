@@ -1,4 +1,4 @@
-"""What the runner needs of a family, as plain JSON: the content of its `spin2.domain.Domain`."""
+"""What the runner needs, as plain JSON: the content of a `Field` and of a `Domain`."""
 
 from dataclasses import astuple
 from typing import Any
@@ -7,35 +7,59 @@ import sympy as sp
 
 from spin2.derive.families import family_named
 from spin2.derive.families.family import Family
+from spin2.derive.fields import field_named
 from spin2.derive.scri.moments import data_chart
 from spin2.derive.scri.radiation import radiation_factors
-from spin2.derive.symbols import l, psi, r, t
-from spin2.derive.system.bianchi import spin2_system
+from spin2.derive.symbols import l, r, t
 from spin2.derive.system.harmonics import ladder_values
-from spin2.derive.system.transform import scri_time
+from spin2.derive.system.transform import conformal_weight, scri_time
 from spin2.formula.translate import translate
 
 
-def describe(name: str) -> dict[str, Any]:
-    """The family's ends, components and reference gauges. A background describes itself."""
+def describe_field(name: str) -> dict[str, Any]:
+    """The field's components and radiation. Its lowest l is the first at which eth links them all."""
+    field = field_named(name)
+    indices = range(2 * field.spin + 1)
+    return {
+        "spin": field.spin,
+        "components": [f"{field.letter}_{k}" for k in indices],
+        "spin_weights": [field.spin - k for k in indices],
+        "constraints": [f"Q_{k}" for k in indices[1:-1]],
+        "l_min": next(
+            n for n in indices if all(a.is_positive for a in ladder_values(n, field.spin).values())
+        ),
+        "conformal_weight": conformal_weight(field.spin),
+        "quantities": field.quantities,
+        "titles": field.titles,
+        "signs": field.signs,
+        "flux": field.flux,
+    }
+
+
+def ladder_tape(name: str) -> list[Any]:
+    """The field's a_k, from l."""
+    return translate(list(ladder_values(l, field_named(name).spin).values()), [l])
+
+
+def describe(name: str, field: str) -> dict[str, Any]:
+    """The family's ends and reference gauges, and what is evolved there. A background describes itself."""
     family = family_named(name)
     if not isinstance(family, Family):
         return dict(family.description)
-    return {
+    evolved = describe_field(field)
+    return {key: evolved[key] for key in ("components", "spin_weights", "constraints")} | {
         "title": family.title,
         "inner": family.inner,
         "coordinate": "r" if family.inner == "origin" else "rhat",
-        "components": [field.name for field in psi],
-        "spin_weights": [len(psi) // 2 - k for k in range(len(psi))],
-        "constraints": [f"Q_{k + 1}" for k in range(len(spin2_system(family).constraints))],
         "has_f": family.clock != t,
         "level": astuple(family.level),
         "data": astuple(family.data),
     }
 
 
-def physical_tape(name: str, side: int) -> list[Any]:
-    """Physical time and the three `radiation_factors` on a scri, in the gauge of the data, from (r, l)."""
-    chart = data_chart(family_named(name))
-    general = scri_time(chart.family, side), *radiation_factors(chart.family, side)
-    return translate([sp.factor(chart.specialise(x)).xreplace(ladder_values()) for x in general], [r, l])
+def physical_tape(name: str, side: int, field: str) -> list[Any]:
+    """Physical time and the `radiation_factors` on a scri, in the gauge of the data, from (r, l)."""
+    chart, record = data_chart(family_named(name)), field_named(field)
+    general = scri_time(chart.family, side), *radiation_factors(chart.family, side, record)
+    ladder = ladder_values(l, record.spin)
+    return translate([sp.factor(chart.specialise(x)).xreplace(ladder) for x in general], [r, l])

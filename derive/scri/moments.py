@@ -1,7 +1,7 @@
 """The transport equations on past scri, solved by integrating factors in the gauge of the data.
 
 With F_k = mu_k psi_k they become dF_k = a_{k-1} F_{k-1} dV, for one function V(r). So each F_k is a single
-integral of psi_0, and four moments of psi_0 decide what becomes of the fields at the cylinder.
+integral of psi_0, and 2 s moments of psi_0 decide what becomes of the fields at the cylinder.
 """
 
 from collections.abc import Mapping
@@ -12,16 +12,17 @@ import sympy as sp
 
 from spin2.derive.families import family_named
 from spin2.derive.families.family import Chart, Family, reference_chart
+from spin2.derive.fields import GRAVITATIONAL, FieldRecord
 from spin2.derive.scri.transport import Transport, on_scri, past_transport
-from spin2.derive.symbols import a, r, rhat
-from spin2.derive.system.bianchi import spin2_system
+from spin2.derive.symbols import ladder, r, rhat
+from spin2.derive.system.bianchi import field_system
 
 
 @dataclass(frozen=True)
 class Quadrature:
     """Expressions in r. None of them depends on l."""
 
-    factors: tuple[sp.Expr, ...]  # mu_0 .. mu_4
+    factors: tuple[sp.Expr, ...]  # mu_0 .. mu_2s
     potential: sp.Expr  # V
     weights: tuple[sp.Expr, ...]  # the j-th moment is the integral of weights[j - 1] psi_0 over scri
 
@@ -58,24 +59,25 @@ def integrating_factor(diagonal: sp.Expr) -> sp.Expr:
 
 def solve_transport(transport: Mapping[int, Transport]) -> Quadrature:
     """The quadrature of equations that are already on scri, in a definite gauge."""
+    size = len(transport) + 1
     factors = {k: integrating_factor(equation.diagonal) for k, equation in transport.items()}
-    drive = {k: _tidy(equation.source / a[k - 1]) for k, equation in transport.items()}
+    drive = {k: _tidy(equation.source / ladder(size)[k - 1]) for k, equation in transport.items()}
     rate = _tidy(drive[2] * factors[2] / factors[1])
-    for k in (3, 4):  # the constants of integration are free, and are spent on making V one function
+    for k in range(3, size):  # the constants of integration are free, and are spent on making V one function
         scale = _tidy(rate * factors[k - 1] / (drive[k] * factors[k]))
         if scale.free_symbols:
             raise ArithmeticError(f"the transport equation of psi_{k} does not share the potential of psi_2")
         factors[k] *= scale
     factors[0] = _tidy(drive[1] * factors[1] / rate)
     potential = _tidy(sp.integrate(sp.trigsimp(rate), r))
-    # V' is a polynomial in V of degree 2, so these four span the powers that F_1 .. F_4 need.
-    powers = (1, potential, rate, potential * rate)
+    # V' is a polynomial in V of degree 2, so these span the powers that F_1 .. F_2s need.
+    powers = (potential ** (j % 2) * rate ** (j // 2) for j in range(size - 1))
     weights = tuple(_without_constant(_tidy(factors[0] * rate * power)) for power in powers)
-    return Quadrature(tuple(factors[k] for k in range(5)), potential, weights)
+    return Quadrature(tuple(factors[k] for k in range(size)), potential, weights)
 
 
 @cache
-def data_transport(family: Family) -> dict[int, Transport]:
+def data_transport(family: Family, field: FieldRecord = GRAVITATIONAL) -> dict[int, Transport]:
     """The transport equations on past scri, in the gauge of the data."""
     chart = data_chart(family)
     family = chart.family
@@ -83,11 +85,11 @@ def data_transport(family: Family) -> dict[int, Transport]:
         k: Transport(
             *(chart.specialise(on_scri(family, part, -1)) for part in (equation.diagonal, equation.source))
         )
-        for k, equation in past_transport(spin2_system(family).components).items()
+        for k, equation in past_transport(field_system(family, field).components).items()
     }
 
 
 @cache
-def quadrature(family: Family | str) -> Quadrature:
+def quadrature(family: Family | str, field: FieldRecord = GRAVITATIONAL) -> Quadrature:
     """The integrating factors, potential and weights of a family, in the gauge of its data."""
-    return solve_transport(data_transport(family_named(family) if isinstance(family, str) else family))
+    return solve_transport(data_transport(family_named(family) if isinstance(family, str) else family, field))

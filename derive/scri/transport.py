@@ -16,20 +16,20 @@ class Transport:
     source: sp.Expr
 
 
-def _transport(equation: sp.Expr, k: int, neighbour: int) -> Transport:
+def _transport(equation: sp.Expr, k: int, neighbour: int, size: int) -> Transport:
     # The principal part is a derivative along scri, so its d_r coefficient is that of d/dr on scri.
-    coefficients = terms(equation)
+    coefficients = terms(equation, size)
     return Transport(*(sp.expand(-coefficients.value[j] / coefficients.dr[k]) for j in (k, neighbour)))
 
 
 def past_transport(components: Components) -> dict[int, Transport]:
-    """The ODEs for psi_1 .. psi_4 on past scri."""
-    return {k: _transport(equation, k, k - 1) for k, equation in components.along_l.items()}
+    """The ODEs for all components but the first on past scri."""
+    return {k: _transport(equation, k, k - 1, components.size) for k, equation in components.along_l.items()}
 
 
 def future_transport(components: Components) -> dict[int, Transport]:
-    """The ODEs for psi_0 .. psi_3 on future scri."""
-    return {k: _transport(equation, k, k + 1) for k, equation in components.along_n.items()}
+    """The ODEs for all components but the last on future scri."""
+    return {k: _transport(equation, k, k + 1, components.size) for k, equation in components.along_n.items()}
 
 
 def on_scri(family: Family, expression: sp.Expr, side: int) -> sp.Expr:

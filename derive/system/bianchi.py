@@ -1,4 +1,7 @@
-"""The spin-2 equations for one harmonic mode. Every expression here is meant to vanish."""
+"""The zero-rest-mass equation of any spin s > 0, for one harmonic mode. For s = 2 it is Bianchi's identity.
+
+Every expression here is meant to vanish.
+"""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -7,7 +10,8 @@ from functools import cache, lru_cache
 import sympy as sp
 
 from spin2.derive.families.family import Family
-from spin2.derive.symbols import psi, r, t
+from spin2.derive.fields import GRAVITATIONAL, FieldRecord
+from spin2.derive.symbols import psi, r, t, unknowns
 from spin2.derive.system.geometry import (
     ALONG,
     SpinCoefficients,
@@ -17,25 +21,30 @@ from spin2.derive.system.geometry import (
     null_tetrad,
     spin_coefficients,
 )
-from spin2.derive.system.harmonics import Y, lowered, raised
+from spin2.derive.system.harmonics import harmonic, lowered, raised
 
 
 @dataclass(frozen=True)
 class Components:
-    """The eight components of the Bianchi identity, by the psi_k that each one differentiates."""
+    """The 4 s components of the equation, by the psi_k that each one differentiates."""
 
-    along_l: dict[int, sp.Expr]  # D_k, k = 1..4: intrinsic to past scri
-    along_n: dict[int, sp.Expr]  # N_k, k = 0..3: intrinsic to future scri
+    along_l: dict[int, sp.Expr]  # D_k, k = 1..2s: intrinsic to past scri
+    along_n: dict[int, sp.Expr]  # N_k, k = 0..2s - 1: intrinsic to future scri
     radius: sp.Expr
+
+    @property
+    def size(self) -> int:
+        """The number of the psi_k, which is 2 s + 1."""
+        return len(self.along_l) + 1
 
 
 @dataclass(frozen=True)
 class System:
-    """A reduction of the eight components to five evolution equations and three constraints."""
+    """A reduction of the components to an evolution equation for each psi_k, and constraints."""
 
     components: Components
-    evolution: tuple[sp.Expr, ...]  # for psi_0 .. psi_4
-    constraints: tuple[sp.Expr, ...]  # for psi_1 .. psi_3
+    evolution: tuple[sp.Expr, ...]
+    constraints: tuple[sp.Expr, ...]  # for all but the first and the last
 
 
 @dataclass(frozen=True)
@@ -47,64 +56,78 @@ class Terms:
     value: tuple[sp.Expr, ...]
 
 
-UNKNOWNS = (*(p.diff(t) for p in psi), *(p.diff(r) for p in psi), *psi)
+def _jet(size: int) -> tuple[sp.Expr, ...]:
+    fields = unknowns(size)
+    return (*(p.diff(t) for p in fields), *(p.diff(r) for p in fields), *fields)
+
+
+UNKNOWNS = _jet(len(psi))
 
 
 @lru_cache(maxsize=512)
-def terms(equation: sp.Expr) -> Terms:
-    """The factored coefficients of a linear, homogeneous equation in the psi_k."""
-    picked = (equation.xreplace({u: sp.S(int(u == chosen)) for u in UNKNOWNS}) for chosen in UNKNOWNS)
-    row, n = tuple(sp.factor(cancelled(coefficient)) for coefficient in picked), len(psi)
-    return Terms(row[:n], row[n : 2 * n], row[2 * n :])
+def terms(equation: sp.Expr, size: int = len(psi)) -> Terms:
+    """The factored coefficients of a linear, homogeneous equation in that many psi_k."""
+    jet = _jet(size)
+    picked = (equation.xreplace({u: sp.S(int(u == chosen)) for u in jet}) for chosen in jet)
+    row = tuple(sp.factor(cancelled(coefficient)) for coefficient in picked)
+    return Terms(row[:size], row[size : 2 * size], row[2 * size :])
 
 
-def collected(equation: sp.Expr) -> sp.Expr:
+def collected(equation: sp.Expr, size: int = len(psi)) -> sp.Expr:
     """The same equation, with one factored coefficient for each unknown."""
-    row = terms(equation)
-    return sp.Add(*(c * u for c, u in zip(row.dt + row.dr + row.value, UNKNOWNS, strict=True)))
+    row = terms(equation, size)
+    return sp.Add(*(c * u for c, u in zip(row.dt + row.dr + row.value, _jet(size), strict=True)))
 
 
-def bianchi_components(tetrad: Tetrad, spin: SpinCoefficients) -> Components:
-    """nabla^A_A' psi_ABCD = 0, contracted with the dyad, for psi_k(t, r) Y[k](theta, phi)."""
-    field = {k: psi[k] * Y[k] for k in range(5)}
+def bianchi_components(tetrad: Tetrad, spin: SpinCoefficients, s: sp.Expr | int = 2) -> Components:
+    """nabla^A_A' psi_AB..L = 0, with 2 s indices, contracted with the dyad, for psi_k(t, r) Y_k."""
+    last = int(2 * s)
+    field = {k: psi_k * harmonic(k) for k, psi_k in enumerate(unknowns(last + 1))}
 
     def nabla(direction: str, k: int) -> sp.Expr:
-        """The covariant derivative of psi_ABCD, contracted with 4 - k omicrons and k iotas."""
+        """The covariant derivative of the spinor, contracted with 2 s - k omicrons and k iotas."""
         x, y, z = (getattr(spin, name) for name in ALONG[direction])
-        omicrons = (4 - k) * (y * field[k] - x * field.get(k + 1, 0))
+        omicrons = (last - k) * (y * field[k] - x * field.get(k + 1, 0))
         iotas = k * (z * field.get(k - 1, 0) - y * field[k])
         return derivative_along(getattr(tetrad, direction), field[k]) - omicrons - iotas
 
     def mode(equation: sp.Expr, k: int) -> sp.Expr:
-        return collected(sp.sqrt(2) * equation / Y[k])
+        return collected(sp.sqrt(2) * equation / harmonic(k), last + 1)
 
-    along_l = {k: mode(nabla("l", k) - nabla("mbar", k - 1).xreplace(lowered(k - 1)), k) for k in range(1, 5)}
-    along_n = {k: mode(nabla("n", k) - nabla("m", k + 1).xreplace(raised(k + 1)), k) for k in range(4)}
+    along_l, along_n = {}, {}
+    for k in range(last):
+        along_l[k + 1] = mode(nabla("l", k + 1) - nabla("mbar", k).xreplace(lowered(k, s)), k + 1)
+        along_n[k] = mode(nabla("n", k) - nabla("m", k + 1).xreplace(raised(k + 1, s)), k)
     return Components(along_l, along_n, tetrad.radius)
 
 
 def mix(components: Components, shares: Sequence[sp.Expr]) -> tuple[sp.Expr, ...]:
-    """Five evolution equations: the k-th is shares[k] of D_k, and the rest of N_k."""
-    D, N = components.along_l, components.along_n
-    return tuple(collected(w * D.get(k, 0) + (1 - w) * N.get(k, 0)) for k, w in enumerate(shares))
+    """Evolution equations: the k-th is shares[k] of D_k, and the rest of N_k."""
+    D, N, size = components.along_l, components.along_n, components.size
+    return tuple(collected(w * D.get(k, 0) + (1 - w) * N.get(k, 0), size) for k, w in enumerate(shares))
 
 
 def constraint(components: Components, k: int) -> sp.Expr:
     """The combination of D_k and N_k without d_t, scaled to be regular at the origin and the cylinder."""
-    D, N = components.along_l[k], components.along_n[k]
-    A, C = terms(D).dt[k], terms(N).dt[k]
-    return collected(2 * components.radius * (C * D - A * N) / sp.factor(cancelled(A + C)))
+    D, N, size = components.along_l[k], components.along_n[k], components.size
+    A, C = terms(D, size).dt[k], terms(N, size).dt[k]
+    return collected(2 * components.radius * (C * D - A * N) / sp.factor(cancelled(A + C)), size)
 
 
 def split(components: Components) -> System:
-    """The paper's reduction, in which only psi_0 and psi_4 travel."""
-    half = sp.Rational(1, 2)
-    evolution = mix(components, (0, half, half, half, 1))
-    return System(components, evolution, tuple(constraint(components, k) for k in (1, 2, 3)))
+    """The paper's reduction, in which only the first and the last component travel."""
+    middle = range(1, components.size - 1)
+    evolution = mix(components, (0, *(sp.S.Half for _ in middle), 1))
+    return System(components, evolution, tuple(constraint(components, k) for k in middle))
 
 
 @cache
-def spin2_system(family: Family) -> System:
-    """The components of the vacuum Bianchi identity for one harmonic mode."""
+def field_system(family: Family, field: FieldRecord) -> System:
+    """The equations of one harmonic mode of the field, for a general gauge of the family."""
     tetrad = null_tetrad(family)
-    return split(bianchi_components(tetrad, spin_coefficients(tetrad)))
+    return split(bianchi_components(tetrad, spin_coefficients(tetrad), field.spin))
+
+
+def spin2_system(family: Family) -> System:
+    """Those of gravity."""
+    return field_system(family, GRAVITATIONAL)

@@ -2,9 +2,15 @@
 
 import sympy as sp
 
-from spin2.derive.symbols import a, l, phi, theta
+from spin2.derive.symbols import l, ladder, phi, theta
 
-Y = tuple(sp.Function(f"Y_{k}")(theta, phi) for k in range(5))  # Y[k] has spin weight 2 - k
+
+def harmonic(k: int) -> sp.Expr:
+    """Y_k, whose spin weight is the field's spin less k."""
+    return sp.Function(f"Y_{k}")(theta, phi)
+
+
+Y = tuple(map(harmonic, range(5)))  # those of gravity
 
 
 def eth(field: sp.Expr, spin: int) -> sp.Expr:
@@ -19,18 +25,19 @@ def eth_prime(field: sp.Expr, spin: int) -> sp.Expr:
     return field.diff(theta) - twist / sp.sin(theta)
 
 
-def ladder_values(degree: sp.Expr | int = l) -> dict[sp.Symbol, sp.Expr]:
-    """The a_k in eth' Y[k] = a_k Y[k+1] and eth Y[k+1] = -a_k Y[k]."""
-    return {a[k]: sp.sqrt(degree * (degree + 1) - (2 - k) * (1 - k)) for k in range(4)}
+def ladder_values(degree: sp.Expr | int = l, spin: sp.Expr | int = 2) -> dict[sp.Symbol, sp.Expr]:
+    """The a_k in eth' Y_k = a_k Y_(k+1) and eth Y_(k+1) = -a_k Y_k."""
+    steps = enumerate(ladder(2 * spin + 1))
+    return {a_k: sp.sqrt(degree * (degree + 1) - (spin - k) * (spin - k - 1)) for k, a_k in steps}
 
 
-def lowered(k: int) -> dict[sp.Expr, sp.Expr]:
-    """The substitution for dY[k]/dtheta that says eth' Y[k] = a_k Y[k+1]."""
-    slope = Y[k].diff(theta)
-    return {slope: slope - eth_prime(Y[k], 2 - k) + a[k] * Y[k + 1]}
+def lowered(k: int, spin: sp.Expr | int = 2) -> dict[sp.Expr, sp.Expr]:
+    """The substitution for dY_k/dtheta that says eth' Y_k = a_k Y_(k+1)."""
+    slope = harmonic(k).diff(theta)
+    return {slope: slope - eth_prime(harmonic(k), spin - k) + ladder(2 * spin + 1)[k] * harmonic(k + 1)}
 
 
-def raised(k: int) -> dict[sp.Expr, sp.Expr]:
-    """The substitution for dY[k]/dtheta that says eth Y[k] = -a_{k-1} Y[k-1]."""
-    slope = Y[k].diff(theta)
-    return {slope: slope - eth(Y[k], 2 - k) - a[k - 1] * Y[k - 1]}
+def raised(k: int, spin: sp.Expr | int = 2) -> dict[sp.Expr, sp.Expr]:
+    """The substitution for dY_k/dtheta that says eth Y_k = -a_(k-1) Y_(k-1)."""
+    slope = harmonic(k).diff(theta)
+    return {slope: slope - eth(harmonic(k), spin - k) - ladder(2 * spin + 1)[k - 1] * harmonic(k - 1)}

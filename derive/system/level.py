@@ -53,9 +53,9 @@ def level_clock(family: Family) -> sp.Expr:
     return _solved(level_time(family) - LEVEL_TIME, CLOCK)
 
 
-def factor_from(reference: Gauge, family: Family) -> sp.Expr:
+def factor_from(reference: Gauge, family: Family, spin: int = 2) -> sp.Expr:
     """psi_k in a general gauge of the family over psi_k in its level gauge or that of its data.
 
     Their tetrads follow the same curves of constant r, so no boost enters, and the factor holds for every k.
     """
-    return field_factor(reference_chart(reference), Chart(family))
+    return field_factor(reference_chart(reference), Chart(family), spin)

@@ -10,10 +10,16 @@ from spin2.derive.symbols import r, t
 from spin2.derive.system.geometry import derivative_along, null_tetrad, sphere_radius, tidy
 from spin2.errors import BuildError
 
-CONFORMAL_WEIGHT = -3  # -1 for the spinor psi_ABCD, and -1/2 for each of the four dyad spinors
+
+def conformal_weight(spin: int) -> int:
+    """Of a component: -1 for the spinor, and -1/2 for each of the 2 s dyad spinors that it is taken with."""
+    return -1 - spin
 
 
-def field_factor(old: Chart, new: Chart) -> sp.Expr:
+CONFORMAL_WEIGHT = conformal_weight(2)  # of gravity
+
+
+def field_factor(old: Chart, new: Chart, spin: int = 2) -> sp.Expr:
     """psi_k in the new gauge over psi_k in the old one, at one event, in the new gauge's t and r.
 
     The two share their curves of constant r. The spheres of the old one must not change with time.
@@ -24,7 +30,7 @@ def field_factor(old: Chart, new: Chart) -> sp.Expr:
             f"the spheres of the family {old.family.name!r} change with t, "
             "so none of its gauges can be a level gauge or one of data"
         )
-    return (after / before) ** CONFORMAL_WEIGHT  # a radius scales as the conformal factor does
+    return (after / before) ** conformal_weight(spin)  # a radius scales as the conformal factor does
 
 
 def clock_factor(old: Chart, new: Chart) -> sp.Expr:
@@ -34,7 +40,7 @@ def clock_factor(old: Chart, new: Chart) -> sp.Expr:
 
 @cache
 def boost(family: Family) -> sp.Expr:
-    """L in l = L (d_T + d_R) / (sqrt(2) Theta), so that psi_k = Theta^-3 L^(2-k) Psi_k."""
+    """L in l = L (d_T + d_R) / (sqrt(2) Theta), so that psi_k = Theta^(-1-s) L^(s-k) Psi_k."""
     tetrad = null_tetrad(family)
     along = derivative_along(tetrad.l + tetrad.n, family.advanced)  # n adds nothing, and l + n has no d/dr
     return tidy(family.conformal_factor * along / sp.sqrt(2))
@@ -50,12 +56,12 @@ def scri_time(family: Family, side: int) -> sp.Expr:
     return time
 
 
-def radiation_factor(family: Family, side: int) -> sp.Expr:
-    """R Psi_0 / psi_0 on past scri (side = -1), R Psi_4 / psi_4 on future scri (side = 1).
+def radiation_factor(family: Family, side: int, spin: int = 2) -> sp.Expr:
+    """R Psi_0 / psi_0 on past scri (side = -1), R Psi_2s / psi_2s on future scri (side = 1).
 
-    R Psi_4 = R Theta^3 L^2 psi_4, where R Theta is the conformal radius and Theta L = sqrt(2) / n(u).
+    R Psi_2s = R Theta (Theta L)^s psi_2s, where R Theta is the conformal radius and Theta L = sqrt(2) / n(u).
     """
     tetrad = null_tetrad(family)
     generator = tetrad.n if side > 0 else tetrad.l
     rate = generator[1] * scri_time(family, side).diff(r)
-    return sp.factor(2 * tetrad.radius / rate**2)
+    return sp.factor(tetrad.radius * (sp.sqrt(2) / rate) ** spin)

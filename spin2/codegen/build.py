@@ -8,6 +8,7 @@ from typing import Any
 from spin2.cache import cache_folder
 from spin2.codegen.modules import emitted, library_of, store
 from spin2.derive.families import BACKGROUNDS
+from spin2.derive.fields import GRAVITATIONAL
 from spin2.derive.gauge import Gauge
 from spin2.errors import InputError
 from spin2.gauge_files import as_gauge, check_name, rival_file
@@ -44,12 +45,13 @@ def _check_name(gauge: Gauge) -> None:
         raise InputError(f"the name {gauge.name!r} belongs to a named gauge, in {rival}; choose another")
 
 
-def build(gauge: Gauge | str, force: bool = False) -> Build:
+def build(gauge: Gauge | str, force: bool = False, field: str = GRAVITATIONAL.name) -> Build:
     """The compiled kernel of a gauge, made anew only if its equations or the toolchain changed.
 
     Args:
         gauge: A `Gauge`, or the name of a gauge or of a background.
         force: Whether to compile it even if it is up to date.
+        field: The name of the field whose equations it holds.
 
     Returns:
         A record with the paths of the `source`, which is there to be read, and of the `library`.
@@ -61,9 +63,10 @@ def build(gauge: Gauge | str, force: bool = False) -> Build:
     if gauge.is_background:
         name, text = gauge.family, emitted(*BACKGROUND_EMITTER, gauge.family)
     else:
-        name, text = gauge.name, emitted(EMITTER, "emit_kernel", formulas(gauge))
+        name, text = gauge.name, emitted(EMITTER, "emit_kernel", formulas(gauge), field)
     derived = time.perf_counter()
     library, compiled = library_of(text, force)
     seconds = (derived - started, time.perf_counter() - derived) if compiled else None
-    source = cache_folder() / f"{name}.pyx" if name else library.with_name("kernel.pyx")
+    suffix = ".pyx" if field == GRAVITATIONAL.name else f".{field}.pyx"
+    source = cache_folder() / (name + suffix) if name else library.with_name("kernel.pyx")
     return Build(gauge, source, library, seconds, store(source, text.encode()))

@@ -17,9 +17,10 @@ from spin2.codegen.rendering import render
 from spin2.derive.admissible import last_time, read_gauge
 from spin2.derive.families import family_named
 from spin2.derive.families.family import Chart, Family
+from spin2.derive.fields import GRAVITATIONAL, FieldRecord, field_named
 from spin2.derive.gauge import Gauge
 from spin2.derive.removable import Regular, regular_form
-from spin2.derive.symbols import a, kappa, r, rhat
+from spin2.derive.symbols import kappa, l, r, rhat
 from spin2.derive.system.harmonics import ladder_values
 from spin2.errors import InputError
 
@@ -35,21 +36,25 @@ def _meaning(function: sp.Expr) -> str:
     return str(function.xreplace(primes | {1 - r: rhat}))
 
 
-def _event(family: Family) -> tuple[str, list[str]]:
+def _event(family: Family, field: FieldRecord) -> tuple[str, list[str]]:
     """The declaration of the struct that a family's coefficients are computed from, and its members."""
     words = vocabulary(family)
     radial = {symbol.name: _meaning(value) for symbol, value in (words.of_gauge | words.of_family).items()}
     temporal = [symbol.name for symbol in words.temporal]
-    members = ["rhat", "kappa", *radial, "t", *temporal, *map(str, a)]
-    return render("event.pyx.j2", radial=radial, temporal=temporal).rstrip(), members
+    ladder = [symbol.name for symbol in ladder_values(l, field.spin)]
+    members = ["rhat", "kappa", *radial, "t", *temporal, *ladder]
+    return render("event.pyx.j2", radial=radial, temporal=temporal, ladder=ladder).rstrip(), members
 
 
-def emit_family(name: str) -> dict[str, Any]:
+def emit_family(name: str, field_name: str) -> dict[str, Any]:
     """The parts of a kernel's text that all gauges of a family share, and the names that a gauge defines."""
-    family = family_named(name)
-    words, (event, members) = vocabulary(family), _event(family)
+    family, field = family_named(name), field_named(field_name)
+    words, (event, members) = vocabulary(family), _event(family, field)
     equations = render(
-        "equations.pyx.j2", derived=pointwise_functions(family), ladder=ladder_values(), members=members
+        "equations.pyx.j2",
+        derived=pointwise_functions(family, field),
+        ladder=ladder_values(l, field.spin),
+        members=members,
     )
     forms = {
         symbol: regular_form(value) if value.has(1 - r) else Regular(value)
@@ -63,10 +68,10 @@ def emit_family(name: str) -> dict[str, Any]:
     }
 
 
-def emit(chart: Chart) -> str:
+def emit(chart: Chart, field: FieldRecord = GRAVITATIONAL) -> str:
     """The text of a gauge's kernel, made of parsed expressions: the same for every spelling of the gauge."""
     chart = Chart(chart.family, sp.factor(chart.kappa), sp.factor(chart.f))
-    shared = emitted(__name__, "emit_family", chart.family.name)
+    shared = emitted(__name__, "emit_family", chart.family.name, field.name)
     radial, temporal = (
         {symbol: chart.specialise(value) for symbol, value in table.items() if symbol.name in shared["needs"]}
         for table in (GAUGE_RADIAL, GAUGE_TEMPORAL)
@@ -75,6 +80,7 @@ def emit(chart: Chart) -> str:
         "kernel.pyx.j2",
         identity=f"family = {chart.family.name}, kappa = {chart.kappa}, f = {chart.f}",
         family=chart.family.name,
+        spin=field.spin,
         kappa_is_linear=not sp.cancel(chart.kappa / (1 - r)).has(r),
         last_time=last_time(chart),
         event=shared["event"],
@@ -84,13 +90,13 @@ def emit(chart: Chart) -> str:
     )
 
 
-def emit_kernel(formulas: dict[str, Any]) -> str:
+def emit_kernel(formulas: dict[str, Any], field: str) -> str:
     """`emit`, for a gauge as `build.formulas` gives it."""
-    return emit(read_gauge(Gauge(**formulas)))
+    return emit(read_gauge(Gauge(**formulas)), field_named(field))
 
 
 def emit_rk4(name: str, kappa_is_linear: bool) -> str:
     """The text of the RK4 loop for all gauges of a family, or a shorter one for a linear kappa."""
     family = family_named(name)
-    event, members = _event(family)
+    event, members = _event(family, GRAVITATIONAL)
     return render("rk4.pyx.j2", stage=rk4_stage(family, kappa_is_linear), event=event, members=members)

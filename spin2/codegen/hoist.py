@@ -97,7 +97,7 @@ def _unsigned(value: sp.Expr) -> sp.Expr:
 
 def rk4_stage(family: Family, kappa_is_linear: bool) -> Stage:
     """A stage for the family's gauges. Where kappa = mu rhat with mu constant, t and r separate wholly."""
-    equations, words = regular_terms(spin2_system(family).evolution, family), vocabulary(family)
+    equations, words = regular_terms(spin2_system(family).evolution, family, len(FIELDS)), vocabulary(family)
     _check_shape(equations)
     ladder = ladder_values()
     known = {symbol: next(twin for twin in a if ladder[twin] == ladder[symbol]) for symbol in a}

@@ -3,7 +3,7 @@
 import threading
 from dataclasses import dataclass
 from enum import IntEnum
-from functools import cached_property, partial
+from functools import cache, cached_property, partial
 from pathlib import Path
 from types import ModuleType
 
@@ -15,6 +15,7 @@ from spin2.codegen.build import EMITTER, build
 from spin2.codegen.compiler import load_library
 from spin2.codegen.modules import load_module
 from spin2.derive.gauge import Gauge
+from spin2.field import Field, field_of
 from spin2.gauge_files import as_gauge, without_taken_name
 
 
@@ -32,9 +33,9 @@ _RESOLVED = 1e-9  # the most that a factor may change from one double t to the n
 class Coefficients:
     """Of the equations  dt[k] d_t psi_k + dr[k] d_r psi_k + Sum_j value[k, j] psi_j = 0,  at n points."""
 
-    dt: Real  # (5, n)
-    dr: Real  # (5, n)
-    value: Real  # (5, 5, n)
+    dt: Real  # (components, n)
+    dr: Real  # (components, n)
+    value: Real  # (components, components, n)
 
 
 @dataclass(frozen=True)
@@ -59,9 +60,14 @@ def doubles(values: ArrayLike) -> Real:
 
 @dataclass(frozen=True)
 class Kernel:
-    """A gauge's compiled equations. r has shape (n,), t is a number or like r, and fields are (5, n)."""
+    """A gauge's compiled equations. r is (n,), t a number or like r, and fields are (components, n)."""
 
     module: ModuleType
+
+    @property
+    def size(self) -> int:
+        """The number of components."""
+        return int(self.module.size)
 
     def _apply(
         self, function: int, rows: int, t: ArrayLike, r: ArrayLike, l: int = 2, fields: Real | None = None
@@ -85,22 +91,26 @@ class Kernel:
     def rhs(
         self, l: int, t: ArrayLike, r: ArrayLike, psi: Complex, dr_psi: Complex, origin: bool = False
     ) -> Complex:
-        """d_t psi, (5, n). With `origin`, in the reduction for radius * psi."""
-        return self._linear(_Function.ORIGIN_RHS if origin else _Function.RHS, 5, l, t, r, psi, dr_psi)
+        """d_t psi, (components, n). With `origin`, in the reduction for radius * psi."""
+        return self._linear(
+            _Function.ORIGIN_RHS if origin else _Function.RHS, self.size, l, t, r, psi, dr_psi
+        )
 
     def constraints(self, l: int, t: ArrayLike, r: ArrayLike, psi: Complex, dr_psi: Complex) -> Complex:
-        """(3, n): those for psi_1, psi_2 and psi_3."""
-        return self._linear(_Function.CONSTRAINTS, 3, l, t, r, psi, dr_psi)
+        """(constraints, n): one for each component but the first and the last."""
+        return self._linear(_Function.CONSTRAINTS, self.size - 2, l, t, r, psi, dr_psi)
 
     def coefficients(self, l: int, t: ArrayLike, r: ArrayLike, origin: bool = False) -> Coefficients:
         """The equations of `rhs`, term by term."""
-        out = self._apply(_Function.ORIGIN_COEFFICIENTS if origin else _Function.COEFFICIENTS, 35, t, r, l)
-        return Coefficients(out[:5], out[5:10], out[10:].reshape(5, 5, -1))
+        function, n = _Function.ORIGIN_COEFFICIENTS if origin else _Function.COEFFICIENTS, self.size
+        out = self._apply(function, n * (n + 2), t, r, l).reshape(n + 2, n, -1)
+        return Coefficients(out[0], out[1], out[2:])
 
     def transport(self, l: int, r: ArrayLike, side: int = -1) -> tuple[Real, Real]:
-        """`diagonal` and `source`, each (4, n): of psi_1..4 on past scri, or of psi_0..3 on future scri."""
+        """`diagonal` and `source`, of all components but the first on past scri, or the last on future."""
         t = side * self.time(self.geometry(r).scri) if self.module.rescales_in_time else 0.0
-        past, future = self._apply(_Function.TRANSPORT, 20, t, doubles(r).ravel(), l).reshape(2, 2, 5, -1)
+        rows = self._apply(_Function.TRANSPORT, 4 * self.size, t, doubles(r).ravel(), l)
+        past, future = rows.reshape(2, 2, self.size, -1)
         diagonal, source = future[:, :-1] if side > 0 else past[:, 1:]
         return diagonal, source
 
@@ -136,8 +146,8 @@ class Kernel:
         return f, self._factor(f, r)
 
     def ladder(self, l: int) -> Real:
-        """The four a_k, by which eth links the harmonic of psi_k to that of psi_(k+1)."""
-        return self._apply(_Function.LADDER, 4, 0.0, 0.0, l)[:, 0]
+        """The a_k, by which eth links the harmonic of psi_k to that of psi_(k+1)."""
+        return self._apply(_Function.LADDER, self.size - 1, 0.0, 0.0, l)[:, 0]
 
     def clock(self, t: ArrayLike) -> Real:
         """f(t)."""
@@ -174,18 +184,20 @@ class Kernel:
         self.rk4_module.rk4(self.module.event_addresses, *arguments)
 
 
-_loaded: dict[Path, Kernel] = {}
-_by_gauge: dict[Gauge, Kernel] = {}
 _loading = threading.Lock()
 
 
-def load_kernel(gauge: Gauge | str) -> Kernel:
-    """The gauge's kernel, built first if need be."""
-    gauge = as_gauge(gauge)
+@cache
+def _of_library(library: Path) -> Kernel:
+    return Kernel(load_library(library))
+
+
+@cache
+def _of_gauge(gauge: Gauge, field: Field) -> Kernel:
+    return _of_library(build(without_taken_name(gauge), field=field.name).library)
+
+
+def load_kernel(gauge: Gauge | str, field: Field | None = None) -> Kernel:
+    """The gauge's kernel for a field, or else for gravity, built first if need be."""
     with _loading:
-        if gauge not in _by_gauge:
-            library = build(without_taken_name(gauge)).library
-            if library not in _loaded:
-                _loaded[library] = Kernel(load_library(library))
-            _by_gauge[gauge] = _loaded[library]
-        return _by_gauge[gauge]
+        return _of_gauge(as_gauge(gauge), field or field_of())

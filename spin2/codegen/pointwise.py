@@ -6,15 +6,15 @@ import sympy as sp
 
 from spin2.codegen.regular import mu, regular, regular_terms
 from spin2.derive.families.family import Family
+from spin2.derive.fields import GRAVITATIONAL, FieldRecord
 from spin2.derive.scri.transport import future_transport, past_transport
-from spin2.derive.symbols import kappa, psi, rhat, t
+from spin2.derive.symbols import kappa, rhat, t
 from spin2.derive.system import transform
-from spin2.derive.system.bianchi import System, Terms, spin2_system
+from spin2.derive.system.bianchi import System, Terms, field_system
 from spin2.derive.system.level import factor_from, level_clock, level_time
 from spin2.derive.system.origin import origin_reduction
 from spin2.errors import BuildError
 
-_UNKNOWNS = [sp.Symbol(f"{name}[{k}]") for name in ("dr_psi", "psi") for k in range(len(psi))]
 _KAPPA = sp.Symbol("kappa", real=True)
 _PHYSICAL_TIMES = ("out.retarded", "out.advanced")  # they are infinite at the cylinder
 
@@ -38,7 +38,8 @@ class Pointwise:
 
 
 def _spatial_part(equation: Terms) -> sp.Expr:
-    return sp.Add(*(c * u for c, u in zip(equation.dr + equation.value, _UNKNOWNS, strict=True)))
+    rows = {"dr_psi": equation.dr, "psi": equation.value}
+    return sp.Add(*(c * sp.Symbol(f"{name}[{k}]") for name, row in rows.items() for k, c in enumerate(row)))
 
 
 def _rates(equations: list[Terms]) -> Assignments:
@@ -80,18 +81,17 @@ def _degeneracy_time(mass: sp.Expr, clock: sp.Symbol) -> sp.Expr:
     )
 
 
-def _geometry(system: System, family: Family) -> Assignments:
+def _geometry(system: System, family: Family, spin: int, mass: sp.Expr) -> Assignments:
     general = {
         "kappa": kappa,
         "radius": system.components.radius,
         "scri": family.scri,
-        "from_data": factor_from(family.data, family),
-        "from_level": factor_from(family.level, family),
+        "from_data": factor_from(family.data, family, spin),
+        "from_level": factor_from(family.level, family, spin),
         "retarded": transform.scri_time(family, 1),
         "advanced": transform.scri_time(family, -1),
-        "to_physical": transform.radiation_factor(family, 1),
+        "to_physical": transform.radiation_factor(family, 1, spin),
     }
-    mass = regular_terms(system.evolution, family)[0].dt[0]
     rows = {f"out.{name}": regular(value, family) for name, value in general.items()}
     return rows | {"out.degeneracy_time": _degeneracy_time(mass, regular(family.clock, family))}
 
@@ -115,12 +115,13 @@ def _printable(rows: Assignments, finite: bool = True) -> Assignments:
     return {place: value.subs(rhat * mu, _KAPPA) for place, value in rows.items() if value != 0}
 
 
-def pointwise_functions(family: Family) -> Pointwise:
+def pointwise_functions(family: Family, field: FieldRecord = GRAVITATIONAL) -> Pointwise:
     """Derive them, in the family's `vocabulary`."""
-    system = spin2_system(family)
-    evolution = regular_terms(system.evolution, family)
-    origin = regular_terms(origin_reduction(system.components), family)
-    constraints = regular_terms(system.constraints, family)
+    system = field_system(family, field)
+    evolution, origin, constraints = (
+        regular_terms(equations, family, system.components.size)
+        for equations in (system.evolution, origin_reduction(system.components), system.constraints)
+    )
     return Pointwise(
         coefficients=_printable(_coefficients(evolution)),
         origin_coefficients=_printable(_coefficients(origin)),
@@ -128,7 +129,7 @@ def pointwise_functions(family: Family) -> Pointwise:
         origin_rhs=_printable(_rates(origin)),
         constraints=_printable({f"Q[{k}]": _spatial_part(q) for k, q in enumerate(constraints)}),
         transport=_printable(_transport(system, family), finite=False),
-        geometry=_printable(_geometry(system, family)),
+        geometry=_printable(_geometry(system, family, field.spin, evolution[0].dt[0])),
         level_time=_with_limit(regular(level_time(family), family)),
         level_clock=_with_limit(regular(level_clock(family), family)),
         rescales_in_time=system.components.radius.has(t),

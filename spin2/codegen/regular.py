@@ -104,11 +104,11 @@ def regular(general: sp.Expr, family: Family) -> sp.Expr:
 
 
 @cache
-def _regular_terms(equation: sp.Expr, family: Family) -> Terms:
-    parts = terms(equation)
+def _regular_terms(equation: sp.Expr, family: Family, size: int) -> Terms:
+    parts = terms(equation, size)
     return Terms(*(tuple(regular(c, family) for c in row) for row in (parts.dt, parts.dr, parts.value)))
 
 
-def regular_terms(equations: Iterable[sp.Expr], family: Family) -> list[Terms]:
-    """The coefficients of linear equations, each made `regular`."""
-    return [_regular_terms(equation, family) for equation in equations]
+def regular_terms(equations: Iterable[sp.Expr], family: Family, size: int) -> list[Terms]:
+    """The coefficients of linear equations in that many components, each made `regular`."""
+    return [_regular_terms(equation, family, size) for equation in equations]

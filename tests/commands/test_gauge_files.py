@@ -152,7 +152,7 @@ def test_a_result_does_not_depend_on_the_file_afterwards():
     psi = spin2.run_evolution("run.toml", "old.h5").scri_plus.psi
     save("gauges/mine.toml", HORIZONTAL)
     assert main(["build"]) == 0
-    spin2.codegen.kernel._by_gauge.clear()  # as in a new process
+    spin2.codegen.kernel._of_gauge.cache_clear()  # as in a new process
     again = spin2.run_evolution("old.h5")
     np.testing.assert_array_equal(again.scri_plus.psi, psi)
     assert spin2.load("old.h5").gauge == again.gauge == as_gauge("diagonal")
