@@ -4,7 +4,7 @@ from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
 import spin2
-from spin2.commands.options import add_gauge_options, gauge_from
+from spin2.commands.options import add_force, add_gauge_options, gauge_from
 from spin2.errors import InputError
 
 
@@ -33,6 +33,7 @@ def add_arguments(parser: ArgumentParser) -> None:
     parser.add_argument("--no-title", dest="title", action="store_false", help="leave the title to a caption")
     parser.add_argument("--dpi", type=float, default=200, help="dots per inch (default: 200)")
     add_gauge_options(parser)
+    add_force(parser)
 
 
 def run(arguments: Namespace) -> int:
@@ -45,7 +46,7 @@ def run(arguments: Namespace) -> int:
         name: getattr(arguments, name) for name in ("kind", "mode", "components", "part", "title", "dpi")
     }
     subject = gauge if arguments.result is None else spin2.load(arguments.result)
-    spin2.plot(subject, arguments.output, **options)
+    spin2.plot(subject, arguments.output, overwrite=arguments.force, **options)
     if arguments.kind == "waveform" and isinstance(subject, spin2.Result):
         from spin2.waveforms.radiation import directions
 

@@ -9,10 +9,13 @@ import jinja2
 
 from spin2 import __version__
 from spin2.cache import shipped_folder
+from spin2.outputs import Kind, marked
 from spin2.paper.items import AGREES, DIFFERS, EXPLAINED, Comparison, Item
 from spin2.replacing import replacing
 
 LEFT_OUT = "the solver on the sphere needs the package ducc0: pip install ducc0"
+PAGE = Kind("an index of the paper", marked(rb"<title>The paper's tables and figures, recomputed</title>"))
+NUMBERS = Kind("a table of the paper's numbers", marked(rb"^where,quantity,printed,ours,"))
 
 
 @dataclass(frozen=True, repr=False)

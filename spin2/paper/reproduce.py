@@ -6,16 +6,18 @@ from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
 from functools import partial
 from importlib.util import find_spec
+from itertools import product
 from pathlib import Path
 from subprocess import DEVNULL, Popen
 
 from tqdm import tqdm
 
 from spin2.errors import InputError
+from spin2.outputs import check_output
 from spin2.paper import diagrams, evolutions, peaks, polynomials, solver
-from spin2.paper.index import LEFT_OUT, Reproduction, file_stem, index_page, write_numbers
+from spin2.paper.index import LEFT_OUT, NUMBERS, PAGE, Reproduction, file_stem, index_page, write_numbers
 from spin2.paper.items import Item
-from spin2.plots.style import save_figure, styled
+from spin2.plots.style import check_figure, save_figure, styled
 from spin2.replacing import replacing
 
 ON_THE_SPHERE = (*(f"Figure {n}" for n in range(8, 13)), "Table I", "Table II", "Table III", "Table IV")
@@ -61,13 +63,16 @@ def building_kernels() -> Iterator[None]:
 
 
 @styled
-def reproduce(folder: str | os.PathLike[str], *, quick: bool = False, progress: bool = False) -> Reproduction:
+def reproduce(
+    folder: str | os.PathLike[str], *, quick: bool = False, progress: bool = False, overwrite: bool = False
+) -> Reproduction:
     """Recompute the paper's tables and figures, and write index.html, numbers.csv and a PNG and PDF of each.
 
     Args:
         folder: Where to write. It is made if need be.
         quick: Evolve on coarser grids, and write no PDF. The same numbers are compared.
         progress: Whether to show a bar on a terminal.
+        overwrite: Replace any files of these names, and not only those of an earlier reproduction.
     """
     folder = Path(folder).expanduser()
     if folder.exists() and not folder.is_dir():
@@ -75,6 +80,11 @@ def reproduce(folder: str | os.PathLike[str], *, quick: bool = False, progress: 
     endings = ("png",) if quick else ("png", "pdf")
     left_out = () if find_spec("ducc0") else ON_THE_SPHERE
     items = {}
+    check_output(folder / "index.html", PAGE, overwrite)
+    check_output(folder / "numbers.csv", NUMBERS, overwrite)
+    for label, ending in product(contents(quick), endings):
+        if label.startswith("Figure"):
+            check_figure(folder / f"{file_stem(label)}.{ending}", overwrite)
     with replacing(folder / "index.html") as index, building_kernels():  # a bad folder is refused at once
         layout = "reproducing {n} of {total} |{bar}| {elapsed}"
         for label, compute in tqdm(
@@ -83,7 +93,9 @@ def reproduce(folder: str | os.PathLike[str], *, quick: bool = False, progress: 
             items[label] = item = Item(f"Left out: {LEFT_OUT}") if label in left_out else compute()
             if item.figure is not None:
                 for ending in endings:
-                    save_figure(item.figure, folder / f"{file_stem(label)}.{ending}", 120 if quick else 200)
+                    save_figure(
+                        item.figure, folder / f"{file_stem(label)}.{ending}", 120 if quick else 200, overwrite
+                    )
         pairs = tuple((label, row) for label, item in items.items() for row in item.comparisons)
         reproduction = Reproduction(folder / "index.html", pairs, left_out)
         write_numbers(folder / "numbers.csv", reproduction)

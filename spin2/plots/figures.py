@@ -15,7 +15,7 @@ from spin2.plots.diagram import gauge_figure
 from spin2.plots.layouts import HEIGHTS, partner, result_figure
 from spin2.plots.penrose import families_figure, penrose_figure
 from spin2.plots.spacetime import PARTS
-from spin2.plots.style import figure_format, save_figure, styled
+from spin2.plots.style import check_figure, save_figure, styled
 from spin2.records import Result
 from spin2.values import integers, number, of_kind
 
@@ -35,6 +35,7 @@ def plot(
     part: str | None = None,
     title: bool = True,
     dpi: float = 200,
+    overwrite: bool = False,
 ) -> Figure:
     """Draw a result, a gauge or the spacetime itself, and save the figure if there is an `output`.
 
@@ -49,6 +50,7 @@ def plot(
         part: "real", "imag" or "abs" of these; by default the first, unless the second is far larger.
         title: False leaves the title to a caption.
         dpi: that of a PNG, and of the colours in a PDF or SVG.
+        overwrite: replace any file, and not only a figure that spin2 wrote.
 
     Returns:
         The Matplotlib figure, to change further.
@@ -60,7 +62,7 @@ def plot(
     components = integers("components", components)
     _check_choices(kind, components, part, number("dpi", dpi))
     if output is not None:
-        figure_format(output)
+        check_figure(output, overwrite)
     if subject is None or kind in OF_SPACETIME:
         gauge = (
             subject.gauge if isinstance(subject, Result) else None if subject is None else as_gauge(subject)
@@ -89,7 +91,7 @@ def plot(
     if not title:
         figure.suptitle("").set_visible(False)
     if output is not None:
-        save_figure(figure, output, dpi)
+        save_figure(figure, output, dpi, overwrite)
     return figure
 
 

@@ -15,6 +15,7 @@ from matplotlib.figure import Figure
 from matplotlib.patheffects import withStroke
 
 from spin2.errors import InputError
+from spin2.outputs import Kind, check_output, marked
 from spin2.replacing import replacing
 
 COLUMN, PAGE = 3.4, 7.0  # a journal's widths, in inches
@@ -23,8 +24,14 @@ INK, GREY = "#1a1a1a", "#8c8c8c"
 HALO = [withStroke(linewidth=2.5, foreground="white")]  # for words that cross lines
 SCRI = {-1: r"$\mathscr{I}^{\!-}$", 1: r"$\mathscr{I}^{\!+}$"}
 
+MAKER = "spin2, with Matplotlib"
+FIGURE = Kind("a figure", marked(MAKER.encode()))
 # Without dates, the same figure gives the same bytes.
-METADATA: dict[str, dict[str, None]] = {"png": {}, "pdf": {"CreationDate": None}, "svg": {"Date": None}}
+METADATA: dict[str, dict[str, str | None]] = {
+    "png": {"Software": MAKER},
+    "pdf": {"Creator": MAKER, "CreationDate": None},
+    "svg": {"Creator": MAKER, "Date": None},
+}
 
 STYLE: dict[Any, Any] = {
     "text.usetex": False,  # a gauge's formulas must never reach LaTeX
@@ -99,17 +106,22 @@ def symbol(name: str) -> str:
     return plain(name)
 
 
-def figure_format(path: str | os.PathLike[str]) -> str:
-    """One of "png", "pdf" or "svg", from the name. Any other is refused."""
-    ending = Path(path).suffix.lower().removeprefix(".")
-    if ending not in METADATA:
+def check_figure(path: str | os.PathLike[str], overwrite: bool = False) -> str:
+    """The format that a figure's name asks for, if it may be written. Ask before the work is done."""
+    if (ending := Path(path).suffix.lower().removeprefix(".")) not in METADATA:
         raise InputError(f"a figure's name must end in .png, .pdf or .svg, and {path} does not")
+    check_output(path, FIGURE, overwrite)
     return ending
 
 
+figure_format = check_figure
+
+
 @styled
-def save_figure(figure: Figure, path: str | os.PathLike[str], dpi: float = 200) -> None:
+def save_figure(
+    figure: Figure, path: str | os.PathLike[str], dpi: float = 200, overwrite: bool = False
+) -> None:
     """Write PNG, PDF or SVG, as the name says."""
-    ending = figure_format(path)
+    ending = check_figure(path, overwrite)
     with replacing(path) as draft:
         figure.savefig(draft, format=ending, dpi=dpi, metadata=METADATA[ending])

@@ -7,13 +7,14 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from matplotlib.figure import Figure
 from matplotlib.image import imread
 
 import spin2
 from spin2.cli import main
 from spin2.paper import diagrams, peaks, reproduce, solver
 from spin2.paper.data_sets import Table
-from spin2.paper.items import AGREES, DIFFERS, EXPLAINED, Misprint, to_last_digit
+from spin2.paper.items import AGREES, DIFFERS, EXPLAINED, Item, Misprint, to_last_digit
 
 
 @pytest.fixture
@@ -73,6 +74,19 @@ def test_a_file_is_not_taken_for_the_folder(tmp_path):
     (tmp_path / "paper").write_text("mine")
     with pytest.raises(spin2.InputError, match="not a folder"):
         spin2.reproduce(tmp_path / "paper")
+
+
+@pytest.mark.parametrize("name", ["index.html", "numbers.csv", "figure-02.png"])
+def test_a_file_of_the_users_is_kept_and_one_of_ours_is_replaced(
+    name, tmp_path, monkeypatch, no_other_processes
+):
+    monkeypatch.setattr(reproduce, "contents", lambda quick: {"Figure 2": lambda: Item("", Figure((1, 1)))})
+    (tmp_path / name).write_text("mine")
+    with pytest.raises(spin2.InputError, match="would be overwritten"):
+        spin2.reproduce(tmp_path, quick=True)
+    assert [file.read_text() for file in tmp_path.iterdir()] == ["mine"]
+    assert main(["reproduce", "--quick", "--force", "-o", str(tmp_path)]) == 0
+    assert spin2.reproduce(tmp_path, quick=True).index.exists()
 
 
 @given(st.floats(-100, 100), st.integers(1, 10))

@@ -7,6 +7,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from matplotlib.cbook import is_math_text
+from matplotlib.figure import Figure
 from matplotlib.image import imread
 from waveforms.real_runs import off_the_wall, through_the_origin
 
@@ -176,3 +177,13 @@ def test_the_weak_part_of_a_chirp_shows_beside_its_focus():
     sizes = np.abs(image.get_array())
     assert sizes.max() > 2 * image.norm.vmax
     assert image.norm(sizes[:, sizes.shape[1] // 3].max() / 30) > 0.55
+
+
+@pytest.mark.parametrize("ending", ["png", "pdf", "svg"])
+def test_a_figure_replaces_only_a_figure_of_ours(tmp_path, ending):
+    path = tmp_path / f"mine.{ending}"
+    Figure(figsize=(1, 1)).savefig(path)
+    mine, command = path.read_bytes(), ["plot", "--gauge", "diagonal", "--dpi", "30", "-o", str(path)]
+    assert main(command) == 2 and path.read_bytes() == mine
+    assert main([*command, "--force"]) == 0 and path.read_bytes() != mine
+    assert main(command) == 0

@@ -64,7 +64,7 @@ def evolve_fd(
     if not settings.estimate:
         return _on_one_grid(settings, l, columns, workspace, progress)
 
-    check = replace(settings, points=other_points(settings.points), slices=1)
+    check = replace(settings, points=other_points(settings.points), slices=1, substitute=True)
     part = settings.points**2 / (settings.points**2 + check.points**2)  # of the work
     evolution = _on_one_grid(settings, l, columns, workspace, lambda done: progress(part * done))
     (folder := workspace / "estimate").mkdir(exist_ok=True)

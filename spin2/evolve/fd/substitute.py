@@ -58,7 +58,7 @@ def rising_grid(settings: Settings, level: GaugeGrid, asked: GaugeGrid) -> tuple
     reason = "its family has an f(t), or rescales the fields in time" if in_time else obstacle(asked)
     if not reason:
         return asked, []
-    if not getattr(settings, "substitute", True):
+    if not settings.substitute:
         raise InputError(f"fd cannot step this gauge, and substitute = false forbids another: {reason}")
     rhat, gauge = 1 - level.r, settings.domain.level
     diagonal = load_kernel(Gauge(gauge.family, f"({gauge.kappa})/(2-r)"))
