@@ -19,9 +19,9 @@ def _library() -> ModuleType:
     return ducc0
 
 
-def all_modes(l_max: int) -> Integer:
-    """(M, 2): every (l, m) with 2 <= l <= l_max."""
-    return np.array([(l, m) for l in range(2, l_max + 1) for m in range(-l, l + 1)])
+def all_modes(l_max: int, l_min: int) -> Integer:
+    """(M, 2): every (l, m) with l_min <= l <= l_max."""
+    return np.array([(l, m) for l in range(l_min, l_max + 1) for m in range(-l, l + 1)])
 
 
 def _phase(spin: int) -> int:

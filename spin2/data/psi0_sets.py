@@ -1,8 +1,7 @@
 """From the keys that give psi_0 to its data sets: design, correction, and the choice of solver."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
-from functools import partial
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -11,95 +10,74 @@ from spin2.data.dataset import DataSet
 from spin2.data.keys import Context, constant, interval, listed, read_correction, read_modes
 from spin2.data.profiles.angular import mode_profiles
 from spin2.data.profiles.design import correction, design
-from spin2.data.profiles.pieces import read_profile
+from spin2.data.profiles.pieces import amplified, product, read_profile
 from spin2.data.profiles.profile import Number, Profile
-from spin2.data.regularity.report import CONDITIONS, ONE_SIGN, shown
-from spin2.data.solvers.alternatives import Solver, by_exact_integration, on_the_sphere, read_solver
+from spin2.data.regularity.report import GOALS, ONE_SIGN, shown
+from spin2.data.solvers.alternatives import by_exact_integration, on_the_sphere
 from spin2.data.solvers.from_psi0 import from_psi0
 from spin2.data.solvers.mesh import first_cells
 from spin2.errors import InputError
-from spin2.values import at, choice
+from spin2.values import at, check_keys, choice
 from spin2.waveforms.ingoing.ends import LARGE_CORRECTION
 
+SOLVERS = {"chebyshev": (), "exact": (), "sphere": ("cfl", "angles")}  # and the keys of each
 _SHORT = 60  # characters of an exact weight that the report still shows
+Keys = Mapping[str, Any]
 
 
-@dataclass(frozen=True)
-class _Request:
-    """What a mode's keys ask to be done with its psi_0."""
-
-    weighted: tuple[bool, ...]  # whether each piece was given a weight
-    design: str | None  # a key of CONDITIONS
-    correction: tuple[str, tuple[Number, Number] | None] | None  # another, and where it may act
-    amplitude: Number
-    constants: list[Number] | None  # C_2 .. C_4, times the amplitude
-    solver: Solver
-
-
-def radiation_sets(
-    entry: Mapping[str, Any], tables: list[Mapping[str, Any]], context: Context
-) -> list[DataSet]:
+def radiation_sets(entry: Keys, tables: list[Keys], context: Context) -> list[DataSet]:
     """The data sets of a mode whose pieces, the `tables`, give psi_0."""
-    amplitude = constant("amplitude", entry.get("amplitude", 1), context.parameters)
-    request = _Request(
-        tuple("weight" in keys for keys in tables),
-        choice(CONDITIONS, "design", entry["design"]) if "design" in entry else None,
-        read_correction(entry, partial(interval, context=context)),
-        amplitude,
-        _constants(entry, amplitude, context),
-        read_solver(entry),
-    )
+    given = entry.get("solver", "chebyshev")
+    options = dict(given) if isinstance(given, Mapping) else {"name": given}
+    solver = choice(SOLVERS, "solver", options.pop("name", "sphere"))
+    check_keys(options, ("name", *SOLVERS[solver]))
+    if solver == "sphere" and "constants" in entry:
+        raise InputError("the solver on the sphere starts before the wave, and takes no constants")
     if "l_max" in entry:
-        profiles, warnings = mode_profiles(entry, context)
-        sets = []
+        sets, (profiles, warnings) = [], mode_profiles(entry, context)
         for mode, profile in profiles.items():
             with at(f"mode (l, m) = {mode}"):
-                sets += [
-                    data.remarked(warnings=warnings) for data in _sets(profile, [mode], request, context)
-                ]
+                sets.append(_sets(profile, [mode], entry, tables, solver, context)[0].remarked([], warnings))
     else:
-        modes = read_modes(entry)
-        sets = _sets(read_profile(tables, context), modes, request, context)
-    return on_the_sphere(sets, request.solver) if request.solver.name == "sphere" else sets
+        modes = read_modes(entry, context)
+        sets = _sets(read_profile(tables, context), modes, entry, tables, solver, context)
+    return on_the_sphere(sets, **options) if solver == "sphere" else sets
 
 
 def _sets(
-    profile: Profile, modes: list[tuple[int, int]], request: _Request, context: Context
+    profile: Profile,
+    modes: list[tuple[int, int]],
+    entry: Keys,
+    tables: list[Keys],
+    solver: str,
+    context: Context,
 ) -> list[DataSet]:
-    notes, warnings, exact, integrates = [], [], True, request.solver.name == "exact"
-    if request.design:
-        profile, exact = design(profile, request.weighted, request.design, context, persist=integrates)
+    notes, warnings, exact = [], [], True
+    if "design" in entry:
+        goal, weighted = choice(GOALS, "design", entry["design"]), ["weight" in keys for keys in tables]
+        profile, exact = design(profile, weighted, goal, context, persist=solver == "exact")
     weights = [part.weight for part in profile.parts]
-    if request.design:
+    if "design" in entry:
         texts = (w.text if exact and len(w.text) <= _SHORT else shown(complex(w.value), 17) for w in weights)
         notes.append(f"weights: {', '.join(texts)}")
-    if request.correction:
-        change, largest = correction(profile, *request.correction, context), _largest(profile)
-        size = _largest(profile.with_parts(*change)) / largest if change and largest else 0.0
+    if request := read_correction(entry, interval, context):
+        change, largest = correction(profile, *request, context), _largest(profile)
+        size = _largest(profile.with_parts(*change)) / largest if largest else 0.0
         amount = f"{size:.2g} of psi_0's largest value"
         notes.append(f"correction: {amount}" if profile.pieces else "corrected by a bump")
-        if size > LARGE_CORRECTION:
-            warnings.append(f"the correction is {amount}, which makes it another wave.")
+        warnings += [f"the correction is {amount}, which makes it another wave."] * (size > LARGE_CORRECTION)
         profile = profile.with_parts(*profile.parts, *change)
         if size > 0.5 and _largest(profile) < 1e-3 * largest:
             raise InputError(f"the smallest correction takes the whole wave away. {ONE_SIGN}")
-    profile = amplified(profile, request.amplitude)
-    sets = from_psi0(profile, modes, context, request.constants)
-    if integrates:
-        sets = by_exact_integration(sets, profile, request.constants, context)
+    amplitude = constant("amplitude", entry.get("amplitude", 1), context.parameters)
+    profile, constants = amplified(profile, amplitude), _constants(entry, amplitude, context)
+    sets = from_psi0(profile, modes, context, constants)
+    if solver == "exact":
+        sets = by_exact_integration(sets, profile, constants, context)
     if profile.peaks:
         notes.append("deltas: " + ", ".join(f"{shown(weight)} at {x:.6g}" for x, weight in sets[0].peaks))
     values, formulas = tuple(complex(w.value) for w in weights), tuple(w.text for w in weights if exact)
     return [replace(data, weights=values, exact_weights=formulas).remarked(notes, warnings) for data in sets]
-
-
-def _product(one: Number, other: Number) -> Number:
-    return one if other.text == "1" else Number(one.value * other.value, f"({one.text})*({other.text})")
-
-
-def amplified(profile: Profile, amplitude: Number) -> Profile:
-    """With every weight multiplied, in its value and in its exact text."""
-    return profile.with_parts(*(replace(p, weight=_product(p.weight, amplitude)) for p in profile.parts))
 
 
 def _largest(profile: Profile) -> float:
@@ -109,14 +87,14 @@ def _largest(profile: Profile) -> float:
     return float(np.nanmax(abs(profile.sample(places, None)[0])))
 
 
-def _constants(entry: Mapping[str, Any], amplitude: Number, context: Context) -> list[Number] | None:
+def _constants(entry: Keys, amplitude: Number, context: Context) -> list[Number] | None:
     if "constants" not in entry:
         return None
-    if context.domain.has_origin:
+    if np.isinf(context.wall):
         raise InputError("constants are for the semi-compactified family: here any would be singular at i^-")
-    given = listed("constants", entry["constants"], "[1, 0, 0]")
-    if len(given) != 3:
-        raise InputError(f"constants must be the three values C_2, C_3, C_4, not {len(given)}")
+    names = [f"C_{k}" for k in range(2, context.domain.field.size)]
+    if len(given := listed("constants", entry["constants"], "[1, 0, 0]")) != len(names):
+        raise InputError(f"constants must be the values {', '.join(names)}, not {len(given)} values")
     return [
-        _product(constant(f"C_{k}", value, context.parameters), amplitude) for k, value in enumerate(given, 2)
+        product(constant(*pair, context.parameters), amplitude) for pair in zip(names, given, strict=True)
     ]

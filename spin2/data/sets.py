@@ -1,6 +1,6 @@
 """A [[mode]] table of a run, read into its data sets."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -8,26 +8,25 @@ import numpy as np
 
 from spin2.arrays import Complex, Real
 from spin2.data.dataset import DataSet
-from spin2.data.keys import Context, constant, read_modes
-from spin2.data.profiles.pieces import only_one, piece_tables, read_profile
-from spin2.data.psi0_sets import amplified, radiation_sets
+from spin2.data.keys import Context, constant, only_one, read_modes, refuse
+from spin2.data.profiles.pieces import amplified, last_key, piece_tables, read_profile
+from spin2.data.psi0_sets import radiation_sets
 from spin2.data.regularity.peeling import with_peeling
 from spin2.data.regularity.report import Regularity
 from spin2.data.scattered import no_scattered_data, scattered_data
 from spin2.data.solvers.closed_forms import exact_solution, from_fields
 from spin2.data.solvers.from_wave import TimeFrame, wave_set
 from spin2.data.tables import TableReader
-from spin2.data.waves import WAVE_KEYS, read_waves
+from spin2.data.waves import read_waves
 from spin2.domain import domain_of
 from spin2.errors import InputError
 from spin2.values import check_keys, formula, table
-from spin2.waveforms.ingoing.wave import QUANTITIES, IngoingWave
+from spin2.waveforms.ingoing.wave import IngoingWave
 
 __all__ = ["DataSet", "data_sets", "placed", "read_mode", "time_frame", "zero_data"]
 
-WAVES = (*reversed(QUANTITIES), "psi0", "psi4", "table", "bump", "pieces", "deltas", "exact")
-FOR_PSI0 = ("design", "correct", "constants", "solver", "l_max")
-KEYS = ("l", "m", *WAVES, "support", "taper", "amplitude", *FOR_PSI0)
+_FOR_PSI0 = ("design", "constants", "solver")
+_OTHER_KEYS = ("support", "taper", "amplitude", "correct", "l_max", *_FOR_PSI0)
 
 
 def data_sets(
@@ -36,7 +35,6 @@ def data_sets(
     rhat_max: float = 3.0,
     boundary: str = "reflect",
     parameters: Mapping[str, Any] | None = None,
-    read_table: Callable[..., tuple[Real, Complex]] | None = None,
 ) -> list[DataSet]:
     """The data sets on past scri for one [[mode]] table. Its v is that of the compactification, unscaled.
 
@@ -46,31 +44,42 @@ def data_sets(
         rhat_max: the place of the wall, if the family has one.
         boundary: what that wall does.
         parameters: named constants for the formulas.
-        read_table: a function that takes the place of the reader of files under the key `table`.
 
     Returns:
         One `DataSet` for each (l, m) that the keys give.
     """
     values = {name: formula(f"the parameter {name}", value) for name, value in (parameters or {}).items()}
-    context = Context(domain_of(family), rhat_max, boundary, read_table or TableReader(), values)
+    context = Context(domain_of(family), rhat_max, boundary, TableReader(), values)
     return [placed(given, TimeFrame(), context) for given in read_mode(entry, context)]
 
 
 def read_mode(entry: Mapping[str, Any], context: Context) -> Sequence[DataSet | IngoingWave]:
     """The modes of one table. Those in physical time become data sets once the run has its `TimeFrame`."""
-    check_keys(table("a mode", entry), KEYS)
-    if (wave := only_one(entry, WAVES)) in QUANTITIES:
-        for key in sorted(entry.keys() - WAVE_KEYS):
-            raise InputError(f"{key} is for a psi0, and does not apply to {wave}")
-        reader = context.read_table
-        return read_waves(entry, context.parameters, reader if isinstance(reader, TableReader) else None)
+    in_time, last = context.domain.field.quantities[::-1], last_key(context)
+    waves = (*in_time, "psi0", last, "table", "bump", "pieces", "deltas", "exact")
+    check_keys(table("a mode", entry), ("l", "m", *waves, *_OTHER_KEYS))
+    if (wave := only_one(entry, waves)) in in_time:
+        refuse(entry, _FOR_PSI0, f"it is for a psi0, not for {wave}")
+        return read_waves(entry, wave, context)
     if context.domain.has_horizon:
-        raise InputError(
-            f"{wave} is for Minkowski space: a black hole takes its wave as strain, news or weyl"
-        )
-    if "taper" in entry:
-        raise InputError(f"taper is a length of time, and goes with strain, news or weyl, not with {wave}")
-    return _sets(wave, entry, context)
+        raise InputError(f"{wave} is for Minkowski space: a black hole takes {' or '.join(in_time)}")
+    refuse(entry, ["taper"], f"it is a length of time, and goes with {' or '.join(in_time)}")
+    tables = piece_tables(entry, wave)
+    if wave != "exact" and not any(last in keys for keys in tables):
+        return radiation_sets(entry, tables, context)
+    given, more = ("an exact solution", ["support"]) if wave == "exact" else (last, [])
+    refuse(entry, (*_FOR_PSI0, "correct", "l_max", *more), f"{given} fixes all the fields")
+    modes, amplitude = (
+        read_modes(entry, context),
+        constant("amplitude", entry.get("amplitude", 1), context.parameters),
+    )
+    by_degree = {
+        l: exact_solution(entry["exact"], l, amplitude, context)
+        if wave == "exact"
+        else from_fields(amplified(read_profile(tables, context, l), amplitude), l, context)
+        for l in sorted({l for l, _ in modes})
+    }
+    return [replace(by_degree[l], m=m) for l, m in modes]
 
 
 def time_frame(modes: Sequence[DataSet | IngoingWave], context: Context) -> TimeFrame:
@@ -84,28 +93,10 @@ def placed(given: DataSet | IngoingWave, frame: TimeFrame, context: Context) -> 
     if context.domain.has_horizon and isinstance(given, IngoingWave):
         return scattered_data(context.domain, given)
     data = with_peeling(given if isinstance(given, DataSet) else wave_set(given, frame, context))
-    if context.domain.has_wall and context.boundary == "exact" and not data.wall:
+    if np.isfinite(context.wall) and context.boundary == "exact" and not data.wall:
         obstacle = 'boundary = "exact" needs an exact solution as data. Choose "reflect" or "absorb".'
         return data.remarked(obstacles=[obstacle])
     return data
-
-
-def _sets(wave: str, entry: Mapping[str, Any], context: Context) -> list[DataSet]:
-    tables = piece_tables(entry)
-    if wave != "exact" and not any("psi4" in keys for keys in tables):
-        return radiation_sets(entry, tables, context)
-    for key in (*FOR_PSI0, *(["support"] if wave == "exact" else [])):
-        if key in entry:
-            given = "an exact solution" if wave == "exact" else "psi4"
-            raise InputError(f"{key} does not apply: {given} fixes all five fields")
-    modes, amplitude = read_modes(entry), constant("amplitude", entry.get("amplitude", 1), context.parameters)
-    by_degree = {
-        l: exact_solution(entry["exact"], l, amplitude, context)
-        if wave == "exact"
-        else from_fields(amplified(read_profile(tables, context, l), amplitude), l, context)
-        for l in sorted({l for l, _ in modes})
-    }
-    return [replace(by_degree[l], m=m) for l, m in modes]
 
 
 def _zeros(x: Real) -> Complex:

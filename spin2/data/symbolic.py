@@ -1,11 +1,14 @@
 """The questions that only SymPy can answer. `cached_symbolic` calls these, with JSON in and out."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
+from functools import partial
 from typing import Any
 
 import sympy as sp
 
 from spin2.derive.families import family_named
+from spin2.derive.fields import field_named
 from spin2.derive.scri import integrals
 from spin2.derive.scri.moments import data_chart, quadrature
 from spin2.derive.solutions import potentials as solutions
@@ -13,15 +16,19 @@ from spin2.derive.solutions import scri_data
 from spin2.derive.symbols import l as degree
 from spin2.derive.symbols import phi, r, rhat, t, theta
 from spin2.derive.system.harmonics import ladder_values
+from spin2.domain import Domain, domain_of
 from spin2.errors import InputError
+from spin2.field import field_of
+from spin2.formula.branches import require_default
 from spin2.formula.parser import parse_formula
 from spin2.formula.translate import translate
 
 Parameters = Mapping[str, str]
+Scri = Sequence[str]  # the names of the data's family, and of the field
+Ends = Sequence[float]
 _U = sp.Symbol("u", real=True)  # r - 1, or r itself beside i^-: see spin2.data.scri_coordinate
 _V = sp.Symbol("v", real=True)
 _MAX_MARKS = 64
-_ANGLES = {"theta": theta, "phi": phi}
 _PULSES = (sp.exp, sp.cosh, sp.sech, sp.tanh, sp.erf, sp.erfc, sp.atan)
 _PERIODIC = (sp.sin, sp.cos, sp.tan, sp.cot, sp.sec, sp.csc)
 
@@ -34,16 +41,22 @@ class erfc(sp.erfc):
         return None
 
 
-def _has_wall(family: str) -> bool:
-    return family_named(family).inner == "wall"
+def _domain(scri: Scri) -> Domain:
+    return domain_of(scri[0], field_of(scri[1]))
 
 
 def _read(text: str, parameters: Parameters, **more: sp.Symbol) -> sp.Expr:
-    return scri_data.with_branches(parse_formula(text, {"r": r, "rhat": 1 - r, **more}, parameters))
+    return parse_formula(text, {"r": r, "rhat": 1 - r, **more}, parameters)
+
+
+def _x(domain: Domain, place: sp.Expr = r) -> sp.Expr:
+    """From r to the data's coordinate, and back."""
+    return domain.coordinate_at(1 - place)
 
 
 def _stable(expression: sp.Expr) -> sp.Expr:
-    return expression.replace(lambda part: part.is_Add and len(part.args) == 2, _without_cancellation)
+    branched = scri_data.with_branches(expression)
+    return branched.replace(lambda part: part.is_Add and len(part.args) == 2, _without_cancellation)
 
 
 def _without_cancellation(window: sp.Expr) -> sp.Expr:
@@ -69,24 +82,26 @@ def _shifted(expression: sp.Expr, offset: int) -> sp.Expr:
     )
 
 
-def _along_scri(family: str, expressions: Sequence[sp.Expr], *more: sp.Symbol) -> list[Any]:
-    offsets = (1,) if _has_wall(family) else (1, 0)
+def _along_scri(domain: Domain, expressions: Sequence[sp.Expr], *more: sp.Symbol) -> list[Any]:
+    offsets = (1, 0) if domain.has_origin else (1,)
     return [translate([_shifted(e, offset) for e in expressions], [_U, *more]) for offset in offsets]
 
 
-def _piece(family: str, outputs: Sequence[sp.Expr], source: sp.Expr) -> dict[str, Any]:
-    zeros = _linear_zeros(source, r)
-    marks = sorted(1 - zero if _has_wall(family) else zero for zero in zeros)
+def _tests(expression: sp.Expr, x: sp.Symbol, tape: Callable[[list[sp.Expr]], Any]) -> dict[str, Any]:
+    """Tapes of the functions at whose zeros a formula switches its branch, or may have a pulse."""
+    switches = sorted({test for test in scri_data.switches(expression) if test.free_symbols == {x}}, key=str)
     return {
-        "values": _along_scri(family, outputs),
-        "switches": [_along_scri(family, [test]) for test in _switches(source, r)],
-        "marks": [str(mark) for mark in marks if 1e-9 < mark < 1e9][:_MAX_MARKS],
-        "centres": [_along_scri(family, [test]) for test in _centres(source, r)],
+        "switches": [tape([s]) for s in switches],
+        "centres": [tape([c]) for c in _centres(expression, x)],
     }
 
 
-def _switches(expression: sp.Expr, x: sp.Symbol) -> list[sp.Expr]:
-    return sorted({test for test in scri_data.switches(expression) if test.free_symbols == {x}}, key=str)
+def _piece(domain: Domain, outputs: Sequence[sp.Expr], source: sp.Expr, *more: sp.Symbol) -> dict[str, Any]:
+    marks = sorted(_x(domain, zero) for zero in _linear_zeros(source, r))
+    return _tests(source, r, partial(_along_scri, domain)) | {
+        "values": _along_scri(domain, outputs, *more),
+        "marks": [str(mark) for mark in marks if 1e-9 < mark < 1e9][:_MAX_MARKS],
+    }
 
 
 def _centres(expression: sp.Expr, x: sp.Symbol) -> list[sp.Expr]:
@@ -110,25 +125,24 @@ def _linear_zeros(expression: sp.Expr, x: sp.Symbol) -> set[sp.Expr]:
     return zeros
 
 
-def wave_formula(text: str, parameters: Parameters, derivatives: int) -> dict[str, Any]:
+def wave_formula(text: str, parameters: Parameters, derivatives: int, support: Ends) -> dict[str, Any]:
     """A formula in v with so many derivatives, and where it switches or may have a pulse."""
-    rows = [_stable(scri_data.with_branches(parse_formula(text, {"v": _V}, parameters)))]
+    require_default(given := parse_formula(text, {"v": _V}, parameters), _V, *support)
+    rows = [_stable(given)]
     while len(rows) <= derivatives:
         rows.append(rows[-1].diff(_V))
-    return {
+    return _tests(rows[0], _V, lambda test: translate(test, [_V])) | {
         "rows": translate(rows, [_V]),
-        "switches": [translate([test], [_V]) for test in _switches(rows[0], _V)],
         "marks": [str(zero) for zero in sorted(_linear_zeros(rows[0], _V)) if abs(zero) < 1e100],
-        "centres": [translate([test], [_V]) for test in _centres(rows[0], _V)],
     }
 
 
-def integrating_factors(family: str) -> dict[str, Any]:
-    """Tapes of mu_0 .. mu_4, dV/dr, V and the weights; those as text; and a tape of the a_k."""
-    solved = quadrature(family)
-    names = {1 - r: rhat} if _has_wall(family) else {}
+def integrating_factors(family: str, field: str = "gravitational") -> dict[str, Any]:
+    """Tapes of the mu_k, dV/dr, V and the weights; those as text; and a tape of the a_k."""
+    domain, solved = _domain((family, field)), quadrature(family, field_named(field))
+    names = {_x(domain): sp.Symbol(domain.coordinate)}
     return {
-        "values": _along_scri(family, [*solved.factors, solved.rate, solved.potential, *solved.weights]),
+        "values": _along_scri(domain, [*solved.factors, solved.rate, solved.potential, *solved.weights]),
         "weights": [str(weight.subs(names)).replace("**", "^") for weight in solved.weights],
         "ladder": translate(list(ladder_values().values()), [degree]),
     }
@@ -136,95 +150,75 @@ def integrating_factors(family: str) -> dict[str, Any]:
 
 def constant(text: str, parameters: Parameters) -> list[str]:
     """Its real and imaginary part, to 40 digits."""
-    value = parse_formula(text, {}, parameters)
-    return [str(part) for part in value.evalf(40).as_real_imag()]
+    return [str(part) for part in parse_formula(text, {}, parameters).evalf(40).as_real_imag()]
 
 
-def formula(family: str, text: str, parameters: Parameters) -> dict[str, Any]:
-    """Tapes of a psi0 along scri, with the tests and marks that find its switches and pulses."""
-    expression = _stable(_read(text, parameters))
-    return _piece(family, [expression], expression)
+def formula(scri: Scri, parameters: Parameters, text: str, support: Ends, l: int | None) -> dict[str, Any]:
+    """Tapes of a psi0, and of what finds its features. With an l, those of all fields, from the last."""
+    domain, expression = _domain(scri), _read(text, parameters)
+    x = sp.Symbol(domain.coordinate, real=True)
+    require_default(expression.xreplace({r: _x(domain, x)}), x, *support)
+    stable = _stable(expression)
+    return _piece(domain, [stable] if l is None else scri_data.from_psi4(scri[0], l, stable), stable)
 
 
-def angular_formula(family: str, text: str, parameters: Parameters) -> dict[str, Any]:
+def angular_formula(scri: Scri, parameters: Parameters, text: str) -> dict[str, Any]:
     """The same for a psi0 in theta and phi, whose tapes take (u, theta, phi)."""
-    expression = _read(text, parameters, **_ANGLES)
-    return _piece(family, [], expression) | {"values": _along_scri(family, [expression], theta, phi)}
-
-
-def fields_from_psi4(family: str, text: str, parameters: Parameters, l: int) -> dict[str, Any]:
-    """The same with all five fields as outputs, by differentiating psi4."""
-    expression = _stable(_read(text, parameters))
-    return _piece(family, scri_data.from_psi4(family, l, expression), expression)
+    expression = _stable(_read(text, parameters, theta=theta, phi=phi))
+    return _piece(_domain(scri), [expression], expression, theta, phi)
 
 
 def exact_solution(
-    family: str, l: int, potentials: Mapping[str, str], parameters: Parameters, wall: str
+    scri: Scri, parameters: Parameters, l: int, texts: Parameters, wall: str
 ) -> dict[str, Any]:
-    """With no potentials, the paper's solution."""
-    read = {
-        name: scri_data.with_branches(parse_formula(text, {"z": solutions.z}, parameters))
-        for name, text in potentials.items()
-    }
+    """That of these potentials. With none, the paper's."""
+    domain, z = _domain(scri), solutions.z
+    read = {name: scri_data.with_branches(parse_formula(texts[name], {"z": z}, parameters)) for name in texts}
     if "G" in read:
         past, future = (
             scri_data.whole_on_past_scri(l, read["G"]),
             scri_data.whole_on_future_scri(l, read["G"]),
         )
-        potential = translate([read["G"]], [solutions.z])
-        return {"past": _piece(family, past, past[0]), "future": _along_scri(family, future), "G": potential}
-    if read:
-        fields = scri_data.horizontal_fields(l, read.get("H", sp.S.Zero), read.get("J", sp.S.Zero))
+        more = {"G": translate([read["G"]], [z])}
     else:
-        fields = solutions.paper_solution(data_chart(family_named(family)))
-    past, future = (tuple(scri_data.on_horizontal_scri(field, side) for field in fields) for side in (-1, 1))
-    at_wall = translate([fields[4].xreplace({r: 1 - sp.Rational(wall)})], [t])
-    return {"past": _piece(family, past, past[0]), "future": _along_scri(family, future), "wall": at_wall}
+        given = read and scri_data.horizontal_fields(l, *(read.get(name, sp.S.Zero) for name in "HJ"))
+        fields = given or solutions.paper_solution(data_chart(family_named(scri[0])))
+        past, future = (tuple(scri_data.on_horizontal_scri(f, side) for f in fields) for side in (-1, 1))
+        more = {"wall": translate([fields[-1].xreplace({r: 1 - sp.Rational(wall)})], [t])}
+    return {"past": _piece(domain, past, past[0]), "future": _along_scri(domain, future), **more}
 
 
-def _radiation(family: str, source: Mapping[str, Any], parameters: Parameters) -> integrals.Radiation:
+def _radiation(scri: Scri, parameters: Parameters, source: Sequence[Any]) -> integrals.Radiation:
     """A profile's `source` as exact expressions, with places as values of r."""
-
-    def number(text: str) -> sp.Expr:
-        return sp.oo if text == "inf" else parse_formula(text, {}, parameters)
-
-    def place(text: str) -> sp.Expr:
-        return 1 - number(text) if _has_wall(family) else number(text)
-
-    pieces = [
-        integrals.Piece(number(weight) * _read(text, parameters), *sorted(map(place, support)))
-        for weight, text, *support in source["pieces"]
-    ]
-    peaks = [(place(at), number(weight)) for weight, at in source["peaks"]]
-    return integrals.Radiation(family, tuple(pieces), tuple(peaks))
+    pieces, peaks = [], []
+    for weight, text, *support in source:
+        ends = sorted(_x(_domain(scri), sp.oo if x == "inf" else _read(x, parameters)) for x in support)
+        if text:
+            expression = _read(weight, parameters) * scri_data.with_branches(_read(text, parameters))
+            pieces.append(integrals.Piece(expression, *ends))
+        else:
+            peaks.append((ends[0], _read(weight, parameters)))
+    return integrals.Radiation(scri[0], tuple(pieces), tuple(peaks))
 
 
-def exact_weights(
-    family: str, sources: Sequence[Any], parameters: Parameters, count: int, persist: bool
-) -> list[str] | None:
-    """The weights of sources[1:] that cancel the first `count` moments of sources[0], if SymPy finds them."""
-    fixed, *free = (_radiation(family, source, parameters) for source in sources)
-    if not persist and not all(part.is_elementary for part in (fixed, *free)):
-        return None
-    weights = integrals.design_weights(fixed, free, count)
-    try:  # they must be formulas that can be read again, which leaves out special functions
-        return weights and [str(parse_formula(str(weight), {})) for weight in weights]
-    except InputError:
-        return None
+def exact_weights(scri: Scri, parameters: Parameters, sources: list[Any], persist: bool) -> list[str] | None:
+    """The weights of sources[1:] that cancel as many moments of sources[0], if SymPy finds them."""
+    fixed, *free = (_radiation(scri, parameters, source) for source in sources)
+    if persist or all(part.is_elementary for part in (fixed, *free)):
+        weights = integrals.design_weights(fixed, free, len(free))
+        with suppress(InputError):  # they must be formulas that can be read again: no special functions
+            return weights and [str(parse_formula(str(weight), {})) for weight in weights]
+    return None
 
 
 def integrated(
-    family: str, source: Any, parameters: Parameters, l: int, constants: Sequence[str] | None, count: int
+    scri: Scri, parameters: Parameters, source: Any, l: int, constants: Sequence[str] | None, count: int
 ) -> list[dict[str, Any]]:
     """The fields by exact integration, piece by piece. The first `count` moments are known to vanish."""
-    given = None if constants is None else [parse_formula(text, {}, parameters) for text in constants]
-    pieces = []
-    for start, end, fields in integrals.integrate_fields(
-        _radiation(family, source, parameters), l, given, count
-    ):
-        edges = (1 - end, 1 - start) if _has_wall(family) else (start, end)
-        shown = [field.subs(r, 1 - rhat) if _has_wall(family) else field for field in fields]
-        support = ["inf" if edge == sp.oo else str(edge.evalf(40)) for edge in edges]
-        text = [str(sp.expand_mul(field)) for field in shown]
-        pieces.append({"values": _along_scri(family, fields), "support": support, "text": text})
-    return pieces
+    domain, given = _domain(scri), constants and [_read(text, parameters) for text in constants]
+    x, pieces = _x(domain, {"rhat": rhat, "r": r}[domain.coordinate]), []
+    for *ends, fields in integrals.integrate_fields(_radiation(scri, parameters, source), l, given, count):
+        support = [str(y.evalf(40)).replace("oo", "inf") for y in sorted(_x(domain, end) for end in ends)]
+        text = [str(sp.expand_mul(field.subs(r, x))) for field in fields]
+        pieces.append({"values": _along_scri(domain, fields), "ends": support, "text": text})
+    return sorted(pieces, key=lambda piece: float(piece["ends"][0]))

@@ -42,6 +42,8 @@ def _suggestion(name: str, names: list[str]) -> str:
         return _HINTS[name]
     if name == "v" and "rhat" in names:
         return "A wave in advanced time goes under the key `strain`, `news` or `weyl`."
+    if name in ("theta", "phi") and "rhat" in names:
+        return "For a psi0 that depends on theta or phi, give l_max in place of l and m."
     factors = [*names, "pi", "I"]
     for first in factors:
         if name.startswith(first) and name.removeprefix(first) in (*factors, *FUNCTIONS):

@@ -7,7 +7,7 @@ from spin2.arrays import Complex, Real
 _CLEAR = 1e3  # times its error: such a value gives a slope to three digits
 _STEADY = 0.02  # the most by which the last slopes of a power law differ
 _STEEPEST = 20  # power that can be told from an exponential before the values underflow
-_LOST = 1e-14  # of the function's size: a tail below this is rounding, as that which a Gaussian leaves
+LOST = 1e-14  # of the function's size: a tail below this is rounding, as that which a Gaussian leaves
 
 
 def power_law(values: Complex, errors: Real | float = 0.0, size: float = 0.0) -> float:
@@ -25,6 +25,6 @@ def power_law(values: Complex, errors: Real | float = 0.0, size: float = 0.0) ->
         if last < 3 or not np.ptp(slopes) < _STEADY or slopes[-1] > _STEEPEST:
             return np.inf
         law = sizes[last] * 2.0 ** (slopes[-1] * (last - np.arange(len(sizes))))
-    if (sizes + errors < law / 2)[last:].any() or (slopes[-1] > -_STEADY and law[0] <= _LOST * size):
+    if (sizes + errors < law / 2)[last:].any() or (slopes[-1] > -_STEADY and law[0] <= LOST * size):
         return np.inf
     return round(float(slopes[-1]), 2) + 0.0

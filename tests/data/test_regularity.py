@@ -33,7 +33,7 @@ def test_the_report_says_all_of_it():
     assert report.startswith("The data are regular at the cylinder.")
     assert "moment 1, the integral of sin(pi*r/2)^3 psi_0 dr: 0\n" in report and "moment 4" in report
     assert "at I^-: 0, 0, 0.408248, 1, 1" in report and "at i^-: 1, 0.5, 0.408248, 0.5, 1" in report
-    assert "rhat^4, which meets" in report
+    assert "psi_0 ~ rhat^4 at the cylinder" in report
 
 
 @pytest.mark.parametrize(

@@ -36,7 +36,7 @@ def goldberg(s, l, m, theta, phi=0):
 @pytest.mark.parametrize("spin", range(-2, 3))
 def test_harmonics_and_transforms_follow_the_usual_convention(spin):
     grid = Grid("CC", 7, 5, 5)
-    for l, m in all_modes(5).tolist():
+    for l, m in all_modes(5, 2).tolist():
         expected, spectrum = goldberg(spin, l, m, grid.theta[:, None], grid.phi), np.zeros((6, 11))
         spectrum[l, m] = 1
         assert abs(harmonic(spin, l, m, grid.theta) - expected[:, 0]).max() < 1e-14

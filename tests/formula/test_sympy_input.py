@@ -106,8 +106,9 @@ def test_a_piecewise_with_no_default_is_refused_for_that_unless_the_support_ends
     ],
 )
 def test_a_gap_is_found_however_narrow_or_nested(text, covered):
+    v = sp.Symbol("v", real=True)
     if covered:
-        assert require_default(text, "v", {}, -np.inf, np.inf) is None
+        assert require_default(parse_formula(text, {"v": v}), v, -np.inf, np.inf) is None
     else:
         with pytest.raises(InputError, match="default"):
-            require_default(text, "v", {}, -np.inf, np.inf)
+            require_default(parse_formula(text, {"v": v}), v, -np.inf, np.inf)

@@ -10,7 +10,7 @@ from spin2.data.dataset import Fields
 from spin2.data.keys import Context
 from spin2.data.profiles.functions import SEARCH
 from spin2.data.profiles.profile import Profile
-from spin2.data.regularity.orders import fall_off, power_law, smoothness
+from spin2.data.regularity.orders import fall_off, power_at, smoothness
 from spin2.data.regularity.report import ONE_SIGN, Regularity, moment_name, shown
 from spin2.data.scri_coordinate import TIMELIKE_INFINITY, to_x
 from spin2.data.solvers.mesh import Mesh
@@ -44,16 +44,11 @@ class ProfileAnalysis:
 def analyse_profile(profile: Profile, mesh: Mesh) -> ProfileAnalysis:
     """Measure its fall-off, moments, breaks and smoothness."""
     falloff, mesh = fall_off(profile, mesh)
-    inside = [
-        x for x in (*profile.breaks, *mesh.kinks) if profile.domain.has_origin or -x >= mesh.cells.low[0]
-    ]
-    breaks = sorted({float(x): x for x in inside}.values())
-    smooth = smoothness(profile, mesh, breaks)
-    if np.isfinite(falloff) and falloff % 1:
-        smooth = min(smooth, max(-1, falloff // 1))
-    return ProfileAnalysis(
-        profile, mesh, falloff, moments(profile, mesh, falloff), tuple(map(float, breaks)), smooth
-    )
+    farthest = max(to_x(profile.domain, mesh.cells.low[0]), 1)
+    breaks = sorted({float(x): x for x in (*profile.breaks, *mesh.kinks) if x <= farthest}.values())
+    at_cylinder = max(-1, falloff // 1) if np.isfinite(falloff) and falloff % 1 else np.inf
+    smooth, integrals = min(smoothness(profile, mesh, breaks), at_cylinder), moments(profile, mesh, falloff)
+    return ProfileAnalysis(profile, mesh, falloff, integrals, tuple(map(float, breaks)), smooth)
 
 
 def cell_sizes(values: Complex) -> Real:
@@ -68,69 +63,64 @@ def largest_value(mesh: Mesh, sizes: Real) -> float:
 
 
 def assess(
-    analysis: ProfileAnalysis, fields: Fields, sizes: Real, l: int, context: Context, causal: bool
+    analysis: ProfileAnalysis, fields: Fields, sizes: Real, context: Context, causal: bool
 ) -> Regularity:
     """`causal` says that the fields vanish before the wave, so that the moments decide their fate."""
-    cells, largest = analysis.mesh.cells, largest_value(analysis.mesh, sizes)
-    if not largest < 1e290:
+    if not largest_value(analysis.mesh, sizes) < 1e290:
         raise InputError("the data are too large for double precision")
-    if not np.isfinite(fields.at_cylinder).all():
-        kind = "singular"
-    elif fields.at_cylinder.any():
-        kind = "regular"
-    else:
-        kind = "compact" if causal and _is_compact(analysis, sizes) else "vanishing"
-    values = (
-        tuple(map(complex, np.where(analysis.moments.zero, 0, analysis.moments.values))) if causal else ()
-    )
-    warnings = list(_warnings(analysis)) if kind != "singular" else []
-    if context.domain.has_wall and context.boundary != "exact":
-        wall = np.array([context.rhat_max])
-        outside = sizes[:, to_x(context.domain, cells.high) >= wall].max(initial=0)
-        if (spill := max(outside, abs(fields(wall)).max())) > _AT_WALL * largest:
-            advice = " Raise rhat_max, or shorten the support." if causal else ""
-            warnings.append(
-                f"the data do not fit the wall: at rhat_max = {context.rhat_max:g} or beyond, they reach "
-                f"{spill / largest:.1g} of their largest value. The wall cuts them off, and a kink or jump "
-                "runs to the cylinder, so that psi_0 on future scri may not converge, whatever its estimate."
-                + advice
-            )
-    notes = [SEARCH] * any(piece.searched for piece in analysis.profile.pieces)
+    profile, past, integrals = analysis.profile, fields.at_timelike_infinity, analysis.moments
+    kind = "compact" if causal and _is_compact(analysis, sizes) else "vanishing"
+    if fields.at_cylinder.any():
+        kind = "regular" if np.isfinite(fields.at_cylinder).all() else "singular"
+    notes = [SEARCH] * any(piece.searched for piece in profile.pieces)
+    warnings = [*_doubts(analysis), *_spill(analysis.mesh, fields, sizes, context)]
     if analysis.misfit:
         (warnings if analysis.misfit > _COARSE else notes).append(
             f"a spline through every other sample of the table misses the rest by {analysis.misfit:.0e} of "
             "psi_0's largest value. The errors of a waveform include that."
         )
-    past = fields.at_timelike_infinity
     return Regularity(
         context.domain,
         kind,
-        values,
+        tuple(map(complex, np.where(integrals.zero, 0, integrals.values))) if causal else (),
         tuple(map(complex, fields.at_cylinder)),
         None if past is None else tuple(map(complex, past)),
         analysis.falloff,
         analysis.smoothness,
-        notes=tuple(notes),
-        warnings=tuple(warnings),
-        obstacles=tuple(_obstacles(analysis, fields, causal)),
-        past_falloff=np.inf if past is None else 3 + power_law(analysis.profile, TIMELIKE_INFINITY),
+        *map(tuple, (notes, warnings, _obstacles(analysis, fields, causal))),
+        past_falloff=np.inf
+        if past is None
+        else power_at(profile, TIMELIKE_INFINITY) - context.domain.field.conformal_weight,
     )
 
 
 def _is_compact(analysis: ProfileAnalysis, sizes: Real) -> bool:
     """Whether the fields are zero next to the cylinder and in the far past, and not just small."""
-    start, end = analysis.profile.support
+    rhat = analysis.profile.domain.rhat_at(np.array(analysis.profile.support))
     switches = any(piece.breaks for piece in analysis.profile.pieces)
-    keeps_away = switches or (start > 0 if analysis.profile.domain.has_wall else end < 1)
-    begins = np.isfinite(end) or (switches and not sizes[:, 0].any())
-    return bool(keeps_away and begins and analysis.falloff == np.inf and not sizes[:, -1].any())
+    begins = np.isfinite(rhat).all() or (switches and not sizes[:, 0].any())
+    return bool(
+        (switches or rhat.min() > 0) and begins and analysis.falloff == np.inf and not sizes[:, -1].any()
+    )
 
 
-def _warnings(analysis: ProfileAnalysis) -> Iterator[str]:
-    if analysis.smoothness == -1:
+def _doubts(analysis: ProfileAnalysis) -> Iterator[str]:
+    if analysis.smoothness == -1 and analysis.falloff > 0:
         yield "psi_0 jumps, so an evolution will converge slowly, and not at all at the jump."
     if analysis.mesh.noise > _NOISY:
         yield f"the function's values are noisy, and give the data to about {analysis.mesh.noise:.0e} only."
+
+
+def _spill(mesh: Mesh, fields: Fields, sizes: Real, context: Context) -> Iterator[str]:
+    if np.isfinite(context.wall) and context.boundary != "exact":
+        beyond = sizes[:, to_x(context.domain, mesh.cells.high) >= context.wall].max(initial=0)
+        spill, largest = max(beyond, abs(fields(np.array([context.wall]))).max()), largest_value(mesh, sizes)
+        if spill > _AT_WALL * largest:
+            yield (
+                f"the data do not fit the wall: at rhat_max = {context.wall:g} or beyond, they reach "
+                f"{spill / largest:.1g} of their largest value. A kink runs from there to the cylinder, "
+                "so psi_0 on future scri may not converge. Raise rhat_max, or shorten the support."
+            )
 
 
 def _obstacles(analysis: ProfileAnalysis, fields: Fields, causal: bool) -> Iterator[str]:
@@ -144,9 +134,7 @@ def _obstacles(analysis: ProfileAnalysis, fields: Fields, causal: bool) -> Itera
 
 def _cause(analysis: ProfileAnalysis, causal: bool) -> str:
     if analysis.falloff <= 0:
-        return (
-            "psi_0 does not vanish there (the paper's Proposition 1). Give it a factor rhat^3, or a support."
-        )
+        return "psi_0 does not vanish there. Give it a factor rhat^3, or a support."
     if not causal or analysis.moments.zero[0]:
         return "the fields diverge there."
     value, size = complex(analysis.moments.values[0]), analysis.moments.sizes[0]

@@ -1,9 +1,11 @@
 """How regular a data set is, and the report that says so."""
 
 from dataclasses import dataclass
+from math import inf
 
 from spin2.data.scri_coordinate import weight_formulas
 from spin2.domain import Domain
+from spin2.field import Field
 
 VERDICTS = {
     "singular": "singular at the cylinder",
@@ -13,7 +15,8 @@ VERDICTS = {
     "vanishing": "regular, and vanishing at the cylinder",
     "compact": "compactly supported, away from the cylinder",
 }
-CONDITIONS = {"regular": 1, "vanishing": 2, "compact": 4}  # how many moments must vanish for each
+GOALS = ("regular", "vanishing", "compact")  # of `design` and `correct`
+_SMOOTHNESS = {-2: "has delta peaks", -1: "jumps", inf: "shows no break in any derivative"}
 ONE_SIGN = 'psi_0 must change sign: give two pieces and design = "regular", or give psi4 in its place.'
 
 
@@ -23,9 +26,7 @@ class Regularity:
 
     domain: Domain
     kind: str  # a key of VERDICTS
-    moments: tuple[
-        complex, ...
-    ]  # NaN where one diverges, 0 where it vanishes to rounding; () if they do not apply
+    moments: tuple[complex, ...]  # NaN where one diverges, 0 where it is rounding; () if they do not apply
     at_cylinder: tuple[complex, ...]  # psi_0 .. psi_4 at I^-; NaN where one diverges
     at_timelike_infinity: tuple[complex, ...] | None
     falloff: float  # psi_0 goes as (1 - r)^falloff
@@ -34,30 +35,27 @@ class Regularity:
     warnings: tuple[str, ...] = ()
     obstacles: tuple[str, ...] = ()  # to an evolution
     in_time: bool = False  # given as a strain, news or Weyl scalar: then `smoothness` is only a lower bound
-    past_falloff: float = float("inf")  # the strain goes as |v|^-past_falloff in the far past
+    past_falloff: float = inf  # the strain goes as |v|^-past_falloff in the far past
 
     def __str__(self) -> str:
         lines = [f"The data are {VERDICTS[self.kind]}."]
         lines += [f"{moment_name(self.domain, j)}: {shown(value)}" for j, value in enumerate(self.moments, 1)]
         for name, values in (("I^-", self.at_cylinder), ("i^-", self.at_timelike_infinity)):
             if values is not None:
-                lines.append(f"psi_0..4 at {name}: {', '.join(map(shown, values))}")
+                lines.append(f"psi_0..{len(values) - 1} at {name}: {', '.join(map(shown, values))}")
         if not self.in_time:
-            lines += [f"fall-off: {self._falloff()}", f"smoothness: psi_0 {self._smoothness()}"]
-        lines += self.notes
-        lines += [f"warning: {warning}" for warning in self.warnings]
-        lines += [f"cannot be evolved: {obstacle}" for obstacle in self.obstacles]
-        return "\n  ".join(lines)
+            power = (
+                f"~ rhat^{self.falloff:g}" if self.falloff < inf else "vanishes faster than any power of rhat"
+            )
+            smoothness = _SMOOTHNESS.get(self.smoothness, f"is C^{self.smoothness:g}")
+            lines += [f"fall-off: psi_0 {power} at the cylinder", f"smoothness: psi_0 {smoothness}"]
+        lines += [*self.notes, *(f"warning: {warning}" for warning in self.warnings)]
+        return "\n  ".join([*lines, *(f"cannot be evolved: {obstacle}" for obstacle in self.obstacles)])
 
-    def _falloff(self) -> str:
-        if self.falloff == float("inf"):
-            return "psi_0 vanishes faster than any power of rhat at the cylinder"
-        verdict = "meets" if self.falloff >= 3 else "misses"
-        return f"psi_0 ~ rhat^{self.falloff:g}, which {verdict} the O(rhat^3) of the paper's Proposition 1"
 
-    def _smoothness(self) -> str:
-        words = {-2: "has delta peaks", -1: "jumps", float("inf"): "shows no break in any derivative"}
-        return words.get(self.smoothness, f"is C^{self.smoothness:g}")
+def conditions(goal: str, field: Field) -> int:
+    """How many moments must vanish for one of the GOALS: the first, those up to the potential's, or all."""
+    return {"regular": 1, "vanishing": max(field.order, 1), "compact": field.last}[goal]
 
 
 def moment_name(domain: Domain, j: int) -> str:

@@ -1,67 +1,58 @@
-"""Data sets whose five fields are formulas: from psi_4, and from the exact solutions."""
+"""Data sets whose fields are all formulas: from the last component, and from the exact solutions."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
 
 from spin2.arrays import Complex, Real
-from spin2.cache import cached_symbolic
-from spin2.data import SYMBOLIC
 from spin2.data.dataset import DataSet, Fields
 from spin2.data.keys import Context, interval, read_degree
 from spin2.data.profiles.formulas import formula_piece
 from spin2.data.profiles.profile import Number, Profile
 from spin2.data.regularity.assessment import NEGLIGIBLE, analyse_profile, assess, cell_sizes, largest_value
+from spin2.data.regularity.orders import power_at
 from spin2.data.scri_coordinate import CYLINDER, TIMELIKE_INFINITY, Formula, to_u
 from spin2.data.solvers.chebyshev import Series
 from spin2.data.solvers.mesh import tabulate
-from spin2.data.solvers.wall import AtWall
-from spin2.domain import Domain
 from spin2.errors import InputError
 from spin2.formula.tape import ExpressionTape
+from spin2.numerics.piecewise import Piecewise
+from spin2.numerics.resolve import resolve
 from spin2.values import at, check_keys, choice, formula
 
 MAX_EXACT_DEGREE = 30
-_POTENTIALS = {"wall": ("h", "j"), "origin": ("g",)}  # by the inner end
 _BLOCK = 128  # points, all of which may need more digits
 _JUMP = 1e-8  # of the largest value
+_CLOSED_IN = 2.0**-16  # halving that comes so near the cylinder has met a singularity there
+_ROUNDING = 4e-15  # above a tape's own
 
 
 def from_fields(profile: Profile, l: int, context: Context) -> DataSet:
     """For m = 0."""
-    domain, end = context.domain, profile.support[1]
-    extent = None if np.isfinite(end) else max([context.rhat_max, *profile.breaks])
-    mesh = tabulate(profile, extent, graded=False)
-    sizes = cell_sizes(mesh.values)
-    largest = largest_value(mesh, sizes)
+    domain = context.domain
+    extent = None if np.isfinite(profile.support[1]) else max([context.rhat_max, *profile.breaks])
+    psi0 = (
+        replace(p, function=p.function.first(1)) for p in profile.parts if isinstance(p.function, Formula)
+    )
+    radiation, mesh = Profile(domain, tuple(psi0)), tabulate(profile, extent, graded=False)
+    if power_at(radiation, CYLINDER) % 1 > 0 or mesh.cells.low[-1] > -_CLOSED_IN:
+        mesh = tabulate(profile, extent)  # where they are no polynomials, each needs its own digits
+    largest = largest_value(mesh, sizes := cell_sizes(mesh.values))
     _require_continuity(profile, largest)
 
     def at_end(end: Real) -> Complex:
         limits = profile(end, largest)[:, 0].astype(complex)
         return np.where(abs(limits) <= NEGLIGIBLE / 1000 * largest, 0, limits)
 
-    past = at_end(TIMELIKE_INFINITY) if domain.has_origin else None
-    fields = Fields(domain, Series.through(mesh.cells, mesh.values), np.ones(5), at_end(CYLINDER), past)
-    radiation = [
-        replace(p, function=p.function.first(1)) for p in profile.parts if isinstance(p.function, Formula)
-    ]
-    analysis = analyse_profile(Profile(domain, tuple(radiation)), mesh)
-    causal = extent is None or not sizes[:, 0].any()
-    regularity = assess(analysis, fields, sizes, l, context, causal)
-    reach = np.inf if extent is None else float(extent)
-    return DataSet(
-        0,
-        fields,
-        family=domain.name,
-        l=l,
-        regularity=regularity,
-        breaks=analysis.breaks,
-        extent=reach,
-        probes=mesh.probes(),
-        edges=mesh.edges(),
-    )
+    ends = at_end(CYLINDER), at_end(TIMELIKE_INFINITY) if domain.has_origin else None
+    fields = Fields(domain, Series.through(mesh.cells, mesh.values), np.ones(profile.outputs), *ends)
+    analysis = analyse_profile(radiation, mesh)
+    regularity = assess(analysis, fields, sizes, context, causal=extent is None or not sizes[:, 0].any())
+    data = DataSet(0, fields, family=domain.name, l=l, regularity=regularity, extent=float(extent or np.inf))
+    return replace(data, breaks=analysis.breaks, probes=mesh.probes(), edges=mesh.edges())
 
 
 def _require_continuity(profile: Profile, largest: float) -> None:
@@ -71,66 +62,84 @@ def _require_continuity(profile: Profile, largest: float) -> None:
         for k in np.flatnonzero(abs(sides[1:, 1] - sides[1:, 0]) > _JUMP * largest)[-1:] + 1:
             raise InputError(
                 f"psi_{k} jumps at {profile.domain.coordinate} = {float(x):g}, so these fields do not solve "
-                "the equations on scri. psi4 needs three continuous derivatives, at the ends of its support "
-                "too, and a potential needs l + 1."
+                "the equations on scri. Give a formula with more derivatives, at the ends of its support too."
             )
 
 
-@dataclass(frozen=True)
-class OnScri:
-    """Five fields from their formulas, as functions of x, to rounding of `scale`."""
+def _scale(data: DataSet) -> float:
+    return float(abs(data(np.linspace(0, max([1, *data.breaks]), 64)[1:-1].clip(0, data.extent))).max())
 
-    profile: Profile
+
+def _in_blocks(profile: Profile, scale: float, x: Real) -> Complex:
+    blocks = np.array_split(to_u(profile.domain, x), np.size(x) // _BLOCK + 1)
+    return np.hstack([profile(u, scale) for u in blocks]).astype(complex)
+
+
+def on_scri(profile: Profile, data: DataSet) -> Callable[[Real], Complex]:
+    """Fields from their formulas, as functions of x, to rounding of the size of the `data`."""
+    return partial(_in_blocks, profile, _scale(data))
+
+
+@dataclass(frozen=True)
+class _AtWall:
+    """The outgoing field, by the horizontal gauge's t. Its formula cancels, so it is tabulated once."""
+
+    tape: ExpressionTape
+    amplitude: complex
     scale: float
 
-    def __call__(self, x: Real) -> Complex:
-        blocks = np.array_split(to_u(self.profile.domain, x), np.size(x) // _BLOCK + 1)
-        return np.hstack([self.profile(u, self.scale) for u in blocks]).astype(complex)
+    def __call__(self, t: Real) -> Complex:
+        values, beyond = self._series(t := np.asarray(t)), abs(t) > 1  # as the last step of a grid may be
+        if beyond.any():
+            values[beyond] = self.tape(t[beyond], 1, self.scale)[0]
+        return self.amplitude * values
+
+    def _sample(self, t: Real) -> tuple[Complex, float]:
+        values = np.array([self.tape(piece, 1, self.scale)[0] for piece in t])
+        if not np.isfinite(values).all():
+            raise InputError("at the wall the exact solution is undefined")
+        return values, _ROUNDING * self.scale
+
+    @cached_property
+    def _series(self) -> Piecewise:
+        resolved = resolve(
+            self._sample, np.array([-1.0, 1.0]), lambda _, sizes, __: _ROUNDING * sizes, limit=2000
+        )
+        if len(resolved.unresolved):
+            raise InputError("at the wall the exact solution varies too quickly")
+        return resolved.series.holding(resolved.series.values.astype(complex))
 
 
 def exact_solution(given: Any, l: int, amplitude: Number, context: Context) -> DataSet:
     """For m = 0, from the value of the key `exact`, with its fields at the wall and on future scri."""
     domain = context.domain
-    potentials = _potentials(given, read_degree("an exact solution's l", l, MAX_EXACT_DEGREE), domain)
+    potentials = _potentials(
+        given, read_degree("an exact solution's l", l, context, MAX_EXACT_DEGREE), context
+    )
     with at("exact"):
-        answer = cached_symbolic(
-            SYMBOLIC,
-            "exact_solution",
-            domain.data.family,
-            l,
-            potentials,
-            dict(context.parameters),
-            repr(float(context.rhat_max)),
-        )
-    if domain.has_origin:
+        answer = context.ask("exact_solution", l, potentials, repr(float(context.rhat_max)))
+    if "G" in answer:
         _require_decay(ExpressionTape.from_json(answer["G"]))
-    piece = replace(
-        formula_piece(domain, answer["past"], *interval("", None, context), None), weight=amplitude
-    )
-    data = from_fields(Profile(domain, (piece,), 5), l, context)
-    scale = float(abs(data(np.linspace(0, min(data.extent, 1), 34)[1:-1])).max())
-    future = Profile(domain, (replace(piece, function=Formula.from_json(answer["future"])),), 5)
-    data = replace(data, exact_scri_plus=OnScri(future, scale))
-    if domain.has_origin:
-        return data
-    strength = complex(amplitude.value)
-    return replace(
-        data, wall=AtWall(ExpressionTape.from_json(answer["wall"]), strength, scale / (abs(strength) or 1))
-    )
+    piece = formula_piece(domain, answer["past"], *interval("", None, context), None)
+    past = Profile(domain, (piece := replace(piece, weight=amplitude),), domain.field.size)
+    future = past.with_parts(replace(piece, function=Formula.from_json(answer["future"])))
+    data, strength = from_fields(past, l, context), complex(amplitude.value)
+    scale = _scale(data) / (abs(strength) or 1)
+    wall = _AtWall(ExpressionTape.from_json(answer["wall"]), strength, scale) if "wall" in answer else None
+    return replace(data, exact_scri_plus=on_scri(future, data), wall=wall)
 
 
-def _potentials(given: Any, l: int, domain: Domain) -> dict[str, str]:
+def _potentials(given: Any, l: int, context: Context) -> dict[str, str]:
+    names = "HJ" if np.isfinite(context.wall) else "G"
     if not isinstance(given, Mapping):
         choice(("paper",), "exact, if it is no table of potentials,", given)
-        if l != 2 or not domain.has_wall:
+        if l != 2 or "H" not in names:
             raise InputError("the paper's exact solution has l = 2, in a semi-compactified gauge")
         return {}
-    keys = {str(key).lower(): value for key, value in given.items()}
-    check_keys(keys, sum(_POTENTIALS.values(), ()))
-    if not keys or not set(keys) <= set(_POTENTIALS[domain.inner]):
-        names = " and ".join(_POTENTIALS[domain.inner]).upper().replace("AND", "and")
-        raise InputError(f"in this family an exact solution is given by {names}, as formulas in z")
-    return {key.upper(): formula(key.upper(), value) for key, value in keys.items()}
+    check_keys(keys := {str(key).upper(): value for key, value in given.items()}, tuple("HJG"))
+    if not keys or not set(keys) <= set(names):
+        raise InputError(f"in this family an exact solution is given by {' and '.join(names)}, in terms of z")
+    return {key: formula(key, value) for key, value in keys.items()}
 
 
 def _require_decay(G: ExpressionTape) -> None:

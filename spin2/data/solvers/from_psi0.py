@@ -19,7 +19,7 @@ from spin2.data.regularity.assessment import (
     cell_sizes,
     largest_value,
 )
-from spin2.data.regularity.orders import power_law
+from spin2.data.regularity.orders import power_at
 from spin2.data.scri_coordinate import CYLINDER, TIMELIKE_INFINITY, ladder_products, to_x
 from spin2.data.solvers.chebyshev import Series
 from spin2.data.solvers.mesh import Mesh, tabulate
@@ -70,7 +70,7 @@ def from_psi0(
         )
         by_degree[l] = (
             fields,
-            assess(analysis, fields, factors[:, None] * unit.sizes, l, context, not constants),
+            assess(analysis, fields, factors[:, None] * unit.sizes, context, not constants),
         )
     peaks = tuple((float(peak.start.value), complex(peak.weight.value)) for peak in profile.peaks)
     reach, probes, edges = np.inf if extent is None else float(extent), mesh.probes(), mesh.edges()
@@ -150,6 +150,6 @@ def _solve(analysis: ProfileAnalysis, constants: Sequence[complex] | None) -> _S
         at_cylinder[: 1 if pole else 5 if analysis.moments.vanishing >= 2 and not constants else 2] = 0
     if profile.domain.has_wall:
         return _Solution(series, sizes, at_cylinder, None)
-    power = power_law(profile, TIMELIKE_INFINITY)
+    power = power_at(profile, TIMELIKE_INFINITY)
     at_past = np.zeros(5) if power > 0 else at_end(TIMELIKE_INFINITY, 5 * (power == 0))
     return _Solution(series, sizes, at_cylinder, at_past)
