@@ -33,8 +33,6 @@ def _refuse(condition: str) -> InputError:
 @cache
 def read_gauge(gauge: Gauge) -> Chart:
     """The gauge's formulas as expressions in r and t. An InputError names the condition that they break."""
-    if gauge.is_background:
-        raise InputError(f"this is for the gauges of Minkowski space, and {gauge.family} is a background")
     parameters = dict(gauge.parameters)
     kappa = _read("kappa", gauge.kappa, {"r": 1 - rhat, "rhat": rhat}, parameters).subs(rhat, 1 - r)
     chart = Chart(family_named(gauge.family), kappa, _read("f", gauge.f, {"t": t}, parameters))

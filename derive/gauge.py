@@ -1,8 +1,9 @@
 """A gauge as its user writes it: plain text, so that a cached run needs no SymPy."""
 
 from dataclasses import dataclass, field
+from typing import Any
 
-from spin2.derive.families import BACKGROUNDS, family_names
+from spin2.derive.families import family_names
 from spin2.errors import InputError
 from spin2.formula.tokens import formula_text
 
@@ -28,7 +29,7 @@ class Gauge:
     parameters: tuple[tuple[str, str], ...] = ()
 
     def __post_init__(self) -> None:
-        if self.family not in (family_names() if self.kappa != "" else (*family_names(), *BACKGROUNDS)):
+        if self.family not in family_names():
             known = " or ".join(map(repr, family_names()))
             raise InputError(f"the family must be {known}, not {self.family!r}")
         values = sorted((formula_text(k), formula_text(v)) for k, v in dict(self.parameters).items())
@@ -37,9 +38,14 @@ class Gauge:
             object.__setattr__(self, key, formula_text(getattr(self, key)))
 
     @property
-    def is_background(self) -> bool:
-        """Whether it stands for the null coordinates of a black hole, in which nothing is chosen."""
-        return self.family in BACKGROUNDS
+    def formulas(self) -> list[str]:
+        """Those in which parameters may stand."""
+        return [self.kappa, self.f]
+
+    @property
+    def keys(self) -> dict[str, Any]:
+        """How a run says this gauge, but for the values of its parameters."""
+        return {"gauge": {"family": self.family, "kappa": self.kappa, "f": self.f, "name": self.name}}
 
     def __repr__(self) -> str:
         """The call that makes this gauge."""
@@ -48,8 +54,6 @@ class Gauge:
         return f"Gauge({self.family!r}, kappa={self.kappa!r}{keywords})"
 
     def __str__(self) -> str:
-        if self.is_background:
-            return f"{self.family}, in u and v"
         values = "".join(f", {name} = {value}" for name, value in self.parameters)
         formulas = f"{self.family}, kappa = {self.kappa}, f = {self.f}{values}"
         return f"{self.name} ({formulas})" if self.name else formulas

@@ -84,14 +84,14 @@ def _side(side: sp.Expr, style: str, use_rhat: bool) -> str:
     """Derivatives lead, and the fields follow by their names. A function that all share is taken out."""
     printer = _PRINTERS[style]
 
-    def show(expression: sp.Expr) -> str:
-        return printer.doprint(_with_rhat(expression) if use_rhat else expression)
+    def spelt(expression: sp.Expr) -> sp.Expr:
+        return _with_rhat(expression) if use_rhat else expression
 
     def joined(terms: list[tuple[sp.Expr, sp.Expr, str]]) -> str:
         line = ""
         for number, rest, text in terms:
-            size = product(abs(number), rest)
-            factor = show(size)
+            size = spelt(product(abs(number), rest))  # which may multiply a sum out
+            factor = printer.doprint(size)
             if size.is_Add or "/" in factor:
                 factor = printer.bracket(factor, square=not size.is_Add)
             line += (" - " if number < 0 else " + ") + (text if size == 1 else f"{factor} {text}")
@@ -99,8 +99,8 @@ def _side(side: sp.Expr, style: str, use_rhat: bool) -> str:
 
     split = sorted(map(_split, sp.Add.make_args(side)), key=lambda x: (not x[2].is_Derivative, str(x[2])))
     if any(unknown == 1 for _, _, unknown in split):
-        return show(side)
-    terms = [(number, rest, show(unknown)) for number, rest, unknown in split]
+        return printer.doprint(spelt(side))
+    terms = [(number, rest, printer.doprint(unknown)) for number, rest, unknown in split]
     shared, *others = {rest.as_independent(r, t, as_Add=False)[1] for _, rest, _ in terms}
     if others or len(terms) == 1:
         return joined(terms)

@@ -8,12 +8,22 @@ from numpy.typing import ArrayLike
 
 from spin2.arrays import Real
 from spin2.cache import cached_symbolic
+from spin2.derive.background import Spacetime
 from spin2.derive.families import BACKGROUNDS, family_names
 from spin2.derive.gauge import Gauge
 from spin2.field import DESCRIPTION, Field, field_of
 from spin2.formula.arithmetic import WIDE
 from spin2.formula.tape import ExpressionTape
 from spin2.values import choice
+
+
+@dataclass(frozen=True)
+class Hole:
+    """The scales of a background F dt^2 - dr^2/F - r^2 dOmega^2, in units of its mass."""
+
+    horizon: float  # its radius
+    surface_gravity: float  # beside the horizon, F falls as exp(-surface_gravity (u - v))
+    peak: float  # the largest F / r^2, at the photon sphere
 
 
 @dataclass(frozen=True)
@@ -32,8 +42,22 @@ class Domain:
     spin_weights: tuple[int, ...]
     constraints: tuple[str, ...]
     has_f: bool  # whether a gauge may choose f(t)
-    level: Gauge  # a gauge whose scris are the slices t = -1 and t = 1
-    data: Gauge  # the gauge in which data on past scri are given
+    gauges: tuple[Gauge, ...]  # `level` and `data`; a background has none
+
+    @property
+    def level(self) -> Gauge:
+        """A gauge whose scris are the slices t = -1 and t = 1."""
+        return self.gauges[0]
+
+    @property
+    def data(self) -> Gauge:
+        """The gauge in which data on past scri are given."""
+        return self.gauges[1]
+
+    @property
+    def hole(self) -> Hole:
+        """The constants of a background."""
+        return Hole(**cached_symbolic(DESCRIPTION, "describe_hole", self.name))
 
     @property
     def has_wall(self) -> bool:
@@ -80,10 +104,10 @@ def _read_domain(name: str, field: Field) -> Domain:
         return _read_domain(spelt, field)
     parts = cached_symbolic(DESCRIPTION, "describe", name, field.name)
     lists = {key: tuple(value) for key, value in parts.items() if isinstance(value, list)}
-    return Domain(name, field, **parts | lists | {key: Gauge(*parts[key]) for key in ("level", "data")})
+    return Domain(name, field, **parts | lists | {"gauges": tuple(Gauge(*x) for x in parts["gauges"])})
 
 
-def domain_of(family: Gauge | str, field: Field | None = None) -> Domain:
-    """The domain of a gauge, or of the family or background of this name, for a field or else for gravity."""
-    name = family.family if isinstance(family, Gauge) else family
+def domain_of(family: Spacetime | str, field: Field | None = None) -> Domain:
+    """The domain of a gauge or background, or of the family of this name, for a field or else for gravity."""
+    name = family.family if isinstance(family, Spacetime) else family
     return _read_domain(name if isinstance(name, str) else repr(name), field or field_of())

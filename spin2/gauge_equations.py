@@ -1,6 +1,7 @@
 """The equations of a gauge, a family or a background, by its name."""
 
 from spin2.derive.admissible import read_gauge
+from spin2.derive.background import Spacetime
 from spin2.derive.background_equations import background_equations
 from spin2.derive.equations import Equations, chart_equations
 from spin2.derive.families import BACKGROUNDS, family_named, family_names
@@ -12,7 +13,7 @@ from spin2.gauge_files import gauge_or_family
 from spin2.values import choice
 
 
-def equations(gauge: Gauge | str | None = None, *, family: str | None = None) -> Equations:
+def equations(gauge: Spacetime | str | None = None, *, family: str | None = None) -> Equations:
     """Metric, tetrad, spin coefficients and field equations, as SymPy objects that a notebook typesets.
 
     Args:
@@ -24,13 +25,13 @@ def equations(gauge: Gauge | str | None = None, *, family: str | None = None) ->
         raise InputError("give a gauge, or else family= for a general kappa and f")
     names = *family_names(), *BACKGROUNDS
     subject = choice(names, "family", family) if gauge is None else gauge_or_family(gauge)
-    if isinstance(subject, Gauge) and not subject.is_background:
+    if isinstance(subject, Gauge):
         return chart_equations(read_gauge(subject))
-    record = family_named(subject.family if isinstance(subject, Gauge) else subject)
+    record = family_named(subject)
     return chart_equations(Chart(record)) if isinstance(record, Family) else background_equations(record)
 
 
-def format_equations(gauge: Gauge | str, style: str = "text") -> str:
+def format_equations(gauge: Spacetime | str, style: str = "text") -> str:
     """The evolution, constraint and transport equations, as `spin2 equations` prints them.
 
     Args:

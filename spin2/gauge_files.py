@@ -11,6 +11,7 @@ from pathlib import Path
 from typing import Any
 
 from spin2.cache import PACKAGE, shipped_folder
+from spin2.derive.background import Background, Spacetime
 from spin2.derive.families import BACKGROUNDS, family_names
 from spin2.derive.gauge import Gauge
 from spin2.errors import InputError, suggest
@@ -44,7 +45,7 @@ def gauge_names(folder: Path | None = None) -> list[str]:
     return sorted(_candidates(folder))
 
 
-def as_gauge(gauge: Gauge | str | os.PathLike[str], folder: Path | None = None) -> Gauge:
+def as_gauge(gauge: Spacetime | str | os.PathLike[str], folder: Path | None = None) -> Gauge:
     """The gauge itself, or that of a name, or of the path of a .toml file. The file is read at each call.
 
     A name is looked for in gauges/ of `folder`, which is a run file's; then in gauges/ of the working
@@ -52,7 +53,7 @@ def as_gauge(gauge: Gauge | str | os.PathLike[str], folder: Path | None = None) 
     """
     if isinstance(gauge, Gauge):
         return gauge
-    name = _plain(gauge)
+    name = gauge.family if isinstance(gauge, Background) else _plain(gauge)
     if name.endswith(".toml"):
         return read_gauge_file((folder or Path()) / os.path.expanduser(str(gauge).strip()))
     files = _candidates(folder)
@@ -74,14 +75,22 @@ def as_gauge(gauge: Gauge | str | os.PathLike[str], folder: Path | None = None) 
     return nearest
 
 
-def gauge_or_family(gauge: Gauge | str) -> Gauge | str:
-    """As `as_gauge`, but the name of a family or background stays that name, unless a gauge's file has it."""
-    name = _plain(gauge)
-    return name if name in (*family_names(), *BACKGROUNDS) and name not in gauge_names() else as_gauge(gauge)
+def as_spacetime(given: Spacetime | str) -> Spacetime:
+    """As `as_gauge`, but a background, or its name, gives that background."""
+    if isinstance(given, Background):
+        return given
+    return Background(name) if (name := _plain(given)) in BACKGROUNDS else as_gauge(given)
+
+
+def gauge_or_family(given: Spacetime | str) -> Gauge | str:
+    """As `as_gauge`, but a background gives its name, and so does a family unless a gauge's file has it."""
+    if (name := _plain(given)) in family_names() and name not in gauge_names():
+        return name
+    return found if isinstance(found := as_spacetime(given), Gauge) else found.family
 
 
 def gauge_from_table(keys: Mapping[str, Any]) -> Gauge:
-    """From family and kappa, and perhaps f, name and a table of parameters. The inverse of `gauge_table`."""
+    """From family and kappa, and perhaps f, name and a table of parameters."""
     check_keys(keys, ("family", "kappa", "f", "name", "parameters"))
     if missing := [key for key in ("family", "kappa") if key not in keys]:
         raise InputError(f"it needs {' and '.join(missing)}")
@@ -95,13 +104,6 @@ def gauge_from_table(keys: Mapping[str, Any]) -> Gauge:
         str(keys.get("name", "")),
         tuple((name, formula(f"the parameter {name}", value)) for name, value in parameters.items()),
     )
-
-
-def gauge_table(gauge: Gauge) -> dict[str, Any]:
-    """All of a gauge as plain keys, to be stored in place of its name: its file may change or go."""
-    keys = {"family": gauge.family, "kappa": gauge.kappa, "f": gauge.f}
-    rest = {"name": gauge.name, "parameters": dict(gauge.parameters)}
-    return keys | {key: value for key, value in rest.items() if value}
 
 
 def read_gauge_file(path: Path) -> Gauge:
@@ -131,10 +133,16 @@ def without_taken_name(gauge: Gauge) -> Gauge:
     return replace(gauge, name="") if rival_file(gauge) else gauge
 
 
-def check_name(name: str) -> None:
-    """A name becomes part of a file's name."""
+def check_name(gauge: Gauge, overwrite: bool = False) -> None:
+    """A name becomes part of a file's name, and stands for one gauge."""
+    name = gauge.name
     if not re.fullmatch(r"\w[\w.-]{0,63}", name):
         raise InputError(f"a gauge's name has up to 64 letters, digits, '.', '-' and '_', unlike {name!r}")
+    if not overwrite and (rival := rival_file(gauge)):
+        raise InputError(
+            f"the name {name!r} belongs to a named gauge, in {rival}, that differs from this one. "
+            "Choose another name, edit that file, or replace it with `spin2 build --force`."
+        )
 
 
 def new_file_for(gauge: Gauge, overwrite: bool = False) -> Path | None:
@@ -142,20 +150,14 @@ def new_file_for(gauge: Gauge, overwrite: bool = False) -> Path | None:
 
     That is gauges/ of the checkout for one who works inside it, and otherwise of the working folder.
     """
-    check_name(gauge.name)
+    check_name(gauge, overwrite)
     name = _plain(gauge.name)
     if name.endswith(".toml"):
         raise InputError(f"give the name without .toml: {gauge.name[:-5]!r}")
-    if name in (*family_names(), *BACKGROUNDS) and name not in gauge_names():
+    if name in BACKGROUNDS or (name in family_names() and name not in gauge_names()):
         raise InputError(f"the name {gauge.name!r} belongs to a family; choose another")
-    rival = rival_file(gauge)
-    if rival is None and name in gauge_names():
+    if name in gauge_names() and not rival_file(gauge):
         return None
-    if rival and not overwrite:
-        raise InputError(
-            f"the name {gauge.name!r} belongs to a named gauge, in {rival}, that differs from this one. "
-            "Choose another name, edit that file, or replace it with --force."
-        )
     shipped = shipped_folder("gauges")
     in_checkout = shipped.parent != PACKAGE and Path.cwd().is_relative_to(shipped.parent)
     folder = shipped if in_checkout and not Path("gauges").is_dir() else Path("gauges")

@@ -7,7 +7,7 @@ from typing import Protocol
 import numpy as np
 
 from spin2.arrays import Complex, Integer, Real
-from spin2.derive.gauge import Gauge
+from spin2.derive.background import Spacetime
 
 
 class _Arrays:
@@ -139,7 +139,7 @@ class Result:
         exteriors: outside a black hole, for each l the master `field` on a grid of `u` and `v`.
     """
 
-    gauge: Gauge
+    gauge: Spacetime
     modes: Integer
     scri_minus: Scri
     scri_plus: Scri | None = None

@@ -1,7 +1,6 @@
 """A Schwarzschild black hole: a background with no gauge to choose, whose waves start on past scri."""
 
 from dataclasses import dataclass
-from typing import Any
 
 import sympy as sp
 
@@ -17,21 +16,6 @@ class StaticBackground:
     name: str
     title: str
     redshift: sp.Expr  # F(r), with a simple zero on the horizon
-
-    @property
-    def description(self) -> dict[str, Any]:
-        """The content of its `spin2.domain.Domain`. The two components are those that are evolved."""
-        return {
-            "title": self.title,
-            "inner": "horizon",
-            "coordinate": "v",
-            "components": ["Q", "d_u Q"],
-            "spin_weights": [-2, -2],
-            "constraints": [],
-            "has_f": False,
-            "level": [self.name, ""],
-            "data": [self.name, ""],
-        }
 
 
 SCHWARZSCHILD = StaticBackground(name="schwarzschild", title="Schwarzschild", redshift=1 - 2 * M / r)

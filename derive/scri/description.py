@@ -7,6 +7,7 @@ import sympy as sp
 
 from spin2.derive.families import family_named
 from spin2.derive.families.family import Family
+from spin2.derive.families.schwarzschild import M, StaticBackground
 from spin2.derive.fields import field_named
 from spin2.derive.scri.moments import data_chart
 from spin2.derive.scri.radiation import radiation_factors
@@ -41,19 +42,41 @@ def ladder_tape(name: str) -> list[Any]:
     return translate(list(ladder_values(l, field_named(name).spin).values()), [l])
 
 
+def _describe_background(background: StaticBackground) -> dict[str, Any]:
+    """A master field and its derivative are evolved."""
+    return {
+        "title": background.title,
+        "inner": "horizon",
+        "coordinate": "v",
+        "components": ["Q", "d_u Q"],
+        "spin_weights": [-2, -2],
+        "constraints": [],
+        "has_f": False,
+        "gauges": [],
+    }
+
+
+def describe_hole(name: str) -> dict[str, float]:
+    """The constants of a background, in units of its mass."""
+    F = family_named(name).redshift.subs(M, 1)
+    horizon, barrier = max(sp.solve(F, r)), F / r**2
+    peak = max(barrier.subs(r, x) for x in sp.solve(barrier.diff(r), r) if x > horizon)
+    constants = {"horizon": horizon, "surface_gravity": F.diff(r).subs(r, horizon) / 2, "peak": peak}
+    return {key: float(value) for key, value in constants.items()}
+
+
 def describe(name: str, field: str) -> dict[str, Any]:
-    """The family's ends and reference gauges, and what is evolved there. A background describes itself."""
+    """The family's ends and reference gauges, and what is evolved there."""
     family = family_named(name)
     if not isinstance(family, Family):
-        return dict(family.description)
+        return _describe_background(family)
     evolved = describe_field(field)
     return {key: evolved[key] for key in ("components", "spin_weights", "constraints")} | {
         "title": family.title,
         "inner": family.inner,
         "coordinate": "r" if family.inner == "origin" else "rhat",
         "has_f": family.clock != t,
-        "level": astuple(family.level),
-        "data": astuple(family.data),
+        "gauges": [astuple(family.level), astuple(family.data)],
     }
 
 

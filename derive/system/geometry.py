@@ -5,8 +5,8 @@ from functools import cache, lru_cache
 
 import sympy as sp
 
-from spin2.derive.families.family import Family
-from spin2.derive.symbols import COORDINATES, phi, theta
+from spin2.derive.families.family import Chart, Family
+from spin2.derive.symbols import COORDINATES, phi, r, t, theta
 
 
 @dataclass(frozen=True)
@@ -117,16 +117,18 @@ def conformal_metric(family: Family) -> sp.ImmutableMatrix:
     return sp.ImmutableMatrix(metric.applyfunc(sp.factor))
 
 
-def _root(square: sp.Expr) -> sp.Expr:
-    """The positive root of a square whose factors are positive in every admissible gauge."""
-    return sp.powdenest(sp.sqrt(sp.factor(square)), force=True)
+def _root(square: sp.Expr, family: Family) -> sp.Expr:
+    """The positive root of a square that vanishes nowhere, so that one event decides its sign."""
+    root = sp.powdenest(sp.sqrt(sp.factor(square)), force=True).replace(sp.Abs, lambda x: x)
+    sample = Chart(family, 1 - r, t).specialise(root).xreplace({t: 0, r: sp.Rational(9, 10)})
+    return sp.sign(sample.evalf()) * root
 
 
 @cache
 def null_tetrad(family: Family) -> Tetrad:
     """The tetrad in which l + n points along d/dt, l outwards and n inwards."""
     metric, radius = conformal_metric(family), sphere_radius(family)
-    lapse, area = _root(metric[0, 0]), _root(-metric[:2, :2].det())
+    lapse, area = _root(metric[0, 0], family), _root(-metric[:2, :2].det(), family)
     time = sp.Matrix([1 / lapse, 0, 0, 0])
     space = sp.Matrix([-metric[0, 1], metric[0, 0], 0, 0]) / (lapse * area)
     angular = sp.Matrix([0, 0, 1, sp.I / sp.sin(theta)]) / radius

@@ -1,17 +1,15 @@
 """Build a gauge's kernel, and put the source of a named one where people can read it: <cache>/NAME.pyx."""
 
 import time
-from dataclasses import dataclass
+from dataclasses import astuple, dataclass, replace
 from pathlib import Path
-from typing import Any
 
 from spin2.cache import cache_folder
 from spin2.codegen.modules import emitted, library_of, store
-from spin2.derive.families import BACKGROUNDS
+from spin2.derive.background import Spacetime
 from spin2.derive.fields import GRAVITATIONAL
 from spin2.derive.gauge import Gauge
-from spin2.errors import InputError
-from spin2.gauge_files import as_gauge, check_name, rival_file
+from spin2.gauge_files import as_spacetime, check_name
 
 EMITTER = "spin2.codegen.emit"
 BACKGROUND_EMITTER = "spin2.codegen.background", "emit_background"
@@ -21,7 +19,7 @@ BACKGROUND_EMITTER = "spin2.codegen.background", "emit_background"
 class Build:
     """Where a gauge's kernel is, and the seconds that each step took if it had to be made."""
 
-    gauge: Gauge
+    gauge: Spacetime
     source: Path
     library: Path
     seconds: tuple[float, float] | None = None  # to derive and emit, and to compile
@@ -34,18 +32,7 @@ class Build:
         return f"{self.gauge}: {done}\n  source   {self.source}\n  library  {self.library}"
 
 
-def formulas(gauge: Gauge) -> dict[str, Any]:
-    """All of a gauge that its equations depend on, as the JSON that an emitter takes."""
-    return {"family": gauge.family, "kappa": gauge.kappa, "f": gauge.f, "parameters": gauge.parameters}
-
-
-def _check_name(gauge: Gauge) -> None:
-    check_name(gauge.name)
-    if rival := rival_file(gauge):
-        raise InputError(f"the name {gauge.name!r} belongs to a named gauge, in {rival}; choose another")
-
-
-def build(gauge: Gauge | str, force: bool = False, field: str = GRAVITATIONAL.name) -> Build:
+def build(gauge: Spacetime | str, force: bool = False, field: str = GRAVITATIONAL.name) -> Build:
     """The compiled kernel of a gauge, made anew only if its equations or the toolchain changed.
 
     Args:
@@ -56,14 +43,13 @@ def build(gauge: Gauge | str, force: bool = False, field: str = GRAVITATIONAL.na
     Returns:
         A record with the paths of the `source`, which is there to be read, and of the `library`.
     """
-    gauge = Gauge(str(gauge), "") if gauge in BACKGROUNDS else as_gauge(gauge)
-    if gauge.name:
-        _check_name(gauge)
-    started = time.perf_counter()
-    if gauge.is_background:
-        name, text = gauge.family, emitted(*BACKGROUND_EMITTER, gauge.family)
+    gauge, started = as_spacetime(gauge), time.perf_counter()
+    if isinstance(gauge, Gauge):
+        if name := gauge.name:
+            check_name(gauge)
+        text = emitted(EMITTER, "emit_kernel", astuple(replace(gauge, name="")), field)
     else:
-        name, text = gauge.name, emitted(EMITTER, "emit_kernel", formulas(gauge), field)
+        name, text = gauge.family, emitted(*BACKGROUND_EMITTER, gauge.family)
     derived = time.perf_counter()
     library, compiled = library_of(text, force)
     seconds = (derived - started, time.perf_counter() - derived) if compiled else None

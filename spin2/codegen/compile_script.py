@@ -4,6 +4,7 @@ It is a process of its own because both tools keep global state, and print. The 
 compiler's flags for this machine, in order of preference.
 """
 
+import re
 import sys
 from pathlib import Path
 
@@ -32,10 +33,17 @@ class _BuildWithFirstAcceptedFlag(build_ext):
         super().build_extensions()
 
 
+def _force_inlining(source: Path) -> None:
+    """Our own `cdef inline` functions hold vectors in registers only if inlined. Cython's may recurse."""
+    ours = rb"static CYTHON_INLINE (?=[^(;\n]*__pyx_f_)"
+    source.write_bytes(re.sub(ours, b"static inline __attribute__((always_inline)) ", source.read_bytes()))
+
+
 def _main() -> None:
     options = CompilationOptions(default_options, compiler_directives=DIRECTIVES)
     if compile_single("kernel.pyx", options, "kernel").num_errors:
         sys.exit(1)
+    _force_inlining(Path("kernel.c"))
     extension = Extension("kernel", ["kernel.c"], extra_compile_args=[*FLAGS])
     distribution = Distribution(
         {"ext_modules": [extension], "cmdclass": {"build_ext": _BuildWithFirstAcceptedFlag}}

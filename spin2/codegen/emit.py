@@ -90,9 +90,9 @@ def emit(chart: Chart, field: FieldRecord = GRAVITATIONAL) -> str:
     )
 
 
-def emit_kernel(formulas: dict[str, Any], field: str) -> str:
-    """`emit`, for a gauge as `build.formulas` gives it."""
-    return emit(read_gauge(Gauge(**formulas)), field_named(field))
+def emit_kernel(gauge: list[Any], field: str) -> str:
+    """`emit`, for a gauge as the list of its fields."""
+    return emit(read_gauge(Gauge(*gauge)), field_named(field))
 
 
 def emit_rk4(name: str, kappa_is_linear: bool) -> str:

@@ -1,7 +1,7 @@
 """A compiled kernel, for NumPy arrays."""
 
 import threading
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import IntEnum
 from functools import cache, cached_property, partial
 from pathlib import Path
@@ -14,6 +14,7 @@ from spin2.arrays import Complex, Real
 from spin2.codegen.build import EMITTER, build
 from spin2.codegen.compiler import load_library
 from spin2.codegen.modules import load_module
+from spin2.derive.background import Spacetime
 from spin2.derive.gauge import Gauge
 from spin2.field import Field, field_of
 from spin2.gauge_files import as_gauge, without_taken_name
@@ -23,7 +24,7 @@ class _Function(IntEnum):
     """As in templates/loops.pyx.j2."""
 
     RHS, ORIGIN_RHS, CONSTRAINTS, COEFFICIENTS, ORIGIN_COEFFICIENTS, TRANSPORT, GEOMETRY = range(7)
-    OF_RADIUS, LADDER, CLOCK, TIME, LEVEL_TIME, LEVEL_CLOCK = range(7, 13)
+    OF_RADIUS, CLOCK, TIME, LEVEL_TIME, LEVEL_CLOCK = range(7, 12)
 
 
 _RESOLVED = 1e-9  # the most that a factor may change from one double t to the next
@@ -114,11 +115,12 @@ class Kernel:
         diagonal, source = future[:, :-1] if side > 0 else past[:, 1:]
         return diagonal, source
 
-    def geometry(self, r: ArrayLike, t: ArrayLike | None = None) -> Geometry:
-        """At the time t, or else on either scri."""
+    def geometry(self, r: ArrayLike, t: ArrayLike | None = None, side: int = 1) -> Geometry:
+        """At the time t, or else on future or past (side = -1) scri, with `from_data` where the data are."""
         geometry = Geometry(*self._apply(_Function.GEOMETRY, 9, 0.0 if t is None else t, r))
         if t is None and self.module.rescales_in_time:
-            return self._geometry_at_clock(geometry.scri, doubles(r).ravel())
+            on = {s: self._geometry_at_clock(s * geometry.scri, doubles(r).ravel()) for s in (-1, 1)}
+            return replace(on[side], from_data=on[-1].from_data)
         return geometry
 
     def _geometry_at_clock(self, f: Real, r: Real) -> Geometry:
@@ -144,10 +146,6 @@ class Kernel:
         """At events of the level gauge: f, and the same factor as `to_level` gives."""
         f = self._scalar(_Function.LEVEL_CLOCK, level_time, r)
         return f, self._factor(f, r)
-
-    def ladder(self, l: int) -> Real:
-        """The a_k, by which eth links the harmonic of psi_k to that of psi_(k+1)."""
-        return self._apply(_Function.LADDER, self.size - 1, 0.0, 0.0, l)[:, 0]
 
     def clock(self, t: ArrayLike) -> Real:
         """f(t)."""
@@ -197,7 +195,7 @@ def _of_gauge(gauge: Gauge, field: Field) -> Kernel:
     return _of_library(build(without_taken_name(gauge), field=field.name).library)
 
 
-def load_kernel(gauge: Gauge | str, field: Field | None = None) -> Kernel:
+def load_kernel(gauge: Spacetime | str, field: Field | None = None) -> Kernel:
     """The gauge's kernel for a field, or else for gravity, built first if need be."""
     with _loading:
         return _of_gauge(as_gauge(gauge), field or field_of())

@@ -26,7 +26,9 @@ def run(arguments: Namespace) -> int:
 
     if (gauge := gauge_from(arguments)) is None:
         return _build_all(arguments.force)
-    if arguments.name:
+    if not isinstance(gauge, Gauge):
+        print(build(gauge, arguments.force))
+    elif arguments.name:
         _build_and_save(gauge, arguments.force)
     else:
         print(build(without_taken_name(gauge), arguments.force))

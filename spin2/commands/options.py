@@ -3,6 +3,7 @@
 from argparse import ArgumentParser, Namespace
 from dataclasses import replace
 
+from spin2.derive.background import Background, Spacetime
 from spin2.derive.families import BACKGROUNDS, family_names
 from spin2.derive.gauge import Gauge
 from spin2.errors import InputError
@@ -38,7 +39,7 @@ def add_gauge_options(parser: ArgumentParser) -> None:
     )
 
 
-def gauge_from(arguments: Namespace) -> Gauge | None:
+def gauge_from(arguments: Namespace) -> Spacetime | None:
     """The gauge that the flags describe, or None where there are none."""
     parts = {flag: value for flag in _PARTS if (value := getattr(arguments, flag)) is not None}
     if arguments.gauge is None and arguments.name is None and not parts:
@@ -46,7 +47,7 @@ def gauge_from(arguments: Namespace) -> Gauge | None:
     if parts.get("family") in BACKGROUNDS:
         if len(parts) > 1 or arguments.gauge or arguments.name:
             raise InputError(f"{arguments.family} is a background, with no gauge to choose: give it alone")
-        return Gauge(arguments.family, "")
+        return Background(arguments.family)
     parameters = _split_parameters(parts.pop("parameter", []))
     if arguments.gauge is None:
         if missing := [f"--{flag}" for flag in ("family", "kappa") if flag not in parts]:
@@ -65,7 +66,8 @@ def gauge_from(arguments: Namespace) -> Gauge | None:
 def gauge_or_family_from(arguments: Namespace) -> Gauge | str | None:
     """As `gauge_from`, but --family alone gives that family's name: kappa and f stay general."""
     given = [flag for flag in ("gauge", "name", *_PARTS) if getattr(arguments, flag) is not None]
-    return arguments.family if given == ["family"] else gauge_from(arguments)
+    gauge = None if given == ["family"] else gauge_from(arguments)
+    return gauge if isinstance(gauge, Gauge) else arguments.family
 
 
 def _split_parameters(assignments: list[str]) -> dict[str, str]:

@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 
 from spin2.arrays import Complex, Real
 from spin2.codegen.kernel import load_kernel
-from spin2.derive.gauge import Gauge
+from spin2.derive.background import Spacetime
 from spin2.errors import InputError
 from spin2.evolve.cauchy.elements import evaluation, radii
 from spin2.evolve.cells.crossing import Crossing
@@ -111,7 +111,7 @@ def _real(name: str, values: ArrayLike) -> Real:
 
 
 def evaluate(
-    gauge: Gauge, expansion: Expansion, t: ArrayLike | None, r: ArrayLike, *, f: ArrayLike | None = None
+    gauge: Spacetime, expansion: Expansion, t: ArrayLike | None, r: ArrayLike, *, f: ArrayLike | None = None
 ) -> Complex:
     """(M, 5, ...) at the events (t, r), or (f, r). It is NaN behind scri, the wall or the cylinder."""
     kernel = load_kernel(gauge)

@@ -67,7 +67,7 @@ def reach_notes(scri: Scri) -> list[str]:
 
 
 def _scri(sampling: Sampling, side: int, psi: Complex, constraints: Complex | None) -> Scri:
-    geometry = sampling.geometry
+    geometry = sampling.kernel.geometry(sampling.r, side=side)
     f, time = side * geometry.scri, (geometry.retarded if side > 0 else geometry.advanced).copy()
     time[-1] = -side * np.inf  # the cylinder
     if geometry.radius[0] == 0:  # the origin

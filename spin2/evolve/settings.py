@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from spin2.derive.gauge import Gauge
+from spin2.derive.background import Spacetime
 from spin2.domain import Domain, domain_of
 from spin2.evolve.methods import Method, method_named
 
@@ -11,7 +11,7 @@ from spin2.evolve.methods import Method, method_named
 class Settings:
     """A run's keys, read and with their defaults: `spin2.evolve.methods` says which apply to what."""
 
-    gauge: Gauge
+    gauge: Spacetime
     method: str
     points: int = 801  # fd: the grid.  spectral: where the solution is sampled
     tolerance: float = 1e-8  # spectral, cauchy

@@ -108,11 +108,9 @@ def _plan(run: Run, given: _Given, partners: list[DataSet]) -> Plan:
     if settings.domain.has_horizon:
         settings = timed_for(settings, [mode.wave.span for mode in given.data if mode.wave])
     options, parameters = settings_keys(settings), dict(gauge.parameters) | run.parameters
-    formulas = {"family": gauge.family, "kappa": gauge.kappa, "f": gauge.f, "name": gauge.name}
-    where = {"background": gauge.family} if gauge.is_background else {"gauge": formulas}
     times = {f"time_{name}": value for name, value in run.time_frame.items()}
     stored = store_run(
-        {**where, **options, **times, "parameters": parameters, "mode": given.entries},
+        {**gauge.keys, **options, **times, "parameters": parameters, "mode": given.entries},
         reader.tables,
     )
     fingerprint = _fingerprint(stored, settings, given.data)

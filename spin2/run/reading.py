@@ -7,8 +7,8 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any, TypeAlias
 
+from spin2.derive.background import Background, Spacetime
 from spin2.derive.families import BACKGROUNDS
-from spin2.derive.gauge import Gauge
 from spin2.domain import domain_of
 from spin2.errors import InputError
 from spin2.evolve import methods
@@ -48,24 +48,24 @@ class Run:
     @cached_property
     def parameters(self) -> dict[str, str]:
         """The named constants, as formulas."""
-        own = KEYS if self._gauge.is_background else set(KEYS) - {"background", *CONSTANTS}
+        own = KEYS if isinstance(self._gauge, Background) else set(KEYS) - {"background", *CONSTANTS}
         return read_parameters({**self.keys} | self._constants, own)
 
     @cached_property
     def scan(self) -> dict[str, list[str]]:
         """The values that each scanned parameter takes; empty for a single run."""
-        return read_scan({**self.keys} | self._constants | {"gauge": [self._gauge.kappa, self._gauge.f]})
+        return read_scan({**self.keys} | self._constants | {"gauge": self._gauge.formulas})
 
     @cached_property
-    def gauge(self) -> Gauge:
+    def gauge(self) -> Spacetime:
         """The gauge, with the values of the parameters that it uses. The run's override its own."""
         own = self._gauge
         # Only those that it uses, so that a scan over the data needs one kernel.
-        used = used_by([own.kappa, own.f], {**dict(own.parameters), **self.parameters})
+        used = used_by(own.formulas, {**dict(own.parameters), **self.parameters})
         return replace(own, parameters=tuple(used.items()))
 
     @cached_property
-    def _gauge(self) -> Gauge:
+    def _gauge(self) -> Spacetime:
         if background := read_background(self.keys):
             return background
         if "gauge" not in self.keys:
@@ -79,7 +79,9 @@ class Run:
     def _constants(self) -> dict[str, Any]:
         """A black hole's `mass` and `until` as given. A parameter of that name stands in for each."""
         tables = [table(key, self.keys.get(key, {})) for key in ("parameters", "scan")]
-        named = [key for key in CONSTANTS if self._gauge.is_background and any(key in t for t in tables)]
+        named = [
+            key for key in CONSTANTS if isinstance(self._gauge, Background) and any(key in t for t in tables)
+        ]
         return {key: self.keys.get(key, key) for key in CONSTANTS if key in self.keys or key in named}
 
     @cached_property

@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from spin2.data.keys import constant
+from spin2.derive.background import Background
 from spin2.derive.families import BACKGROUNDS
 from spin2.derive.gauge import Gauge
 from spin2.domain import Domain
@@ -30,12 +31,12 @@ def read_gauge(value: object, folder: Path) -> Gauge:
         return gauge_from_table(table("if it is no name, it", value))
 
 
-def read_background(keys: Mapping[str, Any]) -> Gauge | None:
-    """What stands for the gauge in a run on a black hole; None in Minkowski space."""
+def read_background(keys: Mapping[str, Any]) -> Background | None:
+    """The black hole of a run; None in Minkowski space."""
     name = choice(("minkowski", *BACKGROUNDS), "background", keys.get("background", "minkowski"))
     if name not in BACKGROUNDS:
         return None
-    if keys.get("gauge", own := Gauge(name, "")) != own:
+    if keys.get("gauge", own := Background(name)) != own:
         raise InputError(
             f"gauge does not apply to the background {name}, which is evolved in u and v: drop it"
         )

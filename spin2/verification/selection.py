@@ -6,6 +6,7 @@ from fnmatch import fnmatchcase
 from typing import Any
 
 from spin2.derive.admissible import read_gauge
+from spin2.derive.background import Background
 from spin2.derive.families import BACKGROUNDS, family_named, family_names
 from spin2.derive.families.family import Chart, Family
 from spin2.derive.gauge import Gauge
@@ -20,17 +21,16 @@ Scope = Gauge | str | None  # a gauge, the name of a family with kappa and f gen
 Task = tuple[Claim, Chart]
 
 
-def as_scope(gauge: Scope | Family) -> Scope:
+def as_scope(gauge: Scope | Background | Family) -> Scope:
     """A name becomes its gauge, if there is one. A family's record, which cannot, becomes its name."""
     if isinstance(gauge, Family):
         return gauge.name
-    return gauge if gauge is None or gauge in BACKGROUNDS else gauge_or_family(gauge)
+    return None if gauge is None else gauge_or_family(gauge)
 
 
 def chart_of(scope: Gauge | str) -> Chart:
     """For a background, which has no kappa or f, the chart holds its record alone."""
-    family = family_named(scope.family if isinstance(scope, Gauge) else scope)
-    return read_gauge(scope) if isinstance(scope, Gauge) and isinstance(family, Family) else Chart(family)
+    return read_gauge(scope) if isinstance(scope, Gauge) else Chart(family_named(scope))
 
 
 def every_family() -> list[Any]:
@@ -42,16 +42,12 @@ def select(scope: Scope, names: Sequence[str] = ()) -> list[Task]:
     """With no names, all that depends on the gauge, or without a gauge all claims."""
     tasks = _tasks(scope)
     if not names:
-        return [task for task in tasks if task[0].any_gauge or not _has_formulas(scope)]
+        return [task for task in tasks if task[0].any_gauge or not isinstance(scope, Gauge)]
     for name in names:
         if not _matching(name, (claim for claim, _ in tasks)):
             raise InputError(_why_not(name, scope))
     chosen = {match for name in names for match in _matching(name, (claim for claim, _ in tasks))}
     return [task for task in tasks if task[0].name in chosen]
-
-
-def _has_formulas(scope: Scope) -> bool:
-    return isinstance(scope, Gauge) and isinstance(family_named(scope.family), Family)
 
 
 def _tasks(scope: Scope) -> list[Task]:

@@ -1,7 +1,6 @@
 """The equations as people get them: short, but with the derivation's values, in objects and in print."""
 
 import random
-import re
 
 import pytest
 import sympy as sp
@@ -12,7 +11,6 @@ from spin2.derive.admissible import read_gauge
 from spin2.derive.symbols import a, psi, r, t, theta
 from spin2.derive.system.bianchi import spin2_system
 from spin2.derive.system.geometry import null_tetrad, spin_coefficients
-from spin2.formula.parser import parse_formula
 from spin2.gauge_files import as_gauge, write_gauge_file
 
 DRAW = random.Random(5)
@@ -41,21 +39,6 @@ def test_the_objects_have_the_values_of_the_derivation(gauge):
     ]
     for short, general in pairs:
         assert [*map(value, short)] == pytest.approx([value(chart.specialise(x)) for x in general], 1e-12)
-
-
-@pytest.mark.parametrize("gauge", GAUGES, ids=str)
-def test_the_printed_text_has_the_values_of_the_objects(gauge):
-    given = spin2.equations(gauge)
-    names = {str(symbol): symbol for symbol in EVENT} | {"rhat": 1 - r}
-    names |= {f"psi_{k}": p for k, p in enumerate(psi)}
-    names |= {f"d_{x}_psi_{k}": p.diff(x) for k, p in enumerate(psi) for x in (t, r)}
-    text = re.sub(r"d (psi_.) / dr", r"d_r \1", spin2.format_equations(gauge))
-    text = re.sub(r"(?<=[\w)\]]) (?=[\w(])", "*", re.sub(r"(d_.) psi", r"\1_psi", text))
-    lines = [line for line in text.splitlines() if "psi" in line]
-    for line, equation in zip(lines, given.evolution + given.constraints + given.transport, strict=True):
-        equation = [side.subs({p.func(r): p for p in psi}) for side in equation.args]
-        printed = [value(parse_formula(side, names)) for side in line.split(" = ")]
-        assert printed == pytest.approx([*map(value, equation)], 1e-12), line
 
 
 def test_a_closed_form_solves_the_equations_that_a_user_gets():

@@ -43,3 +43,32 @@ def test_a_family_in_one_file_is_evolved_to_its_closed_form(gauge, method):
     for t, r, psi in samples:
         exact = closed_form(t, r)
         assert np.nanmax(np.abs(psi - exact), initial=0) < 1e-9 * np.abs(exact).max()
+
+
+WITH_FACTOR = """
+from dataclasses import replace
+import sympy as sp
+from spin2.derive.families.semi import SEMI
+from spin2.derive.symbols import kappa, r, t
+{upper} = replace(SEMI, name="{name}", conformal_factor=SEMI.conformal_factor * {factor})
+"""
+# What multiplies the semi-compactified family's conformal factor, in the file and in numbers.
+FACTORS = {
+    "drifting": ("sp.exp(t / 2)", lambda t, r: np.exp(t / 2)),  # it differs between the two scris
+    "unit_spheres": ("kappa / (1 - r)", lambda t, r: 1 / (2 - r)),  # the root of its lapse is 1 - r
+}
+
+
+@pytest.mark.parametrize("name", FACTORS)
+def test_a_family_may_have_any_conformal_factor(name, tmp_path, monkeypatch):
+    text, factor = FACTORS[name]
+    (tmp_path / f"{name}.py").write_text(WITH_FACTOR.format(upper=name.upper(), name=name, factor=text))
+    monkeypatch.setattr(families, "__path__", [*families.__path__, str(tmp_path)])
+    keys = {"boundary": "exact", "rhat_max": 1, "points": 41, "mode": [{"l": 2, "exact": "paper"}]}
+    gauge = spin2.Gauge(name, "rhat/(1+rhat)")
+    result, plain = (spin2.run_evolution({"gauge": each, **keys}) for each in (gauge, "diagonal"))
+    for side in "scri_minus", "scri_plus":
+        scri, known = getattr(result, side), getattr(plain, side)
+        assert scri.psi == pytest.approx(known.psi / factor(scri.t, scri.r) ** 3, rel=1e-9, abs=1e-9)
+        assert scri.to_physical == pytest.approx(known.to_physical * factor(scri.t, scri.r) ** 3)
+    assert spin2.verify(gauge, "kernel.geometry")

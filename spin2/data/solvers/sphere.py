@@ -48,8 +48,9 @@ class SphereSolution:
 @lru_cache(maxsize=4)
 def _eth_prime(domain: Domain, grid: Grid) -> Complex:
     """(4, m, theta, theta): what the transforms make of each ring of psi_0 .. psi_3, for each order m."""
-    kernel = load_kernel(domain.data)
-    ladder = np.array([kernel.ladder(l) if l >= 2 else np.zeros(4) for l in range(grid.l_max + 1)])
+    ladder = np.array(
+        [domain.field.ladder(l) if l >= 2 else np.zeros(4) for l in range(grid.l_max + 1)], float
+    )
     columns = np.zeros((4, grid.rings, grid.rings, grid.phi.size), complex)
     for k, ring in np.ndindex(4, grid.rings):
         impulse = np.zeros((grid.rings, grid.phi.size), complex)
@@ -121,7 +122,7 @@ def _march(domain: Domain, r: Real, psi0: Complex, first: Complex, eth_prime: Co
     from_infinity = domain.has_origin and r[0] == 0
     places = np.maximum(r, _BESIDE) if from_infinity else r
     own, source = (rows.T[..., None, None] for rows in kernel.transport(2, places))
-    drive = source / kernel.ladder(2)[:, None, None]  # eth' takes the place of a_k
+    drive = source / domain.field.ladder(2).astype(float)[:, None, None]  # eth' takes the place of a_k
 
     def slope(i: int, psi: Complex) -> Complex:
         lower = np.concatenate([psi0[i : i + 1], psi[:3]])

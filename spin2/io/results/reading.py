@@ -10,6 +10,8 @@ from typing import Any, TypeAlias, TypeVar
 import h5py
 import numpy as np
 
+from spin2.derive.background import Background, Spacetime
+from spin2.derive.families import BACKGROUNDS
 from spin2.derive.gauge import Gauge
 from spin2.errors import InputError
 from spin2.evolve.expansion import CellExpansion, SlabExpansion
@@ -97,9 +99,12 @@ def _check_format(file: h5py.File, path: PathLike) -> None:
         )
 
 
-def _read_gauge(attributes: h5py.AttributeManager) -> Gauge:
+def _read_gauge(attributes: h5py.AttributeManager) -> Spacetime:
     family, kappa, f, name = (attributes[f"gauge_{part}"] for part in ("family", "kappa", "f", "name"))
-    return Gauge(family, kappa, f, name, tuple(json.loads(attributes["gauge_parameters"]).items()))
+    parameters = tuple(json.loads(attributes["gauge_parameters"]).items())
+    if family in BACKGROUNDS:
+        return Background(family, name, parameters)
+    return Gauge(family, kappa, f, name, parameters)
 
 
 def _read_attribute(name: str, value: Any) -> object:

@@ -15,7 +15,7 @@ from numpy.typing import ArrayLike, DTypeLike
 
 from spin2 import __version__
 from spin2.arrays import Complex, Real
-from spin2.derive.gauge import Gauge
+from spin2.derive.background import Spacetime
 from spin2.io.hdf5 import create_hdf5
 from spin2.io.results.reading import FORMAT, FORMAT_VERSION, MAP_FROM_BYTES
 from spin2.io.results.stored_run import StoredRun, write_input
@@ -31,7 +31,7 @@ _AT_ONCE = 2**13  # points of slices, over all modes: they stay in the cache
 class Header:
     """What a result says of the run that made it."""
 
-    gauge: Gauge
+    gauge: Spacetime
     settings: Mapping[str, object]
     parameters: Mapping[str, str]
     run_file: str
@@ -63,7 +63,7 @@ def _write_header(file: h5py.File, header: Header) -> None:
         format_version=FORMAT_VERSION,
         run_file=header.run_file,
         gauge=str(gauge),
-        **{f"gauge_{part}": getattr(gauge, part) for part in ("family", "kappa", "f", "name")},
+        **{f"gauge_{part}": getattr(gauge, part, "") for part in ("family", "kappa", "f", "name")},
         gauge_parameters=json.dumps(dict(gauge.parameters)),
         parameters=json.dumps(header.parameters),
         settings=json.dumps(header.settings),

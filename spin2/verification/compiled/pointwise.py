@@ -11,7 +11,7 @@ from spin2.arrays import Real
 from spin2.derive.families.family import Chart, reference_chart
 from spin2.derive.scri.moments import data_chart
 from spin2.derive.scri.transport import future_transport, past_transport
-from spin2.derive.symbols import a, t
+from spin2.derive.symbols import t
 from spin2.derive.system.origin import origin_reduction
 from spin2.derive.system.transform import field_factor, radiation_factor, scri_time
 from spin2.derive.theorems.checking.claims import Steps, claim
@@ -106,7 +106,7 @@ def transport(subject: SpecialisedSystem) -> Steps:
 
 @claim("kernel.geometry", any_gauge=True)
 def geometry(subject: SpecialisedSystem) -> Steps:
-    """The kernel's a_k, clock, scri, radius, times along scri and factors between gauges are the symbolic
+    """The kernel's clock, scri, radius, times along scri and factors between gauges are the symbolic
     ones. Its map to the level gauge keeps u and v, and its inverses are inverses."""
     family, chart, (times, radii) = subject.family, subject.chart, _events(subject, cylinder=False)
     kernel = kernel_of(subject)
@@ -135,9 +135,6 @@ def geometry(subject: SpecialisedSystem) -> Steps:
     there = values([*null_times, *(time.diff(t) for time in null_times)], 2, list(level_time), radii)
     yield agree("u and v in the level gauge", there[:2], here, np.abs(here) + np.abs(there[2:]), radii)
     yield _degeneracy(subject, rows.degeneracy_time, radii)
-    for l in DEGREES:
-        exact = values(subject.each(a), l, times, radii)
-        yield agree(f"a_k for l = {l}", kernel.ladder(l)[:, None], exact, exact, radii)
 
 
 def _degeneracy(subject: SpecialisedSystem, clocks: Real, radii: list[float]) -> Finding:

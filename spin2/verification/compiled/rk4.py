@@ -4,9 +4,10 @@ import numpy as np
 
 from spin2.arrays import Real
 from spin2.codegen.kernel import Kernel
+from spin2.derive.symbols import t
+from spin2.derive.system.geometry import sphere_radius
 from spin2.derive.theorems.checking.claims import Steps, claim
 from spin2.derive.theorems.checking.specialised import SpecialisedSystem
-from spin2.derive.theorems.printed.formulas import FAMILIES
 from spin2.verification.events import times_at
 from spin2.verification.reference import agree, kernel_of, matrices
 
@@ -14,10 +15,10 @@ POINTS = 64
 MARGIN = 10  # rows at each end that the closures reach within one step; they hold no field equation
 
 
-@claim("kernel.rk4", lambda family: family.inner == "wall" or family.name in FAMILIES, any_gauge=True)
+@claim("kernel.rk4", lambda family: not sphere_radius(family).has(t), any_gauge=True)
 def rk4(subject: SpecialisedSystem) -> Steps:
     """A compiled RK4 step of random fields is the one that the symbolic equations give, away from the
-    ends."""
+    ends. A family that rescales the fields in time has no such step."""
     kernel = kernel_of(subject)
     radii, spacing = np.linspace(1 / POINTS, 1, POINTS), 1 / POINTS
     fields, inner = np.random.default_rng(0).normal(size=(5, POINTS)), slice(MARGIN, -MARGIN)
