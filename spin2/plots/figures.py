@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 from matplotlib.figure import Figure
 
-from spin2.derive.gauge import Gauge
+from spin2.derive.background import Spacetime
 from spin2.domain import domain_of
 from spin2.errors import InputError
 from spin2.gauge_files import as_gauge, gauge_names
@@ -26,7 +26,7 @@ DPI = (30, 1200)
 
 @styled
 def plot(
-    subject: Result | Gauge | str | None = None,
+    subject: Result | Spacetime | str | None = None,
     output: str | os.PathLike[str] | None = None,
     *,
     kind: str | None = None,
@@ -56,7 +56,9 @@ def plot(
         The Matplotlib figure, to change further.
     """
     if subject is not None or kind not in OF_SPACETIME:
-        of_kind("what is plotted", subject, Result | Gauge | str, "a result, as from spin2.load, or a gauge")
+        of_kind(
+            "what is plotted", subject, Result | Spacetime | str, "a result, as from spin2.load, or a gauge"
+        )
     if isinstance(subject, str) and os.path.isfile(subject) and subject not in gauge_names():
         raise InputError(f"{subject} is a file: plot what spin2.load gives")
     components = integers("components", components)
@@ -65,7 +67,7 @@ def plot(
         check_figure(output, overwrite)
     if subject is None or kind in OF_SPACETIME:
         gauge = (
-            subject.gauge if isinstance(subject, Result) else None if subject is None else as_gauge(subject)
+            None if subject is None else as_gauge(subject.gauge if isinstance(subject, Result) else subject)
         )
         figure = (
             families_figure(gauge)
@@ -83,7 +85,7 @@ def plot(
     elif kind in PANELS.keys() - HEIGHTS.keys():
         raise InputError(f"a figure of kind {kind} is for a black hole, and this result has none")
     elif kind == "gauge":
-        figure = gauge_figure(subject.gauge, 1 - subject.scri_minus.r[0])
+        figure = gauge_figure(as_gauge(subject.gauge), 1 - subject.scri_minus.r[0])
     else:
         row = _find_mode(subject, mode)
         outgoing = _echo(subject, row) if mode is None and components == (0, 4) else row

@@ -16,7 +16,7 @@ from spin2.derive.readable import product
 from spin2.derive.symbols import a, psi, r, t
 
 README = spin2.Gauge("full", "1-r^2", "sinh(t)")
-SUBJECTS = [README, draw("semi", 3), draw("full", 2), draw("gauss", 1), "semi", "gauss", "schwarzschild"]
+SUBJECTS = [README, draw("semi", 3), draw("full", 2), draw("gauss", 0), "full", "schwarzschild"]
 FUNCTIONS = {
     name: getattr(cmath, name)
     for name in ["sin", "cos", "tan", "sinh", "cosh", "tanh", "atan", "atanh", "exp", "log", "sqrt"]

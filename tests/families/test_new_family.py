@@ -64,7 +64,8 @@ def test_a_family_may_have_any_conformal_factor(name, tmp_path, monkeypatch):
     text, factor = FACTORS[name]
     (tmp_path / f"{name}.py").write_text(WITH_FACTOR.format(upper=name.upper(), name=name, factor=text))
     monkeypatch.setattr(families, "__path__", [*families.__path__, str(tmp_path)])
-    keys = {"boundary": "exact", "rhat_max": 1, "points": 41, "mode": [{"l": 2, "exact": "paper"}]}
+    keys = {"boundary": "exact", "rhat_max": 1, "points": 41, "method": "spectral"}
+    keys["mode"] = [{"l": 2, "exact": "paper"}]
     gauge = spin2.Gauge(name, "rhat/(1+rhat)")
     result, plain = (spin2.run_evolution({"gauge": each, **keys}) for each in (gauge, "diagonal"))
     for side in "scri_minus", "scri_plus":
