@@ -4,6 +4,7 @@ from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
 import spin2
+from spin2.commands.options import add_force
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -30,12 +31,16 @@ def add_arguments(parser: ArgumentParser) -> None:
     parser.add_argument(
         "--times", nargs=3, type=float, metavar=("START", "STOP", "STEP"), help="resample at even times"
     )
+    add_force(parser)
 
 
 def run(arguments: Namespace) -> int:
-    """Write the files, and print the waveform's summary."""
-    result, output = spin2.load(arguments.result, slices=False), arguments.output
-    wave = spin2.waveform(result, arguments.direction or "outgoing")
-    files = spin2.export(wave, output, arguments.format, quantity=arguments.quantity, times=arguments.times)
-    print(wave, *(f"wrote {file}" for file in files), sep="\n")
+    """Write the files, and print the waveform's summary and what each holds."""
+    from spin2.io.exports.export import contents
+
+    wave = spin2.waveform(spin2.load(arguments.result, slices=False), arguments.direction or "outgoing")
+    output, format, quantity = arguments.output, arguments.format, arguments.quantity
+    spin2.export(wave, output, format, quantity=quantity, times=arguments.times, overwrite=arguments.force)
+    written = [f"wrote {file}, with {held}" for file, held in contents(output, format, quantity).items()]
+    print(wave, *written, sep="\n")
     return 0

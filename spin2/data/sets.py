@@ -26,7 +26,7 @@ from spin2.waveforms.ingoing.wave import IngoingWave
 __all__ = ["DataSet", "data_sets", "placed", "read_mode", "time_frame", "zero_data"]
 
 _FOR_PSI0 = ("design", "constants", "solver")
-_OTHER_KEYS = ("support", "taper", "amplitude", "correct", "l_max", *_FOR_PSI0)
+_OTHER_KEYS = ("support", "taper", "mirror", "amplitude", "correct", "l_max", *_FOR_PSI0)
 
 
 def data_sets(
@@ -63,7 +63,7 @@ def read_mode(entry: Mapping[str, Any], context: Context) -> Sequence[DataSet | 
         return read_waves(entry, wave, context)
     if context.domain.has_horizon:
         raise InputError(f"{wave} is for Minkowski space: a black hole takes {' or '.join(in_time)}")
-    refuse(entry, ["taper"], f"it is a length of time, and goes with {' or '.join(in_time)}")
+    refuse(entry, ["taper", "mirror"], f"it is for a wave in time, and goes with {' or '.join(in_time)}")
     tables = piece_tables(entry, wave)
     if wave != "exact" and not any(last in keys for keys in tables):
         return radiation_sets(entry, tables, context)

@@ -16,7 +16,7 @@ from spin2.values import at
 from spin2.waveforms.ingoing.wave import QUANTITIES
 
 if TYPE_CHECKING:
-    from spin2.io.tables.modes import Waves
+    from spin2.io.tables.waves import Waves
 
 Samples = tuple[Real, Complex]
 
@@ -59,7 +59,7 @@ class TableReader:
 
     def waves(self, given: Any, quantity: str) -> "Waves":
         """The time series that the value of `strain`, `news` or `weyl` stands for."""
-        from spin2.io.tables.modes import Waves
+        from spin2.io.tables.waves import Waves
 
         given = self._named(given, quantity)
         start = _wave_source(given, quantity)
@@ -97,12 +97,12 @@ class TableReader:
         return name
 
     def _keep(self, start: str, waves: "Waves") -> None:
+        self.paths += waves.files
         for mode, table in waves.series.items():
             self.kept[f"{start} {json.dumps(mode)}, {json.dumps(waves.convention)}]"] = table
 
     def _read(self, given: Any, quantity: str) -> "Waves":
-        from spin2.io.tables.modes import Waves
-        from spin2.io.tables.waves import read_waves
+        from spin2.io.tables.waves import Waves, read_waves
 
         if not is_dataclass(given):
             return read_waves(given, quantity, self._locate)

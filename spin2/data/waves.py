@@ -26,13 +26,17 @@ from spin2.data.regularity.report import conditions
 from spin2.data.tables import Samples, is_table
 from spin2.errors import InputError
 from spin2.formula.tokens import is_symbolic
-from spin2.values import at, formula
+from spin2.values import at, flag, formula
 from spin2.waveforms.ingoing.ends import Correction, Options
 from spin2.waveforms.ingoing.formulas import from_formula, from_function
 from spin2.waveforms.ingoing.samples import from_samples
 from spin2.waveforms.ingoing.wave import IngoingWave
 
 _WEAK, _ROUNDING = 1e-3, 1e-12  # of a file's strongest mode
+_ONE_SIDED = (
+    "the source holds only m >= 0, which is half of a real wave. If it is symmetric about the equator, as a "
+    "binary that does not precess is, mirror = true adds the rest. mirror = false takes it as it is."
+)
 Mode = tuple[int, int]
 
 
@@ -45,10 +49,16 @@ def read_waves(entry: Mapping[str, Any], quantity: str, context: Context) -> lis
     if is_table(entry[quantity]):
         waves = _from_table(entry, quantity, options, context)
     else:
-        modes = read_modes(entry, context)
+        modes = _given_modes(entry, context)
         with at(quantity):
             waves = dict.fromkeys(modes, _from_expression(entry[quantity], quantity, options, context))
     return [replace(w, history=w.history.times(amplitude), l=l, m=m) for (l, m), w in waves.items()]
+
+
+def _given_modes(entry: Mapping[str, Any], context: Context) -> list[Mode]:
+    if flag("mirror", entry.get("mirror", False)):
+        raise InputError("mirror is for a file that names its modes: give this wave's partner its own entry")
+    return read_modes(entry, context)
 
 
 def _from_expression(given: Any, quantity: str, options: Options, context: Context) -> IngoingWave:
@@ -65,15 +75,22 @@ def _from_table(
         table = context.read_table.waves(entry[quantity], quantity)
     source = [f"table: {table.convention}"] * bool(table.convention)
     if None in table.series:
-        waves = dict.fromkeys(read_modes(entry, context), from_samples(*table.series[None], options))
+        waves = dict.fromkeys(_given_modes(entry, context), from_samples(*table.series[None], options))
     else:
         waves, selected = {}, _selected(entry, table.series, context)
         if noise := [] if "m" in entry else _mere_noise(selected):
             named = ", ".join(map(str, noise))
             source.append(f"the table's modes {named} are only noise, and were left out: `m` takes them")
-        for mode in (mode for mode in selected if mode not in noise):
+        selected = {mode: samples for mode, samples in selected.items() if mode not in noise}
+        if flag("mirror", entry.get("mirror", False)):  # symmetry about the equator
+            images = {(l, -m): (time, (-1) ** l * h.conj()) for (l, m), (time, h) in selected.items()}
+            selected = dict(sorted((images | selected).items()))
+        for mode, samples in selected.items():
             with at(f"mode (l, m) = {mode}"):
-                waves[mode] = from_samples(*selected[mode], options)
+                waves[mode] = from_samples(*samples, options)
+        orders = [m for _, m in filter(None, table.series)]
+        if min(orders) >= 0 < max(orders) and not entry.keys() & {"m", "mirror"}:
+            waves[mode] = replace(waves[mode], warnings=(_ONE_SIDED, *waves[mode].warnings))
         if len(waves) > 1 and any(wave.source for wave in waves.values()):  # one line for all modes
             source.append("each strain's first value, which no field carries, is subtracted")
             waves = {m: replace(w, source=(), notes=(*w.source, *w.notes)) for m, w in waves.items()}
@@ -93,7 +110,7 @@ def _selected(
         modes = [mode for mode in asked if mode in modes] if isinstance(entry.get("m", "all"), str) else asked
     if not modes or not set(modes) <= set(series):
         present = ", ".join(map(str, series))
-        raise InputError(f"the table lacks these modes, or they are zero. It has (l, m) = {present:.300}.")
+        raise InputError(f"the table lacks these modes, or they are zero: it has (l, m) = {present:.300}")
     return {mode: series[mode] for mode in modes}
 
 

@@ -6,6 +6,7 @@ stream HDF5 also takes no locks, which some file systems lack.
 """
 
 import io
+import re
 import signal
 import struct
 import threading
@@ -130,21 +131,31 @@ def open_hdf5(stream: Any, damaged: str = "this HDF5 file is damaged") -> Iterat
     except InputError:
         raise
     except _DAMAGE as error:
+        if re.search("plugin|not registered|can't open directory", str(error)):
+            raise InputError(
+                "it is compressed with an HDF5 filter that is not installed. Point HDF5_PLUGIN_PATH to the "
+                "filter, or copy the file with `h5repack -f NONE` where it was written."
+            ) from None
         raise InputError(f"{damaged}: {error!s:.200}") from None
 
 
 def datasets_of(file: h5py.File) -> dict[str, h5py.Dataset]:
-    """Every dataset, under each of its names. No link is followed to another file."""
-    datasets, groups, links = {}, [("", file)], 0
-    for prefix, group in groups:
-        for key in group:
-            if (links := links + 1) > MAX_LINKS or prefix.count("/") > MAX_DEPTH:
-                raise InputError(f"it has more than {MAX_LINKS:,} datasets, or a group that holds itself")
-            if isinstance(group.get(key, getlink=True), h5py.HardLink):
-                if isinstance(item := group[key], h5py.Group):
-                    groups.append((f"{prefix}{key}/", item))
-                elif isinstance(item, h5py.Dataset):
-                    datasets[prefix + key] = item
+    """Every dataset, under each of its names. Soft links are followed, but no link to another file."""
+    datasets, groups, links = {}, [("", [file["/"]])], 0
+    for prefix, ancestors in groups:
+        for key in (group := ancestors[-1]):
+            if (links := links + 1) > MAX_LINKS or len(ancestors) > MAX_DEPTH:
+                raise InputError(f"it has more than {MAX_LINKS:,} datasets, or {MAX_DEPTH} levels of groups")
+            link = group.get(key, getlink=True)
+            item = (
+                group[key]
+                if isinstance(link, h5py.HardLink)
+                else isinstance(link, h5py.SoftLink) and group.get(key)
+            )
+            if isinstance(item, h5py.Group) and item not in ancestors:
+                groups.append((f"{prefix}{key}/", [*ancestors, item]))
+            elif isinstance(item, h5py.Dataset):
+                datasets[prefix + key] = item
     if any(item.external or item.is_virtual for item in datasets.values()):
         raise InputError("its datasets are stored in other files, which are not read")
     return datasets

@@ -12,7 +12,7 @@ from spin2.errors import InputError
 from spin2.records import Radiation, Result
 from spin2.values import of_kind
 from spin2.waveforms.extraction import SIDES, of_samples, on_grid
-from spin2.waveforms.notes import notes_on
+from spin2.waveforms.notes import notes_on, verdict_on
 from spin2.waveforms.pieces import at_more_nodes, coefficients
 from spin2.waveforms.times import peaks, pieces_of, times_following
 from spin2.waveforms.waveform import Errors, Waveform, check_within, flux, with_sampler
@@ -44,7 +44,8 @@ def waveform(result: Result, direction: str = "outgoing") -> Waveform:
     notes = notes_on(result, wave, records)
     frame = result.time_origin, result.time_unit
     return with_sampler(
-        replace(wave, notes=notes), partial(_sampled, direction, result.modes, records, *frame, notes)
+        replace(wave, notes=notes, verdict=verdict_on(result, direction)),
+        partial(_sampled, direction, result.modes, records, *frame, notes),
     )
 
 

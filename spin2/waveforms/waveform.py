@@ -51,6 +51,7 @@ class Waveform:
         notes: what to know before quoting these numbers.
         error: estimates of the absolute errors, as `error.weyl`, `error.news`, `error.strain`,
             `error.energy` and `error.memory`. They include a table's own error.
+        verdict: "NOT CONVERGED" or "UNDER-RESOLVED" if the run was, and otherwise empty.
     """
 
     direction: str
@@ -64,6 +65,7 @@ class Waveform:
     memory: Complex
     notes: tuple[str, ...] = ()
     error: Errors | None = None
+    verdict: str = ""
 
     # Not a field, so that `dataclasses.replace` drops it along with the values that it gave.
     _sampler = None  # type: Callable[[Real], Waveform] | None

@@ -4,6 +4,7 @@ import socket
 from dataclasses import replace
 from functools import partial
 
+import h5py
 import numpy as np
 import pytest
 import sympy as sp
@@ -14,9 +15,13 @@ import spin2
 from spin2.cli import main
 from spin2.derive.solutions.potentials import z
 from spin2.io.exports import writers
+from spin2.io.tables.waves import read_waves
 
 # So few low frequencies that kuibit's fixed-frequency integration is exact to many digits.
 RINGING = sp.exp(-2 * z**2 + 12 * sp.I * z) / 1000
+
+WALL = {"gauge": "diagonal", "mode": {"l": 2, "psi4": "sin(pi*rhat)^12", "support": [1, 2]}}
+COARSE = {"spectral": {"tolerance": 1e-6}, "fd": {"points": 401}}
 
 
 @pytest.fixture(autouse=True)
@@ -68,7 +73,12 @@ def test_sxs_reads_the_values_and_finds_the_same_energy(wave, tmp_path):
 
 @pytest.mark.parametrize(
     ("name", "quantity", "data_type"),
-    [("out.h5", None, "psi4"), ("rhOverM_out.h5", None, "h"), ("out.h5", "news", "hdot")],
+    [
+        ("out.h5", None, "psi4"),
+        ("rhOverM_out.h5", None, "h"),
+        ("my_strain.h5", None, "h"),
+        ("out.h5", "news", "hdot"),
+    ],
 )
 def test_sxs_reads_a_single_file_of_any_name(wave, tmp_path, name, quantity, data_type):
     sxs = pytest.importorskip("sxs")
@@ -146,6 +156,39 @@ def test_csv_keeps_every_digit(result, tmp_path, direction, time, weyl):
         assert np.array_equal(column[name], ours)
 
 
+def test_csv_carries_the_errors_and_the_verdict(result, tmp_path):
+    for method, verdict in ("spectral", "NOT CONVERGED"), ("fd", "UNDER-RESOLVED"):
+        wave = spin2.waveform(
+            replace(spin2.run_evolution(WALL | {"method": method} | COARSE[method]), converged=False)
+        )
+        (file,) = spin2.export(wave, tmp_path / "wave.csv", "csv", times=(-1, -0.9, 0.01))
+        table = np.genfromtxt(file, delimiter=",", names=True)
+        assert file.read_text().partition("\n")[0].endswith(f",energy_error,{verdict}")
+        assert np.array_equal(table["strain_error"], wave.at(table["u"][:11]).error.strain.ravel())
+    (file,) = spin2.export(spin2.waveform(result), file, "csv")
+    assert file.read_text().partition("\n")[0].endswith("energy_error")
+
+
+def test_every_export_goes_in_again_and_replaces_only_an_export(wave, tmp_path):
+    for format, name, quantity in (
+        ("sxs", "h.h5", "strain"),
+        ("kuibit", "mp_Psi4.h5", "weyl"),
+        ("csv", "h.csv", "news"),
+    ):
+        with h5py.File(path := tmp_path / name, "w") as file:
+            file["l2_m2_r100.00"] = np.ones((9, 3))
+        with pytest.raises(spin2.InputError, match="would be overwritten"):
+            spin2.export(wave, path, format)
+        for overwrite in True, False:
+            spin2.export(wave, path, format, overwrite=overwrite)
+        time, values = read_waves(path, quantity).series[3, -2]
+        assert np.array_equal(values, getattr(wave.at(time) if format == "kuibit" else wave, quantity)[1])
+    with h5py.File(tmp_path / "h.h5", "a") as file:
+        assert file["VersionHist.ver"][0, 0] == b"ef51849550a1d8a5bbdd810c7debf0dd839e86dd"
+        del file["VersionHist.ver"]  # as version 0.1 wrote it
+    assert np.array_equal(read_waves(tmp_path / "h.h5", "strain").series[2, 1][1], wave.strain[0])
+
+
 def test_chosen_times_are_interpolated_at_high_order(wave, tmp_path):
     (file,) = spin2.export(wave, tmp_path / "wave.csv", "csv", times=(-1, 1.1, 0.1))
     table = np.genfromtxt(file, delimiter=",", names=True)[:22]
@@ -167,6 +210,7 @@ def test_silence_can_be_exported(wave, tmp_path):
         ("a", "lal", {}, "one of sxs, kuibit, csv"),
         ("a", "sxs", {"quantity": "psi2"}, "one of psi4, news, strain"),
         ("a", "csv", {"quantity": "news"}, "not for csv"),
+        ("strain_from_psi4.h5", "sxs", {}, "say which"),
         ("a.h5", "kuibit", {}, "mp_Psi4.h5"),
         ("a", "csv", {"times": (0, 1e9, 1)}, "the limit is"),
         ("a", "csv", {"times": (0, 1, -1)}, "must be positive"),

@@ -51,8 +51,6 @@ REAL = {
     "thousands with points": rows("{};{:_}").replace(".", ",").replace("_", "."),
     "thousands with spaces": rows("{};{:_}").replace(".", ",").replace("_", "\u202f"),
     "a decimal sign for each column": re.sub(r"(?m)^(\d)\.", r"\1,", rows("{}\t{:e}")),
-    "negatives in brackets": re.sub(r",-(\S+)", r",(\1)", CSV),
-    "trailing minus": re.sub(r",-(\S+)", r",\1-", CSV),
     "numbered by pandas, above": "0,1\n" + rows(),
     "mathematica": rows("{} {:.4e}").replace("e", "*^"),
     "gzip": gzip.compress(CSV.encode()),
@@ -125,6 +123,7 @@ def test_columns_and_datasets_can_be_chosen(tmp_path):
     [
         ("", "no rows with two numbers"),
         (CSV.replace("-3.0", "(3.0)"), "line 6, column 2"),
+        (CSV.replace("-3.0", "3.0-"), "line 6, column 2"),
         (CSV.replace("\n0.5,", "\n#DIV/0!,"), "line 2, column 1"),
         (CSV.replace("\n0.5,", "\nabout 0.5,"), "line 2, column 1"),
         ("rhat,re,im\n" + rows("{},{},"), "line 2, column 3: it has no value"),

@@ -27,8 +27,9 @@ def parts(values, time=T):
 
 
 def assert_modes(waves, factor=1):
-    assert set(waves.series) == set(MODES)
-    for mode, (time, values) in waves.series.items():
+    assert set(waves.series) - {(0, 0)} == set(MODES)
+    for mode in MODES:
+        time, values = waves.series[mode]
         assert (time == T).all() and np.allclose(values, factor * MODES[mode], rtol=1e-15, atol=0)
 
 
@@ -152,10 +153,10 @@ def test_the_einstein_toolkit_as_kuibit_reads_it(tmp_path, ascii):
     assert (waves.series[3, 1][1] == -128 * SimDir(str(tmp_path)).gws[128.0][3, 1].y).all()
     with pytest.raises(InputError, match="no radius 70, but 64, 128"):
         read_waves({"file": tmp_path, "radius": 70}, "weyl")
-    with pytest.raises(InputError, match="holds the quantity weyl"):
+    with pytest.raises(InputError, match="holds weyl, not strain"):
         read_waves(tmp_path, "strain")
     one = folder / ("mp_Psi4_l2_m0_r64.00.asc" if ascii else "mp_Psi4.h5/l2_m0_r64.00")
-    assert (lone(one, "weyl")[1] == MODES[2, 0][25:] / 64).all()
+    assert (read_waves(one, "weyl").series[2, 0][1] == -MODES[2, 0][25:]).all()
 
 
 def test_sxs_and_spectre_as_sxs_reads_them(tmp_path):
@@ -165,12 +166,13 @@ def test_sxs_and_spectre_as_sxs_reads_them(tmp_path):
             group = file.create_group(f"Extrapolated_N{order}.dir")
             group.update({f"Y_l{l}_m{m}.dat": parts((order - 1) * h) for (l, m), h in MODES.items()})
             group.attrs["FrameType"] = 1
-    assert_modes(waves := read_waves(path, "strain"))
-    assert "no VersionHist.ver" in waves.convention
-    assert_modes(read_waves(path / "Extrapolated_N3.dir", "strain"), 2)
+    with pytest.raises(InputError, match=r"no VersionHist\.ver"):
+        read_waves(path, "strain")
+    assert_modes(waves := read_waves({"file": path, "sign": 1}, "strain"))
+    assert_modes(read_waves({"file": path / "Extrapolated_N3.dir", "sign": -1}, "strain"), -2)
     theirs = handlers.nrar.load(path, extrapolation_order=2)
     assert (theirs.data[:, theirs.index(3, -2)] == waves.series[3, -2][1]).all()
-    with pytest.raises(InputError, match="holds the quantity strain"):
+    with pytest.raises(InputError, match="holds strain, not weyl"):
         read_waves(path, "weyl")
 
     rows = np.random.default_rng(1).permutation(len(T))

@@ -1,24 +1,22 @@
 """`spin2.export`: choose the files, the times and the writer."""
 
 import os
-from collections.abc import Callable, Sequence
-from contextlib import ExitStack, suppress
-from functools import partial
+from collections.abc import Sequence
+from contextlib import ExitStack
 from pathlib import Path
 
 from spin2.errors import InputError
 from spin2.io.exports.samples import even_times, faithful_times
-from spin2.io.exports.writers import SXS_QUANTITIES, write_csv, write_kuibit, write_sxs
-from spin2.io.results.reading import open_result
+from spin2.io.exports.writers import EXPORT, SXS_QUANTITIES, write_csv, write_kuibit, write_sxs
+from spin2.io.tables.sources import variables_named
+from spin2.outputs import check_output
 from spin2.replacing import replacing
 from spin2.values import of_kind
 from spin2.waveforms.waveform import Waveform
 
-FORMATS = ("sxs", "kuibit", "csv")
+WRITERS = {"sxs": write_sxs, "kuibit": write_kuibit, "csv": write_csv}
 KUIBIT_NAME = "mp_Psi4.h5"
 HDF5_ENDINGS = (".h5", ".hdf5")
-
-Writers = dict[Path, Callable[[Path, Waveform], None]]
 
 
 def export(
@@ -28,6 +26,7 @@ def export(
     *,
     quantity: str | None = None,
     times: Sequence[float] | None = None,
+    overwrite: bool = False,
 ) -> list[Path]:
     """Write a waveform in a form that other programs read, and return the paths of the files.
 
@@ -36,66 +35,58 @@ def export(
         path: For sxs, a folder for all three quantities, or an .h5 file for one. For kuibit a folder,
             and for CSV a file.
         format: "sxs", "kuibit" or "csv".
-        quantity: For sxs, which one to write: "psi4", "news" or "strain".
+        quantity: For sxs, which one to write: "psi4", "news" or "strain". By default one .h5 file gets that
+            which its name speaks of, or else psi4.
         times: (start, stop, step), in place of the waveform's own times.
+        overwrite: Replace any file, and not only an earlier export.
     """
     of_kind("wave", wave, Waveform, "a waveform, as from spin2.waveform")
-    writers = _choose_writers(Path(path).expanduser(), format, quantity)
-    for target in writers:
-        protect(target)
+    files = contents(path, format, quantity)
     if format != "csv" and wave.direction != "outgoing":
         raise InputError(
             f"{format} takes its waveforms to be outgoing: export the {wave.direction} one as csv"
         )
+    for file in files:
+        check_output(file, EXPORT[format], overwrite, sources=getattr(wave, "sources", ()))
+    verdict = wave.verdict
     if times is not None:
         wave = wave.at(even_times(times))
     elif format == "kuibit":  # it would resample uneven times itself, far too coarsely
         wave = wave.at(faithful_times(wave))
     with ExitStack() as drafts:  # no file is replaced until all are written
-        for target, write in writers.items():
-            write(drafts.enter_context(replacing(target)), wave)
-    return list(writers)
+        for file, held in files.items():
+            WRITERS[format](drafts.enter_context(replacing(file)), wave, held, verdict)
+    return list(files)
 
 
-def protect(path: Path) -> None:
-    """An export replaces an earlier export, but not the work that it came from."""
-    precious = path.suffix.lower() == ".toml" and path.exists()
-    if path.is_file():
-        with suppress(InputError), open_result(path):
-            precious = True
-    if precious:
-        raise InputError(f"{path} is a run file or a result, and would be overwritten: choose another name")
-
-
-def _choose_writers(path: Path, format: str, quantity: str | None) -> Writers:
-    if format not in FORMATS:
-        raise InputError(f"the format must be one of {', '.join(FORMATS)}, not {format!r}")
-    if format == "sxs":
-        return _sxs_writers(path, quantity)
-    if quantity is not None:
+def contents(given: str | os.PathLike[str], format: str, quantity: str | None) -> dict[Path, str]:
+    """The files of an export, and what each holds."""
+    path = Path(given).expanduser()
+    if format not in WRITERS:
+        raise InputError(f"the format must be one of {', '.join(WRITERS)}, not {format!r}")
+    if quantity is not None and format != "sxs":
         raise InputError(f"a quantity can be chosen for sxs, but not for {format}")
-    if format == "csv":
-        return {path: write_csv}
-    if path.suffix in HDF5_ENDINGS and path.name != KUIBIT_NAME:
-        raise InputError(
-            f"kuibit looks for a file named {KUIBIT_NAME}: give that name or a folder, not {path}"
-        )
-    return {path if path.name == KUIBIT_NAME else path / KUIBIT_NAME: write_kuibit}
-
-
-def _sxs_writers(path: Path, quantity: str | None) -> Writers:
     if quantity is not None and quantity not in SXS_QUANTITIES:
         raise InputError(f"the quantity must be one of {', '.join(SXS_QUANTITIES)}, not {quantity!r}")
-    if path.suffix in HDF5_ENDINGS:
-        return {path: partial(write_sxs, quantity=quantity or _quantity_named(path.stem))}
-    return {
-        path / f"{prefix}_spin2.h5": partial(write_sxs, quantity=name)
-        for name, (_, _, prefix) in SXS_QUANTITIES.items()
-        if quantity in (None, name)
-    }
+    is_file = path.suffix.lower() in HDF5_ENDINGS
+    if format == "csv":
+        return {path: "all quantities"}
+    if format == "kuibit":
+        if is_file and path.name != KUIBIT_NAME:
+            raise InputError(
+                f"kuibit looks for a file named {KUIBIT_NAME}: give that name or a folder, not {path}"
+            )
+        return {path if is_file else path / KUIBIT_NAME: "psi4"}
+    if is_file:
+        return {path: quantity or _quantity_named(path.stem)}
+    names = [quantity] if quantity else list(SXS_QUANTITIES)
+    return {path / f"{SXS_QUANTITIES[name].prefix}_spin2.h5": name for name in names}
 
 
 def _quantity_named(stem: str) -> str:
-    """What a file of this name holds by the customs of sxs, and psi4 where the name does not say."""
-    word = stem.lower().partition("_")[0].removesuffix("overm")
-    return next((name for name, (*_, prefix) in SXS_QUANTITIES.items() if word in (name, prefix)), "psi4")
+    """That which a reader, ours among them, would expect of this name."""
+    named = variables_named(stem)
+    fitting = [name for name, held in SXS_QUANTITIES.items() if named == [held.ours]]
+    if named and not fitting:
+        raise InputError(f"the name {stem!r:.60} speaks of {' and '.join(named)}: say which with --quantity")
+    return fitting[0] if fitting else "psi4"

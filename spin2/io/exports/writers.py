@@ -1,48 +1,81 @@
 """One writer for each format."""
 
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
+from typing import NamedTuple
 
 import h5py
 import numpy as np
 
 from spin2 import __version__
 from spin2.arrays import Complex, Real
-from spin2.io.hdf5 import create_hdf5
+from spin2.errors import InputError
+from spin2.io.hdf5 import create_hdf5, open_hdf5
+from spin2.io.tables.names import NEWS, STRAIN, WEYL
+from spin2.outputs import Kind, marked
 from spin2.waveforms.waveform import Waveform
 
-# A quantity's field in a Waveform, its DataType on disk, and the name that sxs gives to such files.
-SXS_QUANTITIES = {"psi4": ("weyl", 3, "rPsi4"), "news": ("news", 2, "rhdot"), "strain": ("strain", 1, "rh")}
+
+class _SxsQuantity(NamedTuple):
+    ours: str
+    data_type: int
+    prefix: str  # of its files' names
+
+
+SXS_QUANTITIES = {
+    "psi4": _SxsQuantity(WEYL, 3, "rPsi4"),
+    "news": _SxsQuantity(NEWS, 2, "rhdot"),
+    "strain": _SxsQuantity(STRAIN, 1, "rh"),
+}
 # The data stand at scri, so every order of extrapolation that a script may ask for is the same group.
 SXS_GROUP, SXS_ALIASES = "OutermostExtraction.dir", [f"Extrapolated_N{order}.dir" for order in (2, 3, 4)]
 SXS_INERTIAL = 1
+# By SXS's rule, a strain without this entry in its VersionHist.ver has the other sign.
+SXS_VERSION = [b"ef51849550a1d8a5bbdd810c7debf0dd839e86dd", b"Overall sign change in complex strain h."]
 
 
-def write_sxs(path: Path, wave: Waveform, quantity: str) -> None:
+def _is_hdf5_export(path: Path) -> bool:
+    with suppress(InputError), path.open("rb") as stream, open_hdf5(stream) as file:
+        return "spin2_notes" in file.attrs
+    return False
+
+
+EXPORT = {
+    **dict.fromkeys(("sxs", "kuibit"), Kind("an export to HDF5", _is_hdf5_export)),
+    "csv": Kind("an export to CSV", marked(rb"\Al,m,[uv],(\w+_re,\w+_im,)+power,energy")),
+}
+
+
+def write_sxs(path: Path, wave: Waveform, quantity: str, verdict: str) -> None:
     """The NRAR format. sxs has our conventions, Psi_4 = -h'' among them."""
-    field, data_type, _ = SXS_QUANTITIES[quantity]
-    with _create_file(path, wave) as file:
+    ours, data_type, _ = SXS_QUANTITIES[quantity]
+    with _create_file(path, wave, verdict) as file:
         file.attrs["sxs_format"] = "waveforms.nrar"  # sxs refuses a bare "nrar" as ambiguous
         group = file.create_group(SXS_GROUP)
         group.attrs.update(FrameType=SXS_INERTIAL, DataType=data_type, RIsScaledOut=1, MIsScaledOut=0)
-        for l, m, table in mode_tables(wave, getattr(wave, field)):
+        for l, m, table in mode_tables(wave, getattr(wave, ours)):
             group.create_dataset(f"Y_l{l}_m{m}.dat", data=table, compression="gzip", shuffle=True)
         for alias in SXS_ALIASES:
             file[alias] = group
+        if ours == STRAIN:
+            versions = file.create_dataset(
+                "VersionHist.ver", data=[SXS_VERSION], dtype=h5py.string_dtype("ascii")
+            )
+            versions.attrs["Version"] = np.ones(1, np.uint64)
 
 
-def write_kuibit(path: Path, wave: Waveform) -> None:
+def write_kuibit(path: Path, wave: Waveform, _: str, verdict: str) -> None:
     """The Multipole thorn's format. kuibit takes Psi_4 = +h'', and multiplies by the detector's radius."""
-    with _create_file(path, wave) as file:
+    with _create_file(path, wave, verdict) as file:
         for l, m, table in mode_tables(wave, -wave.weyl):
             file.create_dataset(f"l{l}_m{m}_r1.00", data=table, compression="gzip", shuffle=True)
 
 
 @contextmanager
-def _create_file(path: Path, wave: Waveform) -> Iterator[h5py.File]:
+def _create_file(path: Path, wave: Waveform, verdict: str) -> Iterator[h5py.File]:
     with create_hdf5(path) as file:
-        file.attrs.update(spin2_version=__version__, spin2_notes="\n".join(wave.notes))
+        file.attrs.update(spin2_version=__version__, spin2_notes="\n".join([verdict, *wave.notes]).strip())
         yield file
 
 
@@ -55,16 +88,20 @@ def mode_tables(wave: Waveform, values: Complex) -> Iterator[tuple[int, int, Rea
             yield l, m, np.column_stack([wave.time, series.real, series.imag])
 
 
-def write_csv(path: Path, wave: Waveform) -> None:
-    """One line of names, then a row for each mode and time, with all digits."""
-    time, weyl = wave.time_name, {"outgoing": "RPsi4", "ingoing": "RPsi0", "absorbed": "weyl"}[wave.direction]
-    parts = [f"{name}_{part}" for name in (weyl, "news", "strain") for part in ("re", "im")]
-    power = wave.power
+def write_csv(path: Path, wave: Waveform, _: str, verdict: str) -> None:
+    """One line of names, then a row for each mode and time, with all digits.
+
+    A verdict is the name of a last column of ones, since some readers take no comments, and others no text.
+    """
+    weyl = {"outgoing": "RPsi4", "ingoing": "RPsi0", "absorbed": WEYL}[wave.direction]
+    names, columns = {WEYL: weyl, NEWS: NEWS, STRAIN: STRAIN}, {wave.time_name: wave.time}
+    for ours, name in names.items():
+        columns |= {f"{name}_re": getattr(wave, ours).real, f"{name}_im": getattr(wave, ours).imag}
+    columns |= {"power": wave.power, "energy": wave.radiated}
+    columns |= {f"{name}_error": getattr(wave.error, ours, np.nan) for ours, name in names.items()}
+    columns["energy_error"] = np.reshape(getattr(wave.error, "energy", np.nan), (-1, 1))
+    columns |= {verdict: 1} if verdict else {}
     with path.open("w", encoding="ascii") as file:
-        print("l", "m", time, *parts, "power", "energy", sep=",", file=file)
-        for i, (l, m) in enumerate(wave.modes):
-            fields = [
-                part(field[i]) for field in (wave.weyl, wave.news, wave.strain) for part in (np.real, np.imag)
-            ]
-            table = np.column_stack([wave.time, *fields, power[i], wave.radiated[i]])
-            np.savetxt(file, table, fmt=f"{l},{m}" + ",%.17g" * table.shape[1])
+        print("l", "m", *columns, sep=",", file=file)
+        for (l, m), *parts in zip(wave.modes, *np.broadcast_arrays(*columns.values()), strict=True):
+            np.savetxt(file, np.transpose(parts), fmt=f"{l},{m}" + ",%.17g" * len(parts))

@@ -15,6 +15,7 @@ from spin2.io.tables.columns import MAX_COLUMNS, MAX_ROWS, MIN_ROWS, Columns
 from spin2.io.text import MAX_BYTES
 
 MAX_NUMBERS = 2**26
+_ATTRIBUTES = ("DataType", "FrameType", "RIsScaledOut")  # of a group in the NRAR format
 
 
 def _holds_numbers(dtype: np.dtype) -> bool:
@@ -39,7 +40,7 @@ def _complex(column: Any) -> Complex:
     raise InputError(f"a column holds {getattr(column, 'dtype', 'things')!s:.60}, not numbers")
 
 
-def legend(item: Any) -> list[str]:
+def _legend(item: Any) -> list[str]:
     """The names of a dataset's columns, which SpECTRE and SpEC keep in its attribute `Legend`."""
     if "Legend" not in getattr(item, "attrs", ()):
         return []
@@ -49,18 +50,34 @@ def legend(item: Any) -> list[str]:
     return [name.decode(errors="replace") if isinstance(name, bytes) else str(name) for name in names]
 
 
-def array_columns(item: Any) -> Columns:
-    """Of an array or an HDF5 dataset: a record array, or a matrix whose longer side counts the samples."""
+def about(item: Any) -> dict[str, Any]:
+    """What an HDF5 file says of a dataset. It is `dated` if it is ours, or has SXS's list of versions."""
+    if not hasattr(item, "attrs"):
+        return {}
+    groups = item.file, item.parent
+    known = {key: int(np.ravel(g.attrs[key])[0]) for g in groups for key in _ATTRIBUTES if key in g.attrs}
+    versions = any(getattr(group.get("VersionHist.ver"), "size", 0) for group in groups)
+    return known | {
+        "header": " ".join(_legend(item)),
+        "dated": versions or "spin2_version" in item.file.attrs,
+    }
+
+
+def array_columns(item: Any, by_rows: bool = False) -> Columns:
+    """Of an array or an HDF5 dataset: a record array, or a matrix.
+
+    The samples of a matrix lie along its longer side, unless it is known to have them `by_rows`.
+    """
     if not _holds_numbers(item.dtype):
         raise InputError(f"it holds {item.dtype!s:.60}, not numbers")
     if item.shape is None or len(item.shape) != (1 if item.dtype.names else 2):
         raise InputError(f"it holds an array of shape {item.shape}, not a table of places and values")
     _check_size(item.shape, item.dtype)
-    array, names = item[()], legend(item)
+    array, names = item[()], _legend(item)
     if fields := array.dtype.names:
         return Columns(len(fields), fields, lambda i: _complex(array[fields[i]]))
     names = names if len(names) == array.shape[1] else []
-    columns = array if array.shape[0] < array.shape[1] and not names else array.T
+    columns = array.T if by_rows or names or array.shape[0] >= array.shape[1] else array
     return Columns(len(columns), names, lambda i: _complex(columns[i]))
 
 
@@ -128,13 +145,14 @@ def under(items: Mapping[str, Any], dataset: str | None) -> dict[str, Any]:
 
 def archive_columns(items: Mapping[str, Any], dataset: str | None) -> Columns:
     """The one table in an HDF5 or .npz file, or arrays of one length that are its columns."""
-    chosen = under(items, dataset)
-    if len(chosen) > 1:  # beside a table there may be text, parameters and other small things
-        chosen = {
-            name: item
-            for name, item in chosen.items()
-            if _holds_numbers(item.dtype) and max(item.shape or [0]) >= MIN_ROWS
-        }
+    named = {
+        getattr(item, "id", name): name for name, item in under(items, dataset).items()
+    }  # links count once
+    # Beside a table there may be text, parameters and other small things.
+    large = [
+        n for n in named.values() if _holds_numbers(items[n].dtype) and max(items[n].shape or [0]) >= MIN_ROWS
+    ]
+    chosen = {name: items[name] for name in large or named.values()}
     tables = [item for item in chosen.values() if len(item.shape or ()) == 2 or item.dtype.names]
     if len(chosen) == 1 or len(tables) == 1:
         return array_columns((tables or list(chosen.values()))[0])
@@ -147,7 +165,5 @@ def archive_columns(items: Mapping[str, Any], dataset: str | None) -> Columns:
     _check_size((len(chosen), *shapes.pop()), np.dtype(float))
     columns = [_complex(item[()]) for item in chosen.values()]
     names = [name.rpartition("/")[2] for name in chosen]
-    in_order = all(
-        name.startswith("arr_") for name in names
-    )  # as np.savez names what it is not given names for
+    in_order = all(name.startswith("arr_") for name in names)  # np.savez's names for unnamed arrays
     return Columns(len(columns), () if in_order else names, columns.__getitem__, ordered=in_order)

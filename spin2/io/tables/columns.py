@@ -2,14 +2,15 @@
 
 import re
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 
 from spin2.arrays import Complex
 from spin2.errors import InputError
-from spin2.io.tables.names import Meaning, meaning, plain
+from spin2.io.tables.names import Meaning, meaning, plain, radians_per_unit
 
 MIN_ROWS, MAX_ROWS, MAX_COLUMNS = 6, 1_000_000, 1000
 _HOW = 'Choose them, as in { file = "...", columns = [1, 2] }, or [1, 2, 3] with an imaginary part.'
@@ -26,14 +27,40 @@ class Columns:
     read: Callable[[int], Complex]
     place: Callable[[int], str] = lambda row: f"row {row + 1}"  # for messages
     ordered: bool = True  # whether the order of the columns is their author's
+    header: str = ""  # the text above the numbers
 
-    @property
+    @cached_property
     def meanings(self) -> list[Meaning]:
         return [meaning(name) or _NOTHING for name in self.names] or [_NOTHING] * self.count
 
     @property
     def listing(self) -> str:
         return f"{self.count} columns" + (f" ({', '.join(self.names):.200})" if self.names else "")
+
+    def has_field(self, field: str) -> bool:
+        return any(one.field == field for one in self.meanings)
+
+    def rows(self, rows: Any) -> "Columns":
+        """The table of only these rows."""
+        return replace(self, read=lambda i: self.read(i)[rows], place=lambda row: self.place(rows[row]))
+
+    def numbered(self, chosen: Any) -> list[int]:
+        """The columns, from 0, that a user names, or numbers from 1."""
+        if not isinstance(chosen, list | tuple) or len(chosen) not in (2, 3):
+            raise InputError("columns must be a list of the place, the value and perhaps its imaginary part")
+        columns = []
+        for column in chosen:
+            if isinstance(column, str):
+                matches = [i for i, name in enumerate(self.names) if name == column]
+                matches = matches or [i for i, name in enumerate(self.names) if plain(name) == plain(column)]
+            else:
+                matches = [i for i in range(self.count) if i + 1 == column and not isinstance(column, bool)]
+            if len(matches) != 1:
+                raise InputError(f"{column!r:.40} is not one of its {self.listing}, which count from 1")
+            columns += matches
+        if len(set(columns)) < len(columns):
+            raise InputError("columns names one column twice")
+        return columns
 
 
 def choose_columns(
@@ -46,7 +73,7 @@ def choose_columns(
     """
     if table.count < 2:
         raise InputError(f"it needs two columns or more: the place or the time, and the value of {field}")
-    columns = _by_default(table, field, coordinate) if chosen is None else _as_chosen(table, chosen)
+    columns = _by_default(table, field, coordinate) if chosen is None else table.numbered(chosen)
     meanings = [table.meanings[column] for column in columns]
     _check_place(meanings[0], table.names[columns[0]] if table.names else "", coordinate, chosen is not None)
     x, first, *others = map(table.read, columns)
@@ -57,16 +84,15 @@ def choose_columns(
     if first.imag.any() or others[0].imag.any():
         raise InputError("the two parts of a value cannot be complex themselves")
     if polar is None:
-        polar = meanings[2].part == "phase"
+        polar = meanings[1].part == "amplitude" or meanings[2].part == "phase"
         if not (meanings[1].part or meanings[2].part) and _looks_polar(first.real, others[0].real):
             raise InputError(
                 "its values look like an amplitude and a phase. Say polar = true beside the file if they "
                 "are, and polar = false if they are a real and an imaginary part."
             )
-    in_degrees = bool(table.names and re.search("deg|°", table.names[columns[2]].lower()))
+    unit = radians_per_unit(table.names[columns[2]] if table.names else "")
     with np.errstate(all="ignore"):
-        phase = np.radians(others[0].real) if in_degrees else others[0]
-        return x, first * np.exp(1j * phase) if polar else first + 1j * others[0]
+        return x, first * np.exp(1j * unit * others[0]) if polar else first + 1j * others[0]
 
 
 def _looks_polar(first: Any, second: Any) -> bool:
@@ -127,7 +153,7 @@ def _named_values(table: Columns, field: str) -> list[int]:
     meanings = [one if one.part not in ("place", "time") else _NOTHING for one in table.meanings]
     unknown = [plain(name) for name, one in zip(table.names, table.meanings, strict=False) if not one.part]
     others = sorted({one.field for one in meanings} - {"", field})
-    if others and not any(one.field == field for one in meanings):
+    if others and not table.has_field(field):
         raise InputError(f"it is to give {field}, and its {table.listing} name other fields. {_HOW}")
     for fields in ((field,), ("",)) if others else ((field, ""),):
         parts = [one.part if one.field in fields else "" for one in meanings]
@@ -153,21 +179,3 @@ def _is_index(table: Columns, column: int) -> bool:
 def _counts_rows(table: Columns, column: int) -> bool:
     numbers = table.read(column)
     return bool((numbers == numbers[:1] + np.arange(len(numbers))).all())
-
-
-def _as_chosen(table: Columns, chosen: Any) -> list[int]:
-    if not isinstance(chosen, list | tuple) or len(chosen) not in (2, 3):
-        raise InputError("columns must be a list of the place, the value and perhaps its imaginary part")
-    columns = []
-    for column in chosen:
-        if isinstance(column, str):
-            matches = [i for i, name in enumerate(table.names) if name == column]
-            matches = matches or [i for i, name in enumerate(table.names) if plain(name) == plain(column)]
-        else:
-            matches = [i for i in range(table.count) if i + 1 == column and not isinstance(column, bool)]
-        if len(matches) != 1:
-            raise InputError(f"{column!r:.40} is not one of its {table.listing}, which count from 1")
-        columns += matches
-    if len(set(columns)) < len(columns):
-        raise InputError("columns names one column twice")
-    return columns

@@ -1,18 +1,22 @@
-"""Open a file of tables. Its format is told from its content."""
+"""Find the files that a name stands for, and open them. A format is told from the content."""
 
 import bz2
+import glob
 import gzip
 import io
 import lzma
+import os
+import re
 import zlib
 from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
-from typing import Any
+from typing import Any, BinaryIO
 
 from spin2.errors import InputError
 from spin2.io.tables.binary import archive_columns, array_columns, npy_array, npz_arrays
 from spin2.io.tables.columns import Columns
+from spin2.io.tables.sources import identify
 from spin2.io.tables.text import text_columns
 from spin2.io.text import MAX_BYTES, decode_text, read_bytes
 from spin2.values import at
@@ -24,14 +28,42 @@ _COMPRESSED: dict[bytes, Any] = {b"\x1f\x8b": gzip, b"BZh": bz2, b"\xfd7zXZ\0": 
 Content = Columns | Mapping[str, Any]  # one table, or an archive's arrays by name
 
 
+def files_of(path: Path) -> list[Path]:
+    """Those of a pattern or of a simulation's folder, in the order of their names; or the path itself."""
+    paths = [
+        file for match in _matches(path) for file in (_outputs(match) if os.path.isdir(match) else [match])
+    ]
+    simulations = sorted({hit[1] for file in paths if (hit := re.match(r"(.*?)output-\d{4}/", str(file)))})
+    if len(simulations) > 1:
+        raise InputError(f"{path} holds several simulations: choose one of {', '.join(simulations):.300}")
+    return paths
+
+
+def _matches(path: Path) -> list[Path]:
+    """A pattern too may run on into its files."""
+    if "*" not in str(path) or os.path.lexists(split_dataset(path, None)[0]):
+        return [path]
+    for head in path, *path.parents:
+        found = sorted(glob.glob("*".join(map(glob.escape, str(head).split("*")))))
+        if found := [name for name in found if head == path or os.path.isfile(name)]:
+            return [name / path.relative_to(head) for name in found]
+    raise InputError(f"no file matches {path}")
+
+
+def _outputs(folder: Path) -> list[Path]:
+    files = sorted(file for depth in range(4) for file in folder.glob("*/" * depth + "*_*"))
+    archives = [file for file in files if re.search(r"mp_(.*::)?psi4r?\.h5$", file.name, re.I)]
+    tables = [file for file in files if re.search(r"\.(asc|txt)(\.(gz|bz2|xz))?$", file.name)]
+    if paths := archives or [file for file in tables if identify(file.name).code]:
+        return paths
+    raise InputError(f"the folder {folder} has no mp_Psi4.h5, and no files like mp_Psi4_l2_m2_r100.00.asc")
+
+
 def split_dataset(path: Path, dataset: Any) -> tuple[Path, str | None]:
     """The file and the dataset in it, for a path that may run on into the file: file.h5/group/dataset."""
     if not isinstance(dataset, str | None):
         raise InputError("dataset is the name of a dataset or a group, in an HDF5 or .npz file")
-    try:
-        file = next((parent for parent in path.parents if parent.is_file()), path)
-    except (OSError, ValueError):
-        file = path
+    file = next(filter(os.path.isfile, path.parents), path)
     inside = [*path.relative_to(file).parts, *([dataset] if dataset else [])]
     return file, "/".join(part.strip("/") for part in inside) or None
 
@@ -41,13 +73,21 @@ def open_tables(path: Path, decimal: Any = None) -> Iterator[Content]:
     """What a file holds. Errors within the block are given its name."""
     if decimal not in (None, ".", ","):
         raise InputError(f'decimal must be "." or ",", not {decimal!r:.40}')
-    content = b"" if _starts_as_hdf5(path) else _decompressed(read_bytes(path), path)
-    if _is_hdf5(content) or _starts_as_hdf5(path):
+    on_disk = False  # then it is not read whole, and may be of any size
+    with suppress(OSError, ValueError):
+        if path.is_file():  # a pipe can be read only once
+            with path.open("rb") as file:
+                on_disk = _is_hdf5(file)
+    content = b"" if on_disk else _decompressed(read_bytes(path), path)
+    if on_disk or _is_hdf5(io.BytesIO(content)):
         from spin2.io.hdf5 import datasets_of, open_hdf5
 
-        stream = io.BytesIO(content) if content else path.open("rb")
-        with stream, at(str(path)), open_hdf5(stream) as file:
-            yield datasets_of(file)
+        with (
+            path.open("rb") if on_disk else io.BytesIO(content) as stream,
+            at(str(path)),
+            open_hdf5(stream) as root,
+        ):
+            yield datasets_of(root)
     elif content.startswith((_NPY, _ZIP)):
         with at(str(path)):
             yield npz_arrays(content) if content.startswith(_ZIP) else array_columns(npy_array(content))
@@ -68,30 +108,19 @@ def one_table(content: Content, dataset: str | None) -> Columns:
     return content
 
 
-def _is_hdf5(content: bytes) -> bool:
-    return any(content.startswith(_HDF5, offset) for offset in (0, 512, 1024, 2048))  # after a user block
-
-
-def _starts_as_hdf5(path: Path) -> bool:
-    """Such a file is not read whole, so it may be of any size."""
-    try:
-        if not path.is_file():  # a pipe can be read only once
-            return False
-        with path.open("rb") as file:
-            return _is_hdf5(file.read(4096))
-    except (OSError, ValueError):
-        return False
+def _is_hdf5(stream: BinaryIO) -> bool:
+    """Its signature comes first, or after a user block of 512 bytes times a power of two."""
+    offsets = [0, *(512 << power for power in range(22))]
+    return any(stream.seek(offset) == offset and stream.read(len(_HDF5)) == _HDF5 for offset in offsets)
 
 
 def _decompressed(content: bytes, path: Path) -> bytes:
-    for mark, module in _COMPRESSED.items():
-        if content.startswith(mark):
-            try:
-                with module.open(io.BytesIO(content)) as file:
-                    content = file.read(MAX_BYTES + 1)
-            except (OSError, EOFError, zlib.error, lzma.LZMAError) as error:
-                raise InputError(f"{path}: this compressed file is damaged: {error!s:.200}") from None
-            if len(content) > MAX_BYTES:
-                raise InputError(f"{path} unpacks to more than the limit of {MAX_BYTES // 2**20} MiB")
-            break
+    if module := next((module for mark, module in _COMPRESSED.items() if content.startswith(mark)), None):
+        try:
+            with module.open(io.BytesIO(content)) as file:
+                content = file.read(MAX_BYTES + 1)
+        except (OSError, EOFError, zlib.error, lzma.LZMAError) as error:
+            raise InputError(f"{path}: this compressed file is damaged: {error!s:.200}") from None
+    if len(content) > MAX_BYTES:
+        raise InputError(f"{path} unpacks to more than the limit of {MAX_BYTES // 2**20} MiB")
     return content

@@ -1,10 +1,24 @@
 """The names in a header, and what each says: `2:re(y)`, `Reh/M:1`, `Im ψ₄`, `time [s]`."""
 
+import math
 import re
 import unicodedata
+from functools import lru_cache
 from typing import NamedTuple
 
-_UNIT = r"\[.*?\]|\((?:t|[uv]|r|rhat|[mu]?s|sec\w*|m|m_?sun|rad\w*|deg\w*|a\.?u\.?)\)|/\s*(?:m?s|m\w{0,4})\b"
+from spin2.field import field_of
+
+WEYL, NEWS, STRAIN = field_of().quantities  # other codes' files and names are those of gravity
+_ANGLES = {
+    r"deg\w*|°": math.pi / 180,
+    r"cyc\w*|turns?|rev\w*|2 ?\*?(?:pi|π)": 2 * math.pi,
+    "pi|π": math.pi,
+    r"rad\w*": 1,
+}
+_UNIT = (
+    r"\[.*?\]|\((?:t|[uv]|r|rhat|[mu]?s|sec\w*|m|m_?sun|a\.?u\.?)\)|/\s*(?:m?s|m\w{0,4})\b"
+    rf"|(?<=.)[\s_/(]+(?:in[\s_])?(?:{'|'.join(_ANGLES)})\)?$"
+)
 _PLACES = {"r": "r", "rhat": "rhat", "hatr": "rhat", "x": ""}
 _TIMES = (
     r"(?:[tuv]|(?:advanced|retarded|coordinate|gps|sample)?times?[tuv]?|tret|tadv|tau|tr(?:star)?)"
@@ -18,9 +32,9 @@ _PARTS = {
 }
 _FIELDS = {
     "psi0": "psi0?",
-    "weyl": "(?:r|rm|mr|m)psi[04]|psi4|weyl",
-    "news": "news|r?hdot",
-    "strain": "r?h|strain",
+    WEYL: "(?:r|rm|mr|m)psi[04]|psi4|weyl",
+    NEWS: "news|r?hdot",
+    STRAIN: "r?h|strain",
     "other": "r?psi[1-3]",
     "": "y|values?|data|signal|",
 }
@@ -28,10 +42,12 @@ _MODE = r"(?:lm|l\d+m\d+|\d\d)?(?:overm)?"
 _WHOLE_NAMES = {
     rf"a{_MODE}": ("amplitude", ""),
     rf"phi?{_MODE}": ("phase", ""),
-    r"r?h(?:plus|p)": ("real", "strain"),
-    r"r?h(?:cross|c|x|times)": ("cross", "strain"),
-    r"psi0?r|psi4r": ("real", "psi"),
-    r"psi0?i|psi4i": ("imaginary", "psi"),
+    r"r?h(?:plus|p)": ("real", STRAIN),
+    r"r?h(?:cross|c|x|times)": ("cross", STRAIN),
+    r"psi0?r": ("real", "psi0"),
+    r"psi0?i": ("imaginary", "psi0"),
+    r"psi4r": ("real", WEYL),
+    r"psi4i": ("imaginary", WEYL),
 }
 _NUMBERING = re.compile(  # as in "[1] = time", "Column 2: phase" and "1:t 2:re(y)"
     r"(?:^|(?<=[\s,;]))(?:col(?:umn)?\.? *)?(?:[\[(](\d+)[\])] *[=:]?|(\d+) *(?:[=:)]|\.(?= )))", re.I
@@ -56,6 +72,15 @@ def plain(name: str) -> str:
     return re.sub(r"[^a-z0-9]", "", re.sub(_UNIT, "", folded))
 
 
+def radians_per_unit(name: str) -> float:
+    """Of a phase with this name: it may be in degrees, cycles or multiples of pi."""
+    units = (
+        size for unit, size in _ANGLES.items() if re.search(f"(?<![a-z])(?:{unit})(?![a-z])", name.lower())
+    )
+    return next(units, 1)
+
+
+@lru_cache(4096)
 def meaning(name: str) -> Meaning | None:
     """None for a name that says nothing."""
     if not (word := plain(name)) or word.isdigit():
@@ -66,7 +91,7 @@ def meaning(name: str) -> Meaning | None:
         return Meaning("time")
     for pattern, (part, field) in _WHOLE_NAMES.items():
         if re.fullmatch(pattern, word):
-            return Meaning(part, field if field != "psi" else "weyl" if "4" in word else "psi0")
+            return Meaning(part, field)
     for field, subject in _FIELDS.items():
         if re.fullmatch(f"(?:{subject}){_MODE}", word):
             return Meaning("whole", field)

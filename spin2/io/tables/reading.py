@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+from numpy.polynomial import Polynomial
 
 from spin2.arrays import Complex, Real
 from spin2.errors import InputError
@@ -16,6 +17,7 @@ from spin2.values import flag
 
 MAX_PLACES = 100_000  # of a table of psi0, each of whose samples ends a cell
 LARGEST_GAP = 10  # between two restart segments, in steps
+AGREEMENT = 1e-4  # of the peak: a restart repeats a run better than that, and another resolution worse
 
 Samples = tuple[Real, Complex]  # the places or times, ascending, and the values
 
@@ -96,12 +98,31 @@ def _overlaid(x: Real, earlier: Any, later: Any) -> Any:
     return np.concatenate([earlier[before], later, earlier[after]])
 
 
-def join_segments(segments: Sequence[Samples]) -> Samples:
-    """One series from restart segments. Where they overlap, the later in the list wins."""
+def _continues(first: Samples, second: Samples, peak: float) -> bool:
+    """Whether the segment that starts later repeats the other or, if that ended badly, joins it smoothly."""
+    (x, old), (y, new) = sorted([first, second], key=lambda segment: segment[0][0])
+    shared, before = y <= x[-1], x < y[0]
+    if (abs(np.interp(y[shared], x, old) - new[shared]) <= AGREEMENT * peak).all():
+        return True
+    if before.sum() < MIN_ROWS:
+        return False
+    best, *rougher = (
+        Polynomial.fit(x[before][-rows:], old[before][-rows:], rows - 1)(y[0]) for rows in (MIN_ROWS, 5, 4)
+    )
+    return bool(abs(new[0] - best) <= 10 * abs(best - np.array(rougher)).max() + AGREEMENT * peak)
+
+
+def join_restarts(segments: Sequence[Samples], peak: float) -> Samples:
+    """One series from segments of a wave of this size. Where they overlap, the later in the list wins."""
     x, values = (np.concatenate(part) for part in zip(*segments, strict=True))
     ends = np.cumsum([len(times) for times, _ in segments])
     kept, *others = np.split(np.arange(len(x)), ends[:-1])
     for rows in others:
+        if not _continues((x[kept], values[kept]), (x[rows], values[rows]), peak):
+            raise InputError(
+                f"these files are not restarts of one simulation and mode: from the time {x[rows[0]]:.9g} on "
+                "they overlap, with other values. Name the files of one."
+            )
         kept = _overlaid(x, kept, rows)
     check_count(len(kept))
     steps = np.diff(x[kept])

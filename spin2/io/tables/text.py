@@ -26,10 +26,9 @@ _STARTS_ROW = re.compile(r"""[\s"'(|;,]*[-+]?[.,]?[0-9]""")
 _SPACED = re.compile(
     r"(?<=[\d.]) +([-+]) +(?:([-+]?[\d.][\d.,eEdD*^+-]*?) *\*? *[ijI]\b|[ijI] *\* *([\d.][^\s,;|]*))"
 )
-_BRACKETED = re.compile(r"^\(([\d., ]+)\)$")
 _GROUPED = {  # thousands, where they cannot be decimals; by whether the decimal sign is a comma
     comma: re.compile(
-        rf"(?![-+]?\d+[.,]\d+-?$)[-+]?[1-9]\d{{0,2}}([{other} '])\d{{3}}(?:\1\d{{3}})*(?:[{sign}]\d*)?-?"
+        rf"(?![-+]?\d+[.,]\d+$)[-+]?[1-9]\d{{0,2}}([{other} '])\d{{3}}(?:\1\d{{3}})*(?:[{sign}]\d*)?"
     )
     for comma, (sign, other) in {False: (".", ","), True: (",", ".")}.items()
 }
@@ -53,7 +52,6 @@ def text_columns(text: str, decimal: str | None) -> Columns:
                 f"has {count}: {(separator or ' ').join(cells)!r:.80}. A remark needs a # before it."
             )
     mostly_comma = _has_decimal_comma([cell for _, cells in rows[:1000] for cell in cells])
-    has_minus = cache(lambda: any(cell.startswith("-") for _, cells in rows for cell in cells))
 
     @cache
     def read(column: int) -> Complex:
@@ -62,10 +60,7 @@ def text_columns(text: str, decimal: str | None) -> Columns:
             with suppress(ValueError):
                 return np.array([*map(float, cells)], complex)
         comma = decimal == "," if decimal else _has_decimal_comma(cells, mostly_comma)
-        # Brackets round some numbers, in a table with no minus sign, are an accountant's.
-        bracketed = [bool(_BRACKETED.fullmatch(cell)) for cell in cells]
-        negative = any(bracketed) and not all(bracketed) and not has_minus()
-        values = [_number(_BRACKETED.sub(r"-\1", cell) if negative else cell, comma) for cell in cells]
+        values = [_number(cell, comma) for cell in cells]
         if None in values:
             row = values.index(None)
             cause = f"{cells[row]!r:.40} is not a number" if cells[row] else "it has no value"
@@ -76,7 +71,7 @@ def text_columns(text: str, decimal: str | None) -> Columns:
 
     remarks = [line for number, line in comments if number < rows[0][0]]
     names = column_names([cells for _, cells in above], [_cells(line, separator) for line in remarks], count)
-    return Columns(count, names, read, lambda row: f"line {rows[row][0]}")
+    return Columns(count, names, read, lambda row: f"line {rows[row][0]}", header="\n".join(remarks))
 
 
 def _split_at_data(rows: list[Row], separator: str | None) -> tuple[list[Row], list[Row]]:
@@ -166,8 +161,6 @@ def _number(cell: str, comma: bool) -> complex | None:
         cell = cell.replace(grouped[1], "")
     if comma and "." in cell:
         return None
-    if re.fullmatch(r"[\d.,]+-", cell):
-        cell = "-" + cell[:-1]
     text = cell.lower().replace(",", "." if comma else ",").replace("d", "e")
     text = re.sub(r"(?<=[\d.])`[\d.]*", "", text).replace("*^", "e")  # as Mathematica writes numbers
     if text.startswith("(") and text.endswith("j)"):  # other brackets may mean a negative number
@@ -180,7 +173,7 @@ def _number(cell: str, comma: bool) -> complex | None:
 
 
 def _any_number(cell: str) -> complex | None:
-    return _number(_BRACKETED.sub(r"\1", cell), cell.rfind(",") > cell.rfind("."))
+    return _number(cell, cell.rfind(",") > cell.rfind("."))
 
 
 def _is_data(cells: Sequence[str]) -> bool:
@@ -194,7 +187,7 @@ def _is_data(cells: Sequence[str]) -> bool:
 def _has_decimal_comma(cells: Sequence[str], default: bool | None = None) -> bool:
     """The sign that more cells need. If all could be thousands, the `default`, or else the commoner sign."""
     signed = [cell for cell in cells if _STARTS_ROW.match(cell) and ("," in cell or "." in cell)]
-    telling = [cell for cell in signed if not re.fullmatch(r"[-+(]?[1-9]\d{0,2}[.,]\d{3}[-)]?", cell)]
+    telling = [cell for cell in signed if not re.fullmatch(r"[-+]?[1-9]\d{0,2}[.,]\d{3}", cell)]
     if not telling and default is not None:
         return default
     votes = [cell.rfind(",") > cell.rfind(".") for cell in telling or signed]

@@ -1,121 +1,137 @@
-"""A strain, news or Weyl scalar against time, from whatever a user has: a table, restarts, or many modes."""
+"""A wave against time, from whatever a user has: a table, restarts, or another code's modes."""
 
-import glob
 import os
-import re
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
-from spin2.errors import InputError
-from spin2.io.tables.binary import object_columns
-from spin2.io.tables.files import one_table, open_tables, split_dataset
-from spin2.io.tables.modes import (
-    Mode,
-    Waves,
-    files_at_radius,
-    multipole_files,
-    read_modes,
-    time_series,
-    toolkit_waves,
-)
-from spin2.io.tables.reading import Samples, join_segments
-from spin2.values import at, check_keys, flag, number
+import numpy as np
 
-WAVE_KEYS = ("file", "columns", "dataset", "decimal", "polar", "radius")
-_TOOLKIT_HDF5 = "mp_psi4.h5"
+from spin2.errors import InputError
+from spin2.io.tables.binary import about, array_columns, object_columns, under
+from spin2.io.tables.columns import MAX_ROWS, Columns, choose_columns
+from spin2.io.tables.files import Content, files_of, one_table, open_tables, split_dataset
+from spin2.io.tables.names import plain
+from spin2.io.tables.reading import Samples, join_restarts, ordered_samples
+from spin2.io.tables.sources import CORE, SPECTRE, SPECTRE_COLUMN, Mode, Source, choose, conversion, identify
+from spin2.values import at, check_keys, flag, integer, number
+
+_READERS = {"polar": flag, "radius": number, "sign": integer, "raw": flag}
+WAVE_KEYS = ("file", "columns", "dataset", "decimal", *_READERS)
+
+
+@dataclass(frozen=True)
+class Waves:
+    """Time series of one quantity, in the conventions of a Waveform. An unknown mode has the key None."""
+
+    series: Mapping[Mode | None, Samples]
+    convention: str = ""  # what was taken from the files, and with what sign and factor
+    files: Sequence[Path] = ()
 
 
 def read_waves(given: Any, quantity: str, locate: Callable[[Any], Path] = Path) -> Waves:
-    """The time series of `quantity`, which is "strain", "news" or "weyl", in the conventions of a Waveform.
+    """The time series of `quantity`, which is one of a Field's.
 
     `given` is a mapping of WAVE_KEYS, a path, arrays, or a pandas object. Its `file` is a name, a pattern
-    with *, a simulation's folder, or a list of these: restart segments, of which the later wins.
-    `locate` turns such a name into a path.
+    with *, a simulation's folder, or a list of these. Series of one mode are restarts, of which the later
+    wins. `locate` turns such a name into a path.
     """
-    options = dict(given) if isinstance(given, Mapping) else {"file": given}
-    check_keys(options, WAVE_KEYS)
-    if (source := options.pop("file", None)) is None:
+    keys = dict(given) if isinstance(given, Mapping) else {"file": given}
+    check_keys(keys, WAVE_KEYS)
+    keys |= {key: read(key, keys[key]) for key, read in _READERS.items() if keys.get(key) is not None}
+    if (source := keys.get("file")) is None:
         raise InputError(f'the table needs a file, as in {quantity} = {{ file = "wave.csv" }}')
-    if options.get("polar") is not None:
-        options["polar"] = flag("polar", options["polar"])
-    if options.get("radius") is not None:
-        options["radius"] = number("radius", options["radius"])
-    note = ""
+    if keys.get("sign") not in (None, 1, -1) or (keys.get("sign") and keys.get("raw")):
+        raise InputError(
+            "sign is 1 if the file has Psi_4 = -h'', and -1 if it has +h''. With raw it has none."
+        )
     names = source if isinstance(source, list | tuple) and source else [source]
-    if all(isinstance(name, str | os.PathLike) for name in names):
-        parts = _read_files(paths := [locate(name) for name in names], quantity, options)
-        for hit in multipole_files(paths).values():
-            note = (
-                "taken as it stands. The Einstein Toolkit's Psi_4 = +h'' has the other sign, and lacks the "
-                f"factor R: radius = {hit[3]} beside the file converts it"
-            )
+    if not all(isinstance(name, str | os.PathLike) for name in names):
+        return _joined([_converted(Source(), object_columns(source), quantity, keys)])
+    places = [split_dataset(path, keys.get("dataset")) for name in names for path in files_of(locate(name))]
+    sources = {place: identify(place[0].name) for place in places}
+    if all(one.mode for one in sources.values()):  # their names tell which need not be opened
+        places = list(choose(sources, quantity, keys.get("radius")))
+    parts = []
+    for file, dataset in places:
+        with open_tables(file, keys.get("decimal")) as content:
+            for name, one, table in _tables(content, file.name, dataset, quantity, keys.get("radius")):
+                with at(name):
+                    parts.append(_converted(one, table, quantity, keys))
+    return replace(_joined(parts), files=[file for file, _ in places])
+
+
+def _tables(
+    content: Content, file: str, dataset: str | None, quantity: str, radius: float | None
+) -> Iterator[tuple[str, Source, Columns]]:
+    """The datasets of one output's modes, with their names, or else the file's one table."""
+    items = {} if isinstance(content, Columns) else under(content, dataset)
+    sources = {key: identify(file, key, about(item)) for key, item in items.items() if item.ndim == 2}
+    if known := {key: one for key, one in sources.items() if one.code or identify(key).mode}:
+        for key, one in choose(known, quantity, radius).items():
+            yield key, one, array_columns(items[key], by_rows=bool(one.code))
     else:
-        table = object_columns(source)
-        parts = [Waves({None: time_series(table, quantity, options.get("columns"), options.get("polar"))})]
-    return Waves(_joined(parts), parts[0].convention or note)
+        table = one_table(content, dataset)
+        yield (
+            "",
+            choose({0: identify(file, dataset or "", {"header": table.header})}, quantity, radius)[0],
+            table,
+        )
 
 
-def _joined(parts: Sequence[Waves]) -> dict[Mode | None, Samples]:
+def _converted(source: Source, table: Columns, quantity: str, keys: Mapping[str, Any]) -> Waves:
+    factor, words = 1.0, "the file's numbers, as they stand"
+    if not keys.get("raw"):
+        factor, words = conversion(source, table, quantity, keys.get("sign"))
+        if source.code == CORE and keys.get("columns") not in (None, [1, 2, 3]):
+            raise InputError("CoRe's wave is in the columns 1, 2 and 3. Others need raw = true.")
+    series = {}
+    for mode, part, columns in _modes(source, table, keys.get("columns")):
+        polar = keys.get("polar", False if source.code and "columns" not in keys else None)
+        time, values = choose_columns(part, quantity, "time", columns, polar)
+        with suppress(*[InputError] * (source.code == SPECTRE)):
+            series[mode] = ordered_samples(time, factor * values, part.place, (1, MAX_ROWS))
+        if mode not in series:  # SpECTRE may write its rows as they are finished
+            rows = len(time) - 1 - np.unique(time[::-1], return_index=True)[1]
+            series[mode] = ordered_samples(
+                time[rows], factor * values[rows], part.rows(rows).place, (1, MAX_ROWS)
+            )
+    return Waves(series, words)
+
+
+def _modes(source: Source, table: Columns, columns: Any) -> Iterator[tuple[Mode | None, Columns, Any]]:
+    """Each mode of a table, with its rows and its columns."""
+    names = [plain(name).replace("ell", "l") for name in table.names]
+    if source.code == SPECTRE:
+        time = names.index("time") + 1 if "time" in names else 1
+        for hit in filter(None, map(SPECTRE_COLUMN.fullmatch, table.names)):
+            own = [time, hit[0], hit[0].replace("Real", "Imag")]
+            if columns is None or table.numbered(columns)[1] == table.numbered(own)[1]:
+                yield (int(hit[1]), int(hit[2])), table, columns or own
+    elif names.count("l") == names.count("m") == 1:  # as in our own CSV
+        labels = np.array([table.read(names.index(name)).real for name in "lm"]).T
+        if not (np.abs(labels) < 1e6).all() or (labels % 1).any():
+            raise InputError("its columns l and m must hold whole numbers")
+        for l, m in np.unique(labels, axis=0):
+            yield (int(l), int(m)), table.rows(np.flatnonzero((labels == (l, m)).all(axis=1))), columns
+    else:
+        by_place = source.code and columns is None and table.count > 2 and not table.names
+        yield source.mode, table, [1, 2, 3] if by_place else columns
+
+
+def _joined(parts: Sequence[Waves]) -> Waves:
     modes = {mode for part in parts for mode in part.series}
     if not modes:
-        raise InputError("it has no mode with l of 2 or more")
-    if len({part.convention for part in parts}) > 1:
-        raise InputError("these files are not restarts of one output: they differ in their format or radius")
+        raise InputError("these columns hold no mode")
+    if len({part.convention for part in parts}) > 1 or (None in modes and len(modes) > 1):
+        raise InputError("these files are not restarts of one output: their formats, names or radii differ")
+    peak = max(abs(values).max() for part in parts for _, values in part.series.values())
     series: dict[Mode | None, Samples] = {}
     for mode in sorted(modes, key=lambda mode: mode or ()):
         with at(f"l = {mode[0]}, m = {mode[1]}" if mode else ""):
             if mode and abs(mode[1]) > mode[0]:
                 raise InputError("there is no such mode")
-            series[mode] = join_segments([part.series[mode] for part in parts if mode in part.series])
-    return series
-
-
-def _expanded(path: Path) -> list[Path]:
-    """The files of a pattern or of a simulation's folder, in the order of their names."""
-    if "*" in str(path) and not os.path.lexists(path):
-        pattern = "*".join(map(glob.escape, str(path).split("*")))
-        if not (paths := sorted(map(Path, glob.glob(pattern)))):
-            raise InputError(f"no file matches {path}")
-        return [file for match in paths for file in _expanded(match)]
-    if not os.path.isdir(path):
-        return [path]
-    files = sorted(file for depth in range(4) for file in path.glob("*/" * depth + "*[pP]si4*"))
-    if paths := [file for file in files if file.name.lower() == _TOOLKIT_HDF5] or [*multipole_files(files)]:
-        return paths
-    raise InputError(f"the folder {path} has no mp_Psi4.h5, and no files like mp_Psi4_l2_m2_r100.00.asc")
-
-
-def _names_modes(path: Path) -> bool:
-    return os.path.isdir(path) or bool(re.search(r"(_[lm]|psi4r?_?)\*", path.name.lower()))
-
-
-def _read_files(given: Sequence[Path], quantity: str, options: Mapping[str, Any]) -> list[Waves]:
-    paths = [file for path in given for file in _expanded(path)]
-    labels = {hit.groups() for hit in multipole_files(paths).values()}
-    whole = len(labels) > 1 or options.get("radius") is not None or any(map(_names_modes, given))
-    if not (whole and len(multipole_files(paths)) == len(set(paths))):
-        return [_read_file(path, quantity, **options) for path in paths]
-    modes, radius = files_at_radius(paths, quantity, options.get("radius"))
-    table = {"columns": [1, 2, 3], "polar": False, **options, "radius": None}
-    return [
-        toolkit_waves({mode: _read_file(path, quantity, **table).series[None]}, radius)
-        for path, mode in modes.items()
-    ]
-
-
-def _read_file(
-    path: Path,
-    quantity: str,
-    columns: Any = None,
-    dataset: Any = None,
-    decimal: Any = None,
-    polar: Any = None,
-    radius: float | None = None,
-) -> Waves:
-    file, dataset = split_dataset(path, dataset)
-    with open_tables(file, decimal) as content:
-        waves = read_modes(content, dataset, file.name, quantity, radius) if columns is None else None
-        if radius is not None and (waves is None or "Toolkit" not in waves.convention):
-            raise InputError("radius chooses among the Einstein Toolkit's radii, and this is not its output")
-        return waves or Waves({None: time_series(one_table(content, dataset), quantity, columns, polar)})
+            series[mode] = join_restarts([part.series[mode] for part in parts if mode in part.series], peak)
+    return Waves(series, parts[0].convention)
