@@ -20,8 +20,6 @@ KINDS = {"two": "regular", "three": "vanishing", "five": "compact"}
     ids=lambda path: path.stem,
 )
 def test_every_example_has_regular_data(path):
-    if "l_max" in path.read_text():
-        pytest.importorskip("ducc0")
     for data in plan_data(spin2.read_run(path)).data:
         regularity = data.regularity
         assert regularity.kind != "singular" and not regularity.warnings

@@ -4,14 +4,13 @@ from math import comb, factorial
 
 import numpy as np
 import pytest
+from scipy.special import roots_legendre
 
 from spin2.data.harmonics import Grid, all_modes, harmonic, on_sphere
 from spin2.data.sets import data_sets
 from spin2.data.solvers.sphere import solve_on_sphere
 from spin2.errors import InputError
 from spin2.paper.data_sets import convergence_table
-
-pytest.importorskip("ducc0")
 
 PRINTED = {  # psi_1, then psi_4
     1: ([-17.66, -21.92, -25.09, -29.20, -33.43], [-13.80, -16.67, -18.93, -22.26, -25.32]),
@@ -35,13 +34,21 @@ def goldberg(s, l, m, theta, phi=0):
 
 @pytest.mark.parametrize("spin", range(-2, 3))
 def test_harmonics_and_transforms_follow_the_usual_convention(spin):
-    grid = Grid("CC", 7, 5, 5)
-    for l, m in all_modes(5, 2).tolist():
+    grid = Grid(7, 5, 5, poles=True)
+    for l, m in all_modes(5, 2):
         expected, spectrum = goldberg(spin, l, m, grid.theta[:, None], grid.phi), np.zeros((6, 11))
         spectrum[l, m] = 1
         assert abs(harmonic(spin, l, m, grid.theta) - expected[:, 0]).max() < 1e-14
         assert abs(grid.analyse((1 + 2j) * expected, spin) - (1 + 2j) * spectrum).max() < 1e-14
         assert abs(grid.synthesise(1j * spectrum, spin) - 1j * expected).max() < 1e-14
+
+
+@pytest.mark.parametrize("m", [0, -3, 400, -700, 1000])
+def test_harmonics_of_the_highest_degree_are_orthonormal(m):
+    x, weights = roots_legendre(1002)
+    upper, lower = (harmonic(2, l, m, np.arccos(x)) for l in (1000, max(998, abs(m))))
+    assert 2 * np.pi * weights @ upper**2 == pytest.approx(1, abs=1e-9)
+    assert 2 * np.pi * weights @ (upper * lower) == pytest.approx(float(m == 1000), abs=1e-9)
 
 
 @pytest.mark.parametrize("number", PRINTED)

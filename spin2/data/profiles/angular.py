@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, replace
 from functools import partial
+from itertools import chain
 from typing import Any
 
 import numpy as np
@@ -25,14 +26,14 @@ MAX_L = 48
 NOISE = 2e-15  # of the projection, relative to the largest mode
 ABSENT = 1e-13  # a mode below this, relative to psi_0, is left out
 _TRUNCATION = 1e-9
-_FINE_BAND = 211  # for a few spheres, since on one grid a higher mode can pass for a lower one
-_BLOCK = 2**16  # values that are computed at once
+_FINE = 211  # rings for a few spheres, since on one grid a higher mode can pass for a lower one
+_BLOCK = 2**18  # values that are computed at once
 OnSphere = Callable[[Real, Real, Real], Complex]
 
 
 @dataclass(frozen=True)
 class _Projection:
-    """The modes of psi_0 as functions of u."""
+    """The modes of psi_0, as functions of u."""
 
     psi0: OnSphere
     spin: int
@@ -40,21 +41,24 @@ class _Projection:
     grid: Grid
 
     def spheres(self, u: Real, grid: Grid) -> Iterator[Complex]:
+        """psi_0 (u, theta, phi), a few spheres at a time."""
         for part in np.array_split(u, min(u.size, u.size * grid.rings * grid.phi.size // _BLOCK + 1)):
-            yield from self.psi0(part[:, None, None], grid.theta[:, None], grid.phi)
+            yield self.psi0(part[:, None, None], grid.theta[:, None], grid.phi)
 
     def __call__(self, u: Real, scale: Real | float = 0.0) -> Complex:
-        spectra = (self.grid.analyse(sphere, self.spin) for sphere in self.spheres(u, self.grid))
-        return np.array([spectrum[*self.modes.T] for spectrum in spectra]).T
+        spectra = (self.grid.analyse(spheres, self.spin) for spheres in self.spheres(u, self.grid))
+        return np.vstack([spectrum[:, *self.modes.T] for spectrum in spectra]).T
 
     estimate = __call__
 
-    def misses(self, u: Real, grid: Grid) -> Iterator[float]:
-        """On each sphere, the largest difference between psi_0 and the sum of its modes."""
-        spectrum = np.zeros((grid.l_max + 1, grid.phi.size), complex)
-        for sphere, amplitudes in zip(self.spheres(u, grid), self(u).T, strict=True):
+    def missed(self, u: Real, rings: int) -> float:
+        """The largest difference between psi_0 and the sum of its modes, on a grid of so many rings."""
+        grid = Grid(rings, int(self.modes.max()), rings)
+        spectrum, largest = np.zeros((grid.l_max + 1, grid.phi.size), complex), 0.0
+        for sphere, amplitudes in zip(chain.from_iterable(self.spheres(u, grid)), self(u).T, strict=True):
             spectrum[*self.modes.T] = amplitudes
-            yield abs(sphere - grid.synthesise(spectrum, self.spin)).max()
+            largest = max(largest, abs(sphere - grid.synthesise(spectrum, self.spin)).max())
+        return largest
 
 
 def _in_x(domain: Domain, series: Series, x: Real) -> Complex:
@@ -68,25 +72,24 @@ def mode_profiles(entry: Mapping[str, Any], context: Context) -> tuple[dict[Any,
     domain, l_max = context.domain, read_degree("l_max", entry["l_max"], context, MAX_L)
     (piece, psi0), field = _read(entry, context), domain.field
     band = max(l_max + 16, 3 * l_max // 2)  # so that modes above l_max are not folded into those below
-    grid, fine = (Grid("GL", n + 1, n, n) for n in (band, _FINE_BAND))
-    projection = _Projection(psi0, field.spin_weights[0], modes := all_modes(l_max, field.l_min), grid)
-    whole = inside(
-        Profile(domain, (piece := replace(piece, function=projection, noise=0.0),), len(modes)), context
-    )
+    grid, modes = Grid(3 * band // 2, band, band), all_modes(l_max, field.l_min)
+    projection = _Projection(psi0, field.spin_weights[0], np.array(modes), grid)
+    piece = replace(piece, function=projection, noise=0.0)
+    whole = inside(Profile(domain, (piece,), len(modes)), context)
     places = first_cells(whole, None, graded=False).nodes[:, ::8].ravel()
-    sizes = np.array([abs(sphere).max() for sphere in projection.spheres(places, grid)])
+    sizes = np.hstack([abs(spheres).max(axis=(1, 2)) for spheres in projection.spheres(places, grid)])
     mesh = tabulate(whole.with_parts(replace(piece, noise=NOISE * sizes.max() / 4)), graded=False)
     peaks, profiles = abs(mesh.values).max(axis=(1, 2)), {}
     for i in np.flatnonzero(peaks > ABSENT * (largest := max(sizes.max(), peaks.max()))):
         mode = partial(_in_x, domain, Series.through(mesh.cells, mesh.values[i : i + 1]))
         part = function_piece(domain, mode, piece.start, piece.end, (NOISE + mesh.noise) * float(peaks.max()))
         part = replace(part, breaks=(*piece.breaks, *mesh.kinks), marks=to_x(domain, mesh.cells.low))
-        profiles[tuple(modes[i].tolist())] = Profile(domain, (part,))
+        profiles[modes[i]] = Profile(domain, (part,))
     advice = f"Raise l_max, and see that psi0 is regular at the poles for spin weight {projection.spin}."
     if not profiles and largest:
         raise InputError(f"psi0 has no mode with {field.l_min} <= l <= l_max = {l_max}. {advice}")
     everywhere, strongest = np.append(places, mesh.cells.nodes[:, ::16]), places[np.argsort(sizes)[-12::3]]
-    missed = max(*projection.misses(everywhere, grid), *projection.misses(strongest, fine)) / (largest or 1)
+    missed = max(projection.missed(everywhere, band), projection.missed(strongest, _FINE)) / (largest or 1)
     warning = f"the modes up to l_max = {l_max} miss psi0 by {missed:.1g} of its largest value. {advice}"
     return profiles, [warning] * bool(missed > _TRUNCATION)
 

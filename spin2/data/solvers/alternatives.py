@@ -14,6 +14,7 @@ from spin2.data.keys import Context, interval
 from spin2.data.profiles.design import source
 from spin2.data.profiles.formulas import formula_piece
 from spin2.data.profiles.profile import Number, Profile
+from spin2.data.scri_coordinate import scri_end
 from spin2.data.solvers.closed_forms import on_scri
 from spin2.errors import InputError
 from spin2.values import integer, number
@@ -67,8 +68,8 @@ def on_the_sphere(sets: list[DataSet], cfl: Any = 0.05, angles: Any = 32) -> lis
     domain, modes = sets[0].domain, np.array([(data.l, data.m) for data in sets])
     if sets[0].peaks:
         raise InputError("no grid resolves a delta peak: take the default solver, or the exact one")
-    start = max([0, *(x for data in sets for x in data.breaks)]) * domain.has_wall
-    if domain.has_wall and (not start or any(data(start * np.array([1.001, 1.1, 2])).any() for data in sets)):
+    start = max([0, *(x for data in sets for x in data.breaks)]) * (endless := np.isinf(scri_end(domain)))
+    if endless and (not start or any(data(start * np.array([1.001, 1.1, 2])).any() for data in sets)):
         raise InputError("the solver on the sphere needs a bounded support, at whose end it starts")
     if modes[:, 0].max() >= angles:
         raise InputError(f"l = {modes[:, 0].max()} needs more than angles = {angles} on the sphere")

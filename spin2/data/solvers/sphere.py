@@ -7,17 +7,18 @@ onto the cylinder an explicit one, so that neither evaluates them there.
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import lru_cache
 from typing import Any
 
 import numpy as np
 
 from spin2.arrays import Complex, Real
 from spin2.codegen.kernel import load_kernel
-from spin2.data.harmonics import Grid
+from spin2.data.harmonics import Grid, transforms
 from spin2.data.profiles.functions import call
+from spin2.data.scri_coordinate import scri_end
 from spin2.domain import Domain, domain_of
 from spin2.errors import InputError
+from spin2.field import Field
 
 MAX_ANGLES, MAX_CFL = 128, 1.0
 MAX_VALUES = 2**23  # of one field on the whole grid
@@ -29,47 +30,34 @@ class SphereSolution:
     """The five fields at every step along past scri, on the grid of the sphere."""
 
     x: Real  # (n): rhat or r, in the order of the steps
-    grid: Grid
+    theta: Real
+    phi: Real
     psi: Complex  # (5, n, theta, phi)
-
-    @property
-    def theta(self) -> Real:
-        return self.grid.theta
-
-    @property
-    def phi(self) -> Real:
-        return self.grid.phi
+    grid: Grid
 
     def spectra(self) -> Complex:
         """(5, n, l, m): the coefficients of all harmonics. A negative m counts from the end."""
-        return np.array([[self.grid.analyse(sphere, 2 - k) for sphere in self.psi[k]] for k in range(5)])
+        return np.array([self.grid.analyse(psi, len(self.psi) // 2 - k) for k, psi in enumerate(self.psi)])
 
 
-@lru_cache(maxsize=4)
-def _eth_prime(domain: Domain, grid: Grid) -> Complex:
-    """(4, m, theta, theta): what the transforms make of each ring of psi_0 .. psi_3, for each order m."""
-    ladder = np.array(
-        [domain.field.ladder(l) if l >= 2 else np.zeros(4) for l in range(grid.l_max + 1)], float
-    )
-    columns = np.zeros((4, grid.rings, grid.rings, grid.phi.size), complex)
-    for k, ring in np.ndindex(4, grid.rings):
-        impulse = np.zeros((grid.rings, grid.phi.size), complex)
-        impulse[ring, 0] = 1
-        columns[k, ring] = grid.synthesise(ladder[:, k, None] * grid.analyse(impulse, 2 - k), 1 - k)
-    return np.ascontiguousarray(np.fft.fft(columns).transpose(0, 3, 2, 1))
+def _eth_prime(field: Field, grid: Grid) -> Complex:
+    """(k, m, theta, theta): to the harmonics of psi_k, times a_k, and back from those of psi_{k+1}."""
+    ladder = np.array([field.ladder(max(l, field.l_min)) for l in range(grid.l_max + 1)], float).T
+    tables = [transforms(grid, spin) for spin in field.spin_weights]
+    return np.array([tables[k + 1][0] * a @ tables[k][1] for k, a in enumerate(ladder)], complex)
 
 
 def _steps(domain: Domain, start: float, step: float, points: int) -> Real:
     """The last step is shortened, to land on the cylinder."""
-    length = start if domain.has_wall else 1 - start
-    if not 0 < length <= (np.inf if domain.has_wall else 1):
+    end = domain.coordinate_at(np.zeros(1))[0]
+    if not 0 <= start <= scri_end(domain) or not (length := abs(end - start)):
         raise InputError(f"the solver on the sphere cannot start at {start:g}")
     if (length / step + 1) * points > MAX_VALUES:
         raise InputError(f"the grid on the sphere is above the limit of {MAX_VALUES:,} points: raise cfl")
     walked = step * np.arange(math.ceil(length / step - 1e-9))
     if len(walked) < 6:
         raise InputError("the solver on the sphere would take fewer than six steps: lower cfl")
-    return np.append(start - walked, 0) if domain.has_wall else np.append(start + walked, 1)
+    return np.append(start + np.sign(end - start) * walked, end)
 
 
 def solve_on_sphere(
@@ -101,36 +89,34 @@ def solve_on_sphere(
         raise InputError(
             f"the sphere needs 4 <= angles <= {MAX_ANGLES}, |m| < angles and 0 < cfl <= {MAX_CFL:g}"
         )
-    grid = Grid("CC", angles + 1, angles - 1, m_max)
+    grid = Grid(angles + 1, angles - 1, int(m_max), poles=True)
     x = _steps(domain, start, cfl * np.pi / angles, grid.rings * grid.phi.size)
     stages = np.interp(np.arange(2 * len(x) - 1) / 2, np.arange(len(x)), x)
     theta, phi = grid.theta[:, None], grid.phi[None, :]
     given = call(psi0, stages[:, None, None], theta[None], phi[None])
     if not np.isfinite(given).all():
         raise InputError("psi0 is not finite everywhere on the grid, which includes the poles and the ends")
-    first = np.zeros((4, *given.shape[1:])) + (initial(theta, phi) if initial else 0)
-    r = 1 - stages if domain.has_wall else stages
+    first = np.zeros((domain.field.last, *given.shape[1:])) + (initial(theta, phi) if initial else 0)
     # A Fourier transform in phi makes eth' a matrix for each m.
     given, first = (np.fft.fft(field).swapaxes(1, 2) for field in (given, first))
-    orders = _march(domain, r, given, first, _eth_prime(domain, grid))
-    return SphereSolution(x, grid, np.fft.ifft(orders.transpose(1, 0, 3, 2)))
+    orders = _march(domain, 1 - domain.rhat_at(stages), given, first, _eth_prime(domain.field, grid))
+    return SphereSolution(x, grid.theta, grid.phi, np.fft.ifft(orders.transpose(1, 0, 3, 2)), grid)
 
 
 def _march(domain: Domain, r: Real, psi0: Complex, first: Complex, eth_prime: Complex) -> Complex:
     """r and psi0 are given at whole and half steps. The result is (steps, 5, m, theta)."""
-    kernel = load_kernel(domain.data)
-    from_infinity = domain.has_origin and r[0] == 0
-    places = np.maximum(r, _BESIDE) if from_infinity else r
-    own, source = (rows.T[..., None, None] for rows in kernel.transport(2, places))
-    drive = source / domain.field.ladder(2).astype(float)[:, None, None]  # eth' takes the place of a_k
+    l, from_infinity = domain.field.l_min, domain.has_origin and r[0] == 0
+    kernel, places = load_kernel(domain.data, domain.field), np.maximum(r, _BESIDE) if from_infinity else r
+    own, source = (rows.T[..., None, None] for rows in kernel.transport(l, places))
+    drive = source / domain.field.ladder(l).astype(float)[:, None, None]  # eth' takes the place of a_k
 
     def slope(i: int, psi: Complex) -> Complex:
-        lower = np.concatenate([psi0[i : i + 1], psi[:3]])
+        lower = np.concatenate([psi0[i : i + 1], psi[:-1]])
         return own[i] * psi + drive[i] * (eth_prime @ lower[..., None])[..., 0]
 
     def implicit(i: int, before: Complex, h: float) -> Complex:
         fields = [psi0[i]]
-        for k in range(4):  # each equation needs only the one before
+        for k in range(len(before)):  # each equation needs only the one before
             forcing = drive[i, k] * (eth_prime[k] @ fields[k][..., None])[..., 0]
             fields.append((before[k] + h * forcing) / (1 - h * own[i, k]))
         return np.array(fields[1:])
