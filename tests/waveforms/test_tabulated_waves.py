@@ -113,7 +113,10 @@ def test_a_whole_simulation_in_one_entry(tmp_path, code):
     weights = {(2, -2): 1j, (2, 2): 1, (3, 2): 0.01}
     name, keys = {
         "toolkit": ("l{}_m{}_r50.00", {"weyl": f"{tmp_path}/", "correct": "regular"}),
-        "sxs": ("Extrapolated_N2.dir/Y_l{}_m{}.dat", {"strain": str(tmp_path / "rhOverM.h5")}),
+        "sxs": (
+            "Extrapolated_N2.dir/Y_l{}_m{}.dat",
+            {"strain": {"file": tmp_path / "rhOverM.h5", "sign": 1}},
+        ),
     }[code]
     values = -exact["weyl"](T) / 50 if code == "toolkit" else exact["strain"](T)
     with h5py.File(tmp_path / ("mp_Psi4.h5" if code == "toolkit" else "rhOverM.h5"), "w") as file:
