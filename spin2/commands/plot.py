@@ -7,29 +7,20 @@ import spin2
 from spin2.commands.options import add_force, add_gauge_options, gauge_from
 from spin2.errors import InputError
 
+KINDS = (
+    "overview (the default: spacetime and scri), spacetime, crossing, scri, waveform, gauge; "
+    "for a black hole also ringdown, tails or reflection; with no result, penrose or families"
+)
+
 
 def add_arguments(parser: ArgumentParser) -> None:
     """A result or a gauge, and the arguments of `spin2.plot`."""
     parser.add_argument("result", nargs="?", type=Path, help="a result; or name a gauge, for its diagram")
     parser.add_argument("-o", "--output", required=True, type=Path, help="a .png, .pdf or .svg file")
-    parser.add_argument(
-        "--kind",
-        type=str.lower,
-        help="overview (the default: spacetime and scri), spacetime, crossing, scri, waveform, gauge; "
-        "for a black hole also ringdown, tails or reflection; with no result, penrose or families",
-    )
-    parser.add_argument(
-        "--mode", nargs=2, type=int, metavar=("L", "M"), help="default: the largest in the data"
-    )
-    parser.add_argument(
-        "--components",
-        nargs="+",
-        type=int,
-        default=(0, 4),
-        metavar="K",
-        help="over the spacetime (default: 0 4)",
-    )
-    parser.add_argument("--part", type=str.lower, help="over the spacetime: real, imag or abs")
+    parser.add_argument("--kind", type=str.lower, help=KINDS)
+    parser.add_argument("--mode", nargs=2, type=int, metavar=("L", "M"), help="default: the largest")
+    parser.add_argument("--components", nargs="+", type=int, metavar="K", help="default: the first and last")
+    parser.add_argument("--part", help="over the spacetime: real, imag or abs")
     parser.add_argument("--no-title", dest="title", action="store_false", help="leave the title to a caption")
     parser.add_argument("--dpi", type=float, default=200, help="dots per inch (default: 200)")
     add_gauge_options(parser)
@@ -38,18 +29,14 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 def run(arguments: Namespace) -> int:
     """Draw, and for a waveform also print its energy and memory."""
-    gauge = gauge_from(arguments)
-    given = (gauge is not None) + (arguments.result is not None)
-    if given > 1 or (not given and arguments.kind not in ("penrose", "families")):
+    from spin2.waveforms.radiation import directions
+
+    if (gauge := gauge_from(arguments)) and arguments.result:
         raise InputError("give either a result or a gauge to draw")
-    options = {
-        name: getattr(arguments, name) for name in ("kind", "mode", "components", "part", "title", "dpi")
-    }
-    subject = gauge if arguments.result is None else spin2.load(arguments.result)
+    options = {key: vars(arguments)[key] for key in ("kind", "mode", "components", "part", "title", "dpi")}
+    subject = spin2.load(arguments.result) if arguments.result else gauge
     spin2.plot(subject, arguments.output, overwrite=arguments.force, **options)
     if arguments.kind == "waveform" and isinstance(subject, spin2.Result):
-        from spin2.waveforms.radiation import directions
-
         print(*(spin2.waveform(subject, direction) for direction in directions(subject)), sep="\n")
     print(f"wrote {arguments.output}")
     return 0

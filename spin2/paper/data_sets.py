@@ -1,8 +1,7 @@
 """The data sets of the paper's Section III, and its four tables, computed."""
 
-from dataclasses import dataclass
 from functools import cache
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -12,81 +11,67 @@ from spin2.data.harmonics import harmonic
 from spin2.data.sets import data_sets
 from spin2.data.solvers.sphere import solve_on_sphere
 
-PLACES = {
-    "two": ("1/3", "2/3"),
-    "three": ("1/4", "1/2", "3/4"),
-    "five": ("1/4", "1/3", "1/2", "2/3", "3/4"),
-}
+PLACES = {"two": ["1/3", "2/3"], "three": ["1/4", "1/2", "3/4"], "five": ["1/4", "1/3", "1/2", "2/3", "3/4"]}
 GOALS = {"two": "regular", "three": "vanishing", "five": "compact"}
 EXACT_PSI4 = {"semi": "rhat^2*(rhat - 1)^6", "full": "sin(pi*r)^2"}
-POLYNOMIAL_PIECES: list[dict[str, Any]] = [
+POLYNOMIALS: list[dict[str, Any]] = [
     {"psi0": f"rhat^3*(rhat - {j})^2*(rhat - {j + 2})^2/{scale}", "support": [j, j + 2]}
     for j, scale in enumerate((5, 15, 30, 50, 100), 1)
 ]
 
 
-def designed_data(family: str, count: str, shape: str, descending: bool = False) -> DataSet:
-    """`count` is "two", "three" or "five", of the shape "delta" or "bump". Their constants are its `weights`.
+def designed(pieces: list[dict[str, Any]], goal: str) -> dict[str, Any]:
+    """The keys of a mode. The first piece has weight 1, but for compact support the last has weight -1."""
+    last = pieces[-1] | ({"weight": -1} if goal == "compact" else {})
+    return {"l": 2, "pieces": [*pieces[:-1], last], "design": goal}
 
-    The first of two or three has weight 1, and the last of five has weight -1.
-    """
+
+def peaks_of(count: str, shape: str, descending: bool = False) -> dict[str, Any]:
+    """The keys of "two", "three" or "five" peaks, of the shape "delta" or "bump"."""
     places = PLACES[count][:: -1 if descending else 1]
-    pieces: list[dict[str, Any]] = [{shape: x if shape == "delta" else [x, f"{x} + 1/8"]} for x in places]
-    if count == "five":
-        pieces[-1]["weight"] = -1
-    return data_sets({"l": 2, "pieces": pieces, "design": GOALS[count]}, family)[0]
+    return designed([{shape: x if shape == "delta" else [x, f"{x} + 1/8"]} for x in places], GOALS[count])
+
+
+def designed_data(family: str, count: str, shape: str, descending: bool = False) -> DataSet:
+    """Those peaks as a data set. The paper's constants are its `weights`."""
+    return data_sets(peaks_of(count, shape, descending), family)[0]
 
 
 def polynomial_data(solver: str = "chebyshev") -> DataSet:
     """The appendix's data set. Its `exact_weights` are the A_j. The exact solver gives its `closed_form`."""
-    pieces = [*POLYNOMIAL_PIECES[:-1], POLYNOMIAL_PIECES[-1] | {"weight": -1}]
-    return data_sets({"l": 2, "pieces": pieces, "design": "compact", "solver": solver}, rhat_max=8)[0]
+    return data_sets(designed(POLYNOMIALS, "compact") | {"solver": solver}, rhat_max=8)[0]
 
 
-def exact_data(family: str) -> DataSet:
-    """The data set against which the tables measure."""
-    return data_sets({"l": 2, "psi4": EXACT_PSI4[family], "support": [0, 1]}, family)[0]
-
-
-@dataclass(frozen=True)
-class Trial:
+class Trial(NamedTuple):
     """One run of the solver on the sphere."""
 
+    cfl: float  # the step is cfl * pi / 32
     x: Real  # (n): rhat or r, in the order of the steps
-    psi: Complex  # (5, n): the mode (2, 0)
+    psi: Complex  # (5, n): the mode (l, 0)
     errors: Real  # (5, n)
     other_modes: float  # the largest of them, relative to the largest of that mode
 
 
-@dataclass(frozen=True)
-class Table:
-    """The runs of one table, a row for each CFL number."""
-
-    cfl: tuple[float, ...]
-    log2_errors: (
-        Real  # (rows, 5): of the mean absolute error in psi_0 .. psi_4. The paper prints psi_1 and psi_4.
-    )
-    trials: tuple[Trial, ...]
-
-
-@cache
-def trial(family: str, start: float, cfl: float) -> Trial:
-    """The exact data set, solved from `start` with the step cfl * pi / 32."""
-    exact = exact_data(family)
+def trial(data: DataSet, start: float, cfl: float = 0.05, l: int = 2) -> Trial:
+    """The paper's solver for the data's psi_0 in the mode (l, 0), from the data's own fields at `start`."""
 
     def on_grid(k: int, x: Real, theta: Real) -> Complex:
-        return exact(x)[k] * harmonic(2 - k, 2, 0, theta.ravel()).reshape(theta.shape)
+        return data(x)[k] * harmonic(2 - k, l, 0, theta.ravel()).reshape(theta.shape)
 
-    solution = solve_on_sphere(
-        lambda x, theta, phi: on_grid(0, x, theta),
-        family,
-        start,
-        cfl=cfl,
-        initial=lambda theta, phi: np.array([on_grid(k, np.array(start), theta) for k in range(1, 5)]),
-    )
-    spectra = solution.spectra()[..., 0]
-    psi, others = spectra[..., 2], np.delete(spectra, 2, axis=-1)
-    return Trial(solution.x, psi, abs(psi - exact(solution.x)), float(abs(others).max() / abs(psi).max()))
+    def first(theta: Real, phi: Real) -> Complex:
+        return np.array([on_grid(k, np.array(start), theta) for k in range(1, 5)])
+
+    run = solve_on_sphere(lambda x, th, _: on_grid(0, x, th), data.family, start, cfl=cfl, initial=first)
+    spectra = run.spectra()[..., 0]
+    psi, others = spectra[..., l], np.delete(spectra, l, axis=-1)
+    return Trial(cfl, run.x, psi, abs(psi - data(run.x)), float(abs(others).max() / abs(psi).max()))
+
+
+class Table(NamedTuple):
+    """The runs of one table, each with half the step of the last."""
+
+    trials: tuple[Trial, ...]
+    log2_errors: Real  # (runs, 5): of the mean absolute errors. The paper prints those of psi_1 and psi_4.
 
 
 # The family, the start, the largest CFL number, the share of the points that count, and the data's amplitude.
@@ -99,11 +84,15 @@ RECIPES = {
 }
 
 
-def convergence_table(number: int, rows: int = 5) -> Table:
-    """Table I, II, III or IV, in which each row halves the step."""
-    family, start, largest, share, amplitude = RECIPES[number]
-    cfl = tuple(largest / 2**row for row in range(rows))
-    trials = tuple(trial(family, start, value) for value in cfl)
+@cache
+def _trials(family: str, start: float, largest: float) -> tuple[Trial, ...]:
+    (exact,) = data_sets({"l": 2, "psi4": EXACT_PSI4[family], "support": [0, 1]}, family)
+    return tuple(trial(exact, start, largest / 2**row) for row in range(5))
+
+
+def convergence_table(number: int) -> Table:
+    """Table I, II, III or IV."""
+    trials, (share, amplitude) = _trials(*RECIPES[number][:3]), RECIPES[number][3:]
     means = [amplitude * run.errors[:, : int(share * len(run.x))].mean(axis=1) for run in trials]
     with np.errstate(divide="ignore"):
-        return Table(cfl, np.log2(means), trials)
+        return Table(trials, np.log2(means))

@@ -7,7 +7,7 @@ from decimal import Decimal
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from spin2.plots.style import Page
+from spin2.plots.style import Page, panels
 
 AGREES, EXPLAINED, DIFFERS = "agrees", "differs, for a known reason", "DIFFERS"
 
@@ -67,4 +67,4 @@ def _within_last_digit(digits: str, ours: float) -> bool:
 def row_of_panels(count: int, width: float = 3.5, height: float = 2.9) -> tuple[Figure, list[Axes]]:
     """The width and height are those of each panel, in inches."""
     figure = Page(figsize=(count * width, height))
-    return figure, list(figure.subplots(1, count, squeeze=False)[0])
+    return figure, panels(figure, count)

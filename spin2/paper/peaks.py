@@ -4,25 +4,14 @@ from collections.abc import Sequence
 
 import numpy as np
 import sympy as sp
-from matplotlib.axes import Axes
 
-from spin2.arrays import Complex, Real
 from spin2.data.dataset import DataSet
-from spin2.data.harmonics import harmonic
-from spin2.data.solvers.sphere import solve_on_sphere
 from spin2.derive.theorems.printed import data as printed
-from spin2.paper.data_sets import PLACES, designed_data
+from spin2.paper.data_sets import PLACES, designed_data, trial
 from spin2.paper.items import Comparison, Item, Misprint, row_of_panels, to_last_digit
-from spin2.plots.diagram import position_label
-from spin2.plots.fields import Peaks, draw_fields
+from spin2.plots.fields import draw_fields
 
 GOALS = "regular at the cylinder (two), zero there (three), and of compact support (five)"
-
-
-def draw_data(axes: Axes, family: str, x: Real, psi: Complex, peaks: Peaks = ()) -> None:
-    """The five fields, (5, n), against rhat or r as the family has it."""
-    draw_fields(axes, x, psi, peaks)
-    axes.set_xlabel(position_label(family))
 
 
 def _weights(count: str, data: DataSet, formulas: Sequence[sp.Expr | int]) -> list[Comparison]:
@@ -42,7 +31,7 @@ def _deltas(family: str, formulas: Sequence[Sequence[sp.Expr | int]], remark: st
     comparisons, x = [], np.linspace(0, 1, 2001)
     for axes, count, weights in zip(panels, PLACES, formulas, strict=True):
         data = designed_data(family, count, "delta", descending=family == "semi" and count != "five")
-        draw_data(axes, family, x, data(x), data.peaks)
+        draw_fields(axes, family, x, data(x), data.peaks)
         comparisons += _weights(count, data, weights)
     caption = f"Delta peaks in ψ₀, drawn as arrows, weighted for data that are {GOALS}. {remark}"
     return Item(caption, figure, comparisons)
@@ -61,21 +50,12 @@ def full_deltas() -> Item:
     return _deltas("full", list(printed.FULL_DELTAS.values()), remark)
 
 
-def _solve(data: DataSet, l: int) -> tuple[Real, Complex]:
-    """The paper's solver, at its resolution, for the same psi_0 in the mode (l, 0)."""
-    solution = solve_on_sphere(
-        lambda x, theta, phi: data(x)[0] * harmonic(2, l, 0, theta.ravel()).reshape(theta.shape),
-        data.family,
-        start=1.0 if data.family == "semi" else 0.0,
-    )
-    return solution.x, solution.spectra()[..., l, 0]
-
-
 def _bumps(family: str, l: int, caption: str, comparisons: list[Comparison]) -> Item:
     figure, panels = row_of_panels(3)
     for axes, count in zip(panels, PLACES, strict=True):
-        x, psi = _solve(designed_data(family, count, "bump", (family, count) == ("semi", "three")), l)
-        draw_data(axes, family, x, psi)
+        data = designed_data(family, count, "bump", (family, count) == ("semi", "three"))
+        _, x, psi, *_ = trial(data, start=1.0 if family == "semi" else 0.0, l=l)
+        draw_fields(axes, family, x, psi)
     steps = Comparison("radial steps, M", "204", f"{len(x) - 1}", len(x) - 1 == 204)
     five = zip(PLACES["five"], designed_data(family, "five", "bump").weights, strict=True)
     measured = [(f"five bumps: weight at {place}", f"{weight.real:.15g}") for place, weight in five]
@@ -85,9 +65,7 @@ def _bumps(family: str, l: int, caption: str, comparisons: list[Comparison]) -> 
 
 def semi_bumps() -> Item:
     """Figure 11, with the weight A for either order of three bumps."""
-    rising, falling = (
-        -designed_data("semi", "three", "bump", down).weights[1].real for down in (False, True)
-    )
+    rising, falling = (-designed_data("semi", "three", "bump", way).weights[1].real for way in (False, True))
     misprint = Misprint(printed.SEMI_THREE_BUMPS_RISING, "the printed A belongs to the reverse order")
     comparisons = [
         to_last_digit("three bumps at 1/4, 1/2, 3/4: A", printed.SEMI_THREE_BUMPS, rising, misprint),
@@ -104,6 +82,4 @@ def full_bumps() -> Item:
     for name, digits, mended, ours in rows:
         misprint = Misprint(mended, "only ten printed digits are right")
         comparisons.append(to_last_digit(f"three bumps: {name}", digits, ours, misprint))
-    return _bumps(
-        "full", 3, "That is the l of the paper's text; the weights do not depend on it.", comparisons
-    )
+    return _bumps("full", 3, "That is the paper's l; the weights do not depend on it.", comparisons)

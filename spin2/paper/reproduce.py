@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
 from functools import partial
 from importlib.util import find_spec
-from itertools import product
+from itertools import chain
 from pathlib import Path
 from subprocess import DEVNULL, Popen
 
@@ -26,23 +26,23 @@ ON_THE_SPHERE = (*(f"Figure {n}" for n in range(8, 13)), "Table I", "Table II", 
 def contents(quick: bool) -> dict[str, Callable[[], Item]]:
     """In the paper's order."""
     return {
-        "Figure 1": diagrams.semi_compactified,
-        "Figure 2": diagrams.full_diagonal,
-        "Figure 3": diagrams.full_horizontal,
+        "Figure 1": partial(diagrams.gauges, 1),
+        "Figure 2": partial(diagrams.gauges, 2),
+        "Figure 3": partial(diagrams.gauges, 3),
         "Figure 4": peaks.semi_deltas,
         "Figure 5": peaks.full_deltas,
         "Figure 6": polynomials.profiles,
         "Figure 7": polynomials.data_set,
-        "Figure 8": solver.semi_solver,
+        "Figure 8": partial(solver.runs_of_table, 1),
         "Table I": partial(solver.table, 1),
         "Table II": partial(solver.table, 2),
-        "Figure 9": solver.full_solver,
+        "Figure 9": partial(solver.runs_of_table, 3),
         "Table III": partial(solver.table, 3),
-        "Figure 10": solver.full_solver_from_the_middle,
+        "Figure 10": partial(solver.runs_of_table, 4),
         "Table IV": partial(solver.table, 4),
         "Figure 11": peaks.semi_bumps,
         "Figure 12": peaks.full_bumps,
-        "Figure 13": diagrams.lost_hyperbolicity,
+        "Figure 13": partial(diagrams.gauges, 13),
         "Figure 14": diagrams.passage,
         "Figure 15": partial(evolutions.exact_solution, quick),
         "Figure 16": partial(evolutions.constraints, quick),
@@ -77,25 +77,20 @@ def reproduce(
     folder = Path(folder).expanduser()
     if folder.exists() and not folder.is_dir():
         raise InputError(f"cannot write into {folder}: it is a file, not a folder")
-    endings = ("png",) if quick else ("png", "pdf")
-    left_out = () if find_spec("ducc0") else ON_THE_SPHERE
-    items = {}
+    endings, dpi = (["png"], 120) if quick else (["png", "pdf"], 200)
+    left_out, table, items = () if find_spec("ducc0") else ON_THE_SPHERE, contents(quick), {}
+    files = {label: [folder / f"{file_stem(label)}.{ending}" for ending in endings] for label in table}
     check_output(folder / "index.html", PAGE, overwrite)
     check_output(folder / "numbers.csv", NUMBERS, overwrite)
-    for label, ending in product(contents(quick), endings):
-        if label.startswith("Figure"):
-            check_figure(folder / f"{file_stem(label)}.{ending}", overwrite)
+    for path in chain(*files.values()):
+        check_figure(path, overwrite)
     with replacing(folder / "index.html") as index, building_kernels():  # a bad folder is refused at once
         layout = "reproducing {n} of {total} |{bar}| {elapsed}"
-        for label, compute in tqdm(
-            contents(quick).items(), disable=None if progress else True, bar_format=layout
-        ):
+        for label, compute in tqdm(table.items(), disable=None if progress else True, bar_format=layout):
             items[label] = item = Item(f"Left out: {LEFT_OUT}") if label in left_out else compute()
             if item.figure is not None:
-                for ending in endings:
-                    save_figure(
-                        item.figure, folder / f"{file_stem(label)}.{ending}", 120 if quick else 200, overwrite
-                    )
+                for path in files[label]:
+                    save_figure(item.figure, path, dpi, overwrite)
         pairs = tuple((label, row) for label, item in items.items() for row in item.comparisons)
         reproduction = Reproduction(folder / "index.html", pairs, left_out)
         write_numbers(folder / "numbers.csv", reproduction)

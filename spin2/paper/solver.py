@@ -1,13 +1,12 @@
 """The tests of the paper's solver on past scri: Tables I to IV, and their figures."""
 
 import numpy as np
-from matplotlib.axes import Axes
 
-from spin2.paper.data_sets import convergence_table
+from spin2.paper.data_sets import RECIPES, convergence_table
 from spin2.paper.items import Item, Misprint, row_of_panels, to_last_digit
-from spin2.paper.peaks import draw_data
 from spin2.plots.convergence import draw_error_curves
 from spin2.plots.diagram import position_label
+from spin2.plots.fields import draw_fields
 
 # For each table and component, the five printed errors and the four printed rates.
 PRINTED = {
@@ -21,6 +20,7 @@ PRINTED = {
     (4, 4): ("-18.38 -23.06 -27.00 -30.97 -34.95", "4.68 3.93 3.97 3.99"),
 }
 MISPRINTED_RATES = {(2, 4, 2), (2, 4, 3)}  # table, component and row
+NOT_IMPLIED = "it does not follow from the printed errors"
 MEAN = "An error is log₂ of the mean absolute error: that fits the entries, and the printed norm does not."
 TIMES_100 = "The data are 100 times those printed, a factor that we infer from the entries."
 CAPTIONS = {
@@ -35,55 +35,34 @@ CAPTIONS = {
 def table(number: int) -> Item:
     """Tables I to IV: log2 of the mean error in psi_1 and psi_4, and the rates between rows."""
     measured, comparisons = convergence_table(number), []
+    steps = [run.cfl for run in measured.trials]
     for k, field in ((1, "ψ₁"), (4, "ψ₄")):
         errors, rates = (column.split() for column in PRINTED[number, k])
         ours = measured.log2_errors[:, k]
-        for cfl, printed, error in zip(measured.cfl, errors, ours, strict=True):
+        for cfl, printed, error in zip(steps, errors, ours, strict=True):
             comparisons.append(to_last_digit(f"{field}, CFL {cfl:g}: error", printed, error))
-        for row, (cfl, printed, rate) in enumerate(zip(measured.cfl[1:], rates, -np.diff(ours), strict=True)):
-            implied = Misprint(
-                f"{float(errors[row]) - float(errors[row + 1]):.2f}",
-                "it does not follow from the printed errors",
-            )
+        for row, (cfl, printed, rate) in enumerate(zip(steps[1:], rates, -np.diff(ours), strict=True)):
+            implied = Misprint(f"{float(errors[row]) - float(errors[row + 1]):.2f}", NOT_IMPLIED)
             misprint = implied if (number, k, row) in MISPRINTED_RATES else None
             comparisons.append(to_last_digit(f"{field}, CFL {cfl:g}: rate", printed, rate, misprint))
     return Item(CAPTIONS[number], comparisons=comparisons)
 
 
-def _draw_errors(axes: Axes, family: str, number: int) -> None:
-    measured = convergence_table(number)
-    runs = zip(measured.cfl, measured.trials, strict=True)
-    draw_error_curves(axes, {f"{cfl:g}": (run.x[1:], run.errors[4, 1:]) for cfl, run in runs})
-    axes.set(xlabel=position_label(family), ylabel=r"error in $\psi_4$")
-    axes.legend(title="CFL", loc="center left", bbox_to_anchor=(1, 0.5))
+FIGURES = {
+    1: "The data set with ψ₄ = r̂² (r̂ − 1)⁶, solved from r̂ = 1, and its error.",
+    3: "The data set with ψ₄ = sin²(πr), solved from r = 0, and its error.",
+    4: "The same from r = 0.5, which needs no implicit step.",
+}
 
 
-def _solution_and_errors(family: str, number: int, caption: str) -> Item:
+def runs_of_table(number: int) -> Item:
+    """Figures 8, 9 and 10: the solution and the errors of the runs of Tables I, III and IV."""
     figure, (left, right) = row_of_panels(2, 3.9)
-    trials = convergence_table(number).trials
-    draw_data(left, family, trials[0].x, trials[0].psi)
-    _draw_errors(right, family, number)
+    family, trials = RECIPES[number][0], convergence_table(number).trials
+    draw_fields(left, family, trials[0].x, trials[0].psi)
+    draw_error_curves(right, {f"{run.cfl:g}": (run.x[1:], run.errors[4, 1:]) for run in trials})
+    right.set(xlabel=position_label(family), ylabel=r"error in $\psi_4$")
+    right.legend(title="CFL", loc="center left", bbox_to_anchor=(1, 0.5))
     others = ", ".join(f"{run.other_modes * np.abs(run.psi).max():.0e}" for run in trials)
     name = "the largest mode other than (2, 0), as the CFL number falls; the paper says about 10⁻¹²"
-    return Item(caption, figure, measured=[(name, others)])
-
-
-def semi_solver() -> Item:
-    """Figure 8, from the runs of Table I."""
-    return _solution_and_errors(
-        "semi", 1, "The data set with ψ₄ = r̂² (r̂ − 1)⁶, solved from r̂ = 1, and its error."
-    )
-
-
-def full_solver() -> Item:
-    """Figure 9, from the runs of Table III."""
-    return _solution_and_errors(
-        "full", 3, "The data set with ψ₄ = sin²(πr), solved from r = 0, and its error."
-    )
-
-
-def full_solver_from_the_middle() -> Item:
-    """Figure 10, from the runs of Table IV."""
-    figure, (axes,) = row_of_panels(1, 4.6)
-    _draw_errors(axes, "full", 4)
-    return Item("The same from r = 0.5, which needs no implicit step.", figure)
+    return Item(FIGURES[number], figure, measured=[(name, others)])

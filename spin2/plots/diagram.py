@@ -12,20 +12,22 @@ from matplotlib.ticker import MaxNLocator
 from spin2.arrays import Real
 from spin2.codegen.kernel import Kernel, load_kernel
 from spin2.derive.gauge import Gauge
-from spin2.domain import Domain, domain_of
-from spin2.plots.style import COLUMN, GREY, HALO, INK, SCRI, Page, set_title, styled
+from spin2.domain import domain_of
+from spin2.plots.style import GREY, INK, PALE, RED, SCRI, label, legend_beside, panels
+from spin2.plots.view import View
 
-LOST, INSIDE = "#C1272D", "#eef3f8"
 _CUT = 0.2  # an endless scri is drawn as far as this r
+SIGNS = {-1: "-", 1: "+"}
 
 
 @dataclass(frozen=True)
 class Outline:
-    """A spacetime between two radii, with t on the vertical axis, or f(t) if `in_f`."""
+    """A spacetime from the origin, or from a wall at `rhat_max`, to the cylinder."""
 
     gauge: Gauge
-    r: Real  # ascending to the cylinder
-    in_f: bool = False
+    rhat_max: float = 3.0
+    points: int = 401
+    in_t: bool = False  # keep t on the vertical axis even where it is `crowded`
     mirrored: bool = False  # to the left of the origin
 
     @property
@@ -33,38 +35,43 @@ class Outline:
         return load_kernel(self.gauge)
 
     @property
-    def domain(self) -> Domain:
-        return domain_of(self.gauge)
+    def whole(self) -> bool:
+        """Whether scri ends in i^- and i^+."""
+        return domain_of(self.gauge).has_origin
+
+    @cached_property
+    def r(self) -> Real:
+        return np.linspace(0 if self.whole else 1 - self.rhat_max, 1, self.points)
 
     @property
     def x(self) -> Real:
         return -self.r if self.mirrored else position(self.gauge, self.r)
 
     @cached_property
-    def _scri_f(self) -> Real:
-        return self.kernel.geometry(self.r).scri
+    def crowded(self) -> bool:
+        """Whether t crowds the spacetime's last tenth, in f, into a strip too thin to see."""
+        f = self.kernel.geometry(self.r).scri
+        near, top = self.kernel.time(np.array([0.9, 1.0]) * f.max())
+        return bool(np.isfinite(f).all() and not top - near > 0.01 * top)
 
-    @cached_property
-    def endless(self) -> bool:
-        """Whether scri rises without bound towards the origin, so that a picture must cut it off."""
-        return not np.isfinite(self.height(self._scri_f)).all()
-
-    @cached_property
-    def top(self) -> float:
-        """The greatest height that is shown."""
-        heights = self.height(self._scri_f)
-        return float(np.interp(_CUT, self.r[1:], heights[1:]) if self.endless else heights.max())
+    @property
+    def in_f(self) -> bool:
+        return self.crowded and not self.in_t
 
     @cached_property
     def scri(self) -> Real:
-        """The height of future scri, or the top where it is beyond that."""
-        return np.fmin(self.height(self._scri_f), self.top)
+        """The height of future scri. An endless one is cut off."""
+        heights = self.height(self.kernel.geometry(self.r).scri)
+        return heights if np.isfinite(heights).all() else np.fmin(heights, np.interp(_CUT, self.r, heights))
 
     @property
-    def needs_f(self) -> bool:
-        """Whether t crowds the spacetime's last tenth, in f, into a strip too thin to see."""
-        near, top = self.kernel.time(np.array([0.9, 1.0]) * self._scri_f.max())
-        return bool(np.isfinite(self._scri_f).all() and not top - near > 0.01 * top)
+    def endless(self) -> bool:
+        """Whether scri rises without bound towards the origin."""
+        return not np.isfinite(self.height(self.kernel.geometry(self.r[0]).scri)[0])
+
+    @property
+    def top(self) -> float:
+        return float(self.scri.max())
 
     def height(self, f: Real) -> Real:
         """The place on the vertical axis of these values of f."""
@@ -82,110 +89,68 @@ def position(family: Gauge | str, r: Real) -> Real:
 
 def position_label(family: Gauge | str) -> str:
     """The name of `position`."""
-    return {"rhat": r"$\hat r$"}.get(name := domain_of(family).coordinate, f"${name}$")
-
-
-def draw_outline(axes: Axes, outline: Outline) -> None:
-    """The boundaries with their names, and the axes around them."""
-    draw_boundaries(axes, outline)
-    frame(axes, outline)
-
-
-def _name_inner_end(axes: Axes, outline: Outline, corner: tuple[float, float]) -> None:
-    style: dict[str, Any] = {"textcoords": "offset points", "rotation": 90, "va": "center"}
-    place = corner[0], -0.42 * corner[1]
-    axes.annotate(outline.domain.inner, place, (4, 0), color=GREY, fontsize=9, path_effects=HALO, **style)
+    return f"${domain_of(family).coordinate}$".replace("rhat", r"\hat r")
 
 
 def draw_boundaries(axes: Axes, outline: Outline) -> None:
-    """With their names. A mirrored outline leaves the origin to the other half."""
-    x, top = outline.x, outline.scri
-    whole, out = outline.domain.has_origin, -1 if outline.mirrored else 1
-    axes.plot(x[[-1, -1]], [-top[-1], top[-1]], color=INK, linewidth=2.2, solid_capstyle="butt")
-    name_place(axes, "$I$", (x[-1], 0), (7 * out, 0))
-    shown = (top < outline.top) | (not outline.endless)
-    middle = len(x) * (4 if outline.endless else 3) // 8
-    for side, sign in ((-1, "-"), (1, "+")):
-        axes.plot(x, side * np.where(shown, top, np.nan), color=INK, linewidth=1.0)
-        name_place(axes, SCRI[side], (x[middle], side * top[middle]), (4 * out, side * 12))
-        axes.plot(x[-1], side * top[-1], "o", color=INK)
-        name_place(axes, rf"$I^{{\!{sign}}}$", (x[-1], side * top[-1]), (10 * out, side * 2))
-        if outline.endless and not outline.mirrored:
-            words = rf"$i^{{\!{sign}}}$ at $t = {sign}\infty$"
-            name_place(axes, words, (x[0], side * top[0]), (28, side * 9))
-        elif whole and not outline.mirrored:
-            axes.plot(x[0], side * top[0], "o", color=INK)
-            name_place(axes, rf"$i^{{\!{sign}}}$", (x[0], side * top[0]), (4, side * 10))
-    if outline.domain.has_wall:
-        _name_inner_end(axes, outline, (x[0], top[0]))
+    """Scri and the cylinder with their names, and the inner end."""
+    x, top, out, endless = outline.x, outline.scri, -1 if outline.mirrored else 1, outline.endless
+    axes.plot(x[[-1, -1]], [-top[-1], top[-1]], "o-", color=INK, linewidth=2.2)
+    label(axes, "$I$", (x[-1], 0), (7 * out, 0))
+    middle = len(x) * (4 if endless else 3) // 8
+    for side, sign in SIGNS.items():
+        axes.plot(x, side * np.where(endless & (top == outline.top), np.nan, top), color=INK, linewidth=1.0)
+        label(axes, SCRI[side], (x[middle], side * top[middle]), (4 * out, side * 12))
+        label(axes, rf"$I^{{\!{sign}}}$", (x[-1], side * top[-1]), (10 * out, side * 2))
+        if outline.whole and not outline.mirrored:
+            words = rf"$i^{{\!{sign}}}$" + rf" at $t = {sign}\infty$" * endless
+            label(axes, words, (x[0], side * top[0]), (-1, side * 10), ha="left")
     if not outline.mirrored:
-        axes.plot(x[[0, 0]], [-top[0], top[0]], color=INK, linewidth=0.7, linestyle="--" if whole else "-")
-
-
-def frame(axes: Axes, outline: Outline) -> None:
-    """The limits, ticks and labels, with the cylinder on the right."""
-    x, top = outline.x, outline.top
-    width = x[-1] - x[0]
-    axes.set(xlim=(x[0] - 0.04 * width, x[-1] + 0.14 * width), ylim=(-1.2 * top, 1.2 * top))
+        style = "-" if not outline.whole else "--" if endless else "o--"
+        axes.plot(x[[0, 0]], [-top[0], top[0]], style, color=INK, linewidth=0.7)
     axes.set(xlabel=position_label(outline.gauge), ylabel="$f(t)$" if outline.in_f else "$t$")
+    axes.set_ylim(-1.2 * outline.top, 1.2 * outline.top)
     axes.spines[["top", "right"]].set_visible(False)
-    axes.spines["bottom"].set_bounds(x[0], x[-1])
-    ticks = np.array(MaxNLocator(4, steps=(1, 2, 2.5, 5)).tick_values(0, x.max()))
-    axes.set_xticks(ticks[ticks <= x.max() * (1 + 1e-9)])
 
 
-def name_place(axes: Axes, name: str, place: tuple[float, float], offset: tuple[float, float]) -> None:
-    """A name centred at `offset`, in points, from a place in the diagram."""
-    axes.annotate(
-        name, place, offset, textcoords="offset points", ha="center", va="center", path_effects=HALO
-    )
+def draw_outline(axes: Axes, outline: Outline) -> None:
+    """The boundaries, with the cylinder on the right."""
+    draw_boundaries(axes, outline)
+    inner, outer = outline.x[[0, -1]]
+    label(axes, domain_of(outline.gauge).inner, (inner, 0), (-6, 0), color=GREY, fontsize=9, rotation=90)
+    axes.set_xlim(inner - 0.09 * (outer - inner), outer + 0.14 * (outer - inner))
+    axes.spines["bottom"].set_bounds(inner, outer)
+    ticks = np.array(MaxNLocator(4, steps=(1, 2, 2.5, 5)).tick_values(0, max(inner, outer)))
+    axes.set_xticks(ticks[ticks <= max(inner, outer) * (1 + 1e-9)])
 
 
 def _draw_lost_hyperbolicity(axes: Axes, outline: Outline) -> None:
     """Shade where the equation of psi_0 or psi_4 has lost its time derivative's sign."""
-    limit = (1 if outline.endless else 2) * outline.top
-    heights = np.linspace(0, limit, 2001)
-    f = outline.clock(heights)
-    rising = np.logical_and.accumulate(
-        np.isfinite(f) & (np.diff(f, prepend=-1) > 0)
-    )  # f(t) may end at a pole
-    degenerate = np.abs(outline.kernel.geometry(outline.r).degeneracy_time)
-    edge = np.interp(degenerate, f[rising], heights[rising])
-    edge = np.fmax(edge, outline.scri)
+    limit, kernel = (1 if outline.endless else 2) * outline.top, outline.kernel
+    f = outline.clock(heights := np.linspace(0, limit, 2001))
+    rising = np.logical_and.accumulate(np.isfinite(f) & (np.diff(f, prepend=-1) > 0))  # f may have a pole
+    f, heights, degenerate = f[rising], heights[rising], np.abs(kernel.geometry(outline.r).degeneracy_time)
+    edge, regained = np.fmax(np.interp(degenerate, f, heights), outline.scri), np.full(outline.points, limit)
     edge[np.isinf(degenerate) & (outline.r > 0) | outline.endless & (edge >= limit)] = np.nan
-    dashes: dict[str, Any] = {"color": LOST, "linewidth": 1.2, "linestyle": (0, (3, 2)), "zorder": 3}
-    regained = _regained(outline, heights[rising][::10], edge, limit)
-    for side in (-1, 1):
-        axes.plot(outline.x, side * np.where(regained < limit, regained, np.nan), **dashes)
-        axes.fill_between(outline.x, side * edge, side * regained, color=LOST, alpha=0.15, linewidth=0)
-        label = "hyperbolicity lost" if side > 0 else None
-        axes.plot(outline.x, side * edge, label=label, **dashes)
-
-
-def _regained(outline: Outline, heights: Real, edge: Real, limit: float) -> Real:
-    """Where the time derivative in psi_0's equation, if it is not linear in f, takes its sign again."""
-    if np.isfinite(outline.kernel.geometry(outline.r[1:]).degeneracy_time).all():
-        return np.full(len(edge), limit)
-    t, r = np.meshgrid(outline.kernel.time(outline.clock(heights)), outline.r)
-    rates = outline.kernel.coefficients(2, t.ravel(), r.ravel()).dt[0].reshape(r.shape)
-    return np.where((rates * rates[:, :1] > 0) & (heights > edge[:, None]), heights, limit).min(axis=1)
+    if not np.isfinite(degenerate[1:]).all():  # the coefficient is not linear in f, and takes its sign again
+        t, r = np.meshgrid(kernel.time(f[::10]), outline.r)
+        rates = kernel.coefficients(2, t.ravel(), r.ravel()).dt[0].reshape(r.shape)
+        again = (rates * rates[:, :1] > 0) & (heights[::10] > edge[:, None])
+        regained = np.where(again, heights[::10], limit).min(axis=1)
+    for side in SIGNS:
+        axes.fill_between(outline.x, side * edge, side * regained, color=RED, alpha=0.15, linewidth=0)
+        for curve in np.where(regained < limit, regained, np.nan), edge:
+            (line,) = axes.plot(outline.x, side * curve, "--", color=RED, zorder=3)
+    line.set_label("hyperbolicity lost")
 
 
 def draw_gauge(axes: Axes, outline: Outline, hyperbolicity: bool = True) -> None:
     """The empty spacetime, and in red where its equations are no longer hyperbolic."""
-    x, top = outline.x, outline.scri
-    axes.fill_between(x, -top, top, color=INSIDE, linewidth=0)
-    axes.plot(x[[0, -1]], [0, 0], color=GREY, linewidth=0.6, linestyle=":")
-    if not outline.domain.has_wall:  # which the outline names, since no picture would show it otherwise
-        _name_inner_end(axes, outline, (x[0], top[0]))
+    axes.fill_between(outline.x, -outline.scri, outline.scri, color=PALE, linewidth=0)
+    axes.plot(outline.x[[0, -1]], [0, 0], ":", color=GREY, linewidth=0.6)
     if hyperbolicity:
         _draw_lost_hyperbolicity(axes, outline)
     draw_outline(axes, outline)
-
-
-def radii(gauge: Gauge, rhat_max: float) -> Real:
-    """Even values of r from the origin, or from a wall at `rhat_max`, to the cylinder."""
-    return np.linspace(1 - rhat_max if domain_of(gauge).has_wall else 0, 1, 401)
 
 
 def gauge_title(gauge: Gauge) -> str:
@@ -196,14 +161,9 @@ def gauge_title(gauge: Gauge) -> str:
     return text if len(text) <= 60 else text[:59] + "…"
 
 
-@styled
-def gauge_figure(gauge: Gauge, rhat_max: float = 3.0) -> Figure:
+def draw_gauge_figure(figure: Figure, view: View) -> None:
     """A gauge's diagram in t, and beside it in f(t) where t cannot tell the parts of scri apart."""
-    r = radii(gauge, rhat_max)
-    views = (False, True) if Outline(gauge, r).needs_f else (False,)
-    figure = Page(figsize=(COLUMN * len(views), 4.2))
-    for axes, in_f in zip(figure.subplots(1, len(views), squeeze=False)[0], views, strict=True):
-        draw_gauge(axes, Outline(gauge, r, in_f))
-    figure.legend(*figure.axes[0].get_legend_handles_labels(), loc="outside lower center")
-    set_title(figure, gauge_title(gauge))
-    return figure
+    wall = 3.0 if isinstance(view.subject, Gauge) else 1 - view.result.scri_minus.r[0]
+    for column, axes in enumerate(panels(figure, 1 + Outline(view.gauge, wall).crowded)):
+        draw_gauge(axes, Outline(view.gauge, wall, in_t=column == 0))
+    legend_beside(figure, "outside lower center")

@@ -1,27 +1,95 @@
-"""`spin2.plot`: check what is asked for, draw it and save it."""
+"""`spin2.plot`, and the table of all kinds of figure."""
 
 import os
-from collections.abc import Sequence
+import re
+import textwrap
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Any
 
-import numpy as np
 from matplotlib.figure import Figure
 
 from spin2.derive.background import Spacetime
 from spin2.domain import domain_of
 from spin2.errors import InputError
+from spin2.evolve.fd.substitute import substitution
 from spin2.gauge_files import as_gauge, gauge_names
-from spin2.plots.black_hole import PANELS, scattering_figure
-from spin2.plots.diagram import gauge_figure
-from spin2.plots.layouts import HEIGHTS, partner, result_figure
-from spin2.plots.penrose import families_figure, penrose_figure
-from spin2.plots.spacetime import PARTS
-from spin2.plots.style import check_figure, save_figure, styled
+from spin2.plots import black_hole, diagram, fields, penrose, spacetime, waveforms
+from spin2.plots.style import RED, Page, check_figure, save_figure, styled
+from spin2.plots.view import PARTS, View
 from spin2.records import Result
-from spin2.values import integers, number, of_kind
+from spin2.values import choice, integers, number, of_kind
 
-OF_SPACETIME = ("penrose", "families")
-KINDS = tuple(dict.fromkeys([*HEIGHTS, "gauge", *OF_SPACETIME, *PANELS]))
 DPI = (30, 1200)
+
+# What a figure can need, in the words that say so when it is lacking.
+SUBJECT, RESULT, FLAT, HOLE = "a result or a gauge", "a result", "flat space", "a black hole"
+INSIDE = "the fields inside the spacetime: an evolution with three `slices` or more, loaded with them"
+ORIGIN, WHOLE_FIELD = "the origin, as a fully compactified gauge has", "no choice of `components`"
+HOLDS: dict[str, Callable[[View], object]] = {
+    SUBJECT: lambda view: view.subject,
+    RESULT: lambda view: isinstance(view.subject, Result),
+    FLAT: lambda view: not HOLDS[HOLE](view),
+    HOLE: lambda view: domain_of(view.gauge).has_horizon,
+    INSIDE: lambda view: view.result.expansions or (view.result.slices and len(view.result.slices.f) > 2),
+    ORIGIN: lambda view: domain_of(view.gauge).has_origin,
+    WHOLE_FIELD: lambda view: view.components is None,
+}
+
+
+@dataclass(frozen=True)
+class Kind:
+    """A kind of figure. It is widened if it has many columns."""
+
+    name: str
+    draw: Callable[[Any, View], None]  # on a figure, or a part of one
+    size: tuple[float, float]  # in inches
+    needs: tuple[str, ...]
+
+    def lacks(self, view: View) -> str | None:
+        return next((need for need in self.needs if not HOLDS[need](view)), None)
+
+
+def _overview(figure: Figure, view: View) -> None:
+    upper, lower = figure.subfigures(2, squeeze=False, height_ratios=(1.6, 1)).flat
+    spacetime.draw_components(upper, view)
+    fields.draw_scris(lower, view)
+
+
+def _overview_of_a_hole(figure: Figure, view: View) -> None:
+    names = "spacetime", "ringdown", "reflection", "tails"
+    for cell, name in zip(figure.subfigures(2, 2, squeeze=False).flat, names, strict=True):
+        _kind(name, view).draw(cell, view)
+
+
+# The first that a subject can serve is its default.
+KINDS = (
+    Kind("overview", _overview, (7.0, 7.0), (RESULT, FLAT, INSIDE)),
+    Kind("overview", _overview_of_a_hole, (7.7, 6.2), (RESULT, HOLE, WHOLE_FIELD)),
+    Kind("scri", fields.draw_scris, (4.4, 3.1), (RESULT, FLAT)),
+    Kind("spacetime", spacetime.draw_components, (4.4, 4.4), (RESULT, FLAT, INSIDE)),
+    Kind("spacetime", black_hole.draw_exterior, (5.1, 4.2), (RESULT, HOLE, WHOLE_FIELD)),
+    Kind("crossing", spacetime.draw_crossing, (7.0, 4.2), (RESULT, FLAT, ORIGIN, INSIDE)),
+    Kind("ringdown", black_hole.draw_ringdown, (5.1, 3.4), (RESULT, HOLE, WHOLE_FIELD)),
+    Kind("reflection", black_hole.draw_shares, (5.1, 3.4), (RESULT, HOLE, WHOLE_FIELD)),
+    Kind("tails", black_hole.draw_tails, (5.1, 3.4), (RESULT, HOLE, WHOLE_FIELD)),
+    Kind("gauge", diagram.draw_gauge_figure, (3.5, 4.2), (SUBJECT, FLAT)),
+    Kind("waveform", waveforms.draw_waveforms, (4.4, 6.0), (RESULT,)),
+    Kind("penrose", penrose.draw_penrose, (7.5, 4.6), (FLAT,)),
+    Kind("families", penrose.draw_families, (7.5, 6.6), (FLAT,)),
+)
+
+
+def _kind(name: str | None, view: View) -> Kind:
+    """The first of this name that can be drawn. If none can, the message says what the nearest lacks."""
+    if name is None and view.subject is None:
+        raise InputError("give either a result or a gauge to draw")
+    named = [kind for kind in KINDS if name in (kind.name, None)]
+    if kind := next((kind for kind in named if not kind.lacks(view)), None):
+        return kind
+    lacking = min((kind.lacks(view) for kind in named), key=lambda need: need in (FLAT, HOLE))
+    served = ", ".join(kind.name for kind in KINDS if not kind.lacks(view)) or "nothing"
+    raise InputError(f"a figure of kind {name or 'gauge'} needs {lacking}. What can be drawn: {served}")
 
 
 @styled
@@ -31,7 +99,7 @@ def plot(
     *,
     kind: str | None = None,
     mode: tuple[int, int] | None = None,
-    components: Sequence[int] = (0, 4),
+    components: Sequence[int] | None = None,
     part: str | None = None,
     title: bool = True,
     dpi: float = 200,
@@ -46,7 +114,7 @@ def plot(
             "families" for a gauge. A black hole has "overview", "waveform", "spacetime", "ringdown",
             "tails" and "reflection".
         mode: (l, m); by default the one with the largest data, and its echo off a wall.
-        components: the k of the psi_k that are drawn over the spacetime.
+        components: the k of the psi_k that are drawn over the spacetime; by default the first and the last.
         part: "real", "imag" or "abs" of these; by default the first, unless the second is far larger.
         title: False leaves the title to a caption.
         dpi: that of a PNG, and of the colours in a PDF or SVG.
@@ -55,74 +123,52 @@ def plot(
     Returns:
         The Matplotlib figure, to change further.
     """
-    if subject is not None or kind not in OF_SPACETIME:
-        of_kind(
-            "what is plotted", subject, Result | Spacetime | str, "a result, as from spin2.load, or a gauge"
-        )
+    of_kind("the subject", subject, Result | Spacetime | str | None, "a result (spin2.load) or a gauge")
     if isinstance(subject, str) and os.path.isfile(subject) and subject not in gauge_names():
         raise InputError(f"{subject} is a file: plot what spin2.load gives")
-    components = integers("components", components)
-    _check_choices(kind, components, part, number("dpi", dpi))
+    if not DPI[0] <= (dpi := number("dpi", dpi)) <= DPI[1]:
+        raise InputError(f"dpi must lie between {DPI[0]} and {DPI[1]}, not {dpi:g}")
     if output is not None:
         check_figure(output, overwrite)
-    if subject is None or kind in OF_SPACETIME:
-        gauge = (
-            None if subject is None else as_gauge(subject.gauge if isinstance(subject, Result) else subject)
-        )
-        figure = (
-            families_figure(gauge)
-            if kind == "families"
-            else penrose_figure(gauge or as_gauge("full-diagonal"))
-        )
-    elif not isinstance(subject, Result):
-        if kind not in (None, "gauge"):
-            raise InputError(f"a figure of kind {kind} needs a result, not a gauge")
-        figure = gauge_figure(as_gauge(subject))
-    elif domain_of(subject.gauge).has_horizon and kind != "waveform":
-        if components != (0, 4):
-            raise InputError("components are for flat space: a black hole's figures have fields of their own")
-        figure = scattering_figure(subject, kind or "overview", _find_mode(subject, mode), part)
-    elif kind in PANELS.keys() - HEIGHTS.keys():
-        raise InputError(f"a figure of kind {kind} is for a black hole, and this result has none")
-    elif kind == "gauge":
-        figure = gauge_figure(as_gauge(subject.gauge), 1 - subject.scri_minus.r[0])
-    else:
-        row = _find_mode(subject, mode)
-        outgoing = _echo(subject, row) if mode is None and components == (0, 4) else row
-        figure = result_figure(subject, kind or _default_kind(subject), (row, outgoing), components, part)
-    if not title:
-        figure.suptitle("").set_visible(False)
+    view = View(
+        as_gauge(subject) if isinstance(subject, str) else subject,
+        None if mode is None else integers("mode", mode),
+        None if components is None else integers("components", components),
+        None if part is None else choice(PARTS, "part", part),
+    )
+    chosen = _kind(kind and choice(dict.fromkeys(one.name for one in KINDS), "kind", kind), view)
+    figure = Page(figsize=chosen.size)
+    chosen.draw(figure, view)
+    columns = max(grid.ncols for axes in figure.axes if (grid := axes.get_gridspec()))
+    figure.set_figwidth(width := max(chosen.size[0], min(3.5 * columns, 7.0), 2.6 * columns))
+    if title and chosen.needs != (FLAT,):  # a user's words, which are never read as mathematics
+        figure.suptitle(textwrap.fill(_title(chosen, view), int(15 * width)), parse_math=False)
+    if RESULT in chosen.needs and (doubts := _doubts(view.result)):  # these stay if the title is left out
+        figure.supxlabel(textwrap.fill(doubts, int(15 * width)), color=RED, fontsize=9, parse_math=False)
     if output is not None:
         save_figure(figure, output, dpi, overwrite)
     return figure
 
 
-def _check_choices(kind: str | None, components: Sequence[int], part: str | None, dpi: float) -> None:
-    if not DPI[0] <= dpi <= DPI[1]:
-        raise InputError(f"dpi must lie between {DPI[0]} and {DPI[1]}, not {dpi:g}")
-    for name, value, allowed in (("kind", kind, KINDS), ("part", part, PARTS)):
-        if value is not None and value not in allowed:
-            raise InputError(f"the {name} must be one of {', '.join(allowed)}, not {value!r}")
-    if not 0 < len(components) <= 5 or not set(components) <= set(range(5)):
-        raise InputError(f"the components are one to five of 0, 1, 2, 3 and 4, not {list(components)}")
+def _title(kind: Kind, view: View) -> str:
+    if RESULT not in kind.needs:
+        return diagram.gauge_title(view.gauge)
+    result, (l, m) = view.result, view.result.modes[view.row]
+    title = f"mode ({l}, {m})"
+    if view.echo != view.row:
+        title += f" ingoing, and its echo ({l}, {-m}) outgoing"
+    elif view.reflected and result.scri_plus:
+        title += f", which the wall exchanges with ({l}, {-m})"
+    if HOLDS[HOLE](view):
+        title += f" on a black hole of mass {view.settings['mass']:g}"
+    if FLAT in kind.needs:
+        title += f";  {diagram.gauge_title(view.gauge)}"
+        if (result.time_origin, result.time_unit) != (0, 1):
+            title += f";  time from {result.time_origin:.15g}, in units of {result.time_unit:.6g}"
+    return re.sub(r"(?<=, |m )-(?=\d)", "−", title)
 
 
-def _default_kind(result: Result) -> str:
-    return "overview" if result.expansions or (result.slices and len(result.slices.f) > 2) else "scri"
-
-
-def _find_mode(result: Result, mode: tuple[int, int] | None) -> int:
-    if mode is None:
-        sizes = np.abs(result.scri_minus.psi)
-        return int(np.where(np.isfinite(sizes), sizes, 0).max(axis=(1, 2)).argmax())
-    modes = [tuple(pair) for pair in result.modes.tolist()]
-    if (wanted := integers("mode", mode)) not in modes:
-        held = ", ".join(map(str, modes[:12])) + (", ..." if len(modes) > 12 else "")
-        raise InputError(f"this result has no mode (l, m) = {wanted}; it has {held}")
-    return modes.index(wanted)
-
-
-def _echo(result: Result, mode: int) -> int:
-    """The row in which most of a mode's wave leaves."""
-    rows = [mode, partner(result, mode)]
-    return rows[np.abs(result.scri_plus.psi[rows]).max(axis=(1, 2)).argmax()] if result.scri_plus else mode
+def _doubts(result: Result) -> str:
+    error = "" if result.error is None else f": the estimated error is {result.error.max():.0e}"
+    substitute = f"This run was {note}. " if (note := substitution(result.notes)) else ""
+    return substitute + ("" if result.converged else f"This run did not converge{error}.")

@@ -1,144 +1,107 @@
 """Components of one mode, in colour over the spacetime, on one scale."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.cm import ScalarMappable
 from matplotlib.colors import AsinhNorm, LinearSegmentedColormap, Normalize
-from matplotlib.image import AxesImage
+from matplotlib.figure import FigureBase
 from matplotlib.patches import Polygon
 
-from spin2.arrays import Complex, Real
-from spin2.domain import domain_of
+from spin2.arrays import Real
 from spin2.errors import InputError
-from spin2.plots.diagram import Outline, draw_boundaries, draw_outline, frame
-from spin2.plots.fields import is_complex, magnified, scale_powers
+from spin2.plots.diagram import Outline, draw_boundaries, draw_outline
+from spin2.plots.fields import scale_powers
 from spin2.plots.raster import field_rasters
-from spin2.plots.style import symbol
-from spin2.records import Result
+from spin2.plots.style import magnified, panels, rounded, symbol
+from spin2.plots.view import View, largest
 
-PARTS: dict[str, tuple[Callable[[Complex], Real], str]] = {
-    "real": (np.real, "Re {}"),
-    "imag": (np.imag, "Im {}"),
-    "abs": (np.abs, "|{}|"),
-}
+Colours = dict[str, Any]  # the arguments `norm` and `cmap`
+
 SHADES = ("#0b1f4b", "#1f5fa8", "#6db3dc", "#fbfaf7", "#f4a55f", "#c8372d", "#4d0a1e")
-DIVERGING = LinearSegmentedColormap.from_list("spin2", SHADES, N=255)
-RISING = LinearSegmentedColormap.from_list("spin2 rising", SHADES[3:])
 _FAINT = 1e-3  # of the wave's usual height: what is below does not count as a part of it
-DIRECTIONS = {0: ", ingoing", 4: ", outgoing"}
 
 
-def draw_spacetime(
-    panels: Sequence[Axes],
-    result: Result,
-    modes: tuple[int, int],
-    components: Sequence[int],
-    part: str | None,
-) -> None:
-    """A panel for each component. Its title names the power of ten that brings it into view.
-
-    The last panel shows the second of `modes`, and any others the first.
-    """
-    outline, values = field_rasters(result, modes[0], components)
-    if modes[1] != modes[0]:
-        values[-1:] = field_rasters(result, modes[1], components[-1:])[1]
-    shown, wrap = _take_part(values, part)
-    powers = scale_powers(np.nanmax(np.abs(shown), axis=(1, 2)))
-    shown = shown * 10.0 ** powers[:, None, None]
-    norm = _colour_scale(shown, part != "abs", outline.domain.has_origin)
-    for axes, k, power, field in zip(panels, components, powers, shown, strict=True):
-        image = _draw_raster(axes, outline, field, norm)
+def draw_components(figure: FigureBase, view: View) -> None:
+    """A panel for each component. Its title names the power of ten that brings it into view."""
+    last = view.field.last
+    components = [0, last] if view.components is None else list(view.components)
+    if not 0 < len(components) <= last + 1 or not set(components) <= set(range(last + 1)):
+        raise InputError(f"the components are up to {last + 1} of the numbers 0 to {last}, not {components}")
+    outline, values = field_rasters(view.result, view.row, components)
+    if view.echo != view.row:
+        values[-1:] = field_rasters(view.result, view.echo, components[-1:])[1]
+    shown, wrap = view.take_part(values)
+    powers = scale_powers(largest(shown, (1, 2)))
+    shown, row = shown * 10.0 ** powers[:, None, None], panels(figure, len(components))
+    colours = colour_bar(row, _colour_scale(shown, outline.whole), shown, view)
+    for axes, k, power, field in zip(row, components, powers, shown, strict=True):
+        _draw_raster(axes, outline, field, colours)
         draw_outline(axes, outline)
-        axes.set_title(magnified(wrap.format(symbol(f"psi_{k}")), power) + DIRECTIONS.get(k, ""), fontsize=11)
+        axes.set_title(magnified(_name(view, wrap, k), power), fontsize=11)
         axes.label_outer()
-    _draw_colour_bar(panels, image)
 
 
-def draw_crossing(axes: Axes, result: Result, mode: int, part: str | None) -> None:
+def draw_crossing(figure: FigureBase, view: View) -> None:
     """(-1)^l psi_0 to the left of the origin and psi_4 to its right: regularity joins the two smoothly."""
-    if not domain_of(result.gauge).has_origin:
-        raise InputError("a figure of kind crossing needs the origin, as a fully compactified gauge has")
-    outline, values = field_rasters(result, mode, (0, 4))
-    sign = "−" if result.modes[mode, 0] % 2 and part != "abs" else ""
+    (axes,), ends = panels(figure), [0, view.field.last]
+    outline, values = field_rasters(view.result, view.row, ends)
+    sign = "−" if (view.result.modes[view.row, 0] + view.field.spin) % 2 and view.part != "abs" else ""
     values[0] *= -1 if sign else 1
-    shown, wrap = _take_part(values, part)
-    norm = _colour_scale(shown, part != "abs", outline.domain.has_origin)
-    for field, k, place in zip(shown, (0, 4), (0.25, 0.75), strict=True):
-        half = replace(outline, mirrored=k == 0)
-        image = _draw_raster(axes, half, field, norm)
+    shown, wrap = view.take_part(values)
+    colours = colour_bar([axes], _colour_scale(shown, True), shown, view)
+    for field, k, place in zip(shown, ends, (0.25, 0.75), strict=True):
+        _draw_raster(axes, half := replace(outline, mirrored=k == 0), field, colours)
         draw_boundaries(axes, half)
-        name = (sign if k == 0 else "") + wrap.format(symbol(f"psi_{k}")) + DIRECTIONS[k]
+        name = sign * (k == 0) + _name(view, wrap, k)
         axes.text(place, 0.97, name, transform=axes.transAxes, ha="center", va="top", fontsize=11)
-    frame(axes, outline)
-    axes.set_xlim(-1.12, 1.12)
-    axes.set_xticks([-1, -0.5, 0, 0.5, 1], ["1", "0.5", "0", "0.5", "1"])
+    axes.set(xlim=(-1.12, 1.12), xticks=[-1, -0.5, 0, 0.5, 1], xticklabels=["1", "0.5", "0", "0.5", "1"])
     axes.spines["bottom"].set_bounds(-1, 1)
-    _draw_colour_bar([axes], image)
 
 
-def _take_part(values: Complex, part: str | None) -> tuple[Real, str]:
-    """The part to draw, by default Re unless Im is twice as large, and the pattern of its name."""
-    if part is None and not is_complex(values):
-        return values.real, "{}"
-    imaginary = np.nanmax(np.abs(values.imag)) > 2 * np.nanmax(np.abs(values.real))
-    function, name = PARTS[part or ("imag" if imaginary else "real")]
-    return function(values), name
+def _name(view: View, wrap: str, k: int) -> str:
+    way = {0: ", ingoing", view.field.last: ", outgoing"}.get(k, "")
+    return wrap.format(symbol(view.field.components[k])) + way
 
 
-def _draw_raster(axes: Axes, outline: Outline, field: Real, norm: Normalize) -> AxesImage:
+def _draw_raster(axes: Axes, outline: Outline, field: Real, colours: Colours) -> None:
     x, top = outline.x, outline.scri
-    across, up = (x[1] - x[0]) / 2, outline.top / (len(field) - 1)  # from a pixel's centre to its edge
-    image = axes.imshow(
-        field,
-        DIVERGING if norm.vmin else RISING,
-        norm,
-        aspect="auto",
-        interpolation="bilinear",
-        interpolation_stage="data",
-        origin="lower",
-        extent=(x[0] - across, x[-1] + across, -outline.top - up, outline.top + up),
-    )
-    corners = np.column_stack([np.r_[x, x[::-1]], np.r_[top, -top[::-1]]])
-    image.set_clip_path(Polygon(corners, transform=axes.transData))
-    return image
+    across, up = (x[1] - x[0]) / 2, outline.top * len(field) / (len(field) - 1)  # to the pixels' edges
+    extent = x[0] - across, x[-1] + across, -up, up
+    smooth: dict[str, Any] = {"interpolation": "bilinear", "interpolation_stage": "data"}
+    image = axes.imshow(field, aspect="auto", origin="lower", extent=extent, **smooth, **colours)
+    image.set_clip_path(Polygon(np.c_[np.r_[x, x[::-1]], np.r_[top, -top[::-1]]], transform=axes.transData))
 
 
-def _colour_scale(values: Real, signed: bool, focused: bool) -> Normalize:
-    """For (panels, rows, radii). Linear, or like arsinh where a narrow peak would leave the rest unseen.
+def _colour_scale(values: Real, focused: bool) -> tuple[float, float]:
+    """The top of the scale, and the wave's typical size, from (panels, rows, radii).
 
     A wave that is `focused` at the origin runs off the scale there, which is set by most of its path.
     """
     sizes = np.nan_to_num(np.abs(values))
     crests = sizes.max(axis=(0, 1))  # the wave's height at each radius
     if not crests.any():
-        return Normalize(-1.0 * signed, 1.0)
+        return 1.0, 1.0
     path = crests[crests > (1e-6 if focused else 1e-4) * crests.max()]
-    peak, typical = float(path.max()), float(np.median(path))
-    if focused and peak > 2 * (usual := float(np.quantile(path, 0.93))):
-        peak = usual
+    peak, typical, usual = np.quantile(path, [1, 0.5, 0.93])
     # A chirp is weak for most of its length, at every radius.
-    typical = min(typical, 4 * float(np.median(sizes[sizes > _FAINT * typical])))
-    lowest = -peak if signed else 0.0
-    return Normalize(lowest, peak) if peak < 3 * typical else AsinhNorm(typical / 4, lowest, peak)
+    typical = min(typical, 4 * np.median(sizes[sizes > _FAINT * typical]))
+    return usual if focused and peak > 2 * usual else peak, typical
 
 
-def _draw_colour_bar(panels: Sequence[Axes], image: AxesImage) -> None:
-    norm = image.norm
-    largest = max(np.nanmax(np.abs(np.asarray(one.get_array()))) for axes in panels for one in axes.images)
-    beyond = "neither" if largest <= norm.vmax else "both" if norm.vmin else "max"
-    bar = image.figure.colorbar(image, ax=list(panels), shrink=0.62, aspect=28, pad=0.01, extend=beyond)
-    if beyond != "neither":
-        bar.set_label(
-            f"off the scale near the origin: up to {float(f'{largest:.2g}'):g}".replace("-", "−"), fontsize=8
-        )
-    bar.outline.set_linewidth(0.4)
-    if isinstance(norm, AsinhNorm):
-        assert norm.vmax is not None
-        decades = 10.0 ** np.arange(np.floor(np.log10(norm.linear_width)), np.log10(norm.vmax))
-        ticks = np.outer(decades, [1, 3] if len(decades) <= 3 else [1]).ravel()
-        ticks = ticks[(ticks > 0.7 * norm.linear_width) & (ticks <= norm.vmax)]
-        ticks = np.r_[-ticks if norm.vmin else [], 0, ticks]
-        bar.set_ticks(ticks.tolist(), labels=[f"{tick:g}".replace("-", "−") for tick in ticks])
-        bar.minorticks_off()
+def colour_bar(row: list[Axes], scale: Sequence[float], values: Real, view: View, name: str = "") -> Colours:
+    """Draw it, and give its colours. It is linear, or like arsinh where the peak would hide the rest."""
+    (peak, typical), signed, most = scale, view.part != "abs", largest(values)
+    norm = (Normalize if peak < 3 * typical else partial(AsinhNorm, typical / 4))(-peak * signed, peak)
+    shades = LinearSegmentedColormap.from_list("spin2", SHADES if signed else SHADES[3:], 255)
+    beyond = "neither" if most <= peak else "both" if signed else "max"
+    bar = row[0].figure.colorbar(ScalarMappable(norm, shades), ax=row, extend=beyond, shrink=0.62, aspect=28)
+    bar.set_label(name if most <= peak else f"off the scale: up to {rounded(most, most)}", fontsize=8)
+    ticks = [float(f"{tick:.1g}") for tick in norm.inverse(0.5 + 0.15 * np.arange(-3, 4))]
+    bar.set_ticks(ticks, labels=[rounded(tick, abs(tick) or 1) for tick in ticks])
+    bar.minorticks_off()
+    return {"norm": norm, "cmap": shades}

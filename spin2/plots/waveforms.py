@@ -1,67 +1,72 @@
-"""The Weyl scalar, the news, the strain and the energy against physical time."""
-
-from collections.abc import Sequence
+"""A field's radiation, such as the Weyl scalar, the news and the strain, and its energy, in physical time."""
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.lines import Line2D
+from matplotlib.figure import Figure
 
-from spin2.plots.fields import draw_complex, is_complex
-from spin2.plots.style import COLOURS, GREY, SCRI
+from spin2.arrays import Complex, Real
+from spin2.field import Field
+from spin2.plots.fields import draw_complex
+from spin2.plots.style import SCRI, WAYS, legend_beside, panels
+from spin2.plots.view import View, finite, largest
+from spin2.waveforms.radiation import directions, waveform
 from spin2.waveforms.waveform import Waveform, quoted
 
+TIMES = {"u": "retarded time $u$", "v": "advanced time $v$"}
+PLACES = {"ingoing": f"on {SCRI[-1]}", "outgoing": f"on {SCRI[1]}", "absorbed": "at the horizon"}
+# A quantity that is not here goes by its title.
 LABELS = {
-    "ingoing": ("advanced time $v$", r"$R\,\Psi_0$", "news", r"strain $R\,(h_+ + i h_\times)$"),
-    "outgoing": ("retarded time $u$", r"$R\,\Psi_4$", "news", r"strain $R\,(h_+ - i h_\times)$"),
-    "absorbed": ("advanced time $v$", "Weyl scalar", "news", "strain"),
-}
-PLACES = {
-    "ingoing": (COLOURS[0], f"on {SCRI[-1]}"),
-    "outgoing": (COLOURS[4], f"on {SCRI[1]}"),
-    "absorbed": (COLOURS[2], "at the horizon"),
+    "weyl": {"ingoing": r"$R\,\Psi_0$", "outgoing": r"$R\,\Psi_4$"},
+    "strain": {"ingoing": r"strain $R\,(h_+ + i h_\times)$", "outgoing": r"strain $R\,(h_+ - i h_\times)$"},
 }
 
 
-def draw_waveform(column: Sequence[Axes], wave: Waveform, mode: int) -> None:
-    """One mode, on four axes that share their time."""
-    time, *names = LABELS[wave.direction]
-    colour, place = PLACES[wave.direction]
-    shown = _active_part(wave, mode)
-    fields = np.array([wave.weyl[mode], wave.news[mode], wave.strain[mode]])[:, shown]
-    imaginary = is_complex(fields)
-    for axes, values, name in zip(column[:3], fields, names, strict=True):
-        axes.axhline(0, color=GREY, linewidth=0.4)
-        draw_complex(axes, wave.time[shown], values, colour, None, imaginary)
-        axes.set_ylabel(name)
-    if imaginary and not column[0].figure.legends:
-        lines = [Line2D([], [], color=GREY), Line2D([], [], color=GREY, linestyle="--", linewidth=0.9)]
-        column[0].figure.legend(lines, ["Re", "Im"], loc="upper right", ncols=2, borderaxespad=0.1)
-    times, radiated = wave.time[shown], wave.radiated[mode, shown]
-    column[3].plot(times, radiated, color=colour)
-    column[3].set(xlabel=time, ylabel="energy", xlim=times[[0, -1]])
-    # The curve rises, so it leaves one of two corners free.
-    early = np.interp(times[[0, -1]].mean(), times, radiated) > radiated[[0, -1]].mean()
-    x, y, across, up = (0.97, 0.07, "right", "bottom") if early else (0.03, 0.93, "left", "top")
-    column[3].text(x, y, _total_energy(wave, mode), transform=column[3].transAxes, ha=across, va=up)
-    column[0].set_title(f"{wave.direction}, {place}")
+def quantity_label(field: Field, j: int, direction: str) -> str:
+    """For the axis of a field's j-th quantity."""
+    return LABELS.get(field.quantities[j], {}).get(direction, field.titles[j])
 
 
-def _active_part(wave: Waveform, mode: int) -> slice:
+def strong_times(wave: Waveform, values: Complex, share: float) -> Real:
+    """The wave's times at which values (..., n) of it reach this share of their peak."""
+    sizes = largest(np.atleast_2d(values), 0)
+    return wave.time[sizes >= share * sizes.max()]
+
+
+def draw_waveforms(figure: Figure, view: View) -> None:
+    """A column for each direction, and a row for each quantity and for the energy."""
+    result, ways, names = view.result, directions(view.result), view.field.quantities
+    grid = panels(figure, len(ways), len(names) + 1, sharex="col")
+    for column, way in enumerate(ways):
+        wave, row = waveform(result, way), view.echo if way == "outgoing" else view.row
+        shown = _active_part(wave, row, names)
+        for j, (axes, name) in enumerate(zip(grid[column :: len(ways)], names, strict=False)):
+            draw_complex(axes, wave.time[shown], finite(getattr(wave, name)[[row], shown]), [WAYS[way]], [""])
+            axes.set_ylabel(quantity_label(view.field, j, way))
+        _draw_energy(grid[column - len(ways)], wave, row, shown)
+        short = "; this run ends before future scri" * (result.slices is not None and len(ways) == 1)
+        grid[column].set_title(f"{way}, {PLACES[way]}{short}")
+    if result.peaks is not None and view.row in result.peaks.mode:
+        grid[0].text(0.03, 0.9, "without its delta peaks", transform=grid[0].transAxes, va="top")
+    legend_beside(figure, "outside upper right")
+    figure.align_ylabels()
+
+
+def _active_part(wave: Waveform, row: int, names: tuple[str, ...]) -> slice:
     """The stored points around those where the mode is large enough to see."""
-    weyl, news = np.abs(wave.weyl[mode]), np.abs(wave.news[mode])
-    active = weyl >= 0.01 * weyl.max() if weyl.any() else np.zeros(len(weyl), bool)
-    if np.isfinite(wave.energy[mode]) or not active.any():
-        active |= news >= 0.03 * news.max()
-    first, last = wave.time[active][[0, -1]]
-    margin = 0.15 * (last - first)
-    start, stop = np.searchsorted(wave.time, [first - margin, last + margin])
+    times = strong_times(wave, leading := getattr(wave, names[0])[row], 0.01)
+    if np.isfinite(wave.energy[row]) or not largest(leading):
+        times = np.append(times if largest(leading) else [], strong_times(wave, wave.power[row], 0.03**2))
+    margin = 0.15 * np.ptp(times)
+    start, stop = np.searchsorted(wave.time, [times.min() - margin, times.max() + margin])
     return slice(max(start - 1, 0), stop + 2)
 
 
-def _total_energy(wave: Waveform, mode: int) -> str:
-    """To the digits that its error leaves, and at most five."""
-    energy, error = wave.energy[mode], wave.error.energy[mode] if wave.error else np.nan
+def _draw_energy(axes: Axes, wave: Waveform, row: int, shown: slice) -> None:
+    """With the total, to the digits that its error leaves and at most five."""
+    energy, error = wave.energy[row], wave.error.energy[row] if wave.error else np.nan
+    total = f"total {quoted(energy, error, 5)}" if error > 1e-4 * energy else f"total {energy:.5g}"
     if not np.isfinite(energy):
-        return "the total diverges" if np.isinf(energy) else "the total is not known"
-    text = quoted(energy, error, 5) if error > 1e-4 * energy else f"{energy:.5g}"
-    return "total " + text.replace("+-", "±")
+        total = "the total diverges" if np.isinf(energy) else "the total is not known"
+    axes.plot(wave.time[shown], wave.radiated[row, shown], color=WAYS[wave.direction])
+    axes.set(xlabel=TIMES[wave.time_name], ylabel="energy", xlim=wave.time[shown][[0, -1]])
+    axes.legend(handles=[], title=total.replace("+-", "±"))  # which finds a free corner

@@ -11,6 +11,7 @@ import spin2
 from spin2.cli import main
 from spin2.errors import InputError
 from spin2.plots.black_hole import energy_shares
+from spin2.plots.view import View
 
 MODE = {"l": 2, "m": 2, "strain": "exp(-v^2/18 - 0.4*I*v)"}
 RUN = {"background": "schwarzschild", "until": 60, "tolerance": 1e-4, "slices": 31, "mode": [MODE]}
@@ -127,14 +128,14 @@ def test_the_field_outside_meets_the_news_on_each_boundary(ringdown):
 
 def test_the_reflected_share_and_the_figures(ringdown):
     result = spin2.load(ringdown)
-    omega, shares = energy_shares(result, 0)
+    omega, shares = energy_shares(View(result))
     known = np.flatnonzero(np.isfinite(shares["outgoing"]))[::10]
     assert omega[known].min() < 0.1 and omega[known].max() > 1
     for share, amplitude in zip(shares.values(), amplitudes(2, "odd", omega[known]), strict=True):
         assert np.abs(share[known] - np.abs(amplitude) ** 2).max() < 2e-3
     labels = [axes.get_xlabel() for axes in spin2.plot(result).get_axes()]
     assert r"$M\omega$" in labels and "retarded time $u$" in labels
-    with pytest.raises(InputError, match="has no figure crossing"):
+    with pytest.raises(InputError, match="crossing needs flat space"):
         spin2.plot(result, kind="crossing")
 
 

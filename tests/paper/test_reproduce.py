@@ -56,7 +56,7 @@ def test_a_number_that_differs_for_no_known_reason_fails(tmp_path, monkeypatch, 
 
 
 def test_without_ducc0_the_rest_is_made_and_the_gap_is_named(tmp_path, monkeypatch, no_other_processes):
-    some = {"Figure 2": diagrams.full_diagonal, "Table I": pytest.fail}
+    some = {"Figure 2": lambda: diagrams.gauges(2), "Table I": pytest.fail}
     monkeypatch.setattr(reproduce, "contents", lambda quick: some)
     monkeypatch.setattr(reproduce, "find_spec", lambda name: None)
     reproduction = spin2.reproduce(tmp_path)
@@ -102,7 +102,7 @@ def test_a_rounded_number_agrees_and_one_that_is_two_units_off_does_not(value, d
 def test_a_known_misprint_excuses_no_wrong_number_of_ours(monkeypatch):
     errors = np.array([solver.PRINTED[2, k][0].split() for k in (1, 1, 1, 1, 4)], float).T
     errors[3:, 4] -= 0.1, 0.2  # so the two misprinted rates are off by 0.1
-    monkeypatch.setattr(solver, "convergence_table", lambda _: Table((1,) * 5, errors, ()))
+    monkeypatch.setattr(solver, "convergence_table", lambda _: Table([SimpleNamespace(cfl=1)] * 5, errors))
     assert [row.verdict for row in solver.table(2).comparisons[-2:]] == [DIFFERS] * 2
     wrong = SimpleNamespace(weights=np.array([1, -3.6056, 2.6056]))
     monkeypatch.setattr(peaks, "designed_data", lambda *_: wrong)

@@ -151,11 +151,11 @@ def test_the_command_writes_the_same_bytes_each_time(tmp_path, ending, start):
     ("name", "options", "words"),
     [
         ("a.jpg", {}, "must end in .png"),
-        ("a.png", {"kind": "movie"}, "kind must be one of"),
+        ("a.png", {"kind": "movie"}, "kind must be 'overview' or"),
         ("a.png", {"kind": "crossing"}, "fully compactified"),
         ("a.png", {"mode": (3, 0)}, r"it has \(2, 1\), \(2, -1\)"),
         ("a.png", {"components": [5]}, "components are"),
-        ("a.png", {"part": "phase"}, "part must be one of"),
+        ("a.png", {"part": "phase"}, "part must be 'real' or"),
         ("a.png", {"dpi": 1e6}, "dpi must lie"),
     ],
 )
@@ -177,6 +177,34 @@ def test_the_weak_part_of_a_chirp_shows_beside_its_focus():
     sizes = np.abs(image.get_array())
     assert sizes.max() > 2 * image.norm.vmax
     assert image.norm(sizes[:, sizes.shape[1] // 3].max() / 30) > 0.55
+
+
+@pytest.mark.parametrize("bad", [np.nan, complex(np.inf, np.nan)])
+def test_a_component_that_diverges_on_scri_is_named_and_the_rest_is_drawn(bad):
+    result = off_the_wall()
+    psi = result.scri_plus.psi.copy()
+    psi[:, 0] = bad
+    result = replace(result, scri_plus=replace(result.scri_plus, psi=psi))
+    figure = spin2.plot(result)
+    figure.draw_without_rendering()
+    upper, lower = figure.subfigs
+    assert "its echo" in figure.get_suptitle()
+    peak = np.nanmax(np.abs(result.slices.psi[:, :, [0, 4]].real))
+    assert upper.axes[0].images[0].norm.vmax == pytest.approx(peak, rel=0.2)
+    assert np.isnan(line(lower.axes[1], "(diverges)").get_ydata()).all()
+    assert lower.axes[1].get_ylim()[1] > line(lower.axes[1], r"\psi_4$").get_ydata().max() > 1
+
+
+def test_a_kind_that_cannot_be_drawn_says_what_it_needs_and_what_can():
+    data = spin2.run_data({"gauge": "horizontal", "mode": {"l": 2, "bump": [1, 2]}})
+    for subject, kind, words in [
+        (data, "spacetime", "needs the fields inside.*drawn: scri, gauge, waveform"),
+        (data, "ringdown", "needs a black hole"),
+        ("diagonal", "scri", "needs a result.*drawn: gauge, penrose, families"),
+        (None, None, "give either a result or a gauge"),
+    ]:
+        with pytest.raises(spin2.InputError, match=words):
+            spin2.plot(subject, kind=kind)
 
 
 @pytest.mark.parametrize("ending", ["png", "pdf", "svg"])
