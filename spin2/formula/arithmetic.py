@@ -1,11 +1,11 @@
 """The operations of a tape, each with a bound on its error, in long doubles or in any precision."""
 
-import operator
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from decimal import Context
 from fractions import Fraction
 from functools import cache, lru_cache
+from operator import add, and_, mul, or_
 from typing import Any
 
 import numpy as np
@@ -30,6 +30,8 @@ SLOPES: dict[str, Callable[[Any, Any], Any]] = {
     **dict.fromkeys(("ei", "ci"), lambda x, f: (2 + abs(f)) * (2 + 2 * abs(x) + 1 / abs(x))),
     **dict.fromkeys(("fabs", "re", "im", "conj"), lambda x, f: 1),
 }
+_TESTS = {"lt": lambda x, y: x.real < y.real, "le": lambda x, y: x.real <= y.real, "and_": and_, "or_": or_}
+_OPERATORS = {"add": add, "mul": mul, "pow": pow, "inverse": lambda x: 1 / x, **_TESTS}
 _NUMPY_NAMES = {"fabs": "abs", "re": "real", "im": "imag"} | {
     name: "arc" + name[1:] for name in ("asin", "acos", "atan", "asinh", "acosh", "atanh")
 }
@@ -40,44 +42,40 @@ class Arithmetic:
     """A kind of number: arrays of long doubles, or single numbers of mpmath."""
 
     epsilon: Any
-    constant: Callable[[str], Any]  # of "pi", "I" or a fraction
+    constant: Callable[[str], Any]  # of "pi", "I", "nan" or a fraction
     functions: Mapping[str, Callable[..., Any]]
     in_doubles: tuple[str, ...] = ()  # the functions that have no more digits than those
 
     def operate(self, name: str, *operands: Bounded) -> Bounded:
+        value = self.functions[name](*(x for x, _ in operands))
         if name == "where":
-            (test, _), yes, no = operands
-            where = self.functions["where"]
-            return where(test, yes[0], no[0]), where(test, yes[1], no[1])
-        if name in ("lt", "le", "and_", "or_"):
-            return getattr(operator, name)(operands[0][0].real, operands[1][0].real), 0
-        value, error = self._propagate(name, *operands)
-        return value, error + self.epsilon * abs(value) if self.epsilon else 0
+            return value, self.functions[name](operands[0][0], operands[1][1], operands[2][1])
+        if name in _TESTS:
+            return value, 0
+        return value, self._inherited(name, value, *operands) + self.epsilon * abs(value)
 
-    def _propagate(self, name: str, first: Bounded, second: Bounded = (0, 0)) -> Bounded:
+    def _inherited(self, name: str, value: Any, first: Bounded, second: Bounded = (0, 0)) -> Any:
         (x, dx), (y, dy) = first, second
         if name == "add":
-            return x + y, dx + dy
+            return dx + dy
         if name == "mul":
-            return x * y, abs(x) * dy + (abs(y) + dy) * dx
+            return abs(x) * dy + (abs(y) + dy) * dx
         if name == "inverse":
-            return 1 / x, dx / abs(x) / abs(abs(x) - dx)
+            return dx / abs(x) / abs(abs(x) - dx)
         if name == "pow":
-            value = x**y
-            return value, abs(value) * (abs(y / x) * dx + abs(self.functions["log"](abs(x))) * dy)
-        value = self.functions[name](x)
+            return abs(value) * (abs(y / x) * dx + abs(self.functions["log"](abs(x))) * dy)
         if name in self.in_doubles:
-            return value, SLOPES[name](x, value) * (dx + _DOUBLE * abs(x)) + _DOUBLE * abs(value)
-        return value, SLOPES[name](x, value) * dx
+            return SLOPES[name](x, value) * (dx + _DOUBLE * abs(x)) + _DOUBLE * abs(value)
+        return SLOPES[name](x, value) * dx
 
 
 @lru_cache(maxsize=4096)
-def wide_constant(text: str) -> Any:
-    """The text "pi", "I" or a fraction as a long double, rounded once."""
-    if text in ("pi", "I"):
-        return 4 * np.arctan(WIDE(1)) if text == "pi" else WIDE(1) * 1j
+def wide_constant(text: str, kind: type = WIDE) -> Any:
+    """The text "pi", "I", "nan" or a fraction in this kind of float."""
+    if text in ("pi", "I", "nan"):
+        return {"pi": 4 * np.arctan(one := np.ones((), kind)), "I": one * 1j, "nan": one * np.nan}[text]
     exact = Fraction(text)
-    return WIDE(str(Context(prec=40).divide(exact.numerator, exact.denominator)))
+    return WIDE(str(Context(prec=40).divide(exact.numerator, exact.denominator))).astype(kind)
 
 
 def _unavailable(x: Any) -> Any:
@@ -99,24 +97,7 @@ def wide() -> Arithmetic:
     """Arrays of long doubles, each with a bound on its error."""
     functions = {name: getattr(np, _NUMPY_NAMES.get(name, name), _unavailable) for name in (*SLOPES, "where")}
     special = {name: _from_scipy(name) for name in ("erf", "erfc")}
-    return Arithmetic(np.finfo(WIDE).eps, wide_constant, functions | special, tuple(special))
-
-
-class _Unbounded(Arithmetic):
-    def _propagate(self, name: str, first: Bounded, second: Bounded = (0, 0)) -> Bounded:
-        if name in ("add", "mul", "pow"):
-            return getattr(operator, name)(first[0], second[0]), 0
-        return (1 / first[0] if name == "inverse" else self.functions[name](first[0])), 0
-
-
-@cache
-def plain(kind: type = float) -> Arithmetic:
-    """Arrays of doubles or long doubles, with no account of their errors."""
-
-    def constant(text: str) -> Any:
-        return wide_constant(text).astype(np.result_type(kind, 1j) if text == "I" else kind)
-
-    return _Unbounded(0, constant, wide().functions)
+    return Arithmetic(np.finfo(WIDE).eps, wide_constant, functions | special | _OPERATORS, tuple(special))
 
 
 @cache
@@ -138,6 +119,7 @@ def precise(bits: int) -> Arithmetic:
         function = getattr(context, name)
         return lambda x: function(x) if not x or context.mag(x) < 4096 or name == "log" else context.nan
 
-    functions: dict[str, Callable[..., Any]] = {name: limited(name) for name in SLOPES}
-    functions["where"] = lambda test, yes, no: yes if test else no
-    return Arithmetic(context.ldexp(1, 1 - bits), lru_cache(maxsize=4096)(constant), functions)
+    functions = {name: limited(name) for name in SLOPES} | {
+        "where": lambda test, yes, no: yes if test else no
+    }
+    return Arithmetic(context.ldexp(1, 1 - bits), lru_cache(maxsize=4096)(constant), functions | _OPERATORS)

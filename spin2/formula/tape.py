@@ -9,7 +9,7 @@ import numpy as np
 
 from spin2.arrays import Complex, Real
 from spin2.errors import InputError
-from spin2.formula.arithmetic import WIDE, Arithmetic, Bounded, plain, precise, wide, wide_constant
+from spin2.formula.arithmetic import WIDE, Arithmetic, Bounded, precise, wide, wide_constant
 
 Step = tuple[Any, ...]  # ("input", i), ("constant", text), or an operation and the steps that it acts on
 
@@ -43,7 +43,7 @@ class ExpressionTape:
             if name == "input":
                 results.append((inputs[operands[0]], 0))
             elif name == "constant":
-                value = arithmetic.constant(operands[0]) if operands[0] != "nan" else inputs[0] * np.nan
+                value = arithmetic.constant(operands[0])
                 results.append((value, arithmetic.epsilon * abs(value)))
             else:
                 try:
@@ -63,9 +63,16 @@ class ExpressionTape:
 
     def values(self, *inputs: Real, kind: type = float) -> list[Complex]:
         """The outputs in this kind of float, with no regard to cancellation. The inputs broadcast."""
+        functions, results = wide().functions, list[Any]()
         with np.errstate(all="ignore"):
-            results = self.run(plain(kind), *(np.asarray(x, kind) for x in inputs))
-        return [value for value, _ in results]
+            for name, *operands in self.steps:
+                if name == "input":
+                    results.append(np.asarray(inputs[operands[0]], kind))
+                elif name == "constant":
+                    results.append(wide_constant(operands[0], kind))
+                else:
+                    results.append(functions[name](*(results[i] for i in operands)))
+        return [results[i] for i in self.outputs]
 
     def __call__(self, x: Real, side: Real | float = 1.0, scale: Real | float = 0.0) -> Complex:
         """The outputs at x (n), to rounding of the largest of them or of `scale`.
