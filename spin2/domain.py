@@ -84,6 +84,11 @@ class Domain:
         """v = T + R on past scri (side = -1), or u = T - R on future scri (side = 1), in long doubles."""
         return _physical(self, side).only(0).estimate(np.asarray(r, WIDE), np.array(self.field.l_min))[0][0]
 
+    def scri_time(self, r: Real, side: int) -> Real:
+        """`physical_time`, which is infinite at the cylinder and at the origin."""
+        time = np.where(r == 1, -side * np.inf, self.physical_time(r, side))
+        return np.where((r == 0) & self.has_origin, side * np.inf, time)
+
     def radiation_factors(self, r: ArrayLike, l: int, side: int = -1) -> Real:
         """(quantities, ...): the field's j-th over component j on past scri, or last - j on future scri.
 

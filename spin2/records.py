@@ -8,6 +8,9 @@ import numpy as np
 
 from spin2.arrays import Complex, Integer, Real
 from spin2.derive.background import Spacetime
+from spin2.numerics.piecewise import Piecewise
+
+FAR = 1e3  # a quantity that grows towards an end of scri is followed, and measured, up to this time
 
 
 class _Arrays:
@@ -76,24 +79,34 @@ class Expansion(Protocol):
 
 @dataclass(frozen=True, repr=False)
 class Radiation(_Arrays):
-    """The Weyl scalar, news and strain of the M modes of one l, through one scri or the horizon.
+    """The Q quantities that a field radiates in the M modes of one l, through one scri or the horizon.
 
-    They are polynomials on E pieces of time (see `spin2.waveforms.pieces`), before the result's
+    They are polynomials on E pieces of time (see `spin2.numerics.piecewise`), before the result's
     `time_origin` and `time_unit` are applied. `spin2.waveform` samples them.
     """
 
     m: Integer  # (M)
     edges: Real  # (E + 1), ascending; the first and the last may be infinite
     middles: Real  # (E): for a polynomial in time itself, the mean of a piece's edges
-    values: Complex  # (M, 3, E, n), at the n Gauss-Legendre nodes of each piece
-    errors: Real  # (M, 3, E), absolute: the estimate for each piece
-    data_error: Real | float = 0.0  # (M, 3), relative to each quantity's peak: a table's own error
-    limits: Complex | None = None  # (M, 3, 2), at the two ends; not finite where they are singular
+    values: Complex  # (M, Q, E, n), at the n Gauss-Legendre nodes of each piece
+    errors: Real  # (M, Q, E), absolute: the estimate for each piece
+    data_error: Real | float = 0.0  # (M, Q), relative to each quantity's peak: a table's own error
+    limits: Complex | None = None  # (M, Q, 2), at the two ends; not finite where they are singular
 
     @property
     def finite(self) -> Real:
-        """(M, 3, 2): whether a quantity is regular at each end."""
+        """(M, Q, 2): whether a quantity is regular at each end."""
         return np.isfinite(self.values[..., [0, -1], 0] if self.limits is None else self.limits)
+
+    @property
+    def series(self) -> Piecewise:
+        return Piecewise(self.edges, self.values, self.middles)
+
+    @property
+    def peaks(self) -> Real:
+        """(M, Q): each quantity's largest value, short of an end towards which it grows without bound."""
+        counted = self.finite.all(axis=-1, keepdims=True) | (np.abs(self.middles) <= FAR)
+        return (np.abs(self.values).max(axis=-1) * counted).max(axis=-1)
 
 
 @dataclass(frozen=True, repr=False)

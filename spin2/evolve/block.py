@@ -15,7 +15,7 @@ from scipy.linalg import qr, solve_triangular
 from spin2.arrays import Complex, Integer, Real
 from spin2.domain import Domain
 from spin2.errors import InputError
-from spin2.evolve.problem import Settings
+from spin2.evolve.settings import Settings
 from spin2.signals import Signal
 
 _SAMPLES = 1021
@@ -54,6 +54,11 @@ class Block:
 
     def __len__(self) -> int:
         return len(self.parity)
+
+    @property
+    def l(self) -> int:  # noqa: E743
+        """The highest degree."""
+        return int(self.modes[:, 0].max())
 
     @property
     def reflection(self) -> Real:
@@ -149,7 +154,9 @@ def block_of(settings: Settings, l: int, signals: Sequence[Signal], samples: Arr
     if tied and (missing := missing_partners([(l, signal.m) for signal in signals])):
         raise InputError(f"a reflection ties m = {-missing[0][1]} to m = {missing[0][1]}, which is missing")
     own = np.eye(len(modes))
-    mirror = own[partners(modes)] * (-1.0) ** modes[:, 1]  # from conj(h) to hbar
+    mirror = own[partners(modes)] * [
+        settings.domain.field.mirror(signal.m) for signal in signals
+    ]  # from conj(h) to hbar
     sizes = np.tile(larger_of_partners(np.abs(samples).max(axis=1), modes, tied), 2)
     sizes, parities = np.where(sizes > 1e-300, sizes, 1), (1.0, -1.0) if tied else (0.0,)
     parts = [

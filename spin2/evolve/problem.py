@@ -1,14 +1,12 @@
 """What an evolution is given, and what it gives back. Fields are in the gauge that was asked for."""
 
 from collections.abc import Callable, Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from spin2.arrays import Complex, Real
 from spin2.evolve.settings import Settings as Settings
 from spin2.records import Cylinder, Expansion, Exterior, Radiation, Scri
-from spin2.signals import Signal
 
-ModeData = Signal
 Progress = Callable[[float], None]  # called with the fraction done; what it raises stops the evolution
 
 
@@ -38,14 +36,13 @@ class Evolution:
 
     scri_minus: Scri
     scri_plus: Scri | None  # None after a Cauchy run, whose errors are those of its slices
-    cylinder: Cylinder | None
-    slices: SliceStream | None
-    expansion: Expansion | None
-    error: Real | None  # (M, 5), estimated, relative to each mode's largest value on future scri
-    converged: bool  # False where the tolerance was out of reach, or the grid is too coarse
-    notes: tuple[str, ...]  # for the user: the resolution taken, what was reached and why
-    on_future_scri: ScriSolution | None = None  # None where the samples in `scri_plus` are all there is
-    check_scri: Scri | None = None  # in that case, future scri of the run whose difference is the estimate
-    radiation: Mapping[str, Radiation] | None = None  # by direction, from a method in physical time
+    cylinder: Cylinder | None = None
+    slices: SliceStream | None = None
+    expansion: Expansion | None = None
+    error: Real | None = None  # (M, components), estimated, relative to each mode's peak on future scri
+    converged: bool = True  # False where the tolerance was out of reach, or the grid is too coarse
+    notes: tuple[str, ...] = ()  # for the user: the resolution taken, what was reached and why
+    on_future_scri: ScriSolution | None = None
+    radiation: Mapping[str, Radiation] = field(default_factory=dict)  # by direction: see `traces`
     exterior: Exterior | None = None  # of a black hole, in place of the cylinder and the slices
     intake: tuple[Real, int] | None = None  # where past scri was sampled: edges, and the nodes between two

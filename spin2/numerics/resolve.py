@@ -38,6 +38,7 @@ class Resolved:
 
     series: Piecewise
     errors: Real  # (..., pieces), absolute: each tail, or what was missed where the function was seen
+    bounds: Real  # (..., pieces): the largest of those that came with the samples
     noise: float  # relative to its function's peak, the largest error that halving did not reduce
     halvings: Integer  # (pieces): how often each was halved
     unresolved: Real  # the middles of the pieces that were still due when the limit was reached
@@ -98,8 +99,9 @@ def resolve(
         left = (tails * (noisy & (tails > within)) / np.where(peaks > 0, peaks, 1))[..., kept]
         noise, errors = max(noise, float(left.max(initial=0))), np.maximum(tails, missed)[..., kept]
         own = pieces[kept]
+        depths = np.full(len(own), len(done))
         done.append(
-            (own.starts, own.middles, own.ends, errors, np.full(len(own), len(done)), values[..., kept, :])
+            (own.starts, own.middles, own.ends, errors, bounds[..., kept], depths, values[..., kept, :])
         )
         if kept.all():
             return _joined(done, noise, pieces.middles[due])
@@ -147,9 +149,9 @@ def _missed(pieces: Pieces, values: Complex, places: Real, seen: Complex) -> Rea
 
 def _joined(done: list[tuple[Real, ...]], noise: float, unresolved: Real) -> Resolved:
     *flat, nodal = zip(*done, strict=True)
-    starts, middles, ends, errors, halvings = (np.concatenate(part, axis=-1) for part in flat)
+    starts, middles, ends, errors, bounds, halvings = (np.concatenate(part, axis=-1) for part in flat)
     order = np.argsort(middles)
     series = Piecewise(
         np.append(starts[order], ends.max()), np.concatenate(nodal, -2)[..., order, :], middles[order]
     )
-    return Resolved(series, errors[..., order], noise, halvings[order], unresolved)
+    return Resolved(series, errors[..., order], bounds[..., order], noise, halvings[order], unresolved)

@@ -5,74 +5,60 @@ from collections.abc import Sequence
 import numpy as np
 
 from spin2.arrays import Real
-from spin2.records import Radiation
-from spin2.waveforms.pieces import Pieces, coefficients
+from spin2.numerics.piecewise import TAIL, applied
+from spin2.records import FAR, Radiation
 
 FAITHFUL = 1e-6  # a cubic spline through the samples holds each quantity to this fraction of its peak
 FEWEST, MOST, MOST_VALUES = 2000, 2**18, 2**22  # times, and times by modes
 _QUIET, _VISIBLE = 1e-9, 1e-4  # of a mode's peak, and of the largest peak
-_FAR = 1e3  # fields that grow towards an end of scri are followed this far beyond the wave
-
-
-def pieces_of(record: Radiation) -> Pieces:
-    """The intervals of a stored waveform."""
-    return Pieces(record.edges[:-1], record.middles, record.edges[1:])
+_PROBES = (1 + np.sin(np.linspace(-1.5, 1.5, 24))) / 2  # of a piece: closer towards its ends
 
 
 def times_following(records: Sequence[Radiation]) -> Real:
     """Finite and ascending, for all these records at once, which cover the same span of time."""
-    needs = [_needs(record) for record in records]
-    (start, stop), (first, last) = _window(records, [times for times, _ in needs])
+    (start, stop), (first, last) = _window(records)
     middle, half = (first + last) / 2, (last - first) / 2
     # At the least they are even across the wave, and spread geometrically beyond it.
-    low, high = np.arcsinh((np.r_[start, stop] - middle) / half)
-    least = middle + half * np.sinh(np.linspace(low, high, FEWEST))
-    needs.append((least, np.arange(FEWEST)))
+    least = middle + half * np.sinh(np.linspace(*np.arcsinh((np.r_[start, stop] - middle) / half), FEWEST))
+    needs = [(least, np.arange(FEWEST)), *map(_needs, records)]
     union = np.unique(np.concatenate([times for times, _ in needs]).clip(start, stop))
     count = np.r_[0, np.cumsum(np.max([np.diff(np.interp(union, *need)) for need in needs], axis=0))]
     most = min(MOST, MOST_VALUES // sum(len(record.m) for record in records))
-    total = int(max(min(count[-1], most), FEWEST))
-    times = np.interp(np.linspace(0, count[-1], total + 1)[1:-1], count, union)
+    times = np.interp(
+        np.linspace(0, count[-1], int(max(min(count[-1], most), FEWEST)) + 1)[1:-1], count, union
+    )
     return _graded(np.unique([start, *times, stop]))
-
-
-def peaks(record: Radiation) -> Real:
-    """(M, 3): each quantity's largest value, short of an end towards which it grows without bound."""
-    sizes = np.abs(record.values).max(axis=-1)
-    counted = record.finite.all(axis=-1, keepdims=True) | (np.abs(record.middles) <= _FAR)
-    return (sizes * counted).max(axis=-1)
 
 
 def _needs(record: Radiation) -> tuple[Real, Real]:
     """Times, and how many samples are needed up to each. A cubic spline of step h misses by h^4 d^4f/384."""
-    series = np.abs(coefficients(record.values))[..., 4:]
-    signal = np.maximum(series - 3 * series[..., -4:].max(axis=-1, keepdims=True), 0)  # less the noise
-    fourth = signal @ np.arange(4.0, 4 + series.shape[-1]) ** 4
-    size = np.maximum(peaks(record)[..., None], np.abs(record.values).max(axis=-1))
+    terms = np.abs(applied(record.series.basis.to_legendre[4:], record.values))
+    signal = np.maximum(terms - 3 * terms[..., -TAIL:].max(axis=-1, keepdims=True), 0)  # less the noise
+    fourth = signal @ np.arange(4.0, 4 + terms.shape[-1]) ** 4
+    size = np.maximum(record.peaks[..., None], np.abs(record.values).max(axis=-1))
     allowed = np.fmax(FAITHFUL * size, 1e-2 * record.errors) + 1e-300
     counts = 2 * (fourth / allowed / 384).max(axis=(0, 1)) ** 0.25
-    x = np.sin(np.linspace(-1.5, 1.5, 24))  # closer towards the ends, of which one may be infinite
-    so_far = np.cumsum(counts)[:, None] - counts[:, None] * (1 - x) / 2
-    return pieces_of(record).time(x).ravel(), so_far.ravel()
+    so_far = np.cumsum(counts)[:, None] - counts[:, None] * (1 - _PROBES)
+    return record.series.pieces.places(_PROBES).ravel(), so_far.ravel()
 
 
-def _window(records: Sequence[Radiation], probes: Sequence[Real]) -> tuple[Real, Real]:
+def _window(records: Sequence[Radiation]) -> tuple[Real, Real]:
     """The times to cover, and those in which the wave is strong.
 
     The former reach a finite end of scri, and else run somewhat beyond where the wave has died away.
     """
-    largest = np.max([peaks(record).max(axis=0) for record in records], axis=0)[:2, None]
+    largest = np.max([record.peaks.max(axis=0) for record in records], axis=0)[:-1, None, None]
     alive, strong = [], []
-    for record, times in zip(records, probes, strict=True):
-        pieces = pieces_of(record)
-        size = np.abs(pieces.evaluate(coefficients(record.values[:, :2]), times))
-        floor = np.fmax(_QUIET * peaks(record)[:, :2, None], record.errors[:, :2, pieces.locate(times)])
+    for record in records:  # the potential has no say, since it may keep a memory
+        times = record.series.pieces.places(_PROBES)
+        size = np.abs(applied(record.series.basis.at(_PROBES), record.values[:, :-1]))
+        floor = np.fmax(_QUIET * record.peaks[..., None], record.errors)[:, :-1, :, None]
         alive += [*times[(size > np.minimum(floor, _VISIBLE * largest)).any(axis=(0, 1))]]
         strong += [*times[(size[:, 0] > _VISIBLE * largest[0]).any(axis=0)]]
     ends = records[0].edges[[0, -1]]
     window = np.array([min(alive), max(alive)] if len(alive) > 1 else np.clip([-1.0, 1.0], *ends))
     regular = np.all([record.finite.all(axis=(0, 1)) for record in records], axis=0)
-    reach = _FAR * max(np.median(np.abs(strong or [1.0])), 1)
+    reach = FAR * max(np.median(np.abs(strong or [1.0])), 1)
     window = np.where(regular, window, window.clip(-reach, reach))
     core = np.clip([min(strong), max(strong)], *window) if strong else window
     core = core if core[0] < core[1] else window + np.array([0, np.ptp(window) == 0])

@@ -1,79 +1,76 @@
-"""Physical waveforms: the Weyl scalar, the news, the strain and the energy. None depends on the gauge.
+"""Physical waveforms: a field's radiation and its energy. None depends on the gauge.
 
-With G = c = 1, the tetrad (d_T +- d_R)/sqrt(2), and the sign for which a mass has Psi_2 = -M/R^3,
+For gravity, with G = c = 1, the tetrad (d_T +- d_R)/sqrt(2), and the sign that gives a mass Psi_2 = -M/R^3,
 
     R Psi_4 = -d(news)/du,   news = d(strain)/du,   strain = R (h_+ - i h_x)   on future scri,
     R Psi_0 = -d(news)/dv,   news = d(strain)/dv,   strain = R (h_+ + i h_x)   on past scri.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
-from functools import partial
 from html import escape
-from typing import NamedTuple
+from types import SimpleNamespace
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from spin2.arrays import Complex, Integer, Real
 from spin2.errors import InputError
+from spin2.field import Field
 
 _LISTED = 12  # modes, when a waveform is printed
 _MOST_DIGITS = 10  # that are printed
-
-
-class Errors(NamedTuple):
-    """Estimates of a waveform's absolute errors, in the shapes of its quantities. NaN where none was made."""
-
-    weyl: Real
-    news: Real
-    strain: Real
-    energy: Real
-    memory: Real
 
 
 @dataclass(frozen=True, repr=False)
 class Waveform:
     """The radiation of M modes through one scri or the horizon, at n times that follow the wave.
 
-    The modes multiply harmonics of spin weight -2 if it is outgoing, and otherwise +2.
+    Each of its `quantities` is an attribute too. Those of gravity are `weyl`, which is R Psi_4 if it is
+    outgoing, R Psi_0 if it is ingoing, and -d(news)/dv on a horizon; the `news`, which is the time derivative
+    of the strain; and `strain`, R times the strain. Their modes multiply harmonics of spin weight -2 if
+    outgoing, and otherwise +2.
 
     Attributes:
+        field: the field that radiates.
         direction: "outgoing", "ingoing" or "absorbed".
         modes: (M, 2), l and m.
         time: (n), ascending and uneven: u = T - R if it is outgoing, and otherwise v = T + R.
-        weyl: (M, n), R Psi_4 if it is outgoing, R Psi_0 if it is ingoing, and -d(news)/dv on a horizon.
-        news: (M, n), the time derivative of the strain.
-        strain: (M, n), R times the strain.
+        quantities: by name, each (M, n).
         radiated: (M, n), the energy that has crossed by each time.
         energy: (M), all of it; inf where it diverges, and NaN where the result cannot tell.
         memory: (M), the strain at the end less that at the start; NaN at a singular end.
-        notes: what to know before quoting these numbers.
         error: estimates of the absolute errors, as `error.weyl`, `error.news`, `error.strain`,
-            `error.energy` and `error.memory`. They include a table's own error.
-        verdict: "NOT CONVERGED" or "UNDER-RESOLVED" if the run was, and otherwise empty.
+            `error.energy` and `error.memory`; NaN where none was made. They include a table's own error.
+        sampler: what `at` calls.
+        notes: what to know before quoting these numbers.
+        sources: digests of the files that the run read, which no export replaces.
     """
 
+    field: Field
     direction: str
     modes: Integer
     time: Real
-    weyl: Complex
-    news: Complex
-    strain: Complex
+    quantities: Mapping[str, Complex]
     radiated: Real
     energy: Real
     memory: Complex
+    error: SimpleNamespace
+    sampler: Callable[[Real], "Waveform"]
     notes: tuple[str, ...] = ()
-    error: Errors | None = None
-    verdict: str = ""
+    sources: tuple[str, ...] = ()
 
-    # Not a field, so that `dataclasses.replace` drops it along with the values that it gave.
-    _sampler = None  # type: Callable[[Real], Waveform] | None
+    def __getattr__(self, name: str) -> Complex:
+        quantities = vars(self).get("quantities", {})
+        return quantities[name] if name in quantities else object.__getattribute__(self, name)
+
+    def __dir__(self) -> list[str]:
+        return [*super().__dir__(), *self.quantities]
 
     @property
     def power(self) -> Real:
-        """(M, n), the squared size of the news over 16 pi."""
-        return flux(self.news)
+        """(M, n); for gravity the squared size of the news over 16 pi."""
+        return self.field.flux * np.abs(self.quantities[self.field.quantities[-2]]) ** 2
 
     @property
     def time_name(self) -> str:
@@ -89,15 +86,17 @@ class Waveform:
         times = np.atleast_1d(times)
         if times.ndim != 1 or not times.size or times.dtype.kind not in "iuf" or not np.isfinite(times).all():
             raise InputError("the times must be a list of finite numbers")
-        return (self._sampler or partial(_interpolated, self))(times.astype(float))
+        return replace(self.sampler(times.astype(float)), notes=self.notes, sources=self.sources)
 
     def __repr__(self) -> str:
         modes = [f"l = {l}, m = {m}: {energy}" for l, m, energy, *_ in _strongest(self)]
-        lines = [_headline(self), *(modes if len(modes) > 1 else ()), *_remarks(self)]
-        return "\n  ".join(lines)
+        return "\n  ".join([_headline(self), *(modes if len(modes) > 1 else ()), *_remarks(self)])
 
     def _repr_html_(self) -> str:
-        rows = [("l", "m", "energy", "largest |strain|", f"at {self.time_name}"), *_strongest(self)]
+        rows = [
+            ("l", "m", "energy", f"largest |{self.field.potential}|", f"at {self.time_name}"),
+            *_strongest(self),
+        ]
         table = "".join("<tr>" + "".join(f"<td>{cell}</td>" for cell in row) + "</tr>" for row in rows)
         remarks = "<br>".join(map(escape, _remarks(self)))
         page = f"<p><b>{_headline(self)}</b></p><table>{table}</table><p>{remarks}</p>"
@@ -113,66 +112,20 @@ def quoted(value: float, error: float, most: int = _MOST_DIGITS) -> str:
     return f"{value:#.{digits}g}".rstrip(".") + f" +- {max(error, 10 ** (first - digits + 1) / 2):.0e}"
 
 
-def _energy_errors(wave: Waveform) -> Real:
-    return np.full(len(wave.modes), np.nan) if wave.error is None else wave.error.energy
-
-
 def _headline(wave: Waveform) -> str:
-    return f"{wave.direction} energy: {quoted(wave.energy.sum(), _energy_errors(wave).sum())}"
+    return f"{wave.direction} energy: {quoted(wave.energy.sum(), wave.error.energy.sum())}"
 
 
 def _strongest(wave: Waveform) -> list[tuple[object, ...]]:
-    """Of the modes with most energy: l, m, the energy, and the size and time of the largest strain."""
-    rows, errors = np.sort(np.argsort(-wave.energy, kind="stable")[:_LISTED]), _energy_errors(wave)
-    return [
-        (
-            *wave.modes[i],
-            quoted(wave.energy[i], errors[i]),
-            f"{size.max():.3g}",
-            f"{wave.time[size.argmax()]:.6g}",
-        )
-        for i, size in zip(rows, np.abs(wave.strain[rows]), strict=True)
-    ]
+    """Of the modes with most energy: l, m, the energy, and the size and time of the largest potential."""
+    sizes = np.abs(wave.quantities[wave.field.potential])
+    energies, times = [*map(quoted, wave.energy, wave.error.energy)], wave.time[sizes.argmax(axis=1)]
+    rows = np.sort(np.argsort(-wave.energy, kind="stable")[:_LISTED])
+    return [(*wave.modes[i], energies[i], f"{sizes[i].max():.3g}", f"{times[i]:.6g}") for i in rows]
 
 
 def _remarks(wave: Waveform) -> list[str]:
     unlisted = [f"and {len(wave.modes) - _LISTED} weaker modes"] if len(wave.modes) > _LISTED else []
     only = "" if len(wave.modes) > 1 else "l = {}, m = {} at ".format(*wave.modes[0])
-    span = f"{wave.time_name} = {wave.time[0]:.6g} to {wave.time[-1]:.6g}"
-    return [
-        *unlisted,
-        f"{only}{len(wave.time)} times, from {span}",
-        *(f"note: {note}" for note in wave.notes),
-    ]
-
-
-def flux(news: Complex) -> Real:
-    """The power in a mode, |news|^2 / (16 pi)."""
-    return np.abs(news) ** 2 / (16 * np.pi)
-
-
-def with_sampler(wave: Waveform, sampler: Callable[[Real], Waveform]) -> Waveform:
-    """The same object, whose `at` from now on asks the sampler, and does not interpolate."""
-    object.__setattr__(wave, "_sampler", sampler)
-    return wave
-
-
-def check_within(times: Real, first: float, last: float) -> None:
-    """Refuse times outside this span by more than rounding."""
-    slack = 1e-14 * np.abs(times).max()
-    if times.min() < first - slack or times.max() > last + slack:
-        raise InputError(
-            f"times: the result covers {first:.9g} to {last:.9g}, not {times.min():g} to {times.max():g}"
-        )
-
-
-def _interpolated(wave: Waveform, times: Real) -> Waveform:
-    """For a waveform that was made or changed by hand, of which the samples are all there is."""
-    from scipy.interpolate import make_interp_spline
-
-    check_within(times, *wave.time[[0, -1]])
-    weyl, news, strain, radiated = (
-        make_interp_spline(wave.time, values, 5, axis=-1, check_finite=False)(times)
-        for values in (wave.weyl, wave.news, wave.strain, wave.radiated)
-    )
-    return replace(wave, time=times, weyl=weyl, news=news, strain=strain, radiated=radiated, error=None)
+    span = f"{only}{len(wave.time)} times, from {wave.time_name} = {wave.time[0]:.6g} to {wave.time[-1]:.6g}"
+    return [*unlisted, span, *(f"note: {note}" for note in wave.notes)]

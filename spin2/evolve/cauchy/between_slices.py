@@ -12,11 +12,14 @@ from numpy.typing import ArrayLike
 from spin2.arrays import Complex, Real
 from spin2.derive.gauge import Gauge
 from spin2.errors import InputError
-from spin2.evolve.cauchy.refinement import refine
+from spin2.evolve.block import block_of
+from spin2.evolve.cauchy.mesh import survey_places
+from spin2.evolve.cauchy.refinement import solve
 from spin2.evolve.cauchy.stepping import CauchyProblem
 from spin2.evolve.limits import cauchy_span, check_gauge, check_settings
-from spin2.evolve.problem import Settings
+from spin2.evolve.settings import Settings
 from spin2.gauge_files import as_gauge
+from spin2.signals import Signal
 from spin2.values import integer, number
 
 
@@ -46,19 +49,11 @@ class CauchyResult:
         )
 
 
-def _real_and_imaginary(values: ArrayLike, shape: tuple[int, ...], complaint: str) -> Real:
+def _checked(values: ArrayLike, shape: tuple[int, ...], complaint: str) -> Complex:
     array = np.asarray(values)
     if array.shape != shape or array.dtype.kind not in "iufc" or not np.isfinite(array).all():
         raise InputError(complaint)
-    return np.array([array.real, array.imag], float)
-
-
-def _complex(columns: Real) -> Complex:
-    return columns[:1] + 1j * columns[1:]
-
-
-def _relative(errors: Real, peaks: Real) -> float:
-    return float(errors.max() / (peaks.max() or 1))
+    return array
 
 
 def cauchy(
@@ -90,42 +85,43 @@ def cauchy(
         boundary: there, "reflect" (as for m = 0), "absorb", or a function from t to psi_4.
     """
     l, t_start, t_end = integer("l", l), number("t_start", t_start), number("t_end", t_end)
-    settings = Settings(
-        as_gauge(gauge), "cauchy", tolerance=tolerance, rhat_max=rhat_max, t_start=t_start, t_end=t_end
-    )
+    wall = "exact" if callable(boundary) else boundary
+    keys = {"tolerance": tolerance, "rhat_max": rhat_max, "t_start": t_start, "t_end": t_end}
+    settings = Settings(as_gauge(gauge), "cauchy", boundary=wall, **keys)  # type: ignore[arg-type]
     check_settings(settings, l)
     check_gauge(settings)
-    domain, inner = settings.domain, 1 - settings.extent
+    inner, count = 1 - settings.extent, settings.domain.field.size
     r = np.linspace(inner, 1, 801) if r is None else np.array(r, float).ravel()
     if not ((r >= inner) & (r <= 1)).all():
         raise InputError(f"r must lie between {inner:g} and 1")
     if not callable(fields):
         raise InputError("fields must be a function of r, since the run picks its own grid")
-    if not domain.has_wall and boundary != "reflect":
-        raise InputError(f"boundary does not apply to a {domain.title} gauge, which has no wall")
     if not callable(boundary) and boundary not in ("reflect", "absorb"):
         raise InputError(f"boundary must be 'reflect', 'absorb' or a function of t, not {boundary!r}")
+    if settings.wall is None and boundary != "reflect":
+        raise InputError(f"boundary does not apply to a {settings.domain.title} gauge, which has no wall")
 
-    def columns(r: Real) -> Real:
-        count = len(domain.components)
+    def given(r: Real) -> Complex:
         complaint = f"fields(r) must give finite numbers of the shape ({count}, len(r))"
-        return _real_and_imaginary(fields(r), (count, len(r)), complaint)
+        return _checked(fields(r), (count, len(r)), complaint)
 
-    def inflow(times: Real) -> Real:
-        assert callable(boundary)
-        values = [np.ravel(boundary(t)) for t in times.tolist()]
-        return _real_and_imaginary(values, (len(times), 1), "boundary(t) must give one finite number")[..., 0]
+    def entering(times: Real) -> Complex:
+        values = [np.ravel(boundary(t) if callable(boundary) else 0) for t in times.tolist()]
+        return _checked(values, (len(times), 1), "boundary(t) must give one finite number")[:, 0]
 
-    reflection = np.array([-1.0, 1.0]) * (domain.has_wall and boundary == "reflect")
-    first, last = cauchy_span(settings)
-    driven = inflow if callable(boundary) else None
-    problem = CauchyProblem(settings, l, columns, r, reflection, driven, (first, last), np.array([last]))
+    # Both the real and the imaginary part are evolved, whatever the samples of their size show.
+    places, span = survey_places(settings.extent, r), np.array(cauchy_span(settings))
+    size = max(np.abs(given(places)).max(), np.abs(entering(np.linspace(*span, 1025))).max())
+    block = block_of(settings, l, [Signal(0, given, entering)], (size or 1) * np.array([1, 1j]))
+    problem = CauchyProblem(
+        settings, block, lambda r: block.as_columns([given(r)]), block.inflow, places, span
+    )
     with tempfile.TemporaryDirectory(prefix="spin2-") as folder:
-        solution = refine(problem, _complex, _relative, Path(folder), lambda _: None)
-        psi = _complex(next(solution.along(r, 1)))[0]
-    assert solution.errors is not None and solution.peaks is not None
-    error = _relative(solution.errors, solution.peaks)
-    if error > tolerance:
-        message = f"NOT CONVERGED: the Cauchy run's estimated error is {error:.1e}: {solution.limit}."
-        warnings.warn(message, stacklevel=2)
-    return CauchyResult(last, r, psi, error, error <= tolerance)
+        solution, limit = solve(problem, Path(folder), lambda _: None)
+        psi = block.as_modes(next(solution.slices.along(r)))[0]
+    error = float(solution.misses.max() * tolerance)
+    if limit:
+        warnings.warn(
+            f"NOT CONVERGED: the Cauchy run's estimated error is {error:.1e}: {limit}.", stacklevel=2
+        )
+    return CauchyResult(t_end, r, psi, error, not limit)

@@ -1,55 +1,15 @@
-"""Upwind discontinuous Galerkin elements on Gauss nodes. Fields have the shape (..., 5, elements, POINTS)."""
+"""Elements on Gauss nodes, as results of format 1 hold them."""
 
-from dataclasses import dataclass
-from functools import cache
 
 import numpy as np
 from scipy import sparse
 
 from spin2.arrays import Real
-from spin2.errors import RunError
 from spin2.numerics.nodes import differentiation, gauss_rule, interpolation
 
 POINTS = 16
 NODES, _WEIGHTS = gauss_rule(POINTS)
 DERIVATIVE = differentiation(NODES)
-
-
-@dataclass(frozen=True)
-class Upwind:
-    """On the reference element, d/dr of a travelling component is  matrix u + lift * (what flows in)."""
-
-    matrix: Real
-    lift: Real
-    trace: Real  # gives what flows out
-
-
-@cache
-def upwind(direction: float) -> Upwind:
-    """For a component that travels towards greater r (1) or smaller (-1)."""
-    inlet, outlet = interpolation(NODES, [-direction, direction])
-    lift = -direction * inlet / _WEIGHTS
-    return Upwind(DERIVATIVE - np.outer(lift, inlet), lift, outlet)
-
-
-def travel_directions(speeds: Real, has_wall: bool) -> Real:
-    """(5): the signs of the speeds dr/dt, given as (5, n) with the cylinder last. Zero is at rest.
-
-    Raises unless the equations have the shape that the elements' fluxes rely on.
-    """
-    directions, size = np.sign(speeds[:, 0]), np.abs(speeds).max()
-    conditions = {
-        "every speed is finite": np.isfinite(size),
-        "each component travels one way": (np.sign(speeds[:, :-1]) == directions[:, None]).all(),
-        "nothing crosses the cylinder": (np.abs(speeds[:, -1]) <= 1e-12 * size).all(),
-        "psi_0 leaves at the wall, and psi_4 alone enters": (
-            not has_wall or (directions[0] < 0 < directions[-1] and (directions[:-1] <= 0).all())
-        ),
-    }
-    for condition, holds in conditions.items():
-        if not holds:
-            raise RunError(f"a Cauchy run needs equations in which {condition}: take another method")
-    return directions
 
 
 def radii(edges: Real) -> Real:
@@ -66,8 +26,3 @@ def evaluation(edges: Real, r: Real, slope: bool = False) -> sparse.csr_matrix:
     columns = element[:, None] * POINTS + np.arange(POINTS)
     parts = weights.ravel(), columns.ravel(), np.arange(len(r) + 1) * POINTS
     return sparse.csr_matrix(parts, shape=(len(r), (len(edges) - 1) * POINTS))
-
-
-def at_points(matrix: sparse.csr_matrix, nodal: Real) -> Real:
-    """Apply a matrix of `evaluation` along the last axis."""
-    return np.reshape((matrix @ nodal.reshape(-1, nodal.shape[-1]).T).T, (*nodal.shape[:-1], -1))

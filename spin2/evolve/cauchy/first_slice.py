@@ -33,6 +33,11 @@ class FirstSlice:
     errors: Real  # (M, 5): the difference on this slice to a crossing with fewer nodes
     tolerance: float  # the run's own, or more for data that have fewer digits
 
+    @property
+    def intake(self) -> tuple[Real, int]:
+        """Where its data were sampled."""
+        return np.sort(self.settings.domain.coordinate_at(self.crossing.edges)), self.crossing.nodes
+
     def fields(self, r: Real) -> Real:
         """(C, 5, n)."""
         events = _events(self.settings, self.t, r)

@@ -6,28 +6,38 @@ from dataclasses import dataclass
 import numpy as np
 
 from spin2.arrays import Real
-from spin2.evolve.cauchy.elements import at_points, evaluation, radii
+from spin2.numerics.basis import gauss_basis
+from spin2.numerics.piecewise import Pieces, Piecewise
 
+POINTS = 16  # of an element
 _SAMPLES = 1024
 _MOST_TO_START = 60  # elements of the coarsest mesh
 _GRADED_PART = 0.05  # of the slice: next to a rough cylinder, elements shrink in proportion to rhat
 _NARROWEST = 1e-7  # of the slice: r would round the nodes of a narrower element
 
 
-def _misfit(function: Callable[[Real], Real], edges: Real, places: Real, values: Real) -> float:
-    """The most by which the elements miss the function's values (..., places) at the places."""
-    fitted = at_points(evaluation(edges, places), function(radii(edges).ravel()))
-    return float(np.abs(fitted - values).max())
+def nodes_between(edges: Real) -> Real:
+    """(elements, POINTS)."""
+    return Pieces.between(edges).places(gauss_basis(POINTS).nodes)
+
+
+def fitted(function: Callable[[Real], Real], edges: Real) -> Piecewise:
+    """The polynomials through a function's values at the elements' nodes."""
+    values = function(nodes_between(edges).ravel())
+    return Piecewise(edges, values.reshape(*values.shape[:-1], -1, POINTS))
 
 
 def fitting_count(function: Callable[[Real], Real], places: Real, values: Real, allowed: float) -> int:
     """How many equal elements, from the first place to the last, fit the function's values at the places."""
     count = 1
     while count < _MOST_TO_START:
-        if _misfit(function, np.linspace(places[0], places[-1], count + 1), places, values) <= allowed:
-            return count
-        count = int(np.ceil(1.3 * count))
-    return _MOST_TO_START
+        if (
+            np.abs(fitted(function, np.linspace(*places[[0, -1]], count + 1))(places) - values).max()
+            <= allowed
+        ):
+            break
+        count = min(int(np.ceil(1.3 * count)), _MOST_TO_START)
+    return count
 
 
 @dataclass(frozen=True)
@@ -55,12 +65,11 @@ def survey_places(extent: float, probes: Real) -> Real:
 
 def meshes_for(fields: Callable[[Real], Real], r: Real, values: Real, tolerance: float) -> Meshes:
     """For fields with these values at the `survey_places` r. A logarithm at the cylinder is graded into."""
-    extent, allowed = 1 - r[0], max(tolerance, 1e-12) * np.abs(values).max()
-    width = 1.0
+    extent, allowed, width = 1 - r[0], 10 * max(tolerance, 1e-12) * np.abs(values).max(), 1.0
     while width > _NARROWEST:
-        edges = np.array([1 - extent * width, 1])
-        if _misfit(fields, edges, r[r >= edges[0]], values[..., r >= edges[0]]) <= 10 * allowed:
+        last, near = fitted(fields, np.array([1 - extent * width, 1])), r >= 1 - extent * width
+        if np.abs(last(r[near]) - values[..., near]).max() <= allowed:
             break
         width /= 4
     far = r <= 1 - extent * _GRADED_PART
-    return Meshes(extent, max(2, fitting_count(fields, r[far], values[..., far], 10 * allowed)), width)
+    return Meshes(extent, max(2, fitting_count(fields, r[far], values[..., far], allowed)), width)

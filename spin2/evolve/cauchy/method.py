@@ -7,89 +7,72 @@ from pathlib import Path
 import numpy as np
 
 from spin2.arrays import Complex, Real
-from spin2.codegen.kernel import load_kernel
-from spin2.evolve.block import Block, block_of
+from spin2.evolve.block import block_of
 from spin2.evolve.cauchy.first_slice import carried_features, first_slice
 from spin2.evolve.cauchy.mesh import survey_places
-from spin2.evolve.cauchy.refinement import CauchySolution, refine
+from spin2.evolve.cauchy.refinement import Slices, solve
 from spin2.evolve.cauchy.stepping import CauchyProblem
 from spin2.evolve.limits import cauchy_span
 from spin2.evolve.output import past_scri, sampling_of
-from spin2.evolve.problem import Evolution, Progress, Settings, SliceStream
+from spin2.evolve.problem import Evolution, Progress, SliceStream
+from spin2.evolve.settings import Settings
 from spin2.records import Cylinder
 from spin2.signals import Signal
 
-_FIRST_SLICE_SHARE = 0.2  # of the progress bar
+_FIRST_SHARE = 0.2  # of the progress bar, for the first slice
 
 
-def _slices(problem: CauchyProblem, columns: Block, solution: CauchySolution) -> SliceStream:
-    sampling, times = sampling_of(problem.settings), problem.slice_times
+def _stream(problem: CauchyProblem, slices: Slices) -> SliceStream:
+    sampling, times, block = sampling_of(problem.settings), problem.times[1:], problem.block
     r = sampling.r[sampling.slice_points]
 
     def read() -> Iterator[tuple[Complex, Complex]]:
-        fields, derivatives = (solution.along(r, len(times), slope) for slope in (False, True))
-        for t, psi, slopes in zip(times, fields, derivatives, strict=True):
-            pairs = zip(psi, slopes, strict=True)
-            constraints = np.array([problem.kernel.constraints(problem.l, t, r, *pair) for pair in pairs])
-            yield columns.as_modes(psi), columns.as_modes(constraints)
+        for t, *pair in zip(times, slices.along(r), slices.along(r, slope=True), strict=True):
+            constraints = [
+                problem.kernel.constraints(block.l, t, r, *column) for column in zip(*pair, strict=True)
+            ]
+            yield block.as_modes(pair[0]), block.as_modes(np.array(constraints))
 
     return SliceStream(times, problem.kernel.clock(times), r, read)
 
 
 def evolve_cauchy(
-    settings: Settings, l: int, waves: Sequence[Signal], workspace: Path, progress: Progress
+    settings: Settings, l: int, signals: Sequence[Signal], workspace: Path, progress: Progress
 ) -> Evolution:
     """Errors are relative to each mode's largest value on the slices, and include that of the first one."""
-    (t_start, t_end), kernel = cauchy_span(settings), load_kernel(settings.gauge)
-    columns, probes = block_of(settings, l, waves), carried_features(settings, waves, t_start)
-    r = survey_places(settings.extent, probes)
-    first = first_slice(
-        settings, l, columns, t_start, r, workspace, lambda x: progress(_FIRST_SLICE_SHARE * x)
-    )
+    (t_start, t_end), block = cauchy_span(settings), block_of(settings, l, signals)
+    r = survey_places(settings.extent, carried_features(settings, signals, t_start))
+    first = first_slice(settings, l, block, t_start, r, workspace, lambda x: progress(_FIRST_SHARE * x))
 
     def inflow(times: Real) -> Real:
-        level_times, factor = kernel.to_level(kernel.clock(times), r[:1])
-        return columns.inflow(level_times) * factor
-
-    def relative(errors: Real, peaks: Real) -> float:
-        return float((errors.max(axis=1) / columns.scale(peaks[..., None])).max())
+        level_times, factor = problem.kernel.to_level(problem.kernel.clock(times), r[:1])
+        return block.inflow(level_times) * factor
 
     times = np.linspace(t_start, t_end, settings.slices) if settings.slices > 1 else np.array([t_end])
-    problem = CauchyProblem(
-        replace(settings, tolerance=first.tolerance),
-        l,
-        first.fields,
-        probes,
-        columns.reflection,
-        inflow if columns.driven else None,
-        (t_start, t_end),
-        times,
+    loose = replace(settings, tolerance=first.tolerance)
+    problem = CauchyProblem(loose, block, first.fields, inflow, r, np.append(t_start, times))
+    solution, limit = solve(problem, workspace, lambda x: progress(1 - (1 - _FIRST_SHARE) * (1 - x)))
+    slices, errors, scale = (
+        solution.slices,
+        np.maximum(solution.errors, first.errors),
+        block.scale(solution.peaks),
     )
-    solution = refine(
-        problem,
-        columns.as_modes,
-        relative,
-        workspace,
-        lambda x: progress(1 - (1 - _FIRST_SLICE_SHARE) * (1 - x)),
-    )
-    assert solution.errors is not None and solution.peaks is not None
-    errors, peaks = np.maximum(solution.errors, first.errors), solution.peaks
     notes = [
-        f"{len(solution.edges) - 1} elements, {solution.steps:,} steps",
-        f"the first slice is the spectral method's, to {relative(first.errors, peaks):.0e}",
-        *filter(None, [solution.limit]),
+        f"{len(slices.stepper.edges) - 1} elements, {slices.stepper.steps:,} steps",
+        f"the first slice is the spectral method's, to {(first.errors.T / scale).max():.0e}",
+        *filter(None, [limit]),
     ]
     if first.tolerance > settings.tolerance:
         notes.append(f"the tolerance was raised to {first.tolerance:.0e}, since the data lack more digits")
-    on_cylinder = columns.as_modes(np.concatenate(list(solution.along(r[-1:], len(times))), axis=2))
+    on_cylinder = block.as_modes(np.concatenate(list(slices.along(r[-1:])), axis=2))
     progress(1.0)
     return Evolution(
-        past_scri(settings, waves),
+        past_scri(settings, signals),
         None,
-        Cylinder(times, kernel.clock(times), on_cylinder),
-        _slices(problem, columns, solution),
-        expansion=None,
-        error=errors / columns.largest(peaks[..., None])[:, None],
-        converged=relative(errors, peaks) <= first.tolerance,
+        Cylinder(times, problem.kernel.clock(times), on_cylinder),
+        _stream(problem, slices),
+        error=errors / block.largest(solution.peaks)[:, None],
+        converged=bool((errors.T / scale).max() <= first.tolerance),
         notes=tuple(notes),
+        intake=first.intake,
     )

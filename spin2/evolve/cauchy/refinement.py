@@ -1,110 +1,127 @@
 """Evolve on finer and finer meshes, until two agree on every slice."""
 
-from collections.abc import Callable, Iterator
-from dataclasses import dataclass, replace
+from collections.abc import Iterator
+from dataclasses import dataclass
+from itertools import pairwise
 from pathlib import Path
 
 import numpy as np
 
-from spin2.arrays import Complex, Real
+from spin2.arrays import Real
 from spin2.errors import RunError
-from spin2.evolve.cauchy.elements import POINTS, at_points, evaluation, radii
-from spin2.evolve.cauchy.mesh import meshes_for, survey_places
+from spin2.evolve.cauchy.mesh import POINTS, fitted, meshes_for
 from spin2.evolve.cauchy.stepping import CauchyProblem, Stepper
 from spin2.evolve.problem import Progress
+from spin2.evolve.refine import converged, refine
 from spin2.evolve.workspace import Checkpoint, DiskArray
+from spin2.numerics.piecewise import Piecewise
 
 _REFINEMENT = 1.4
 _MOST_ELEMENTS = 500
 _MOST_WORK = 1e8  # nodes times steps, for one column on one mesh
-_BLOCK_WORK = 3e6  # a run answers Ctrl-C, and can be saved, about that often
+_STRETCH = 3e6  # of that work: a run answers Ctrl-C, and can be saved, about so often
+_SLICES_AT_ONCE = 16
+_UNRESOLVED = 1e-3  # above this error the meshes have yet to resolve the wave, and need not gain steadily
+
+
+@dataclass(frozen=True)
+class Slices:
+    """The fields of one mesh."""
+
+    stepper: Stepper
+    records: DiskArray  # one (C, components, elements, nodes) for each slice
+
+    def along(self, r: Real, slope: bool = False) -> Iterator[Real]:
+        """(C, components, len(r)) for each slice: the fields, or their d/dr."""
+        count = len(self.stepper.marks) - 1
+        for first in range(0, count, _SLICES_AT_ONCE):
+            fields = Piecewise(
+                self.stepper.edges, self.records.read(first, min(_SLICES_AT_ONCE, count - first))
+            )
+            yield from (fields.derivative() if slope else fields)(r)
 
 
 @dataclass(frozen=True)
 class CauchySolution:
-    """The fields of one mesh on the slices, and how far they are from those of the mesh before."""
+    """With how far it is from that of the mesh before."""
 
-    edges: Real
-    steps: int
-    slices: DiskArray  # one (C, 5, nodes) for each
-    errors: Real | None = None  # (M, 5), estimated
-    peaks: Real | None = None  # (M, 5): the largest values on the slices
-    limit: str = ""  # why the refinement stopped short of the tolerance
-
-    def along(self, r: Real, count: int, slope: bool = False) -> Iterator[Real]:
-        """(C, 5, len(r)) for each of so many slices: the fields, or their d/dr."""
-        matrix = evaluation(self.edges, r, slope)
-        return (at_points(matrix, self.slices.read(row, 1)[0]) for row in range(count))
+    slices: Slices
+    errors: Real  # (M, components), estimated
+    peaks: Real  # (M, components, 1): the largest values on the slices
+    difference: float  # relative, to the mesh before
+    misses: Real  # (M): the relative errors over the tolerance
 
 
-def _integrate(
-    stepper: Stepper, fields: Real, level: int, slices: DiskArray, checkpoint: Checkpoint, progress: Progress
-) -> None:
-    """Fill in the slices, as far as the checkpoint has not."""
-    problem, state, blocks = stepper.problem, checkpoint.load(), stepper.blocks(_BLOCK_WORK / len(fields))
-    if state.get("level", -1) > level:
-        return
-    fields = fields * problem.weight(problem.span[0], stepper.r)
-    done, fields = (int(state["done"]), state["fields"]) if state.get("level") == level else (0, fields)
-    for index, (first, last) in enumerate(blocks[done:], done + 1):
-        fields = stepper.advance(fields, first, last)
-        for row in np.flatnonzero(stepper.slice_steps == last):
-            slices.write(np.array([row]), fields / problem.weight(problem.slice_times[row], stepper.r))
-        checkpoint.offer(level=level, done=index, fields=fields)
-        progress(1 - 0.7 ** (level + last / stepper.steps))  # how many meshes will follow is not known
+class _Engine:
+    def __init__(self, problem: CauchyProblem, checkpoint: Checkpoint, progress: Progress) -> None:
+        self.problem, self.checkpoint, self.progress = problem, checkpoint, progress
+        self.start, self.exhausted = problem.fields(problem.r), False
+        self.meshes = meshes_for(problem.fields, problem.r, self.start, problem.settings.tolerance)
 
+    def _stepper(self, level: int) -> Stepper | None:
+        stepper = Stepper(self.problem, edges := self.meshes.edges(_REFINEMENT**level), level)
+        self.exhausted = len(edges) > _MOST_ELEMENTS or stepper.steps * POINTS * len(edges) > _MOST_WORK
+        return None if self.exhausted else stepper
 
-def _differences(
-    coarse: CauchySolution, fine: CauchySolution, r: Real, count: int, modes: Callable[[Real], Complex]
-) -> tuple[Real, Real]:
-    """Two of (M, 5): the largest difference on the slices, and the largest value."""
-    largest = [
-        [np.abs(modes(part)).max(axis=2) for part in (new - old, new)]
-        for old, new in zip(coarse.along(r, count), fine.along(r, count), strict=True)
-    ]
-    gaps, peaks = np.max(largest, axis=0)
-    return gaps, peaks
-
-
-def refine(
-    problem: CauchyProblem,
-    modes: Callable[[Real], Complex],
-    relative: Callable[[Real, Real], float],
-    workspace: Path,
-    progress: Progress,
-) -> CauchySolution:
-    """The best solution. `modes` combines columns, and `relative` makes a number of errors and peaks."""
-    settings, tolerance = problem.settings, problem.settings.tolerance
-    r = survey_places(settings.extent, problem.probes)
-    start = problem.fields(r)
-    meshes = meshes_for(problem.fields, r, start, tolerance)
-    checkpoint = Checkpoint(workspace, settings.checkpoint_seconds)
-    best, error, difference = None, np.inf, np.inf
-    for level in range(_MOST_ELEMENTS):
-        edges = meshes.edges(_REFINEMENT**level)
-        stepper = Stepper(problem, edges, level)
-        if len(edges) > _MOST_ELEMENTS or stepper.steps * POINTS * len(edges) > _MOST_WORK:
-            limit = "a finer mesh is too much work; rough or narrow waves, high l and I^+- need many steps"
-            break
-        fields = problem.fields(radii(edges).ravel())
-        slices = DiskArray(workspace / f"mesh-{level}.records", fields.shape)
-        _integrate(stepper, fields, level, slices, checkpoint, progress)
-        solution = CauchySolution(edges, int(stepper.steps), slices)
-        if best is None:
-            best = solution
-            continue
-        gaps, peaks = _differences(best, solution, r, len(problem.slice_times), modes)
-        # Two meshes that both overlook a narrow feature would agree.
-        missed = np.abs(modes(at_points(evaluation(edges, r), fields) - start)).max(axis=2)
-        shrinking, difference = relative(gaps, peaks) / difference, relative(gaps, peaks)
-        if shrinking > 1 and error < 1e-6:
-            limit = "a finer mesh gains nothing: rounding, a kink or the first slice's error has taken over"
-            break
-        # Where the differences shrink slowly, those still to come add up to more than the last.
-        errors = np.maximum(gaps * np.clip(shrinking / max(1 - shrinking, 0.1), 1, 10), missed)
-        best, error = replace(solution, errors=errors, peaks=peaks), relative(errors, peaks)
-        if error <= tolerance:
-            return best
-    if best is None or best.errors is None:
+    def first(self) -> Stepper:
+        if stepper := self._stepper(1):
+            return stepper
         raise RunError("the Cauchy run is too stiff: move the slices away from I^- and I^+, or lower l")
-    return replace(best, limit=limit)
+
+    def finer(self, tried: CauchySolution) -> Stepper | None:
+        return self._stepper(tried.slices.stepper.level + 1)
+
+    def _integrate(self, stepper: Stepper) -> tuple[Slices, Piecewise]:
+        """The slices, filled in as far as the checkpoint has not, and the fields that they start from."""
+        problem, level, state = self.problem, stepper.level, self.checkpoint.load()
+        start = fitted(problem.fields, stepper.edges)
+        records = DiskArray(self.checkpoint.folder / f"mesh-{level}.records", start.values.shape)
+        fields = start.values.reshape(*self.start.shape[:2], -1) * problem.weight(problem.times[0], stepper.r)
+        stretch = np.ceil(_STRETCH / len(fields) / len(stepper.r))
+        stops = np.union1d(np.arange(0, stepper.steps, stretch), stepper.marks[1:]).astype(int)
+        done = len(stops) * int(state.get("level", -1) > level)
+        done, fields = (
+            (int(state["done"]), state["fields"]) if state.get("level") == level else (done, fields)
+        )
+        for index, (first, last) in enumerate([*pairwise([0, *stops])][done:], done + 1):
+            fields = stepper.advance(fields, first, last)
+            for row in np.flatnonzero(stepper.marks[1:] == last):
+                records.write(np.array([row]), fields / problem.weight(problem.times[row + 1], stepper.r))
+            self.checkpoint.offer(level=level, done=index, fields=fields)
+            self.progress(
+                1 - 0.7 ** (level + last / stepper.steps)
+            )  # how many meshes will follow is not known
+        return Slices(stepper, records), start
+
+    def attempt(self, stepper: Stepper, earlier: CauchySolution | None) -> CauchySolution:
+        block, r, tolerance = self.problem.block, self.problem.r, self.problem.settings.tolerance
+        coarse = (
+            earlier.slices if earlier else self._integrate(Stepper(self.problem, self.meshes.edges(1), 0))[0]
+        )
+        fine, start = self._integrate(stepper)
+        pairs = zip(coarse.along(r), fine.along(r), strict=True)
+        largest = [[np.abs(block.as_modes(x)).max(axis=2) for x in (new - old, new)] for old, new in pairs]
+        gaps, peaks = np.max(largest, axis=0)
+        scale = block.scale(peaks[..., None])
+        difference = float((gaps.max(axis=1) / scale).max())
+        # Where the differences shrink slowly, those still to come add up to more than the last.
+        shrinking = difference / earlier.difference if earlier and earlier.difference else 0
+        missed = np.abs(block.as_modes(start(r) - self.start)).max(axis=2)  # what both meshes may overlook
+        errors = np.maximum(gaps * np.clip(shrinking / max(1 - shrinking, 0.1), 1, 10), missed)
+        tried = CauchySolution(
+            fine, errors, peaks[..., None], difference, errors.max(axis=1) / scale / tolerance
+        )
+        if tried.misses.max() > max(1, _UNRESOLVED / tolerance) and (finer := self.finer(tried)):
+            return self.attempt(finer, tried)
+        return tried
+
+
+def solve(problem: CauchyProblem, workspace: Path, progress: Progress) -> tuple[CauchySolution, str]:
+    """The best solution, and why it falls short of the tolerance if it does."""
+    best = refine(
+        engine := _Engine(problem, Checkpoint(workspace, problem.settings.checkpoint_seconds), progress)
+    )
+    if engine.exhausted:
+        return best, "a finer mesh is too much work; rough or narrow waves, high l and I^+- need many steps"
+    stalled = "a finer mesh gains nothing: rounding, a kink or the first slice's error has taken over"
+    return best, "" if converged(best) else stalled

@@ -1,4 +1,4 @@
-"""Time steps on one mesh: the gauge's compiled right-hand side, in Dormand and Prince's method of order 8.
+"""Time steps on one mesh of upwind elements: the gauge's compiled equations, by Dormand and Prince's order 8.
 
 The steps are fixed beforehand from the equations' coefficients. So the work is known before it is done, and
 a resumed run takes the same steps.
@@ -7,28 +7,21 @@ a resumed run takes the same steps.
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cache, cached_property
-from itertools import pairwise
 from types import ModuleType
 
 import numpy as np
 from scipy.integrate import DOP853
 
-from spin2.arrays import Integer, Real
+from spin2.arrays import Real
 from spin2.codegen.kernel import Kernel, doubles, load_kernel
 from spin2.codegen.modules import load_template
 from spin2.errors import RunError
-from spin2.evolve.cauchy.elements import (
-    DERIVATIVE,
-    POINTS,
-    at_points,
-    evaluation,
-    radii,
-    travel_directions,
-    upwind,
-)
-from spin2.evolve.cauchy.mesh import fitting_count
+from spin2.evolve.block import Block
+from spin2.evolve.cauchy.mesh import POINTS, fitted, fitting_count, nodes_between
 from spin2.evolve.fd.operators import local_rate
-from spin2.evolve.problem import Settings
+from spin2.evolve.settings import Settings
+from spin2.numerics.basis import gauss_basis
+from spin2.numerics.piecewise import Piecewise
 
 _STABLE = 5.9  # step times eigenvalue: the method's limit is 5.98 or more all round the left half plane
 _SPECTRAL_RADIUS = 201.0  # of upwind d/dr on elements of unit width
@@ -38,34 +31,33 @@ _WALL_DERIVATIVES = 3  # more gain nothing
 
 @dataclass(frozen=True)
 class CauchyProblem:
-    """Real solutions that evolve apart, as C columns, in the gauge of the settings."""
+    """The C columns of a block, in the gauge of the settings."""
 
     settings: Settings
-    l: int
-    fields: Callable[[Real], Real]  # (C, 5, n) at t_start, from r
-    probes: Real  # values of r in their narrow features
-    reflection: Real  # (C): at a wall, psi_4 = reflection psi_0 + inflow
-    inflow: Callable[[Real], Real] | None  # (C, n), from t
-    span: tuple[float, float]  # t_start and t_end
-    slice_times: Real  # at which the fields are kept; the last is t_end
+    block: Block
+    fields: Callable[[Real], Real]  # (C, components, n) at the first time, from r
+    inflow: Callable[[Real], Real]  # (C, n) at the wall, from t, if the block is driven
+    r: Real  # ascending places that show all of the fields
+    times: Real  # the first, and then those at which the fields are kept
 
     @cached_property
     def kernel(self) -> Kernel:
-        """That of the gauge."""
-        return load_kernel(self.settings.gauge)
+        return load_kernel(self.settings.gauge, self.block.domain.field)
 
     @cached_property
     def inflow_pieces(self) -> int:
         """The number of polynomials that the inflow needs, so that no pulse falls between the steps."""
-        if self.inflow is None:
-            return 0
-        times = np.linspace(*self.span, 1025)
-        values = self.inflow(times)
-        return fitting_count(self.inflow, times, values, 1e-4 * np.abs(values).max())
+        values = self.inflow(times := np.linspace(*self.times[[0, -1]], 1025))
+        return self.block.driven * fitting_count(self.inflow, times, values, 1e-4 * np.abs(values).max())
+
+    @property
+    def weighted(self) -> bool:
+        """Whether psi times the spheres' radius is stepped, so that nothing flows in at the origin."""
+        return self.block.domain.has_origin
 
     def weight(self, t: float, r: Real) -> Real | float:
-        """What is stepped, over psi. With an origin it is the spheres' radius: then nothing flows in."""
-        return self.kernel.geometry(r, t).radius if self.settings.domain.has_origin else 1.0
+        """What is stepped, over psi."""
+        return self.kernel.geometry(r, t).radius if self.weighted else 1.0
 
 
 @cache
@@ -76,80 +68,89 @@ def _loop(components: int) -> ModuleType:
     )
 
 
+def _require_upwind(speeds: Real, walled: bool) -> None:
+    """Of speeds dr/dt (times, components, n), with the cylinder last: the shape that the fluxes rely on."""
+    signs, size = np.sign(speeds[..., :-1]), np.abs(speeds).max(axis=(1, 2), keepdims=True)
+    inward, (leaving, *_, entering) = (signs[:, :-1] <= 0).all(), signs[0, :, 0]
+    conditions = {
+        "every speed is finite": np.isfinite(size).all(),
+        "each component travels one way": (signs == signs[..., :1]).all(),
+        "no component turns round": (signs == signs[0]).all(),
+        "nothing crosses the cylinder": (np.abs(speeds[..., -1:]) <= 1e-12 * size).all(),
+        "the first component leaves at the wall, and the last alone enters": (
+            not walled or (leaving < 0 < entering and inward)
+        ),
+    }
+    for condition in (condition for condition, holds in conditions.items() if not holds):
+        raise RunError(f"a Cauchy run needs equations in which {condition}: take another method")
+
+
 def _step_rate(problem: CauchyProblem, edges: Real, level: int, t: float) -> tuple[float, Real]:
-    """Steps for each unit of t, and the components' directions of travel."""
-    r, origin = radii(edges)[:, [0, POINTS // 2, -1]], problem.settings.domain.has_origin
-    terms = problem.kernel.coefficients(problem.l, t, np.append(r, 1.0), origin)
-    speeds = terms.dr / terms.dt
-    directions = travel_directions(speeds, problem.settings.domain.has_wall)
+    """Steps for each unit of t, and the components' speeds."""
+    r = nodes_between(edges)[:, [0, POINTS // 2, -1]]
+    terms = problem.kernel.coefficients(problem.block.l, t, np.append(r, 1.0), problem.weighted)
+    speeds, local = terms.dr / terms.dt, local_rate(terms)[:-1].reshape(r.shape)
     transport = np.abs(speeds[:, :-1]).max(axis=0).reshape(r.shape) / np.diff(edges)[:, None]
-    local = local_rate(terms)[:-1].reshape(r.shape)
     # The large terms beside the origin need only be stable. Elsewhere they must be followed accurately.
     stable = np.hypot(_SPECTRAL_RADIUS * transport, local).max() / _STABLE
-    return float(max(stable, (2 + level) * local[:, 1].max())), directions
+    return float(max(stable, (2 + level) * local[:, 1].max())), speeds
 
 
 def _steps_needed(problem: CauchyProblem, edges: Real, level: int) -> tuple[Real, Real, Real]:
-    """Times, the steps that are needed up to each, and the directions of travel."""
-    samples = {t: _step_rate(problem, edges, level, t) for t in np.linspace(*problem.span, 17)}
-    while True:
+    """Times, the steps that are needed up to each, and the directions of travel: 1 is towards greater r."""
+    samples: dict[float, tuple[float, Real]] = {}
+    due = set(np.linspace(*problem.times[[0, -1]], 17))
+    while due:
+        samples |= {t: _step_rate(problem, edges, level, t) for t in due}
         times = np.array(sorted(samples))
-        rates = np.array([samples[t][0] for t in times])
+        rates, speeds = map(np.array, zip(*map(samples.__getitem__, times), strict=True))
+        _require_upwind(speeds, not problem.weighted)
         changes = np.abs(np.diff(np.log(rates)))
-        if not (middles := set((times[:-1] + np.diff(times) / 2)[changes > 0.1]) - set(samples)):
-            break
-        samples |= {t: _step_rate(problem, edges, level, t) for t in middles}
-    directions = np.unique([sample[1] for sample in samples.values()], axis=0)
-    if len(directions) > 1:
-        raise RunError("a Cauchy run needs equations in which no component turns round: take another method")
+        due = set((times[:-1] + np.diff(times) / 2)[changes > 0.1]) - set(samples)
     least = (1 + level / 2) * _STEPS_A_PIECE * problem.inflow_pieces / np.ptp(times)
     steps = np.maximum(np.maximum(rates[1:], rates[:-1]), least) * np.diff(times) + (4 + 2 * level) * changes
-    return times, np.append(0, np.cumsum(steps)), directions[0]
+    return times, np.append(0, np.cumsum(steps)), np.sign(speeds[0, :, 0])
 
 
 class Stepper:
     """The steps of one mesh. Those of each `level` are shorter than those of the last, whatever sets them."""
 
     def __init__(self, problem: CauchyProblem, edges: Real, level: int) -> None:
-        self.problem, self.edges, self.r = problem, edges, radii(edges).ravel()
-        self._sampled, self._needed, self._directions = _steps_needed(problem, edges, level)
-        self._marks = np.append(problem.span[0], problem.slice_times)
-        shares = np.diff(np.interp(self._marks, self._sampled, self._needed))
-        self._counts = np.where(shares > 0, np.ceil(shares) + level, 0)
-        self.steps = float(self._counts.sum())
-
-    @cached_property
-    def slice_steps(self) -> Integer:
-        """The number of steps before each slice."""
-        return np.cumsum(self._counts).astype(int)
+        self.problem, self.edges, self.level, self.r = problem, edges, level, nodes_between(edges).ravel()
+        self._sampled, self._needed, directions = _steps_needed(problem, edges, level)
+        self._shares = np.interp(problem.times, self._sampled, self._needed)
+        counts = (np.ceil(np.diff(self._shares)) + level) * (np.diff(self._shares) > 0)
+        self.marks = np.append(0, np.cumsum(counts))  # the steps before each of the problem's times
+        self.steps = int(self.marks[-1])
+        basis = gauss_basis(
+            POINTS
+        )  # for each direction: d/dr, how what flows in adds to it, and what flows out
+        outward = np.array([*basis.upwind.T, -basis.lift, basis.end])
+        inward = np.array([*-basis.upwind.T[::-1], basis.lift, basis.end])[:, ::-1]
+        parts = problem.kernel.radial(self.r), [inward, outward], 1 / np.diff(edges), directions
+        self._operators = tuple(map(doubles, parts))
 
     @cached_property
     def times(self) -> Real:
         """Before and after each step."""
-        at_marks, sampled, needed = np.append(0, self.slice_steps), self._sampled, self._needed
-        shares = np.interp(np.arange(self.steps + 1), at_marks, np.interp(self._marks, sampled, needed))
-        times = np.interp(shares, needed, sampled)
-        times[at_marks] = self._marks
+        shares = np.interp(np.arange(self.steps + 1), self.marks, self._shares)
+        times = np.interp(shares, self._needed, self._sampled)
+        times[self.marks.astype(int)] = self.problem.times
         return times
 
     def _wall_mass(self, times: Real) -> Real:
-        """The coefficient of d_t psi_4 at the wall."""
-        terms = self.problem.kernel.coefficients(self.problem.l, times.ravel(), self.edges[:1])
+        """The coefficient of the entering component's d_t at the wall."""
+        terms = self.problem.kernel.coefficients(self.problem.block.l, times.ravel(), self.edges[:1])
         return terms.dt[-1].reshape(times.shape)
 
     @cached_property
-    def _inflow(self) -> tuple[Real, Real] | None:
-        """The edges of pieces in t, and at their nodes (mass d_t)^k of the inflow, (k, C, nodes)."""
-        if self.problem.inflow is None:
-            return None
-        pieces = -(-int(self.steps) // _STEPS_A_PIECE)
-        edges = self.times[np.linspace(0, self.steps, pieces + 1).round().astype(int)]
-        nodes = radii(edges)
-        rates = [self.problem.inflow(nodes.ravel()).reshape(-1, *nodes.shape)]
-        stretch = self._wall_mass(nodes) * 2 / np.diff(edges)[:, None]
-        for _ in range(_WALL_DERIVATIVES):
-            rates.append(stretch * (rates[-1] @ DERIVATIVE.T))
-        return edges, np.reshape(rates, (len(rates), -1, nodes.size))
+    def _inflow(self) -> list[Piecewise]:
+        """(mass d_t)^k of the inflow, for each k."""
+        marks = np.linspace(0, self.steps, -(-self.steps // _STEPS_A_PIECE) + 1).round().astype(int)
+        rates = [fitted(self.problem.inflow, self.times[marks])]
+        for mass in [self._wall_mass(rates[0].nodes)] * _WALL_DERIVATIVES:
+            rates.append(rates[0].holding(mass * rates[-1].derivative().values))
+        return rates
 
     def _stage_inflow(self, times: Real) -> Real:
         """(C, steps, stages): the inflow, with the errors that the stages have in the interior.
@@ -159,37 +160,22 @@ class Stepper:
         """
         steps = np.diff(times)[:, None]
         stages = times[:-1, None] + steps * DOP853.C
-        if not (self._inflow and stages.size):
-            return np.zeros((len(self.problem.reflection), *stages.shape))
-        edges, rates = self._inflow
-        *lower, values = at_points(evaluation(edges, stages.ravel()), rates).reshape(
-            *rates.shape[:2], *stages.shape
-        )
-        weights = steps / self._wall_mass(stages)
-        for rate in reversed(lower):
-            values = rate[..., :1] + (weights * values) @ DOP853.A.T
+        if not (self.problem.block.driven and stages.size):
+            return np.zeros((len(self.problem.block), *stages.shape))
+        values, weights = self._inflow[-1](stages), steps / self._wall_mass(stages)
+        for rate in self._inflow[-2::-1]:
+            values = rate(stages[:, :1]) + (weights * values) @ DOP853.A.T
         return doubles(values)
 
-    @cached_property
-    def _operators(self) -> tuple[Real, ...]:
-        upwinds = np.array([[*each.matrix.T, each.lift, each.trace] for each in (upwind(-1), upwind(1))])
-        parts = self.problem.kernel.radial(self.r), upwinds, 2 / np.diff(self.edges), self._directions
-        return tuple(map(doubles, parts))
-
     def advance(self, fields: Real, first: int, last: int) -> Real:
-        """The fields times the problem's weight, (C, 5, nodes), after the steps from `first` to `last`."""
-        problem, times, fields = self.problem, self.times[first : last + 1], fields.copy()
-        inflows = self._stage_inflow(times)
-        address = problem.kernel.rhs_address(problem.settings.domain.has_origin)
-        for column, reflection, inflow in zip(fields, problem.reflection, inflows, strict=True):
+        """The weighted fields (C, components, nodes), after the steps from `first` to `last`."""
+        block, times, fields = self.problem.block, self.times[first : last + 1], fields.copy()
+        address, loop = self.problem.kernel.rhs_address(self.problem.weighted), _loop(fields.shape[1])
+        for column, reflection, inflow in zip(
+            fields, block.reflection, self._stage_inflow(times), strict=True
+        ):
             if column.any() or inflow.any():
-                loop = _loop(len(column))
-                loop.advance(address, problem.l, *self._operators, reflection, inflow, times, column)
+                loop.advance(address, block.l, *self._operators, reflection, inflow, times, column)
         if not np.isfinite(fields).all():
-            raise RunError(f"the Cauchy run blew up by t = {times[-1]:.4g} for l = {problem.l}")
+            raise RunError(f"the Cauchy run blew up by t = {times[-1]:.4g} for l = {block.l}")
         return fields
-
-    def blocks(self, work: float) -> list[tuple[int, int]]:
-        """First and last steps of runs that end at each slice, and hold at most so many nodes times steps."""
-        ends = np.union1d(np.arange(0, self.steps, np.ceil(work / len(self.r))), self.slice_steps)
-        return list(pairwise([0, *ends.astype(int).tolist()]))

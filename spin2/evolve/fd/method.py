@@ -16,7 +16,9 @@ from spin2.evolve.fd.segments import GaugeGrid
 from spin2.evolve.fd.substitute import rising_grid
 from spin2.evolve.output import cylinder, past_scri, sampling_of
 from spin2.evolve.problem import Evolution, Progress, Settings
+from spin2.evolve.traces import of_samples
 from spin2.evolve.workspace import Checkpoint
+from spin2.records import Scri
 from spin2.signals import Signal
 
 _EULER_NOTE = (
@@ -55,6 +57,12 @@ def _on_one_grid(
     )
 
 
+def _with_radiation(block: Block, run: Evolution, check: Scri | None = None) -> Evolution:
+    assert run.scri_plus
+    outgoing = of_samples(block.domain, block.modes, run.scri_plus, 1, run.error, check)
+    return replace(run, radiation={"outgoing": outgoing})
+
+
 def evolve_fd(
     settings: Settings, l: int, waves: Sequence[Signal], workspace: Path, progress: Progress
 ) -> Evolution:
@@ -62,7 +70,7 @@ def evolve_fd(
     columns = block_of(settings, l, waves)
     require_resolved_data(settings, columns, sampling_of(settings).rhat)
     if not settings.estimate:
-        return _on_one_grid(settings, l, columns, workspace, progress)
+        return _with_radiation(columns, _on_one_grid(settings, l, columns, workspace, progress))
 
     check = replace(settings, points=other_points(settings.points), slices=1, substitute=True)
     part = settings.points**2 / (settings.points**2 + check.points**2)  # of the work
@@ -81,4 +89,6 @@ def evolve_fd(
         + ", which blew up" * (not other),
         *columns.share_notes(scri.psi),
     )
-    return replace(evolution, error=error, converged=resolved, notes=notes, check_scri=check_scri)
+    return _with_radiation(
+        columns, replace(evolution, error=error, converged=resolved, notes=notes), check_scri
+    )

@@ -71,7 +71,7 @@ def _evolve(task: Task, workspace: Path, path: Path, progress: Progress) -> None
         evolution = evolve_modes(task.settings, l, task.data, workspace, progress)
         with output.new_result(path, task.header) as file:
             output.write_modes(file, [(l, d.m) for d in task.data], [str(d.regularity) for d in task.data])
-            of_data, usable = judge_data(np.array([d.error for d in task.data]))
+            of_data, usable = judge_data(task.settings.domain.field, np.array([d.error for d in task.data]))
             notes = [*task.notes, *(f"l = {l}: {note}" for note in (*evolution.notes, *of_data))]
             notes += reach_notes(evolution.scri_minus) if task.settings.domain.has_origin else []
             output.write_convergence(file, evolution.converged and usable, notes)

@@ -1,0 +1,82 @@
+"""The radiation that a sweep leaves on future scri and the horizon, and its errors."""
+
+import numpy as np
+
+from spin2.arrays import Real
+from spin2.evolve.black_hole.mesh import before
+from spin2.evolve.black_hole.posing import EVOLVED, Problem
+from spin2.evolve.black_hole.sweep import Front
+from spin2.numerics.piecewise import Piecewise
+
+ROUNDING = 1e-14  # of the wave's local size, for each l: two sweeps share it, so their difference hides it
+Traces = dict[str, Piecewise]  # by direction: (M, quantities) in the user's units, over the mesh's time
+
+
+def traces_of(problem: Problem, front: Front) -> Traces:
+    """Each of the field's quantities is, up to its sign, the time derivative of the next."""
+    mesh, signs = problem.mesh, problem.settings.domain.field.signs
+    first, last, stop = before(mesh.u, mesh.earliest), before(mesh.u, mesh.until), before(mesh.v, mesh.until)
+    rate = Piecewise(mesh.u[first : last + 1], front.Q_u[:, first:last])
+    out, absorbed = rate.integral(), Piecewise(mesh.v[: stop + 1], front.Q[:, :stop])
+    units = (signs * problem.settings.mass ** np.arange(2.0 - len(signs), 2))[:, None, None]
+
+    def quantities(rate: Piecewise, Q: Piecewise) -> Piecewise:
+        chain = np.stack([rate.values, Q.values, Q.integral().values][-len(signs) :], axis=1)
+        return Q.holding(problem.block.as_modes(units * chain))
+
+    return {"outgoing": quantities(rate, out), "absorbed": quantities(absorbed.derivative(), absorbed)}
+
+
+def _left_out(problem: Problem, edges: Real) -> Real:
+    """(M, quantities, cells): a bound on the effect of the data that come before the mesh's start.
+
+    They would have come back as they are. And they leave a step in Q, which makes the hole ring, and of
+    which the barrier's outer slope sends back a part at earlier u.
+    """
+    ingoing, mass, l = problem.ingoing, problem.settings.mass, max(problem.block.l, 1)
+    so_far = np.maximum.accumulate(np.abs(ingoing.values).reshape(*ingoing.peaks.shape, -1), axis=-1)
+    early = edges[1:].clip(max=0)
+    reached = np.searchsorted(ingoing.series.nodes.ravel(), problem.user_time(early).astype(float))
+    sizes, fading = (
+        problem.block.shared(so_far[..., reached.clip(max=so_far.shape[-1] - 1)]),
+        1 / (1 - early / (5 * l)),
+    )
+    ringing = np.array([(1 + l * (l + 1) / 4) / mass * fading**2, fading, 4 * mass * fading**0])
+    return 2 * sizes + sizes[:, EVOLVED, None, -1:] * ringing[-sizes.shape[1] :]
+
+
+def errors_of(problem: Problem, fine: Traces, coarse: Traces) -> dict[str, Real]:
+    """By direction, (M, quantities, cells): the difference of two sweeps, and what both have in common."""
+    n, errors = len(fine["outgoing"].basis), {}
+    for way, trace in fine.items():
+        sizes = np.abs(trace.values).max(axis=-1)
+        gaps = np.abs(trace.values - coarse[way].with_nodes(n).values).max(axis=-1)
+        gaps += max(problem.block.l, 1) * ROUNDING * sizes
+        if way == "absorbed":  # there Q is differentiated
+            widths = problem.settings.mass * np.diff(trace.edges)
+            gaps[:, :EVOLVED] += ROUNDING * n**2 / widths * sizes[:, [EVOLVED]]
+        # An integral keeps its error, though two sweeps may agree by chance.
+        gaps[:, -1] = np.maximum.accumulate(gaps[:, -1], axis=-1)
+        errors[way] = gaps + _left_out(problem, trace.edges)
+    return errors
+
+
+def estimate_of(problem: Problem, errors: dict[str, Real]) -> Real:
+    """(M, 2): of Q on future scri and the horizon, and of the leading quantity on future scri.
+
+    Both are relative to the peak of what comes in with m or -m, since a short wave is all but absorbed.
+    """
+    outgoing, absorbed = errors["outgoing"].max(axis=-1), errors["absorbed"].max(axis=-1)
+    sizes = problem.block.shared(problem.ingoing.peaks)[:, [EVOLVED, 0]]
+    largest = np.column_stack([np.maximum(outgoing, absorbed)[:, EVOLVED], outgoing[:, 0]])
+    return largest / np.where(sizes > 0, sizes, 1)
+
+
+def cut_off(problem: Problem, outgoing: Piecewise) -> Real:
+    """(M, quantities, 1): what the outgoing wave lacks of the times before the earliest.
+
+    There the leading quantity falls as u^-3 or faster, which bounds its integrals. The corner that is left
+    out changes it by less than a tenth of its value there.
+    """
+    reach, earliest = -problem.settings.mass * problem.mesh.earliest, np.abs(outgoing.values[:, 0, 0, 0])
+    return np.outer(earliest, [0.1, reach, 2 * reach**2])[:, : outgoing.values.shape[1], None]
