@@ -6,7 +6,7 @@ from spin2.codegen.rendering import render
 from spin2.derive.families import family_named
 from spin2.derive.families.schwarzschild import M
 from spin2.derive.symbols import r
-from spin2.derive.system.master import perturbations_of
+from spin2.derive.system.master import PARITIES, perturbations_of
 
 _x, _w = sp.symbols("x w", positive=True)
 
@@ -35,5 +35,6 @@ def emit_background(name: str) -> str:
         horizon=horizon.subs(M, 1),
         redshift=_x * _nested((F / (r - horizon)).subs(M, 1)),
         tortoise=sp.expand(derived.tortoise.subs(r, horizon + _x).subs(M, 1), log=False),
+        signs=[PARITIES[parity] for parity in derived.masters],
         potentials={parity: _nested((master.U / F).subs(M, 1)) for parity, master in derived.masters.items()},
     )

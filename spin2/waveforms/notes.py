@@ -92,7 +92,7 @@ def _end_notes(result: Result, wave: Waveform, span: Real) -> Iterator[str]:
         if wave.direction == "outgoing":
             yield "the wall accelerates, and does not conserve the energy: this may be far from what came in"
     if np.isinf(wave.energy).any():
-        yield f"the {rate} does not return to zero, so the energy diverges, and so does the {potential}"
+        yield f"the {rate} does not return to zero, so the energy diverges and the {potential} is unbounded"
     if np.isnan(wave.energy).any():
         yield "the fields are singular at an end of scri, and the result cannot give the energy"
     if np.isnan(memory := np.abs(wave.memory).max()):

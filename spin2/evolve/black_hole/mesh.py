@@ -10,6 +10,7 @@ from math import ceil, floor, sqrt
 import numpy as np
 
 from spin2.arrays import Integer, Real
+from spin2.domain import Hole
 from spin2.numerics.piecewise import TAIL, Piecewise
 from spin2.numerics.resolve import resolve
 
@@ -20,12 +21,6 @@ _COUPLING_A_NODE = 1.5  # with few nodes Picard's iteration stalls there, unless
 _WIDEST = 2  # r(r*) is singular at v - u = +-pi i, which no cell may come near
 _MARGIN = 3  # so cells start to grow only this far from the peak
 _DEPTH = 40  # at this u - v the redshift is below rounding, and the field is that on the horizon
-
-
-class Background:
-    """Its constants, for a mass of 1."""
-
-    surface_gravity, barrier = 1 / 4, 1 / 27
 
 
 def before(edges: Real, time: float) -> int:
@@ -46,10 +41,10 @@ class Mesh:
     last_row: Integer
 
 
-def lattice_size(background: Background, l: int) -> float:
+def lattice_size(hole: Hole, l: int) -> float:
     """The side of the equal cells. It has few bits, so that cells of equal shape are equal exactly."""
-    strongest = background.barrier * max(l * (l + 1), 1) / 4
-    return floor(256 * min(_WIDEST / background.surface_gravity, sqrt(_COUPLING / strongest))) / 256
+    strongest = hole.peak * max(l * (l + 1), 1) / 4
+    return floor(256 * min(_WIDEST / hole.surface_gravity, sqrt(_COUPLING / strongest))) / 256
 
 
 def _growing(first: float, fine: float, last: float, degree: int, n: int) -> Real:
@@ -87,9 +82,9 @@ class Outline:
     memory: float  # what is left of the data's integral, relative to its peak
 
 
-def choose_mesh(background: Background, l: int, steps: int, wave: Outline, n: int, tolerance: float) -> Mesh:
+def choose_mesh(hole: Hole, l: int, steps: int, wave: Outline, n: int, tolerance: float) -> Mesh:
     """For a run that lasts for `steps` cells of the lattice, and n nodes or more."""
-    size, degree, unit = lattice_size(background, l), max(l * (l + 1), 1), 1 / background.surface_gravity
+    size, degree, unit = lattice_size(hole, l), max(l * (l + 1), 1), 1 / hole.surface_gravity
     until, margin, depth = steps * size, ceil(_MARGIN * unit / size), ceil(_DEPTH * unit / size)
     # The strain is integrated from a time before which the outgoing wave holds nothing. It falls off as
     # memory / u, or else as duration / u^2.

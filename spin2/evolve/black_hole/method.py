@@ -53,7 +53,7 @@ class _Engine:
 
     def _sweep(self, n: int, sampled: Real) -> Front:
         problem, state = self.problem, self.state
-        kinds = [int(parity < 0) for parity in problem.block.parity]
+        kinds = [self.kernel.SIGNS.index(parity) for parity in problem.block.parity]
         sweep = Sweep(self.kernel, problem.block.l, kinds, problem.mesh, n, sampled)
         start = sweep.start(problem.data)._asdict()
         front = Front(*(state.setdefault(f"{name}{n}", values) for name, values in start.items()))

@@ -12,7 +12,7 @@ import numpy as np
 
 from spin2.arrays import Complex, Integer, Real
 from spin2.errors import InputError
-from spin2.evolve.black_hole.mesh import Background, Mesh, Outline, choose_mesh, lattice_size
+from spin2.evolve.black_hole.mesh import Mesh, Outline, choose_mesh, lattice_size
 from spin2.evolve.block import Block, block_of
 from spin2.evolve.settings import Settings
 from spin2.evolve.traces import NODES
@@ -85,14 +85,14 @@ def _span(ingoing: Radiation, share: float) -> Real:
 
 def pose(settings: Settings, l: int, signals: Sequence[Signal]) -> Problem:
     """Refuses a run that would not fit or finish."""
-    mass, until, background, ingoing = settings.mass, settings.until, Background(), _ingoing(signals)
+    mass, until, hole, ingoing = settings.mass, settings.until, settings.domain.hole, _ingoing(signals)
     assert until is not None
     if settings.slices > _MOST_SLICES:
         raise InputError(
             f"slices can be at most {_MOST_SLICES:,} for a black hole, whose field is kept at so many u by v"
         )
     tolerance = max(settings.tolerance, *(signal.accuracy for signal in signals))
-    size, start = lattice_size(background, l), _span(ingoing, 1e-4 * tolerance)[0]
+    size, start = lattice_size(hole, l), _span(ingoing, 1e-4 * tolerance)[0]
     if (steps := max(1, ceil((until - start) / (mass * size)))) > _MOST_STEPS:
         raise InputError(
             f"from the start of the wave, at v = {start:.6g}, to until = {until:.6g} is "
@@ -107,7 +107,7 @@ def pose(settings: Settings, l: int, signals: Sequence[Signal]) -> Problem:
     memory = np.abs(ingoing.values[:, POTENTIAL, -1, 0]) / (ingoing.peaks[:, POTENTIAL] + 1e-300)
     outline = Outline(data, breaks.astype(float), np.ptp(_span(ingoing, 1e-3)) / mass, memory.max())
     nodes = 8 if tolerance >= 1e-4 else 12 if tolerance >= 1e-7 else 16 if tolerance >= 1e-12 else 20
-    mesh = choose_mesh(background, l, steps, outline, nodes, tolerance / 4)
+    mesh = choose_mesh(hole, l, steps, outline, nodes, tolerance / 4)
     # Even steps on a Penrose diagram about the middle of the wave.
     first, last = ((_span(ingoing, 0.1) - origin) / mass).astype(float)
     angles = np.pi * ((np.arange(settings.slices) + 0.5) / settings.slices - 0.5)

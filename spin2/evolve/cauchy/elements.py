@@ -1,6 +1,5 @@
 """Elements on Gauss nodes, as results of format 1 hold them."""
 
-
 import numpy as np
 from scipy import sparse
 
