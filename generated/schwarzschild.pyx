@@ -9,6 +9,7 @@ from libc.stdlib cimport calloc, free
 from libc.string cimport memcpy, memset
 
 PARITIES = ['even', 'odd']
+SIGNS = [1, -1]  # of each: hbar / h
 cdef double HORIZON = 2.0
 
 
@@ -45,8 +46,6 @@ cdef extern from *:
         #define WIDTH 2
       #endif
       typedef double V __attribute__((vector_size(8*WIDTH), may_alias));
-      #undef CYTHON_INLINE
-      #define CYTHON_INLINE inline __attribute__((always_inline))
     #endif
     #define BROADCAST(x) ((x) - (V){0})
 
@@ -257,7 +256,7 @@ cdef bint solve_cell(Cell* cell, double* lead, double* followers, V* y, bint who
     cdef Step back = Step(cell.slope_a, lanes(cell.entering), y, cell.c + plane, cell.slope_b, BROADCAST(0), BROADCAST(0))
     cdef V* slope = cell.slope_b
     cdef V sum
-    cdef double gain
+    cdef double gain, change, largest = 0
     cdef bint converged = False
 
     memcpy(cell.entering, lead, n*sizeof(double))
@@ -269,11 +268,14 @@ cdef bint solve_cell(Cell* cell, double* lead, double* followers, V* y, bint who
 
     # The k-th change is at most coupling / k^2 of the one before, so the last need not be made to be known small.
     # That bound is loose where the coefficients vary. Changes that are near rounding fall by 30 in any case.
+    # Rounding is that of the largest change, which at a strong coupling is far above the solution.
     for k in range(2, MOST_ITERATIONS):
         integrate_follower(cell, &first)
         integrate_lead(cell, &back)
         gain = min(2*cell.coupling/(k*k), 0.03)
-        converged = gain*gain*total(back.change) <= 1e-31*total(back.size)
+        change = total(back.change)
+        largest = max(largest, change)
+        converged = gain*gain*change <= 1e-31*max(total(back.size), largest)
         if converged:
             break
 
@@ -482,19 +484,20 @@ def advance(sweep, front, Py_ssize_t start, Py_ssize_t stop):
     See spin2.evolve.black_hole.sweep for the arrays. Returns whether the iteration converged everywhere.
     """
     cdef Py_ssize_t n = len(sweep.basis), count = len(sweep.parities), rows = len(sweep.u.times)
-    cdef Py_ssize_t columns = len(sweep.v.times), sets = front.Q.shape[2], S = len(sweep.u.weights)
+    cdef Py_ssize_t columns = len(sweep.v.times), sets = len(front.Q), S = len(sweep.u.weights)
     cdef Py_ssize_t lattice_row = sweep.lattice_row, row, column, shared, p, k
     cdef double l = sweep.l
     cdef Axis u = read_axis(sweep.u, n, S), v = read_axis(sweep.v, n, S)
     cdef int64_t* parities = <int64_t*>data(sweep.parities, count)
+    cdef int64_t* parity_of = <int64_t*>data(sweep.parity_of, sets)
     cdef int64_t* first_row = <int64_t*>data(sweep.mesh.first_row, columns)
     cdef int64_t* last_row = <int64_t*>data(sweep.mesh.last_row, columns)
     cdef int64_t* origins = <int64_t*>data(sweep.origins, columns)
     cdef int64_t* matrix_of = <int64_t*>data(sweep.matrix_of, len(sweep.matrix_of))
     cdef double* matrices = data(sweep.matrices, len(sweep.matrices)*count*4*n*n)
-    cdef double* Qs = data(front.Q, count*columns*sets*n)
-    cdef double* slopes = data(front.Q_u, count*rows*sets*n)
-    cdef double* samples = data(front.samples, count*sets*S*S)
+    cdef double* Qs = data(front.Q, sets*columns*n)
+    cdef double* slopes = data(front.Q_u, sets*rows*n)
+    cdef double* samples = data(front.samples, sets*S*S)
     cdef double[MOST_NODES*MOST_NODES] heights
     cdef double* Q
     cdef double* Q_u
@@ -511,17 +514,16 @@ def advance(sweep, front, Py_ssize_t start, Py_ssize_t stop):
                 shared = -1 if sampled or row < lattice_row else matrix_of[origins[column] - row]
                 if shared < 0:
                     find_heights(n, u.times + row*n, v.times + column*n, heights)
-                for p in range(count):
-                    if shared < 0:
+                for k in range(sets):
+                    p, Q, Q_u = parity_of[k], Qs + (k*columns + column)*n, slopes + (k*rows + row)*n
+                    if shared >= 0:
+                        transfer(n, matrices + (shared*count + p)*4*n*n, Q, Q_u)
+                        continue
+                    if k == 0 or p != parity_of[k - 1]:
                         load_cell(&cell, parities[p], l, heights, u.rates + row*n, v.rates + column*n)
-                    for k in range(sets):
-                        Q, Q_u = Qs + ((p*columns + column)*sets + k)*n, slopes + ((p*rows + row)*sets + k)*n
-                        if shared >= 0:
-                            transfer(n, matrices + (shared*count + p)*4*n*n, Q, Q_u)
-                            continue
-                        converged &= solve_cell(&cell, Q, Q_u, cell.y, False)
-                        if sampled:
-                            sample(&cell, &u, &v, row, column, S, samples + (p*sets + k)*S*S)
+                    converged &= solve_cell(&cell, Q, Q_u, cell.y, False)
+                    if sampled:
+                        sample(&cell, &u, &v, row, column, S, samples + k*S*S)
         restore_mode(mode)
     free(cell.memory)
     return converged

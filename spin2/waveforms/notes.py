@@ -1,11 +1,14 @@
 """What to know before quoting a waveform: how accurate it is, and what the ends of scri do to it."""
 
 from collections.abc import Iterator, Sequence
+from typing import Any
 
 import numpy as np
 
 from spin2.arrays import Real
+from spin2.domain import domain_of
 from spin2.evolve.block import larger_of_partners
+from spin2.evolve.methods import method_named
 from spin2.field import Field
 from spin2.records import Radiation, Result
 from spin2.waveforms.waveform import Waveform
@@ -18,6 +21,14 @@ _EXACT, _NOTICEABLE = 1e-12, 1e-8  # the data's own error that a waveform mentio
 def notes_on(result: Result, wave: Waveform, records: Sequence[Radiation]) -> tuple[str, ...]:
     """`wave` is sampled from the `records`, one for each l. A wave with nothing amiss has no notes."""
     return *_accuracy_notes(result, wave, records), *_end_notes(result, wave, records[0].edges[[0, -1]])
+
+
+def verdict_on(result: Result, direction: str) -> str:
+    """The mark of a run that did not converge, as its summary has it. What went in needs none."""
+    if result.converged or direction == "ingoing":
+        return ""
+    settings: Any = result.attributes.get("settings", {})
+    return method_named(settings.get("method"), domain_of(result.gauge)).doubt.partition(":")[0]
 
 
 def judge_data(field: Field, errors: Real) -> tuple[list[str], bool]:

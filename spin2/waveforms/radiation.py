@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from types import SimpleNamespace
+from typing import Any
 
 import numpy as np
 
@@ -13,7 +14,7 @@ from spin2.evolve.traces import of_samples, on_grid
 from spin2.field import Field
 from spin2.records import Radiation, Result
 from spin2.values import of_kind
-from spin2.waveforms.notes import notes_on
+from spin2.waveforms.notes import notes_on, verdict_on
 from spin2.waveforms.times import times_following
 from spin2.waveforms.waveform import Waveform
 
@@ -49,8 +50,9 @@ def waveform(result: Result, direction: str = "outgoing") -> Waveform:
         records, time, exact = _of_grid(result, domain, 1 if direction == "outgoing" else -1)
     sampler = _Sampler(domain.field, direction, result.modes, records, origin, unit)
     wave = sampler(np.unique(origin + unit * time))
-    notes, sources = notes_on(result, wave, records), np.ravel(result.attributes.get("sources", ()))  # type: ignore[call-overload]
-    return replace(wave, quantities=exact or wave.quantities, notes=notes, sources=tuple(map(str, sources)))
+    sources: Any = result.attributes.get("sources", ())
+    wave = replace(wave, notes=notes_on(result, wave, records), verdict=verdict_on(result, direction))
+    return replace(wave, quantities=exact or wave.quantities, sources=tuple(sources))
 
 
 def directions(result: Result) -> list[str]:

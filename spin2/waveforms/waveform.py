@@ -44,6 +44,7 @@ class Waveform:
             `error.energy` and `error.memory`; NaN where none was made. They include a table's own error.
         sampler: what `at` calls.
         notes: what to know before quoting these numbers.
+        verdict: "NOT CONVERGED" or "UNDER-RESOLVED" if the run was, and otherwise empty.
         sources: digests of the files that the run read, which no export replaces.
     """
 
@@ -58,6 +59,7 @@ class Waveform:
     error: SimpleNamespace
     sampler: Callable[[Real], "Waveform"]
     notes: tuple[str, ...] = ()
+    verdict: str = ""
     sources: tuple[str, ...] = ()
 
     def __getattr__(self, name: str) -> Complex:
@@ -86,7 +88,8 @@ class Waveform:
         times = np.atleast_1d(times)
         if times.ndim != 1 or not times.size or times.dtype.kind not in "iuf" or not np.isfinite(times).all():
             raise InputError("the times must be a list of finite numbers")
-        return replace(self.sampler(times.astype(float)), notes=self.notes, sources=self.sources)
+        wave = self.sampler(times.astype(float))
+        return replace(wave, notes=self.notes, verdict=self.verdict, sources=self.sources)
 
     def __repr__(self) -> str:
         modes = [f"l = {l}, m = {m}: {energy}" for l, m, energy, *_ in _strongest(self)]

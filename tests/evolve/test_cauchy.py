@@ -118,7 +118,7 @@ def test_a_run_that_blows_up_says_so(monkeypatch):
     [
         (lambda dr, t, r: dr * (r - 0.1), "each component travels one way"),
         (lambda dr, t, r: dr + 1e-6 * np.sign(dr[:, :1]), "nothing crosses the cylinder"),
-        (lambda dr, t, r: dr + np.eye(5)[3][:, None] * dr[4], "psi_4 alone enters"),
+        (lambda dr, t, r: dr + np.eye(5)[3][:, None] * dr[4], "the last alone enters"),
         (lambda dr, t, r: dr * np.nan, "every speed is finite"),
         (lambda dr, t, r: dr + np.eye(5)[1][:, None] * dr[0] * (t > 0.05), "no component turns round"),
     ],

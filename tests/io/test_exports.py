@@ -198,8 +198,13 @@ def test_chosen_times_are_interpolated_at_high_order(wave, tmp_path):
     )
 
 
+def scaled(wave, factor):
+    quantities = {name: factor * values for name, values in wave.quantities.items()}
+    return replace(wave, quantities=quantities, sampler=lambda times: scaled(wave.at(times), factor))
+
+
 def test_silence_can_be_exported(wave, tmp_path):
-    (file,) = spin2.export(replace(wave, weyl=0 * wave.weyl), tmp_path, "kuibit")
+    (file,) = spin2.export(scaled(wave, 0), tmp_path, "kuibit")
     assert file.name == "mp_Psi4.h5"
     assert file.stat().st_size
 
@@ -242,5 +247,5 @@ def test_a_failure_in_the_last_file_leaves_all_earlier_ones_as_they_were(wave, t
 
     monkeypatch.setattr(writers, "mode_tables", fill_disk)
     with pytest.raises(spin2.RunError, match="No space left"):
-        spin2.export(replace(wave, weyl=2 * wave.weyl), tmp_path, "sxs")
+        spin2.export(scaled(wave, 2), tmp_path, "sxs")
     assert {file: file.read_bytes() for file in tmp_path.iterdir()} == before
