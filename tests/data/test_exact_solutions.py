@@ -45,3 +45,9 @@ def test_a_potential_in_the_whole_spacetime(l):
     assert_close(data(r) / from_level, [evaluate_whole(l, G, -1, x) for x in r])
     assert_close(data.exact_scri_plus(r) / from_level, [evaluate_whole(l, G, 1, x) for x in r])
     assert not data([0, 1]).any() and not data.exact_scri_plus(np.array([0.0, 1.0])).any()
+
+
+@pytest.mark.parametrize("l, H, power", [(2, "z^(11/2)", 3.5), (3, "z^6*log(z)", 3)])
+def test_data_that_do_not_stay_smooth_keep_their_digits_towards_the_cylinder(l, H, power):
+    (data,), x = data_sets({"l": l, "exact": {"H": H}}, "semi", 1, "exact"), 10.0 ** -np.arange(13)
+    assert data(x)[0] / x**power == pytest.approx(data(1)[0], rel=1e-11)

@@ -12,10 +12,9 @@ import numpy as np
 from spin2.data.dataset import DataSet
 
 
-def singular_orders(falloff: float, l: int, spin_weights: tuple[int, ...]) -> tuple[float, ...]:
-    """`Signal.orders`: the power of 1 - t in each component's first term that is not smooth."""
-    smooth = np.isinf(falloff) or (falloff.is_integer() and falloff > l)
-    return tuple(np.inf if smooth else round(falloff - weight, 2) for weight in spin_weights)
+def stays_smooth(falloff: float, l: int) -> bool:
+    """Whether the leading term of psi_0 evolves to one that is smooth at future scri."""
+    return falloff == np.inf or (falloff % 1 == 0 and falloff > l)
 
 
 def term(order: float) -> str:
@@ -29,7 +28,7 @@ def with_peeling(data: DataSet) -> DataSet:
     report, p = data.regularity, float(data.regularity.falloff)
     if report.kind == "singular":
         return data
-    orders = singular_orders(p, data.l, data.domain.spin_weights)
+    orders = tuple(np.inf if stays_smooth(p, data.l) else round(p - s, 2) for s in data.domain.spin_weights)
     data = replace(data, orders=orders, falloff=p, past_falloff=report.past_falloff)
     if np.isinf(orders[0]):
         return data

@@ -14,6 +14,7 @@ from spin2.data.profiles.formulas import formula_piece
 from spin2.data.profiles.profile import Number, Profile
 from spin2.data.regularity.assessment import NEGLIGIBLE, analyse_profile, assess, cell_sizes, largest_value
 from spin2.data.regularity.orders import power_at
+from spin2.data.regularity.peeling import stays_smooth
 from spin2.data.scri_coordinate import CYLINDER, TIMELIKE_INFINITY, Formula, to_u
 from spin2.data.solvers.chebyshev import Series
 from spin2.data.solvers.mesh import tabulate
@@ -38,8 +39,8 @@ def from_fields(profile: Profile, l: int, context: Context) -> DataSet:
         replace(p, function=p.function.first(1)) for p in profile.parts if isinstance(p.function, Formula)
     )
     radiation, mesh = Profile(domain, tuple(psi0)), tabulate(profile, extent, graded=False)
-    if power_at(radiation, CYLINDER) % 1 > 0 or mesh.cells.low[-1] > -_CLOSED_IN:
-        mesh = tabulate(profile, extent)  # where they are no polynomials, each needs its own digits
+    if not stays_smooth(power_at(radiation, CYLINDER), l) or mesh.cells.low[-1] > -_CLOSED_IN:
+        mesh = tabulate(profile, extent)  # an evolution then looks deep, and needs each field's own digits
     largest = largest_value(mesh, sizes := cell_sizes(mesh.values))
     _require_continuity(profile, largest)
 
