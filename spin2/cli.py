@@ -27,7 +27,7 @@ INTERRUPTED, BROKEN_PIPE = 130, 141  # as a shell reports SIGINT and SIGPIPE
 
 
 def main(argv: Sequence[str] | None = None) -> int:
-    """Run a command. The status is 0 when done, 1 for a failed check, build or run, and 2 for bad input."""
+    """Run a command. The status is 0 when done, 1 for a failure, 2 for bad input, and 3 if not converged."""
     try:
         status = _run_command(sys.argv[1:] if argv is None else list(argv))
         sys.stdout.flush()

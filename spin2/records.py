@@ -1,8 +1,8 @@
 """A result as plain arrays: what `spin2.load` gives. Fields are in the run's gauge."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
-from typing import Protocol
+from typing import Any, Protocol
 
 import numpy as np
 
@@ -11,6 +11,13 @@ from spin2.derive.background import Spacetime
 from spin2.numerics.piecewise import Piecewise
 
 FAR = 1e3  # a quantity that grows towards an end of scri is followed, and measured, up to this time
+
+SUBSTITUTED = "evolved in a diagonal gauge"  # in a note; stored results hold these words
+
+
+def substitution(notes: Iterable[str]) -> str:
+    """What a result's notes say of a substitute gauge; empty if its own gauge was stepped."""
+    return next((note[note.index(SUBSTITUTED) :] for note in notes if SUBSTITUTED in note), "")
 
 
 class _Arrays:
@@ -56,18 +63,6 @@ class Slices(_Arrays):
 
 class Expansion(Protocol):
     """A spectral solution for the modes of one l, in their order, in the family's level gauge."""
-
-    @property
-    def r_edges(self) -> Real:
-        """(E + 1)."""
-
-    @property
-    def t_edges(self) -> Real:
-        """(T + 1)."""
-
-    @property
-    def values(self) -> Complex:
-        """(T, modes of this l, s, 5, E, p), at Chebyshev's extrema in t and Gauss's nodes in r."""
 
     @property
     def extent(self) -> float:
@@ -146,8 +141,6 @@ class Result:
         constraint_size: (M, 3), the constraints' rms over the slices, relative to that of the fields.
         expansions: for each l the solution itself, which `spin2.evaluate` reads.
         peaks: the delta peaks of a data set.
-        time_origin: your time is `time_origin + time_unit * T`, for the gauge's T, and so for u and v.
-        time_unit: see `time_origin`. Both are chosen for waves that are given in physical time.
         radiation: the waveforms as polynomials in time, by direction and l, which `spin2.waveform` reads.
         exteriors: outside a black hole, for each l the master `field` on a grid of `u` and `v`.
     """
@@ -159,17 +152,31 @@ class Result:
     cylinder: Cylinder | None = None
     slices: Slices | None = None
     error: Real | None = None
-    attributes: Mapping[str, object] = field(default_factory=dict)
+    attributes: Mapping[str, Any] = field(default_factory=dict)
     converged: bool = True
     notes: tuple[str, ...] = ()
     regularity: tuple[str, ...] = ()
     constraint_size: Real | None = None
     expansions: Mapping[int, Expansion] = field(default_factory=dict)
     peaks: Peaks | None = None
-    time_origin: float = 0.0
-    time_unit: float = 1.0
     radiation: Mapping[str, Mapping[int, Radiation]] = field(default_factory=dict)
     exteriors: Mapping[int, Exterior] = field(default_factory=dict)
+
+    @property
+    def time_origin(self) -> float:
+        """Your time is `time_origin + time_unit * T`, for the gauge's T, and so for u and v."""
+        return float(self.attributes.get("time_origin", 0))
+
+    @property
+    def time_unit(self) -> float:
+        """See `time_origin`. Both are chosen for waves that are given in physical time."""
+        return float(self.attributes.get("time_unit", 1))
+
+    @property
+    def verdict(self) -> str:
+        """Whether it converged, in the words of a summary."""
+        on_a_grid = self.attributes.get("settings", {}).get("method") == "fd"
+        return "converged" if self.converged else "UNDER-RESOLVED" if on_a_grid else "NOT CONVERGED"
 
     def __repr__(self) -> str:
         modes = ", ".join(f"({l}, {m})" for l, m in self.modes[:6].tolist())
@@ -181,6 +188,5 @@ class Result:
             f"holds {', '.join(part for part in parts if getattr(self, part))}",
         ]
         if self.error is not None:
-            state = "converged" if self.converged else "NOT CONVERGED"
-            lines.append(f"{state}, with an estimated error of {self.error.max():.1e}")
-        return "\n  ".join(lines)
+            lines.append(f"{self.verdict}, with an estimated error of {self.error.max():.1e}")
+        return "\n  ".join([*lines, *filter(None, [substitution(self.notes)])])

@@ -7,6 +7,7 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from spin2.errors import InputError, RunError
+from spin2.outputs import target_of
 
 
 def flush(path: Path) -> None:
@@ -21,9 +22,7 @@ def replacing(path: str | os.PathLike[str], durable: bool = False) -> Iterator[P
 
     Unless it is `durable`, a power cut just after the renaming could leave neither the old file nor the new.
     """
-    target = Path(os.path.realpath(Path(path).expanduser()))
-    if target.exists() and not target.is_file():
-        raise InputError(f"cannot write {path}: it is a folder or a device, not a file")
+    target = target_of(path)
     draft = target.with_name(f".spin2-{secrets.token_hex(6)}.part")
     try:
         target.parent.mkdir(parents=True, exist_ok=True)

@@ -11,7 +11,9 @@ def add_arguments(parser: ArgumentParser) -> None:
     parser.add_argument(
         "--levels", type=int, default=4, metavar="N", help="how many resolutions (default: 4)"
     )
-    parser.add_argument("--points", type=int, metavar="N", help="fd: the coarsest grid (default: the run's)")
+    parser.add_argument(
+        "--points", type=int, metavar="N", help="the run's points: with fd, the coarsest grid"
+    )
     parser.add_argument(
         "-o", "--output", "--plot", metavar="FIGURE", help="draw the errors, as PNG, PDF or SVG"
     )
@@ -25,9 +27,9 @@ def run(arguments: Namespace) -> int:
 
     if arguments.output:
         from spin2.plots.convergence import convergence_figure
-        from spin2.plots.style import figure_format, save_figure
+        from spin2.plots.style import check_figure, save_figure
 
-        figure_format(arguments.output)  # refuse a bad name before the runs, not after them
+        check_figure(arguments.output, arguments.force)  # refuse a bad name before the runs, not after them
     with execution_from(arguments) as how:
         if how is None:
             return 0
@@ -38,8 +40,9 @@ def run(arguments: Namespace) -> int:
     print(convergence)
     if arguments.output:
         errors = {name: error.tolist() for name, error in convergence.errors.items()}
-        save_figure(
-            convergence_figure(convergence.resolutions.tolist(), errors, convergence.key), arguments.output
-        )
+        figure = convergence_figure(convergence.resolutions.tolist(), errors, convergence.key)
+        if convergence.notes:
+            figure.suptitle("evolved in a substitute gauge")
+        save_figure(figure, arguments.output, overwrite=arguments.force)
         print(f"wrote {arguments.output}")
     return 0

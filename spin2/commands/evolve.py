@@ -5,6 +5,8 @@ from pathlib import Path
 
 from spin2.commands.execution import add_execution_options, execution_from
 
+NOT_CONVERGED = 3
+
 
 def add_arguments(parser: ArgumentParser) -> None:
     """A run, its output, --resume, and where the tasks go."""
@@ -19,22 +21,22 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(arguments: Namespace) -> int:
-    """Write the results, and print a summary of each. One that has not converged still exits with 0."""
+    """Write the results, and print a summary of each. The status is 3 if one has not converged."""
     from spin2.io.results.reading import load
     from spin2.run.evolution import write_evolution
-    from spin2.run.outputs import output_path
     from spin2.run.parameters import combinations
-    from spin2.run.reading import label, read_run
+    from spin2.run.reading import read_run
     from spin2.run.summary import describe_evolution
 
     with execution_from(arguments, arguments.resume) as execution:
         if execution is None:
             return 0
         chosen = read_run(arguments.run)
-        with output_path(arguments.output) as output:
-            paths = write_evolution(chosen, output, execution)
-    for path, values in zip(paths, combinations(chosen.scan), strict=True):
-        print(describe_evolution(load(path, slices=False)))
+        paths = write_evolution(chosen, arguments.output, execution)
+    converged = True
+    for path, label in zip(paths, combinations(chosen.scan), strict=True):
+        print(describe_evolution(result := load(path, slices=False)))
         shown = path.relative_to(Path.cwd()) if path.is_relative_to(Path.cwd()) else path
-        print(f"wrote {shown} for {label(values)}\n" if values else f"wrote {shown}")
-    return 0
+        print(f"wrote {shown} for {label}\n" if label else f"wrote {shown}")
+        converged &= result.converged
+    return 0 if converged else NOT_CONVERGED

@@ -3,8 +3,10 @@
 from argparse import ArgumentParser, Namespace
 from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, contextmanager
+from dataclasses import replace
 from typing import TYPE_CHECKING
 
+from spin2.commands.options import add_force
 from spin2.errors import InputError
 
 if TYPE_CHECKING:
@@ -21,6 +23,7 @@ def add_execution_options(parser: ArgumentParser) -> None:
     )
     parser.add_argument("--scheduler", metavar="ADDRESS", help="a running Dask scheduler, as tcp://host:port")
     parser.add_argument("-q", "--quiet", action="store_true", help="show no progress")
+    add_force(parser)
 
 
 @contextmanager
@@ -34,7 +37,7 @@ def execution_from(arguments: Namespace, resume: bool = False) -> Iterator["Exec
         raise InputError(f"--scheduler is for Dask, not for --executor {kind}")
     if arguments.workers is not None and (arguments.scheduler or kind == "mpi"):
         raise InputError("--workers does not apply here: the Dask scheduler or mpiexec has the workers")
-    local = Execution(arguments.workers, None, resume, not arguments.quiet)
+    local = Execution(arguments.workers, None, resume, not arguments.quiet, arguments.force)
     if kind == "threads":
         yield local
         return
@@ -44,4 +47,4 @@ def execution_from(arguments: Namespace, resume: bool = False) -> Iterator["Exec
         "mpi": executors.mpi_pool,
     }
     with pools[kind]() as executor:
-        yield Execution(None, executor, resume, local.progress) if executor else None
+        yield replace(local, workers=None, executor=executor) if executor else None

@@ -5,15 +5,20 @@ from argparse import ArgumentParser, Namespace
 from contextlib import ExitStack
 from typing import TYPE_CHECKING, Any
 
-from spin2.commands.options import add_gauge_options, gauge_or_family_from
+from spin2.commands.options import add_force, add_gauge_options, gauge_or_family_from
 from spin2.derive.families import family_named, family_names
 from spin2.derive.gauge import Gauge
 from spin2.errors import InputError
+from spin2.outputs import Kind, check_output, marked
 from spin2.replacing import replacing
 
 if TYPE_CHECKING:
     from spin2.verification.results import Verification
 
+_KINDS = {
+    "json": Kind("a verification", marked(rb'(?s)\A{\s*"version": .*"gauge": .*"passed": .*"claims": ')),
+    "latex": Kind("a report", marked(rb"\A% Written by spin2 verify")),
+}
 _POTENTIALS = {"H": "ingoing potential", "J": "outgoing potential", "G": "potential regular at the origin"}
 
 
@@ -41,6 +46,7 @@ def add_arguments(parser: ArgumentParser) -> None:
     parser.add_argument(
         "-q", "--quiet", action="store_true", help="show no progress, and no claim that passes"
     )
+    add_force(parser)
     add_gauge_options(parser)
     group = parser.add_argument_group("with --solution")
     group.add_argument("-l", "--l", type=int, help="the harmonic's degree (default: 2)")
@@ -70,7 +76,9 @@ def run(arguments: Namespace) -> int:
     with ExitStack() as files:  # opened first, so that a bad path is refused before the work
         paths = {"json": None if arguments.json == "-" else arguments.json, "latex": arguments.report}
         drafts = {
-            kind: files.enter_context(replacing(path)) for kind, path in paths.items() if path is not None
+            kind: files.enter_context(replacing(check_output(path, _KINDS[kind], arguments.force)))
+            for kind, path in paths.items()
+            if path is not None
         }
         verification = _examine(arguments, scope)
         for kind, draft in drafts.items():

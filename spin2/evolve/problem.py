@@ -46,3 +46,4 @@ class Evolution:
     radiation: Mapping[str, Radiation] = field(default_factory=dict)  # by direction: see `traces`
     exterior: Exterior | None = None  # of a black hole, in place of the cylinder and the slices
     intake: tuple[Real, int] | None = None  # where past scri was sampled: edges, and the nodes between two
+    added: tuple[tuple[int, int], ...] = ()  # modes that come out though none went in: rows after the given

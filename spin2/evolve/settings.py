@@ -1,40 +1,75 @@
-"""A run's keys, as the methods take them."""
+"""The keys that set up a method, each with its default and its range, and the one place that reads them."""
 
+import dataclasses
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
+from functools import partial
+from typing import Annotated, Any
 
 from spin2.derive.background import Spacetime
 from spin2.domain import Domain, domain_of
-from spin2.evolve.methods import Method, method_named
+from spin2.errors import InputError
+from spin2.evolve.methods import LEAST_POINTS, METHODS, Method, method_named, methods_taking
+from spin2.field import Field, field_of
+from spin2.values import choice, flag, integer, number
+
+FLAT, WALL, HOLE = ("wall", "origin"), ("wall",), ("horizon",)
+SCHEMES = {"default": {}, "paper": {"start": "euler", "passage": "radial"}}
+
+
+@dataclass(frozen=True)
+class Key:
+    """How a key is read, and where it applies. `METHODS` says with which methods."""
+
+    read: Callable[[str, object], Any]  # from the key's name and its value as given
+    limits: tuple[float, float] | None = None  # inclusive
+    ends: tuple[str, ...] = FLAT + HOLE  # the inner ends of the domains: see Domain
+    formula: bool = False  # whether it may be a formula in the run's parameters
+
+
+def _one_of(*words: str) -> Callable[[str, object], str]:
+    return partial(choice, words)
+
+
+def _positive(key: str, value: object) -> float:
+    if (size := number(key, value)) <= 0:
+        raise InputError(
+            f"{key} must be positive, not {value}. For flat space, give a gauge and no background"
+        )
+    return size
 
 
 @dataclass(frozen=True)
 class Settings:
-    """A run's keys, read and with their defaults: `spin2.evolve.methods` says which apply to what."""
+    """A run's keys with their defaults. docs/running.md says what each means."""
 
     gauge: Spacetime
-    method: str
-    points: int = 801  # fd: the grid.  spectral: where the solution is sampled
-    tolerance: float = 1e-8  # spectral, cauchy
-    rhat_max: float = 3.0  # where the wall stands
-    boundary: str = "reflect"  # at the wall
-    start: str = "radau"  # fd
-    passage: str = "drop"  # fd
-    cfl: float = 1.0  # fd: the step, as a fraction of the one that the runner would pick
-    threads: int = 1  # on one grid
-    estimate: bool = True  # fd: estimate the error, from a second run on half the points
-    substitute: bool = True  # fd: whether another gauge may be stepped in place of this one
-    slices: int = 101
-    dense: bool = False  # spectral: keep the expansion, to evaluate it at any (t, r)
-    checkpoint_seconds: float = 30.0
-    mass: float = 1.0  # of a black hole
-    until: float | None = None  # with one, the last u on scri and v on the horizon; by default after the wave
-    arrival: float = 0.0  # and the v at which the earliest wave arrives: no key, but read off the data
-    t_start: float | None = None  # cauchy: the first slice
-    t_end: float | None = None  # cauchy: the last
+    method: Annotated[str, Key(_one_of(*sorted({method.name for method in METHODS})))]
+    points: Annotated[int, Key(integer, (LEAST_POINTS, 1_000_001))] = 801
+    tolerance: Annotated[float, Key(number, (1e-15, 0.1))] = 1e-8
+    rhat_max: Annotated[float, Key(number, (1e-3, 1e3), WALL)] = 3.0
+    boundary: Annotated[str, Key(_one_of("reflect", "absorb", "exact"), ends=WALL)] = "reflect"
+    start: Annotated[str, Key(_one_of("radau", "euler"))] = "radau"
+    passage: Annotated[str, Key(_one_of("drop", "radial"))] = "drop"
+    cfl: Annotated[float, Key(number, (1e-3, 10))] = 1.0
+    threads: Annotated[int, Key(integer, (1, 256))] = 1
+    estimate: Annotated[bool, Key(flag)] = True
+    substitute: Annotated[bool, Key(flag)] = True
+    slices: Annotated[int, Key(integer, (1, 20_001))] = 101
+    dense: Annotated[bool, Key(flag)] = False
+    checkpoint_seconds: Annotated[float, Key(number, (0, float("inf")))] = 30.0
+    mass: Annotated[float, Key(_positive, ends=HOLE, formula=True)] = 1.0
+    until: Annotated[float | None, Key(number, ends=HOLE, formula=True)] = None  # by default, after the wave
+    t_start: Annotated[float | None, Key(number)] = None
+    t_end: Annotated[float | None, Key(number)] = None
+    time_origin: Annotated[float | None, Key(number, ends=FLAT)] = None  # by default, from the waves
+    time_unit: Annotated[float | None, Key(number, (1e-100, 1e100), FLAT)] = None
+    arrival: float = 0.0  # on a hole, the v at which the earliest wave arrives: read off the data
+    field: Field = dataclasses.field(default_factory=field_of)
 
     @property
     def domain(self) -> Domain:
-        return domain_of(self.gauge)
+        return domain_of(self.gauge, self.field)
 
     @property
     def integrator(self) -> Method:
@@ -44,14 +79,71 @@ class Settings:
     @property
     def wall(self) -> str | None:
         """The boundary condition; None where there is no wall."""
-        return self.boundary if self.domain.has_wall else None
+        return self.boundary if self.takes("boundary") else None
 
     @property
     def mixes_orders(self) -> bool:
-        """Whether a wave of m comes back partly, or wholly, as one of -m."""
-        return self.wall == "reflect" or self.domain.has_horizon
+        """Whether a wave of m comes back partly, or wholly, as one of -m: off a mirror or a mass."""
+        return self.wall == "reflect" or self.takes("mass")
 
     @property
     def extent(self) -> float:
         """The largest rhat: that of the wall, or of the origin."""
-        return self.rhat_max if self.domain.has_wall else 1.0
+        return self.rhat_max if self.wall else 1.0
+
+    def takes(self, key: str) -> bool:
+        """Whether a key has an effect on this run."""
+        return applies(key, self.domain) and self.integrator in methods_taking(key)
+
+    def as_keys(self) -> dict[str, Any]:
+        """The keys that give these settings again, whatever a later version's defaults are."""
+        given = {key: value for key, value in vars(self).items() if key in KEYS and value is not None}
+        return {key: value for key, value in given.items() if self.takes(key)}
+
+
+KEYS: dict[str, Key] = {
+    name: hint.__metadata__[0]
+    for name, hint in Settings.__annotations__.items()
+    if hasattr(hint, "__metadata__")
+} | {"scheme": Key(_one_of(*SCHEMES))}
+
+
+def _ends(key: str) -> list[str]:
+    return [end for end in KEYS[key].ends if any(end in method.ends for method in methods_taking(key))]
+
+
+def applies(key: str, domain: Domain) -> bool:
+    """Whether a key has an effect on some run in this domain."""
+    return domain.inner in _ends(key)
+
+
+def read_values(keys: Mapping[str, Any]) -> dict[str, Any]:
+    """Each of the keys that belongs to `Settings`, as its kind of value and within its range."""
+    values = {name: key.read(name, keys[name]) for name, key in KEYS.items() if name in keys}
+    for name, value in values.items():
+        if (limits := KEYS[name].limits) and not limits[0] <= value <= limits[1]:
+            raise InputError(f"{name} must lie between {limits[0]:,} and {limits[1]:,}, not {value:,}")
+    return values
+
+
+def read_options(keys: Mapping[str, Any], domain: Domain) -> dict[str, Any]:
+    """The fields of `Settings` that a run gives, and its method. A key that would have no effect is refused.
+
+    Without `method`, a key of one method alone chooses that method.
+    """
+    options = read_values(keys)
+    for key in (key for key in options if not applies(key, domain)):
+        hint = 'write background = "schwarzschild" for the gauge' if _ends(key) == [*HOLE] else "drop it"
+        raise InputError(f"{key} does not apply to a spacetime with no {' or '.join(_ends(key))}: {hint}")
+    takers = {key: list(dict.fromkeys(method.name for method in methods_taking(key))) for key in options}
+    chooser = "method" if "method" in options else next((key for key in takers if not takers[key][1:]), "")
+    name = options.setdefault("method", takers.get(chooser, [METHODS[0].name])[0])
+    method = method_named(name, domain)
+    for key in (key for key in options if method not in methods_taking(key)):
+        raise InputError(
+            f"{key} applies only to method = {' or '.join(map(repr, takers[key]))}, "
+            f"and {chooser} asks for {name!r}: drop one"
+        )
+    if "scheme" in options and options.keys() & SCHEMES["paper"].keys():
+        raise InputError("scheme sets start and passage: give it or them, not both")
+    return SCHEMES[options.pop("scheme", "default")] | options

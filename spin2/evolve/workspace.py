@@ -1,8 +1,11 @@
 """What an evolution keeps on disk while it runs: arrays too large for memory, and its checkpoint."""
 
+import hashlib
+import io
+import json
 import os
 import time
-import zipfile
+import warnings
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -10,7 +13,6 @@ from typing import Any
 import numpy as np
 
 from spin2.arrays import Integer, Real
-from spin2.errors import RunError
 from spin2.replacing import flush, replacing
 
 
@@ -58,21 +60,30 @@ class Checkpoint:
         return self.folder / "checkpoint.npz"
 
     def load(self) -> dict[str, Any]:
-        """The last state saved; empty if there is none."""
+        """The last state saved. If there is none, or it is damaged, the work starts anew from none."""
         if not self.path.exists():
             return {}
-        try:
-            with np.load(self.path) as file:
-                return dict(file)
-        except (ValueError, EOFError, zipfile.BadZipFile):
-            raise RunError(f"the checkpoint {self.path} is damaged; start the run again") from None
+        content = self.path.read_bytes()
+        if hashlib.sha256(content[:-32]).digest() == content[-32:]:
+            state, sizes = dict(np.load(io.BytesIO(content[:-32]))), self._record_sizes()
+            if all(
+                sizes.get(name, 0) >= size for name, size in json.loads(str(state.pop("records"))).items()
+            ):
+                return state
+        warnings.warn(f"the checkpoint in {self.folder} is damaged, so its work is done again", stacklevel=2)
+        self.path.unlink()
+        return {}
 
     def offer(self, **state: Any) -> None:
-        """Save the state if it is time to. The records that it counts on reach the disk before it."""
+        """Save the state if it is time to, with a checksum. Its records reach the disk before it."""
         if time.monotonic() - self.saved < self.seconds:
             return
-        for path in self.folder.glob("*.records"):
-            flush(path)
+        for name in (sizes := self._record_sizes()):
+            flush(self.folder / name)
+        np.savez(content := io.BytesIO(), records=json.dumps(sizes), **state)
         with replacing(self.path, durable=True) as draft, draft.open("wb") as file:
-            np.savez(file, **state)
+            file.writelines([content.getbuffer(), hashlib.sha256(content.getbuffer()).digest()])
         self.saved = time.monotonic()
+
+    def _record_sizes(self) -> dict[str, int]:
+        return {path.name: path.stat().st_size for path in self.folder.glob("*.records")}

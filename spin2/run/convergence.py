@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from concurrent.futures import Executor
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import pairwise
 
 import numpy as np
@@ -12,11 +12,11 @@ from spin2.codegen.kernel import load_kernel
 from spin2.errors import InputError
 from spin2.evolve.block import larger_of_partners
 from spin2.evolve.methods import METHODS
-from spin2.evolve.problem import Progress, Settings
+from spin2.evolve.problem import Progress
+from spin2.evolve.settings import Settings, read_values
 from spin2.io.results.reading import load
-from spin2.records import Result
-from spin2.run.evolution import Execution, evolve_plans, warn_of_data
-from spin2.run.outputs import numbered, output_path
+from spin2.records import Result, substitution
+from spin2.run.evolution import Execution, evolve_plans, numbered, scratch_output, warn_of_data
 from spin2.run.plan import Plan, plan_evolution
 from spin2.run.reading import RunSource, read_run
 from spin2.values import integer
@@ -37,6 +37,7 @@ class Convergence:
         errors: by name, those of the components on future scri (on the slices, for a Cauchy run), and
             the sizes of the constraints.
         estimates: each run's own estimate of its error, where a tolerance was refined.
+        notes: where fd stepped a substitute gauge, at which resolutions and why.
     """
 
     method: str
@@ -44,6 +45,7 @@ class Convergence:
     exact: bool
     errors: Mapping[str, Real]
     estimates: Real | None = None
+    notes: tuple[str, ...] = ()
 
     @property
     def key(self) -> str:
@@ -70,18 +72,13 @@ class Convergence:
                 *self._table(components, self.estimates),
                 *[SAME] * bool(np.isnan(self.errors[components[-1]][:-1]).any()),
                 *(["", title, *self._table(constraints, None)] if constraints else []),
+                *self.notes,
             ]
         )
 
     def _table(self, names: Sequence[str], estimates: Real | None) -> list[str]:
         orders = self.orders
-        rows = [
-            [
-                self.key,
-                *names,
-                *["estimate"] * (estimates is not None),
-            ]
-        ]
+        rows = [[self.key, *names, *["estimate"] * (estimates is not None)]]
         for level, resolution in enumerate(self.resolutions):
             cells = [_cell(self.errors[name][level], orders[name][level]) for name in names]
             estimate = [] if estimates is None else [f"{estimates[level]:.2e}"]
@@ -122,16 +119,18 @@ def converge(
     if not least <= integer("levels", levels) <= MAX_LEVELS:
         raise InputError(f"an order for this run takes from {least} to {MAX_LEVELS} levels, not {levels}")
     resolutions = _resolutions(settings, int(levels))
-    key, extra = settings.integrator.resolution, settings.integrator.without_extras
-    plans = [
-        plan_evolution(read_run(run, method=settings.method, **{key: value}, **extra))
-        for value in resolutions.tolist()
+    method = settings.integrator
+    levelled = [
+        replace(settings, **{method.resolution: x, **method.without_extras}) for x in resolutions.tolist()
     ]
     warn_of_data([plan])
-    with output_path(None) as output:
-        paths = numbered(output, len(plans))
-        evolve_plans(dict(zip(paths, plans, strict=True)), output, execution)
-        results = [load(path, slices=not settings.integrator.reaches_scri) for path in paths]
+    with scratch_output() as output:
+        plans = {
+            path: replace(plan, settings=one)
+            for path, one in zip(numbered(output, len(levelled)), levelled, strict=True)
+        }
+        evolve_plans(plans, output, execution)
+        results = [load(path, slices=not method.reaches_scri) for path in plans]
     return _measure(plan, resolutions, results, exact)
 
 
@@ -143,13 +142,14 @@ def _has_exact_solution(plan: Plan) -> bool:
 
 def _resolutions(settings: Settings, levels: int) -> Real:
     if settings.integrator.resolution == "points":
+        read_values({"points": (settings.points - 1) * 2 ** (levels - 1) + 1})
         return (settings.points - 1) * 2 ** np.arange(levels) + 1
     loosest = min(LOOSEST, settings.tolerance * TOLERANCE_STEP ** (levels - 1))
     return np.geomspace(loosest, max(loosest / TOLERANCE_STEP ** (levels - 1), TIGHTEST), levels)
 
 
 def _compared_fields(result: Result) -> Complex:
-    """(M, 5, points): on future scri, or else on all the slices."""
+    """(M, components, points): on future scri, or else on all the slices."""
     if result.scri_plus:
         return result.scri_plus.psi
     assert result.slices
@@ -172,8 +172,12 @@ def _measure(plan: Plan, resolutions: Real, results: Sequence[Result], exact: bo
     ]
     errors = dict(zip(domain.components + domain.constraints, np.hstack([rows, sizes]).T, strict=True))
     estimates = [result.error.max() for result in results if result.error is not None]
+    levels: dict[str, list[str]] = {}
+    for resolution, result in zip(resolutions, results, strict=True):
+        levels.setdefault(substitution(result.notes), []).append(str(resolution))
+    notes = tuple(f"At {', '.join(points)} points: {note}" for note, points in levels.items() if note)
     return Convergence(
-        plan.settings.method, resolutions, exact, errors, np.array(estimates) if estimates else None
+        plan.settings.method, resolutions, exact, errors, np.array(estimates) if estimates else None, notes
     )
 
 
@@ -181,7 +185,7 @@ def _exact_fields(plan: Plan, r: Real) -> Complex:
     gauge = plan.settings.gauge
     coordinate = plan.settings.domain.coordinate_at(1 - r)
     fields = np.array([data.exact_scri_plus(coordinate) for data in plan.data if data.exact_scri_plus])
-    return fields * load_kernel(gauge).geometry(r).from_data
+    return fields * load_kernel(gauge, plan.settings.field).geometry(r).from_data
 
 
 def _distance(plan: Plan, fields: Complex, reference: Complex) -> Real:

@@ -4,7 +4,6 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from spin2.arrays import Complex
-from spin2.domain import domain_of
 from spin2.errors import InputError
 from spin2.evolve.expansion import evaluate as evaluate_expansion
 from spin2.records import Result
@@ -21,10 +20,10 @@ def evaluate(result: Result, t: ArrayLike | None, r: ArrayLike, *, f: ArrayLike 
         f: The values of f(t), for a gauge in which t cannot resolve scri.
 
     Returns:
-        A complex array of shape (modes, 5, ...), with NaN outside the spacetime.
+        A complex array of shape (modes, components, ...), with NaN outside the spacetime.
     """
     of_kind("result", result, Result, "a result, as from spin2.load")
-    if domain_of(result.gauge).has_horizon:
+    if "absorbed" in result.radiation:
         raise InputError(
             "a black hole's result has no psi_k to evaluate: take spin2.waveform(result).at(u) on scri, "
             "or result.exteriors for the field outside the hole"

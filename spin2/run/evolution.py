@@ -1,24 +1,25 @@
 """Evolve a run, or each run of a scan, from past to future null infinity."""
 
+import re
+import tempfile
 import warnings
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from concurrent.futures import Executor, ThreadPoolExecutor
-from contextlib import nullcontext
+from contextlib import contextmanager, nullcontext
 from dataclasses import dataclass
 from pathlib import Path
 
 from spin2.errors import InputError, Spin2Error
-from spin2.evolve.limits import check_gauge
 from spin2.evolve.problem import Progress
-from spin2.io.results.reading import PathLike, load
+from spin2.io.results.reading import EVOLUTION, PathLike, load
+from spin2.outputs import FORCE, check_output, target_of, work_folder
 from spin2.records import Result
 from spin2.run.execution.blas import one_blas_thread
 from spin2.run.execution.dispatch import Failure, dispatch, summarise_failures
 from spin2.run.execution.jobs import Job, holds
 from spin2.run.execution.progress import progress_reporter
 from spin2.run.execution.resources import check_memory, check_space, default_workers
-from spin2.run.execution.work_folder import open_session
-from spin2.run.outputs import numbered, output_path, protect_inputs
+from spin2.run.execution.work_folder import open_session, work_in
 from spin2.run.plan import Plan, mode_name, plan_evolution
 from spin2.run.reading import Run, RunSource, read_run, scan_runs
 from spin2.run.summary import doubts
@@ -33,6 +34,7 @@ class Execution:
     executor: Executor | None = None
     resume: bool = False
     progress: bool | Progress = False
+    overwrite: bool = False
 
     def __post_init__(self) -> None:
         if self.workers is not None and integer("workers", self.workers) < 1:
@@ -51,6 +53,7 @@ def run_evolution(
     executor: Executor | None = None,
     resume: bool = False,
     progress: bool | Progress = False,
+    overwrite: bool = False,
 ) -> Result:
     """Evolve a run from past to future null infinity.
 
@@ -61,11 +64,12 @@ def run_evolution(
         executor: any from `concurrent.futures`, in place of `workers`.
         resume: go on from the last checkpoint of a stopped run with this output.
         progress: True for a bar, or a function that takes the fraction done.
+        overwrite: replace any file, and not only an earlier evolution.
     """
     run = read_run(run)
     if run.scan:
         raise InputError("this run has a [scan], and so many results: call run_scan")
-    return _results(run, output, Execution(workers, executor, resume, progress))[0]
+    return _results(run, output, Execution(workers, executor, resume, progress, overwrite))[0]
 
 
 def run_scan(
@@ -76,6 +80,7 @@ def run_scan(
     executor: Executor | None = None,
     resume: bool = False,
     progress: bool | Progress = False,
+    overwrite: bool = False,
 ) -> list[Result]:
     """Evolve a run for every combination of the values in its scan; the last name varies fastest.
 
@@ -88,60 +93,78 @@ def run_scan(
         executor: any from `concurrent.futures`, in place of `workers`.
         resume: run only what a stopped scan with this output has left to do.
         progress: True for a bar, or a function that takes the fraction done.
+        overwrite: replace any file, and not only an earlier evolution.
     """
     run = read_run(run)
     if not run.scan:
         raise InputError("this run has no [scan]: call run_evolution")
-    return _results(run, output, Execution(workers, executor, resume, progress))
+    return _results(run, output, Execution(workers, executor, resume, progress, overwrite))
 
 
 def _results(run: Run, output: PathLike | None, execution: Execution) -> list[Result]:
     if execution.resume and output is None:
         raise InputError("resume needs the output of the run that was stopped")
-    with output_path(output) as path:
+    with nullcontext(output) if output is not None else scratch_output() as path:
         results = [load(written) for written in write_evolution(run, path, execution)]
     for doubt in (doubt for result in results for doubt in doubts(result)):
         warnings.warn(doubt, stacklevel=3)
     return results
 
 
-def write_evolution(run: Run, output: Path, execution: Execution) -> list[Path]:
+@contextmanager
+def scratch_output() -> Iterator[Path]:
+    """For a run that is asked for no file: one that lasts as long as the block."""
+    with tempfile.TemporaryDirectory(prefix="spin2-", ignore_cleanup_errors=True) as folder:
+        try:
+            yield Path(folder, "result.h5")
+        except BaseException as error:
+            error.__notes__ = []  # they tell of work that is kept, and here none is
+            raise
+
+
+def numbered(output: Path, count: int) -> list[Path]:
+    """The outputs of a scan: OUT-000.h5, OUT-001.h5 and so on."""
+    digits = max(3, len(str(count - 1)))
+    return [output.with_stem(f"{output.stem}-{number:0{digits}}") for number in range(count)]
+
+
+def write_evolution(run: Run, given: PathLike, execution: Execution) -> list[Path]:
     """Write a run's result, or those of its scan, and say where."""
-    runs = scan_runs(run) if run.scan else [run]
+    output, runs = target_of(given), scan_runs(run)
     paths = numbered(output, len(runs)) if run.scan else [output]
     plans, failures = {}, []
     for path, one in zip(paths, runs, strict=True):
         try:
-            plans[path] = _prepare(one, path, execution)
+            plan = plan_evolution(one)
+            with at(plan.name):
+                if execution.executor is None:  # the workers of an executor may be other machines
+                    check_memory(plan)
+            plans[path] = plan
         except Spin2Error as error:
             if not run.scan:
                 raise
             failures.append(Failure("", error))
+    inputs = {read for plan in plans.values() for read in plan.inputs}
+    for path in plans:
+        check_output(path, EVOLUTION, execution.overwrite, inputs)
     warn_of_data(plans.values())
     try:
         evolve_plans(plans, output, execution, failures)
-    except Spin2Error as error:
+    finally:
         if run.scan:
-            _note_stale_files(error, paths, plans)
-        raise
+            _warn_of_stale_results(output, plans)
     return paths
 
 
-def _note_stale_files(error: Spin2Error, paths: Sequence[Path], plans: Mapping[Path, Plan]) -> None:
-    stale = [path for path in paths if path.exists() and not (path in plans and holds(path, plans[path]))]
-    if stale:
-        more = f", and so do {len(stale) - 1} more" if stale[1:] else ""
-        error.add_note(f"{stale[0]} still holds an earlier result, which is not of this scan{more}.")
-
-
-def _prepare(run: Run, output: Path, execution: Execution) -> Plan:
-    plan = plan_evolution(run)
-    protect_inputs(plan, output)
-    if execution.executor is None:  # the workers of an executor may be other machines, and build their own
-        with at(run.name):
-            check_memory(plan)
-            check_gauge(plan.settings)
-    return plan
+def _warn_of_stale_results(output: Path, plans: Mapping[Path, Plan]) -> None:
+    """They would pass for this scan's: those of a longer one, or those in the place of a run that failed."""
+    pattern = re.compile(rf"{re.escape(output.stem)}-\d{{3,}}{re.escape(output.suffix)}")
+    alike = sorted(path for path in output.parent.glob("*") if pattern.fullmatch(path.name))
+    if stale := [path for path in alike if not (path in plans and holds(path, plans[path]))]:
+        more = f", and so do {len(stale) - 1} more, up to {stale[-1].name}" if stale[1:] else ""
+        warnings.warn(
+            f"{stale[0]} still holds an earlier result, which is not of this scan{more}", stacklevel=5
+        )
 
 
 def warn_of_data(plans: Iterable[Plan]) -> None:
@@ -164,8 +187,14 @@ def evolve_plans(
     due = {path: plan for path, plan in plans.items() if not (execution.resume and holds(path, plan))}
     if not execution.resume:
         check_space(due.values(), output.parent)
+    elif not (execution.overwrite or work_in(work_folder(output))):  # a stopped run had leave to replace them
+        for path in filter(EVOLUTION.recognises, due):
+            raise InputError(
+                f"{path} is the result of another run, and there is nothing to resume: "
+                f"choose another output, drop --resume, or {FORCE}"
+            )
     threads = execution.workers or default_workers(plans.values())
-    fingerprints = [plan.header.fingerprint for plan in plans.values()]
+    fingerprints = {path: plan.header.fingerprint for path, plan in plans.items()}
     with (
         one_blas_thread(),  # here too: a limit that the caller has set can be changed only by its thread
         open_session(output, fingerprints, execution.resume) as session,
@@ -183,5 +212,5 @@ def _with_what_is_left(error: Spin2Error, jobs: Sequence[Job], runs: int) -> Spi
         error.add_note(f"The results of the other runs, {written} in all, are written.")
     if partial := [job.incomplete for job in jobs if holds(job.incomplete, job.plan)]:
         more = f", and in {len(partial) - 1} more such files" if partial[1:] else ""
-        error.add_note(f"The modes of every other l are in {partial[0]}{more}.")
+        error.add_note(f"The modes of every other block are in {partial[0]}{more}.")
     return error

@@ -1,8 +1,9 @@
-"""A run made ready to evolve: its data sets, its settings and what its result will say of it."""
+"""A run made ready to evolve: its data sets in blocks, its settings, and what its result will say of it."""
 
 import hashlib
-import json
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
@@ -15,62 +16,76 @@ from spin2.data.solvers.from_wave import TimeFrame
 from spin2.data.tables import TableReader
 from spin2.errors import InputError
 from spin2.evolve.block import missing_partners
-from spin2.evolve.limits import check_settings
-from spin2.evolve.problem import Settings
-from spin2.io.results.stored_run import StoredRun, store_run
-from spin2.io.results.writing import Header
+from spin2.evolve.limits import check_reach
+from spin2.evolve.settings import Settings
+from spin2.io.results.stored_run import Header, as_json, header_of
+from spin2.outputs import digest
 from spin2.run.reading import Run
-from spin2.run.settings import settings_keys, sized_for, timed_for
 from spin2.values import at
 from spin2.waveforms.ingoing.wave import IngoingWave
 
 WITHOUT_EFFECT = ("threads", "checkpoint_seconds")  # on the result: a resumed run may change them
+FEW_MODES = 8  # with more, by default no expansion is kept, and fewer slices: each mode's take 10 MB
+MANY_MODES = {"slices": 21}
+AFTERMATH = 300  # masses from the end of the wave to the default `until`, in which the ringing falls by 1e-11
 
 
 @dataclass(frozen=True)
 class Plan:
-    """All that the tasks of one run need. Nothing after it looks at the run's keys."""
+    """All that the tasks of one run need."""
 
-    name: str
+    run: Run
     settings: Settings
     data: tuple[DataSet, ...]  # in the order of the result's modes
-    notes: tuple[str, ...]
-    header: Header
-    inputs: tuple[Path, ...]  # the files that it was read from
+    frame: TimeFrame
+    entries: list[dict[str, Any]]  # the [[mode]] tables, as a result can keep them
+    reader: TableReader
+    notes: tuple[str, ...] = ()
 
     @property
-    def degrees(self) -> list[int]:
-        return sorted({data.l for data in self.data})
+    def name(self) -> str:
+        return self.run.source.name
 
-    def of_degree(self, l: int) -> tuple[DataSet, ...]:
-        return tuple(data for data in self.data if data.l == l)
+    @property
+    def inputs(self) -> list[Path]:
+        """The files that it was read from."""
+        return [*self.reader.paths, *filter(None, [self.run.source.file])]
 
+    @cached_property
+    def blocks(self) -> dict[int, tuple[DataSet, ...]]:
+        """The data sets that evolve together, by the number that they share, ascending."""
+        shared = self.settings.integrator.block
+        numbers = sorted({getattr(data, shared) for data in self.data})
+        return {n: tuple(data for data in self.data if getattr(data, shared) == n) for n in numbers}
 
-@dataclass(frozen=True)
-class _Given:
-    """A run's own data sets, and what its result keeps of their source."""
+    @cached_property
+    def header(self) -> Header:
+        """What its result says of it. The fingerprint is the same for two runs only if the result is."""
+        gauge, source, options = self.settings.gauge, self.run.source, self.settings.as_keys()
+        parameters = dict(gauge.parameters) | self.run.parameters
+        keys = {**gauge.keys, **options, "parameters": parameters, "mode": self.entries}
+        text, arrays = as_json({key: value for key, value in keys.items() if key not in WITHOUT_EFFECT}, True)
+        fingerprint = hashlib.sha256(f"{__version__} {text}".encode())
+        for array in [*arrays, *self._samples('"$callable"' in text)]:
+            fingerprint.update(array.tobytes())
+        return header_of(
+            gauge,
+            keys,
+            self.reader.tables,
+            run_file=source.text,
+            settings=options,
+            fingerprint=fingerprint.hexdigest()[:20],
+            sources=sorted({*source.digests, *map(digest, set(self.reader.paths))}),
+            time_origin=self.frame.origin,
+            time_unit=self.frame.unit,
+        )
 
-    data: list[DataSet]
-    frame: TimeFrame
-    entries: list[dict[str, Any]]
-    reader: TableReader
-
-
-def plan_data(run: Run) -> Plan:
-    """The plan for the data alone, which may be singular."""
-    with at(run.name):
-        return _plan(run, _given_data(run), [])
-
-
-def plan_evolution(run: Run) -> Plan:
-    """The plan for data that can be evolved, with the modes that a reflecting wall or a black hole adds."""
-    with at(run.name):
-        given = _given_data(run)
-        for data in given.data:
-            with at(mode_name(data)):
-                data.require_evolvable()
-        added = missing_partners([(d.l, d.m) for d in given.data]) if run.settings.mixes_orders else []
-        return _plan(run, given, [zero_data(given.data[0].family, *mode) for mode in added])
+    def _samples(self, of_functions: bool) -> Iterator[np.ndarray]:
+        """What the keys only name: tables, and functions, which are known only by their values."""
+        yield from (column for table in self.reader.tables.values() for column in table)
+        for data in self.data if of_functions else ():
+            yield data(np.append(np.linspace(0, self.settings.extent, 1009), data.probes))
+            yield from (data.wave.edges, data.wave.news(data.wave.edges)) if data.wave else ()
 
 
 def mode_name(data: DataSet | IngoingWave) -> str:
@@ -78,11 +93,38 @@ def mode_name(data: DataSet | IngoingWave) -> str:
     return f"mode (l, m) = ({data.l}, {data.m})"
 
 
-def _given_data(run: Run) -> _Given:
-    settings, reader, entries = run.settings, TableReader(run.folder, run.tables), []
-    check_settings(settings, 2)  # before the data, which may be slow, and which rely on rhat_max
+def plan_data(run: Run) -> Plan:
+    """The plan for the data alone, which may be singular."""
+    with at(run.source.name):
+        return _with_defaults(_read_data(run))
+
+
+def plan_evolution(run: Run) -> Plan:
+    """The plan for data that can be evolved, with the modes that a reflecting wall or a black hole adds."""
+    with at(run.source.name):
+        plan = _read_data(run)
+        settings, given = plan.settings, [(data.l, data.m) for data in plan.data]
+        for data in plan.data:
+            with at(mode_name(data)):
+                data.require_evolvable()
+        check_reach(settings, max(given)[0])
+        if settings.wall == "exact" and not any(data.wall for data in plan.data):
+            raise InputError("boundary = 'exact' needs data from an exact solution")
+        added = [
+            zero_data(plan.data[0].family, *mode) for mode in missing_partners(given) * settings.mixes_orders
+        ]
+        mirror = "wall" if settings.wall else "hole"
+        notes = [
+            f"{mode_name(data)} was added: the {mirror} reflects m = {-data.m} into it" for data in added
+        ]
+        return _with_defaults(replace(plan, data=(*plan.data, *added), notes=(*notes, *plan.notes)))
+
+
+def _read_data(run: Run) -> Plan:
+    settings, reader = Settings(run.gauge, **run.options), TableReader(run.source.folder, run.source.tables)
     context = Context(settings.domain, settings.rhat_max, settings.boundary, reader, run.parameters)
     modes: dict[tuple[int, int], tuple[int, DataSet | IngoingWave]] = {}
+    entries, data = [], []
     for number, entry in enumerate(run.entries, 1):
         with at(f"[[mode]] {number}"):
             entries.append(reader.storable(entry, settings.domain.coordinate))
@@ -93,51 +135,33 @@ def _given_data(run: Run) -> _Given:
         if len(modes) > MAX_MODES:
             raise InputError(f"a run has at most {MAX_MODES:,} modes")
     if not modes:
-        raise InputError("its data have no mode with l >= 2")
-    frame, data = replace(time_frame([mode for _, mode in modes.values()], context), **run.time_frame), []
+        raise InputError(f"its data have no mode with l >= {settings.field.l_min}")
+    given = {
+        key.removeprefix("time_"): value for key, value in run.options.items() if key.startswith("time_")
+    }
+    frame = replace(time_frame([mode for _, mode in modes.values()], context), **given)
     for number, mode in modes.values():
         with at(f"[[mode]] {number}"):
             data.append(placed(mode, frame, context))
-    return _Given(data, frame, entries, reader)
-
-
-def _plan(run: Run, given: _Given, partners: list[DataSet]) -> Plan:
-    data, gauge, frame, reader = (*given.data, *partners), run.gauge, given.frame, given.reader
-    settings = sized_for(run.settings, run.options, len(data))
-    check_settings(settings, max(d.l for d in data))
-    if settings.domain.has_horizon:
-        settings = timed_for(settings, [mode.wave.span for mode in given.data if mode.wave])
-    options, parameters = settings_keys(settings), dict(gauge.parameters) | run.parameters
-    times = {f"time_{name}": value for name, value in run.time_frame.items()}
-    stored = store_run(
-        {**gauge.keys, **options, **times, "parameters": parameters, "mode": given.entries},
-        reader.tables,
-    )
-    fingerprint = _fingerprint(stored, settings, given.data)
-    header = Header(
-        gauge, options, parameters, run.text or stored.keys, stored, fingerprint, frame.origin, frame.unit
-    )
-    mirror = "wall" if settings.wall else "hole"
-    notes = tuple(f"{mode_name(d)} was added: the {mirror} reflects m = {-d.m} into it" for d in partners)
-    notes += tuple(dict.fromkeys(note for d in given.data if d.wave for note in d.wave.source))
+    notes = list(dict.fromkeys(note for one in data if one.wave for note in one.wave.source))
     if frame != TimeFrame():
-        notes += (
+        notes.append(
             f"the stored t, r and fields have your time {frame.origin:.15g} as their origin, and "
-            f"{frame.unit:.15g} as their unit of length; waveforms are in your own time",
+            f"{frame.unit:.15g} as their unit of length; waveforms are in your own time"
         )
-    return Plan(run.name, settings, data, notes, header, (*reader.paths, *filter(None, [run.file])))
+    return Plan(run, settings, tuple(data), frame, entries, reader, tuple(notes))
 
 
-def _fingerprint(stored: StoredRun, settings: Settings, given: list[DataSet]) -> str:
-    """The same for two runs only if they have the same result."""
-    keys = {key: value for key, value in json.loads(stored.keys).items() if key not in WITHOUT_EFFECT}
-    arrays = [*stored.arrays, *(column for table in stored.tables.values() for column in table)]
-    if '"$callable"' in stored.keys:  # a function is known only by its values
-        grid = np.linspace(0, settings.extent, 1009)
-        arrays += [data(np.append(grid, data.probes)) for data in given]
-        arrays += [data.wave.edges for data in given if data.wave]
-        arrays += [data.wave.news(data.wave.edges) for data in given if data.wave]
-    digest = hashlib.sha256(json.dumps([__version__, keys], sort_keys=True).encode())
-    for array in arrays:
-        digest.update(array.tobytes())
-    return digest.hexdigest()[:20]
+def _with_defaults(plan: Plan) -> Plan:
+    """With the defaults that depend on the data: on the number of modes, and on when they come in."""
+    settings = plan.settings
+    defaults = dict(settings.integrator.few_modes if len(plan.data) <= FEW_MODES else MANY_MODES)
+    if settings.takes("until"):
+        starts, ends = zip(*(data.wave.span for data in plan.data if data.wave), strict=True)
+        defaults |= {"arrival": float(min(starts)), "until": float(max(ends) + AFTERMATH * settings.mass)}
+        if settings.until is not None and settings.until <= min(starts):
+            raise InputError(
+                f"until = {settings.until:g} lies before the wave arrives, at v = {min(starts):.6g}. "
+                f"It has come in by {max(ends):.6g}: raise until, or leave it out"
+            )
+    return replace(plan, settings=replace(settings, **defaults | plan.run.options))

@@ -4,13 +4,16 @@ import numpy as np
 
 from spin2.arrays import Real
 from spin2.domain import domain_of
-from spin2.evolve.methods import method_named
 from spin2.records import Result
 from spin2.waveforms.radiation import waveform
 from spin2.waveforms.waveform import quoted
 
 _SHOWN = ("method", "points", "tolerance", "boundary")
 _SHOWN_OF_A_HOLE = ("mass", "until", "tolerance")
+_REMEDY = {
+    "NOT CONVERGED": "the tolerance was out of reach, and the result's notes say why",
+    "UNDER-RESOLVED": "the result changes with the grid, so take more points",
+}
 _STILL_ON_ITS_WAY = 1e-4  # the share of the energy that is worth a longer run
 LISTED = 12  # above this many modes, a line for each l
 
@@ -23,12 +26,12 @@ def describe_data(result: Result) -> str:
 
 def describe_evolution(result: Result) -> str:
     """The settings, the notes, each mode's constraints and estimate, and any doubts."""
-    settings = _settings(result)
-    domain = domain_of(result.gauge)
-    keys = _SHOWN_OF_A_HOLE if domain.has_horizon else _SHOWN
+    settings, on_a_hole = result.attributes["settings"], "absorbed" in result.radiation
+    keys = _SHOWN_OF_A_HOLE if on_a_hole else _SHOWN
     shown = ", ".join(f"{key} = {settings[key]}" for key in keys if key in settings)
-    lines = [f"{'background' if domain.has_horizon else 'gauge'} {result.gauge}", shown, *result.notes]
-    components = "the news and R Psi_4" if domain.has_horizon else "psi_0..4"
+    lines = [f"{'background' if on_a_hole else 'gauge'} {result.gauge}", shown, *result.notes]
+    names = domain_of(result.gauge).components
+    components = "the news and R Psi_4" if on_a_hole else f"{names[0]}..{len(names) - 1}"
     for name, rows in _groups(result).items():
         measures = []
         if result.constraint_size is not None:
@@ -36,7 +39,7 @@ def describe_evolution(result: Result) -> str:
         if result.error is not None:
             measures.append(f"estimated error of {components} {_numbers(result.error[rows])}")
         lines.append(f"{name}: {'; '.join(measures)}")
-    return "\n".join([*lines, *(_energy_balance(result) if domain.has_horizon else ()), *doubts(result)])
+    return "\n".join([*lines, *(_energy_balance(result) if on_a_hole else ()), *doubts(result)])
 
 
 def _energy_balance(result: Result) -> list[str]:
@@ -60,19 +63,11 @@ def doubts(result: Result) -> list[str]:
         return []
     row, k = np.unravel_index(result.error.argmax(), result.error.shape)
     l, m = result.modes[row]
-    domain = domain_of(result.gauge)
-    worst = (
-        f"The estimated error is {result.error.max():.1e}, in {domain.components[k]} of (l, m) = ({l}, {m})."
-    )
-    if result.error.max() <= float(str(_settings(result).get("tolerance", 0))):
+    component = domain_of(result.gauge).components[k]
+    worst = f"The estimated error is {result.error.max():.1e}, in {component} of (l, m) = ({l}, {m})."
+    if result.error.max() <= result.attributes["settings"].get("tolerance", 0):
         worst = f"The fields meet it, at {result.error.max():.1e}; the waveform or the data do not."
-    return [f"{method_named(str(_settings(result)['method']), domain).doubt} {worst}"]
-
-
-def _settings(result: Result) -> dict[str, object]:
-    settings = result.attributes["settings"]
-    assert isinstance(settings, dict)
-    return settings
+    return [f"{result.verdict}: {_REMEDY[result.verdict]}. {worst}"]
 
 
 def _groups(result: Result) -> dict[str, list[int]]:

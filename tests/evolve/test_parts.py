@@ -7,6 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from references import Reflected
 
+import spin2
 from spin2.derive.gauge import Gauge
 from spin2.errors import InputError
 from spin2.evolve import limits
@@ -96,19 +97,19 @@ def test_an_interrupted_fd_run_resumes_to_the_same_bits(calls, tmp_path):
     ("options", "l", "message"),
     [
         ({"points": 10**9}, 2, "points must lie between 41 and 1,000,001"),
-        ({"tolerance": float("nan")}, 2, "tolerance must lie"),
+        ({"tolerance": float("nan")}, 2, "tolerance must be finite"),
         ({"rhat_max": -1}, 2, "rhat_max must lie"),
-        ({}, 1000, "l must lie between 2 and 200"),
-        ({"gauge": as_gauge("full-diagonal")}, 2, "cannot cross the origin"),
+        ({}, 201, "l must lie between 2 and 200"),
+        ({"gauge": as_gauge("full-diagonal"), "method": "fd"}, 2, "cannot cross the origin"),
     ],
 )
 def test_settings_past_the_limits_are_refused(options, l, message):
     with pytest.raises(InputError, match=message):
-        limits.check_settings(Settings(**{"gauge": DIAGONAL, "method": "fd", **options}), l)
+        spin2.run_evolution({"gauge": DIAGONAL, "mode": {"l": l, "m": 0, "psi4": "0"}, **options})
 
 
 def test_a_gauge_is_checked_out_to_the_wall():
     gauge = Gauge("semi", "sin(rhat)")
-    limits.check_gauge(Settings(gauge, "fd", rhat_max=1.5))
+    limits.check_reach(Settings(gauge, "fd", rhat_max=1.5), 2)
     with pytest.raises(InputError, match=r"spacelike.*rhat = 2\.029"):
-        limits.check_gauge(Settings(gauge, "fd", rhat_max=3))
+        limits.check_reach(Settings(gauge, "fd", rhat_max=3), 2)

@@ -64,3 +64,12 @@ def test_two_runs_on_one_mesh_do_not_pass_for_an_error_of_zero(monkeypatch):
 def test_a_mode_and_its_partner_are_measured_as_one_wave():
     level, tilted = (spin2.converge(SMALL | {"mode": SMALL["mode"][0] | {"m": m}}, 3) for m in (0, 1))
     np.testing.assert_allclose(tilted.errors["psi_4"][:2], level.errors["psi_4"][:2], rtol=0.1)
+
+
+def test_a_substitute_gauge_is_named_under_the_table_and_can_be_forbidden():
+    run = RUN | {"gauge": "horizontal"}
+    assert "At 51, 101 points: evolved in a diagonal gauge as a substitute" in str(spin2.converge(run, 2))
+    assert "slice of constant t" in str(spin2.run_evolution(run))
+    assert not spin2.converge(RUN, 2).notes
+    with pytest.raises(spin2.InputError, match="substitute = false"):
+        spin2.converge(run | {"substitute": False}, 2)

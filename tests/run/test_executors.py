@@ -59,7 +59,11 @@ def evolve_in_a_shell(tmp_path, *flags, environment=None, **options):
     environment = {"PYTHONPATH": str(tmp_path), **(environment or {})}
     line = ["evolve", run_file(MANY, tmp_path / "run.toml"), "-o", tmp_path / "out.h5", "--quiet", *flags]
     done = python("-m", "spin2", *line, environment=environment, **options)
-    assert (done.returncode, done.stderr, done.stdout.count("wrote")) == (0, "", 1)
+    assert (done.returncode, done.stderr, done.stdout.count("wrote")) == (
+        3,
+        "",
+        1,
+    )  # so few points are under-resolved
     return spin2.load(tmp_path / "out.h5")
 
 
@@ -160,7 +164,7 @@ def test_a_failed_task_loses_no_other_and_alone_is_run_again(tmp_path, reference
 
 
 def test_a_scan_gives_a_result_for_each_value(tmp_path, capsys):
-    assert main(["evolve", run_file(SCAN, tmp_path / "run.toml"), "-o", str(tmp_path / "out.h5")]) == 0
+    assert main(["evolve", run_file(SCAN, tmp_path / "run.toml"), "-o", str(tmp_path / "out.h5")]) == 3
     assert "out-002.h5 for a = -1/2" in capsys.readouterr().out
     unit = spin2.run_evolution(SMALL).scri_plus.psi
     for number, (text, a) in enumerate([("1", 1), ("2", 2), ("-1/2", -0.5)]):
@@ -184,7 +188,7 @@ def test_a_bad_value_in_a_scan_loses_no_other_run(tmp_path):
 def test_a_file_that_a_failed_run_of_a_scan_leaves_in_place_is_pointed_out(tmp_path):
     run = SMALL | {"mode": SMALL["mode"][0] | {"amplitude": "1/a"}}
     spin2.run_scan(run | {"scan": {"a": [1, 2]}}, tmp_path / "scan.h5")
-    with pytest.raises(spin2.InputError, match=r"scan-001\.h5 still holds an earlier result"):
+    with pytest.raises(spin2.InputError), pytest.warns(match=r"scan-001\.h5 still holds an earlier result"):
         spin2.run_scan(run | {"scan": {"a": [3, 0]}}, tmp_path / "scan.h5")
 
 

@@ -7,6 +7,7 @@ import shutil
 import signal
 import sys
 import tracemalloc
+from pathlib import Path
 
 import pytest
 from run.samples import SMALL, assert_same_bits, python, run_file
@@ -16,6 +17,7 @@ from spin2.cli import main
 from spin2.locks import locked
 from spin2.run.execution import tasks
 
+EARLIER = (Path(__file__).parent / "format2/cauchy.h5").read_bytes()
 LONG = SMALL | {"points": 601, "slices": 21, "checkpoint_seconds": 1e-6}
 
 # The command line, which sends itself a signal when the evolution is more than half done.
@@ -57,7 +59,7 @@ def reference():
 @pytest.fixture
 def output(tmp_path):
     """The place of an earlier result."""
-    (tmp_path / "out.h5").write_bytes(b"earlier")
+    (tmp_path / "out.h5").write_bytes(EARLIER)
     return tmp_path / "out.h5"
 
 
@@ -80,7 +82,7 @@ def test_a_stopped_run_goes_on_from_its_checkpoint_to_the_same_bits(stop, output
         assert (done.returncode, "--resume" in done.stderr, "Traceback" in done.stderr) == (130, True, False)
     else:
         assert done.returncode == -stop
-    assert output.read_bytes() == b"earlier"
+    assert output.read_bytes() == EARLIER
 
     fractions, evolve = [], tasks.evolve_modes
     monkeypatch.setattr(tasks, "evolve_modes", lambda *given: evolve(*given[:4], fractions.append))
@@ -136,7 +138,7 @@ def test_a_second_run_on_one_output_is_refused(output):
     lock = output.with_name("out.h5.partial") / "lock"
     with locked(lock, wait=False), pytest.raises(spin2.InputError, match="another run is writing"):
         spin2.run_evolution(SMALL, output)
-    assert output.read_bytes() == b"earlier"
+    assert output.read_bytes() == EARLIER
 
 
 def test_a_file_system_without_locks_serves(output, monkeypatch):
@@ -153,7 +155,7 @@ def test_a_full_disk_is_one_message_and_damages_nothing(share, output):
     spin2.run_evolution(LONG, whole := output.with_name("whole.h5"))
     line = ["evolve", run_file(LONG, output.with_name("run.toml")), "-o", output, "--quiet"]
     done = python("-c", LIMITED, "RLIMIT_FSIZE", int(share * whole.stat().st_size), *line)
-    assert (done.returncode, output.read_bytes()) == (1, b"earlier")
+    assert (done.returncode, output.read_bytes()) == (1, EARLIER)
     assert done.stderr.startswith("spin2: ") and len(done.stderr.splitlines()) <= 2
 
 
@@ -185,3 +187,45 @@ def test_memory_follows_the_grid_and_not_the_slices(output):
     tracemalloc.stop()
     assert status == 0
     assert peak < output.stat().st_size / 4
+
+
+@pytest.mark.skipif(sys.platform == "darwin", reason="macOS refuses this limit")
+def test_a_hole_with_too_many_slices_for_the_memory_is_refused_at_once(output):
+    mode = {"l": 14, "m": "all", "strain": "exp(-v^2/18 - 0.4*I*v)"}
+    run = run_file(
+        {"background": "schwarzschild", "slices": 2001, "mode": [mode]}, output.with_name("run.toml")
+    )
+    done = python("-c", LIMITED, "RLIMIT_AS", 4 * 10**9, "evolve", run, "-o", output)
+    assert (done.returncode, "ask for fewer slices" in done.stderr) == (2, True)
+
+
+def flip_a_bit(path):
+    content = bytearray(path.read_bytes())
+    content[len(content) // 2] ^= 1
+    path.write_bytes(content)
+
+
+@pytest.mark.parametrize(
+    ("name", "spoil"),
+    [
+        ("checkpoint.npz", flip_a_bit),
+        ("checkpoint.npz", lambda path: os.truncate(path, 0)),
+        ("*.records", lambda path: os.truncate(path, 8)),
+        ("*.records", os.unlink),
+    ],
+)
+def test_damaged_work_is_done_again(name, spoil, output, monkeypatch):
+    run, evolve = SMALL | {"checkpoint_seconds": 0}, tasks.evolve_modes
+
+    def stop(fraction):
+        if fraction > 0.6:
+            raise spin2.RunError("broke down")
+
+    with monkeypatch.context() as patch, pytest.raises(spin2.RunError, match="--resume"):
+        patch.setattr(tasks, "evolve_modes", lambda *given: evolve(*given[:4], stop))
+        spin2.run_evolution(run, output)
+    for path in list(output.parent.glob(f"out.h5.partial/**/{name}")):
+        spoil(path)
+    with pytest.warns(UserWarning, match="damaged"):
+        resumed = spin2.run_evolution(run, output, resume=True)
+    assert_same_bits(resumed, spin2.run_evolution(run))

@@ -34,7 +34,7 @@ def test_only_a_reflecting_wall_adds_a_partner():
 
 @pytest.mark.parametrize(
     ("keys", "components", "accuracy"),
-    [({"points": 1201}, [4], 1e-4), ({"tolerance": 1e-9, "points": 121}, range(5), 1e-8)],
+    [({"method": "fd", "points": 1201}, [4], 1e-4), ({"tolerance": 1e-9, "points": 121}, range(5), 1e-8)],
     ids=["fd", "spectral"],
 )
 def test_a_complex_wave_of_m_1_comes_back_as_the_walls_ode_says(keys, components, accuracy):

@@ -55,7 +55,7 @@ def read(tmp_path, content):
 def test_spellings_give_the_same_run(tmp_path, content):
     run = read(tmp_path, content)
     assert run.gauge.name == "diagonal"
-    assert run.options == {"method": "fd", "points": 201, "rhat_max": 2.5, "boundary": "absorb"}
+    assert run.options == {"method": "spectral", "points": 201, "rhat_max": 2.5, "boundary": "absorb"}
     assert run.entries == [{"l": 2, "m": -1, "psi4": "sin(pi*rhat)**8/100", "support": [1, 2]}]
 
 
@@ -73,7 +73,7 @@ def test_a_respelt_number_keeps_its_value(value, point, mark):
 
 def test_a_run_that_was_changed_says_so_in_its_text(tmp_path):
     run = spin2.read_run(read(tmp_path, TEXT), points=401)
-    assert (run.options["points"], run.text) == (401, f"{TEXT}# changed after reading: points\n")
+    assert (run.options["points"], run.source.text) == (401, f"{TEXT}# changed after reading: points\n")
 
 
 @pytest.mark.parametrize(
@@ -105,7 +105,11 @@ def test_a_run_that_was_changed_says_so_in_its_text(tmp_path):
         ("201", "201\npoints = 3", "given twice"),
         ("201", '201\nmethod = "fd"\ntolerance = 1e-9', "tolerance applies only to method = 'spectral'"),
         ("201", '201\nmethod = "spectral"\ncfl = 0.5', "cfl applies only to method = 'fd'"),
-        ("201", "201\ndense = true\ncfl = 0.5", "drop one"),
+        (
+            "201",
+            "201\ndense = true\ncfl = 0.5",
+            "only to method = 'spectral', and cfl asks for 'fd': drop one",
+        ),
         ("201", '201\nscheme = "paper"\nstart = "radau"', "not both"),
         ("diagonal", "full-diagonal", "rhat_max does not apply"),
         ("[1, 2]", "[1, 2]\nslices = 5", r"slices stands under \[\[mode"),
@@ -144,7 +148,9 @@ def test_nonsense_is_refused_before_anything_is_written(tmp_path, changes, messa
         ({}, 12, "spectral"),
         ({}, 6, "spectral"),
         ({"tolerance": 1e-4}, 6, "spectral"),
-        ({"points": 201}, 12, "fd"),
+        ({"points": 201}, 12, "spectral"),
+        ({"threads": 2}, 12, "spectral"),
+        ({"substitute": False}, 12, "fd"),
         ({"points": 201, "tolerance": 1e-4}, 12, "spectral"),
         ({"cfl": 0.5}, 12, "fd"),
     ],

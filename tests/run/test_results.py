@@ -61,9 +61,9 @@ def test_a_result_repeats_without_its_table(tmp_path, monkeypatch):
     )
     monkeypatch.chdir(tmp_path)
     assert main(["evolve", "project/run.toml", "-o", "project/wave.csv"]) == 2
-    assert main(["evolve", "project/run.toml", "-o", "old.h5"]) == 0
+    assert main(["evolve", "project/run.toml", "-o", "old.h5"]) == 3
     shutil.rmtree(folder)
-    assert main(["evolve", "old.h5", "-o", "new.h5"]) == 0
+    assert main(["evolve", "old.h5", "-o", "new.h5"]) == 3
     assert main(["data", "old.h5", "-o", "old.h5"]) == 2
     old, new = spin2.load("old.h5"), spin2.load("new.h5")
     assert_same_bits(old, new)
@@ -125,7 +125,7 @@ def test_a_result_is_evaluated_anywhere_as_the_exact_solution_says():
 def test_a_tolerance_out_of_reach_is_said_and_the_result_written(tmp_path, capsys):
     wall = {"rhat_max": 1, "boundary": "exact", "mode": [{"l": 2, "m": 0, "exact": "paper"}]}
     run = {"gauge": "horizontal", "tolerance": 1e-15, "slices": 3, "points": 41, **wall}
-    assert main(["evolve", run_file(run, tmp_path / "run.toml"), "-o", str(tmp_path / "out.h5")]) == 0
+    assert main(["evolve", run_file(run, tmp_path / "run.toml"), "-o", str(tmp_path / "out.h5")]) == 3
     assert "NOT CONVERGED" in capsys.readouterr().out
     result = spin2.load(tmp_path / "out.h5", slices=False)
     assert not result.converged and result.error.max() > 1e-15

@@ -16,11 +16,11 @@ from spin2.evolve.block import block_of
 from spin2.evolve.cauchy.mesh import survey_places
 from spin2.evolve.cauchy.refinement import solve
 from spin2.evolve.cauchy.stepping import CauchyProblem
-from spin2.evolve.limits import cauchy_span, check_gauge, check_settings
-from spin2.evolve.settings import Settings
+from spin2.evolve.limits import cauchy_span, check_reach
+from spin2.evolve.settings import Settings, read_values
 from spin2.gauge_files import as_gauge
 from spin2.signals import Signal
-from spin2.values import integer, number
+from spin2.values import integer
 
 
 @dataclass(frozen=True, repr=False)
@@ -84,12 +84,10 @@ def cauchy(
         rhat_max: where the wall stands, if the gauge has one.
         boundary: there, "reflect" (as for m = 0), "absorb", or a function from t to psi_4.
     """
-    l, t_start, t_end = integer("l", l), number("t_start", t_start), number("t_end", t_end)
     wall = "exact" if callable(boundary) else boundary
     keys = {"tolerance": tolerance, "rhat_max": rhat_max, "t_start": t_start, "t_end": t_end}
-    settings = Settings(as_gauge(gauge), "cauchy", boundary=wall, **keys)  # type: ignore[arg-type]
-    check_settings(settings, l)
-    check_gauge(settings)
+    settings = Settings(as_gauge(gauge), "cauchy", boundary=wall, **read_values(keys))
+    check_reach(settings, l := integer("l", l))
     inner, count = 1 - settings.extent, settings.domain.field.size
     r = np.linspace(inner, 1, 801) if r is None else np.array(r, float).ravel()
     if not ((r >= inner) & (r <= 1)).all():

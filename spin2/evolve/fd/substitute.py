@@ -1,6 +1,5 @@
 """When finite differences step a substitute in place of the run's gauge, why, and how a result says so."""
 
-from collections.abc import Iterable
 from dataclasses import replace
 
 import numpy as np
@@ -9,9 +8,10 @@ from spin2.codegen.kernel import load_kernel
 from spin2.derive.gauge import Gauge
 from spin2.errors import InputError
 from spin2.evolve.fd.segments import LEAST_KEPT, GaugeGrid
-from spin2.evolve.problem import Settings
+from spin2.evolve.settings import Settings
+from spin2.records import SUBSTITUTED
+from spin2.records import substitution as substitution
 
-_MARK = "evolved in a diagonal gauge"  # stored results hold these words
 _SLOPES = (0.5, 30)  # of future scri, in times of I^+ over the grid's length; a gentler one spoils psi_0
 _UNEVEN = 20  # the steepest slope over the gentlest
 _LONGEST_CELL = 0.1  # the time in which scri crosses the last cell, over that of I^+
@@ -62,10 +62,5 @@ def rising_grid(settings: Settings, level: GaugeGrid, asked: GaugeGrid) -> tuple
         raise InputError(f"fd cannot step this gauge, and substitute = false forbids another: {reason}")
     rhat, gauge = 1 - level.r, settings.domain.level
     diagonal = load_kernel(Gauge(gauge.family, f"({gauge.kappa})/(2-r)"))
-    note = f"{_MARK} as a substitute, and transformed back: {reason}"
+    note = f"{SUBSTITUTED} as a substitute, and transformed back: {reason}"
     return replace(level, kernel=diagonal, r=1 - 3 * rhat / rhat[0]), [note]
-
-
-def substitution(notes: Iterable[str]) -> str:
-    """What a result's notes say of a substitute gauge; empty if its own gauge was stepped."""
-    return next((note[note.index(_MARK) :] for note in notes if _MARK in note), "")

@@ -1,37 +1,45 @@
-"""Join the results for one l each into one file, a few megabytes at a time."""
+"""Join the results of blocks into one file, a slice at a time."""
 
 from collections.abc import Sequence
+from itertools import chain
 from pathlib import Path
 
 import h5py
 
 from spin2.io.results.reading import open_result
-from spin2.io.results.writing import BY_MODE, Header, new_result, require_array, write_convergence
+from spin2.io.results.stored_run import Header
+from spin2.io.results.writing import new_result, require_array, write_part
+
+BY_MODE = ("modes", "regularity", "error", "constraint_size", "psi", "constraints")  # a row for each mode
+BY_BLOCK = ("/radiation", "/expansions", "/exteriors")  # a group for each block. All else is shared.
 
 
 def merge_results(
-    path: Path, header: Header, parts: Sequence[Path], modes: Sequence[tuple[int, int]], notes: Sequence[str]
+    path: Path, header: Header, parts: Sequence[Path], order: Sequence[tuple[int, int]], notes: Sequence[str]
 ) -> None:
-    """One result with `modes` in this order, from results for one l each."""
+    """One result from those of blocks. Its modes are in this `order`, and then come any that were added."""
+    found, converged, notes = [], True, list(notes)
+    for part in parts:
+        with open_result(part) as source:
+            found.append([(l, m) for l, m in source["modes"][()].tolist()])
+            converged &= bool(source.attrs["converged"])
+            notes += source["notes"].asstr()
+    ranks = {mode: rank for rank, mode in enumerate(order)}
+    modes = sorted(chain(*found), key=lambda mode: ranks.get(mode, len(ranks)))
     rows = {mode: row for row, mode in enumerate(modes)}
-    converged, notes = True, list(notes)
     with new_result(path, header) as file:
-        for part in parts:
+        file.attrs["converged"] = converged
+        write_part(file, "notes", tuple(dict.fromkeys(notes)))
+        for part, own in zip(parts, found, strict=True):
             with open_result(part) as source:
-                places = [rows[l, m] for l, m in source["modes"][()].tolist()]
-                converged &= bool(source.attrs["converged"])
-                notes += source["notes"].asstr()
-                _copy_group(source, file, places, len(modes))
-        write_convergence(file, converged, list(dict.fromkeys(notes)))
+                _copy_group(source, file, [rows[mode] for mode in own], len(rows))
 
 
 def _copy_group(source: h5py.Group, target: h5py.Group, places: Sequence[int], count: int) -> None:
     for name, item in source.items():
-        if name in ("input", "notes"):
-            continue
-        if isinstance(item, h5py.Group):
+        if isinstance(item, h5py.Group) and name != "input":
             _copy_group(item, target.require_group(name), places, count)
-        elif name in BY_MODE:
+        elif name in BY_MODE and not item.name.startswith(BY_BLOCK):
             _copy_rows(item, require_array(target, name, (count, *item.shape[1:]), item.dtype), places)
         elif name not in target:
             source.copy(item, target, name)
@@ -41,12 +49,9 @@ def _copy_rows(source: h5py.Dataset, target: h5py.Dataset, places: Sequence[int]
     for row, place in enumerate(places):
         if source.ndim < 4:
             target[place] = source[row]
-            continue
-        if source.chunks and source.chunks == target.chunks:  # as they are, with their checksums
-            for index in range(source.shape[1]):
+        for index in range(source.shape[1] if source.ndim == 4 else 0):
+            if source.chunks and source.chunks == target.chunks:  # as it is, with its checksum
                 filters, chunk = source.id.read_direct_chunk((row, index, 0, 0))
                 target.id.write_direct_chunk((place, index, 0, 0), chunk, filters)
-            continue
-        step = max(1, 2**18 // (source.shape[2] * source.shape[3]))  # about 4 MB of slices at once
-        for start in range(0, source.shape[1], step):
-            target[place, start : start + step] = source[row, start : start + step]
+            else:
+                target[place, index] = source[row, index]

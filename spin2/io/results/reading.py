@@ -2,28 +2,36 @@
 
 import json
 import os
-from collections.abc import Iterator
-from contextlib import contextmanager
-from dataclasses import fields
-from typing import Any, TypeAlias, TypeVar
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from typing import Any, TypeAlias
 
 import h5py
 import numpy as np
 
-from spin2.derive.background import Background, Spacetime
+from spin2.derive.background import Background
 from spin2.derive.families import BACKGROUNDS
 from spin2.derive.gauge import Gauge
 from spin2.errors import InputError
 from spin2.evolve.expansion import CellExpansion, SlabExpansion
 from spin2.io.hdf5 import open_hdf5
-from spin2.records import Cylinder, Expansion, Exterior, Peaks, Radiation, Result, Scri, Slices
+from spin2.outputs import Kind
+from spin2.records import Cylinder, Exterior, Peaks, Radiation, Result, Scri, Slices
 
 PathLike: TypeAlias = str | os.PathLike[str]
-Record = TypeVar("Record", Scri, Cylinder, Slices, SlabExpansion, Exterior, Peaks, Radiation)
 
 FORMAT, FORMAT_VERSION = "spin2", 2
 SIGNATURE = b"\x89HDF\r\n\x1a\n"
 MAP_FROM_BYTES = 2**28
+AS_JSON = ("gauge_parameters", "parameters", "settings", "sources", "versions")  # of the attributes
+# The parts of a Result that stand in the file under their names, each with the record that its arrays make.
+LAYOUT: dict[str, Callable[..., object]] = {
+    **dict.fromkeys(("modes", "error", "constraint_size", "notes", "regularity", "expansions"), dict),
+    **{"scri_minus": Scri, "scri_plus": Scri, "cylinder": Cylinder, "slices": Slices, "peaks": Peaks},
+    **{"radiation": Radiation, "exteriors": Exterior},
+}
+LARGE = ("slices", "expansions", "exteriors")
 
 
 def load(path: PathLike, *, slices: bool = True) -> Result:
@@ -37,33 +45,21 @@ def load(path: PathLike, *, slices: bool = True) -> Result:
     """
     path = os.path.expanduser(path)
     with open_result(path) as file:
-        expansions = file.get("expansions", {}) if slices else {}
-        exteriors = file.get("exteriors", {}) if slices else {}
-        return Result(
-            gauge=_read_gauge(file.attrs),
-            modes=file["modes"][()],
-            scri_minus=_read_record(Scri, file["scri_minus"], path),
-            scri_plus=_read_record(Scri, file["scri_plus"], path) if "scri_plus" in file else None,
-            cylinder=_read_record(Cylinder, file["cylinder"], path) if "cylinder" in file else None,
-            slices=_read_record(Slices, file["slices"], path) if slices and "slices" in file else None,
-            error=file["error"][()] if "error" in file else None,
-            attributes={name: _read_attribute(name, value) for name, value in file.attrs.items()},
-            converged=bool(file.attrs["converged"]),
-            notes=tuple(file["notes"].asstr()),
-            regularity=tuple(file["regularity"].asstr()),
-            constraint_size=file["constraint_size"][()] if "constraint_size" in file else None,
-            expansions={
-                int(l): _read_expansion(file, int(l), group, path) for l, group in expansions.items()
-            },
-            exteriors={int(l): _read_record(Exterior, group, path) for l, group in exteriors.items()},
-            peaks=_read_record(Peaks, file["peaks"], path) if "peaks" in file else None,
-            time_origin=float(file.attrs.get("time_origin", 0)),
-            time_unit=float(file.attrs.get("time_unit", 1)),
-            radiation={
-                direction: {int(l): _read_record(Radiation, group, path) for l, group in by_l.items()}
-                for direction, by_l in file.get("radiation", {}).items()
-            },
+        attributes = {name: _read_attribute(name, value) for name, value in file.attrs.items()}
+        names = [name for name in LAYOUT if name in file and (slices or name not in LARGE)]
+        parts = {name: _read(file[name], LAYOUT[name], path) for name in names}
+        family, kappa, f, name = (attributes[f"gauge_{part}"] for part in ("family", "kappa", "f", "name"))
+        parts["expansions"] = {
+            l: SlabExpansion(**arrays) if "values" in arrays else CellExpansion(family, l, **arrays)
+            for l, arrays in parts.get("expansions", {}).items()
+        }
+        values = tuple(attributes["gauge_parameters"].items())
+        gauge = (
+            Background(family, name, values)
+            if family in BACKGROUNDS
+            else Gauge(family, kappa, f, name, values)
         )
+        return Result(gauge, attributes=attributes, converged=attributes["converged"], **parts)
 
 
 @contextmanager
@@ -99,34 +95,33 @@ def _check_format(file: h5py.File, path: PathLike) -> None:
         )
 
 
-def _read_gauge(attributes: h5py.AttributeManager) -> Spacetime:
-    family, kappa, f, name = (attributes[f"gauge_{part}"] for part in ("family", "kappa", "f", "name"))
-    parameters = tuple(json.loads(attributes["gauge_parameters"]).items())
-    if family in BACKGROUNDS:
-        return Background(family, name, parameters)
-    return Gauge(family, kappa, f, name, parameters)
+def stored(path: Path) -> tuple[Kind | None, str]:
+    """The kind of result that a file holds, if any, and the fingerprint of its run."""
+    with suppress(InputError), open_result(path) as file:
+        return EVOLUTION if "scri_plus" in file or "slices" in file else DATA_SET, file.attrs["fingerprint"]
+    return None, ""
 
 
-def _read_attribute(name: str, value: Any) -> object:
-    if name in ("gauge_parameters", "parameters", "settings", "versions"):
+EVOLUTION: Kind = Kind("an evolution", lambda path: stored(path)[0] is EVOLUTION)
+DATA_SET: Kind = Kind("a data set", lambda path: stored(path)[0] is DATA_SET)
+
+
+def _read_attribute(name: str, value: Any) -> Any:
+    if name in AS_JSON:
         return json.loads(value)
     return value.item() if isinstance(value, np.generic) else value
 
 
-def _read_record(kind: type[Record], group: h5py.Group, path: PathLike) -> Record:
-    return kind(
-        **{part.name: _read_array(group[part.name], path) for part in fields(kind) if part.name in group}
-    )
-
-
-def _read_expansion(file: h5py.File, l: int, group: h5py.Group, path: PathLike) -> Expansion:
-    if "values" in group:
-        return _read_record(SlabExpansion, group, path)
-    return CellExpansion(file.attrs["gauge_family"], l, **{name: array[()] for name, array in group.items()})
-
-
-def _read_array(dataset: h5py.Dataset, path: PathLike) -> Any:
-    offset = dataset.id.get_offset()  # None unless it is stored in one piece
-    if dataset.nbytes < MAP_FROM_BYTES or offset is None or dataset.dtype != np.complex128:
-        return dataset[()]
-    return np.memmap(path, dataset.dtype, "r", offset, dataset.shape)
+def _read(item: h5py.Group | h5py.Dataset, record: Callable[..., object], path: PathLike) -> Any:
+    """A group of groups as a mapping, one of data sets as the record, and text as a tuple of lines."""
+    if isinstance(item, h5py.Group):
+        parts = {name: _read(part, record, path) for name, part in item.items()}
+        if any(isinstance(part, h5py.Dataset) for part in item.values()):
+            return record(**parts)
+        return {name if name.isalpha() else int(name): part for name, part in parts.items()}
+    if item.dtype.hasobject:
+        return tuple(item.asstr())
+    offset = item.id.get_offset()  # None unless it is stored in one piece
+    if item.nbytes < MAP_FROM_BYTES or offset is None or item.dtype != np.complex128:
+        return item[()]
+    return np.memmap(path, item.dtype, "r", offset, item.shape)

@@ -1,6 +1,7 @@
-"""The part of a result file from which its run can be repeated: the run's keys, arrays and tables."""
+"""What a result says of its run, and from which that can be repeated: its keys, arrays and tables."""
 
 import json
+import platform
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any, TypeAlias
@@ -8,24 +9,31 @@ from typing import Any, TypeAlias
 import h5py
 import numpy as np
 
+from spin2 import __version__
 from spin2.arrays import Complex, Real
+from spin2.derive.background import Spacetime
 from spin2.errors import InputError
-from spin2.io.results.reading import PathLike, open_result
+from spin2.io.results.reading import AS_JSON, FORMAT, FORMAT_VERSION, PathLike, open_result
 
 Tables: TypeAlias = Mapping[str, tuple[Real, Complex]]  # by the name and options with which each was read
 
 
 @dataclass(frozen=True)
-class StoredRun:
-    """What the group /input holds."""
+class Header:
+    """A file's attributes, and its group /input."""
 
+    attributes: Mapping[str, Any]
     keys: str  # JSON, in which an array stands as its place in `arrays`
-    arrays: tuple[Complex, ...]
+    arrays: list[Complex]
     tables: Tables
 
+    @property
+    def fingerprint(self) -> str:
+        return self.attributes["fingerprint"]
 
-def store_run(keys: Mapping[str, Any], tables: Tables) -> StoredRun:
-    """Make the keys JSON. Of a Python function only the name is kept, never its code."""
+
+def as_json(keys: Mapping[str, Any], sort: bool = False) -> tuple[str, list[Complex]]:
+    """The keys, and the arrays among them. Of a Python function only the name is kept, never its code."""
     arrays: list[Complex] = []
 
     def encode(value: object) -> object:
@@ -38,23 +46,44 @@ def store_run(keys: Mapping[str, Any], tables: Tables) -> StoredRun:
             return {"$complex": [value.real, value.imag]}
         return {"$callable": getattr(value, "__qualname__", "a function")} if callable(value) else str(value)
 
-    return StoredRun(json.dumps(keys, default=encode), tuple(arrays), tables)
+    return json.dumps(keys, default=encode, sort_keys=sort), arrays
 
 
-def write_input(group: h5py.Group, run: StoredRun) -> None:
-    """Fill /input, with the data sets `run`, `arrays/N` and `tables/N`."""
-    group["run"] = run.keys
-    for number, array in enumerate(run.arrays):
-        group[f"arrays/{number}"] = array
-    for number, (source, (coordinate, values)) in enumerate(run.tables.items()):
-        table = group.create_group(f"tables/{number}")
+def header_of(
+    gauge: Spacetime, keys: Mapping[str, Any], tables: Tables, run_file: str, **attributes: Any
+) -> Header:
+    """For a run with these keys. Where there is no run file, they stand in for its text."""
+    text, arrays = as_json(keys)
+    libraries = {"numpy": np.__version__, "h5py": h5py.__version__}
+    attributes.update(
+        format=FORMAT,
+        format_version=FORMAT_VERSION,
+        run_file=run_file or text,
+        gauge=str(gauge),
+        **{f"gauge_{part}": getattr(gauge, part, "") for part in ("family", "kappa", "f", "name")},
+        gauge_parameters=dict(gauge.parameters),
+        parameters=keys["parameters"],
+        versions={"spin2": __version__, "python": platform.python_version(), **libraries},
+    )
+    return Header(attributes, text, arrays, tables)
+
+
+def write_header(file: h5py.File, header: Header) -> None:
+    """The attributes, and /input with the data sets `run`, `arrays/N` and `tables/N`."""
+    for name, value in header.attributes.items():
+        file.attrs[name] = json.dumps(value) if name in AS_JSON else value
+    file["input/run"] = header.keys
+    for number, array in enumerate(header.arrays):
+        file[f"input/arrays/{number}"] = array
+    for number, (source, (coordinate, values)) in enumerate(header.tables.items()):
+        table = file.create_group(f"input/tables/{number}")
         table.attrs["source"] = source
         table.create_dataset("coordinate", data=coordinate, fletcher32=True)
         table.create_dataset("values", data=values, fletcher32=True)
 
 
-def read_input(path: PathLike) -> tuple[dict[str, Any], str, Tables]:
-    """The keys, the run file's text and the tables of the run that made a result."""
+def read_input(path: PathLike) -> tuple[dict[str, Any], str, Tables, tuple[str, ...]]:
+    """Of the run that made a result: its keys, its run file's text, its tables, and their files' digests."""
     with open_result(path) as file:
 
         def decode(table: dict[str, Any]) -> object:
@@ -69,4 +98,5 @@ def read_input(path: PathLike) -> tuple[dict[str, Any], str, Tables]:
 
         stored = file.get("input/tables", {}).values()
         tables = {table.attrs["source"]: (table["coordinate"][()], table["values"][()]) for table in stored}
-        return json.loads(file["input/run"][()], object_hook=decode), file.attrs["run_file"], tables
+        keys = json.loads(file["input/run"][()], object_hook=decode)
+        return keys, file.attrs["run_file"], tables, tuple(json.loads(file.attrs.get("sources", "[]")))

@@ -9,9 +9,10 @@ from queue import Empty, SimpleQueue
 
 from spin2.errors import OUT_OF_MEMORY, BuildError, InputError, RunError, Spin2Error
 from spin2.evolve.problem import Progress
-from spin2.io.results.writing import write_content
+from spin2.locks import is_locked
+from spin2.replacing import replacing
 from spin2.run.execution.jobs import Job, holds, publish
-from spin2.run.execution.tasks import Task, is_running, perform
+from spin2.run.execution.tasks import Task, perform
 from spin2.run.execution.work_folder import REPORT_SECONDS, Session
 
 STOP_SECONDS = 20  # how long an interrupted run waits for its workers
@@ -29,14 +30,15 @@ class Failure:
 def dispatch(jobs: Sequence[Job], session: Session, executor: Executor, progress: Progress) -> list[Failure]:
     """Write each job's output as soon as its tasks are done."""
     failures = []
-    waiting = {job.output: len(job.plan.degrees) for job in jobs}
+    waiting = {job.output: len(job.plan.blocks) for job in jobs}
     with _submitted(jobs, session, executor) as futures:
         for job, task, future in _completed(futures, session, progress):
             try:
                 if (content := future.result()) is not None:
-                    write_content(task.partial_result, content)
+                    with replacing(task.partial_result, durable=True) as draft:
+                        draft.write_bytes(content)
             except Exception as error:
-                failures.append(Failure(f"{job.plan.name}: l = {task.data[0].l}".removeprefix(": "), error))
+                failures.append(Failure(f"{job.plan.name}: {task.label}".removeprefix(": "), error))
             waiting[job.output] -= 1
             try:
                 if not waiting[job.output]:
@@ -53,7 +55,7 @@ def _submitted(
     futures: dict[Future, tuple[Job, Task]] = {}
     try:
         for job in jobs:
-            for task in map(job.task, reversed(job.plan.degrees)):  # the slowest go first
+            for task in map(job.task, reversed(job.plan.blocks)):  # the slowest go first
                 futures[_submit(job, task, executor)] = job, task
         yield futures
     except BaseException:
@@ -61,7 +63,7 @@ def _submitted(
         deadline = time.monotonic() + STOP_SECONDS
         wait([future for future in futures if not future.cancel()], STOP_SECONDS)
         # Dask's cancel() returns True for a task that runs on, so ask the tasks' own locks too.
-        while any(is_running(task) for _, task in futures.values()) and time.monotonic() < deadline:
+        while any(is_locked(task.lock) for _, task in futures.values()) and time.monotonic() < deadline:
             time.sleep(REPORT_SECONDS / 4)
         raise
 

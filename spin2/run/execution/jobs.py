@@ -1,13 +1,13 @@
 """A job is a plan with its output: it splits into tasks, and joins their partial results into the result."""
 
 import shutil
-from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 
-from spin2.errors import InputError, RunError
+from spin2.errors import RunError
 from spin2.io.results.merging import merge_results
-from spin2.io.results.reading import open_result
+from spin2.io.results.reading import EVOLUTION, stored
+from spin2.outputs import check_output
 from spin2.run.execution.tasks import Task
 from spin2.run.execution.work_folder import Session, run_folder
 from spin2.run.plan import Plan
@@ -15,7 +15,7 @@ from spin2.run.plan import Plan
 
 @dataclass(frozen=True)
 class Job:
-    """One run on its way to one file. Each l leaves a partial result in `folder`."""
+    """One run on its way to one file. Each block leaves a partial result in `folder`."""
 
     plan: Plan
     output: Path
@@ -29,46 +29,37 @@ class Job:
     def incomplete(self) -> Path:
         return self.output.with_suffix(f".incomplete{self.output.suffix}")
 
-    def partial_result(self, l: int) -> Path:
-        return self.folder / f"l{l}.h5"
-
-    def task(self, l: int) -> Task:
-        plan = self.plan
-        notes = (
-            plan.notes if len(plan.degrees) == 1 else ()
-        )  # a lone partial result becomes the result as it is
-        name = f"{plan.header.fingerprint}-l{l}"
-        return Task(
-            plan.settings, plan.of_degree(l), notes, plan.header, name, self.partial_result(l), self.session
-        )
+    def task(self, number: int) -> Task:
+        """For the block of this number. A lone partial result is the result, and has the plan's notes."""
+        plan, stem = self.plan, f"{self.plan.settings.integrator.block}{number}"
+        notes, name = () if len(plan.blocks) > 1 else plan.notes, f"{plan.header.fingerprint}-{stem}"
+        path = self.folder / f"{stem}.h5"
+        return Task(plan.settings, number, plan.blocks[number], notes, plan.header, name, path, self.session)
 
 
 def holds(path: Path, plan: Plan) -> bool:
     """Whether a file is an evolution of this plan, or of a part of it."""
-    with suppress(InputError), open_result(path) as file:
-        evolved = "slices" in file or "exteriors" in file
-        return file.attrs["fingerprint"] == plan.header.fingerprint and evolved
-    return False
+    return stored(path) == (EVOLUTION, plan.header.fingerprint)
 
 
 def publish(job: Job) -> None:
     """Write the result; or, where tasks have failed, the modes of the others under another name."""
-    degrees = job.plan.degrees
-    done = [l for l in degrees if job.partial_result(l).exists()]
-    if done == degrees:
-        _move(job.partial_result(done[0]) if len(done) == 1 else _merged(job, done, []), job.output)
+    tasks = list(map(job.task, job.plan.blocks))
+    done = [task.partial_result for task in tasks if task.partial_result.exists()]
+    if len(done) == len(tasks):
+        _move(done[0] if len(done) == 1 else _merged(job, done, []), job.output)
         if holds(job.incomplete, job.plan):
             job.incomplete.unlink()
         shutil.rmtree(job.folder, ignore_errors=True)
     elif done:
-        missing = ", ".join(str(l) for l in degrees if l not in done)
-        _move(_merged(job, done, [f"incomplete: the modes with l = {missing} failed"]), job.incomplete)
+        missing = ", ".join(task.label for task in tasks if task.partial_result not in done)
+        target = check_output(job.incomplete, EVOLUTION, inputs=job.plan.inputs)
+        _move(_merged(job, done, [f"incomplete: the modes with {missing} failed"]), target)
 
 
-def _merged(job: Job, degrees: list[int], notes: list[str]) -> Path:
+def _merged(job: Job, parts: list[Path], notes: list[str]) -> Path:
     plan, path = job.plan, job.folder / "merged.h5"
-    modes = [(data.l, data.m) for data in plan.data if data.l in degrees]
-    merge_results(path, plan.header, [job.partial_result(l) for l in degrees], modes, [*notes, *plan.notes])
+    merge_results(path, plan.header, parts, [(data.l, data.m) for data in plan.data], [*notes, *plan.notes])
     return path
 
 

@@ -3,7 +3,6 @@
 import os
 import resource
 import shutil
-from collections import Counter
 from collections.abc import Collection
 from contextlib import suppress
 from pathlib import Path
@@ -13,6 +12,7 @@ from spin2.evolve.output import SLICE_POINTS
 from spin2.run.plan import Plan
 
 BYTES_A_MODE_AND_POINT = 250  # the fields and constraints on both scris
+COPIES_OF_A_SQUARE = 3  # a field on u by v is held as columns, as modes, and on its way from those to these
 
 
 def usable_cores() -> int:
@@ -32,16 +32,18 @@ def usable_memory() -> int:
 
 
 def _task_bytes(plan: Plan) -> int:
-    modes = max(Counter(data.l for data in plan.data).values())
-    return plan.settings.points * (plan.settings.integrator.bytes_a_point + modes * BYTES_A_MODE_AND_POINT)
+    settings, method, modes = plan.settings, plan.settings.integrator, max(map(len, plan.blocks.values()))
+    kept = method.square * COPIES_OF_A_SQUARE * modes * settings.slices**2 * 16
+    return kept + settings.points * (method.bytes_a_point + modes * BYTES_A_MODE_AND_POINT)
 
 
 def check_memory(plan: Plan) -> None:
     """Refuse a run whose largest task alone exceeds `usable_memory`."""
     if (needed := _task_bytes(plan)) > (usable := usable_memory()):
+        method = plan.settings.integrator
         raise InputError(
-            f"the modes of one l need over {needed / 1e9:.3g} GB of memory, and the limit here is "
-            f"{usable / 1e9:.3g} GB: ask for fewer points or modes"
+            f"the modes of one {method.block} need over {needed / 1e9:.3g} GB of memory, and the limit "
+            f"here is {usable / 1e9:.3g} GB: ask for fewer {'slices, ' * method.square}points or modes"
         )
 
 
@@ -52,10 +54,12 @@ def default_workers(plans: Collection[Plan]) -> int:
 
 
 def _result_bytes(plan: Plan) -> int:
-    """Five fields on past scri; five and three constraints on future scri and on each slice."""
-    points = plan.settings.points
-    on_slices = plan.settings.slices * (points if points <= SLICE_POINTS else SLICE_POINTS // 2)
-    return len(plan.data) * (5 * points + 8 * (points + on_slices)) * 16
+    """The fields on past scri; with their constraints on future scri and the slices, unless square."""
+    settings, domain, points = plan.settings, plan.settings.domain, plan.settings.points
+    fields, both = len(domain.components), len(domain.components + domain.constraints)
+    on_a_slice = both * (points if points <= SLICE_POINTS else SLICE_POINTS // 2)
+    on_slices = settings.slices * (settings.slices if settings.integrator.square else on_a_slice)
+    return len(plan.data) * ((fields + both) * points + on_slices) * 16
 
 
 def check_space(plans: Collection[Plan], folder: Path) -> None:

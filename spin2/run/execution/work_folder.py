@@ -1,22 +1,24 @@
 """OUT.h5.partial/, where a run keeps its work until the result is whole.
 
-lock                    held by the one run that may write OUT.h5
+lock                    held by the one run that may write OUT.h5; it names its outputs, and dates its start
 session-*/              that run's line to its workers
-run-FINGERPRINT/l2/     the checkpoints and slices of one l, while it is evolved
+run-FINGERPRINT/l2/     the checkpoints and slices of one block, while it is evolved
 run-FINGERPRINT/l2.h5   its result, when it is done
 """
 
+import os
 import shutil
 import time
 import uuid
-from collections.abc import Collection, Iterator
-from contextlib import contextmanager, suppress
+from collections.abc import Iterator, Mapping
+from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
 
 from spin2.errors import InputError, RunError
 from spin2.evolve.problem import Progress
 from spin2.locks import locked
+from spin2.outputs import work_folder
 
 REPORT_SECONDS = 0.2
 PRECIOUS_SECONDS = 600  # more work than this is not thrown away because someone forgot --resume
@@ -63,59 +65,49 @@ def run_folder(work: Path, fingerprint: str) -> Path:
 
 
 @contextmanager
-def open_session(output: Path, fingerprints: Collection[str], resume: bool) -> Iterator[Session]:
-    """Take the work folder of an output. It stays afterwards only if it holds work to resume."""
-    work = output.with_name(f"{output.name}.partial")
-    with _claimed(work, output):
+def open_session(output: Path, fingerprints: Mapping[Path, str], resume: bool) -> Iterator[Session]:
+    """Take an output's work folder, to write these files. It stays afterwards only with work to resume."""
+    work = work_folder(output)
+    with ExitStack() as stack:
         try:
-            _clear(work, {run_folder(work, fingerprint) for fingerprint in fingerprints}, resume)
+            stack.enter_context(locked(work / "lock", wait=False))
+            _clear(work, fingerprints, resume)
             session = Session(work / f"session-{uuid.uuid4().hex}")
             session.folder.mkdir()
             (session.folder / "go").touch()
+        except BlockingIOError:
+            raise InputError(
+                f"another run is writing {output}: wait for it, or choose another output"
+            ) from None
         except OSError as error:
-            raise RunError(f"cannot write in {work}: {error.strerror}") from None
+            raise InputError(f"cannot write {output}: {error.strerror} ({error.filename})") from None
         try:
             yield session
         except BaseException as error:
-            if not isinstance(error, InputError) and _work_in(work):
+            if not isinstance(error, InputError) and work_in(work):
                 error.add_note(f"The work so far is kept in {work}. Go on from there with --resume.")
             raise
         finally:
             _tidy(work, session)
 
 
-@contextmanager
-def _claimed(work: Path, output: Path) -> Iterator[None]:
-    lock = locked(work / "lock", wait=False)
-    try:
-        lock.__enter__()
-    except BlockingIOError:
-        raise InputError(f"another run is writing {output}: wait for it, or choose another output") from None
-    except OSError as error:
-        raise InputError(f"cannot write {output}: {error.strerror} ({error.filename})") from None
-    try:
-        yield
-    finally:
-        lock.__exit__(None, None, None)
-
-
-def _work_in(folder: Path, pattern: str = "run-*/**/*") -> list[Path]:
+def work_in(folder: Path, pattern: str = "run-*/**/*") -> list[Path]:
     """The checkpoints and finished partial results. Records are of use only with a checkpoint."""
     idle = (".lock", ".part", ".records")
     return [path for path in folder.glob(pattern) if path.is_file() and path.suffix not in idle]
 
 
-def _clear(work: Path, ours: set[Path], resume: bool) -> None:
+def _clear(work: Path, fingerprints: Mapping[Path, str], resume: bool) -> None:
     """Remove what earlier runs have left, except what is to be resumed."""
-    earlier = [folder for folder in work.glob("run-*") if _work_in(folder, "**/*")]
-    if resume and not ours.issuperset(earlier):
+    earlier = [folder for folder in work.glob("run-*") if work_in(folder, "**/*")]
+    if resume and not {run_folder(work, one) for one in fingerprints.values()}.issuperset(earlier):
         raise InputError(
             f"cannot resume: {work} holds the work of a run with other settings or data, or of another "
             "version of spin2. Undo the change, or start again without --resume."
         )
     if earlier and not resume:
         started = (work / "lock").stat().st_mtime
-        if (seconds := max(path.stat().st_mtime for path in _work_in(work)) - started) > PRECIOUS_SECONDS:
+        if (seconds := max(path.stat().st_mtime for path in work_in(work)) - started) > PRECIOUS_SECONDS:
             raise InputError(
                 f"{work} holds the work of a run that was stopped after {seconds / 60:.0f} minutes. "
                 "Go on with --resume, or delete that folder to start again."
@@ -125,13 +117,13 @@ def _clear(work: Path, ours: set[Path], resume: bool) -> None:
     for draft in list(work.glob("**/*.part")):
         draft.unlink(missing_ok=True)
     if not (resume and earlier):
-        (work / "lock").touch()  # its time is that at which the work began
+        (work / "lock").write_bytes(b"/".join(os.fsencode(path.name) for path in fingerprints))
 
 
 def _tidy(work: Path, session: Session) -> None:
     if session.folder.is_dir():  # else another run has taken over, on a file system without locks
         shutil.rmtree(session.folder, ignore_errors=True)
-        if not _work_in(work):
+        if not work_in(work):
             for folder in work.glob("run-*"):
                 shutil.rmtree(folder, ignore_errors=True)
             with suppress(OSError):
