@@ -21,15 +21,9 @@ from spin2.errors import InputError
 
 MAX_LINKS, MAX_DEPTH = 50_000, 30
 _LARGEST_HEAP = 2**28
-_DAMAGE = (
-    OSError,
-    LookupError,
-    ValueError,
-    TypeError,
-    AttributeError,
-    RuntimeError,
-    OverflowError,
-    MemoryError,
+_NO_FILTER = (
+    "it is compressed with an HDF5 filter that is not installed. Point HDF5_PLUGIN_PATH to the filter, or "
+    "copy the file with `h5repack -f NONE` where it was written."
 )
 
 
@@ -130,13 +124,9 @@ def open_hdf5(stream: Any, damaged: str = "this HDF5 file is damaged") -> Iterat
             yield file
     except InputError:
         raise
-    except _DAMAGE as error:
-        if re.search("plugin|not registered|can't open directory", str(error)):
-            raise InputError(
-                "it is compressed with an HDF5 filter that is not installed. Point HDF5_PLUGIN_PATH to the "
-                "filter, or copy the file with `h5repack -f NONE` where it was written."
-            ) from None
-        raise InputError(f"{damaged}: {error!s:.200}") from None
+    except Exception as error:  # h5py maps the library's many errors to those of Python
+        lacks_filter = re.search("plugin|not registered|can't open directory", str(error))
+        raise InputError(_NO_FILTER if lacks_filter else f"{damaged}: {error!s:.200}") from None
 
 
 def datasets_of(file: h5py.File) -> dict[str, h5py.Dataset]:
@@ -146,12 +136,8 @@ def datasets_of(file: h5py.File) -> dict[str, h5py.Dataset]:
         for key in (group := ancestors[-1]):
             if (links := links + 1) > MAX_LINKS or len(ancestors) > MAX_DEPTH:
                 raise InputError(f"it has more than {MAX_LINKS:,} datasets, or {MAX_DEPTH} levels of groups")
-            link = group.get(key, getlink=True)
-            item = (
-                group[key]
-                if isinstance(link, h5py.HardLink)
-                else isinstance(link, h5py.SoftLink) and group.get(key)
-            )
+            link = type(group.get(key, getlink=True))
+            item = group[key] if link is h5py.HardLink else group.get(key) if link is h5py.SoftLink else None
             if isinstance(item, h5py.Group) and item not in ancestors:
                 groups.append((f"{prefix}{key}/", [*ancestors, item]))
             elif isinstance(item, h5py.Dataset):

@@ -139,8 +139,8 @@ def test_signs_and_numbers_as_they_stand(given, quantity, expected):
 @pytest.mark.parametrize(
     "given, quantity, message",
     [
-        ("mp_phi.h5", "weyl", "holds phi, not weyl"),
-        ("mp_phi_l2_m2_r100.00.asc", "weyl", "holds phi, not weyl"),
+        ("mp_phi.h5", "weyl", "Toolkit's phi, not weyl"),
+        ("mp_phi_l2_m2_r100.00.asc", "weyl", "Toolkit's phi, not weyl"),
         ("r3Psi2_FiniteRadii_CodeUnits.h5", "weyl", "holds Psi_2"),
         ("PhiPlus_FiniteRadii_CodeUnits.h5", "strain", "holds PhiPlus"),
         (f"rMPsi4_Asymptotic_GeometricUnits.h5/{SXS}", "strain", "under the key weyl"),

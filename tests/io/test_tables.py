@@ -4,6 +4,7 @@ import gzip
 import io
 import random
 import re
+import zipfile
 
 import h5py
 import numpy as np
@@ -38,6 +39,12 @@ def hdf5(**datasets):
     return file.getvalue()
 
 
+def workbook():
+    with zipfile.ZipFile(file := io.BytesIO(), "w") as archive:
+        archive.writestr("xl/workbook.xml", "<workbook/>")
+    return file.getvalue()
+
+
 CSV = "rhat,psi0\n" + rows()
 REAL = {
     "bare": rows(),
@@ -53,6 +60,7 @@ REAL = {
     "a decimal sign for each column": re.sub(r"(?m)^(\d)\.", r"\1,", rows("{}\t{:e}")),
     "numbered by pandas, above": "0,1\n" + rows(),
     "mathematica": rows("{} {:.4e}").replace("e", "*^"),
+    "every row twice": re.sub(r"(.*\n)", r"\1\1", rows()),
     "gzip": gzip.compress(CSV.encode()),
     "title and blank rows": "Run 12, 3 May 2024\n\n" + CSV.replace("\n", "\n,\n\n"),
     "comments": "# made by 2 hands, 1 day\n% x y\n" + rows("{} {}  # 1, 2") + "! end",
@@ -146,10 +154,12 @@ def test_columns_and_datasets_can_be_chosen(tmp_path):
         (CSV.replace("1.25,", "12.5,"), "line 6: the place 1.5 turns back"),
         ("1,2\n2,3\n", "between 6 and 100,000 samples"),
         ("1 " * 16000, "more than 30,000 characters"),
-        (b"PK\x03\x04", "spreadsheet"),
+        (b"PK\x03\x04", "damaged"),
+        (workbook(), "spreadsheet"),
         (npy(np.array([{}, 1], object)), "not numbers"),
         (npy(X), "not a table"),
-        (npy(np.ones((7, 2))).replace(b"(7, 2), }      ", b"(7000000, 2), }"), "above the limit"),
+        (npy(np.ones((7, 2))).replace(b"(7, 2), }      ", b"(7000000, 2), }"), "damaged"),
+        (npy(np.ones((1_000_001, 2), "i1")), "above the limit"),
         (npy(np.ones((7, 2)))[:-9], "damaged"),
         (hdf5(a=np.ones((7, 2)), b=np.ones((7, 2))), "choose a dataset .* It has: a, b"),
         (hdf5(a=X, b=X), "not clear"),

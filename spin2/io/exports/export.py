@@ -7,7 +7,15 @@ from pathlib import Path
 
 from spin2.errors import InputError
 from spin2.io.exports.samples import even_times, faithful_times
-from spin2.io.exports.writers import EXPORT, SXS_QUANTITIES, write_csv, write_kuibit, write_sxs
+from spin2.io.exports.writers import (
+    CSV_EXPORT,
+    HDF5_EXPORT,
+    SXS_QUANTITIES,
+    write_csv,
+    write_kuibit,
+    write_sxs,
+)
+from spin2.io.tables.names import WEYL
 from spin2.io.tables.sources import variables_named
 from spin2.outputs import check_output
 from spin2.replacing import replacing
@@ -16,7 +24,6 @@ from spin2.waveforms.waveform import Waveform
 
 WRITERS = {"sxs": write_sxs, "kuibit": write_kuibit, "csv": write_csv}
 KUIBIT_NAME = "mp_Psi4.h5"
-HDF5_ENDINGS = (".h5", ".hdf5")
 
 
 def export(
@@ -43,19 +50,16 @@ def export(
     of_kind("wave", wave, Waveform, "a waveform, as from spin2.waveform")
     files = contents(path, format, quantity)
     if format != "csv" and wave.direction != "outgoing":
-        raise InputError(
-            f"{format} takes its waveforms to be outgoing: export the {wave.direction} one as csv"
-        )
+        raise InputError(f"{format} takes only outgoing waves: export the {wave.direction} one as csv")
     for file in files:
-        check_output(file, EXPORT[format], overwrite, sources=getattr(wave, "sources", ()))
-    verdict = wave.verdict
+        check_output(file, CSV_EXPORT if format == "csv" else HDF5_EXPORT, overwrite, sources=wave.sources)
     if times is not None:
         wave = wave.at(even_times(times))
     elif format == "kuibit":  # it would resample uneven times itself, far too coarsely
         wave = wave.at(faithful_times(wave))
     with ExitStack() as drafts:  # no file is replaced until all are written
         for file, held in files.items():
-            WRITERS[format](drafts.enter_context(replacing(file)), wave, held, verdict)
+            WRITERS[format](drafts.enter_context(replacing(file)), wave, held)
     return list(files)
 
 
@@ -68,25 +72,23 @@ def contents(given: str | os.PathLike[str], format: str, quantity: str | None) -
         raise InputError(f"a quantity can be chosen for sxs, but not for {format}")
     if quantity is not None and quantity not in SXS_QUANTITIES:
         raise InputError(f"the quantity must be one of {', '.join(SXS_QUANTITIES)}, not {quantity!r}")
-    is_file = path.suffix.lower() in HDF5_ENDINGS
+    is_file = path.suffix.lower() in (".h5", ".hdf5")
     if format == "csv":
         return {path: "all quantities"}
     if format == "kuibit":
         if is_file and path.name != KUIBIT_NAME:
-            raise InputError(
-                f"kuibit looks for a file named {KUIBIT_NAME}: give that name or a folder, not {path}"
-            )
+            raise InputError(f"kuibit looks for {KUIBIT_NAME}: give that name or a folder, not {path}")
         return {path if is_file else path / KUIBIT_NAME: "psi4"}
     if is_file:
         return {path: quantity or _quantity_named(path.stem)}
-    names = [quantity] if quantity else list(SXS_QUANTITIES)
-    return {path / f"{SXS_QUANTITIES[name].prefix}_spin2.h5": name for name in names}
+    names = [quantity] if quantity else SXS_QUANTITIES
+    return {path / f"{SXS_QUANTITIES[name][2]}_spin2.h5": name for name in names}
 
 
 def _quantity_named(stem: str) -> str:
     """That which a reader, ours among them, would expect of this name."""
-    named = variables_named(stem)
-    fitting = [name for name, held in SXS_QUANTITIES.items() if named == [held.ours]]
-    if named and not fitting:
-        raise InputError(f"the name {stem!r:.60} speaks of {' and '.join(named)}: say which with --quantity")
-    return fitting[0] if fitting else "psi4"
+    named = variables_named(stem) or [WEYL]
+    for name, (ours, *_) in SXS_QUANTITIES.items():
+        if named == [ours]:
+            return name
+    raise InputError(f"the name {stem!r:.60} speaks of {' and '.join(named)}: say which with --quantity")

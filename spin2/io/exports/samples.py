@@ -18,9 +18,7 @@ def even_times(times: Sequence[float]) -> Real:
         raise InputError(f"times takes three finite numbers, start, stop and step, not {times}")
     start, stop, step = times
     if not 0 < step <= stop - start:
-        raise InputError(
-            f"times: the step must be positive and fit between {start:g} and {stop:g}, not {step:g}"
-        )
+        raise InputError(f"times: the step must be positive and at most {stop - start:g}, not {step:g}")
     if (steps := (stop - start) / step) >= MOST_SAMPLES:
         raise InputError(f"times: that makes {steps:.3g} samples, and the limit is {MOST_SAMPLES}")
     return np.minimum(start + step * np.arange(int(steps + 1e-9) + 1), stop)

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any
 
 import h5py
 import numpy as np
@@ -16,18 +16,8 @@ from spin2.io.tables.names import NEWS, STRAIN, WEYL
 from spin2.outputs import Kind, marked
 from spin2.waveforms.waveform import Waveform
 
-
-class _SxsQuantity(NamedTuple):
-    ours: str
-    data_type: int
-    prefix: str  # of its files' names
-
-
-SXS_QUANTITIES = {
-    "psi4": _SxsQuantity(WEYL, 3, "rPsi4"),
-    "news": _SxsQuantity(NEWS, 2, "rhdot"),
-    "strain": _SxsQuantity(STRAIN, 1, "rh"),
-}
+# A quantity's field in a Waveform, its DataType on disk, and the name that sxs gives to such files.
+SXS_QUANTITIES = {"psi4": (WEYL, 3, "rPsi4"), "news": (NEWS, 2, "rhdot"), "strain": (STRAIN, 1, "rh")}
 # The data stand at scri, so every order of extrapolation that a script may ask for is the same group.
 SXS_GROUP, SXS_ALIASES = "OutermostExtraction.dir", [f"Extrapolated_N{order}.dir" for order in (2, 3, 4)]
 SXS_INERTIAL = 1
@@ -41,16 +31,14 @@ def _is_hdf5_export(path: Path) -> bool:
     return False
 
 
-EXPORT = {
-    **dict.fromkeys(("sxs", "kuibit"), Kind("an export to HDF5", _is_hdf5_export)),
-    "csv": Kind("an export to CSV", marked(rb"\Al,m,[uv],(\w+_re,\w+_im,)+power,energy")),
-}
+HDF5_EXPORT = Kind("an export to HDF5", _is_hdf5_export)
+CSV_EXPORT = Kind("an export to CSV", marked(rb"\Al,m,[uv],(\w+_re,\w+_im,)+power,energy"))
 
 
-def write_sxs(path: Path, wave: Waveform, quantity: str, verdict: str) -> None:
+def write_sxs(path: Path, wave: Waveform, quantity: str) -> None:
     """The NRAR format. sxs has our conventions, Psi_4 = -h'' among them."""
     ours, data_type, _ = SXS_QUANTITIES[quantity]
-    with _create_file(path, wave, verdict) as file:
+    with _create_file(path, wave) as file:
         file.attrs["sxs_format"] = "waveforms.nrar"  # sxs refuses a bare "nrar" as ambiguous
         group = file.create_group(SXS_GROUP)
         group.attrs.update(FrameType=SXS_INERTIAL, DataType=data_type, RIsScaledOut=1, MIsScaledOut=0)
@@ -59,23 +47,22 @@ def write_sxs(path: Path, wave: Waveform, quantity: str, verdict: str) -> None:
         for alias in SXS_ALIASES:
             file[alias] = group
         if ours == STRAIN:
-            versions = file.create_dataset(
-                "VersionHist.ver", data=[SXS_VERSION], dtype=h5py.string_dtype("ascii")
-            )
-            versions.attrs["Version"] = np.ones(1, np.uint64)
+            file["VersionHist.ver"] = np.array([SXS_VERSION], h5py.string_dtype("ascii"))
+            file["VersionHist.ver"].attrs["Version"] = np.ones(1, np.uint64)
 
 
-def write_kuibit(path: Path, wave: Waveform, _: str, verdict: str) -> None:
+def write_kuibit(path: Path, wave: Waveform, _: str) -> None:
     """The Multipole thorn's format. kuibit takes Psi_4 = +h'', and multiplies by the detector's radius."""
-    with _create_file(path, wave, verdict) as file:
+    with _create_file(path, wave) as file:
         for l, m, table in mode_tables(wave, -wave.weyl):
             file.create_dataset(f"l{l}_m{m}_r1.00", data=table, compression="gzip", shuffle=True)
 
 
 @contextmanager
-def _create_file(path: Path, wave: Waveform, verdict: str) -> Iterator[h5py.File]:
+def _create_file(path: Path, wave: Waveform) -> Iterator[h5py.File]:
     with create_hdf5(path) as file:
-        file.attrs.update(spin2_version=__version__, spin2_notes="\n".join([verdict, *wave.notes]).strip())
+        notes = "\n".join([wave.verdict, *wave.notes]).strip()
+        file.attrs.update(spin2_version=__version__, spin2_notes=notes)
         yield file
 
 
@@ -88,19 +75,20 @@ def mode_tables(wave: Waveform, values: Complex) -> Iterator[tuple[int, int, Rea
             yield l, m, np.column_stack([wave.time, series.real, series.imag])
 
 
-def write_csv(path: Path, wave: Waveform, _: str, verdict: str) -> None:
+def write_csv(path: Path, wave: Waveform, _: str) -> None:
     """One line of names, then a row for each mode and time, with all digits.
 
     A verdict is the name of a last column of ones, since some readers take no comments, and others no text.
     """
     weyl = {"outgoing": "RPsi4", "ingoing": "RPsi0", "absorbed": WEYL}[wave.direction]
-    names, columns = {WEYL: weyl, NEWS: NEWS, STRAIN: STRAIN}, {wave.time_name: wave.time}
-    for ours, name in names.items():
-        columns |= {f"{name}_re": getattr(wave, ours).real, f"{name}_im": getattr(wave, ours).imag}
+    names = {ours: weyl if ours == WEYL else ours for ours in wave.quantities}
+    columns: dict[str, Any] = {wave.time_name: wave.time}
+    for ours, values in wave.quantities.items():
+        columns |= {f"{names[ours]}_re": values.real, f"{names[ours]}_im": values.imag}
     columns |= {"power": wave.power, "energy": wave.radiated}
-    columns |= {f"{name}_error": getattr(wave.error, ours, np.nan) for ours, name in names.items()}
-    columns["energy_error"] = np.reshape(getattr(wave.error, "energy", np.nan), (-1, 1))
-    columns |= {verdict: 1} if verdict else {}
+    columns |= {f"{name}_error": getattr(wave.error, ours) for ours, name in names.items()}
+    columns["energy_error"] = wave.error.energy[:, None]
+    columns |= {wave.verdict: 1} if wave.verdict else {}
     with path.open("w", encoding="ascii") as file:
         print("l", "m", *columns, sep=",", file=file)
         for (l, m), *parts in zip(wave.modes, *np.broadcast_arrays(*columns.values()), strict=True):

@@ -3,8 +3,8 @@
 import io
 import math
 import warnings
-import zipfile
 from collections.abc import Mapping
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
@@ -25,18 +25,13 @@ def _holds_numbers(dtype: np.dtype) -> bool:
 def _check_size(shape: tuple[int, ...], dtype: np.dtype) -> None:
     """Before anything is read, since a header can promise any size."""
     if max(shape, default=0) > MAX_ROWS or math.prod(shape) * len(dtype.names or "1") > MAX_NUMBERS:
-        raise InputError(
-            f"its shape {shape} is above the limit of {MAX_ROWS:,} rows and {MAX_NUMBERS:,} numbers"
-        )
+        raise InputError(f"{shape} is above the limit of {MAX_ROWS:,} rows and {MAX_NUMBERS:,} numbers")
 
 
 def _complex(column: Any) -> Complex:
-    try:
-        with np.errstate(all="ignore"):
-            if (array := np.asarray(column)).dtype.kind in "iufcO":
-                return array.astype(complex)
-    except (TypeError, ValueError, OverflowError):
-        pass
+    with suppress(TypeError, ValueError, OverflowError), np.errstate(all="ignore"):
+        if (array := np.asarray(column)).dtype.kind in "iufcO":
+            return array.astype(complex)
     raise InputError(f"a column holds {getattr(column, 'dtype', 'things')!s:.60}, not numbers")
 
 
@@ -54,13 +49,10 @@ def about(item: Any) -> dict[str, Any]:
     """What an HDF5 file says of a dataset. It is `dated` if it is ours, or has SXS's list of versions."""
     if not hasattr(item, "attrs"):
         return {}
-    groups = item.file, item.parent
-    known = {key: int(np.ravel(g.attrs[key])[0]) for g in groups for key in _ATTRIBUTES if key in g.attrs}
-    versions = any(getattr(group.get("VersionHist.ver"), "size", 0) for group in groups)
-    return known | {
-        "header": " ".join(_legend(item)),
-        "dated": versions or "spin2_version" in item.file.attrs,
-    }
+    levels = item.file, item.parent
+    known = {key: int(np.ravel(g.attrs[key])[0]) for g in levels for key in _ATTRIBUTES if key in g.attrs}
+    dated = any("spin2_version" in g.attrs or getattr(g.get("VersionHist.ver"), "size", 0) for g in levels)
+    return known | {"header": " ".join(_legend(item)), "dated": dated}
 
 
 def array_columns(item: Any, by_rows: bool = False) -> Columns:
@@ -94,46 +86,30 @@ def object_columns(given: Any) -> Columns:
         return array_columns(given)
     parts = [_complex(part) for part in given] if isinstance(given, list | tuple) else []
     if not parts or parts[0].ndim != 1 or any(part.shape != parts[0].shape for part in parts):
-        raise InputError(
-            "a table must be a file's name, a pandas object, or two arrays of one length: the places or "
-            "times, and the values"
-        )
+        raise InputError("a table must be a file's name, a pandas object, or two arrays of one length")
     return array_columns(np.array(parts))
 
 
-def npy_array(content: bytes) -> Any:
-    """The array of a .npy file, which may hold no Python objects."""
-    file, reader = io.BytesIO(content), np.lib.format
+def numpy_content(content: bytes) -> Columns | dict[str, Any]:
+    """The table of a .npy file, or the arrays of a .npz file by name. Python objects are never loaded."""
+    arrays = {}
     try:
         with warnings.catch_warnings(action="ignore"):
-            old = reader.read_magic(file) == (1, 0)
-            shape, _, dtype = (reader.read_array_header_1_0 if old else reader.read_array_header_2_0)(file)
-            _check_size(shape, dtype)
-            if not _holds_numbers(dtype):
-                return np.zeros((), dtype.base.kind.replace("V", "O"))
-            return np.load(io.BytesIO(content), allow_pickle=False)
-    except InputError:
-        raise
-    except Exception as error:  # NumPy reads the header as a Python literal, which fails in many ways
-        raise InputError(f"this .npy file is damaged: {error!s:.200}") from None
-
-
-def npz_arrays(content: bytes) -> dict[str, Any]:
-    """The arrays of a .npz file, by name."""
-    try:
-        with zipfile.ZipFile(io.BytesIO(content)) as archive:
-            members = [member for member in archive.infolist() if member.filename.endswith(".npy")]
-            if sum(member.file_size for member in members) > MAX_BYTES:
-                raise InputError(f"its arrays are larger than the limit of {MAX_BYTES // 2**20} MiB")
-            arrays = {member.filename[:-4]: npy_array(archive.read(member)) for member in members}
-    except InputError:
-        raise
-    except Exception:  # each way of compressing has errors of its own
-        arrays = {}
+            loaded = np.load(io.BytesIO(content))
+    except Exception as error:  # NumPy reads a header as a Python literal, which fails in many ways
+        raise InputError(f"it is damaged, or holds objects and not numbers: {error!s:.200}") from None
+    if isinstance(loaded, np.ndarray):
+        return array_columns(loaded)
+    if sum(member.file_size for member in loaded.zip.infolist()) > MAX_BYTES:
+        raise InputError(f"its arrays are larger than the limit of {MAX_BYTES // 2**20} MiB")
+    for name in (name[:-4] for name in loaded.zip.namelist() if name.endswith(".npy")):
+        try:
+            arrays[name] = np.asarray(loaded[name])
+        except Exception as error:
+            if "allow_pickle" not in str(error):  # objects may stand beside a table, as parameters do
+                raise InputError(f"its array {name:.60} is damaged: {error!s:.200}") from None
     if not arrays:
-        raise InputError(
-            "this is a spreadsheet, another zip archive or a damaged .npz file. Save the table as CSV."
-        )
+        raise InputError("this is a spreadsheet, or another zip archive. Save the table as CSV.")
     return arrays
 
 
@@ -143,24 +119,22 @@ def under(items: Mapping[str, Any], dataset: str | None) -> dict[str, Any]:
     return {name: item for name, item in items.items() if not wanted or f"{name}/".startswith(f"{wanted}/")}
 
 
+def _holds_samples(item: Any) -> bool:
+    """Beside a table there may be text, parameters and other small things."""
+    return _holds_numbers(item.dtype) and max(item.shape or [0]) >= MIN_ROWS
+
+
 def archive_columns(items: Mapping[str, Any], dataset: str | None) -> Columns:
-    """The one table in an HDF5 or .npz file, or arrays of one length that are its columns."""
-    named = {
-        getattr(item, "id", name): name for name, item in under(items, dataset).items()
-    }  # links count once
-    # Beside a table there may be text, parameters and other small things.
-    large = [
-        n for n in named.values() if _holds_numbers(items[n].dtype) and max(items[n].shape or [0]) >= MIN_ROWS
-    ]
-    chosen = {name: items[name] for name in large or named.values()}
-    tables = [item for item in chosen.values() if len(item.shape or ()) == 2 or item.dtype.names]
+    """The one table in an HDF5 or .npz file, or arrays of one length as its columns. Links count once."""
+    once = {getattr(item, "id", name): (name, item) for name, item in under(items, dataset).items()}.values()
+    chosen = {name: item for name, item in once if _holds_samples(item)} or dict(once)
+    tables = [item for item in chosen.values() if item.ndim == 2 or item.dtype.names]
     if len(chosen) == 1 or len(tables) == 1:
         return array_columns((tables or list(chosen.values()))[0])
     shapes = {item.shape for item in chosen.values()}
     if tables or len(shapes) != 1 or len(*shapes) != 1 or len(chosen) > MAX_COLUMNS:
         raise InputError(
-            'choose a dataset or a group, as in { file = "...", dataset = "..." }. '
-            f"It has: {', '.join(items) or 'none':.300}."
+            f"choose a dataset or group with `dataset`. It has: {', '.join(items) or 'none':.300}."
         )
     _check_size((len(chosen), *shapes.pop()), np.dtype(float))
     columns = [_complex(item[()]) for item in chosen.values()]

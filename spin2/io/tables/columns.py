@@ -11,10 +11,13 @@ import numpy as np
 from spin2.arrays import Complex
 from spin2.errors import InputError
 from spin2.io.tables.names import Meaning, meaning, plain, radians_per_unit
+from spin2.values import flag
 
 MIN_ROWS, MAX_ROWS, MAX_COLUMNS = 6, 1_000_000, 1000
 _HOW = 'Choose them, as in { file = "...", columns = [1, 2] }, or [1, 2, 3] with an imaginary part.'
+Pair = tuple[Complex, Complex]
 _NOTHING = Meaning("")
+_IMAGINARY = re.compile("im|.*(im|imag)$")  # a name that may be meant as such a part
 _FORMS = (("real", "imaginary"), ("real", "cross"), ("whole", "imaginary"), ("amplitude", "phase"))
 
 
@@ -63,14 +66,13 @@ class Columns:
         return columns
 
 
-def choose_columns(
-    table: Columns, field: str, coordinate: str | None, chosen: Any = None, polar: Any = None
-) -> tuple[Complex, Complex]:
+def choose_columns(table: Columns, field: str, coordinate: str | None, chosen: Any, polar: Any) -> Pair:
     """The places and the values of `field`: "psi0" against a `coordinate`, or a quantity against "time".
 
     `chosen` names or numbers the columns, from 1. `polar` says whether two that hold the value are its
     amplitude and phase; by default their names do.
     """
+    polar = None if polar is None else flag("polar", polar)
     if table.count < 2:
         raise InputError(f"it needs two columns or more: the place or the time, and the value of {field}")
     columns = _by_default(table, field, coordinate) if chosen is None else table.numbered(chosen)
@@ -97,8 +99,7 @@ def choose_columns(
 
 def _looks_polar(first: Any, second: Any) -> bool:
     """A phase runs one way, for more than a turn."""
-    with np.errstate(all="ignore"):
-        return bool((first >= 0).all() and _is_monotonic(second) and np.ptp(second) > 2 * np.pi)
+    return bool((first >= 0).all() and _is_monotonic(second) and second.max() > second.min() + 2 * np.pi)
 
 
 def _is_monotonic(column: Complex) -> bool:
@@ -108,21 +109,15 @@ def _is_monotonic(column: Complex) -> bool:
 def _check_place(place: Meaning, name: str, coordinate: str | None, chosen: bool) -> None:
     if place.part == "time" and coordinate in ("r", "rhat"):
         raise InputError(
-            f"its column {name!r:.40} holds times, but `table` gives psi0 as a function of {coordinate}, not "
-            "of time. Give a wave in time under the key `strain`, `news` or `weyl`, as in "
-            f'strain = {{ file = "..." }}. If they are values of {coordinate}, rename the column.'
+            f"its column {name!r:.40} holds times, but `table` gives psi0 as a function of {coordinate}. "
+            "Give a wave in time under the key `strain`, `news` or `weyl`, or else rename the column."
         )
     if place.part != "place" or place.field in ("", coordinate) or chosen or coordinate is None:
         return
+    fault = f"but data in this gauge are functions of {coordinate} = 1 - {place.field}"
     if coordinate == "time":
-        raise InputError(
-            f"its places are named {place.field}, and are not times. Give psi0 against {place.field} under "
-            "the key `table`. If they are times, rename the column, or choose it with `columns`."
-        )
-    raise InputError(
-        f"its places are named {place.field}, but data in this gauge are functions of {coordinate} = 1 - "
-        f"{place.field}. If they are values of {coordinate}, rename the column, or choose it with `columns`."
-    )
+        fault = f"and are not times. Give psi0 against {place.field} under the key `table`"
+    raise InputError(f"its places are named {place.field}, {fault}. If that misleads, choose `columns`.")
 
 
 def _by_default(table: Columns, field: str, coordinate: str | None) -> list[int]:
@@ -160,9 +155,7 @@ def _named_values(table: Columns, field: str) -> list[int]:
         for form in _FORMS:
             if all(parts.count(part) == 1 for part in form):
                 return [parts.index(part) for part in form]
-        halves = {"imaginary", "cross", "phase"} & set(parts) or any(
-            re.match("im|.*(im|imag)$", name) for name in unknown
-        )
+        halves = {"imaginary", "cross", "phase"} & set(parts) or any(map(_IMAGINARY.match, unknown))
         if not halves and parts.count("real") + parts.count("whole") == 1:
             return [parts.index("real" if "real" in parts else "whole")]
         if any(parts):

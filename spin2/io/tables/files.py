@@ -9,12 +9,15 @@ import os
 import re
 import zlib
 from collections.abc import Iterator, Mapping
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from pathlib import Path
-from typing import Any, BinaryIO
+from typing import Any
+
+import h5py
 
 from spin2.errors import InputError
-from spin2.io.tables.binary import archive_columns, array_columns, npy_array, npz_arrays
+from spin2.io.hdf5 import datasets_of, open_hdf5
+from spin2.io.tables.binary import archive_columns, numpy_content
 from spin2.io.tables.columns import Columns
 from spin2.io.tables.sources import identify
 from spin2.io.tables.text import text_columns
@@ -22,7 +25,7 @@ from spin2.io.text import MAX_BYTES, decode_text, read_bytes
 from spin2.values import at
 
 MAX_TEXT_BYTES = 128 * 2**20
-_HDF5, _NPY, _ZIP = b"\x89HDF\r\n\x1a\n", b"\x93NUMPY", b"PK\x03\x04"
+_HDF5, _NUMPY = b"\x89HDF\r\n\x1a\n", (b"\x93NUMPY", b"PK\x03\x04")
 _COMPRESSED: dict[bytes, Any] = {b"\x1f\x8b": gzip, b"BZh": bz2, b"\xfd7zXZ\0": lzma}
 
 Content = Columns | Mapping[str, Any]  # one table, or an archive's arrays by name
@@ -30,9 +33,7 @@ Content = Columns | Mapping[str, Any]  # one table, or an archive's arrays by na
 
 def files_of(path: Path) -> list[Path]:
     """Those of a pattern or of a simulation's folder, in the order of their names; or the path itself."""
-    paths = [
-        file for match in _matches(path) for file in (_outputs(match) if os.path.isdir(match) else [match])
-    ]
+    paths = [file for match in _matches(path) for file in _outputs(match)]
     simulations = sorted({hit[1] for file in paths if (hit := re.match(r"(.*?)output-\d{4}/", str(file)))})
     if len(simulations) > 1:
         raise InputError(f"{path} holds several simulations: choose one of {', '.join(simulations):.300}")
@@ -51,6 +52,8 @@ def _matches(path: Path) -> list[Path]:
 
 
 def _outputs(folder: Path) -> list[Path]:
+    if not os.path.isdir(folder):
+        return [folder]
     files = sorted(file for depth in range(4) for file in folder.glob("*/" * depth + "*_*"))
     archives = [file for file in files if re.search(r"mp_(.*::)?psi4r?\.h5$", file.name, re.I)]
     tables = [file for file in files if re.search(r"\.(asc|txt)(\.(gz|bz2|xz))?$", file.name)]
@@ -73,24 +76,16 @@ def open_tables(path: Path, decimal: Any = None) -> Iterator[Content]:
     """What a file holds. Errors within the block are given its name."""
     if decimal not in (None, ".", ","):
         raise InputError(f'decimal must be "." or ",", not {decimal!r:.40}')
-    on_disk = False  # then it is not read whole, and may be of any size
-    with suppress(OSError, ValueError):
-        if path.is_file():  # a pipe can be read only once
-            with path.open("rb") as file:
-                on_disk = _is_hdf5(file)
+    # An HDF5 file is not read whole, so it may be of any size. A pipe can be read only once.
+    on_disk = os.path.isfile(path) and os.access(path, os.R_OK) and h5py.is_hdf5(path)
     content = b"" if on_disk else _decompressed(read_bytes(path), path)
-    if on_disk or _is_hdf5(io.BytesIO(content)):
-        from spin2.io.hdf5 import datasets_of, open_hdf5
-
-        with (
-            path.open("rb") if on_disk else io.BytesIO(content) as stream,
-            at(str(path)),
-            open_hdf5(stream) as root,
-        ):
-            yield datasets_of(root)
-    elif content.startswith((_NPY, _ZIP)):
+    if on_disk or content.startswith(_HDF5):
+        stream = path.open("rb") if on_disk else io.BytesIO(content)
+        with stream, at(str(path)), open_hdf5(stream) as file:
+            yield datasets_of(file)
+    elif content.startswith(_NUMPY):
         with at(str(path)):
-            yield npz_arrays(content) if content.startswith(_ZIP) else array_columns(npy_array(content))
+            yield numpy_content(content)
     elif len(content) > MAX_TEXT_BYTES:
         raise InputError(f"{path} is larger than the limit of {MAX_TEXT_BYTES // 2**20} MiB for a text table")
     else:
@@ -106,12 +101,6 @@ def one_table(content: Content, dataset: str | None) -> Columns:
     if dataset is not None:
         raise InputError(f"it has no dataset {dataset!r:.60}: only HDF5 and .npz files have datasets")
     return content
-
-
-def _is_hdf5(stream: BinaryIO) -> bool:
-    """Its signature comes first, or after a user block of 512 bytes times a power of two."""
-    offsets = [0, *(512 << power for power in range(22))]
-    return any(stream.seek(offset) == offset and stream.read(len(_HDF5)) == _HDF5 for offset in offsets)
 
 
 def _decompressed(content: bytes, path: Path) -> bytes:

@@ -4,29 +4,24 @@ import math
 import re
 import unicodedata
 from functools import lru_cache
+from itertools import product
 from typing import NamedTuple
 
 from spin2.field import field_of
 
 WEYL, NEWS, STRAIN = field_of().quantities  # other codes' files and names are those of gravity
-_ANGLES = {
-    r"deg\w*|°": math.pi / 180,
-    r"cyc\w*|turns?|rev\w*|2 ?\*?(?:pi|π)": 2 * math.pi,
-    "pi|π": math.pi,
-    r"rad\w*": 1,
-}
+_PER_TURN = {r"deg\w*|°": 360, r"cyc\w*|turns?|rev\w*|2 ?\*?(?:pi|π)": 1, "pi|π": 2, r"rad\w*": math.tau}
 _UNIT = (
     r"\[.*?\]|\((?:t|[uv]|r|rhat|[mu]?s|sec\w*|m|m_?sun|a\.?u\.?)\)|/\s*(?:m?s|m\w{0,4})\b"
-    rf"|(?<=.)[\s_/(]+(?:in[\s_])?(?:{'|'.join(_ANGLES)})\)?$"
+    rf"|(?<=.)[\s_/(]+(?:in[\s_])?(?:{'|'.join(_PER_TURN)})\)?$"
 )
-_PLACES = {"r": "r", "rhat": "rhat", "hatr": "rhat", "x": ""}
 _TIMES = (
     r"(?:[tuv]|(?:advanced|retarded|coordinate|gps|sample)?times?[tuv]?|tret|tadv|tau|tr(?:star)?)"
     r"(?:overm|m|m?s|sec\w*)?"
 )
 _PARTS = {
-    "real": "re|real",
-    "imaginary": "im|imag|imaginary",
+    "real": "re|real|(?<=psi)r|(?<=psi[04])r",
+    "imaginary": "im|imag|imaginary|(?<=psi)i|(?<=psi[04])i",
     "amplitude": "amp|ampl|amplitude|abs|modulus|magnitude",
     "phase": "phase|arg",
 }
@@ -39,16 +34,6 @@ _FIELDS = {
     "": "y|values?|data|signal|",
 }
 _MODE = r"(?:lm|l\d+m\d+|\d\d)?(?:overm)?"
-_WHOLE_NAMES = {
-    rf"a{_MODE}": ("amplitude", ""),
-    rf"phi?{_MODE}": ("phase", ""),
-    r"r?h(?:plus|p)": ("real", STRAIN),
-    r"r?h(?:cross|c|x|times)": ("cross", STRAIN),
-    r"psi0?r": ("real", "psi0"),
-    r"psi0?i": ("imaginary", "psi0"),
-    r"psi4r": ("real", WEYL),
-    r"psi4i": ("imaginary", WEYL),
-}
 _NUMBERING = re.compile(  # as in "[1] = time", "Column 2: phase" and "1:t 2:re(y)"
     r"(?:^|(?<=[\s,;]))(?:col(?:umn)?\.? *)?(?:[\[(](\d+)[\])] *[=:]?|(\d+) *(?:[=:)]|\.(?= )))", re.I
 )
@@ -63,6 +48,22 @@ class Meaning(NamedTuple):
     field: str = ""
 
 
+_MEANINGS = {  # of plain names; the first that fits counts
+    "r": Meaning("place", "r"),
+    "rhat|hatr": Meaning("place", "rhat"),
+    "x": Meaning("place"),
+    _TIMES: Meaning("time"),
+    f"a{_MODE}": Meaning("amplitude"),
+    f"phi?{_MODE}": Meaning("phase"),
+    "r?h(?:plus|p)": Meaning("real", STRAIN),
+    "r?h(?:cross|c|x|times)": Meaning("cross", STRAIN),
+    **{f"(?:{subject}){_MODE}": Meaning("whole", field) for field, subject in _FIELDS.items()},
+}
+for (_field, _subject), (_part, _words) in product(_FIELDS.items(), _PARTS.items()):
+    _tag, _named = f"(?:{_words})(?:part)?", f"(?:{_subject}){_MODE}"
+    _MEANINGS[f"{_tag}(?:of)?{_named}|{_named}{_tag}"] = Meaning(_part, _field)
+
+
 def plain(name: str) -> str:
     """The name without case, typography, punctuation, a unit or its column's number."""
     folded = unicodedata.normalize("NFKC", name[:200]).lower().strip()
@@ -74,10 +75,8 @@ def plain(name: str) -> str:
 
 def radians_per_unit(name: str) -> float:
     """Of a phase with this name: it may be in degrees, cycles or multiples of pi."""
-    units = (
-        size for unit, size in _ANGLES.items() if re.search(f"(?<![a-z])(?:{unit})(?![a-z])", name.lower())
-    )
-    return next(units, 1)
+    units = [unit for unit in _PER_TURN if re.search(f"(?<![a-z])(?:{unit})(?![a-z])", name.lower())]
+    return math.tau / _PER_TURN[units[0]] if units else 1
 
 
 @lru_cache(4096)
@@ -85,21 +84,7 @@ def meaning(name: str) -> Meaning | None:
     """None for a name that says nothing."""
     if not (word := plain(name)) or word.isdigit():
         return None
-    if word in _PLACES:
-        return Meaning("place", _PLACES[word])
-    if re.fullmatch(_TIMES, word):
-        return Meaning("time")
-    for pattern, (part, field) in _WHOLE_NAMES.items():
-        if re.fullmatch(pattern, word):
-            return Meaning(part, field)
-    for field, subject in _FIELDS.items():
-        if re.fullmatch(f"(?:{subject}){_MODE}", word):
-            return Meaning("whole", field)
-        for part, words in _PARTS.items():
-            tag, named = f"(?:{words})(?:part)?", f"(?:{subject}){_MODE}"
-            if re.fullmatch(f"{tag}(?:of)?{named}|{named}{tag}", word):
-                return Meaning(part, field)
-    return None
+    return next((said for pattern, said in _MEANINGS.items() if re.fullmatch(pattern, word)), None)
 
 
 def column_names(titles: list[list[str]], remarks: list[list[str]], count: int) -> list[str]:

@@ -22,13 +22,14 @@ TOOLKIT, CORE, SXS, SPECTRE = "the Einstein Toolkit", "CoRe", "SXS", "SpECTRE"
 SPECTRE_COLUMN = re.compile(r"Real Y_(\d+),(-?\d+)")
 SXS_TYPES = {1: STRAIN, 2: NEWS, 3: WEYL, 17: NEWS}  # the attribute DataType
 SXS_GROUPS = ("Extrapolated_N2.dir", "OutermostExtraction.dir")  # sxs takes the former by default
-_LABEL = re.compile(r"(?<![a-z])l(\d+)_?m([-+]?\d+)(?:_r(\d+(?:\.\d+)?|inf))?", re.I)
+_LABEL = re.compile(r"(?<![a-z])l(\d+)_?m([-+]?\d+)(?:_r(?:\d+(?:\.\d+)?|inf))?", re.I)
 _VARIABLES = {
     WEYL: r"psi_?4|weyl(?!scal)",
-    NEWS: r"news|h_?dot",
-    STRAIN: r"strain|(?:^|(?<![a-z])r)h(?:lm|\d\d|overm)?(?![a-z0-9]|_dot)",
+    NEWS: r"news(?![a-z])|h_?dot",
+    STRAIN: r"(?<!con)(?<!re)strain|(?:^|(?<![a-z])r)h(?:lm|\d\d|overm)?(?![a-z0-9]|_dot)",
     **{f"Psi_{k}": rf"psi_?{k}" for k in range(4)},
 }
+_TURNING = re.compile("(?<![a-z])co[-_]?(rotat|precess|orbit)", re.I)
 _RAW = "raw = true beside the file takes its numbers as they stand"
 
 
@@ -41,8 +42,8 @@ class Source:
     mode: Mode | None = None
     radius: float | None = None
     group: str = ""  # in an archive, what the names of one output's modes have in common
-    sign: int | None = 1  # 1 where Psi_4 = -h'', as ours is; None if the file does not tell
     inertial: bool = True
+    sign: int | None = 1  # 1 where Psi_4 = -h'', as ours is; None if the file does not tell
     times_radius: bool = True
 
 
@@ -54,43 +55,32 @@ def variables_named(name: str) -> list[str]:
 def identify(file: str, dataset: str = "", about: Mapping[str, Any] | None = None) -> Source:
     """`about` holds the `header`, a dataset's attributes, and whether its file is `dated`."""
     about, (group, _, own) = about or {}, dataset.rpartition("/")
-    header, label = about.get("header", ""), _LABEL.search(own or file) or _LABEL.search(file)
+    header, label = about.get("header", ""), _LABEL.search(own) or _LABEL.search(file)
     named = variables_named(own) or variables_named(group) or variables_named(file)
+    variable = named[0] if len(named) == 1 else ""
+    mode = (int(label[1]), int(label[2])) if label else None
+    radius = re.search(r"R(\d+)\.dir$", group) or (label and re.search(r"_r(.+)", label[0], re.I))
+    inertial = about.get("FrameType", 1) <= 1 and not _TURNING.search(f"{file}/{dataset}")
     source = Source(
-        variable=named[0] if len(named) == 1 else "",
-        mode=(int(label[1]), int(label[2])) if label else None,
-        radius=float(label[3]) if label and label[3] else None,
-        group=_LABEL.sub("*", dataset),
-        inertial=about.get("FrameType", 1) <= 1
-        and not re.search("co_?-?(rotat|precess|orbit)", f"{file}/{dataset}".lower()),
+        "", variable, mode, float(radius[1]) if radius else None, _LABEL.sub("*", dataset), inertial
     )
     if dataset and SPECTRE_COLUMN.search(header):
-        return replace(source, code=SPECTRE, variable=source.variable or own * ("/" in dataset), mode=None)
-    if header.count("u/M:0") or re.match(r"R(h|psi4)_l\d+_m-?\d+_r(\d{5}|Inf)\.txt", own or file):
-        is_weyl = "RePsi4" in header or source.variable == WEYL
+        return replace(source, code=SPECTRE, variable=variable or (own if group else ""))
+    if "u/M:0" in header or re.match(r"R(h|psi4)_l\d+_m-?\d+_r(\d{5}|Inf)\.txt", own or file):
+        is_weyl = "RePsi4" in header or variable == WEYL
         return replace(source, code=CORE, variable=WEYL if is_weyl else STRAIN, sign=-1 if is_weyl else 1)
     if re.fullmatch(r"Y_l\d+_m[-+]?\d+\.dat", own):
-        return _sxs(replace(source, code=SXS, group=group), file, about)
+        kind, prefix = about.get("DataType", 0), re.findall(r"^(.+?)_(?:FiniteRadii|Asymptotic)", file)
+        variable = SXS_TYPES.get(kind, f"the DataType {kind}") if kind else variable or "".join(prefix)
+        sign, scaled = 1 if about.get("dated") else None, bool(about.get("RIsScaledOut", 1))
+        return replace(source, code=SXS, variable=variable, group=group, sign=sign, times_radius=scaled)
     output = re.search(r"(?<![a-z])(?:mp|ylm)_(.+?)(?:_l\d+_m|\.h5|$)", file, re.I)
     is_psi4 = re.search(r"(?<!r)(?<!r_)(?<!rm)psi4", file, re.I)
-    if label and "." in (label[3] or "") and (output or is_psi4 or label[0] == own):
-        variable = WEYL if is_psi4 else output[1] if output else source.variable or WEYL
+    if label and "." in label[0] and (output or is_psi4 or label[0] == own):
+        other = "" if is_psi4 else output[1] if output else variable
+        variable = f"the Toolkit's {other}" if other else WEYL
         return replace(source, code=TOOLKIT, variable=variable, sign=-1, times_radius=False)
-    return replace(source, variable="") if source.variable == "Psi_0" else source  # our ingoing one
-
-
-def _sxs(source: Source, file: str, about: Mapping[str, Any]) -> Source:
-    """The NRAR format."""
-    kind, output = about.get("DataType", 0), re.match(r"(.+?)_(FiniteRadii|Asymptotic)", file)
-    variable = SXS_TYPES.get(kind, f"the DataType {kind}") if kind else source.variable
-    radius = re.search(r"R(\d+)\.dir$", source.group)
-    return replace(
-        source,
-        variable=variable or (output[1] if output else ""),
-        radius=float(radius[1]) if radius else None,
-        sign=1 if about.get("dated") else None,
-        times_radius=bool(about.get("RIsScaledOut", 1)),
-    )
+    return replace(source, variable="") if variable == "Psi_0" else source  # that is our ingoing one
 
 
 def choose(sources: Mapping[Key, Source], quantity: str, radius: float | None) -> dict[Key, Source]:
@@ -114,9 +104,7 @@ def conversion(source: Source, table: Columns, quantity: str, sign: int | None) 
     """The factor that makes `quantity` of the table's values, and that in words. `sign` is the user's."""
     if source.variable not in ("", quantity) and (source.code or not table.has_field(quantity)):
         remedy = f"Give it under the key {source.variable}. " * (source.variable in (WEYL, NEWS, STRAIN))
-        raise InputError(
-            f"it holds {source.variable:.60}, not {quantity}. {remedy}If it is misnamed, {_RAW}."
-        )
+        raise InputError(f"it holds {source.variable:.60}, not {quantity}. {remedy}If not, {_RAW}.")
     if not source.inertial:
         raise InputError(f"its modes are in a corotating frame: turn them to an inertial one. Or {_RAW}.")
     if not (sign := sign or source.sign) and quantity == STRAIN:
@@ -124,19 +112,16 @@ def conversion(source: Source, table: Columns, quantity: str, sign: int | None) 
             "it has no VersionHist.ver, so its sign is not known: SXS's strains from before that have "
             "the other one. Beside the file, say sign = -1 for such an old strain, or else sign = 1."
         )
-    if not (source.times_radius or source.radius):
-        raise InputError(f"its values lack the factor R, and it names no radius. {_RAW}.")
     scale, reason = 1.0, ""
-    if source.radius and not source.times_radius:
-        scale, reason = source.radius, ", which lack the factor R, against its coordinate time"
+    if not source.times_radius:
+        if not source.radius:
+            raise InputError(f"its values lack the factor R, and it names no radius. {_RAW}.")
+        scale, reason = source.radius, ", which is Psi_4 without the factor R, against coordinate time"
     elif source.code == CORE and source.variable == WEYL:
-        scale, reason = _core_mass(table) ** 2, ", which are R Psi_4/M, against u/M"
+        scale, reason = _core_mass(table) ** 2, ", which is R Psi_4/M = +R h''/M, against u/M"
     factor, place = (sign or 1) * scale, f" at the radius {source.radius:g}" if source.radius else ""
     whose = f"{source.code}'s {source.group if source.code in (SXS, SPECTRE) else 'output'}"
-    words = (
-        f"{whose if source.code else 'a table'}{place}, with Psi_4 = {'+' if factor < 0 else '-'}h'': "
-        f"{quantity} is {factor:.7g} times the file's values{reason}"
-    )
+    words = f"{quantity} is {factor:.7g} times {whose if source.code else 'the table'}{place}{reason}"
     return factor, words if source.code or source.radius or factor != 1 else ""
 
 

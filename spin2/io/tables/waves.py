@@ -2,7 +2,6 @@
 
 import os
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from contextlib import suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
@@ -11,15 +10,15 @@ import numpy as np
 
 from spin2.errors import InputError
 from spin2.io.tables.binary import about, array_columns, object_columns, under
-from spin2.io.tables.columns import MAX_ROWS, Columns, choose_columns
+from spin2.io.tables.columns import Columns, choose_columns
 from spin2.io.tables.files import Content, files_of, one_table, open_tables, split_dataset
 from spin2.io.tables.names import plain
 from spin2.io.tables.reading import Samples, join_restarts, ordered_samples
 from spin2.io.tables.sources import CORE, SPECTRE, SPECTRE_COLUMN, Mode, Source, choose, conversion, identify
 from spin2.values import at, check_keys, flag, integer, number
 
-_READERS = {"polar": flag, "radius": number, "sign": integer, "raw": flag}
-WAVE_KEYS = ("file", "columns", "dataset", "decimal", *_READERS)
+_READERS = {"radius": number, "sign": integer, "raw": flag}
+WAVE_KEYS = ("file", "columns", "dataset", "decimal", "polar", *_READERS)
 
 
 @dataclass(frozen=True)
@@ -44,9 +43,7 @@ def read_waves(given: Any, quantity: str, locate: Callable[[Any], Path] = Path) 
     if (source := keys.get("file")) is None:
         raise InputError(f'the table needs a file, as in {quantity} = {{ file = "wave.csv" }}')
     if keys.get("sign") not in (None, 1, -1) or (keys.get("sign") and keys.get("raw")):
-        raise InputError(
-            "sign is 1 if the file has Psi_4 = -h'', and -1 if it has +h''. With raw it has none."
-        )
+        raise InputError("sign is 1 if the file has Psi_4 = -h'', or -1 for +h'', and does not go with raw")
     names = source if isinstance(source, list | tuple) and source else [source]
     if not all(isinstance(name, str | os.PathLike) for name in names):
         return _joined([_converted(Source(), object_columns(source), quantity, keys)])
@@ -74,11 +71,8 @@ def _tables(
             yield key, one, array_columns(items[key], by_rows=bool(one.code))
     else:
         table = one_table(content, dataset)
-        yield (
-            "",
-            choose({0: identify(file, dataset or "", {"header": table.header})}, quantity, radius)[0],
-            table,
-        )
+        sources = {"": identify(file, dataset or "", {"header": table.header})}
+        yield "", choose(sources, quantity, radius)[""], table
 
 
 def _converted(source: Source, table: Columns, quantity: str, keys: Mapping[str, Any]) -> Waves:
@@ -91,13 +85,13 @@ def _converted(source: Source, table: Columns, quantity: str, keys: Mapping[str,
     for mode, part, columns in _modes(source, table, keys.get("columns")):
         polar = keys.get("polar", False if source.code and "columns" not in keys else None)
         time, values = choose_columns(part, quantity, "time", columns, polar)
-        with suppress(*[InputError] * (source.code == SPECTRE)):
-            series[mode] = ordered_samples(time, factor * values, part.place, (1, MAX_ROWS))
-        if mode not in series:  # SpECTRE may write its rows as they are finished
-            rows = len(time) - 1 - np.unique(time[::-1], return_index=True)[1]
-            series[mode] = ordered_samples(
-                time[rows], factor * values[rows], part.rows(rows).place, (1, MAX_ROWS)
-            )
+        try:
+            series[mode] = ordered_samples(time, factor * values, part.place)
+        except InputError:
+            if source.code != SPECTRE:  # which may write its rows as they are finished
+                raise
+            last = len(time) - 1 - np.unique(time[::-1], return_index=True)[1]
+            series[mode] = ordered_samples(time[last], factor * values[last], part.rows(last).place)
     return Waves(series, words)
 
 
@@ -117,7 +111,7 @@ def _modes(source: Source, table: Columns, columns: Any) -> Iterator[tuple[Mode 
         for l, m in np.unique(labels, axis=0):
             yield (int(l), int(m)), table.rows(np.flatnonzero((labels == (l, m)).all(axis=1))), columns
     else:
-        by_place = source.code and columns is None and table.count > 2 and not table.names
+        by_place = source.code and columns is None and not table.names
         yield source.mode, table, [1, 2, 3] if by_place else columns
 
 
