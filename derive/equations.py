@@ -65,7 +65,8 @@ class Equations:
     reductions: dict[str, EquationList] = field(default_factory=dict)
     _use_rhat: bool = field(default=False, compare=False)
 
-    def _sections(self, style: str) -> dict[str, list[str]]:
+    def sections(self, style: str) -> dict[str, list[str]]:
+        """The printed lines, as "text" or "latex", by their headings."""
         definitions = format_lines([sp.Eq(rhat, 1 - r)] * self._use_rhat, style)
         sections = {"Definitions": definitions + format_lines(self.definitions, style, self._use_rhat)}
         there = ", with t taken there" if any(equation.has(t) for equation in self.transport) else ""
@@ -78,13 +79,13 @@ class Equations:
     def __format__(self, style: str) -> str:
         """f"{equations:latex}" is LaTeX, and f"{equations}" text."""
         style = style or "text"
-        return "\n\n".join(format_section(*section, style) for section in self._sections(style).items())
+        return "\n\n".join(format_section(*section, style) for section in self.sections(style).items())
 
     def __repr__(self) -> str:
         return format(self)
 
     def _repr_latex_(self) -> str:
-        sections = self._sections("latex").items()
+        sections = self.sections("latex").items()
         return typeset([line for title, lines in sections for line in (rf"&\textbf{{{title}}}", *lines)])
 
 

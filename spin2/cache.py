@@ -33,43 +33,42 @@ def cache_folder() -> Path:
     return platformdirs.user_cache_path("spin2")
 
 
-def _digest(text: str) -> str:
-    return hashlib.sha256(text.encode()).hexdigest()
+def digest(*parts: str | bytes) -> str:
+    """A checksum, short enough to name a file."""
+    return hashlib.sha256(repr(parts).encode()).hexdigest()[:24]
 
 
-def _source_of(module: str) -> Path:
+def source_of(module: str) -> Path:
+    """The file of a module, which is not imported."""
     return Path(getattr(find_spec(module), "origin", ""))
 
 
 @cache
 def _source_digest(module: str) -> str:
     """Of the code that decides an answer."""
-    derivation = _source_of("spin2.derive").parent.glob("**/*.py")
+    derivation = source_of("spin2.derive").parent.glob("**/*.py")
     files = sorted(path for path in derivation if "theorems" not in path.parts[-3:])
-    files += [*sorted((PACKAGE / "formula").glob("*.py")), _source_of(module)]
-    return _digest("".join(path.read_text(encoding="utf-8") for path in files))
-
-
-def _stored(path: Path) -> str | None:
-    try:
-        checksum, _, answer = path.read_text(encoding="ascii").partition("\n")
-    except (OSError, ValueError):
-        return None
-    return answer if checksum == _digest(path.name + answer) else None
+    files += [*sorted((PACKAGE / "formula").glob("*.py")), source_of(module)]
+    return digest(*(path.read_bytes() for path in files))
 
 
 @lru_cache(maxsize=1024)
-def _answer(module: str, question: str) -> str:
-    path = cache_folder() / "data" / _digest(_source_digest(module) + question)[:32]
-    answer = _stored(path)
-    if answer is None:
-        name, arguments = json.loads(question)
-        answer = json.dumps(getattr(import_module(module), name)(*arguments))
-        with suppress(Spin2Error), replacing(path) as draft:  # a cache that cannot be written costs only time
-            draft.write_text(f"{_digest(path.name + answer)}\n{answer}", encoding="ascii")
+def _answer(module: str, question: str, key: str) -> str:
+    path = cache_folder() / "data" / digest(_source_digest(module), question, key)
+    with suppress(OSError, ValueError):
+        checksum, _, answer = path.read_text(encoding="ascii").partition("\n")
+        if checksum == digest(path.name, answer):
+            return answer
+    name, arguments = json.loads(question)
+    answer = json.dumps(getattr(import_module(module), name)(*arguments))
+    with suppress(Spin2Error), replacing(path) as draft:  # a cache that cannot be written costs only time
+        draft.write_text(f"{digest(path.name, answer)}\n{answer}", encoding="ascii")
     return answer
 
 
-def cached_symbolic(module: str, function: str, *arguments: Any) -> Any:
-    """Call a function of one of our modules that need SymPy, or recall its answer. Both ways speak JSON."""
-    return json.loads(_answer(module, json.dumps([function, arguments], sort_keys=True)))
+def cached_symbolic(module: str, function: str, *arguments: Any, key: str = "") -> Any:
+    """Call a function of one of our modules that need SymPy, or recall its answer. Both ways speak JSON.
+
+    An answer is recalled until an edit in derive/, formula/ or that module, or until the `key` changes.
+    """
+    return json.loads(_answer(module, json.dumps([function, arguments], sort_keys=True), key))

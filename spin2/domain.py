@@ -114,5 +114,4 @@ def _read_domain(name: str, field: Field) -> Domain:
 
 def domain_of(family: Spacetime | str, field: Field | None = None) -> Domain:
     """The domain of a gauge or background, or of the family of this name, for a field or else for gravity."""
-    name = family.family if isinstance(family, Spacetime) else family
-    return _read_domain(name if isinstance(name, str) else repr(name), field or field_of())
+    return _read_domain(family.family if isinstance(family, Spacetime) else str(family), field or field_of())

@@ -7,6 +7,7 @@ import warnings
 from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -27,16 +28,14 @@ def _plain(name: object) -> str:
 
 def _files_in(folder: Path) -> dict[str, list[Path]]:
     files: dict[str, list[Path]] = {}
-    with suppress(OSError):
-        for path in sorted(folder.iterdir()):
-            if path.suffix.lower() == ".toml" and not path.name.startswith("."):  # editors leave such files
-                files.setdefault(_plain(path.stem), []).append(path)
+    for path in sorted(folder.glob("[!.]*.[tT][oO][mM][lL]")):  # editors leave files that begin with a dot
+        files.setdefault(_plain(path.stem), []).append(path)
     return files
 
 
 def _candidates(folder: Path | None) -> dict[str, list[Path]]:
     """For each name its files in the nearest folder that has one."""
-    places = [shipped_folder("gauges"), Path("gauges"), *([folder / "gauges"] if folder else [])]
+    places = [shipped_folder("gauges"), Path("gauges"), (folder or Path()) / "gauges"]
     return {name: paths for place in places for name, paths in _files_in(place).items()}
 
 
@@ -97,13 +96,9 @@ def gauge_from_table(keys: Mapping[str, Any]) -> Gauge:
     parameters = table("parameters", keys.get("parameters", {}))
     if strays := [key for key in ("family", "kappa", "f") if key in parameters]:
         raise InputError(f"{strays[0]} stands under [parameters]. The gauge's own keys go above that.")
-    return Gauge(
-        choice(family_names(), "family", keys["family"]),
-        formula("kappa", keys["kappa"]),
-        formula("f", keys.get("f", "t")),
-        str(keys.get("name", "")),
-        tuple((name, formula(f"the parameter {name}", value)) for name, value in parameters.items()),
-    )
+    family, name = choice(family_names(), "family", keys["family"]), str(keys.get("name", ""))
+    values = tuple((key, formula(f"the parameter {key}", value)) for key, value in parameters.items())
+    return Gauge(family, formula("kappa", keys["kappa"]), formula("f", keys.get("f", "t")), name, values)
 
 
 def read_gauge_file(path: Path) -> Gauge:
@@ -117,10 +112,9 @@ def read_gauge_file(path: Path) -> Gauge:
 
 
 def _holds(path: Path, gauge: Gauge) -> bool:
-    try:
+    with suppress(InputError):
         return read_gauge_file(path) == gauge
-    except InputError:
-        return False
+    return False
 
 
 def rival_file(gauge: Gauge) -> Path | None:
@@ -166,14 +160,9 @@ def new_file_for(gauge: Gauge, overwrite: bool = False) -> Path | None:
 
 def write_gauge_file(gauge: Gauge, path: Path) -> None:
     """Write what `read_gauge_file` reads back as the same gauge."""
-
-    def quoted(text: str) -> str:
-        return json.dumps(text, ensure_ascii=False)  # a JSON string is a TOML string
-
+    quoted = partial(json.dumps, ensure_ascii=False)  # a JSON string is a TOML string
     lines = [f"family = {quoted(gauge.family)}", f"kappa = {quoted(gauge.kappa)}"]
-    lines += [f"f = {quoted(gauge.f)}"] * (gauge.f != "t")
-    lines += ["", "[parameters]"] * bool(gauge.parameters)
-    for name, value in gauge.parameters:
-        lines.append(f"{name if name.isascii() and name.isidentifier() else quoted(name)} = {quoted(value)}")
+    lines += [f"f = {quoted(gauge.f)}"] * (gauge.f != "t") + ["", "[parameters]"] * bool(gauge.parameters)
+    lines += [f"{quoted(name)} = {quoted(value)}" for name, value in gauge.parameters]
     with replacing(path) as draft:
         draft.write_text("\n".join(lines) + "\n", encoding="utf-8")

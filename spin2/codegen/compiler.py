@@ -1,13 +1,13 @@
 """From the text of a kernel to a library, and from a library to a module."""
 
 import importlib.util
-import os
 import re
 import shutil
 import subprocess
 import sys
 import sysconfig
 from pathlib import Path
+from subprocess import PIPE, STDOUT
 from types import ModuleType
 
 from spin2.cache import shipped_folder
@@ -15,20 +15,6 @@ from spin2.codegen import toolchain
 from spin2.errors import BuildError
 
 SUFFIX: str = sysconfig.get_config_var("EXT_SUFFIX")
-
-
-def _tuning_flags() -> list[str]:
-    """Apple's compiler takes only the second; one that takes neither still builds a correct kernel."""
-    chosen = any(flag in os.environ.get("CFLAGS", "") for flag in ("-march=", "-mcpu="))
-    return [] if chosen else ["-march=native", "-mcpu=native"]
-
-
-def _require_compiler() -> None:
-    if not shutil.which(toolchain.compiler()):
-        raise BuildError(
-            f"the C compiler {toolchain.compiler()!r} was not found. Install gcc or clang "
-            "(on macOS: xcode-select --install), or name one in the variable CC."
-        )
 
 
 def with_includes(source: str) -> str:
@@ -42,26 +28,20 @@ def with_includes(source: str) -> str:
 
 def compile_source(source: str, folder: Path) -> Path:
     """Compile in `folder`, which is left with the by-products. The library's path is returned."""
-    _require_compiler()
+    if not shutil.which(compiler := toolchain.compiler()):
+        raise BuildError(
+            f"the C compiler {compiler!r} was not found. Install gcc or clang "
+            "(on macOS: xcode-select --install), or name one in the variable CC."
+        )
     (folder / "kernel.pyx").write_text(with_includes(source), encoding="utf-8")
     # -P keeps this package's own modules, which lie beside the script, from hiding others.
-    command = [sys.executable, "-P", str(toolchain.SCRIPT), *_tuning_flags()]
-    done = subprocess.run(
-        command, cwd=folder, env=toolchain.environment(), stdout=subprocess.PIPE, stderr=subprocess.STDOUT
-    )
-    library = folder / f"kernel{SUFFIX}"
-    if done.returncode or not library.is_file():
-        lines = done.stdout.decode(errors="replace").strip().splitlines()
-        if any(line.startswith("Traceback") for line in lines):
-            lines = lines[-1:]
-        hint = (
-            "\nPython's C headers are missing: install python3-dev."
-            if any("Python.h" in x for x in lines)
-            else ""
-        )
-        output = "\n".join(f"  {line}" for line in lines[-25:]) or "  (no output)"
-        raise BuildError(f"compiling the kernel with {toolchain.compiler()!r} failed:\n{output}{hint}")
-    return library
+    command = [sys.executable, "-P", str(toolchain.SCRIPT)]
+    done = subprocess.run(command, cwd=folder, env=toolchain.environment(), stdout=PIPE, stderr=STDOUT)
+    if done.returncode:
+        output = "\n  ".join(done.stdout.decode(errors="replace").splitlines()[-25:])
+        hint = "\nPython's C headers are missing: install python3-dev." if "Python.h" in output else ""
+        raise BuildError(f"compiling the kernel with {compiler!r} failed:\n  {output}{hint}")
+    return folder / f"kernel{SUFFIX}"
 
 
 def load_library(library: Path) -> ModuleType:

@@ -46,53 +46,40 @@ def _event(family: Family, field: FieldRecord) -> tuple[str, list[str]]:
     return render("event.pyx.j2", radial=radial, temporal=temporal, ladder=ladder).rstrip(), members
 
 
-def emit_family(name: str, field_name: str) -> dict[str, Any]:
+def emit_family(name: str, field: str) -> dict[str, Any]:
     """The parts of a kernel's text that all gauges of a family share, and the names that a gauge defines."""
-    family, field = family_named(name), field_named(field_name)
-    words, (event, members) = vocabulary(family), _event(family, field)
-    equations = render(
-        "equations.pyx.j2",
-        derived=pointwise_functions(family, field),
-        ladder=ladder_values(l, field.spin),
-        members=members,
-    )
-    forms = {
-        symbol: regular_form(value) if value.has(1 - r) else Regular(value)
-        for symbol, value in words.of_family.items()
-    }
+    family, record = family_named(name), field_named(field)
+    words, (event, members) = vocabulary(family), _event(family, record)
+    derived, ladder = pointwise_functions(family, record), ladder_values(l, record.spin)
+    forms = {s: regular_form(x) if x.has(1 - r) else Regular(x) for s, x in words.of_family.items()}
     return {
         "event": event,
-        "equations": equations.rstrip(),
-        "radial": {symbol.name: _printed(symbol, form) for symbol, form in forms.items()},
+        "equations": render("equations.pyx.j2", derived=derived, ladder=ladder, members=members).rstrip(),
+        "of_family": {symbol.name: _printed(symbol, form) for symbol, form in forms.items()},
         "needs": [symbol.name for symbol in words.of_gauge | words.temporal],
+        "family": name,
+        "spin": record.spin,
     }
 
 
-def emit(chart: Chart, field: FieldRecord = GRAVITATIONAL) -> str:
-    """The text of a gauge's kernel, made of parsed expressions: the same for every spelling of the gauge."""
-    chart = Chart(chart.family, sp.factor(chart.kappa), sp.factor(chart.f))
-    shared = emitted(__name__, "emit_family", chart.family.name, field.name)
+def emit_kernel(gauge: list[Any], field: str) -> str:
+    """For a gauge as the list of its fields. It is made of parsed expressions, so spelling does not count."""
+    given = read_gauge(Gauge(*gauge))
+    chart = Chart(given.family, sp.factor(given.kappa), sp.factor(given.f))
+    shared = emitted(__name__, "emit_family", chart.family.name, field)
     radial, temporal = (
         {symbol: chart.specialise(value) for symbol, value in table.items() if symbol.name in shared["needs"]}
         for table in (GAUGE_RADIAL, GAUGE_TEMPORAL)
     )
     return render(
         "kernel.pyx.j2",
+        shared,
         identity=f"family = {chart.family.name}, kappa = {chart.kappa}, f = {chart.f}",
-        family=chart.family.name,
-        spin=field.spin,
         kappa_is_linear=not sp.cancel(chart.kappa / (1 - r)).has(r),
         last_time=last_time(chart),
-        event=shared["event"],
-        radial={s.name: _printed(s, regular_form(value)) for s, value in radial.items()} | shared["radial"],
+        radial={s.name: _printed(s, regular_form(x)) for s, x in radial.items()} | shared["of_family"],
         temporal=temporal,
-        equations=shared["equations"],
     )
-
-
-def emit_kernel(gauge: list[Any], field: str) -> str:
-    """`emit`, for a gauge as the list of its fields."""
-    return emit(read_gauge(Gauge(*gauge)), field_named(field))
 
 
 def emit_rk4(name: str, kappa_is_linear: bool) -> str:

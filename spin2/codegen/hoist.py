@@ -13,7 +13,7 @@ import sympy as sp
 
 from spin2.codegen.regular import dkappa, mu, regular_terms, vocabulary
 from spin2.derive.families.family import Family
-from spin2.derive.symbols import a, t
+from spin2.derive.symbols import a, rhat, t
 from spin2.derive.system.bianchi import Terms, spin2_system
 from spin2.derive.system.harmonics import ladder_values
 from spin2.errors import BuildError
@@ -38,9 +38,7 @@ class Stage:
 
 def _require(holds: bool, assumption: str) -> None:
     if not holds:
-        raise BuildError(
-            f"these equations have no RK4 loop, which needs that {assumption}. Take another method than fd."
-        )
+        raise BuildError(f"the RK4 loop of fd needs that {assumption}. Take another method.")
 
 
 @dataclass(frozen=True)
@@ -62,7 +60,6 @@ class _Pool:
 
 
 def _check_shape(equations: list[Terms]) -> None:
-    _require(len(equations) == len(FIELDS), "there be five components")
     for k, equation in enumerate(equations):
         dt, dr, value = ({j for j, c in enumerate(row) if c != 0} for row in vars(equation).values())
         _require(dt == {k}, f"the equation of psi_{k} hold its time derivative and no other")
@@ -97,11 +94,11 @@ def _unsigned(value: sp.Expr) -> sp.Expr:
 
 def rk4_stage(family: Family, kappa_is_linear: bool) -> Stage:
     """A stage for the family's gauges. Where kappa = mu rhat with mu constant, t and r separate wholly."""
-    equations, words = regular_terms(spin2_system(family).evolution, family, len(FIELDS)), vocabulary(family)
+    equations = [regular_terms(e, family, len(FIELDS)) for e in spin2_system(family).evolution]
     _check_shape(equations)
-    ladder = ladder_values()
+    ladder, words = ladder_values(), vocabulary(family)
     known = {symbol: next(twin for twin in a if ladder[twin] == ladder[symbol]) for symbol in a}
-    in_r, in_t = words.radial, [t, *words.temporal]
+    in_r, in_t = [rhat, *words.of_gauge, *words.of_family], [t, *words.temporal]
     if kappa_is_linear:
         known[dkappa] = -mu
         in_r.remove(mu)

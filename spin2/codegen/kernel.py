@@ -1,19 +1,17 @@
 """A compiled kernel, for NumPy arrays."""
 
-import threading
 from dataclasses import dataclass, replace
 from enum import IntEnum
 from functools import cache, cached_property, partial
-from pathlib import Path
 from types import ModuleType
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from spin2.arrays import Complex, Real
 from spin2.codegen.build import EMITTER, build
-from spin2.codegen.compiler import load_library
-from spin2.codegen.modules import load_module
+from spin2.codegen.modules import LOADING, load_module, load_once
 from spin2.derive.background import Spacetime
 from spin2.derive.gauge import Gauge
 from spin2.field import Field, field_of
@@ -70,23 +68,17 @@ class Kernel:
         """The number of components."""
         return int(self.module.size)
 
-    def _apply(
-        self, function: int, rows: int, t: ArrayLike, r: ArrayLike, l: int = 2, fields: Real | None = None
-    ) -> Real:
+    def _apply(self, function: int, rows: int, t: ArrayLike, r: ArrayLike, l: int = 0, u: Any = None) -> Real:
         t, r = map(doubles, np.broadcast_arrays(t, r))
         out = np.empty((rows, r.size))
-        self.module.evaluate(
-            function, rows, l, r.size, t, r, None if fields is None else doubles(fields), out
-        )
+        self.module.evaluate(function, rows, l, r.size, t, r, None if u is None else doubles(u), out)
         return out
 
     def _scalar(self, function: int, t: ArrayLike, r: ArrayLike = 0.0) -> Real:
         return self._apply(function, 1, t, r).reshape(np.broadcast(t, r).shape)
 
-    def _linear(
-        self, function: int, rows: int, l: int, t: ArrayLike, r: ArrayLike, *parts: Complex
-    ) -> Complex:
-        fields, apply = np.concatenate(parts), partial(self._apply, function, rows, t, r, l)
+    def _linear(self, function: int, rows: int, l: int, t: ArrayLike, r: ArrayLike, *u: Complex) -> Complex:
+        fields, apply = np.concatenate(u), partial(self._apply, function, rows, t, r, l)
         return apply(fields.real) + 1j * apply(fields.imag) if np.iscomplexobj(fields) else apply(fields)
 
     def rhs(
@@ -182,20 +174,12 @@ class Kernel:
         self.rk4_module.rk4(self.module.event_addresses, *arguments)
 
 
-_loading = threading.Lock()
-
-
-@cache
-def _of_library(library: Path) -> Kernel:
-    return Kernel(load_library(library))
-
-
 @cache
 def _of_gauge(gauge: Gauge, field: Field) -> Kernel:
-    return _of_library(build(without_taken_name(gauge), field=field.name).library)
+    return Kernel(load_once(build(without_taken_name(gauge), field=field.name).library))
 
 
 def load_kernel(gauge: Spacetime | str, field: Field | None = None) -> Kernel:
     """The gauge's kernel for a field, or else for gravity, built first if need be."""
-    with _loading:
+    with LOADING:
         return _of_gauge(as_gauge(gauge), field or field_of())

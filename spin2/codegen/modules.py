@@ -7,7 +7,6 @@ text and the toolchain alone, so an edit that changes no emitted line compiles n
 <cache>/kernels/<key>/<sum>.so       the library, named by its checksum: a damaged one is never loaded
 """
 
-import hashlib
 import json
 import shutil
 import tempfile
@@ -15,37 +14,27 @@ import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import cache
-from importlib import import_module
-from importlib.util import find_spec
 from pathlib import Path
 from types import ModuleType
 from typing import Any
 
-from spin2.cache import PACKAGE, cache_folder, cached_symbolic, shipped_folder
+from spin2.cache import PACKAGE, cache_folder, cached_symbolic, digest, shipped_folder, source_of
 from spin2.codegen import toolchain
 from spin2.codegen.compiler import SUFFIX, compile_source, load_library, with_includes
 from spin2.errors import BuildError, InputError, RunError
 from spin2.locks import locked
 from spin2.replacing import replacing
 
-_loading = threading.RLock()
-
-
-def _digest(*parts: str | bytes) -> str:
-    return hashlib.sha256(repr(parts).encode()).hexdigest()[:20]
+LOADING = threading.RLock()
 
 
 @cache
 def _generator_digest(module: str) -> str:
     """Of what decides an emitter's text, besides the derivation, which `cached_symbolic` follows."""
-    folders = {PACKAGE / "codegen", Path(getattr(find_spec(module), "origin", "")).parent}
+    folders = {PACKAGE / "codegen", source_of(module).parent}
     files = [path for folder in folders for path in folder.glob("*.py")]
     files += shipped_folder("templates").rglob("*.pyx.j2")
-    return _digest(toolchain.versions(), *sorted({path.read_bytes() for path in files}))
-
-
-def _call_emitter(_key: str, module: str, function: str, *arguments: Any) -> Any:
-    return getattr(import_module(module), function)(*arguments)
+    return digest(toolchain.versions(), *sorted({path.read_bytes() for path in files}))
 
 
 def emitted(module: str, function: str, *arguments: Any) -> Any:
@@ -53,8 +42,7 @@ def emitted(module: str, function: str, *arguments: Any) -> Any:
 
     It is recalled until an edit in derive/, formula/, codegen/, templates/ or the function's folder.
     """
-    key = _generator_digest(module)
-    return cached_symbolic(__name__, "_call_emitter", key, module, function, *arguments)
+    return cached_symbolic(module, function, *arguments, key=_generator_digest(module))
 
 
 @contextmanager
@@ -62,11 +50,7 @@ def _storing() -> Iterator[None]:
     try:
         yield
     except (OSError, InputError, RunError) as error:
-        cause = error.__cause__ or error
-        raise BuildError(
-            f"the kernel cannot be stored in {cache_folder()}: {getattr(cause, 'strerror', None) or error}. "
-            "The variable SPIN2_CACHE names another folder."
-        ) from None
+        raise BuildError(f"the kernel cannot be stored: {error}. SPIN2_CACHE names another folder.") from None
 
 
 def store(path: Path, content: bytes) -> bool:
@@ -80,13 +64,13 @@ def store(path: Path, content: bytes) -> bool:
 
 
 def _intact_library(folder: Path) -> Path | None:
-    intact = (path for path in folder.glob(f"*{SUFFIX}") if path.name == _digest(path.read_bytes()) + SUFFIX)
+    intact = (path for path in folder.glob(f"*{SUFFIX}") if path.name == digest(path.read_bytes()) + SUFFIX)
     return next(intact, None)
 
 
 def library_of(source: str, force: bool = False) -> tuple[Path, bool]:
     """The library of a Cython text, and whether it had to be compiled. Of many processes, one compiles."""
-    folder = cache_folder() / "kernels" / _digest(with_includes(source), toolchain.fingerprint())
+    folder = cache_folder() / "kernels" / digest(with_includes(source), toolchain.fingerprint())
     with _storing():
         if not force and (library := _intact_library(folder)):
             return library, False
@@ -97,32 +81,26 @@ def library_of(source: str, force: bool = False) -> tuple[Path, bool]:
                 return library, False
             with tempfile.TemporaryDirectory(dir=folder, prefix="work-", ignore_cleanup_errors=True) as work:
                 binary = compile_source(source, Path(work)).read_bytes()
-            library = folder / (_digest(binary) + SUFFIX)
+            library = folder / (digest(binary) + SUFFIX)
             store(folder / "kernel.pyx", source.encode())
             store(library, binary)
     return library, True
 
 
-_load_once = cache(load_library)
+load_once = cache(load_library)
 
 
 @cache
 def _module(recipe: str) -> ModuleType:
-    return _load_once(library_of(emitted(*json.loads(recipe)))[0])
+    return load_once(library_of(emitted(*json.loads(recipe)))[0])
 
 
 def load_module(module: str, function: str, *arguments: Any) -> ModuleType:
     """The compiled module of the text that `emitted` gives, built first if need be, and loaded once."""
-    with _loading:
+    with LOADING:
         return _module(json.dumps([module, function, *arguments], sort_keys=True))
-
-
-def _render(template: str, context: dict[str, Any]) -> str:
-    from spin2.codegen.rendering import render
-
-    return render(template, **context)
 
 
 def load_template(template: str, **context: Any) -> ModuleType:
     """As `load_module`, for a file of templates/ that needs nothing derived, only these JSON values."""
-    return load_module(__name__, "_render", template, context)
+    return load_module("spin2.codegen.rendering", "render", template, context)

@@ -1,40 +1,25 @@
 """The functions of a kernel that act point by point, for all gauges of a family at once."""
 
-from dataclasses import dataclass
+from typing import Any
 
 import sympy as sp
 
 from spin2.codegen.regular import mu, regular, regular_terms
 from spin2.derive.families.family import Family
-from spin2.derive.fields import GRAVITATIONAL, FieldRecord
+from spin2.derive.fields import FieldRecord
 from spin2.derive.scri.transport import future_transport, past_transport
 from spin2.derive.symbols import kappa, rhat, t
 from spin2.derive.system import transform
 from spin2.derive.system.bianchi import System, Terms, field_system
+from spin2.derive.system.geometry import sphere_radius
 from spin2.derive.system.level import factor_from, level_clock, level_time
 from spin2.derive.system.origin import origin_reduction
 from spin2.errors import BuildError
 
 _KAPPA = sp.Symbol("kappa", real=True)
-_PHYSICAL_TIMES = ("out.retarded", "out.advanced")  # they are infinite at the cylinder
+_INFINITE = ("out.retarded", "out.advanced", "past.", "future.")  # at the cylinder, and rightly so
 
 Assignments = dict[str, sp.Expr]  # by the place in the generated code that each is stored in
-
-
-@dataclass(frozen=True)
-class Pointwise:
-    """What templates/equations.pyx.j2 prints. Entries that vanish are left out."""
-
-    rhs: Assignments
-    constraints: Assignments
-    transport: Assignments
-    origin_rhs: Assignments
-    coefficients: Assignments
-    origin_coefficients: Assignments
-    geometry: Assignments
-    level_time: sp.Expr
-    level_clock: sp.Expr
-    rescales_in_time: bool
 
 
 def _spatial_part(equation: Terms) -> sp.Expr:
@@ -73,18 +58,14 @@ def _degeneracy_time(mass: sp.Expr, clock: sp.Symbol) -> sp.Expr:
     if polynomial is None or polynomial.degree() not in (1, 2):
         raise BuildError("the coefficient of d_t psi_0 must be linear or quadratic in f, over a denominator")
     constant, linear, quadratic = (polynomial.nth(n) for n in range(3))
-    if quadratic == 0:
-        return sp.factor(-constant / linear)
-    ratio = sp.factor(4 * constant * quadratic / linear**2)
-    return sp.Piecewise(
-        (sp.factor(-2 * constant / linear) / (1 + sp.sqrt(1 - ratio)), ratio <= 1), (sp.oo, True)
-    )
+    root, ratio = sp.factor(-constant / linear), sp.factor(4 * constant * quadratic / linear**2)
+    return sp.Piecewise((2 * root / (1 + sp.sqrt(1 - ratio)), ratio <= 1), (sp.oo, True))
 
 
-def _geometry(system: System, family: Family, spin: int, mass: sp.Expr) -> Assignments:
+def _geometry(family: Family, spin: int, mass: sp.Expr) -> Assignments:
     general = {
         "kappa": kappa,
-        "radius": system.components.radius,
+        "radius": sphere_radius(family),
         "scri": family.scri,
         "from_data": factor_from(family.data, family, spin),
         "from_level": factor_from(family.level, family, spin),
@@ -108,29 +89,31 @@ def _with_limit(value: sp.Expr) -> sp.Expr:
     return sp.Piecewise((limit, sp.Eq(rhat, 0, evaluate=False)), (value, True), evaluate=False)
 
 
-def _printable(rows: Assignments, finite: bool = True) -> Assignments:
+def _printable(rows: Assignments) -> Assignments:
     for place, value in rows.items():
-        if finite and place not in _PHYSICAL_TIMES and any(map(_has_pole, sp.Add.make_args(value))):
+        if not place.startswith(_INFINITE) and any(map(_has_pole, sp.Add.make_args(value))):
             raise BuildError(f"in this family {place} = {value} is singular at the cylinder, rhat = 0")
     return {place: value.subs(rhat * mu, _KAPPA) for place, value in rows.items() if value != 0}
 
 
-def pointwise_functions(family: Family, field: FieldRecord = GRAVITATIONAL) -> Pointwise:
-    """Derive them, in the family's `vocabulary`."""
+def pointwise_functions(family: Family, field: FieldRecord) -> dict[str, Any]:
+    """What templates/equations.pyx.j2 prints, in the family's `vocabulary`. Zeros are left out."""
     system = field_system(family, field)
     evolution, origin, constraints = (
-        regular_terms(equations, family, system.components.size)
+        [regular_terms(equation, family, system.components.size) for equation in equations]
         for equations in (system.evolution, origin_reduction(system.components), system.constraints)
     )
-    return Pointwise(
-        coefficients=_printable(_coefficients(evolution)),
-        origin_coefficients=_printable(_coefficients(origin)),
-        rhs=_printable(_rates(evolution)),
-        origin_rhs=_printable(_rates(origin)),
-        constraints=_printable({f"Q[{k}]": _spatial_part(q) for k, q in enumerate(constraints)}),
-        transport=_printable(_transport(system, family), finite=False),
-        geometry=_printable(_geometry(system, family, field.spin, evolution[0].dt[0])),
-        level_time=_with_limit(regular(level_time(family), family)),
-        level_clock=_with_limit(regular(level_clock(family), family)),
-        rescales_in_time=system.components.radius.has(t),
-    )
+    bodies = {
+        "coefficients": _coefficients(evolution),
+        "origin_coefficients": _coefficients(origin),
+        "rhs": _rates(evolution),
+        "origin_rhs": _rates(origin),
+        "constraints": {f"Q[{k}]": _spatial_part(q) for k, q in enumerate(constraints)},
+        "transport": _transport(system, family),
+        "geometry": _geometry(family, field.spin, evolution[0].dt[0]),
+    }
+    return {name: _printable(rows) for name, rows in bodies.items()} | {
+        "level_time": _with_limit(regular(level_time(family), family)),
+        "level_clock": _with_limit(regular(level_clock(family), family)),
+        "rescales_in_time": sphere_radius(family).has(t),
+    }

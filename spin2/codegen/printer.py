@@ -13,28 +13,20 @@ C_FUNCTIONS = (
     *(sp.sin, sp.cos, sp.tan, sp.asin, sp.acos, sp.atan, sp.exp, sp.log, sp.erf, sp.erfc),
     *(sp.sinh, sp.cosh, sp.tanh, sp.asinh, sp.acosh, sp.atanh),
 )
-_RECIPROCALS = {
-    sp.sec: sp.cos,
-    sp.csc: sp.sin,
-    sp.cot: sp.tan,
-    sp.sech: sp.cosh,
-    sp.csch: sp.sinh,
-    sp.coth: sp.tanh,
-}
+_RECIPROCALS = (sp.sec, sp.csc, sp.cot, sp.sech, sp.csch, sp.coth)
+_INVERTED = dict(zip(_RECIPROCALS, ("cos", "sin", "tan", "cosh", "sinh", "tanh"), strict=True))
 _NODES = (sp.Add, sp.Mul, sp.Pow, sp.Symbol, sp.Rational, sp.Float, sp.NumberSymbol)
 _CHOICES = (sp.Piecewise, ExprCondPair, sp.Eq, sp.LessThan, BooleanTrue, Infinity)  # no gauge can hold them
 
 
 class _Printer(StrPrinter):
-    def _print_Integer(self, number: sp.Integer) -> str:
-        return repr(float(number))
-
     def _print_Rational(self, number: sp.Rational) -> str:
         return f"{float(number.p)!r}/{float(number.q)!r}"
 
     def _print_Float(self, number: sp.Expr) -> str:
         return repr(float(number))
 
+    _print_Integer = _print_Zero = _print_Float
     _print_Exp1 = _print_EulerGamma = _print_GoldenRatio = _print_Catalan = _print_Float
 
     def _print_Pi(self, _: sp.Expr) -> str:
@@ -50,13 +42,10 @@ class _Printer(StrPrinter):
         (value, condition), (otherwise, _) = choice.args
         return f"({self._print(value)} if {self._print(condition)} else {self._print(otherwise)})"
 
-    def _print_Zero(self, _: sp.Expr) -> str:
-        return "0.0"
-
     def _print_Function(self, call: sp.Function) -> str:
         argument = self._print(call.args[0])
         if call.func in _RECIPROCALS:
-            return f"(1.0/{_RECIPROCALS[call.func].__name__}({argument}))"
+            return f"(1.0/{_INVERTED[call.func]}({argument}))"
         return f"{call.func.__name__}({argument})"
 
     def _print_Pow(self, power: sp.Pow, rational: bool = False) -> str:

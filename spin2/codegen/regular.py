@@ -5,12 +5,12 @@ sin(pi r) = rhat sigma. The removable singularities then cancel, once for all ga
 """
 
 from collections import Counter
-from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cache
 
 import mpmath as mp
 import sympy as sp
+from sympy.simplify.fu import TR1, TR2
 
 from spin2.derive.admissible import read_gauge
 from spin2.derive.families.family import Family
@@ -24,12 +24,6 @@ from spin2.derive.system.transform import scri_time
 mu, dkappa, ddkappa, fdot, fddot = sp.symbols("mu dkappa ddkappa fdot fddot", real=True)
 GAUGE_RADIAL = {mu: kappa / (1 - r), dkappa: kappa.diff(r), ddkappa: kappa.diff(r, 2)}
 GAUGE_TEMPORAL = {CLOCK: f, fdot: f.diff(t), fddot: f.diff(t, 2)}
-_QUOTIENTS = {
-    sp.tan: lambda x: sp.sin(x) / sp.cos(x),
-    sp.cot: lambda x: sp.cos(x) / sp.sin(x),
-    sp.sec: lambda x: 1 / sp.cos(x),
-    sp.csc: lambda x: 1 / sp.sin(x),
-}
 _NAMES = {sp.sin: "sine", sp.cos: "cosine"}
 
 
@@ -42,18 +36,11 @@ class Vocabulary:
     temporal: dict[sp.Symbol, sp.Expr]  # f and its derivatives
     spelling: dict[sp.Expr, sp.Expr]  # what takes the place of each function in a coefficient
 
-    @property
-    def radial(self) -> list[sp.Symbol]:
-        """All that depend on r alone."""
-        return [rhat, *self.of_gauge, *self.of_family]
-
 
 def _in_sines(expression: sp.Expr) -> sp.Expr:
-    for function, quotient in _QUOTIENTS.items():
-        for call in expression.atoms(function):
-            if _of_r_alone(call):
-                expression = expression.xreplace({call: quotient(*call.args)})
-    return expression
+    """With sines and cosines for the other circular functions of r."""
+    calls = filter(_of_r_alone, expression.atoms(sp.tan, sp.cot, sp.sec, sp.csc))
+    return expression.xreplace({call: TR2(TR1(call)) for call in calls})
 
 
 def _of_r_alone(expression: sp.Expr) -> bool:
@@ -104,11 +91,6 @@ def regular(general: sp.Expr, family: Family) -> sp.Expr:
 
 
 @cache
-def _regular_terms(equation: sp.Expr, family: Family, size: int) -> Terms:
-    parts = terms(equation, size)
-    return Terms(*(tuple(regular(c, family) for c in row) for row in (parts.dt, parts.dr, parts.value)))
-
-
-def regular_terms(equations: Iterable[sp.Expr], family: Family, size: int) -> list[Terms]:
-    """The coefficients of linear equations in that many components, each made `regular`."""
-    return [_regular_terms(equation, family, size) for equation in equations]
+def regular_terms(equation: sp.Expr, family: Family, size: int) -> Terms:
+    """The coefficients of a linear equation in that many components, each made `regular`."""
+    return Terms(*(tuple(regular(c, family) for c in row) for row in vars(terms(equation, size)).values()))

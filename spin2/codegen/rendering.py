@@ -1,6 +1,5 @@
 """Fill a Cython template."""
 
-from functools import cache
 from typing import Any
 
 import jinja2
@@ -14,23 +13,20 @@ def _cython(expression: Any) -> str:
     return cython(expression)
 
 
-@cache
-def _environment() -> jinja2.Environment:
-    environment = jinja2.Environment(
-        loader=jinja2.FileSystemLoader(shipped_folder("templates")),
-        undefined=jinja2.StrictUndefined,
-        trim_blocks=True,
-        lstrip_blocks=True,
-        keep_trailing_newline=True,
-    )
-    environment.filters["cython"] = _cython
-    environment.filters["symbols"] = lambda values: {s.name for v in values for s in v.free_symbols}
-    return environment
+ENVIRONMENT = jinja2.Environment(
+    loader=jinja2.FileSystemLoader(shipped_folder("templates")),
+    undefined=jinja2.StrictUndefined,
+    trim_blocks=True,
+    lstrip_blocks=True,
+    keep_trailing_newline=True,
+)
+ENVIRONMENT.filters["cython"] = _cython
+ENVIRONMENT.filters["symbols"] = lambda values: {s.name for v in values for s in v.free_symbols}
 
 
-def render(template: str, /, **context: Any) -> str:
+def render(template: str, /, *contexts: dict[str, Any], **context: Any) -> str:
     """A file of templates/, filled in.
 
     The filter `cython` prints a SymPy expression, and `symbols` gives the names that several of them use.
     """
-    return _environment().get_template(template).render(context)
+    return ENVIRONMENT.get_template(template).render(*contexts, **context)

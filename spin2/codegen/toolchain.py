@@ -33,15 +33,6 @@ def environment() -> dict[str, str]:
     return variables
 
 
-def _compiler_files() -> str:
-    """The size and date of the compiler change when it is upgraded."""
-    path = shutil.which(compiler())
-    if not path:
-        return "none"
-    status = os.stat(path)
-    return f"{Path(path).resolve()} {status.st_size} {int(status.st_mtime)}"
-
-
 @cache
 def processor() -> str:
     """The model and instruction sets: a library tuned for one CPU must not be loaded on another."""
@@ -49,13 +40,8 @@ def processor() -> str:
         lines = Path("/proc/cpuinfo").read_text().split("\n\n")[0].splitlines()
         keys = ("vendor_id", "model name", "flags", "Features", "CPU implementer", "CPU part", "cpu\t")
         return "\n".join(line for line in lines if line.startswith(keys))
-    except OSError:
-        pass
-    try:
-        command = ["/usr/sbin/sysctl", "-n", "machdep.cpu.brand_string"]
-        return subprocess.run(command, capture_output=True, text=True, check=True).stdout
-    except (OSError, subprocess.CalledProcessError):
-        return platform.node()
+    except OSError:  # as on macOS. Failing that too, each machine has its own.
+        return subprocess.getoutput("/usr/sbin/sysctl -n machdep.cpu.brand_string 2>/dev/null || uname -n")
 
 
 @cache
@@ -66,6 +52,7 @@ def versions() -> str:
 
 def fingerprint() -> str:
     """A text that changes whenever the same source might compile to another library."""
-    settings = [f"{name}={os.environ.get(name, '')}" for name in _VARIABLES]
-    python = f"{sysconfig.get_config_var('EXT_SUFFIX')} {platform.machine()} {platform.libc_ver()}"
-    return "\n".join([python, versions(), _compiler_files(), processor(), *settings, SCRIPT.read_text()])
+    status = os.stat(path) if (path := shutil.which(compiler())) else None  # an upgrade changes it
+    python = sysconfig.get_config_var("EXT_SUFFIX"), platform.machine(), platform.libc_ver()
+    tools = python, versions(), status and (status.st_size, int(status.st_mtime)), SCRIPT.read_text()
+    return repr([tools, processor(), *(os.environ.get(name, "") for name in _VARIABLES)])

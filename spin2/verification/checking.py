@@ -1,8 +1,9 @@
 """Examine the chosen claims, one after another."""
 
 import sys
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import AbstractContextManager, contextmanager
+from collections.abc import Callable, Sequence
+
+from tqdm import tqdm
 
 from spin2.derive.gauge import Gauge
 from spin2.derive.theorems.checking.claims import Outcome, examine
@@ -35,32 +36,14 @@ def run_claims(
     tasks, outcomes = select(scope, names), []
     gauge = scope if isinstance(scope, Gauge) else None
     subjects = {chart: SpecialisedSystem(DERIVATION, chart, gauge=gauge) for _, chart in tasks}
-    with _progress(len(tasks), progress) as working_on:
-        for done, (claim, chart) in enumerate(tasks):
-            with working_on(done, claim.name):
-                outcomes.append(examine(claim, subjects[chart]))
-            show(outcomes[-1])
-    return Verification(scope, tuple(outcomes))
-
-
-@contextmanager
-def _progress(total: int, shown: bool) -> Iterator[Callable[[int, str], AbstractContextManager[None]]]:
-    """On a terminal, a bar that makes way for each result. In a log, a line for each group of claims."""
-    from tqdm import tqdm
-
-    live, groups = shown and sys.stderr.isatty(), set()
-
-    @contextmanager
-    def working_on(done: int, name: str) -> Iterator[None]:
-        group = name.partition(".")[0]
-        if shown and not live and group not in groups:
-            groups.add(group)
-            print(f"verifying {group}: {done} of {total} claims done", file=sys.stderr, flush=True)
-        bar.n = done
-        bar.set_description_str(name)
-        yield
-        bar.clear()
-
     layout = "verifying {n} of {total} |{bar:20}| {elapsed} {desc}"
-    with tqdm(total=total, bar_format=layout, leave=False, disable=not live) as bar:
-        yield working_on
+    live, groups = progress and sys.stderr.isatty(), set()  # a log gets a line for each group
+    for claim, chart in (bar := tqdm(tasks, bar_format=layout, leave=False, disable=not live)):
+        if progress and not live and (group := claim.name.partition(".")[0]) not in groups:
+            groups.add(group)
+            print(f"verifying {group}: {len(outcomes)} of {len(tasks)} claims done", file=sys.stderr)
+        bar.set_description_str(claim.name)
+        outcomes.append(examine(claim, subjects[chart]))
+        bar.clear()
+        show(outcomes[-1])
+    return Verification(scope, tuple(outcomes))

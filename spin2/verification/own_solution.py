@@ -2,16 +2,15 @@
 
 import os
 from collections.abc import Mapping, Sequence
+from functools import partial
 from types import MappingProxyType
-from typing import Any
 
 import sympy as sp
 
-from spin2.derive.families.family import Chart
 from spin2.derive.gauge import Gauge
-from spin2.derive.scri.transport import Transport, past_transport
+from spin2.derive.scri.transport import past_transport
 from spin2.derive.symbols import psi, r, t
-from spin2.derive.theorems.checking.claims import Claim, Outcome, Steps, examine
+from spin2.derive.theorems.checking.claims import Claim, Steps, examine
 from spin2.derive.theorems.checking.findings import zero
 from spin2.derive.theorems.checking.limits import RATES, at_scri
 from spin2.derive.theorems.checking.linear import residuals
@@ -20,8 +19,8 @@ from spin2.derive.theorems.checking.specialised import Derivation, SpecialisedSy
 from spin2.errors import InputError
 from spin2.io.runfile import fold_keys, parse_run_file
 from spin2.io.text import read_text
-from spin2.values import check_keys
-from spin2.verification.events import radii_in, times_at
+from spin2.values import at, check_keys, flag, table
+from spin2.verification.events import events_in
 from spin2.verification.reading import Formula, read_degree, read_formula, required_chart
 from spin2.verification.results import Verification
 from spin2.verification.selection import as_scope
@@ -52,6 +51,7 @@ def check_solution(
         A `Verification` with one outcome for each equation.
     """
     scope, chart = as_scope(gauge), required_chart(gauge)
+    on_scri, parameters = flag("on_scri", on_scri), table("parameters", parameters)
     if isinstance(solution, Solution):
         l, on_scri = solution.l if l is None else l, solution.on_scri or on_scri
         solution = solution.psi
@@ -60,77 +60,51 @@ def check_solution(
     subject = SpecialisedSystem(Derivation(), chart, read_degree(l))
     variables = {"r": r, "rhat": 1 - r, "kappa": chart.kappa, "l": sp.Integer(subject.degree)}
     variables |= {} if on_scri else {"t": t} if chart.family.clock == t else {"t": t, "f": chart.f}
-    fields = [
-        read_formula(name, given, variables, parameters) for name, given in zip(FIELDS, solution, strict=True)
-    ]
+    fields = [read_formula(f"psi{k}", given, variables, parameters) for k, given in enumerate(solution)]
     if on_scri and any(symbol.name == "t" for field in fields for symbol in field.free_symbols):
         raise InputError("a data set on past scri depends on r alone, not on t")
-    equations = _transport(subject) if on_scri else _spacetime(subject)
-    points = _points(chart) if isinstance(scope, Gauge) else ()
-    return Verification(
-        scope, tuple(_examine(subject, *named, fields, points) for named in equations.items())
-    )
+    events = zip(*events_in(chart, _RADII), strict=True) if isinstance(scope, Gauge) else ()
+    points, outcomes = [{t: time, r: radius} for time, radius in events], []
+    for (kind, k), equation in (_transport(subject) if on_scri else _spacetime(subject)).items():
+        statement = f"The given fields solve the {kind} equation of psi_{k}, for l = {subject.degree}."
+        steps = partial(_solves, equation, fields, points)
+        outcomes.append(examine(Claim(f"solution.{kind}-{k}", statement, steps), subject))
+    return Verification(scope, tuple(outcomes))
 
 
-def _spacetime(subject: SpecialisedSystem) -> dict[str, sp.Expr]:
-    evolution = {f"evolution-{k}": equation for k, equation in enumerate(subject.evolution)}
-    return evolution | {f"constraint-{k}": equation for k, equation in enumerate(subject.constraints, 1)}
+def _solves(equation: sp.Expr, fields: list[sp.Expr], points: Sequence[Point], _: SpecialisedSystem) -> Steps:
+    yield zero("the equation", residuals([equation], fields), points=points)
 
 
-def _transport(subject: SpecialisedSystem) -> dict[str, sp.Expr]:
-    rates = {symbol: subject.chart.specialise(rate) for rate, symbol in RATES.items()}
+def _spacetime(subject: SpecialisedSystem) -> dict[tuple[str, int], sp.Expr]:
+    evolution = {("evolution", k): equation for k, equation in enumerate(subject.evolution)}
+    return evolution | {("constraint", k): equation for k, equation in enumerate(subject.constraints, 1)}
 
-    def equation(k: int, ode: Transport) -> sp.Expr:
-        parts = subject.each(at_scri(subject.family, part, -1) for part in (ode.diagonal, ode.source))
-        diagonal, source = (part.xreplace(rates) for part in parts)
+
+def _transport(subject: SpecialisedSystem) -> dict[tuple[str, int], sp.Expr]:
+    rates, equations = {symbol: subject.chart.specialise(rate) for rate, symbol in RATES.items()}, {}
+    for k, ode in past_transport(subject.system.components).items():
+        slope = at_scri(subject.family, ode.diagonal, -1), at_scri(subject.family, ode.source, -1)
+        diagonal, source = (part.xreplace(rates) for part in subject.each(slope))
         if diagonal.has(t):
             raise InputError(
                 "in this gauge the equations along scri depend on t as well as r. "
                 f"Check the data set in the gauge in which data are given, {subject.family.data.name}"
             )
-        return psi[k].diff(r) - diagonal * psi[k] - source * psi[k - 1]
-
-    return {
-        f"transport-{k}": equation(k, ode) for k, ode in past_transport(subject.system.components).items()
-    }
-
-
-def _points(chart: Chart) -> list[Point]:
-    radii = radii_in(chart, _RADII)
-    return [{t: time, r: radius} for time, radius in zip(times_at(chart, radii), radii, strict=True)]
-
-
-def _examine(
-    subject: SpecialisedSystem, name: str, equation: sp.Expr, fields: list[sp.Expr], points: Sequence[Point]
-) -> Outcome:
-    kind, _, k = name.partition("-")
-    statement = f"The given fields solve the {kind} equation of psi_{k}, for l = {subject.degree}."
-
-    def steps(_: SpecialisedSystem) -> Steps:
-        yield zero("the equation", residuals([equation], fields), points=points)
-
-    return examine(Claim(f"solution.{name}", statement, steps), subject)
+        equations["transport", k] = psi[k].diff(r) - diagonal * psi[k] - source * psi[k - 1]
+    return equations
 
 
 def check_file(gauge: Gauge | str, path: str | os.PathLike[str]) -> Verification:
     """The keys are l, psi0 .. psi4 and, as needed, on_scri and a table of parameters."""
     required_chart(gauge)
     text = read_text(path)
-    try:
-        given = _complete(fold_keys(parse_run_file(text)))
+    with at(str(path)):
+        keys = fold_keys(parse_run_file(text))
+        given = {key.replace("psi_", "psi"): value for key, value in keys.items()}
+        if len(given) < len(keys):
+            raise InputError("a field is given twice")
+        check_keys(given, ("l", *FIELDS, "on_scri", "parameters"))
+        if missing := [key for key in ("l", *FIELDS) if key not in given]:
+            raise InputError(f"it lacks {', '.join(missing)}")
         return check_solution(gauge, [given.pop(name) for name in FIELDS], **given)
-    except InputError as error:
-        raise InputError(f"{path}: {error}") from None
-
-
-def _complete(table: dict[str, Any]) -> dict[str, Any]:
-    given = {key.replace("psi_", "psi"): value for key, value in table.items()}
-    known = ("l", *FIELDS, "on_scri", "parameters")
-    if len(given) < len(table):
-        raise InputError("a field is given twice")
-    check_keys(given, known)
-    if missing := [key for key in ("l", *FIELDS) if key not in given]:
-        raise InputError(f"it lacks {', '.join(missing)}")
-    if not isinstance(given.get("on_scri", False), bool) or not isinstance(given.get("parameters", {}), dict):
-        raise InputError("on_scri is true or false, and parameters is a table of names and values")
-    return given

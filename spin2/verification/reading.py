@@ -13,6 +13,7 @@ from spin2.derive.families.family import Chart, Family
 from spin2.derive.symbols import r, t
 from spin2.errors import InputError
 from spin2.formula.parser import parse_formula, read_constants
+from spin2.values import at
 from spin2.verification.selection import Scope, as_scope, chart_of
 
 Formula: TypeAlias = str | sp.Expr
@@ -42,14 +43,10 @@ def read_formula(
     if isinstance(formula, sp.Expr):
         expression = _adopted(name, formula, {**read_constants(parameters), **variables})
     else:
-        try:
+        with at(f"in {name}"):
             expression = parse_formula(formula, variables, parameters)
-        except InputError as error:
-            raise InputError(f"in {name}: {error}") from None
     if expression.has(*CORNERS):  # points could miss a piece, and a wrong solution would pass
-        raise InputError(
-            f"{name} is given in pieces or through absolute values: take one smooth piece at a time"
-        )
+        raise InputError(f"{name} has pieces or absolute values: take one smooth piece at a time")
     return expression
 
 
@@ -71,10 +68,10 @@ def _adopted(name: str, formula: sp.Expr, variables: Mapping[str, sp.Expr]) -> s
         return value if value.name.endswith(")") else _arbitrary(value.name, 0)(*value.args)
 
     exact = formula.xreplace({x: sp.Rational(str(x)) for x in formula.atoms(sp.Float)})
-    expression = exact.replace(lambda part: isinstance(part, AppliedUndef), function).doit()
-    expression = expression.xreplace(
-        {s: variables[s.name] for s in expression.free_symbols if s.name in variables}
-    )
-    return expression.replace(
-        lambda part: isinstance(part, AppliedUndef), lambda u: u.func(sp.cancel(u.args[0]))
-    )
+    general = exact.replace(_is_arbitrary, function).doit()
+    ours = general.xreplace({s: variables.get(s.name, s) for s in general.free_symbols})
+    return ours.replace(_is_arbitrary, lambda call: call.func(sp.cancel(call.args[0])))
+
+
+def _is_arbitrary(part: sp.Basic) -> bool:
+    return isinstance(part, AppliedUndef)

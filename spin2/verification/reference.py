@@ -19,6 +19,7 @@ DIGITS = 120
 TOLERANCE = 1e-12
 _NUDGE = 30  # on the cylinder, where coefficients are 0/0, they are taken at ten to minus this power from it
 
+Floats = Sequence[float] | Real
 _compiled = cache(lambda expressions: compile_precise([l, t, r], expressions))
 
 
@@ -28,28 +29,22 @@ def kernel_of(subject: SpecialisedSystem) -> Kernel:
     return load_kernel(subject.gauge)
 
 
-def values(
-    expressions: Iterable[sp.Expr], degree: int, times: Sequence[float], radii: Sequence[float]
-) -> Real:
+def values(expressions: Iterable[sp.Expr], degree: int, times: Floats, radii: Floats) -> Real:
     """One row for each expression and one column for each event, right to rounding."""
     function = _compiled(tuple(expressions))
     with working_digits(DIGITS) as context:
-        places = [context.mpf(x) if x != 1 else 1 - context.mpf(10) ** -_NUDGE for x in radii]
-        columns = (
-            function(context.mpf(degree), context.mpf(y), x) for y, x in zip(times, places, strict=True)
-        )
-        return np.array([[float(value) for value in column] for column in columns]).T
+        places = [x if x != 1 else 1 - context.mpf(10) ** -_NUDGE for x in radii]
+        columns = [function(*map(context.mpf, (degree, y, x))) for y, x in zip(times, places, strict=True)]
+        return np.array(columns, float).T
 
 
-def matrices(
-    equations: Sequence[sp.Expr], degree: int, times: Sequence[float], radii: Sequence[float]
-) -> Real:
+def matrices(equations: Sequence[sp.Expr], degree: int, times: Floats, radii: Floats) -> Real:
     """What multiplies d_t psi_j, d_r psi_j and psi_j, in this order: (equations, 15, events)."""
     entries = (c for e in map(coefficients, equations) for c in (*e.dt, *e.dr, *e.value))
     return values(entries, degree, times, radii).reshape(len(equations), len(UNKNOWNS), -1)
 
 
-def agree(label: str, compiled: Real, exact: Real, scale: Real | float, radii: Sequence[float]) -> Finding:
+def agree(label: str, compiled: Real, exact: Real, scale: Real | float, radii: Floats) -> Finding:
     """The last axis runs over the radii. The worst is named if the two differ."""
     errors = np.nan_to_num(np.abs(compiled - exact) / scale, nan=np.inf).reshape(-1, len(radii)).max(axis=0)
     where = f" at r = {radii[int(errors.argmax())]:.6g}" if errors.max() > TOLERANCE else ""

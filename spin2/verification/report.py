@@ -3,23 +3,23 @@
 from collections.abc import Sequence
 from typing import Any
 
-import jinja2
 import sympy as sp
 
 from spin2 import __version__
-from spin2.cache import shipped_folder
+from spin2.codegen.rendering import ENVIRONMENT
 from spin2.derive.equations import chart_equations
 from spin2.derive.families.family import Chart, Family
 from spin2.derive.gauge import Gauge
-from spin2.derive.printing import format_lines, latex
+from spin2.derive.printing import latex
 from spin2.derive.scri.moments import data_chart
-from spin2.derive.symbols import f, kappa, r, rhat, t
+from spin2.derive.symbols import f, kappa, r, rhat
 from spin2.derive.system.transform import field_factor
 from spin2.derive.theorems.checking.claims import Outcome
 from spin2.derive.theorems.checking.specialised import Derivation, SpecialisedSystem
 from spin2.derive.theorems.conditions import gauge_factors
 from spin2.derive.theorems.cylinder import DEGREES, logarithmic_orders
 from spin2.derive.theorems.printed import formulas as printed
+from spin2.domain import domain_of
 from spin2.verification.latex import escape, prose
 from spin2.verification.selection import Scope, chart_of, every_family
 
@@ -28,20 +28,8 @@ SHORT = 7  # operations in kappa or f. Longer ones keep their names in the formu
 
 def report(scope: Scope, outcomes: Sequence[Outcome], summary: str) -> str:
     """A document for pdflatex: the formulas of each family in the scope, and then the results."""
-    environment = jinja2.Environment(
-        loader=jinja2.FileSystemLoader(shipped_folder("templates")),
-        undefined=jinja2.StrictUndefined,
-        block_start_string="<%",
-        block_end_string="%>",
-        variable_start_string="<<",
-        variable_end_string=">>",
-        comment_start_string="<#",
-        comment_end_string="#>",
-        trim_blocks=True,
-        lstrip_blocks=True,
-        keep_trailing_newline=True,
-    )
-    environment.filters |= {"text": escape, "prose": prose, "math": _math}
+    environment = ENVIRONMENT.overlay("<%", "%>", "<<", ">>", "<#", "#>")  # LaTeX has the braces
+    environment.filters = ENVIRONMENT.filters | {"text": escape, "prose": prose, "math": _math}
     scopes = [family.name for family in every_family()] if scope is None else [scope]
     horizontal = SpecialisedSystem(Derivation(), printed.HORIZONTAL)
     return environment.get_template("documents/report.tex.j2").render(
@@ -63,28 +51,15 @@ def _part(scope: Gauge | str) -> dict[str, Any]:
     short = max(sp.count_ops([chart.kappa, chart.f]), sp.count_ops(slope)) <= SHORT
     subject = SpecialisedSystem(Derivation(), chart if short else Chart(family))
     equations, scale = chart_equations(subject.chart), field_factor(data_chart(family), subject.chart)
-    sections = {
-        "Evolution equations": equations.evolution,
-        "Constraints": equations.constraints,
-        "Transport along past scri": equations.transport,
-    }
     return {
         "gauge": scope if isinstance(scope, Gauge) else None,
         "family": family,
-        "has_f": family.clock != t,
-        "has_wall": family.inner == "wall",
+        "domain": domain_of(family.name),
         "definitions": {kappa: chart.kappa, kappa.diff(r): slope}
-        | ({} if family.clock == t else {f: chart.f}),
-        "embedding": [family.advanced, family.retarded, family.conformal_factor],
+        | ({f: chart.f} if family.clock == f else {}),
         "scri": [subject.specialise(family.clock), _neat(subject.specialise(family.scri))],
-        "metric": equations.metric,
+        "equations": equations,
         "tetrad": {name: list(sp.sqrt(2) * vector) for name, vector in equations.tetrad.items()},
-        "spin": {name: value for name, value in equations.spin_coefficients.items() if value != 0},
-        "vanishing": [name for name, value in equations.spin_coefficients.items() if value == 0],
-        "equations": {
-            title: format_lines(rows, "latex", subject.chart.kappa != kappa)
-            for title, rows in sections.items()
-        },
         "potential": subject.quadrature.potential,
         "factors": [_neat(factor) for factor in gauge_factors(subject)],
         "weights": [_neat(weight / scale) for weight in subject.quadrature.weights],

@@ -4,6 +4,7 @@ import html
 import json
 from collections import Counter
 from dataclasses import asdict, dataclass
+from typing import Any
 
 from spin2 import __version__
 from spin2.derive.gauge import Gauge
@@ -51,35 +52,29 @@ class Verification:
         return f"Verification of {self.gauge if isinstance(self.gauge, Gauge) else general}"
 
     def __repr__(self) -> str:
-        faults = [f"{o.result.upper()} {o.name}: {o.method:.150}" for o in self.outcomes if not o.passed]
+        faults = [f"{o.verdict} {o.name}: {o.method:.150}" for o in self.outcomes if not o.passed]
         more = [f"and {len(faults) - _SHOWN} more"] * (len(faults) > _SHOWN)
         return "\n  ".join([self._heading(), self.summary, *faults[:_SHOWN], *more])
 
     def _repr_html_(self) -> str:
         """What did not pass is in view, and the rest is folded away."""
 
-        def table(outcomes: list[Outcome]) -> str:
-            cells = (
-                (o.name, o.result if o.passed else o.result.upper(), o.statement, o.method) for o in outcomes
-            )
-            rows = (
-                "".join(f'<td style="text-align: left">{html.escape(c)}</td>' for c in row) for row in cells
-            )
-            return "<table>" + "".join(f"<tr>{row}</tr>" for row in rows) + "</table>"
+        def row(o: Outcome) -> str:
+            cells = map(html.escape, (o.name, o.verdict, o.statement, o.method))
+            return "<tr>" + "".join(f'<td style="text-align: left">{cell}</td>' for cell in cells) + "</tr>"
 
-        faults, passes = ([o for o in self.outcomes if o.passed == side] for side in (False, True))
+        faults, passes = ("".join(row(o) for o in self.outcomes if o.passed == side) for side in (0, 1))
         heading = f"<p><b>{html.escape(self._heading())}</b><br>{self.summary}</p>"
-        folded = f"<details><summary>The claims that passed</summary>{table(passes)}</details>"
-        return heading + table(faults) * bool(faults) + folded * bool(passes)
+        folded = f"<details><summary>The claims that passed</summary><table>{passes}</table></details>"
+        return heading + f"<table>{faults}</table>" + folded * bool(passes)
 
     def json(self) -> str:
         """A JSON document with the gauge, and every claim with its steps."""
-        gauge = self.gauge
-        described = (
-            {**asdict(gauge), "parameters": dict(gauge.parameters)} if isinstance(gauge, Gauge) else gauge
-        )
+        gauge: Any = self.gauge
+        if isinstance(gauge, Gauge):
+            gauge = {**asdict(gauge), "parameters": dict(gauge.parameters)}
         claims = [_described(outcome) for outcome in self.outcomes]
-        document = {"version": __version__, "gauge": described, "passed": self.passed, "claims": claims}
+        document = {"version": __version__, "gauge": gauge, "passed": self.passed, "claims": claims}
         return json.dumps(document, indent=2) + "\n"
 
     def latex(self) -> str:

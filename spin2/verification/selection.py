@@ -78,10 +78,7 @@ def _why_not(name: str, scope: Scope) -> str:
     if _matching(name, on_code) and not isinstance(scope, Gauge):
         return f"the claim {name!r} is about compiled code, so it needs a gauge, or a background as --family"
     if scope is not None and _matching(name, [*on_code, *(claim for claim, _ in _tasks(None))]):
-        family = chart_of(scope).family.name
-        return (
-            f"no claim of the family {family!r} is named {name!r}; `spin2 verify --list` takes the gauge too"
-        )
+        return f"no claim of the family {chart_of(scope).family.name!r} is named {name!r}: see --list"
     whole = [claim.name for claim in (*symbolic_claims(), *on_code)]
     hint = suggest(str(name), {*whole, *(part for each in whole for part in each.split("."))})
     return f"no claim is named {name!r}.{hint} `spin2 verify --list` names them all."

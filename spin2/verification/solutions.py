@@ -14,7 +14,8 @@ from spin2.derive.solutions import potentials as solutions
 from spin2.derive.symbols import f, kappa, r, rhat
 from spin2.derive.system.transform import CONFORMAL_WEIGHT, boost, field_factor
 from spin2.derive.theorems.printed.data import DATA_SETS, SOLUTION_FAMILY
-from spin2.errors import InputError, suggest
+from spin2.errors import InputError
+from spin2.values import choice
 from spin2.verification.reading import Formula, read_degree, read_formula, required_chart
 
 MAX_DEGREE = 40  # of a solution that is written out: its size grows as l^2
@@ -77,16 +78,10 @@ def exact_solution(
         parameters: The values of other names in the potentials.
     """
     chart, l = required_chart(gauge), read_degree(l)
-    given = {name: value for name, value in {"H": H, "J": J, "G": G}.items() if value is not None}
-    if kind == "potentials":
-        read = {
-            name: read_formula(name, value, {"z": solutions.z}, parameters) for name, value in given.items()
-        }
-        return _from_potentials(chart, l, read)
-    if kind not in KINDS:
-        raise InputError(
-            f"no solution is named {kind!r}.{suggest(str(kind), KINDS)} There are {', '.join(KINDS)}."
-        )
+    texts = {name: text for name, text in {"H": H, "J": J, "G": G}.items() if text is not None}
+    given = {name: read_formula(name, text, {"z": solutions.z}, parameters) for name, text in texts.items()}
+    if (kind := choice(KINDS, "the kind of solution", kind)) == "potentials":
+        return _from_potentials(chart, l, given)
     if l != 2 or given:
         raise InputError(f"the solution {kind!r} is for l = 2, and takes no potentials")
     family, fields, support = DATA_SETS.get(kind, (SOLUTION_FAMILY, (), ""))
@@ -102,20 +97,16 @@ def exact_solution(
 def _from_potentials(chart: Chart, l: int, given: dict[str, sp.Expr]) -> Solution:
     if l > MAX_DEGREE:
         raise InputError(f"solutions are written out up to l = {MAX_DEGREE}, not {l}")
-    has_wall = chart.family.inner == "wall"
-    if given.keys() - {"G"} and ("G" in given or not has_wall):
-        raise InputError(
-            "H and J are for a family with a wall, as the semi-compactified, and do not go with G"
-        )
+    usual = "HJ" if chart.family.inner == "wall" else "G"
+    if given.keys() - {"G"} and given.keys() - set(usual):
+        raise InputError("H and J need a wall, as in the semi-compactified family, and do not go with G")
     note = "" if given else "The potentials are arbitrary. A suffix _m marks the m-th derivative."
-    given = given or {name: sp.Function(name)(solutions.z) for name in ("HJ" if has_wall else "G")}
+    given = given or {name: sp.Function(name)(solutions.z) for name in usual}
     if "G" in given:
         return Solution(l, solutions.whole_solution(l, given["G"], chart), note=note)
     v, u = solutions.null_times(chart)
-    ingoing, outgoing = (
-        solutions.derivatives_at(l, given.get(name, sp.S.Zero), time)
-        for name, time in (("H", 1 / v), ("J", -1 / u))
-    )
+    ingoing = solutions.derivatives_at(l, given.get("H", sp.S.Zero), 1 / v)
+    outgoing = solutions.derivatives_at(l, given.get("J", sp.S.Zero), -1 / u)
     return Solution(l, wall_sum(l, ingoing, outgoing, chart), note=note)
 
 

@@ -14,6 +14,7 @@ from spin2.codegen.kernel import load_kernel
 from spin2.derive import symbols
 from spin2.derive.admissible import read_gauge
 from spin2.derive.families.semi import SEMI
+from spin2.derive.fields import GRAVITATIONAL
 from spin2.derive.system.bianchi import UNKNOWNS, spin2_system
 from spin2.derive.system.harmonics import ladder_values
 from spin2.derive.system.level import level_time
@@ -124,7 +125,7 @@ def test_time_inverts_the_clock_at_any_scale():
 def test_a_coefficient_that_stays_singular_at_the_cylinder_is_refused(monkeypatch):
     monkeypatch.setattr(pointwise, "factor_from", lambda *_: 1 / symbols.kappa)
     with pytest.raises(BuildError, match=r"from_data .* is singular at the cylinder"):
-        pointwise.pointwise_functions(SEMI)
+        pointwise.pointwise_functions(SEMI, GRAVITATIONAL)
 
 
 def test_a_family_must_share_its_r_with_its_level_gauge():

@@ -118,7 +118,7 @@ def test_a_bad_file_is_refused(capsys, monkeypatch, tmp_path, text, message):
         ("semi", {"l": 1000}, "up to l = "),
         ("semi", {"kind": "paper", "l": 3}, "for l = 2"),
         ("full", {"kind": "paper"}, "family 'semi'"),
-        ("semi", {"kind": "kerr"}, "no solution is named"),
+        ("semi", {"kind": "kerr"}, "the kind of solution must be"),
     ],
 )
 def test_a_bad_request_is_refused(gauge, options, message):

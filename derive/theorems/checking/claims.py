@@ -97,8 +97,13 @@ class Outcome:
         assumed = f"; assumed: {self.assumes}" if self.assumes else ""
         return "; ".join(dict.fromkeys(finding.method for finding in worst)) + scope + assumed
 
+    @property
+    def verdict(self) -> str:
+        """The result, in capitals if it is no pass."""
+        return self.result if self.passed else self.result.upper()
+
     def __str__(self) -> str:
-        return f"{self.name:<36} {self.result if self.passed else self.result.upper():<18} {self.method}"
+        return f"{self.name:<36} {self.verdict:<18} {self.method}"
 
 
 def examine(claim: Claim, subject: SpecialisedSystem) -> Outcome:

@@ -18,24 +18,13 @@ from spin2.derive.theorems.checking.claims import Steps, claim
 from spin2.derive.theorems.checking.findings import Finding
 from spin2.derive.theorems.checking.linear import coefficients
 from spin2.derive.theorems.checking.specialised import SpecialisedSystem
-from spin2.verification.events import radii_in, times_at
+from spin2.verification.events import events_in
 from spin2.verification.reference import agree, kernel_of, matrices, values
 
 DEGREES = (2, 3, 40)
 # Towards the cylinder a kernel changes from a formula to a polynomial, at one of the powers of two.
-RADII = (
-    -2.1,
-    -0.6,
-    2**-10,
-    *(0.07 + 0.11 * j for j in range(8)),
-    *(1 - 0.9 * 2**-n for n in range(3, 14)),
-    1.0,
-)
-
-
-def _events(subject: SpecialisedSystem, cylinder: bool = True) -> tuple[list[float], list[float]]:
-    radii = radii_in(subject.chart, RADII if cylinder else RADII[:-1])
-    return times_at(subject.chart, radii), radii
+_BESIDE_CYLINDER = [1 - 0.9 * 2**-n for n in range(3, 14)]
+RADII = (-2.1, -0.6, 2**-10, *(0.07 + 0.11 * j for j in range(8)), *_BESIDE_CYLINDER, 1.0)
 
 
 def _matrix(apply: Callable[[Real, Real], Any], count: int) -> Real:
@@ -50,7 +39,7 @@ def _size(rows: Real) -> Real:
 
 
 def _reduction(subject: SpecialisedSystem, equations: Sequence[sp.Expr], origin: bool) -> Steps:
-    kernel, (times, radii) = kernel_of(subject), _events(subject)
+    kernel, (times, radii) = kernel_of(subject), events_in(subject.chart, RADII)
     for l in DEGREES:
         exact, own = matrices(equations, l, times, radii), np.eye(5)[:, :, None]
         terms = kernel.coefficients(l, times, radii, origin)
@@ -76,28 +65,21 @@ def origin(subject: SpecialisedSystem) -> Steps:
 @claim("kernel.constraints", any_gauge=True)
 def constraints(subject: SpecialisedSystem) -> Steps:
     """The compiled constraints are the symbolic ones, coefficient by coefficient."""
-    kernel = kernel_of(subject)
-    times, radii = _events(subject)
+    kernel, (times, radii) = kernel_of(subject), events_in(subject.chart, RADII)
     for l in DEGREES:
         exact = matrices(subject.constraints, l, times, radii)[:, 5:]
         compiled = _matrix(partial(kernel.constraints, l, times, radii), len(radii))
         yield agree(f"l = {l}", compiled, exact, _size(exact), radii)
 
 
-def _times_on_scri(subject: SpecialisedSystem, radii: list[float]) -> list[float]:
-    """Where the kernel puts future scri, which `kernel.geometry` checks."""
-    kernel = kernel_of(subject)
-    return list(kernel.time(kernel.geometry(radii).scri))
-
-
 @claim("kernel.transport", any_gauge=True)
 def transport(subject: SpecialisedSystem) -> Steps:
     """The compiled transport equations on both scris are the symbolic ones."""
-    kernel, (_, radii) = kernel_of(subject), _events(subject, cylinder=False)
+    kernel, (_, radii) = kernel_of(subject), events_in(subject.chart, RADII[:-1])
     for name, side, derive in ("past", -1, past_transport), ("future", 1, future_transport):
         odes = derive(subject.system.components).values()
         parts = subject.each(part for ode in odes for part in (ode.diagonal, ode.source))
-        times = [side * time for time in _times_on_scri(subject, radii)]
+        times = side * kernel.time(kernel.geometry(radii).scri)  # which `kernel.geometry` checks
         for l in DEGREES:
             exact = values(parts, l, times, radii).reshape(len(odes), 2, -1)
             compiled = np.stack(kernel.transport(l, radii, side), axis=1)
@@ -108,7 +90,7 @@ def transport(subject: SpecialisedSystem) -> Steps:
 def geometry(subject: SpecialisedSystem) -> Steps:
     """The kernel's clock, scri, radius, times along scri and factors between gauges are the symbolic
     ones. Its map to the level gauge keeps u and v, and its inverses are inverses."""
-    family, chart, (times, radii) = subject.family, subject.chart, _events(subject, cylinder=False)
+    family, chart, (times, radii) = subject.family, subject.chart, events_in(subject.chart, RADII[:-1])
     kernel = kernel_of(subject)
     rows, clock = kernel.geometry(radii, times), kernel.clock(times)
     level, (level_time, factor) = reference_chart(family.level), kernel.to_level(clock, radii)
@@ -132,7 +114,7 @@ def geometry(subject: SpecialisedSystem) -> Steps:
         yield agree(name, compiled, row, np.abs(row), radii)
     here = values(subject.each([family.advanced, family.retarded]), 2, times, radii)
     null_times = [level.specialise(time) for time in (level.family.advanced, level.family.retarded)]
-    there = values([*null_times, *(time.diff(t) for time in null_times)], 2, list(level_time), radii)
+    there = values([*null_times, *(time.diff(t) for time in null_times)], 2, level_time, radii)
     yield agree("u and v in the level gauge", there[:2], here, np.abs(here) + np.abs(there[2:]), radii)
     yield _degeneracy(subject, rows.degeneracy_time, radii)
 
@@ -144,8 +126,8 @@ def _degeneracy(subject: SpecialisedSystem, clocks: Real, radii: list[float]) ->
     lead = [Chart(subject.family, subject.chart.kappa, t).specialise(rows[0].dt[0] / rows[2].dt[2])]
     (heights,) = values([subject.specialise(subject.family.scri)], 2, [0.0] * len(radii), radii)
     has_root = np.isfinite(clocks)
-    errors = has_root * values(lead, 2, list(np.where(has_root, clocks, 0.0)), radii)[0]
+    errors = has_root * values(lead, 2, np.where(has_root, clocks, 0.0), radii)[0]
     for trial in np.outer([side * 2.0**n for n in range(-2, 8) for side in (-1, 1)], heights):
-        missed = (values(lead, 2, list(trial), radii)[0] < 0) & (np.abs(trial) < 0.999 * np.abs(clocks))
+        missed = (values(lead, 2, trial, radii)[0] < 0) & (np.abs(trial) < 0.999 * np.abs(clocks))
         errors[missed | np.isnan(clocks)] = np.inf
     return agree("the end of hyperbolicity", errors, np.zeros(len(radii)), 1.0, radii)

@@ -25,13 +25,11 @@ def rk4(subject: SpecialisedSystem) -> Steps:
     reach = min(map(abs, times_at(subject.chart, radii[::9])))
     for l, start in (2, reach / 2), (5, -reach):
         step = reach / 4
-        stages = [
-            matrices(subject.evolution, l, [start + j * step / 2] * POINTS, list(radii)) for j in range(3)
-        ]
+        stages = [matrices(subject.evolution, l, [start + j * step / 2] * POINTS, radii) for j in range(3)]
         exact = _plain_change(stages, fields, step, spacing)[:, inner]
         compiled = (_compiled_step(kernel, l, fields, radii, start, step) - fields)[:, inner]
         scale = np.abs(exact).max(axis=1, keepdims=True) + 0.01  # the fields themselves are rounded
-        yield agree(f"l = {l}", compiled, exact, scale, list(radii[inner]))
+        yield agree(f"l = {l}", compiled, exact, scale, radii[inner])
 
 
 def _plain_change(stages: list[Real], fields: Real, step: float, spacing: float) -> Real:
