@@ -15,7 +15,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(arguments: Namespace) -> int:
-    """The exit status is 1 if a number differs for no known reason, or if something is left out."""
+    """The exit status is 1 if a number differs for no known reason."""
     made = spin2.reproduce(arguments.output, quick=arguments.quick, progress=True, overwrite=arguments.force)
     print(made, f"wrote {made.index}", sep="\n")
     return 0 if made.ok else 1

@@ -13,7 +13,6 @@ from spin2.outputs import Kind, marked
 from spin2.paper.items import AGREES, DIFFERS, EXPLAINED, Comparison, Item
 from spin2.replacing import replacing
 
-LEFT_OUT = "the solver on the sphere needs the package ducc0: pip install ducc0"
 PAGE = Kind("an index of the paper", marked(rb"<title>The paper's tables and figures, recomputed</title>"))
 NUMBERS = Kind("a table of the paper's numbers", marked(rb"^where,quantity,printed,ours,"))
 
@@ -26,17 +25,15 @@ class Reproduction:
         index: The page that shows every table and figure.
         comparisons: Pairs of a table's or figure's label and a number of it, with `name`, `printed`, `ours`
             and `verdict`.
-        left_out: The labels of what could not be computed without ducc0.
     """
 
     index: Path
     comparisons: tuple[tuple[str, Comparison], ...]
-    left_out: tuple[str, ...]
 
     @property
     def ok(self) -> bool:
-        """Whether nothing is left out, and every difference from the paper has a known reason."""
-        return not self.left_out and all(row.verdict != DIFFERS for _, row in self.comparisons)
+        """Whether every difference from the paper has a known reason."""
+        return all(row.verdict != DIFFERS for _, row in self.comparisons)
 
     def __str__(self) -> str:
         agreeing = sum(row.verdict == AGREES for _, row in self.comparisons)
@@ -45,8 +42,6 @@ class Reproduction:
             if not row.agrees:
                 why = row.remark if row.verdict == EXPLAINED else "NO REASON IS KNOWN"
                 lines.append(f"{label}, {row.name}: printed {row.printed}, ours {row.ours} ({why})")
-        if self.left_out:
-            lines.append(f"Left out: {', '.join(self.left_out)}; {LEFT_OUT}")
         return "\n".join(lines)
 
     __repr__ = __str__

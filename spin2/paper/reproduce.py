@@ -5,7 +5,6 @@ import sys
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
 from functools import partial
-from importlib.util import find_spec
 from itertools import chain
 from pathlib import Path
 from subprocess import DEVNULL, Popen
@@ -15,12 +14,10 @@ from tqdm import tqdm
 from spin2.errors import InputError
 from spin2.outputs import check_output
 from spin2.paper import diagrams, evolutions, peaks, polynomials, solver
-from spin2.paper.index import LEFT_OUT, NUMBERS, PAGE, Reproduction, file_stem, index_page, write_numbers
+from spin2.paper.index import NUMBERS, PAGE, Reproduction, file_stem, index_page, write_numbers
 from spin2.paper.items import Item
 from spin2.plots.style import check_figure, save_figure, styled
 from spin2.replacing import replacing
-
-ON_THE_SPHERE = (*(f"Figure {n}" for n in range(8, 13)), "Table I", "Table II", "Table III", "Table IV")
 
 
 def contents(quick: bool) -> dict[str, Callable[[], Item]]:
@@ -78,7 +75,7 @@ def reproduce(
     if folder.exists() and not folder.is_dir():
         raise InputError(f"cannot write into {folder}: it is a file, not a folder")
     endings, dpi = (["png"], 120) if quick else (["png", "pdf"], 200)
-    left_out, table, items = () if find_spec("ducc0") else ON_THE_SPHERE, contents(quick), {}
+    table, items = contents(quick), {}
     files = {label: [folder / f"{file_stem(label)}.{ending}" for ending in endings] for label in table}
     check_output(folder / "index.html", PAGE, overwrite)
     check_output(folder / "numbers.csv", NUMBERS, overwrite)
@@ -87,12 +84,12 @@ def reproduce(
     with replacing(folder / "index.html") as index, building_kernels():  # a bad folder is refused at once
         layout = "reproducing {n} of {total} |{bar}| {elapsed}"
         for label, compute in tqdm(table.items(), disable=None if progress else True, bar_format=layout):
-            items[label] = item = Item(f"Left out: {LEFT_OUT}") if label in left_out else compute()
+            items[label] = item = compute()
             if item.figure is not None:
                 for path in files[label]:
                     save_figure(item.figure, path, dpi, overwrite)
         pairs = tuple((label, row) for label, item in items.items() for row in item.comparisons)
-        reproduction = Reproduction(folder / "index.html", pairs, left_out)
+        reproduction = Reproduction(folder / "index.html", pairs)
         write_numbers(folder / "numbers.csv", reproduction)
         index.write_text(index_page(items, reproduction, quick), encoding="utf-8")
     return reproduction

@@ -23,7 +23,6 @@ def no_other_processes(monkeypatch):
 
 
 def test_every_table_and_figure_is_made_and_only_the_known_misprints_differ(tmp_path, monkeypatch):
-    pytest.importorskip("ducc0")
     monkeypatch.chdir(tmp_path)
     assert main(["reproduce", "--quick", "-o", "paper"]) == 0
     page = ElementTree.parse("paper/index.html").getroot()
@@ -46,7 +45,6 @@ def test_every_table_and_figure_is_made_and_only_the_known_misprints_differ(tmp_
 
 
 def test_a_number_that_differs_for_no_known_reason_fails(tmp_path, monkeypatch, capsys, no_other_processes):
-    pytest.importorskip("ducc0")
     monkeypatch.setattr(reproduce, "contents", lambda quick: {"Table IV": lambda: solver.table(4)})
     errors, rates = solver.PRINTED[4, 1]
     monkeypatch.setitem(solver.PRINTED, (4, 1), (errors.replace("-20.31", "-20.34"), rates))
@@ -55,19 +53,11 @@ def test_a_number_that_differs_for_no_known_reason_fails(tmp_path, monkeypatch, 
     assert DIFFERS in (tmp_path / "index.html").read_text(encoding="utf-8")
 
 
-def test_without_ducc0_the_rest_is_made_and_the_gap_is_named(tmp_path, monkeypatch, no_other_processes):
-    some = {"Figure 2": lambda: diagrams.gauges(2), "Table I": pytest.fail}
-    monkeypatch.setattr(reproduce, "contents", lambda quick: some)
-    monkeypatch.setattr(reproduce, "find_spec", lambda name: None)
-    reproduction = spin2.reproduce(tmp_path)
-    assert not reproduction.ok
-    assert "pip install ducc0" in str(reproduction)
-    assert {file.name for file in tmp_path.iterdir()} == {
-        "index.html",
-        "numbers.csv",
-        "figure-02.png",
-        "figure-02.pdf",
-    }
+def test_a_full_reproduction_also_writes_pdf(tmp_path, monkeypatch, no_other_processes):
+    monkeypatch.setattr(reproduce, "contents", lambda quick: {"Figure 2": lambda: diagrams.gauges(2)})
+    assert spin2.reproduce(tmp_path).ok
+    names = {file.name for file in tmp_path.iterdir()}
+    assert names == {"index.html", "numbers.csv", "figure-02.png", "figure-02.pdf"}
 
 
 def test_a_file_is_not_taken_for_the_folder(tmp_path):

@@ -75,8 +75,6 @@ def every_twentieth(scri):
 
 @pytest.mark.parametrize("name", EXAMPLES)
 def test_an_example_keeps_its_data(name):
-    if name == "on-the-sphere":
-        pytest.importorskip("ducc0")
     result, recorded = spin2.run_data(EXAMPLES[name]), RECORDED[f"{name}/past"]
     np.testing.assert_array_equal(result.modes, RECORDED[f"{name}/modes"])
     atol = 1e-12 * np.nanmax(np.abs(recorded))
@@ -85,8 +83,6 @@ def test_an_example_keeps_its_data(name):
 
 @pytest.mark.parametrize("name", EVOLVED)
 def test_an_example_keeps_its_result_within_the_error_that_was_estimated_for_it(name):
-    if name == "on-the-sphere":
-        pytest.importorskip("ducc0")
     result = spin2.run_evolution(EXAMPLES[name] | {"slices": 1})
     difference = np.abs(every_twentieth(result.scri_plus) - RECORDED[f"{name}/future"])
     if name == "full-trigonometric":
