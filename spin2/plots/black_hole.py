@@ -41,7 +41,7 @@ def draw_exterior(figure: FigureBase, view: View) -> None:
 def _leaving(view: View, times: Real) -> tuple[Complex, Real]:
     """The component that radiates to future scri at these times, and its error."""
     wave, name = waveform(view.result).at(times), view.field.quantities[0]
-    return getattr(wave, name)[view.row], getattr(wave.error, name)[view.row]
+    return wave.quantities[name][view.row], getattr(wave.error, name)[view.row]
 
 
 def _size_label(view: View) -> str:

@@ -40,7 +40,9 @@ def draw_waveforms(figure: Figure, view: View) -> None:
         wave, row = waveform(result, way), view.echo if way == "outgoing" else view.row
         shown = _active_part(wave, row, names)
         for j, (axes, name) in enumerate(zip(grid[column :: len(ways)], names, strict=False)):
-            draw_complex(axes, wave.time[shown], finite(getattr(wave, name)[[row], shown]), [WAYS[way]], [""])
+            draw_complex(
+                axes, wave.time[shown], finite(wave.quantities[name][[row], shown]), [WAYS[way]], [""]
+            )
             axes.set_ylabel(quantity_label(view.field, j, way))
         _draw_energy(grid[column - len(ways)], wave, row, shown)
         short = "; this run ends before future scri" * (result.slices is not None and len(ways) == 1)
@@ -53,7 +55,7 @@ def draw_waveforms(figure: Figure, view: View) -> None:
 
 def _active_part(wave: Waveform, row: int, names: tuple[str, ...]) -> slice:
     """The stored points around those where the mode is large enough to see."""
-    times = strong_times(wave, leading := getattr(wave, names[0])[row], 0.01)
+    times = strong_times(wave, leading := wave.quantities[names[0]][row], 0.01)
     if np.isfinite(wave.energy[row]) or not largest(leading):
         times = np.append(times if largest(leading) else [], strong_times(wave, wave.power[row], 0.03**2))
     margin = 0.15 * np.ptp(times)
@@ -63,7 +65,7 @@ def _active_part(wave: Waveform, row: int, names: tuple[str, ...]) -> slice:
 
 def _draw_energy(axes: Axes, wave: Waveform, row: int, shown: slice) -> None:
     """With the total, to the digits that its error leaves and at most five."""
-    energy, error = wave.energy[row], wave.error.energy[row] if wave.error else np.nan
+    energy, error = wave.energy[row], wave.error.energy[row]
     total = f"total {quoted(energy, error, 5)}" if error > 1e-4 * energy else f"total {energy:.5g}"
     if not np.isfinite(energy):
         total = "the total diverges" if np.isinf(energy) else "the total is not known"

@@ -10,6 +10,7 @@ import pytest
 
 import spin2
 from spin2.derive import families
+from spin2.evolve.fd.substitute import substitution
 
 MANUAL = Path(__file__).parents[2] / "docs" / "contributing.md"
 
@@ -73,3 +74,12 @@ def test_a_family_may_have_any_conformal_factor(name, tmp_path, monkeypatch):
         assert scri.psi == pytest.approx(known.psi / factor(scri.t, scri.r) ** 3, rel=1e-9, abs=1e-9)
         assert scri.to_physical == pytest.approx(known.to_physical * factor(scri.t, scri.r) ** 3)
     assert spin2.verify(gauge, "kernel.geometry")
+
+
+def test_a_family_that_rescales_the_fields_in_time_gets_a_substitute_and_its_own_slices(gauge):
+    keys = {"method": "fd", "boundary": "exact", "rhat_max": 1, "points": 201, "slices": 7}
+    result = spin2.run_evolution({"gauge": gauge, "mode": {"l": 2, "exact": "paper"}, **keys})
+    assert "rescales the fields in time" in substitution(result.notes)
+    for t, psi in zip(result.slices.t[1:-1], result.slices.psi[0, 1:-1], strict=True):
+        exact = closed_form(t, result.slices.r)
+        assert np.nanmax(np.abs(psi - exact)) < 1e-4 * np.abs(exact).max()

@@ -1,6 +1,7 @@
 """Method "fd": finite differences on a uniform grid, from past to future scri."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 
@@ -21,16 +22,16 @@ from spin2.evolve.workspace import Checkpoint
 from spin2.records import Scri
 from spin2.signals import Signal
 
+Checked = tuple[Evolution, Scri | None]
+
 _EULER_NOTE = (
     "the Euler start gives psi_4 to order 2; psi_0 on future scri converges only if the fields vanish "
     "on the cylinder"
 )
 
 
-def _on_one_grid(
-    settings: Settings, l: int, columns: Block, workspace: Path, progress: Progress
-) -> Evolution:
-    sampling = sampling_of(settings)
+def _on_one_grid(settings: Settings, columns: Block, workspace: Path, progress: Progress) -> Evolution:
+    sampling, l = sampling_of(settings), int(columns.modes[0, 0])
     level = GaugeGrid(load_kernel(settings.domain.level), l, sampling.r, settings.threads)
     asked = GaugeGrid(sampling.kernel, l, sampling.r, settings.threads)
     rising, notes = rising_grid(settings, level, asked)
@@ -41,54 +42,40 @@ def _on_one_grid(
 
     buffers, fields = recording.new_buffers(sampling, len(columns), workspace), columns.scri(sampling.rhat)
     checkpoint = Checkpoint(workspace, settings.checkpoint_seconds)
-    integrate_segments(
-        schedule, columns, fields, (buffers.scri, buffers.cylinder, buffers.slices), checkpoint, progress
-    )
+    integrate_segments(schedule, columns, fields, buffers, checkpoint, progress)
     return Evolution(
         past_scri(settings, columns.signals),
         recording.future_scri(sampling, level, columns, buffers.scri),
         cylinder(sampling, columns, buffers.cylinder),
         recording.slices(sampling, asked, columns, buffers.slices),
-        expansion=None,
-        error=None,
-        converged=True,
         notes=tuple(notes),
         intake=(np.unique(settings.domain.coordinate_at(np.append(sampling.rhat[::4], 0))), 5),
     )
 
 
-def _with_radiation(block: Block, run: Evolution, check: Scri | None = None) -> Evolution:
+def _with_estimate(settings: Settings, columns: Block, workspace: Path, progress: Progress) -> Checked:
+    """A run, and future scri of that on about half the points, which may always take a substitute gauge."""
+    check = replace(settings, points=other_points(settings.points), slices=1, substitute=True)
+    part = settings.points**2 / (settings.points**2 + check.points**2)  # of the work
+    run, other = _on_one_grid(settings, columns, workspace, lambda done: progress(part * done)), None
+    (folder := workspace / "estimate").mkdir(exist_ok=True)
+    with suppress(BlowUp):
+        other = _on_one_grid(check, columns, folder, lambda x: progress(1 - (1 - part) * (1 - x))).scri_plus
     assert run.scri_plus
-    outgoing = of_samples(block.domain, block.modes, run.scri_plus, 1, run.error, check)
-    return replace(run, radiation={"outgoing": outgoing})
+    error, resolved = error_estimate(columns, run.scri_plus.psi, other.psi if other else None)
+    how = f"the estimate is the difference to a run on {check.points:,} points"
+    notes = *run.notes, how if other else f"{how}, which blew up", *columns.share_notes(run.scri_plus.psi)
+    return replace(run, error=error, converged=resolved, notes=notes), other
 
 
 def evolve_fd(
     settings: Settings, l: int, waves: Sequence[Signal], workspace: Path, progress: Progress
 ) -> Evolution:
-    """On `settings.points`; and again on about half as many, for the estimate."""
-    columns = block_of(settings, l, waves)
-    require_resolved_data(settings, columns, sampling_of(settings).rhat)
-    if not settings.estimate:
-        return _with_radiation(columns, _on_one_grid(settings, l, columns, workspace, progress))
-
-    check = replace(settings, points=other_points(settings.points), slices=1, substitute=True)
-    part = settings.points**2 / (settings.points**2 + check.points**2)  # of the work
-    evolution = _on_one_grid(settings, l, columns, workspace, lambda done: progress(part * done))
-    (folder := workspace / "estimate").mkdir(exist_ok=True)
-    try:
-        other = _on_one_grid(check, l, columns, folder, lambda done: progress(1 - (1 - part) * (1 - done)))
-    except BlowUp:
-        other = None
-    scri, check_scri = evolution.scri_plus, other.scri_plus if other else None
-    assert scri
-    error, resolved = error_estimate(columns, scri.psi, check_scri.psi if check_scri else None)
-    notes = (
-        *evolution.notes,
-        f"the estimate is the difference to a run on {check.points:,} points"
-        + ", which blew up" * (not other),
-        *columns.share_notes(scri.psi),
-    )
-    return _with_radiation(
-        columns, replace(evolution, error=error, converged=resolved, notes=notes), check_scri
-    )
+    """On `settings.points`."""
+    block = block_of(settings, l, waves)
+    require_resolved_data(settings, block, sampling_of(settings).rhat)
+    job = settings, block, workspace, progress
+    run, check = _with_estimate(*job) if settings.estimate else (_on_one_grid(*job), None)
+    assert run.scri_plus
+    outgoing = of_samples(block.domain, block.modes, run.scri_plus, 1, run.error, check)
+    return replace(run, radiation={"outgoing": outgoing})

@@ -1,8 +1,8 @@
 """From the buffers of samples to the records of an evolution, with the constraints."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 
@@ -21,8 +21,7 @@ from spin2.records import Scri
 _STENCILS = np.column_stack([differentiation(np.arange(5.0)).T, np.full(5, np.nan)])
 
 
-@dataclass(frozen=True)
-class Buffers:
+class Buffers(NamedTuple):
     """The samples of a run, in the level gauge."""
 
     scri: SampleBuffer
@@ -73,14 +72,11 @@ def future_scri(sampling: Sampling, level: GaugeGrid, columns: Block, buffer: Sa
 def slices(sampling: Sampling, asked: GaugeGrid, columns: Block, buffer: SampleBuffer) -> SliceStream:
     """With the constraints of the gauge that was asked for, from differences along each slice."""
     wanted, r = np.searchsorted(buffer.points, sampling.slice_points), sampling.r[sampling.slice_points]
-    times = asked.kernel.time(buffer.rows)
+    times, near = asked.kernel.time(buffer.rows), asked.r[buffer.points]
 
     def read() -> Iterator[tuple[Complex, Complex]]:
         for row, t in enumerate(times):
-            inside, factor = (
-                buffer.inside(row),
-                asked.kernel.to_level(buffer.rows[row], asked.r[buffer.points])[1],
-            )
+            inside, (_, factor) = buffer.inside(row), asked.kernel.to_level(buffer.rows[row], near)
             fields = np.multiply(buffer.read(row), np.where(inside, factor, np.nan), order="C")
             slopes, fields = _slopes(fields, buffer.points, inside, wanted), fields[..., wanted]
             yield columns.as_modes(fields), columns.as_modes(_constraints(asked, t, r, fields, slopes))
