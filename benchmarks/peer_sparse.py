@@ -12,17 +12,17 @@ from scipy.sparse.linalg import splu
 from spin2.arrays import Real
 from spin2.codegen.kernel import load_kernel
 from spin2.domain import domain_of
-from spin2.evolve import polynomials
+from spin2.numerics import nodes as rules
 
 ELEMENTS, POINTS, SLABS, STAGES = 12, 15, 24, 9
 
 
 def _upwind(direction: float) -> sparse.csr_matrix:
-    nodes, weights = polynomials.gauss_rule(POINTS)
-    inlet, outlet = polynomials.interpolation(nodes, [-direction, direction])
+    nodes, weights = rules.gauss_rule(POINTS)
+    inlet, outlet = rules.interpolation(nodes, [-direction, direction])
     lift, neighbours = direction * inlet / weights, sparse.eye(ELEMENTS, k=-int(direction))
     has_inflow = np.append(np.ones(ELEMENTS - 1), direction > 0)  # nothing flows in at the cylinder
-    inside = sparse.kron(sparse.eye(ELEMENTS), polynomials.differentiation(nodes))
+    inside = sparse.kron(sparse.eye(ELEMENTS), rules.differentiation(nodes))
     jumps = sparse.kron(sparse.diags(has_inflow), np.outer(lift, inlet)) - sparse.kron(
         neighbours, np.outer(lift, outlet)
     )
@@ -32,7 +32,7 @@ def _upwind(direction: float) -> sparse.csr_matrix:
 def cross(l: int, data: Callable[[Real], Real]) -> tuple[Real, Real]:
     """The nodes, and the fields there on future scri in the gauge of the data."""
     kernel = load_kernel(domain_of("full").level)
-    r = ((np.arange(ELEMENTS)[:, None] + (1 + polynomials.gauss_rule(POINTS)[0]) / 2) / ELEMENTS).ravel()
+    r = ((np.arange(ELEMENTS)[:, None] + (1 + rules.gauss_rule(POINTS)[0]) / 2) / ELEMENTS).ravel()
     terms, geometry = kernel.coefficients(l, 0.0, r, origin=True), kernel.geometry(r)
     blocks = [[sparse.diags(value) if value.any() else None for value in row] for row in terms.value]
     transport = sparse.block_diag(
@@ -43,13 +43,13 @@ def cross(l: int, data: Callable[[Real], Real]) -> tuple[Real, Real]:
 
     u = (data(r) * geometry.from_data * geometry.radius).ravel()
     for slab in range(SLABS):
-        inner = polynomials.chebyshev_nodes(STAGES) if slab == SLABS - 1 else polynomials.radau_nodes(STAGES)
-        times = polynomials.mapped(np.append(-1, inner), 2 * slab / SLABS - 1, 2 * (slab + 1) / SLABS - 1)
-        derivative = polynomials.differentiation(times)[1:]
+        inner = rules.chebyshev_nodes(STAGES) if slab == SLABS - 1 else rules.radau_nodes(STAGES)
+        times = rules.mapped(np.append(-1, inner), 2 * slab / SLABS - 1, 2 * (slab + 1) / SLABS - 1)
+        derivative = rules.differentiation(times)[1:]
         mass = np.array([kernel.coefficients(l, t, r, origin=True).dt.ravel() for t in times[1:]])
         matrix = sparse.diags(mass.ravel()) @ sparse.kron(derivative[:, 1:], sparse.eye(len(u))) + spatial
         stages, right = np.empty(mass.size), (-mass * np.outer(derivative[:, 0], u)).ravel()
         stages[by_node] = splu(matrix.tocsr()[by_node][:, by_node].tocsc(), "NATURAL").solve(right[by_node])
-        at_end = polynomials.interpolation(times, 2 * (slab + 1) / SLABS - 1)[0]
+        at_end = rules.interpolation(times, 2 * (slab + 1) / SLABS - 1)[0]
         u = at_end @ np.vstack([u, stages.reshape(STAGES, -1)])
     return r, u.reshape(5, -1) / (geometry.from_data * geometry.radius)

@@ -22,7 +22,7 @@ COMMANDS = {
     "export": "write a result's waveforms for sxs or kuibit, or as CSV",
     "reproduce": "recompute the tables and figures of the paper",
 }
-OPTIONAL = ("ducc0", "distributed", "mpi4py")
+OPTIONAL = ("distributed", "mpi4py")
 INTERRUPTED, BROKEN_PIPE = 130, 141  # as a shell reports SIGINT and SIGPIPE
 
 

@@ -12,12 +12,11 @@ from matplotlib.figure import Figure
 from spin2.derive.background import Spacetime
 from spin2.domain import domain_of
 from spin2.errors import InputError
-from spin2.evolve.fd.substitute import substitution
 from spin2.gauge_files import as_gauge, gauge_names
 from spin2.plots import black_hole, diagram, fields, penrose, spacetime, waveforms
 from spin2.plots.style import RED, Page, check_figure, save_figure, styled
 from spin2.plots.view import PARTS, View
-from spin2.records import Result
+from spin2.records import Result, substitution
 from spin2.values import choice, integers, number, of_kind
 
 DPI = (30, 1200)

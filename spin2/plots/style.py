@@ -99,7 +99,6 @@ def check_figure(path: Name, overwrite: bool = False) -> str:
     return ending
 
 
-figure_format = check_figure
 
 
 @styled

@@ -13,10 +13,12 @@ from spin2.codegen.kernel import Kernel, load_kernel
 from spin2.errors import InputError, RunError
 from spin2.evolve.fd import explicit
 from spin2.evolve.fd.segments import GaugeGrid
-from spin2.evolve.fd.substitute import obstacle, substitution
+from spin2.evolve.fd.substitute import obstacle
+from spin2.records import substitution
 from spin2.signals import Signal
 
 ECHO = Reflected()
+FD = {"gauge": "diagonal", "method": "fd"}
 
 
 def problem(name):
@@ -101,7 +103,7 @@ def test_an_absorbing_wall_lets_no_psi_4_in():
 def test_high_l_is_stable_with_the_steps_that_the_runner_picks():
     def run(l, **keys):
         mode = {"l": l, "m": 0, "psi4": "exp(-25*(rhat - 3/2)**2)"}
-        return spin2.run_evolution({"gauge": "diagonal", "slices": 5, "mode": [mode], **keys})
+        return spin2.run_evolution(FD | {"slices": 5, "mode": [mode], **keys})
 
     spectral = run(12, method="spectral", tolerance=1e-4, points=1601)
     assert errors(run(12, points=1601).scri_plus.psi[0], spectral.scri_plus.psi[0]).max() < 1e-3
@@ -143,7 +145,7 @@ def test_a_wave_that_the_grid_cannot_resolve_is_refused(breaks):
 def test_a_narrow_pulse_on_a_broad_wave_is_not_overlooked():
     mode = {"l": 2, "psi4": "exp(-18*(rhat - 3/2)**2) + 1e-18*exp(-1e10*(rhat - 1.23456)**2)"}
     with pytest.raises(InputError, match=r"cannot resolve the wave: near rhat = 1\.235"):
-        spin2.run_evolution({"gauge": "diagonal", "points": 801, "mode": [mode]})
+        spin2.run_evolution(FD | {"points": 801, "mode": [mode]})
 
 
 @pytest.mark.parametrize("points", [61, 400, 801])
@@ -160,12 +162,12 @@ def test_an_error_that_swamps_the_wave_is_reported_to_the_waveform_too():
     """Little comes back from an absorbing wall, so a coarse grid's psi_0 is the largest field on scri."""
     mode = {"l": 2, "psi4": "sin(pi*rhat)**12", "support": [1, 2]}
     with pytest.warns(UserWarning, match="UNDER-RESOLVED"):
-        run = spin2.run_evolution({"gauge": "diagonal", "boundary": "absorb", "points": 101, "mode": mode})
+        run = spin2.run_evolution(FD | {"boundary": "absorb", "points": 101, "mode": mode})
     assert not run.converged and "did not converge" in spin2.waveform(run).notes[0]
 
 
 def test_an_estimate_above_one_per_cent_warns():
-    keys = {"gauge": "diagonal", "slices": 1, "mode": {"l": 2, "psi4": "sin(pi*rhat)**12", "support": [1, 2]}}
+    keys = FD | {"slices": 1, "mode": {"l": 2, "psi4": "sin(pi*rhat)**12", "support": [1, 2]}}
     with pytest.warns(UserWarning, match="UNDER-RESOLVED"):
         coarse = spin2.run_evolution({**keys, "points": 301})
     fine = spin2.run_evolution({**keys, "points": 501})

@@ -10,7 +10,7 @@ import pytest
 
 import spin2
 from spin2.derive import families
-from spin2.evolve.fd.substitute import substitution
+from spin2.records import substitution
 
 MANUAL = Path(__file__).parents[2] / "docs" / "contributing.md"
 

@@ -6,7 +6,7 @@ from spin2.arrays import Complex, Real
 from spin2.errors import InputError
 from spin2.evolve.block import Block, feature_points
 from spin2.evolve.methods import LEAST_POINTS
-from spin2.evolve.problem import Settings
+from spin2.evolve.settings import Settings
 from spin2.numerics.nodes import interpolation
 
 _UNRESOLVED_DATA = 0.02  # between grid points, less the cubic through those, over their largest value

@@ -16,7 +16,8 @@ from spin2.evolve.fd.schedule import plan_segments
 from spin2.evolve.fd.segments import GaugeGrid
 from spin2.evolve.fd.substitute import rising_grid
 from spin2.evolve.output import cylinder, past_scri, sampling_of
-from spin2.evolve.problem import Evolution, Progress, Settings
+from spin2.evolve.problem import Evolution, Progress
+from spin2.evolve.settings import Settings
 from spin2.evolve.traces import of_samples
 from spin2.evolve.workspace import Checkpoint
 from spin2.records import Scri

@@ -11,10 +11,10 @@ from spin2.evolve import output
 from spin2.evolve.block import Block
 from spin2.evolve.fd.segments import GaugeGrid
 from spin2.evolve.output import Sampling
-from spin2.evolve.polynomials import differentiation
 from spin2.evolve.problem import SliceStream
 from spin2.evolve.sample_buffer import SampleBuffer
 from spin2.evolve.workspace import DiskArray
+from spin2.numerics.nodes import differentiation
 from spin2.records import Scri
 
 # Column i: h d_r at the i-th of five points. The last is for a point that has no five.

@@ -14,8 +14,8 @@ from spin2.evolve.fd.implicit import radau_step
 from spin2.evolve.fd.operators import local_rate
 from spin2.evolve.fd.radial import radial_steps
 from spin2.evolve.fd.segments import LEAST_KEPT, LEAST_STEPS, GaugeGrid, Steps, TimeSegment
-from spin2.evolve.polynomials import mapped, radau_nodes
-from spin2.evolve.problem import Settings
+from spin2.evolve.settings import Settings
+from spin2.numerics.nodes import mapped, radau_nodes
 
 STARTS = {"radau": (3, 1, 2.0), "euler": (1, 4, 0.5)}  # stages, steps, and cells that psi_4 crosses in each
 COURANT = 1.8  # RK4 on the centred stencil is stable up to 2.06

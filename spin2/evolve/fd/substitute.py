@@ -10,7 +10,6 @@ from spin2.errors import InputError
 from spin2.evolve.fd.segments import LEAST_KEPT, GaugeGrid
 from spin2.evolve.settings import Settings
 from spin2.records import SUBSTITUTED
-from spin2.records import substitution as substitution
 
 _SLOPES = (0.5, 30)  # of future scri, in times of I^+ over the grid's length; a gentler one spoils psi_0
 _UNEVEN = 20  # the steepest slope over the gentlest
