@@ -99,8 +99,6 @@ def check_figure(path: Name, overwrite: bool = False) -> str:
     return ending
 
 
-
-
 @styled
 def save_figure(figure: Figure, path: Name, dpi: float = 200, overwrite: bool = False) -> None:
     """Write PNG, PDF or SVG, as the name says."""

@@ -24,7 +24,7 @@ ROOT = Path(__file__).parents[2]
 PAGES = [ROOT / "README.md", *sorted(page for page in ROOT.glob("docs/*.md") if page.stem != "index")]
 BLOCK = re.compile(r"^```(\w+)\n(.*?)^```", re.MULTILINE | re.DOTALL)
 NUMBER = re.compile(r"((?<![\w.])-?\d+(?:,\d{3})*(?:\.\d+)?(?:e[-+]?\d+)?)")
-ROUNDING = Decimal("1e-13")  # smaller estimates differ from one machine to another
+ROUNDING = 1e-10  # smaller estimates differ from one machine to another
 
 
 def run_command(line):
@@ -39,13 +39,14 @@ def run_command(line):
 
 
 def agree(shown, printed):
-    """A count exactly, an estimate such as 3.2e-11 within a factor of ten, all else to its last digit."""
+    """A count exactly, an estimate such as 3.2e-09 within a factor, and all else to its last digit."""
     shown, printed = (Decimal(number.replace(",", "")) for number in (shown, printed))
     digits, exponent = shown.as_tuple()[1:]
-    if len(digits) <= 2 and abs(shown) < 1e-3 and exponent < 0:
-        low, high = sorted(max(abs(number), ROUNDING) for number in (shown, printed))
-        return high <= 10 * low and (shown * printed >= 0 or high == ROUNDING)
-    return abs(shown - printed) <= (Decimal(1).scaleb(exponent) if exponent else 0)
+    if len(digits) <= 2 and 0 < shown < 1e-3:
+        low, high = sorted(max(float(number), ROUNDING / 1000) for number in (shown, printed))
+        return high <= (10 if high < ROUNDING else 1.5) * low
+    allowed = Decimal(1).scaleb(exponent) if exponent else 0
+    return abs(shown - printed) <= allowed and printed.as_tuple().exponent <= exponent
 
 
 def matches(shown, line):
@@ -68,9 +69,10 @@ def check_output(shown, printed):
     [
         ("error 1e-13", "error 4.5e-13", "error 0.5"),
         ("error 1e-13", "error 0.0e+00", "error 1e-11"),
-        ("error 6.4e-09 ...", "error 2.0e-09 in all", "error 6.4e-11 in all"),
+        ("error 6.4e-09 ...", "error 5.0e-09 in all", "error 3.2e-09 in all"),
         ("energy 0.1234567", "energy 0.12345671", "energy 0.1234570"),
         ("energy 0.1234567", "energy  0.1234567", "memory 0.1234567"),
+        ("energy 0.0258699", "energy 0.0258700", "energy 0.025870"),
         ("0.133 of it", "0.133 of it", "0.867 of it"),
         ("the peak is -1.0", "the peak is -1.0", "the peak is 1.0"),
         ("24 of 24 claims", "24 of 24 claims", "23 of 24 claims"),
