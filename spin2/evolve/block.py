@@ -72,12 +72,7 @@ class Block:
 
     def as_modes(self, values: Real) -> Complex:
         """From (C, ...) to (M, ...)."""
-        if self.dtype is not float:
-            return np.tensordot(self.to_modes, values, 1)
-        flat = values.reshape(len(self), -1)
-        modes = np.empty((len(self.modes), flat.shape[1]), complex)
-        modes.real, modes.imag = self.to_modes.real.copy() @ flat, self.to_modes.imag.copy() @ flat
-        return modes.reshape(len(self.modes), *values.shape[1:])
+        return np.tensordot(self.to_modes, values, 1)
 
     def scri(self, rhat: Real) -> Real:
         """(C, components, n) on past scri, in the gauge of the data."""
@@ -155,7 +150,7 @@ def block_of(settings: Settings, l: int, signals: Sequence[Signal], samples: Arr
         raise InputError(f"a reflection ties m = {-missing[0][1]} to m = {missing[0][1]}, which is missing")
     own = np.eye(len(modes))
     mirror = own[partners(modes)] * [
-        settings.domain.field.mirror(signal.m) for signal in signals
+        settings.field.mirror(signal.m) for signal in signals
     ]  # from conj(h) to hbar
     sizes = np.tile(larger_of_partners(np.abs(samples).max(axis=1), modes, tied), 2)
     sizes, parities = np.where(sizes > 1e-300, sizes, 1), (1.0, -1.0) if tied else (0.0,)

@@ -1,14 +1,11 @@
 """What to know before quoting a waveform: how accurate it is, and what the ends of scri do to it."""
 
 from collections.abc import Iterator, Sequence
-from typing import Any
 
 import numpy as np
 
 from spin2.arrays import Real
-from spin2.domain import domain_of
 from spin2.evolve.block import larger_of_partners
-from spin2.evolve.methods import method_named
 from spin2.field import Field
 from spin2.records import Radiation, Result
 from spin2.waveforms.waveform import Waveform
@@ -18,17 +15,9 @@ _ROUGH = 0.1  # an estimated error that earns one
 _EXACT, _NOTICEABLE = 1e-12, 1e-8  # the data's own error that a waveform mentions, and that a run does
 
 
-def notes_on(result: Result, wave: Waveform, records: Sequence[Radiation]) -> tuple[str, ...]:
-    """`wave` is sampled from the `records`, one for each l. A wave with nothing amiss has no notes."""
-    return *_accuracy_notes(result, wave, records), *_end_notes(result, wave, records[0].edges[[0, -1]])
-
-
-def verdict_on(result: Result, direction: str) -> str:
-    """The mark of a run that did not converge, as its summary has it. What went in needs none."""
-    if result.converged or direction == "ingoing":
-        return ""
-    settings: Any = result.attributes.get("settings", {})
-    return method_named(settings.get("method"), domain_of(result.gauge)).doubt.partition(":")[0]
+def notes_on(result: Result, wave: Waveform) -> tuple[str, ...]:
+    """A wave with nothing amiss has no notes."""
+    return *_accuracy_notes(result, wave), *_end_notes(result, wave)
 
 
 def judge_data(field: Field, errors: Real) -> tuple[list[str], bool]:
@@ -45,24 +34,25 @@ def judge_data(field: Field, errors: Real) -> tuple[list[str], bool]:
 
 
 def _held_to(field: Field, errors: Real) -> str:
-    *rest, first = (
-        f"the {title} to {error:.0e}" for title, error in zip(field.titles, errors.max(axis=0), strict=False)
-    )
+    *rest, first = (f"the {title} to {errors[:, j].max():.0e}" for j, title in enumerate(field.titles))
     whose = "the least accurate mode's data" if len(errors) > 1 else "the data"
     return f"{whose} hold {first} of its peak, {' and '.join(rest[::-1])}"
 
 
-def _accuracy_notes(result: Result, wave: Waveform, records: Sequence[Radiation]) -> Iterator[str]:
-    field = wave.field
+def _peaks(wave: Waveform) -> Real:
+    """(M, quantities)."""
+    return wave.by_mode(lambda record: record.peaks) * wave.unit ** np.arange(1.0 - wave.field.order, 2)
+
+
+def _accuracy_notes(result: Result, wave: Waveform) -> Iterator[str]:
+    field, records = wave.field, wave.records
     if result.peaks is not None:
         yield "R Psi_0 leaves out its delta peaks, at which the news jumps"
     if wave.direction != "ingoing" and not result.converged:
         yield "the run did not converge: its notes say why"
-    sizes, errors = (
-        np.abs([getattr(of, name) for name in field.quantities]).max(axis=-1).T for of in (wave, wave.error)
-    )
+    errors = np.array([getattr(wave.error, name).max(axis=1) for name in field.quantities]).T
     # Both parities pass alike, so what a hole adds in -m is zero on its horizon.
-    sizes = larger_of_partners(sizes, wave.modes, wave.direction == "absorbed")
+    sizes = larger_of_partners(_peaks(wave), wave.modes, wave.direction == "absorbed")
     if np.isnan(errors).all():
         yield "the run made no estimate of its error"
     if names := [f"({l}, {m})" for l, m in wave.modes[(errors > _ROUGH * sizes).any(axis=1)]]:
@@ -91,9 +81,9 @@ def _mismatch(field: Field, records: Sequence[Radiation]) -> float:
     return worst / (max(record.peaks[:, 1].max() for record in records) or 1.0)
 
 
-def _end_notes(result: Result, wave: Waveform, span: Real) -> Iterator[str]:
+def _end_notes(result: Result, wave: Waveform) -> Iterator[str]:
     """What the ends of scri do to the energy and the potential."""
-    ends, time = result.time_origin + result.time_unit * span, wave.time_name
+    ends, time = wave.span, wave.time_name
     leading, (rate, potential) = wave.field.titles[0], wave.field.titles[-2:]
     if np.isfinite(ends[1]) and "absorbed" in result.radiation:
         yield f"the energy and the memory are those up to {time} = {ends[1]:.6g}"
@@ -108,7 +98,7 @@ def _end_notes(result: Result, wave: Waveform, span: Real) -> Iterator[str]:
         yield "the fields are singular at an end of scri, and the result cannot give the energy"
     if np.isnan(memory := np.abs(wave.memory).max()):
         yield f"the {potential} has no limit at an end of scri, so the memory is not defined"
-    elif np.isinf(ends).all() and memory > _NEGLIGIBLE * np.abs(wave.quantities[wave.field.potential]).max():
+    elif np.isinf(ends).all() and memory > _NEGLIGIBLE * _peaks(wave)[:, -1].max():
         yield (
             f"the {potential} does not return to its first value: the memory is {memory:.3g} in the "
             f"largest mode. Integrating the {leading} from zero gives this {potential} less its first value"

@@ -19,7 +19,8 @@ def times_following(records: Sequence[Radiation]) -> Real:
     (start, stop), (first, last) = _window(records)
     middle, half = (first + last) / 2, (last - first) / 2
     # At the least they are even across the wave, and spread geometrically beyond it.
-    least = middle + half * np.sinh(np.linspace(*np.arcsinh((np.r_[start, stop] - middle) / half), FEWEST))
+    low, high = np.arcsinh((np.r_[start, stop] - middle) / half)
+    least = middle + half * np.sinh(np.linspace(low, high, FEWEST))
     needs = [(least, np.arange(FEWEST)), *map(_needs, records)]
     union = np.unique(np.concatenate([times for times, _ in needs]).clip(start, stop))
     count = np.r_[0, np.cumsum(np.max([np.diff(np.interp(union, *need)) for need in needs], axis=0))]

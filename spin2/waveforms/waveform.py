@@ -6,8 +6,9 @@ For gravity, with G = c = 1, the tetrad (d_T +- d_R)/sqrt(2), and the sign that 
     R Psi_0 = -d(news)/dv,   news = d(strain)/dv,   strain = R (h_+ + i h_x)   on past scri.
 """
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from html import escape
 from types import SimpleNamespace
 
@@ -17,6 +18,9 @@ from numpy.typing import ArrayLike
 from spin2.arrays import Complex, Integer, Real
 from spin2.errors import InputError
 from spin2.field import Field
+from spin2.numerics.piecewise import Piecewise
+from spin2.records import Radiation
+from spin2.waveforms import totals
 
 _LISTED = 12  # modes, when a waveform is printed
 _MOST_DIGITS = 10  # that are printed
@@ -36,43 +40,94 @@ class Waveform:
         direction: "outgoing", "ingoing" or "absorbed".
         modes: (M, 2), l and m.
         time: (n), ascending and uneven: u = T - R if it is outgoing, and otherwise v = T + R.
-        quantities: by name, each (M, n).
-        radiated: (M, n), the energy that has crossed by each time.
-        energy: (M), all of it; inf where it diverges, and NaN where the result cannot tell.
-        memory: (M), the strain at the end less that at the start; NaN at a singular end.
-        error: estimates of the absolute errors, as `error.weyl`, `error.news`, `error.strain`,
-            `error.energy` and `error.memory`; NaN where none was made. They include a table's own error.
-        sampler: what `at` calls.
+        records: the polynomials that are sampled, for each l in ascending order.
+        origin: your time is `origin + unit * T`, for their time T.
+        unit: see `origin`.
         notes: what to know before quoting these numbers.
         verdict: "NOT CONVERGED" or "UNDER-RESOLVED" if the run was, and otherwise empty.
         sources: digests of the files that the run read, which no export replaces.
+        stored: (M, quantities, n), the values at `time` if a result holds those themselves.
     """
 
     field: Field
     direction: str
     modes: Integer
     time: Real
-    quantities: Mapping[str, Complex]
-    radiated: Real
-    energy: Real
-    memory: Complex
-    error: SimpleNamespace
-    sampler: Callable[[Real], "Waveform"]
+    records: Sequence[Radiation]
+    origin: float
+    unit: float
     notes: tuple[str, ...] = ()
     verdict: str = ""
     sources: tuple[str, ...] = ()
+    stored: Complex | None = None
 
     def __getattr__(self, name: str) -> Complex:
-        quantities = vars(self).get("quantities", {})
-        return quantities[name] if name in quantities else object.__getattribute__(self, name)
+        known = "field" in vars(self) and name in self.field.quantities
+        return self.quantities[name] if known else object.__getattribute__(self, name)
 
     def __dir__(self) -> list[str]:
-        return [*super().__dir__(), *self.quantities]
+        return [*super().__dir__(), *self.field.quantities]
+
+    def by_mode(self, of_record: Callable[[Radiation], Complex]) -> Complex:
+        """(M, ...), from a function that gives the rows of one record.
+
+        Args:
+            of_record: that function.
+        """
+        order = np.argsort(np.argsort(self.modes[:, 0], kind="stable"))
+        return np.concatenate([of_record(record) for record in self.records])[order]
+
+    def _sampled(self, series_of: Callable[[Radiation], Piecewise]) -> Complex:
+        return self.by_mode(lambda record: series_of(record)((self.time - self.origin) / self.unit))
+
+    def _named(self, values: Complex) -> dict[str, Complex]:
+        """The potential scales with the unit of time, as lengths do."""
+        names = enumerate(self.field.quantities)
+        return {name: self.unit ** (1 + j - self.field.order) * values[:, j] for j, name in names}
+
+    @cached_property
+    def quantities(self) -> dict[str, Complex]:
+        """By name, each (M, n)."""
+        return self._named(
+            self._sampled(lambda record: record.series) if self.stored is None else self.stored
+        )
 
     @property
     def power(self) -> Real:
         """(M, n); for gravity the squared size of the news over 16 pi."""
         return self.field.flux * np.abs(self.quantities[self.field.quantities[-2]]) ** 2
+
+    @cached_property
+    def radiated(self) -> Real:
+        """(M, n), the energy that has crossed by each time."""
+        so_far = self._sampled(lambda record: totals.squared_rate(record).integral())
+        return self.unit * self.field.flux * (so_far + self.by_mode(totals.beyond_the_ends)[:, :1])
+
+    @cached_property
+    def energy(self) -> Real:
+        """(M), all of it; inf where it diverges, and NaN where the result cannot tell."""
+        return self.unit * self.field.flux * self.by_mode(totals.energy)
+
+    @cached_property
+    def memory(self) -> Complex:
+        """(M), the strain at the end less that at the start; NaN at a singular end."""
+        return self.unit * self.by_mode(totals.memory)
+
+    @cached_property
+    def error(self) -> SimpleNamespace:
+        """Absolute estimates: `error.weyl`, `error.news`, `error.strain`, `error.energy` and `error.memory`.
+
+        They include a table's own error, and are NaN where none was made.
+        """
+        time = (self.time - self.origin) / self.unit
+        errors = self.by_mode(lambda record: totals.errors(record)[..., record.series.pieces.locate(time)[0]])
+        energy, memory = self.unit * self.by_mode(totals.total_errors).T
+        return SimpleNamespace(**self._named(errors), energy=self.field.flux * energy, memory=memory)
+
+    @property
+    def span(self) -> Real:
+        """The first and the last time that the result covers."""
+        return self.origin + self.unit * self.records[0].edges[[0, -1]]
 
     @property
     def time_name(self) -> str:
@@ -88,18 +143,20 @@ class Waveform:
         times = np.atleast_1d(times)
         if times.ndim != 1 or not times.size or times.dtype.kind not in "iuf" or not np.isfinite(times).all():
             raise InputError("the times must be a list of finite numbers")
-        wave = self.sampler(times.astype(float))
-        return replace(wave, notes=self.notes, verdict=self.verdict, sources=self.sources)
+        (first, last), slack = self.span, 1e-14 * np.abs(times).max()
+        if times.min() < first - slack or times.max() > last + slack:
+            raise InputError(
+                f"times: the result covers {first:.9g} to {last:.9g}, not {times.min():g} to {times.max():g}"
+            )
+        return replace(self, time=times.astype(float), stored=None)
 
     def __repr__(self) -> str:
         modes = [f"l = {l}, m = {m}: {energy}" for l, m, energy, *_ in _strongest(self)]
         return "\n  ".join([_headline(self), *(modes if len(modes) > 1 else ()), *_remarks(self)])
 
     def _repr_html_(self) -> str:
-        rows = [
-            ("l", "m", "energy", f"largest |{self.field.potential}|", f"at {self.time_name}"),
-            *_strongest(self),
-        ]
+        heads = "l", "m", "energy", f"largest |{self.field.potential}|", f"at {self.time_name}"
+        rows = [heads, *_strongest(self)]
         table = "".join("<tr>" + "".join(f"<td>{cell}</td>" for cell in row) + "</tr>" for row in rows)
         remarks = "<br>".join(map(escape, _remarks(self)))
         page = f"<p><b>{_headline(self)}</b></p><table>{table}</table><p>{remarks}</p>"

@@ -6,6 +6,9 @@ from black_hole_reference import Reference, packet
 from scipy.linalg import hankel
 
 import spin2
+from spin2.codegen.build import BACKGROUND_EMITTER
+from spin2.codegen.modules import load_module
+from spin2.numerics.basis import gauss_basis
 
 DIRECTIONS = ("ingoing", "outgoing", "absorbed")
 ORDERS = {"strain": (0, 1), "news": (1, 1), "weyl": (2, -1)}  # the derivative of the strain, and its sign
@@ -164,6 +167,17 @@ def test_a_high_l_with_the_fewest_nodes():
     result = scatter({"l": 70, "m": 0, "strain": "exp(-v^2/18)*cos(6*v)"}, until=30, tolerance=1e-3)
     given, out, absorbed = energies(result)
     assert result.converged and abs(out / given - 1) < 1e-6 and absorbed < 1e-12 * given
+
+
+@pytest.mark.parametrize("n", [8, 16])
+def test_the_stiffest_cells_converge_though_rounding_keeps_their_iterates_apart(n):
+    """Those towards the cylinder at l = 100."""
+    kernel, basis, l = load_module(*BACKGROUND_EMITTER, "schwarzschild"), gauss_basis(n), 100
+    for distance in 10 ** np.random.default_rng(n).uniform(2, 15, 40):
+        side, matrix = 2 * distance * np.sqrt(24 / (l * (l + 1))), np.empty((1, 2, 2 * n, 2 * n))
+        v, sides = distance + side * basis.nodes, np.full(n, side)
+        u = v - 2 * distance - side
+        assert kernel.transfer_matrices(l, basis, np.arange(2), u, sides, v[None], sides[None], matrix)
 
 
 def test_data_after_until_still_reach_scri():

@@ -199,8 +199,8 @@ def test_chosen_times_are_interpolated_at_high_order(wave, tmp_path):
 
 
 def scaled(wave, factor):
-    quantities = {name: factor * values for name, values in wave.quantities.items()}
-    return replace(wave, quantities=quantities, sampler=lambda times: scaled(wave.at(times), factor))
+    records = [replace(record, values=factor * record.values) for record in wave.records]
+    return replace(wave, records=records, stored=None)
 
 
 def test_silence_can_be_exported(wave, tmp_path):

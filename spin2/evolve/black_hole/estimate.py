@@ -14,11 +14,11 @@ Traces = dict[str, Piecewise]  # by direction: (M, quantities) in the user's uni
 
 def traces_of(problem: Problem, front: Front) -> Traces:
     """Each of the field's quantities is, up to its sign, the time derivative of the next."""
-    mesh, signs = problem.mesh, problem.settings.domain.field.signs
+    mesh, signs = problem.mesh, problem.settings.field.signs
     first, last, stop = before(mesh.u, mesh.earliest), before(mesh.u, mesh.until), before(mesh.v, mesh.until)
     rate = Piecewise(mesh.u[first : last + 1], front.Q_u[:, first:last])
     out, absorbed = rate.integral(), Piecewise(mesh.v[: stop + 1], front.Q[:, :stop])
-    units = (signs * problem.settings.mass ** np.arange(2.0 - len(signs), 2))[:, None, None]
+    units = np.multiply(signs, problem.settings.mass ** np.arange(2.0 - len(signs), 2))[:, None, None]
 
     def quantities(rate: Piecewise, Q: Piecewise) -> Piecewise:
         chain = np.stack([rate.values, Q.values, Q.integral().values][-len(signs) :], axis=1)

@@ -16,7 +16,6 @@ from spin2.numerics.resolve import resolve
 
 _COUPLING = 6.0  # the largest |U| h_u h_v of a cell
 _FAR_COUPLING = 24.0  # and a bound for it towards the cylinder, where the field is weak
-_COUPLING_A_NODE = 1.5  # with few nodes Picard's iteration stalls there, unless the bound is lower
 # In units of 1 / (the surface gravity):
 _WIDEST = 2  # r(r*) is singular at v - u = +-pi i, which no cell may come near
 _MARGIN = 3  # so cells start to grow only this far from the peak
@@ -47,12 +46,12 @@ def lattice_size(hole: Hole, l: int) -> float:
     return floor(256 * min(_WIDEST / hole.surface_gravity, sqrt(_COUPLING / strongest))) / 256
 
 
-def _growing(first: float, fine: float, last: float, degree: int, n: int) -> Real:
+def _growing(first: float, fine: float, last: float, degree: int) -> Real:
     """Edges beyond `first`, up to `last`, which grow more slowly up to `fine`.
 
     Between the distances d and q d, |U| h_u h_v is below degree (q - 1)^2 / 4.
     """
-    edges, fastest = [first], 1 + 2 * sqrt(min(_FAR_COUPLING, _COUPLING_A_NODE * n) / degree)
+    edges, fastest = [first], 1 + 2 * sqrt(_FAR_COUPLING / degree)
     while edges[-1] < last:
         edges.append(edges[-1] * min(3 if edges[-1] < fine else 8, fastest))
     return np.array(edges[1:])
@@ -95,7 +94,7 @@ def choose_mesh(hole: Hole, l: int, steps: int, wave: Outline, n: int, tolerance
     corner = 30 * reach * max(sqrt(wave.memory * reach), reach ** (1 / 3))
     far = degree * max(corner, 100 * until, wave.data.edges[-2])
     # Where the wave is kept it is interpolated in u. Elsewhere it is only integrated, in wider cells.
-    back, away = (_growing(margin * size, fine, far, degree, n) for fine in (reach, 3 * _MARGIN * unit))
+    back, away = (_growing(margin * size, fine, far, degree) for fine in (reach, 3 * _MARGIN * unit))
     u = np.r_[-np.inf, -back[::-1], size * np.arange(-margin, steps + depth + 1)]
     v = np.r_[size * np.arange(steps + margin + 1), until + away]
     v = np.append(_resolving(v, wave.data, wave.breaks, n, tolerance), np.inf)

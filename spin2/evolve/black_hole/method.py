@@ -77,7 +77,7 @@ def _scris(settings: Settings, ingoing: Radiation, outgoing: Radiation) -> tuple
     """Q and d_u Q at even times, from a little before the wave arrives. There r and t are infinite."""
     times = np.linspace(settings.arrival - 50 * settings.mass, outgoing.edges[-1], settings.points)
     past = ingoing.series[:, [EVOLVED]](times) * [[1], [0]]
-    future = outgoing.series[:, [EVOLVED, 0]](times) * np.take(settings.domain.field.signs, [[EVOLVED], [0]])
+    future = outgoing.series[:, [EVOLVED, 0]](times) * np.take(settings.field.signs, [[EVOLVED], [0]])
     far, ones = np.full(len(times), np.inf), np.ones(len(times))
     return Scri(far, -far, -far, times, np.nan * ones, past), Scri(far, far, far, times, -ones, future)
 

@@ -79,8 +79,8 @@ def _ingoing(signals: Sequence[Signal]) -> Radiation:
 def _span(ingoing: Radiation, share: float) -> Real:
     """The times outside which each mode's Q is below this share of its peak."""
     above = np.abs(ingoing.values[:, EVOLVED]) > share * ingoing.peaks[:, EVOLVED, None, None]
-    pieces = np.flatnonzero(above.any(axis=(0, 2))).tolist() or [1]
-    return ingoing.edges[[pieces[0], pieces[-1] + 1]]
+    nodes, times = np.flatnonzero(above.any(axis=0)).tolist() or [NODES], ingoing.series.nodes.ravel()
+    return times[[nodes[0] - 1, nodes[-1] + 1]].clip(*ingoing.edges[[1, -2]])
 
 
 def pose(settings: Settings, l: int, signals: Sequence[Signal]) -> Problem:

@@ -109,7 +109,7 @@ def cauchy(
 
     # Both the real and the imaginary part are evolved, whatever the samples of their size show.
     places, span = survey_places(settings.extent, r), np.array(cauchy_span(settings))
-    size = max(np.abs(given(places)).max(), np.abs(entering(np.linspace(*span, 1025))).max())
+    size = max(np.abs(given(places)).max(), np.abs(entering(np.linspace(t_start, t_end, 1025))).max())
     block = block_of(settings, l, [Signal(0, given, entering)], (size or 1) * np.array([1, 1j]))
     problem = CauchyProblem(
         settings, block, lambda r: block.as_columns([given(r)]), block.inflow, places, span

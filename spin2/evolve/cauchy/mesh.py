@@ -32,7 +32,7 @@ def fitting_count(function: Callable[[Real], Real], places: Real, values: Real, 
     count = 1
     while count < _MOST_TO_START:
         if (
-            np.abs(fitted(function, np.linspace(*places[[0, -1]], count + 1))(places) - values).max()
+            np.abs(fitted(function, np.linspace(places[0], places[-1], count + 1))(places) - values).max()
             <= allowed
         ):
             break

@@ -47,7 +47,7 @@ class CauchyProblem:
     @cached_property
     def inflow_pieces(self) -> int:
         """The number of polynomials that the inflow needs, so that no pulse falls between the steps."""
-        values = self.inflow(times := np.linspace(*self.times[[0, -1]], 1025))
+        values = self.inflow(times := np.linspace(self.times[0], self.times[-1], 1025))
         return self.block.driven * fitting_count(self.inflow, times, values, 1e-4 * np.abs(values).max())
 
     @property
@@ -99,7 +99,7 @@ def _step_rate(problem: CauchyProblem, edges: Real, level: int, t: float) -> tup
 def _steps_needed(problem: CauchyProblem, edges: Real, level: int) -> tuple[Real, Real, Real]:
     """Times, the steps that are needed up to each, and the directions of travel: 1 is towards greater r."""
     samples: dict[float, tuple[float, Real]] = {}
-    due = set(np.linspace(*problem.times[[0, -1]], 17))
+    due = set(np.linspace(problem.times[0], problem.times[-1], 17))
     while due:
         samples |= {t: _step_rate(problem, edges, level, t) for t in due}
         times = np.array(sorted(samples))
@@ -127,7 +127,7 @@ class Stepper:
         )  # for each direction: d/dr, how what flows in adds to it, and what flows out
         outward = np.array([*basis.upwind.T, -basis.lift, basis.end])
         inward = np.array([*-basis.upwind.T[::-1], basis.lift, basis.end])[:, ::-1]
-        parts = problem.kernel.radial(self.r), [inward, outward], 1 / np.diff(edges), directions
+        parts = problem.kernel.radial(self.r), np.array([inward, outward]), 1 / np.diff(edges), directions
         self._operators = tuple(map(doubles, parts))
 
     @cached_property
