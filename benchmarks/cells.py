@@ -12,9 +12,10 @@ from kernels import peak_rate
 from timing import interleaved, print_header, print_row, require, seconds
 
 import spin2
+from spin2.domain import domain_of
 from spin2.evolve.cells.direct import DirectCells
 from spin2.evolve.cells.equations import equations_of
-from spin2.evolve.cells.intervals import nodes_between
+from spin2.evolve.cells.mesh import nodes_between
 from spin2.evolve.cells.sweep import TILE, Events, Front, Patch, Sweep, run_sweep
 
 _TO_PSI_0 = "cos(pi*r/2)**3/sin(pi*r)**5"  # from the Weyl scalar, up to a constant
@@ -62,7 +63,11 @@ def _cases() -> list[tuple[str, dict[str, Any], int]]:
 
 def _sweep(n: int, columns: int) -> Sweep:
     """One tile in the middle of the spacetime, with three radians of a wave in each cell."""
-    equations, q, none = equations_of("full", 2), np.linspace(0.2, 0.49, TILE + 1), np.zeros(0, int)
+    equations, q, none = (
+        equations_of(domain_of("full"), 2),
+        np.linspace(0.2, 0.49, TILE + 1),
+        np.zeros(0, int),
+    )
     wave = np.cos(500 * nodes_between(q, n))[:, None, None] * np.ones((columns, 5, 1))
     patch = Patch(equations, equations.outer, q[::-1], q, 1 - q, np.zeros(columns))
     front = Front(wave, wave.copy(), np.zeros((columns, 10, 0)))

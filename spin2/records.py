@@ -8,6 +8,7 @@ import numpy as np
 
 from spin2.arrays import Complex, Integer, Real
 from spin2.derive.background import Spacetime
+from spin2.field import Field
 from spin2.numerics.piecewise import Piecewise
 
 FAR = 1e3  # a quantity that grows towards an end of scri is followed, and measured, up to this time
@@ -63,6 +64,10 @@ class Slices(_Arrays):
 
 class Expansion(Protocol):
     """A spectral solution for the modes of one l, in their order, in the family's level gauge."""
+
+    @property
+    def evolved(self) -> Field:
+        """The field whose components it holds."""
 
     @property
     def extent(self) -> float:

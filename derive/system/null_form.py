@@ -1,4 +1,4 @@
-"""The eight equations in double-null coordinates, where each is an ODE with an integrating factor.
+"""A field's equations in double-null coordinates, where each is an ODE with an integrating factor.
 
 In a level gauge p = rhat (1 - t)/2 is constant on ingoing rays and q = rhat (1 + t)/2 on outgoing ones. Past
 scri is q = 0, and future scri p = 0. With one function S(rhat), and phi_k = psi_k / rhat^weight,
@@ -15,24 +15,30 @@ import sympy as sp
 
 from spin2.derive.families import family_named
 from spin2.derive.families.family import Chart, Family
+from spin2.derive.fields import GRAVITATIONAL, FieldRecord, field_named
 from spin2.derive.symbols import a, l, r, rhat, t
-from spin2.derive.system.bianchi import spin2_system, terms
+from spin2.derive.system.bianchi import field_system, terms
 from spin2.derive.system.harmonics import ladder_values
-from spin2.derive.system.transform import CONFORMAL_WEIGHT
+from spin2.derive.system.transform import conformal_weight
 from spin2.formula.parser import parse_formula
 from spin2.formula.translate import translate
 
 INGOING, OUTGOING = (1 - r) * (1 - t) / 2, (1 - r) * (1 + t) / 2  # p and q
+p, q = sp.symbols("p q", positive=True)
 
 
 @dataclass(frozen=True)
 class RayEquation:
-    """One of the eight equations, for S^power phi_k."""
+    """One equation, for S^power phi_k."""
 
     k: int
     neighbour: int
     power: int
     coupling: sp.Expr  # a multiple of one of the a_k
+
+    def along(self, field: sp.Expr) -> sp.Expr:
+        """The derivative of a function of p and q along its ray."""
+        return field.diff(q) if self.neighbour > self.k else -field.diff(p)
 
 
 @dataclass(frozen=True)
@@ -47,9 +53,13 @@ class NullForm:
 
     @property
     def chains(self) -> tuple[tuple[RayEquation, ...], ...]:
-        """The two sets of five that make a cell: a lead along one ray, and four followers along the other."""
+        """The two sets that make a cell: a lead along one ray, and all other components along the other."""
         D, N = self.outgoing, self.ingoing
         return (N[0], *D.values()), (D[len(D)], *reversed(N.values()))
+
+    @property
+    def rays(self) -> list[RayEquation]:
+        return [*self.outgoing.values(), *self.ingoing.values()]
 
 
 def level_chart(family: Family) -> Chart:
@@ -68,20 +78,20 @@ def _along(equation: sp.Expr, k: int, neighbour: int, parameter: sp.Expr, chart:
     return [sp.factor(chart.specialise(part).subs(r, 1 - rhat).expand()) for part in parts]
 
 
-def _exponents(logarithmic_slope: sp.Expr, scale: sp.Expr) -> tuple[int, int]:
+def _exponents(logarithmic_slope: sp.Expr, scale: sp.Expr, weight: int) -> tuple[int, int]:
     """n and w of the integrating factor S^n / rhat^w. Where S is rhat, only their difference is fixed."""
     n, w = sp.symbols("n w")
     rest = logarithmic_slope - n * scale.diff(rhat) / scale + w / rhat
     (answer,) = sp.linsolve([rest.subs(rhat, sp.Rational(1, m)) for m in (2, 4)], n, w)
-    n, w = (sp.nsimplify(sp.N(value.subs(w, -CONFORMAL_WEIGHT), 30), rational=True) for value in answer)
+    n, w = (sp.nsimplify(sp.N(value.subs(w, weight), 30), rational=True) for value in answer)
     return int(n), int(w)
 
 
 @cache
-def null_form(family: Family) -> NullForm:
-    """Read S, the powers and the couplings off the Bianchi identity."""
+def null_form(family: Family, field: FieldRecord = GRAVITATIONAL) -> NullForm:
+    """Read S, the powers and the couplings off the field's equations."""
     chart = level_chart(family)
-    components = spin2_system(chart.family).components
+    components = field_system(chart.family, field).components
     scale = sp.factor(a[0] / _along(components.along_l[1], 1, 0, -INGOING, chart)[1])
     rays: list[dict[int, RayEquation]] = []
     weights = set()
@@ -89,7 +99,8 @@ def null_form(family: Family) -> NullForm:
         rays.append({})
         for k, equation in equations.items():
             diagonal, source = _along(equation, k, k + step, parameter, chart)
-            power, weight = _exponents(step * diagonal, scale)  # rhat changes by `step` along the ray
+            # rhat changes by `step` along the ray.
+            power, weight = _exponents(step * diagonal, scale, -conformal_weight(field.spin))
             rays[-1][k] = RayEquation(k, k + step, power, sp.cancel(source * scale))
             weights.add(weight)
     (weight,) = weights
@@ -100,15 +111,93 @@ def null_form(family: Family) -> NullForm:
     return NullForm(scale, weight, inverse / inverse.diff(rhat).subs(rhat, 0), *rays)
 
 
-def describe(name: str) -> dict[str, Any]:
-    """What `spin2.evolve.cells.equations` reads, as JSON."""
-    form = null_form(family_named(name))
-    couplings = [link.coupling.xreplace(ladder_values()) for chain in form.chains for link in chain]
+def exponents(chain: tuple[RayEquation, ...]) -> list[int]:
+    """In the unknowns y = S^power phi_k, each equation's coefficient is its coupling times S^exponent."""
+    powers = {link.k: link.power for link in chain}
+    return [link.power - 1 - powers[link.neighbour] for link in chain]
+
+
+def _vanishing_form(form: NullForm, chain: tuple[RayEquation, ...]) -> list[sp.Expr]:
+    """For Z = S phi_k, which vanishes at the origin: y / Z, and what multiplies Z and the neighbour's Z in
+
+        dZ + damping Z d rhat = coupling * source * (its neighbour's Z),
+    each for the whole chain.
+    """
+    S = sp.Function("S")(rhat)
+    ratios = [S ** (link.power - 1) for link in chain]
+    damping = [ratio.diff(rhat) / ratio for ratio in ratios]
+    source = [S ** (link.power - 1) / (S * ratio) for link, ratio in zip(chain, ratios, strict=True)]
+    assert damping[0] == 0, "the lead's Z is its y"
+    return [sp.S(part).subs(S, form.scale).doit() for part in (*ratios, *damping, *source)]
+
+
+def cylinder_equations(form: NullForm, order: sp.Expr) -> list[tuple[sp.Expr, sp.Expr, sp.Expr]]:
+    """Where S = rhat, psi_k = rhat^order f_k(t) solves  A f_k' + B f_k + C f_neighbour = 0  on each ray."""
+    distance, on_unit = p + q, {p: (1 - t) / 2, q: (1 + t) / 2}
+    rows = []
+    for ray in form.rays:
+        size = distance ** (ray.power + order - form.weight)
+        parts = size * ray.along((q - p) / distance), ray.along(size), -ray.coupling * size / distance
+        A, B, C = (sp.expand(part.subs(on_unit)) for part in parts)
+        rows.append((A, B, C))
+    return rows
+
+
+def densities(form: NullForm) -> list[sp.Expr]:
+    """psi_k at (p, q), over that of a solution with S = rhat at (P(p), P(q)).
+
+    Each phi_k takes a factor P'(p)^alpha P'(q)^beta. With S as in `NullForm.inverse_time`, the powers must
+    cancel under each ray's derivative, and leave the same on both sides of its equation.
+    """
+    size = len(form.outgoing) + 1
+    alpha, beta = sp.symbols(f"alpha:{size}"), sp.symbols(f"beta:{size}")
+    conditions = []
+    for ray in form.rays:
+        own, other = (beta, alpha) if ray.neighbour > ray.k else (alpha, beta)
+        here, there = sp.Rational(ray.power, 2), sp.Rational(ray.power - 1, 2)
+        conditions += [own[ray.k] - here, own[ray.neighbour] - there - 1]
+        conditions += [other[ray.k] - here - other[ray.neighbour] + there]
+    (powers,) = sp.linsolve(conditions, *alpha, *beta)
+    P, Q = (form.inverse_time.subs(rhat, x) for x in (p, q))
+    common = ((p + q) / (P + Q)) ** form.weight
+    return [common * P.diff(p) ** powers[k] * Q.diff(q) ** powers[size + k] for k in range(size)]
+
+
+def radiation_powers(form: NullForm, count: int) -> list[int]:
+    """On past scri, S^power phi_j is a multiple of the radiation's j-th quantity, for j below `count`.
+
+    D_j integrates S^power phi_j along scri, where d/dp is a multiple of S^-2 d/dv. So its source, times S^2,
+    is the derivative by v. The same holds for phi_(last - j) on future scri.
+    """
+    P = form.inverse_time
+    assert sp.simplify(form.scale**2 * P.diff(rhat) - P**2) == 0, "dv/dp goes as 1/S^2"
+    return [form.outgoing[j + 1].power + 1 for j in range(count)]
+
+
+def describe(family: str, name: str) -> dict[str, Any]:
+    """What `spin2.evolve.cells.equations` reads of a family and a field, as JSON."""
+    field, order = field_named(name), sp.Symbol("order")
+    form, ladder = null_form(family_named(family), field), ladder_values(l, field.spin)
+    P, Q = (form.inverse_time.subs(rhat, x) for x in (p, q))
+    on_cylinder = [part.xreplace(ladder) for row in cylinder_equations(form, order) for part in row]
+    chains = [
+        {
+            "components": [link.k for link in chain],
+            "powers": [link.power for link in chain],
+            "exponents": exponents(chain),
+            "couplings": translate([link.coupling.xreplace(ladder) for link in chain], [l]),
+            "vanishing_form": translate(_vanishing_form(form, chain), [rhat]),
+        }
+        for chain in form.chains
+    ]
     return {
+        "chains": chains,
         "weight": form.weight,
-        "components": [[link.k for link in chain] for chain in form.chains],
-        "powers": [[link.power for link in chain] for chain in form.chains],
-        "couplings": translate(couplings, [l]),
-        "scale": translate([form.scale, form.scale.diff(rhat)], [rhat]),
-        "inverse_time": translate([form.inverse_time, form.inverse_time.diff(rhat)], [rhat]),
+        "radiation": radiation_powers(form, len(field.quantities)),
+        "rays": [[ray.k, ray.neighbour] for ray in form.rays],
+        "tapes": {
+            "scale": translate([form.scale], [rhat]),
+            "on_cylinder": translate(on_cylinder, [t, order, l]),
+            "flattened": translate([(Q - P) / (Q + P), P + Q, *densities(form)], [p, q]),
+        },
     }

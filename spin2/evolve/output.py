@@ -9,8 +9,8 @@ from numpy.typing import ArrayLike
 from spin2.arrays import Complex, Integer, Real
 from spin2.codegen.kernel import Geometry, Kernel, load_kernel
 from spin2.evolve.block import Block
-from spin2.evolve.problem import Settings
 from spin2.evolve.sample_buffer import ON_SCRI, SampleBuffer
+from spin2.evolve.settings import Settings
 from spin2.evolve.workspace import DiskArray
 from spin2.records import Cylinder, Scri
 from spin2.signals import Signal
@@ -44,7 +44,7 @@ class Sampling:
 
 def sampling_of(settings: Settings) -> Sampling:
     """Points that are even in r, and slices that are even in f; or, if f is unbounded, in the level time."""
-    kernel, count = load_kernel(settings.gauge), settings.points
+    kernel, count = load_kernel(settings.gauge, settings.domain.field), settings.points
     rhat = np.linspace(settings.extent, 0, count)
     geometry = kernel.geometry(1 - rhat)
     stride = -(-(count - 1) // (SLICE_POINTS - 1))
@@ -91,14 +91,16 @@ def future_scri(sampling: Sampling, psi: Complex, constraints: Complex) -> Scri:
 
 
 def cylinder_of(sampling: Sampling, psi: Complex) -> Cylinder:
-    """From values (M, 5, CYLINDER_TIMES) at even times of the level gauge."""
+    """From values (M, components, CYLINDER_TIMES) at even times of the level gauge."""
     f, factor = sampling.kernel.from_level(np.linspace(-1, 1, CYLINDER_TIMES), 1.0)
     return Cylinder(sampling.kernel.time(f), f, psi * factor)
 
 
 def cylinder(sampling: Sampling, columns: Block, buffer: SampleBuffer) -> Cylinder:
     """From the samples of `Sampling.cylinder_sheet`."""
-    return cylinder_of(sampling, columns.as_modes(buffer.read(0, len(buffer.rows))[:, :5]))
+    return cylinder_of(
+        sampling, columns.as_modes(buffer.read(0, len(buffer.rows))[:, : sampling.kernel.size])
+    )
 
 
 def to_level(kernel: Kernel, f: ArrayLike, r: ArrayLike) -> tuple[Real, Real]:

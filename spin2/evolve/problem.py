@@ -21,16 +21,6 @@ class SliceStream:
 
 
 @dataclass(frozen=True)
-class ScriSolution:
-    """The solution on future scri as a function of r, given in long doubles, in the gauge of the data."""
-
-    edges: Real  # (E + 1) values of r, ascending: between two, the fields are smooth and resolved
-    nodes: int  # so many values between two edges determine them
-    fields: Callable[[Real], Complex]  # (M, 5, n)
-    check: Callable[[Real], Complex]  # the same from the run whose difference is the estimate
-
-
-@dataclass(frozen=True)
 class Evolution:
     """The modes of one l, in the order of their waves. All grids depend on the settings alone."""
 
@@ -42,7 +32,6 @@ class Evolution:
     error: Real | None = None  # (M, components), estimated, relative to each mode's peak on future scri
     converged: bool = True  # False where the tolerance was out of reach, or the grid is too coarse
     notes: tuple[str, ...] = ()  # for the user: the resolution taken, what was reached and why
-    on_future_scri: ScriSolution | None = None
     radiation: Mapping[str, Radiation] = field(default_factory=dict)  # by direction: see `traces`
     exterior: Exterior | None = None  # of a black hole, in place of the cylinder and the slices
     intake: tuple[Real, int] | None = None  # where past scri was sampled: edges, and the nodes between two

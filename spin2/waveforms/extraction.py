@@ -6,10 +6,10 @@ from dataclasses import replace
 import numpy as np
 
 from spin2.data.dataset import DataSet
-from spin2.evolve.block import block_of, larger_of_partners
+from spin2.evolve.block import larger_of_partners
 from spin2.evolve.problem import Evolution
 from spin2.evolve.settings import Settings
-from spin2.evolve.traces import of_data, of_solution
+from spin2.evolve.traces import of_data
 from spin2.records import Radiation
 
 
@@ -18,8 +18,6 @@ def radiation_of(
 ) -> dict[str, Radiation]:
     """For the modes of one l, by direction: of the data and of their evolution, with the data's error."""
     traces, own = dict(evolution.radiation if evolution else {}), np.array([one.error for one in data])
-    if evolution and (solution := evolution.on_future_scri):
-        traces["outgoing"] = of_solution(block_of(settings, data[0].l, data), **vars(solution))
     ingoing = traces.pop("ingoing", None) or of_data(settings.domain, data[0].l, data, settings.extent)
     shared = larger_of_partners(own, [(one.l, one.m) for one in data], settings.mixes_orders)
     leaving = {way: replace(record, data_error=shared) for way, record in traces.items()}

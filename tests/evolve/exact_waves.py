@@ -234,11 +234,12 @@ def from_data(data, low, high, **wall):
 
 def true_errors(wave, run):
     """(5): of the first mode, at the run's points and in each interval of its mesh, up to both ends."""
-    edges = run.on_future_scri.edges
+    edges = run.expansion.scri_edges[::-1] + (1 - run.expansion.extent)
     r = np.append(run.scri_plus.r, edges[:-1, None] + np.diff(edges)[:, None] * [0.02, 0.3, 0.55, 0.9])
-    factor, count = load_kernel(wave.gauge).geometry(r).from_data, len(run.scri_plus.r)
-    psi = np.hstack([run.scri_plus.psi[0], run.on_future_scri.fields(r[count:])[0] * factor[count:]])
-    exact = (wave.future(1 - r if wave.options else r) * factor).astype(float)
+    geometry, count = load_kernel(wave.gauge).geometry(r), len(run.scri_plus.r)
+    psi = run.expansion.at(np.ones(len(r)), 1 - r)[0] * geometry.from_level
+    psi[:, :count] = run.scri_plus.psi[0]
+    exact = (wave.future(1 - r if wave.options else 1 - WIDE(1 - r)) * geometry.from_data).astype(float)
     return np.abs(psi - exact).max(axis=1) / np.abs(exact).max()
 
 

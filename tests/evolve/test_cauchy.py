@@ -180,7 +180,7 @@ def test_the_error_of_the_first_slice_counts(monkeypatch):
         return replace(right, data=right.data * (1 + 1e-2 / n))
 
     monkeypatch.setattr(posing.Problem, "crossing", spoilt)
-    monkeypatch.setattr("spin2.evolve.cells.refinement._MOST_ROUNDS", 0)
+    monkeypatch.setattr("spin2.evolve.cells.estimate.Cells.finer", lambda *_: None)
     run = evolve_waves([Reflected().wave()])
     assert not run.converged and run.error.max() > 1e-5
 

@@ -33,7 +33,7 @@ LONG = ThroughOrigin(2, packet(0, 0.5, 160))  # it has several tiles
 
 
 def solved(wave, tolerance, modes=None, **options):
-    options = {"tolerance": tolerance, "points": 201, **wave.options, **options}
+    options = {"tolerance": tolerance, "points": 201, "dense": True, **wave.options, **options}
     return evolve(wave.gauge, "spectral", wave.l, modes or wave.modes(), **options)
 
 

@@ -9,7 +9,7 @@ from drawn_gauges import DRAWN
 import spin2
 from spin2.derive.symbols import rhat
 from spin2.derive.theorems import null_form as claims
-from spin2.evolve.cells import cell
+from spin2.evolve.cells import sweep
 from spin2.evolve.cells.equations import Equations
 
 
@@ -53,7 +53,7 @@ def test_whole_runs_in_a_drawn_gauge_and_a_fault_in_the_sweep(monkeypatch):
 
 
 def test_the_cell_and_a_fault_in_its_quadrature(monkeypatch):
-    assert not failed("schwarzschild", "kernel.cell")
-    right = cell.gauss_basis
-    monkeypatch.setattr(cell, "gauss_basis", lambda n: replace(right(n), weights=right(n).weights + 1e-11))
-    assert failed("schwarzschild", "kernel.cell")
+    assert not failed("semi", "kernel.cell")
+    right = sweep.gauss_basis
+    monkeypatch.setattr(sweep, "gauss_basis", lambda n: replace(right(n), weights=right(n).weights + 1e-11))
+    assert failed("semi", "kernel.cell")

@@ -10,12 +10,11 @@ from spin2.arrays import Real
 from spin2.codegen.kernel import load_kernel
 from spin2.evolve.block import Block, feature_points
 from spin2.evolve.cells.crossing import Crossing
-from spin2.evolve.cells.equations import equations_of
-from spin2.evolve.cells.estimate import Probes
+from spin2.evolve.cells.estimate import Cells, Probes
 from spin2.evolve.cells.posing import Problem
-from spin2.evolve.cells.refinement import refine
 from spin2.evolve.cells.schedule import Schedule
 from spin2.evolve.problem import Progress, Settings
+from spin2.evolve.refine import refine
 from spin2.evolve.workspace import Checkpoint
 from spin2.signals import Signal
 
@@ -59,13 +58,13 @@ def first_slice(
     that it has on this slice.
     """
     tight = replace(settings, tolerance=max(settings.tolerance / _MARGIN, _TIGHTEST))
-    problem = Problem(tight, equations_of(settings.gauge.family, l), columns)
+    problem = Problem(tight, columns)
     (folder := workspace / "first-slice").mkdir(exist_ok=True)
     schedule = Schedule(settings.threads, progress, Checkpoint(folder, settings.checkpoint_seconds))
     probes = _events(settings, t, r[r > r[0] + 1e-12 * settings.extent])
-    best = refine(problem, probes, schedule)
+    best = refine(Cells(problem, probes, schedule))
     gaps = columns.as_modes(best.fine.fields - best.coarse.fields) * probes.factor
-    tolerance = max(settings.tolerance, float(problem.tolerances.max()))
+    tolerance = max(settings.tolerance, float(problem.allowance.tolerances.max()))
     return FirstSlice(settings, t, best.crossing, np.abs(gaps).max(axis=2), tolerance)
 
 

@@ -13,13 +13,13 @@ import numpy as np
 
 from spin2.arrays import Integer, Real
 from spin2.codegen.kernel import load_kernel
-from spin2.domain import domain_of
 from spin2.evolve.cells.cylinder import CylinderSolutions, split_data
 from spin2.evolve.cells.direct import DirectCells
 from spin2.evolve.cells.equations import Equations
-from spin2.evolve.cells.intervals import interpolated, joined, locate, node_parts, nodes_between, resampled
-from spin2.evolve.cells.mesh import BLOCK
+from spin2.evolve.cells.mesh import BLOCK, joined, nodes_between, resampled
 from spin2.evolve.cells.sweep import TILE, Events, Front, Patch, Runner, Sweep, run_sweep
+from spin2.numerics.basis import gauss_basis
+from spin2.numerics.piecewise import Pieces, Piecewise
 
 _EARLY, _OVERLAP, _BLOCK, _LATE = range(4)  # the patches, in the order in which they are solved
 _COUPLING_A_CELL = 14  # there, each octave of the distance has a cell for so much of a_0
@@ -33,31 +33,14 @@ def batch_size(columns: int) -> int:
 
 
 @dataclass(frozen=True)
-class Trace:
-    """psi of the level gauge on future scri, as polynomials in L - rhat."""
-
-    edges: Real  # descending from L, the cylinder, to 0
-    values: Real  # (intervals, C, 5, n)
-
-    def at(self, r: Real) -> Real:
-        """(C, 5, places)."""
-        return interpolated(self.edges, self.values, r + (self.edges[0] - 1)).transpose(1, 2, 0)
-
-    def put(self, psi: Real, t: Real, rhat: Real) -> None:
-        """Into psi (C, 5, events), at those on future scri: the narrowest cells there are less accurate."""
-        if len(own := np.flatnonzero(t == 1)):
-            psi[..., own] = interpolated(self.edges, self.values, self.edges[0] - rhat[own]).transpose(
-                1, 2, 0
-            )
-
-
-@dataclass(frozen=True)
 class Crossed:
     """What a crossing finds."""
 
-    trace: Trace
+    trace: Piecewise  # (C, size): psi of the level gauge on future scri, as a function of rhat - L
     arrival: Real  # (intervals, C, n): S phi_0, as it enters the triangles
-    fields: Real  # (C, 5 or 8, events): psi of the level gauge, and its constraints if they were asked for
+    fields: (
+        Real  # (C, ..., events): psi of the level gauge, and after it its constraints if they were asked for
+    )
     at_cylinder: CylinderSolutions  # all that is left there
 
 
@@ -77,14 +60,21 @@ class Places:
         if number != _BLOCK:
             rows, columns = self.corners[number]
             return replace(events, row=events.row - rows, column=events.column - columns)
-        row, along_q = locate(-patch.q, -self.q[events.numbers])
-        column, along_p = locate(patch.p, self.p[events.numbers])
+        row, along_q = Pieces.between(patch.q).locate(self.q[events.numbers])
+        column, along_p = Pieces.between(-patch.p).locate(-self.p[events.numbers])
         return Events(events.numbers, row, column, along_q, along_p, events.t)
 
     def add(self, known: CylinderSolutions, psi: Real) -> None:
-        """To psi (C, 5, events), what the block leaves out."""
+        """To psi (C, size, events), what the block leaves out."""
         if known.constants.any() and len(own := np.flatnonzero(self.patch == _BLOCK)):
             psi[..., own] += known(self.events.t[own], self.p[own] + self.q[own])
+
+
+def put_trace(trace: Piecewise, psi: Real, t: Real, rhat: Real) -> Integer:
+    """Into psi (C, size, events), at those on future scri, which it returns: the cells are less accurate."""
+    own = np.flatnonzero(t == 1)
+    psi[..., own] = trace(rhat[own], trace.edges[0])
+    return own
 
 
 @dataclass(frozen=True)
@@ -94,8 +84,8 @@ class Crossing:
     equations: Equations
     edges: Real  # (N + 1) values of p, descending from L to 0
     scri_edges: Real  # some of them: between two, the solution on future scri is one polynomial
-    data: Real  # (N, C, 5, n): psi of the level gauge on past scri
-    inflow: Real  # (N, C, n): at the wall, psi_4 = reflection psi_0 + inflow
+    data: Real  # (N, C, size, n): psi of the level gauge on past scri
+    inflow: Real  # (N, C, n): at the wall, the last component is reflection psi_0 + inflow
     reflection: Real  # (C)
     neglect: float  # relative to the wave: what may be left out at the cylinder
     direct: DirectCells = field(repr=False)
@@ -122,12 +112,13 @@ class Crossing:
 
     def places(self, t: Real, rhat: Real, trace: bool = False) -> Places:
         """These events and, if asked, after them the nodes of the trace."""
-        base, offset = node_parts(self.scri_edges if trace else self.scri_edges[:1], self.nodes)
+        edges = self.scri_edges if trace else self.scri_edges[:1]
+        base, offset = np.repeat(edges[:-1], self.nodes), _offsets(edges, self.nodes).ravel()
         p = np.append(rhat * (1 - t) / 2, 0 * base)
         q = np.append(rhat * (1 + t) / 2, (self.extent - base) + offset)
         ends = np.append((self.extent - rhat) + p[: len(t)], base)
-        row, along_q = locate(self.edges, ends, np.append(0 * t, offset))
-        column, along_p = locate(self.edges, p)
+        cells = Pieces.between(-self.edges)
+        (row, along_q), (column, along_p) = cells.locate(np.append(0 * t, offset), -ends), cells.locate(-p)
         events = Events(np.arange(len(p)), row, column, along_q, along_p, np.append(t, np.ones(len(base))))
         rows, first, used = self._block
         patch = np.where(row < rows, (column >= first).astype(int) + (column >= used), _LATE)
@@ -149,14 +140,13 @@ class Crossing:
         equations, chain, edges, extent = self.equations, self.equations.outer, self.edges, self.extent
         places, (rows, first, used) = self.places(t, rhat, trace=True), self._block
         nodes = nodes_between(edges, self.nodes)
-        factors = equations.factors(chain, nodes, extent - edges[:-1, None] + self._offsets)
+        size, factors = equations.size, equations.factors(chain.powers, nodes, self._radii)
         front = Front(
             np.zeros(self.data.shape),
             np.ascontiguousarray(self.data[:, :, chain.components] * factors[:, None]),
-            np.zeros((len(self.reflection), 10, len(places.p))),
+            np.zeros((len(self.reflection), 2 * size, len(places.p))),
         )
-        if not equations.has_origin:
-            front.rows[:, :, 0] = self.inflow * equations.factors(chain, edges[:1])[0]
+        front.rows[:, :, 0] = self.inflow * equations.factors(chain.powers[:1], edges[:1])
 
         def solve(number: int, patch: Patch, own: Front) -> None:
             run(Sweep(patch, self.direct, own, places.within(number, patch), self.tile))
@@ -172,35 +162,38 @@ class Crossing:
         known = self._cross_block(front, outgoing, partial(solve, _BLOCK))
         solve_outer(_LATE, slice(rows, len(nodes)), slice(rows, len(nodes)))
 
-        # The three solutions at the cylinder satisfy the constraints, so only the remainder counts.
-        psi, count = front.samples[:, :5], len(t)
-        if constraints:
-            kernel = load_kernel(domain_of(equations.family).level)
-            for column in front.samples[..., :count]:
-                column[5:8] = kernel.constraints(equations.l, t, 1 - rhat, column[:5], column[5:])
-        places.add(known, psi)
-        on_scri = psi[..., count:].reshape(len(psi), 5, -1, self.nodes).transpose(2, 0, 1, 3)
-        trace = Trace(self.scri_edges, on_scri.copy())
-        trace.put(psi, t, rhat)
+        # The solutions at the cylinder satisfy the constraints, so only the remainder counts.
+        samples, count = front.samples, len(t)
+        found = self._constraints(t, rhat, samples[..., :count]) if constraints else None
+        places.add(known, psi := samples[:, :size])
+        trace = Piecewise(-self.scri_edges, psi[..., count:].reshape(len(psi), size, -1, self.nodes).copy())
+        own, kept = put_trace(trace, psi, t, rhat), size
+        if found is not None:
+            samples[:, size:, own] = -trace.derivative()(rhat[own], -extent)
+            found[..., own] = self._constraints(t[own], rhat[own], samples[..., own])
+            samples[:, size : (kept := size + found.shape[1]), :count] = found
         arrival = front.columns[:, :, np.argmin(chain.components)]
-        return Crossed(trace, arrival, front.samples[:, : 8 if constraints else 5, :count], known)
+        return Crossed(trace, arrival, samples[:, :kept, :count], known)
+
+    def _constraints(self, t: Real, rhat: Real, samples: Real) -> Real:
+        domain, l = self.equations.domain, self.equations.l
+        kernel = load_kernel(domain.level, domain.field)
+        return np.array([kernel.constraints(l, t, 1 - rhat, *np.split(column, 2)) for column in samples])
 
     @property
-    def _offsets(self) -> Real:
-        """(N, n): of the nodes from the starts of their intervals."""
-        return node_parts(self.edges, self.nodes)[1].reshape(-1, self.nodes)
+    def _radii(self) -> Real:
+        """(N, n): L - p at the nodes, with its digits."""
+        return self.extent - self.edges[:-1, None] + _offsets(self.edges, self.nodes)
 
     def _halvings(self, outgoing: Real) -> int:
-        """Towards the cylinder, until what is left of the waves there, S phi_4 and S phi_0, is negligible."""
+        """Towards the cylinder, until what is left of the waves there, as S phi, is negligible."""
         equations, nodes = self.equations, nodes_between(self.edges, self.nodes)
-        scale = equations.scale(nodes, self.extent - self.edges[:-1, None] + self._offsets)
+        scale, power = equations.scale(nodes, self._radii), equations.radiation[0] - 1
         ingoing = self.data[:, :, 0] * (scale / nodes**equations.weight)[:, None]
-        # The Weyl scalar is S^4 times that. It is the measure that no narrow pulse beside an end inflates.
-        wave = np.abs(ingoing * ((scale / scale.max()) ** 4)[:, None]).max(axis=(0, 2))
+        # The radiation is the measure that no narrow pulse beside an end inflates.
+        wave = np.abs(ingoing * ((scale / scale.max()) ** power)[:, None]).max(axis=(0, 2))
         left = np.maximum(np.abs(outgoing), np.abs(ingoing[-1])).max(axis=1)
-        if (
-            equations.l > 2
-        ):  # the wave's moments reach the cylinder as rhat^3, though they vanish on past scri
+        if equations.l > equations.size // 2:  # its moments reach the cylinder, though not on past scri
             left = np.maximum(left, wave / 30)
         share = float((left / (self.neglect * np.maximum(wave, left) + 1e-300)).max())
         return 0 if share <= 1 else max(int(np.log2(share)), _LEAST_HALVINGS)
@@ -209,12 +202,8 @@ class Crossing:
         self, front: Front, outgoing: Real, solve: Callable[[Patch, Front], None]
     ) -> CylinderSolutions:
         """Advance the front over the block, on a finer mesh of its own, and return what it subtracted."""
-        equations, chain, n, (rows, first, used) = (
-            self.equations,
-            self.equations.from_scri,
-            self.nodes,
-            self._block,
-        )
+        equations, chain, n = self.equations, self.equations.from_scri, self.nodes
+        rows, first, used = self._block
         p, q = self.edges[first:], self.extent - self.edges[: rows + 1]
         per_octave = int(np.ceil(equations.coupling / _COUPLING_A_CELL))
         least = min(p[-2], q[1]) / 2 ** self._halvings(outgoing[0])
@@ -222,9 +211,11 @@ class Crossing:
         remainder, known = split_data(equations, p, self.data[first:], fine_p)
 
         def known_y(p: Real, q: Real) -> Real:
-            return known.on_ray(p, q)[:, :, chain.components] * equations.factors(chain, p + q)[:, None]
+            return (
+                known.on_ray(p, q)[:, :, chain.components] * equations.factors(chain.powers, p + q)[:, None]
+            )
 
-        factors = equations.factors(chain, nodes_between(fine_p, n))[:, None]
+        factors = equations.factors(chain.powers, nodes_between(fine_p, n))[:, None]
         block = Front(
             np.zeros((len(fine_q) - 1, *front.rows.shape[1:])),
             np.ascontiguousarray(remainder[:, :, chain.components] * factors),
@@ -234,10 +225,14 @@ class Crossing:
         solve(Patch(equations, chain, fine_p, fine_q, self.extent - fine_q, self.reflection), block)
 
         leaving = resampled(fine_p, block.columns, p) + known_y(nodes_between(p, n), q[-1])
-        front.columns[used:] = leaving[
-            used - first :, :, np.argsort(chain.components)[equations.outer.components]
-        ]
+        order = np.argsort(chain.components)[equations.outer.components]
+        front.columns[used:] = leaving[used - first :, :, order]
         return known
+
+
+def _offsets(edges: Real, n: int) -> Real:
+    """(intervals, n): of the nodes from the starts of their intervals."""
+    return np.outer(-np.diff(edges), gauss_basis(n).nodes)
 
 
 def _graded(edges: Real, per_octave: int, least: float) -> Real:

@@ -4,27 +4,24 @@ import sympy as sp
 
 from spin2.codegen.rendering import render
 from spin2.derive.families import family_named
+from spin2.derive.fields import field_named
 from spin2.derive.symbols import rhat
-from spin2.derive.system.null_form import RayEquation, null_form
+from spin2.derive.system.null_form import RayEquation, exponents, null_form
 
 _ORDER = 26  # of the series for S: exact to rounding over three quarters of the way to the origin
 
 
 def _links(chain: tuple[RayEquation, ...]) -> list[dict[str, object]]:
-    """In the unknowns S^n phi_k, each equation's coefficient is its coupling times S^exponent."""
-    powers = {link.k: link.power for link in chain}
     return [
-        vars(link)
-        | {"exponent": link.power - 1 - powers[link.neighbour]}
-        | {"name": f"{'D' if link.neighbour < link.k else 'N'}_{link.k}"}
-        for link in chain
+        vars(link) | {"exponent": exponent, "name": f"{'D' if link.neighbour < link.k else 'N'}_{link.k}"}
+        for link, exponent in zip(chain, exponents(chain), strict=True)
     ]
 
 
-def emit_sweep(name: str) -> str:
-    """For the level gauge of the family of this name."""
+def emit_sweep(name: str, field: str) -> str:
+    """For a field, in the level gauge of the family of this name."""
     family = family_named(name)
-    form = null_form(family)
+    form = null_form(family, field_named(field))
     terms = sp.Poly(sp.series(form.scale, rhat, 0, _ORDER).removeO(), rhat).all_coeffs()[::-1]
     assert not any(terms[::2]), "S is odd about each end"
     return render(

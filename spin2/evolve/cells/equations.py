@@ -9,37 +9,62 @@ import numpy as np
 from spin2.arrays import Integer, Real
 from spin2.cache import cached_symbolic
 from spin2.codegen.modules import load_module
-from spin2.domain import domain_of
+from spin2.domain import Domain, domain_of
 from spin2.formula.tape import ExpressionTape
+
+
+def _outputs(tape: ExpressionTape, *inputs: Real | float) -> Real:
+    return np.array(np.broadcast_arrays(*tape.values(*map(np.asarray, inputs))))
 
 
 @dataclass(frozen=True, eq=False)
 class Chain:
-    """Five of the eight equations, for y_m = S^powers[m] phi_k with k = components[m]."""
+    """The equations that a cell solves, for y_m = S^powers[m] phi_k with k = components[m].
+
+    The lead y_0 is driven by y_1, and each follower by the one before it, times coupling S^exponent.
+    """
 
     number: int  # as the kernel knows it
     components: Integer
     powers: Integer
+    exponents: Integer
     couplings: Real
-    direction: int  # of rhat along the lead's ray: 1 if the lead is psi_0, which travels along q
+    _vanishing_form: ExpressionTape
+
+    @property
+    def direction(self) -> int:
+        """Of rhat along the lead's ray: 1 if the lead is psi_0, which travels along q."""
+        return 1 - 2 * self.number
+
+    def vanishing_form(self, rhat: Real) -> Real:
+        """(3, size, ...), for the unknowns S phi_k: y_m over them, their damping, and their source."""
+        return _outputs(self._vanishing_form, rhat).reshape(3, -1, *rhat.shape)
 
 
 @dataclass(frozen=True, eq=False)
 class Equations:
-    """For one l, in a family's level gauge."""
+    """For one field and one l, in a family's level gauge."""
 
-    family: str
+    domain: Domain
     l: int
-    has_origin: bool
+    from_origin: Chain  # N_0 and every D_k, which is stable at the origin
+    from_scri: Chain  # the last D_k and every N_k, which is stable at the cylinder
     weight: int  # phi_k = psi_k / rhat^weight
-    from_origin: Chain  # N_0 and D_1 .. D_4, which is stable at the origin
-    from_scri: Chain  # D_4 and N_3 .. N_0, which is stable at the cylinder
-    _scale: ExpressionTape
-    _inverse_time: ExpressionTape
+    radiation: list[int]  # on past scri, S^radiation[j] phi_j is a multiple of the field's j-th quantity
+    rays: list[list[int]]  # k and its neighbour, for every equation
+    tapes: dict[str, ExpressionTape]
+
+    @property
+    def size(self) -> int:
+        return self.domain.field.size
+
+    @property
+    def has_origin(self) -> bool:
+        return self.domain.has_origin
 
     @property
     def kernel(self) -> ModuleType:
-        return load_module("spin2.evolve.cells.emit", "emit_sweep", self.family)
+        return load_module("spin2.evolve.cells.emit", "emit_sweep", self.domain.name, self.domain.field.name)
 
     @property
     def outer(self) -> Chain:
@@ -48,53 +73,43 @@ class Equations:
 
     @property
     def coupling(self) -> float:
-        """That of the lead to its neighbour, a_0."""
-        return abs(float(self.from_origin.couplings[0]))
+        """That between the lead and its neighbour, a_0."""
+        return float(np.abs(self.from_origin.couplings[:2].prod()) ** 0.5)
 
     def scale(self, rhat: Real, r: Real | float = np.inf) -> Real:
         """S. With an origin it is even about the middle, and r = 1 - rhat keeps its digits beyond."""
-        distance = np.minimum(rhat, r) if self.has_origin else rhat
-        return np.asarray(self._scale.only(0).values(distance)[0])
+        return np.asarray(self.tapes["scale"].values(np.minimum(rhat, r) if self.has_origin else rhat)[0])
 
-    def scale_slope(self, rhat: Real) -> Real:
-        """dS / d rhat."""
-        return np.asarray(self._scale.values(rhat)[1])
+    def on_cylinder(self, t: Real, order: float) -> Real:
+        """(rays, 3, n): what multiplies f_k', f_k and the neighbour's f, for psi_k = rhat^order f_k(t)."""
+        return _outputs(self.tapes["on_cylinder"], t, order, self.l).reshape(len(self.rays), 3, -1)
 
-    def inverse_time(self, p: Real) -> tuple[Real, Real]:
-        """P(p) and P'(p): in P(p) and P(q) the equations are those with S = rhat."""
-        value, slope = self._inverse_time.values(p)
-        return value, slope + 0 * p
+    def flattened(self, p: Real, q: Real) -> tuple[Real, Real, Real]:
+        """The t and rhat in which S = rhat, and (size, n): psi_k over that of a solution in those."""
+        values = _outputs(self.tapes["flattened"], p, q)
+        return values[0], values[1], values[2:]
 
-    def factors(self, chain: Chain, rhat: Real, r: Real | float = np.inf) -> Real:
-        """y_m / psi_k, (..., 5, n) for places (..., n)."""
+    def factors(self, powers: Integer | list[int], rhat: Real, r: Real | float = np.inf) -> Real:
+        """S^power / rhat^weight, (..., powers, n) for places (..., n): with a chain's, y_m / psi_k."""
         rhat, scale = np.asarray(rhat, float), self.scale(rhat, r)
-        return np.stack([scale ** int(power) / rhat**self.weight for power in chain.powers], axis=-2)
-
-    def radiation_factors(self, rhat: Real, r: Real) -> Real:
-        """(..., 3, n): up to constants, Weyl / psi_0, news / psi_1 and strain / psi_2 on past scri.
-
-        They are the same for psi_4, psi_3 and psi_2 on future scri.
-        """
-        factors = self.factors(self.from_origin, rhat, r)[..., :3, :]
-        factors[..., 0, :] = factors[..., 1, :] * self.scale(rhat, r)
-        return factors
+        return np.stack([scale ** int(power) / rhat**self.weight for power in powers], axis=-2)
 
 
 @cache
-def equations_of(family: str, l: int) -> Equations:
-    """Those of the family's level gauge. Families that share one share these."""
-    domain = domain_of(family)
-    if domain.level.family != family:
-        return equations_of(domain.level.family, l)
-    form = cached_symbolic("spin2.derive.system.null_form", "describe", family)
-    couplings = ExpressionTape.from_json(form["couplings"]).estimate(np.array(l))[0].astype(float)
+def equations_of(domain: Domain, l: int) -> Equations:
+    """Those of the domain's level gauge. Families that share one share these."""
+    if domain.level.family != domain.name:
+        return equations_of(domain_of(domain.level, domain.field), l)
+    form = cached_symbolic("spin2.derive.system.null_form", "describe", domain.name, domain.field.name)
     from_origin, from_scri = (
-        Chain(number, np.array(components), np.array(powers), coupling, 1 - 2 * number)
-        for number, (components, powers, coupling) in enumerate(
-            zip(form["components"], form["powers"], couplings.reshape(2, -1), strict=True)
+        Chain(
+            number,
+            *(np.array(chain[name]) for name in ("components", "powers", "exponents")),
+            ExpressionTape.from_json(chain["couplings"]).estimate(np.array(l))[0].astype(float),
+            ExpressionTape.from_json(chain["vanishing_form"]),
         )
+        for number, chain in enumerate(form["chains"])
     )
-    scale, inverse_time = (ExpressionTape.from_json(form[name]) for name in ("scale", "inverse_time"))
-    return Equations(
-        family, l, domain.has_origin, form["weight"], from_origin, from_scri, scale, inverse_time
-    )
+    tapes = {name: ExpressionTape.from_json(tape) for name, tape in form["tapes"].items()}
+    parts = {name: form[name] for name in ("weight", "radiation", "rays")}
+    return Equations(domain, l, from_origin, from_scri, tapes=tapes, **parts)

@@ -1,13 +1,12 @@
-"""The edges of the cells and the number of nodes: from the data at first, then from the solution."""
+"""The edges of the cells and the number of nodes. Edges are values of p, and descend as it does in time."""
 
-from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from spin2.arrays import Complex, Integer, Real
-from spin2.evolve.cells.intervals import joined, locate, middles
 from spin2.numerics.basis import gauss_basis
+from spin2.numerics.piecewise import Piecewise, applied
 
 BLOCK = 0.25  # of L: the side of the block at the cylinder
 FEWER = 4  # nodes, in the crossing whose difference is the estimate
@@ -15,15 +14,52 @@ FEWER = 4  # nodes, in the crossing whose difference is the estimate
 # cycle of a wave, but their factorisations cost as n^6.
 MOST_INTERVALS = {16: 150, 20: 250, 24: 500, 32: 3000}
 ROUNDING = 4e-15  # of a polynomial's last terms
-_NOISE = 1e-9  # data that are no smoother in either half of an interval, and below this, are noisy there
+STRIP = 2.0**-30  # of L: the width of the cells beside a ray on which the field has no value
+SCRI_END = 2.0**-26  # of L: the narrowest interval at the end of future scri, where rounding grows as 1 / r
 _UNEVEN = 3  # the widest ratio of neighbours, where the fields have poles at an origin
 _MOST_LEVELS = 16  # of grading, at once
-_AT_TIMELIKE_INFINITY = 2.0**-26  # the narrowest interval of future scri there: rounding errors grow as 1 / r
+
+
+def nodes_between(edges: Real, n: int) -> Real:
+    """(intervals, n), in the precision of the edges."""
+    return edges[1:, None] - np.diff(edges)[:, None] * gauss_basis(n).nodes[::-1]
+
+
+def resampled(edges: Real, values: Real, other: Real) -> Real:
+    """From values (intervals, ..., n) at the nodes between `edges` to those between `other` edges."""
+    series = Piecewise(-edges, np.moveaxis(values, 0, -2)).on(-other)
+    return np.ascontiguousarray(np.moveaxis(series.values, -2, 0))
+
+
+def middles(high: Real, low: Real) -> Real:
+    """Where to split: at the roundest binary number in the middle third, so that many end up equal."""
+    step = 2 ** np.floor(np.log2((high - low) / 3))
+    fine, coarse = (np.round((high + low) / 2 / size) * size for size in (step, 2 * step))
+    return np.where(np.abs(coarse - (high + low) / 2) <= (high - low) / 6, coarse, fine)
+
+
+def joined(*edges: Real) -> Real:
+    """All of these edges, descending."""
+    return np.unique(np.concatenate(edges))[::-1].copy()
+
+
+def containing(edges: Real, p: Real) -> Integer:
+    """The interval of each place."""
+    return np.searchsorted(-edges[1:-1], -p, "right")
+
+
+def closing_in(edges: Real, places: Real, width: float) -> Real:
+    """With the intervals on both sides of these edges halved towards them, until none there is wider."""
+    while True:
+        due = (np.isin(edges[:-1], places) | np.isin(edges[1:], places)) & (-np.diff(edges) > width)
+        if not due.any():
+            return edges
+        edges = joined(edges, middles(edges[:-1][due], edges[1:][due]))
 
 
 @dataclass(frozen=True)
 class Mesh:
-    """Edges are values of p, and descend from L, the origin or the wall, to 0, the cylinder."""
+    """Its edges go from L, the origin or the wall, to 0, the cylinder."""
 
     edges: Real
     scri_edges: Real  # those that the solution on future scri needs
@@ -34,14 +70,17 @@ class Mesh:
     def __len__(self) -> int:
         return len(self.edges) - 1
 
-    def same_as(self, coarser: "Mesh") -> bool:
-        return len({(len(mesh), len(mesh.scri_edges), mesh.nodes) for mesh in (self, coarser)}) == 1
+    @property
+    def counts(self) -> tuple[int, int, int]:
+        return len(self), len(self.scri_edges), self.nodes
+
+    @property
+    def narrowest(self) -> float:
+        """The width that is not split. With an origin, the data are functions of 1 - p."""
+        return float(self.edges[0] * 2.0 ** (-44 if self.has_origin else -60))
 
     def divisible(self, high: Real, low: Real) -> Real:
-        """Whether intervals are wide enough to split. With an origin, the data are functions of 1 - p."""
-        return high - low > np.maximum(
-            2.0**-48 * high, self.edges[0] * 2.0 ** (-44 if self.has_origin else -60)
-        )
+        return high - low > np.maximum(2.0**-48 * high, self.narrowest)
 
     def less_graded(self) -> "Mesh":
         """Without the last of many halvings towards each break.
@@ -50,7 +89,7 @@ class Mesh:
         """
         edges, at = self.edges, np.flatnonzero(np.isin(self.edges, self.breaks))
         at, beside = np.append(at[1:], at[:-1]), np.append(at[1:] - 1, at[:-1] + 1)
-        around = -np.diff(self.scri_edges)[locate(self.scri_edges, edges[beside])[0]]
+        around = -np.diff(self.scri_edges)[containing(self.scri_edges, edges[beside])]
         deep = (np.abs(edges[beside] - edges[at]) < around / 100) & ~np.isin(edges[beside], self.scri_edges)
         return replace(self, edges=np.delete(edges, beside[deep]))
 
@@ -65,56 +104,31 @@ class Mesh:
             if not due.any():
                 break
             edges = joined(edges, middles(high[due], low[due]))
-        kept = (scri_edges >= _AT_TIMELIKE_INFINITY * self.has_origin) | (scri_edges == 0)
+        kept = (scri_edges >= SCRI_END * self.has_origin) | (scri_edges == 0)
         return replace(self, edges=edges, scri_edges=scri_edges[kept])
 
 
-def tails(values: Complex) -> tuple[Real, Real]:
-    """Of values (intervals, ..., n): the terms that FEWER nodes would miss, and those of half that degree."""
-    n = values.shape[-1]
-    terms = np.abs(values.reshape(len(values), -1, n) @ gauss_basis(n).to_legendre.T).max(axis=1)
-    kept = n - FEWER
-    return terms[:, kept : kept + 2].max(axis=1), terms[:, kept // 2 : kept // 2 + 2].max(axis=1)
-
-
-def first_mesh(breaks: Real, l: int, has_origin: bool) -> Mesh:
-    """What any data need."""
-    mesh = Mesh(breaks, breaks, breaks, has_origin, min(MOST_INTERVALS))
-    return mesh.with_edges(breaks, breaks, breaks[0] / max(8, min(2 * l, 16), l / 2))
-
-
-def with_layers(mesh: Mesh, l: int, phase: float) -> Mesh:
+def with_layers(edges: Real, l: int, phase: float) -> Real:
     """Graded towards both scris, until the fields turn through at most `phase` in a cell.
 
     Around the cylinder they are polynomials of degree l in t, whose phase is 2 l arctan sqrt(p / q).
     """
-    edges, extent = mesh.edges, mesh.edges[0]
     while True:
-        phases = 2 * l * np.arctan(np.sqrt(np.minimum(edges, extent - edges) / (BLOCK * extent)))
+        phases = 2 * l * np.arctan(np.sqrt(np.minimum(edges, edges[0] - edges) / (BLOCK * edges[0])))
         if not (due := np.abs(np.diff(phases)) > phase).any():
-            return mesh.with_edges(edges, mesh.scri_edges)
+            return edges
         edges = joined(edges, middles(edges[:-1][due], edges[1:][due]))
 
 
-def resolved(mesh: Mesh, n: int, misfit: Callable[[Real, Real], Real], threshold: float) -> tuple[Mesh, bool]:
-    """Split intervals until their `misfit` is below the threshold. False if that takes too many."""
-    edges, before = mesh.edges, None
-    high, low = edges[:-1], edges[1:]
-    while len(high) and len(edges) <= len(mesh) + MOST_INTERVALS[n]:
-        misses = misfit(high, low)
-        due = (misses > threshold) & mesh.divisible(high, low)
-        if before is not None:
-            stalled = (misses > before / 3) & (misses < _NOISE)
-            due &= ~np.tile(stalled.reshape(2, -1).all(axis=0), 2)
-            due &= ~(stalled & (low == 0) & (misses > before))  # psi_0 / rhat^2 magnifies psi_0's rounding
-        middle = middles(high[due], low[due])
-        edges, before = joined(edges, middle), np.tile(misses[due], 2)
-        high, low = np.append(high[due], middle), np.append(middle, low[due])
-    edges = mesh.with_edges(edges, edges).edges
-    return replace(mesh.with_edges(edges, edges), nodes=n), not len(high)
+def tails(values: Complex) -> Real:
+    """(2, intervals), of values (..., intervals, n): the terms that FEWER nodes miss, and halfway."""
+    n = values.shape[-1]
+    degrees = np.add.outer([n - FEWER, (n - FEWER) // 2], [0, 1]).ravel()
+    terms = np.abs(applied(gauss_basis(n).to_legendre[degrees], values))
+    return terms.reshape(-1, values.shape[-2], 2, 2).max(axis=(0, 3)).T
 
 
-def _levels(mesh: Mesh, edges: Real, sizes: tuple[Real, Real], threshold: float) -> Integer:
+def _levels(mesh: Mesh, edges: Real, sizes: Real, threshold: float) -> Integer:
     """How often to halve each interval: not at all, once, or many times towards a break that it touches."""
     tail, earlier = sizes
     touches = np.isin(edges[:-1], mesh.breaks) != np.isin(edges[1:], mesh.breaks)
@@ -136,16 +150,15 @@ def _graded(mesh: Mesh, edges: Real, levels: Integer) -> Real:
     return joined(edges, *added)
 
 
-def refined(mesh: Mesh, outgoing: Complex, arriving: Complex, rounding: float) -> Mesh:
+def refined(mesh: Mesh, outgoing: Real, arriving: Real, rounding: float) -> Mesh:
     """Finer where the solution is least resolved, on future scri or on its way in.
 
-    Both are given at the nodes as multiples of the error allowed, and so is `rounding`. Grading for the
+    Both are given by their `tails`, as multiples of the error allowed, and so is `rounding`. Grading for the
     ingoing wave leaves `scri_edges` alone: the narrowest cells at a focused kink are never accurate.
     """
-    out, into = tails(outgoing), tails(arriving)
-    threshold = max(np.clip(max(out[0].max(), into[0].max()) / 8, 1 / 300, 1 / 4), rounding)
-    inner, outer = _levels(mesh, mesh.edges, into, threshold), _levels(mesh, mesh.scri_edges, out, threshold)
-    if mesh.has_origin:
-        singular = (mesh.edges[:-1] + mesh.edges[1:])[inner > 1] / 2
-        outer[locate(mesh.scri_edges, singular)[0]] = 0  # its tail may be due to them alone
+    threshold = max(np.clip(max(outgoing[0].max(), arriving[0].max()) / 8, 1 / 300, 1 / 4), rounding)
+    inner = _levels(mesh, mesh.edges, arriving, threshold)
+    outer = _levels(mesh, mesh.scri_edges, outgoing, threshold)
+    focused = (mesh.edges[:-1] + mesh.edges[1:])[(inner > 1) & mesh.has_origin] / 2
+    outer[containing(mesh.scri_edges, focused)] = 0  # its tail may be due to them alone
     return mesh.with_edges(_graded(mesh, mesh.edges, inner), _graded(mesh, mesh.scri_edges, outer))

@@ -1,24 +1,26 @@
 """Method "spectral": solve in the family's level gauge, and sample the solution in the gauge asked for."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 import numpy as np
 
 from spin2.arrays import Complex, Real
-from spin2.codegen.kernel import load_kernel
-from spin2.evolve import output
-from spin2.evolve.block import Block, block_of
-from spin2.evolve.cells.crossing import Trace, batch_size
-from spin2.evolve.cells.equations import equations_of
-from spin2.evolve.cells.estimate import Attempt, Probes
+from spin2.evolve import output, traces
+from spin2.evolve.block import block_of
+from spin2.evolve.cells.crossing import Crossed, batch_size
+from spin2.evolve.cells.estimate import Attempt, Cells, Probes
 from spin2.evolve.cells.posing import Problem
-from spin2.evolve.cells.refinement import refine, verdict
 from spin2.evolve.cells.schedule import Schedule
+from spin2.evolve.cells.verdict import verdict
 from spin2.evolve.expansion import CellExpansion
 from spin2.evolve.output import Sampling
-from spin2.evolve.problem import Evolution, Progress, ScriSolution, Settings, SliceStream
+from spin2.evolve.problem import Evolution, Progress, SliceStream
+from spin2.evolve.refine import refine
+from spin2.evolve.settings import Settings
 from spin2.evolve.workspace import Checkpoint
+from spin2.formula.arithmetic import WIDE
+from spin2.records import Radiation
 from spin2.signals import Signal
 
 _PROBED_SLICES, _PROBED_POINTS = 25, 20
@@ -50,63 +52,64 @@ def _wanted(sampling: Sampling, rows: Real) -> tuple[Real, Real, Real]:
     return inside, np.array([np.append(t, np.ones(len(scri))), np.append(rhat, scri)]), factor
 
 
-def _slices(columns: Block, inside: Real, fields: Real, factor: Real) -> Iterator[tuple[Complex, Complex]]:
+def _as_modes(problem: Problem, fields: Real, events: Real) -> Complex:
+    return problem.divergence.masked(problem.block.as_modes(fields), *events)
+
+
+def _slices(
+    problem: Problem, fields: Real, inside: Real, events: Real, factor: Real
+) -> Iterator[tuple[Complex, Complex]]:
     for own, stop in zip(inside, np.cumsum(inside.sum(axis=1)), strict=True):
-        modes = np.full((len(columns.signals), 8, len(own)), complex(np.nan, np.nan))
-        events = slice(stop - own.sum(), stop)
-        modes[..., own] = columns.as_modes(fields[..., events] * factor[events])
-        yield modes[:, :5], modes[:, 5:]
+        modes = np.full((len(problem.block.modes), fields.shape[1], len(own)), complex(np.nan, np.nan))
+        part = slice(stop - own.sum(), stop)
+        modes[..., own] = _as_modes(problem, fields[..., part] * factor[part], events[:, part])
+        yield modes[:, : problem.equations.size], modes[:, problem.equations.size :]
 
 
-def _on_future_scri(settings: Settings, columns: Block, attempt: Attempt) -> ScriSolution:
-    level = load_kernel(settings.domain.level)
+def _radiation(problem: Problem, best: Attempt) -> Radiation:
+    start = 1 - problem.settings.extent
 
-    def in_data_gauge(trace: Trace) -> Callable[[Real], Complex]:
-        return lambda r: columns.as_modes(trace.at(r) / level.geometry(r).from_data)
+    def of(crossed: Crossed) -> traces.Fields:
+        return lambda r: problem.block.as_modes(crossed.trace(-r, start) / problem.from_data(r))
 
-    edges = attempt.mesh.scri_edges[::-1] + (1 - settings.extent)
-    fields, check = in_data_gauge(attempt.fine.trace), in_data_gauge(attempt.coarse.trace)
-    return ScriSolution(edges, attempt.mesh.nodes, fields, check)
+    edges = best.mesh.scri_edges[::-1] + start
+    return traces.of_solution(problem.block, edges, best.mesh.nodes, of(best.fine), of(best.coarse))
 
 
 def evolve_spectral(
     settings: Settings, l: int, waves: Sequence[Signal], workspace: Path, progress: Progress
 ) -> Evolution:
     """The modes of one l on double-null cells, with a mesh that is refined until it meets the tolerance."""
-    sampling, columns = output.sampling_of(settings), block_of(settings, l, waves)
-    problem = Problem(settings, equations_of(settings.gauge.family, l), columns)
-    checkpoint = Checkpoint(workspace, settings.checkpoint_seconds)
-    count, points = len(sampling.slice_f), sampling.slice_points
-    batches = np.array_split(
-        np.arange(count), min(count, -(-count * len(points) // batch_size(len(columns))))
-    )
+    sampling, block = output.sampling_of(settings), block_of(settings, l, waves)
+    problem, count, points = Problem(settings, block), len(sampling.slice_f), sampling.slice_points
+    batches = np.array_split(np.arange(count), min(count, -(-count * len(points) // batch_size(len(block)))))
     inside, wanted, factor = _wanted(sampling, batches[0])  # as a rule there is only one
-    attempt = refine(problem, _probes(sampling), Schedule(settings.threads, progress, checkpoint), wanted)
-    error, converged, notes = verdict(problem, attempt)
+    schedule = Schedule(settings.threads, progress, Checkpoint(workspace, settings.checkpoint_seconds))
+    best = refine(Cells(problem, _probes(sampling), schedule, wanted))
+    error, converged, notes = verdict(problem, best)
     progress(1.0)
 
-    run = Schedule(settings.threads, lambda _: progress(1.0))
-    first = (
-        attempt.crossing.sample(wanted[0], wanted[1], True, run)
-        if attempt.sampled is None
-        else attempt.sampled
-    )
+    crossing, run = best.crossing, Schedule(settings.threads, lambda _: progress(1.0))
+    first = crossing.sample(wanted[0], wanted[1], True, run) if best.sampled is None else best.sampled
 
     def read() -> Iterator[tuple[Complex, Complex]]:
-        yield from _slices(columns, inside, first, factor)
-        for later, (t, rhat), factors in (_wanted(sampling, rows) for rows in batches[1:]):
-            yield from _slices(columns, later, attempt.crossing.sample(t, rhat, True, run), factors)
+        yield from _slices(problem, first, inside, wanted, factor)
+        for later, events, factors in (_wanted(sampling, rows) for rows in batches[1:]):
+            yield from _slices(
+                problem, crossing.sample(events[0], events[1], True, run), later, events, factors
+            )
 
-    psi = columns.as_modes(attempt.fine.trace.at(sampling.r))
-    times = np.linspace(-1, 1, output.CYLINDER_TIMES)
+    on_scri = _as_modes(problem, first[..., len(factor) :], wanted[:, len(factor) :])
+    times, size = np.linspace(-1, 1, output.CYLINDER_TIMES), problem.equations.size
     return Evolution(
         output.past_scri(settings, waves),
-        output.future_scri(sampling, psi, columns.as_modes(first[:, 5:, len(factor) :])),
-        output.cylinder_of(sampling, columns.as_modes(attempt.fine.at_cylinder(times, 0 * times))),
+        output.future_scri(sampling, on_scri[:, :size], on_scri[:, size:]),
+        output.cylinder_of(sampling, block.as_modes(best.fine.at_cylinder(times, 0 * times))),
         SliceStream(sampling.kernel.time(sampling.slice_f), sampling.slice_f, sampling.r[points], read),
-        CellExpansion.of(attempt.crossing, columns.to_modes) if settings.dense else None,
-        error * (columns.scale(attempt.psi) / columns.largest(attempt.psi))[:, None],
+        CellExpansion.of(crossing, block.to_modes, problem.divergence.growth) if settings.dense else None,
+        error * (block.scale(best.psi) / block.largest(best.psi))[:, None],
         converged,
-        (*notes, *columns.share_notes(attempt.psi)),
-        _on_future_scri(settings, columns, attempt),
+        (*notes, *block.share_notes(best.psi)),
+        radiation={"outgoing": _radiation(problem, best)},
+        intake=(np.sort(block.domain.coordinate_at(crossing.edges.astype(WIDE))), crossing.nodes),
     )

@@ -1,7 +1,7 @@
-"""The modes of one l as a problem for the cells: their data at the nodes, and a mesh that resolves them."""
+"""A block as a problem for the cells: its data at the nodes, and a mesh that resolves them."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache, cached_property, partial
 
 import numpy as np
@@ -9,21 +9,22 @@ import numpy as np
 from spin2.arrays import Real
 from spin2.codegen.kernel import load_kernel
 from spin2.evolve.block import Block, survey_places
+from spin2.evolve.cells import mesh as meshes
+from spin2.evolve.cells.allowance import Allowance, allowance_of
 from spin2.evolve.cells.crossing import Crossing
 from spin2.evolve.cells.direct import DirectCells
-from spin2.evolve.cells.equations import Equations
-from spin2.evolve.cells.intervals import joined, nodes_between
-from spin2.evolve.cells.mesh import MOST_INTERVALS, ROUNDING, Mesh, first_mesh, resolved, tails, with_layers
-from spin2.evolve.problem import Settings
+from spin2.evolve.cells.divergence import Divergence, growth_of
+from spin2.evolve.cells.equations import Equations, equations_of
+from spin2.evolve.cells.mesh import MOST_INTERVALS, ROUNDING, SCRI_END, STRIP, Mesh, closing_in, joined
+from spin2.evolve.settings import Settings
 from spin2.formula.arithmetic import WIDE
-from spin2.numerics.basis import gauss_basis
+from spin2.numerics.piecewise import Pieces
+from spin2.numerics.resolve import Resolved, resolve
 
 _FEW_DIGITS = 1e-9  # below this tolerance, l = 2 needs more than the fewest nodes; errors grow as l^4
-_NOISE_GAIN = 100  # the error that a table's noise leaves in the solution, over that noise
-ERROR_GAIN = 1000  # the same for the wiggles of its spline, which no mesh resolves
-_RADIATION_STALLS = 1e-9  # the waveforms carry estimates of their own
-_FAST = 1e5  # the Weyl scalar over the strain, in a wave of some 700 cycles
 _NO_WAVE = 1e-12  # a psi_0 that is below this share of the data is rounding
+_NOISIEST = 1e-10  # the data say how noisy they are: a larger tail is a faint wave, however slowly it falls
+_OFF_WALL, _FOCUSED = 40, 320  # the tolerance over the data's tail: an origin focuses what is missed
 
 
 @dataclass(frozen=True)
@@ -31,8 +32,8 @@ class Survey:
     """The data at places that show all of them."""
 
     places: Real  # values of p, ascending
-    values: Real  # (C * 9, places): the `Problem.quantities`, over their sizes
-    sizes: Real  # (C, 9); infinite for those that do not count
+    values: Real  # (C, quantities, places), over their sizes
+    sizes: Real  # (C, quantities); infinite for those that do not count
 
 
 @dataclass(frozen=True)
@@ -40,130 +41,152 @@ class Problem:
     """The modes of one l."""
 
     settings: Settings
-    equations: Equations
-    columns: Block
+    block: Block
 
     @cached_property
-    def tolerances(self) -> Real:
-        """(M): the run's own, or more for data that have fewer digits."""
-        noise = np.array([wave.accuracy for wave in self.columns.signals])
-        return np.maximum(self.settings.tolerance, np.minimum(_NOISE_GAIN * noise, 0.1))
-
-    @property
-    def _rounding(self) -> float:
-        """In the radiation: psi_0 is found from psi_4 in the block, and later psi_4 from psi_0."""
-        return min(3e-20 * self.equations.l**8, 1e-4) * self.equations.has_origin
+    def equations(self) -> Equations:
+        return equations_of(self.block.domain, int(self.block.modes[0, 0]))
 
     @cached_property
-    def sought(self) -> Real:
-        """(M, 8): the errors to reach in psi_k and in the radiation, each of which has its own scale."""
-        return np.maximum(self.tolerances[:, None], np.repeat([0, self._rounding], [5, 3]))
+    def allowance(self) -> Allowance:
+        return allowance_of(self.settings.tolerance, self.equations, self.block)
 
     @cached_property
-    def excused(self) -> Real:
-        """(M, 8): a run that stalls below these has converged, with a note."""
-        of_data = np.minimum(ERROR_GAIN * np.array([[wave.error[0]] for wave in self.columns.signals]), 1e-6)
-        radiated = max(_RADIATION_STALLS, 30 * self._rounding)
-        return np.maximum(self.tolerances[:, None], np.maximum(of_data, np.repeat([0, radiated], [5, 3])))
+    def divergence(self) -> Divergence:
+        return Divergence(growth_of(self.block), self.settings.extent)
 
     @cached_property
     def direct(self) -> Callable[[int], DirectCells]:
         return cache(partial(DirectCells, self.equations))
 
+    def from_data(self, r: Real) -> Real:
+        """psi of the level gauge over that in the gauge of the data."""
+        return load_kernel(self.block.domain.level, self.block.domain.field).geometry(r).from_data
+
     def data(self, p: Real) -> Real:
-        """psi of the level gauge on past scri, (intervals, C, 5, n), at p (intervals, n) in long doubles."""
-        factor = load_kernel(self.settings.domain.level).geometry(1 - p.ravel()).from_data
-        return (self.columns.scri(p.ravel()) * factor).reshape(-1, 5, *p.shape).transpose(2, 0, 1, 3)
+        """psi of the level gauge on past scri, (C, size, ...), at p in long doubles."""
+        psi = self.block.scri(p.ravel()) * self.from_data(1 - p.ravel())
+        return psi.reshape(*psi.shape[:2], *p.shape)
 
     def inflow(self, p: Real) -> Real:
-        """(intervals, C, n): what enters at the wall, where the rays p arrive."""
+        """(C, ...): what enters at the wall, where the rays p arrive."""
         times = (1 - 2 * p.ravel() / self.settings.extent).astype(float)
-        return self.columns.inflow(times).reshape(-1, *p.shape).swapaxes(0, 1)
+        return self.block.inflow(times).reshape(-1, *p.shape)
 
     def crossing(self, mesh: Mesh, n: int, neglect: float) -> Crossing:
-        p = nodes_between(mesh.edges.astype(WIDE), n)
-        parts = self.data(p), self.inflow(p), self.columns.reflection
+        p = meshes.nodes_between(mesh.edges.astype(WIDE), n)
+        parts = self.data(p).transpose(2, 0, 1, 3), self.inflow(p).swapaxes(0, 1), self.block.reflection
         return Crossing(self.equations, mesh.edges, mesh.scri_edges, *parts, neglect, self.direct(n))
 
-    def quantities(self, p: Real) -> Real:
-        """(intervals, C, 9, n), for a mesh to resolve: psi, the radiation, and psi_0 as it would leave."""
-        equations, psi = self.equations, self.data(p)
-        rhat, r = p.astype(float), (self.settings.extent - p).astype(float)
-        there, back = (equations.factors(equations.from_origin, *pair) for pair in ((rhat, r), (r, rhat)))
-        radiation = psi[:, :, :3] * equations.radiation_factors(rhat, r)[:, None]
-        return np.concatenate([psi, radiation, psi[:, :, :1] * (there / back)[:, None, :1]], axis=2)
+    def with_radiation(self, psi: Real, rhat: Real, r: Real, side: int = -1) -> Real:
+        """(..., quantities, pieces, n): the components on past or future scri, and then their radiation."""
+        factors = self.equations.factors(self.equations.radiation, rhat, r).swapaxes(0, 1)
+        return np.concatenate([psi, psi[:, ::-side][:, : len(factors)] * factors], axis=1)
+
+    def _quantities(self, p: Real) -> Real:
+        return self.with_radiation(self.data(p), p.astype(float), (self.settings.extent - p).astype(float))
 
     @cached_property
     def breaks(self) -> Real:
         """The p at which the data are not smooth, and both ends."""
-        extent = self.settings.extent
-        p = self.settings.domain.rhat_at(np.array([x for wave in self.columns.signals for x in wave.breaks]))
+        extent, places = self.settings.extent, [x for signal in self.block.signals for x in signal.breaks]
+        p = self.block.domain.rhat_at(np.array(places))
         p = joined(p[(p > 1e-14 * extent) & (p < extent * (1 - 1e-14))], np.array([0, extent]))
         return p[np.append(True, -np.diff(p) > 1e-14 * p[:-1])]
 
     def off_breaks(self, p: Real, margin: float) -> Real:
         """Which places are further than margin times L from every break."""
-        breaks = self.breaks[::-1]
-        index = np.searchsorted(breaks, p).clip(1, len(breaks) - 1)
-        return np.minimum(p - breaks[index - 1], breaks[index] - p) > margin * self.settings.extent
+        index = meshes.containing(self.breaks, p)
+        return np.minimum(self.breaks[index] - p, p - self.breaks[index + 1]) > margin * self.settings.extent
 
     @cached_property
     def survey(self) -> Survey:
-        settings, waves = self.settings, self.columns.signals
-        hints = [np.convolve(wave.edges, [0.47, 0.53], "valid") for wave in waves if wave.edges[1:]]
-        p = np.concatenate([survey_places(settings, waves), *map(settings.domain.rhat_at, hints)])
-        p = np.unique(p[self.off_breaks(p, 1e-9)])
-        values = self.quantities(p.astype(WIDE)[None])[0]
+        signals, size = self.block.signals, self.equations.size
+        hints = [np.convolve(one.edges, [0.47, 0.53], "valid") for one in signals if one.edges[1:]]
+        p = np.concatenate([survey_places(self.settings, signals), *map(self.block.domain.rhat_at, hints)])
+        p = np.unique(p[self.off_breaks(p, STRIP)])
+        values = self._quantities(p.astype(WIDE)[None])[:, :, 0]
         # The imaginary part of a real mode's table is only noise, so a column counts by its mode's size.
-        sources = (self.columns.from_modes != 0).astype(int)
-        sizes = (np.abs(values).max(axis=2) * (sources @ sources.T > 0)[..., None]).max(axis=1)
-        largest = np.maximum(sizes[:, :5].max(axis=1, keepdims=True), 1e-300)
-        sizes[:, 5:8] = np.where(sizes[:, :1] > _NO_WAVE * largest, sizes[:, 5:8] + 1e-300, np.inf)
-        sizes[:, :5], sizes[:, 8:] = largest, np.maximum(sizes[:, 8:], largest)
-        return Survey(p, (values / sizes[..., None]).reshape(-1, len(p)), sizes)
+        sources = (self.block.from_modes != 0).astype(int)
+        sizes = (np.abs(values).max(axis=2) * (sources @ sources.T > 0)[..., None]).max(axis=1) + 1e-300
+        largest = sizes[:, :size].max(axis=1, keepdims=True)
+        sizes[:, size:] = np.where(sizes[:, :1] > _NO_WAVE * largest + 1e-300, sizes[:, size:], np.inf)
+        sizes[:, :size] = largest
+        return Survey(p, values / sizes[..., None], sizes)
 
-    @cached_property
-    def _thresholds(self) -> Real:
-        """(C): how well each column's data are to be resolved. The origin focuses what is missed."""
-        noise = np.array([wave.accuracy for wave in self.columns.signals]) * (self.columns.from_modes != 0)
-        share = self.settings.tolerance / (64 if self.equations.has_origin else 8)
-        return np.maximum(noise.max(axis=1), max(share, 4 * ROUNDING))
+    def _as_it_leaves(self, p: Real) -> Real:
+        """What psi_0 at p would be as it leaves the inner end, over what it is."""
+        r = self.settings.extent - p
+        return (self.equations.factors([1], p, r) / self.equations.factors([1], r, p))[0]
 
-    def _aliased(self, weyl: Real) -> Real:
-        """What an interval of unit width adds to the strain, by its error in the Weyl scalar's integral.
+    def _allowed(self, pieces: Pieces, sizes: Real, _: Real) -> Real:
+        """The tail that each of the quantities, and the inflow, may have: (C, quantities + 1, pieces).
 
-        Where a fast wave is too faint to be resolved for its own sake, that can exceed its whole strain.
+        Two things come out larger than they go in. One is psi_0 beside the cylinder. The other is a fast
+        wave's error, in the potential: by aliasing it can exceed all of that, however faint the wave.
+        But no detail is resolved that is below the data's noise, since a finer mesh would magnify it.
         """
-        sizes, noise = self.survey.sizes, max(ROUNDING, *(wave.accuracy for wave in self.columns.signals))
-        gain = np.divide(sizes[:, 5], sizes[:, 7], out=np.zeros(len(sizes)), where=np.isfinite(sizes[:, 7]))
-        if (most := self.equations.coupling**2 * gain.max()) < _FAST:
-            return np.zeros(len(weyl))
-        tail = tails(weyl[:, [gain.argmax()]])[0]
-        return (
-            10 * most * (tail > 30 * noise) * tail**2 / (np.abs(weyl[:, gain.argmax()]).max(axis=1) + 1e-300)
+        equations, survey, size = self.equations, self.survey, self.equations.size
+        accuracy = np.array([signal.accuracy for signal in self.block.signals]) * (self.block.from_modes != 0)
+        noise = np.maximum(accuracy.max(axis=1, keepdims=True) / 5, ROUNDING)
+        share = self.settings.tolerance / (_FOCUSED if equations.has_origin else _OFF_WALL)
+        allowed = np.full(sizes.shape, share)
+        leaving = np.abs(survey.values[:, 0] * self._as_it_leaves(survey.places)).max(axis=1, initial=1)
+        allowed[:, 0] *= np.minimum(leaving[:, None] / self._as_it_leaves(pieces.middles), 1)
+        with np.errstate(all="ignore"):
+            gain = (
+                np.nan_to_num(survey.sizes[:, [size]] / survey.sizes[:, -1:], nan=0) * equations.coupling**2
+            )
+            aliased = np.sqrt(share * sizes[:, size] / (50 * gain * (pieces.ends - pieces.starts)))
+        allowed[:, size] = np.fmin(share, np.maximum(aliased, 6 * noise))
+        return np.maximum(allowed, noise[..., None])
+
+    def _resolved(self, start: Mesh, n: int) -> Resolved:
+        survey = self.survey
+
+        def sample(p: Real) -> tuple[Real, float]:
+            scaled = self._quantities(p) / survey.sizes[..., None, None]
+            return np.concatenate([scaled, self.inflow(p)[:, None]], axis=1), 0.0
+
+        return resolve(
+            sample,
+            start.edges[::-1],
+            self._allowed,
+            seen=(survey.places, np.concatenate([survey.values, np.nan * survey.values[:, :1]], axis=1)),
+            limit=len(start) + MOST_INTERVALS[n],
+            nodes=n,
+            narrowest=start.narrowest,
+            noisiest=_NOISIEST,
+            where=lambda pieces: meshes.middles(pieces.ends, pieces.starts),
         )
 
-    def _misfit(self, n: int, high: Real, low: Real) -> Real:
-        """By how much fewer nodes miss the data in each interval, or n nodes miss a feature of them."""
-        basis, survey = gauss_basis(n), self.survey
-        p = low[:, None].astype(WIDE) + (high - low)[:, None].astype(WIDE) * basis.nodes
-        values = (self.quantities(p) / survey.sizes[..., None]).reshape(len(p), -1, n)
-        weights = np.repeat(self._thresholds.min() / self._thresholds, 9)[:, None]
-        misses = np.maximum(tails(values * weights)[0], tails(self.inflow(p))[0])
-        misses = np.maximum(misses, self._aliased(values[:, 5::9]) * (high - low))
-        starts, stops = np.searchsorted(survey.places, [low, high])
-        for i in np.flatnonzero((stops > starts) & (misses <= self._thresholds.min())):
-            own = slice(starts[i], stops[i])
-            fitted = values[i] @ basis.at((survey.places[own] - low[i]) / (high[i] - low[i])).T
-            misses[i] = max(misses[i], np.abs((fitted - survey.values[:, own]) * weights).max() / 4)
-        return misses
+    @cached_property
+    def _data_mesh(self) -> tuple[Mesh, Real]:
+        """The fewest nodes that resolve the data in few enough intervals; and where psi_0 jumps."""
+        l, tolerance, breaks = self.equations.l, self.allowance.tolerances.min(), self.breaks
+        start = Mesh(breaks, breaks, breaks, self.equations.has_origin, 0)
+        start = start.with_edges(breaks, breaks, breaks[0] / max(8, min(2 * l, 16), l / 2))
+        for n in list(MOST_INTERVALS)[bool(tolerance < _FEW_DIGITS * (l / 2) ** 4) :]:
+            if not len((found := self._resolved(start, n)).unresolved):
+                break
+        edges, limits = found.series.edges, found.series[:, [0, self.equations.size]].limits()
+        jumps = np.abs(limits[..., 1:, 0] - limits[..., :-1, 1]).max(axis=(0, 1)) > tolerance
+        mesh = replace(start, nodes=n).with_edges(edges[::-1], edges[::-1])
+        return mesh.with_edges(mesh.edges, mesh.edges), np.intersect1d(edges[1:-1][jumps], breaks)
+
+    @property
+    def focused_jumps(self) -> Real:
+        """Where a jump meets the origin the field is infinite, and the cells that touch that event are wrong.
+
+        Their error stays in the strip of cells that leaves it, and so that strip is made very narrow.
+        """
+        return self._data_mesh[1] if self.equations.has_origin else np.zeros(0)
 
     def first_mesh(self) -> Mesh:
-        """With edges at the data's breaks, and the fewest nodes that resolve them in few enough cells."""
-        l, tolerance = self.equations.l, self.tolerances.min()
-        start = first_mesh(self.breaks, l, self.equations.has_origin)
-        for n in list(MOST_INTERVALS)[bool(tolerance < _FEW_DIGITS * (l / 2) ** 4) :]:
-            mesh, whole = resolved(start, n, partial(self._misfit, n), float(self._thresholds.min()))
-            if whole:
-                break
-        return with_layers(mesh, l, np.interp(np.log10(tolerance), [-8, -4], [4, 7]))
+        """It resolves the data, and closes in on the rays where the field has no value."""
+        mesh, extent, (at_scri, at_end) = self._data_mesh[0], self.settings.extent, self.divergence.growth
+        phase = np.interp(np.log10(self.allowance.tolerances.min()), [-8, -4], [4, 7])
+        edges = meshes.with_layers(mesh.edges, self.equations.l, phase)
+        singular = np.append(self.focused_jumps, [0.0] * bool(at_scri.any() or at_end.any()))
+        scri_edges = closing_in(mesh.scri_edges, np.zeros(int(at_end.any())), 2 * SCRI_END * extent)
+        return mesh.with_edges(closing_in(edges, singular, STRIP * extent / 2), scri_edges)

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from spin2.arrays import Real
-from spin2.evolve.cells.crossing import Crossing
+from spin2.evolve.cells.crossing import Crossing, put_trace
 from spin2.evolve.cells.sweep import Front, Sweep
 
 
@@ -25,13 +25,14 @@ class Replay:
         self.sweeps.append((sweep, entered))
 
     def at(self, t: Real, rhat: Real) -> Real:
-        """psi (C, 5, events), at events of the level gauge."""
+        """psi (C, size, events), at events of the level gauge."""
         size = self.crossing.batch
         parts = (slice(start, start + size) for start in range(0, max(len(t), 1), size))
         return np.concatenate([self._at(t[part], rhat[part]) for part in parts], axis=2)
 
     def _at(self, t: Real, rhat: Real) -> Real:
-        places, samples = self.crossing.places(t, rhat), np.zeros((len(self.crossing.reflection), 10, len(t)))
+        places, (columns, size) = self.crossing.places(t, rhat), self.crossing.data.shape[1:3]
+        samples = np.zeros((columns, 2 * size, len(t)))
         for number in np.unique(places.patch).tolist():
             first, entered = self.sweeps[number]
             front = Front(np.empty_like(first.front.rows), np.empty_like(first.front.columns), samples)
@@ -40,7 +41,6 @@ class Replay:
                 for edge, kept in zip(sweep.edges(tile), entered[tile], strict=True):
                     edge[...] = kept
                 sweep.solve(tile)
-        psi = samples[:, :5]
-        places.add(self.crossed.at_cylinder, psi)
-        self.crossed.trace.put(psi, t, rhat)
+        places.add(self.crossed.at_cylinder, psi := samples[:, :size])
+        put_trace(self.crossed.trace, psi, t, rhat)
         return psi

@@ -66,9 +66,9 @@ class Patch:
 class Front:
     """The edges that a sweep advances in place, as the chain's y_m, and what it has sampled."""
 
-    rows: Real  # (rows, C, 5, n): the components that travel along p
-    columns: Real  # (columns, C, 5, n): those that travel along q
-    samples: Real  # (C, 10, events): psi_k, then d psi_k / dr
+    rows: Real  # (rows, C, size, n): the components that travel along p
+    columns: Real  # (columns, C, size, n): those that travel along q
+    samples: Real  # (C, 2 size, events): psi_k, then d psi_k / dr
 
 
 def _shapes(patch: Patch, a: slice, b: slice) -> tuple[Integer, list[Shape]]:
@@ -86,7 +86,7 @@ def _shapes(patch: Patch, a: slice, b: slice) -> tuple[Integer, list[Shape]]:
     kinds = np.where((r == 0) | (parts > 2), 0, _PICARD)
     kinds[(r < 0) | ((patch.q[rows] == 0) & (patch.p[columns + 1] == 0))] = _LEFT_OUT
 
-    inner = (r - rhat < height - width) & equations.has_origin | ((r == 0) & equations.has_origin)
+    inner = ((r - rhat < height - width) | (r == 0)) & equations.has_origin
     described = (
         np.where(r == 0, AT_ORIGIN if equations.has_origin else AT_WALL, SQUARE),
         *patch.oriented(height, width),
@@ -112,17 +112,17 @@ def _for_each_column(patch: Patch, shape: Shape) -> list[Shape]:
 
 
 def _direct_fields(patch: Patch, direct: DirectCells, shape: Shape, rhat: Real, entered: Real) -> Real:
-    """psi, d psi / da and d psi / db at the nodes, as (cells, n, n, 3, C, 5), in cells of one shape.
+    """psi, d psi / da and d psi / db at the nodes, as (cells, n, n, 3, C, size), in cells of one shape.
 
-    `rhat` is that of each cell's corner (0, 0), and `entered` is (cells, C, 5, n).
+    `rhat` is that of each cell's corner (0, 0), and `entered` is (cells, C, size, n).
     """
-    count, columns, _, n = entered.shape
+    count, columns, size, n = entered.shape
     basis, shapes = gauss_basis(n), _for_each_column(patch, shape)
-    psi, order = np.empty((count, n, n, columns, 5)), np.argsort(patch.chain.components)
+    psi, order = np.empty((count, n, n, columns, size)), np.argsort(patch.chain.components)
     for one in set(shapes):
         cell, own = direct.factorised(one), [other == one for other in shapes]
-        values = cell.solve(entered[:, own].reshape(-1, 5, n)) / cell.scale[..., None]
-        psi[..., own, :] = values[order].reshape(5, n, n, count, -1).transpose(3, 1, 2, 4, 0)
+        values = cell.solve(entered[:, own].reshape(-1, size, n)) / cell.scale[..., None]
+        psi[..., own, :] = values[order].reshape(size, n, n, count, -1).transpose(3, 1, 2, 4, 0)
     a = basis.nodes[:, None]
     start, length = line_of(shape.kind, a)
     b = start + length * basis.nodes
@@ -133,11 +133,11 @@ def _direct_fields(patch: Patch, direct: DirectCells, shape: Shape, rhat: Real, 
     along_b = basis.derivative @ psi / length[..., None]
     along_a = (basis.derivative @ psi.reshape(count, n, -1)).reshape(psi.shape)
     along_a -= (basis.derivative @ b)[..., None] * along_b
-    return np.stack([psi, along_a, along_b], axis=3).reshape(count, n, n, 3, columns, 5)
+    return np.stack([psi, along_a, along_b], axis=3).reshape(count, n, n, 3, columns, size)
 
 
 def _interpolated(kind: int, fields: Real, events: Real, counts: Integer) -> Real:
-    """(C, 10, events), from `_direct_fields` and the kernel's `Event`s, so many in each cell."""
+    """(C, 2 size, events), from `_direct_fields` and the kernel's `Event`s, so many in each cell."""
     n, (a, b, along_a, along_b) = fields.shape[1], events.T
     start, length = line_of(kind, a)
     s = np.divide(b - start, length, out=np.ones(len(a)), where=length > 0).clip(0, 1)
@@ -146,7 +146,7 @@ def _interpolated(kind: int, fields: Real, events: Real, counts: Integer) -> Rea
     for cell, stop, count in zip(fields, np.cumsum(counts).tolist(), counts.tolist(), strict=True):
         own = slice(stop - count, stop)
         values[:, own] = cell.reshape(n * n, -1).T @ (at_a[:, None, own] * at_s[:, own]).reshape(n * n, -1)
-    psi, slope_a, slope_b = values.reshape(3, -1, 5, len(a))
+    psi, slope_a, slope_b = values.reshape(*fields.shape[3:], len(a))
     return np.concatenate([psi, along_a * slope_a + along_b * slope_b], axis=1)
 
 

@@ -14,8 +14,9 @@ from spin2.derive.background import Background
 from spin2.derive.families import BACKGROUNDS
 from spin2.derive.gauge import Gauge
 from spin2.errors import InputError
-from spin2.evolve.expansion import CellExpansion, SlabExpansion
+from spin2.evolve.expansion import CellExpansion
 from spin2.io.hdf5 import open_hdf5
+from spin2.io.results.format1 import SlabExpansion
 from spin2.outputs import Kind
 from spin2.records import Cylinder, Exterior, Peaks, Radiation, Result, Scri, Slices
 

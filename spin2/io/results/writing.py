@@ -45,7 +45,7 @@ def write_part(file: h5py.File, name: str, part: Any) -> None:
     """A record or a mapping as a group, a tuple as lines of text, and an array with its checksums."""
     if is_dataclass(part) or isinstance(part, Mapping):
         for key, value in (part if isinstance(part, Mapping) else vars(part)).items():
-            if key not in ("family", "l"):  # an expansion has those of the file and of its group
+            if key not in ("family", "l", "evolved"):  # an expansion has those of the file and of its group
                 write_part(file, f"{name}/{key}", value)
     elif isinstance(part, tuple):
         file[name] = np.array(part, dtype=h5py.string_dtype())

@@ -3,14 +3,13 @@
 import warnings
 from collections.abc import Callable, Sequence
 from functools import cache, lru_cache
+from itertools import product
 from typing import Any, NamedTuple
 
 import numpy as np
 import sympy as sp
-from numpy.polynomial.legendre import legder, leggauss, legval2d
 
 from spin2.arrays import Complex, Real
-from spin2.derive.families import BACKGROUNDS
 from spin2.derive.families.family import Chart
 from spin2.derive.precise import compile_precise, working_digits
 from spin2.derive.solutions.potentials import (
@@ -22,11 +21,17 @@ from spin2.derive.solutions.potentials import (
     z,
 )
 from spin2.derive.solutions.scri_data import whole_on_past_scri
-from spin2.derive.symbols import f, r, t
+from spin2.derive.symbols import f, r, rhat, t
+from spin2.derive.system.harmonics import ladder_values
+from spin2.derive.system.null_form import null_form
 from spin2.derive.theorems.checking.claims import Steps, claim
 from spin2.derive.theorems.checking.findings import small
 from spin2.derive.theorems.checking.specialised import SpecialisedSystem
-from spin2.evolve.cells.cell import solve_cells
+from spin2.domain import domain_of
+from spin2.evolve.cells.direct import DirectCells
+from spin2.evolve.cells.equations import equations_of
+from spin2.evolve.cells.sweep import Events, Front, Patch, Sweep, run_sweep
+from spin2.numerics.basis import gauss_basis
 from spin2.records import Result
 from spin2.run.evaluation import evaluate
 from spin2.run.evolution import run_evolution
@@ -147,25 +152,33 @@ def spectral(subject: SpecialisedSystem) -> Steps:
             yield small(f"{name}, {place}", error, ALLOWED, "whole runs against closed forms")
 
 
-@claim("kernel.cell", BACKGROUNDS)
+@claim("kernel.cell")
 def cell(subject: SpecialisedSystem) -> Steps:
-    """For every number of nodes, the compiled cell is exact for random polynomials of the highest degree,
-    with the coefficients that make them a solution."""
-    random, columns = np.random.default_rng(0), np.array([1, -2, 0.3])[:, None, None, None]
-    for n, count in zip(range(4, 33, 4), (1, 4) * 4, strict=True):
-        # Legendre series in 2a - 1 and 2b - 1, which keep away from zero.
-        series = random.uniform(-1, 1, (count + 1, n, n)) / np.outer(*2 * [np.arange(1, n + 1) ** 2.5]) / 3
-        series[:, 0, 0] = 1
-        a, b = np.meshgrid(*2 * [np.r_[-1, leggauss(n)[0], 1]], indexing="ij")
-        y = np.array([legval2d(a, b, each) for each in series])
-        slopes = [2 * legval2d(a, b, legder(each, axis=min(m, 1))) for m, each in enumerate(series)]
-        coefficients = (slopes / y[[1, *range(count)]])[None, :, 1:-1, 1:-1]
-        exact = (columns * y)[None]
-        solved = solve_cells(coefficients, exact[..., 0, 0, 1:-1], exact[..., 1:, 1:-1, 0], keep=True)
-        pairs = (
-            (solved.lead, exact[..., 0, -1, 1:-1]),
-            (solved.followers, exact[..., 1:, 1:-1, -1]),
-            (solved.values, exact[..., 1:-1, 1:-1]),
+    """For every number of nodes, both chains and random inflow, the compiled sweep's values in a cell solve
+    Galerkin's equations, with the coefficients of the null form; and what leaves is its value at the edge."""
+    form, equations = null_form(subject.family), equations_of(domain_of(subject.family.name), 3)
+    random, scale = np.random.default_rng(0), sp.lambdify(rhat, form.scale)
+    for n, chain in product(range(4, 33, 4), (equations.from_origin, equations.from_scri)):
+        basis, p, q = gauss_basis(n), np.array([0.3, 0.2]), np.array([0.15, 0.25])
+        patch, zeros = Patch(equations, chain, p, q, 1 - q, np.zeros(2)), np.zeros(n * n, int)
+        along_q, along_p = patch.oriented(
+            *np.reshape(np.meshgrid(basis.nodes, basis.nodes, indexing="ij"), (2, -1))
         )
-        error = np.max([np.abs(ours - theirs).max() for ours, theirs in pairs])
-        yield small(f"{n} nodes", error, TOLERANCE, "random polynomials")
+        entering = random.normal(size=(1, 2, equations.size, n))
+        front = Front(entering.copy(), entering.copy(), np.zeros((2, 2 * equations.size, n * n)))
+        events = Events(np.arange(n * n), zeros, zeros, along_q, along_p, 0 * along_q)
+        run_sweep(Sweep(patch, DirectCells(equations, n), front, events))
+
+        x, links = (p[0] + q[0] + (along_q - along_p) / 10).reshape(n, n), form.chains[chain.number]
+        phi, S = front.samples.reshape(2, -1, n, n) / x**form.weight, scale(x)
+        error, (followers, lead) = 0.0, patch.oriented(front.rows, front.columns)
+        for m, link in enumerate(links):
+            y = S**link.power * phi[:, link.k]
+            source = (
+                float(link.coupling.subs(ladder_values(3))) * S ** (link.power - 1) * phi[:, link.neighbour]
+            )
+            y, source = (y, source) if m else (y.swapaxes(1, 2), source.swapaxes(1, 2))
+            inside = y - entering[0, :, m, :, None] - source @ basis.integral.T / 10
+            leaving = (followers if m else lead)[0, :, m] - y @ basis.end
+            error = max(error, np.abs(np.append(inside, leaving)).max() / np.abs(y).max())
+        yield small(f"{n} nodes, led by psi_{links[0].k}", error, TOLERANCE, "random inflow")

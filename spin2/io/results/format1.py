@@ -1,0 +1,40 @@
+"""What only a result of format 1 needs."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from spin2.arrays import Complex, Real
+from spin2.field import Field, field_of
+from spin2.numerics.nodes import interpolation, lobatto_nodes
+from spin2.numerics.piecewise import Piecewise
+
+_AT_ONCE = 2**14
+
+
+@dataclass(frozen=True)
+class SlabExpansion:
+    """Its `Expansion`: polynomials in t and r."""
+
+    r_edges: Real
+    t_edges: Real
+    values: Complex  # (slabs, modes, stages, 5, elements, n), at Chebyshev's extrema in t, and Gauss's in r
+
+    @property
+    def evolved(self) -> Field:
+        return field_of()
+
+    @property
+    def extent(self) -> float:
+        return float(1 - self.r_edges[0])
+
+    def at(self, t: Real, rhat: Real) -> Complex:
+        slabs, (modes, stages, size) = np.searchsorted(self.t_edges[1:-1], t), self.values.shape[1:4]
+        psi = np.empty((modes, size, len(t)), complex)
+        for slab in np.unique(slabs):
+            members, (start, stop) = np.flatnonzero(slabs == slab), self.t_edges[slab : slab + 2]
+            for own in np.array_split(members, 1 + len(members) * modes // _AT_ONCE):
+                radial = Piecewise(self.r_edges, self.values[slab])(1 - rhat[own])
+                in_time = interpolation(lobatto_nodes(stages), 2 * (t[own] - start) / (stop - start) - 1)
+                psi[..., own] = np.einsum("mskn,ns->mkn", radial, in_time)
+        return psi
