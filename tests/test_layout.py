@@ -18,7 +18,6 @@ TIERS = [
     ["codegen"],
     ["evolve"],
     ["io"],
-    ["waveforms.ingoing"],
     ["data"],
     ["waveforms"],
     ["io.exports", "plots"],

@@ -2,42 +2,55 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from spin2.arrays import Complex, Real
+from spin2.data.in_time.wave import Wave
 from spin2.data.regularity.report import Regularity
-from spin2.data.scri_coordinate import to_u
-from spin2.data.solvers.chebyshev import Series
-from spin2.domain import Domain, domain_of
+from spin2.data.scri_coordinate import scri_end, to_u, to_y
+from spin2.domain import Domain
 from spin2.errors import InputError
 from spin2.formula.arithmetic import WIDE
+from spin2.numerics.piecewise import Piecewise
 from spin2.signals import Signal
-from spin2.waveforms.ingoing.wave import IngoingWave
 
+_PROBED = 96  # pieces of each kind
 ClosedForm = tuple[float, float, tuple[str, ...]]  # from, to, and the five formulas between
 
 
 @dataclass(frozen=True)
 class Fields:
-    """psi_0 .. psi_4 as functions of x."""
+    """The components as functions of x. They are zero before the first piece."""
 
     domain: Domain
-    series: Series
-    factors: Real  # (5), by which the series are multiplied
-    at_cylinder: Complex  # (5); NaN where a field diverges
+    series: Piecewise  # in y
+    at_cylinder: Complex  # NaN where a field diverges
     at_timelike_infinity: Complex | None
 
     def __call__(self, x: Real) -> Complex:
-        u = to_u(self.domain, x)
-        first = self.series.first
-        u[(u < first) & (u >= first * (1 + 1e-14))] = first  # 1 - r rounds
-        values = (self.factors[:, None] * self.series(u)).astype(complex)
-        values[:, (u == 0) & np.signbit(u)] = self.at_cylinder[:, None]
+        y, first = to_y(self.domain, to_u(self.domain, x)), self.series.edges[0]
+        values = np.where((y < first * (1 - 1e-14)) & (first > 2.0**-60), 0j, self.series(y))  # 1 - r rounds
+        values[:, np.isinf(y)] = self.at_cylinder[:, None]
         if self.at_timelike_infinity is not None:
-            values[:, (u == 0) & ~np.signbit(u)] = self.at_timelike_infinity[:, None]
+            values[:, y == 0] = self.at_timelike_infinity[:, None]
         return values
+
+
+def in_doubles(series: Piecewise) -> Piecewise:
+    """With its values rounded, which makes it quick to evaluate."""
+    return series.holding(series.values.astype(complex if np.iscomplexobj(series.values) else float))
+
+
+def features(edges: Real) -> dict[str, Any]:
+    """A data set's `edges` and `probes`. The second lie in its narrowest pieces, and in some of the rest."""
+    widths = np.diff(edges)
+    narrowest = np.argsort(widths / np.minimum(edges[1:], 1), kind="stable")[:_PROBED]
+    chosen = np.union1d(narrowest, np.arange(len(widths))[:: len(widths) // _PROBED + 1])
+    probes = edges[chosen, None] + widths[chosen, None] * [0.13, 0.38, 0.62, 0.87]
+    return {"edges": tuple(edges.tolist()), "probes": tuple(probes.ravel().tolist())}
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -47,7 +60,7 @@ class DataSet(Signal):
     They are in the gauge in which data are given: the horizontal one, or that with kappa = cos(pi r/2).
 
     Attributes:
-        family: the name of the family.
+        domain: what is known of the family and of the field.
         l: the degree of the harmonic.
         regularity: the report on the data.
         extent: the rhat up to which they are known.
@@ -59,7 +72,7 @@ class DataSet(Signal):
         wave: the `strain`, `news` or `weyl` that was given, with these three as functions of v.
     """
 
-    family: str
+    domain: Domain
     l: int
     regularity: Regularity
     extent: float = np.inf
@@ -68,12 +81,7 @@ class DataSet(Signal):
     exact_weights: tuple[str, ...] = ()
     closed_form: tuple[ClosedForm, ...] = ()
     exact_scri_plus: Callable[[Real], Complex] | None = None
-    wave: IngoingWave | None = None
-
-    @property
-    def domain(self) -> Domain:
-        """What is known of the family."""
-        return domain_of(self.family)
+    wave: Wave | None = None
 
     @property
     def smoothness(self) -> float:
@@ -86,12 +94,13 @@ class DataSet(Signal):
         Args:
             x: values of rhat or r. Long doubles keep their digits.
         """
-        places, domain = np.asarray(x, WIDE), self.domain
-        end = self.extent if domain.has_wall else 1.0
-        if not (inside := (places >= -1e-14) & (places <= end * (1 + 1e-14))).all():
-            name, outside = domain.coordinate, float(places[~inside].flat[0])
-            raise InputError(f"these data are known for 0 <= {name} <= {end:g}, not at {name} = {outside:g}")
-        return self.fields(places.ravel().clip(0, end)).reshape(5, *places.shape)
+        places, name = np.asarray(x, WIDE), self.domain.coordinate
+        start, end = -np.inf if name == "v" else 0, min(self.extent, scri_end(self.domain))
+        for place in places[~((places >= start - 1e-14) & (places <= end * (1 + 1e-14)))][:1]:
+            raise InputError(
+                f"these data are known for {start} <= {name} <= {end:g}, not at {name} = {place:g}"
+            )
+        return super().__call__(places.clip(start, end))
 
     def __repr__(self) -> str:
         return f"DataSet of (l, m) = ({self.l}, {self.m}), {self.domain.title}. {self.regularity}"

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from spin2.data.dataset import DataSet
+from spin2.data.in_time.rest import LARGE_CORRECTION
 from spin2.data.keys import Context, constant, interval, listed, read_correction, read_modes
 from spin2.data.profiles.angular import mode_profiles
 from spin2.data.profiles.design import correction, design
@@ -15,10 +16,9 @@ from spin2.data.profiles.profile import Number, Profile
 from spin2.data.regularity.report import GOALS, ONE_SIGN, shown
 from spin2.data.solvers.alternatives import by_exact_integration, on_the_sphere
 from spin2.data.solvers.from_psi0 import from_psi0
-from spin2.data.solvers.mesh import first_cells
+from spin2.data.solvers.mesh import survey
 from spin2.errors import InputError
 from spin2.values import at, check_keys, choice
-from spin2.waveforms.ingoing.ends import LARGE_CORRECTION
 
 SOLVERS = {"chebyshev": (), "exact": (), "sphere": ("cfl", "angles")}  # and the keys of each
 _SHORT = 60  # characters of an exact weight that the report still shows
@@ -83,7 +83,7 @@ def _sets(
 def _largest(profile: Profile) -> float:
     if not profile.pieces:
         return 0.0
-    places = first_cells(profile, None, graded=False).nodes[:, ::4]
+    places = survey(profile)
     return float(np.nanmax(abs(profile.sample(places, None)[0])))
 
 

@@ -3,11 +3,12 @@
 Users give places as x: rhat where the domain has a wall, and r where it has an origin. Inside, a place
 is u = r - 1, or r itself on the half of scri beside i^-, so that both singular ends lie at zero and are
 resolved to any depth. The sign of u, that of a zero too, tells the halves apart.
+Polynomials are held in y = r/(1 - r), or 1/rhat beyond a wall, which ascends and keeps those digits.
 """
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from functools import cache, lru_cache
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -15,29 +16,40 @@ import numpy as np
 from spin2.arrays import Complex, Real
 from spin2.cache import cached_symbolic
 from spin2.data import SYMBOLIC
-from spin2.data.solvers.chebyshev import MANY
+from spin2.data.search import decades
 from spin2.domain import Domain
 from spin2.formula.arithmetic import WIDE
 from spin2.formula.tape import ExpressionTape
-from spin2.waveforms.ingoing.search import decades
 
 CYLINDER, TIMELIKE_INFINITY = np.array([-0.0]), np.array([0.0])  # as values of u
 
 
 def scri_end(domain: Domain) -> Any:
     """The largest x. Data are known beyond a wall, up to rhat = infinity."""
-    return WIDE(np.inf if domain.has_wall else 1)
+    return WIDE(1 if domain.has_origin else np.inf)
 
 
 def to_u(domain: Domain, x: Any) -> Real:
     """From the domain's coordinate to u, in long doubles."""
     x = abs(np.asarray(x, WIDE))
-    return -x if domain.has_wall else np.where(x < 0.5, x, -(1 - x))
+    return np.where(x < 0.5, x, -(1 - x)) if domain.has_origin else -x
 
 
 def to_x(domain: Domain, u: Real) -> Real:
     """The inverse of `to_u`."""
-    return -u if domain.has_wall else np.where(np.signbit(u), 1 + u, u)
+    return np.where(np.signbit(u), domain.coordinate_at(-u), u)
+
+
+def to_y(domain: Domain, u: Real) -> Real:
+    """From u to y, which is infinite at the cylinder."""
+    with np.errstate(divide="ignore"):
+        return np.where(np.signbit(u), -1 / u - 1 / scri_end(domain), u / (1 - u))
+
+
+def from_y(domain: Domain, y: Real) -> Real:
+    """The inverse of `to_y`. Its derivative is the square of the distance to the cylinder."""
+    rhat = 1 / (y + 1 / scri_end(domain))
+    return np.where(y < 1 / scri_end(domain), np.minimum(y, 1) * rhat, -rhat)
 
 
 def to_cylinder(u: Real) -> Real:
@@ -96,49 +108,37 @@ class Formula:
 class IntegratingFactors:
     """The derived solution of the transport equations: with F_k = mu_k psi_k, dF_k = a_{k-1} F_{k-1} dV."""
 
-    factors: Real  # mu_0 .. mu_4
+    factors: Real  # the mu_k
     rate: Real  # dV/dr
     potential: Real  # V
-    weights: Real  # of the four moments
+    weights: Real  # of the moments, if they were asked for
 
 
 @cache
-def _derived(domain: Domain) -> tuple[Formula, ExpressionTape, list[str]]:
-    answer = cached_symbolic(SYMBOLIC, "integrating_factors", domain.data.family)
-    return Formula.from_json(answer["values"]), ExpressionTape.from_json(answer["ladder"]), answer["weights"]
+def _derived(domain: Domain) -> tuple[Formula, list[str]]:
+    answer = cached_symbolic(SYMBOLIC, "integrating_factors", domain.data.family, domain.field.name)
+    return Formula.from_json(answer["values"]), answer["weights"]
 
 
-def integrating_factors(domain: Domain, u: Real) -> IntegratingFactors:
-    """At u of any shape; in long doubles, unless there are very many places."""
-    if u.size > MANY:
-        values = _derived(domain)[0].plain(u.ravel())
-    else:
-        values = _recalled(domain, np.array([high := u.astype(float), u - high], float).tobytes())
+def integrating_factors(
+    domain: Domain, u: Real, kind: type = WIDE, weights: bool = True
+) -> IntegratingFactors:
+    """At u of any shape, in this kind of float."""
+    formula, size = _derived(domain)[0], domain.field.size
+    values = (formula if weights else formula.first(size + 2)).plain(u.ravel(), kind)
     values = values.reshape(len(values), *u.shape)
-    return IntegratingFactors(values[:5], values[5], values[6], values[7:])
-
-
-@lru_cache(maxsize=4)
-def _recalled(domain: Domain, places: bytes) -> Real:
-    """Moments and solver ask at the same places. Each is given as a sum of two doubles."""
-    return _derived(domain)[0].plain(np.frombuffer(places).reshape(2, -1).sum(axis=0, dtype=WIDE), WIDE)
-
-
-def factors_and_potential(domain: Domain, u: Real) -> tuple[Real, Real]:
-    """mu_0 .. mu_4 and V alone, in doubles, for speed."""
-    values = _derived(domain)[0].first(7).plain(u)
-    return values[:5], values[6]
+    return IntegratingFactors(values[:size], values[size], values[size + 1], values[size + 2 :])
 
 
 def weight_formulas(domain: Domain) -> list[str]:
-    """The weights of the four moments, as formulas in the domain's coordinate."""
-    return _derived(domain)[2]
+    """The weights of the moments, as formulas in the domain's coordinate."""
+    return _derived(domain)[1]
 
 
 @cache
 def ladder_products(domain: Domain, l: int) -> Real:
-    """a_0 ... a_{k-1} for k = 0 .. 4: all that a data set from a given psi_0 owes to l."""
-    return np.cumprod([WIDE(1), *_derived(domain)[1].estimate(np.array(l))[0]])
+    """a_0 ... a_{k-1} for each component k: all that a data set from a given psi_0 owes to l."""
+    return np.cumprod([WIDE(1), *domain.field.ladder(l)])
 
 
 @cache
@@ -149,36 +149,35 @@ def time_constants(domain: Domain) -> tuple[float, float, float]:
     v, V = domain.physical_time(r), integrating.potential
     pace = (V[1] - V[0]) / (v[1] - v[0])
     offset = V[0] - pace * v[0]
-    weyl = integrating.factors[0, 0] / domain.radiation_factors(r, 2)[0, 0]
+    weyl = integrating.factors[0, 0] / domain.radiation_factors(r, domain.field.l_min)[0, 0]
     return float(pace), float(offset) * (abs(offset) > 1e-14), float(weyl)
 
 
-def _times_at(domain: Domain, u: Real) -> Real:
-    """The compactification's v on past scri, in doubles."""
-    pace, offset, _ = time_constants(domain)
-    return (factors_and_potential(domain, u)[1] - offset) / pace
+def times_and_factors(domain: Domain, u: Real) -> tuple[Real, Real]:
+    """The compactification's v on past scri, and the mu_k. They are doubles, for speed."""
+    (pace, offset, _), there = time_constants(domain), integrating_factors(domain, u, float, weights=False)
+    return (there.potential - offset) / pace, there.factors
 
 
 def places_at(domain: Domain, v: Real) -> Real:
     """The x at these values of the compactification's v, to rounding; times beyond scri give its ends."""
     times, places = _table_of_times(domain)
     index = np.searchsorted(times, v).clip(1, len(times) - 1)
-    u, other = places[index - 1], places[index]
-    v, at_other = np.clip(v, times[0], times[-1]), times[index]
+    y, other = places[index - 1], places[index]
+    v, here, there = np.clip(v, times[0], times[-1]), times[index - 1], times[index]
     for _ in range(5):  # the secant method
-        at_u = _times_at(domain, u)
         with np.errstate(invalid="ignore", divide="ignore"):
-            step = np.nan_to_num((v - at_u) * (other - u) / (at_other - at_u), posinf=0, neginf=0)
-        u, other, at_other = u + step * (abs(step) < 0.1 * abs(u)), u, at_u
-    return to_x(domain, u.astype(WIDE))
+            step = np.nan_to_num((v - here) * (other - y) / (there - here), posinf=0, neginf=0)
+        y, other, there = y + step * (abs(step) < 0.1 * y), y, here
+        here = times_and_factors(domain, from_y(domain, y))[0]
+    return to_x(domain, from_y(domain, y))
 
 
 @cache
 def _table_of_times(domain: Domain) -> tuple[Real, Real]:
-    """Ascending times, and their u."""
-    distances = 2.0 ** (np.arange(-60 * 16, 60 * 16 if domain.has_wall else -15) / 16)
-    u = np.append(distances if domain.has_origin else [], -distances[::-1])
-    return _times_at(domain, u), u
+    """Ascending times, and their y."""
+    y = 2.0 ** (np.arange(-60 * 16, 60 * 16) / 16)
+    return times_and_factors(domain, from_y(domain, y))[0], y
 
 
 @cache

@@ -6,22 +6,19 @@ from typing import Any
 
 import numpy as np
 
-from spin2.arrays import Complex, Real
 from spin2.data.dataset import DataSet
+from spin2.data.in_time.placing import TimeFrame, wave_set
+from spin2.data.in_time.wave import Wave, no_wave
 from spin2.data.keys import Context, constant, only_one, read_modes, refuse
 from spin2.data.profiles.pieces import amplified, last_key, piece_tables, read_profile
 from spin2.data.psi0_sets import radiation_sets
 from spin2.data.regularity.peeling import with_peeling
-from spin2.data.regularity.report import Regularity
-from spin2.data.scattered import no_scattered_data, scattered_data
 from spin2.data.solvers.closed_forms import exact_solution, from_fields
-from spin2.data.solvers.from_wave import TimeFrame, wave_set
 from spin2.data.tables import TableReader
 from spin2.data.waves import read_waves
-from spin2.domain import domain_of
+from spin2.domain import Domain, domain_of
 from spin2.errors import InputError
 from spin2.values import check_keys, formula, table
-from spin2.waveforms.ingoing.wave import IngoingWave
 
 __all__ = ["DataSet", "data_sets", "placed", "read_mode", "time_frame", "zero_data"]
 
@@ -53,7 +50,7 @@ def data_sets(
     return [placed(given, TimeFrame(), context) for given in read_mode(entry, context)]
 
 
-def read_mode(entry: Mapping[str, Any], context: Context) -> Sequence[DataSet | IngoingWave]:
+def read_mode(entry: Mapping[str, Any], context: Context) -> Sequence[DataSet | Wave]:
     """The modes of one table. Those in physical time become data sets once the run has its `TimeFrame`."""
     in_time, last = context.domain.field.quantities[::-1], last_key(context)
     waves = (*in_time, "psi0", last, "table", "bump", "pieces", "deltas", "exact")
@@ -82,32 +79,23 @@ def read_mode(entry: Mapping[str, Any], context: Context) -> Sequence[DataSet | 
     return [replace(by_degree[l], m=m) for l, m in modes]
 
 
-def time_frame(modes: Sequence[DataSet | IngoingWave], context: Context) -> TimeFrame:
+def time_frame(modes: Sequence[DataSet | Wave], context: Context) -> TimeFrame:
     """The origin and unit of time for a run. A wall fixes them, and so does a mode given in r."""
-    waves = [mode for mode in modes if isinstance(mode, IngoingWave)]
+    waves = [mode for mode in modes if isinstance(mode, Wave)]
     return TimeFrame.around(waves) if context.domain.has_origin and len(waves) == len(modes) else TimeFrame()
 
 
-def placed(given: DataSet | IngoingWave, frame: TimeFrame, context: Context) -> DataSet:
+def placed(given: DataSet | Wave, frame: TimeFrame, context: Context) -> DataSet:
     """The data set of one of `read_mode`'s modes."""
-    if context.domain.has_horizon and isinstance(given, IngoingWave):
-        return scattered_data(context.domain, given)
-    data = with_peeling(given if isinstance(given, DataSet) else wave_set(given, frame, context))
+    data = given if isinstance(given, DataSet) else wave_set(given, frame, context)
     if np.isfinite(context.wall) and context.boundary == "exact" and not data.wall:
         obstacle = 'boundary = "exact" needs an exact solution as data. Choose "reflect" or "absorb".'
-        return data.remarked(obstacles=[obstacle])
-    return data
+        data = data.remarked(obstacles=[obstacle])
+    return with_peeling(data) if data.regularity.at_cylinder else data
 
 
-def _zeros(x: Real) -> Complex:
-    return np.zeros((5, *np.shape(x)), complex)
-
-
-def zero_data(family: str, l: int, m: int) -> DataSet:
+def zero_data(domain: Domain, l: int, m: int) -> DataSet:
     """A mode with nothing in it, for a wall or a black hole to reflect into."""
-    nothing, domain = (0j,) * 5, domain_of(family)
-    if domain.has_horizon:
-        return no_scattered_data(domain, l, m)
-    past = nothing if domain.has_origin else None
-    regularity = Regularity(domain, "compact", nothing[:4], nothing, past, np.inf, np.inf)
-    return DataSet(m, _zeros, family=family, l=l, regularity=regularity)
+    context = Context(domain, np.inf, "reflect", TableReader(), {})
+    data = wave_set(no_wave(domain.field).as_mode(l, m, 0), TimeFrame(), context)
+    return replace(data, edges=(), probes=(), wave=None)

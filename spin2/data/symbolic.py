@@ -13,9 +13,7 @@ from spin2.derive.scri import integrals
 from spin2.derive.scri.moments import data_chart, quadrature
 from spin2.derive.solutions import potentials as solutions
 from spin2.derive.solutions import scri_data
-from spin2.derive.symbols import l as degree
 from spin2.derive.symbols import phi, r, rhat, t, theta
-from spin2.derive.system.harmonics import ladder_values
 from spin2.domain import Domain, domain_of
 from spin2.errors import InputError
 from spin2.field import field_of
@@ -138,13 +136,12 @@ def wave_formula(text: str, parameters: Parameters, derivatives: int, support: E
 
 
 def integrating_factors(family: str, field: str = "gravitational") -> dict[str, Any]:
-    """Tapes of the mu_k, dV/dr, V and the weights; those as text; and a tape of the a_k."""
+    """Tapes of the mu_k, dV/dr, V and the weights, and the weights as text."""
     domain, solved = _domain((family, field)), quadrature(family, field_named(field))
     names = {_x(domain): sp.Symbol(domain.coordinate)}
     return {
         "values": _along_scri(domain, [*solved.factors, solved.rate, solved.potential, *solved.weights]),
         "weights": [str(weight.subs(names)).replace("**", "^") for weight in solved.weights],
-        "ladder": translate(list(ladder_values().values()), [degree]),
     }
 
 

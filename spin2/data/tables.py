@@ -11,9 +11,9 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from spin2.arrays import Complex, Real
+from spin2.data.in_time.wave import QUANTITIES
 from spin2.errors import InputError
 from spin2.values import at
-from spin2.waveforms.ingoing.wave import QUANTITIES
 
 if TYPE_CHECKING:
     from spin2.io.tables.waves import Waves

@@ -10,6 +10,9 @@ import numpy as np
 from spin2.arrays import Complex
 from spin2.cache import cached_symbolic
 from spin2.data import SYMBOLIC
+from spin2.data.in_time.formulas import from_formula, from_function
+from spin2.data.in_time.samples import from_samples
+from spin2.data.in_time.wave import Shaping, Wave
 from spin2.data.keys import (
     MAX_DEGREE,
     Context,
@@ -27,10 +30,6 @@ from spin2.data.tables import Samples, is_table
 from spin2.errors import InputError
 from spin2.formula.tokens import is_symbolic
 from spin2.values import at, flag, formula
-from spin2.waveforms.ingoing.ends import Correction, Options
-from spin2.waveforms.ingoing.formulas import from_formula, from_function
-from spin2.waveforms.ingoing.samples import from_samples
-from spin2.waveforms.ingoing.wave import IngoingWave
 
 _WEAK, _ROUNDING = 1e-3, 1e-12  # of a file's strongest mode
 _ONE_SIDED = (
@@ -40,19 +39,19 @@ _ONE_SIDED = (
 Mode = tuple[int, int]
 
 
-def read_waves(entry: Mapping[str, Any], quantity: str, context: Context) -> list[IngoingWave]:
+def read_waves(entry: Mapping[str, Any], quantity: str, context: Context) -> list[Wave]:
     """One wave for each (l, m) of the table; of a file with many modes, for each that it selects."""
     field = context.domain.field
-    options = _options(entry, field.quantities.index(quantity), context)
+    shaping = _shaping(entry, field.quantities.index(quantity), context)
     amplitude = complex(constant("amplitude", entry.get("amplitude", 1), context.parameters).value)
-    amplitude *= field.signs[options.row]  # a history holds the derivatives of the potential
+    amplitude *= field.signs[shaping.row]  # a history holds the derivatives of the potential
     if is_table(entry[quantity]):
-        waves = _from_table(entry, quantity, options, context)
+        waves = _from_table(entry, quantity, shaping, context)
     else:
         modes = _given_modes(entry, context)
         with at(quantity):
-            waves = dict.fromkeys(modes, _from_expression(entry[quantity], quantity, options, context))
-    return [replace(w, history=w.history.times(amplitude), l=l, m=m) for (l, m), w in waves.items()]
+            waves = dict.fromkeys(modes, _from_expression(entry[quantity], quantity, shaping, context))
+    return [w.as_mode(l, m, amplitude) for (l, m), w in waves.items()]
 
 
 def _given_modes(entry: Mapping[str, Any], context: Context) -> list[Mode]:
@@ -61,21 +60,21 @@ def _given_modes(entry: Mapping[str, Any], context: Context) -> list[Mode]:
     return read_modes(entry, context)
 
 
-def _from_expression(given: Any, quantity: str, options: Options, context: Context) -> IngoingWave:
+def _from_expression(given: Any, quantity: str, shaping: Shaping, context: Context) -> Wave:
     if callable(given) and not is_symbolic(given):
-        return from_function(partial(call, given, key=quantity), options)
-    question = "wave_formula", formula("it", given), dict(context.parameters), options.row, options.support
-    return from_formula(cached_symbolic(SYMBOLIC, *question), options)
+        return from_function(partial(call, given, key=quantity), shaping)
+    question = "wave_formula", formula("it", given), dict(context.parameters), shaping.row, shaping.support
+    return from_formula(cached_symbolic(SYMBOLIC, *question), shaping)
 
 
 def _from_table(
-    entry: Mapping[str, Any], quantity: str, options: Options, context: Context
-) -> dict[Mode, IngoingWave]:
+    entry: Mapping[str, Any], quantity: str, shaping: Shaping, context: Context
+) -> dict[Mode, Wave]:
     with at(quantity):
         table = context.read_table.waves(entry[quantity], quantity)
     source = [f"table: {table.convention}"] * bool(table.convention)
     if None in table.series:
-        waves = dict.fromkeys(_given_modes(entry, context), from_samples(*table.series[None], options))
+        waves = dict.fromkeys(_given_modes(entry, context), from_samples(*table.series[None], shaping))
     else:
         waves, selected = {}, _selected(entry, table.series, context)
         if noise := [] if "m" in entry else _mere_noise(selected):
@@ -87,7 +86,7 @@ def _from_table(
             selected = dict(sorted((images | selected).items()))
         for mode, samples in selected.items():
             with at(f"mode (l, m) = {mode}"):
-                waves[mode] = from_samples(*samples, options)
+                waves[mode] = from_samples(*samples, shaping)
         orders = [m for _, m in filter(None, table.series)]
         if min(orders) >= 0 < max(orders) and not entry.keys() & {"m", "mirror"}:
             waves[mode] = replace(waves[mode], warnings=(_ONE_SIDED, *waves[mode].warnings))
@@ -125,7 +124,7 @@ def _mere_noise(series: Mapping[tuple[int, int], Samples]) -> list[tuple[int, in
     return [mode for mode, (_, values) in series.items() if is_noise(values)]
 
 
-def _options(entry: Mapping[str, Any], row: int, context: Context) -> Options:
+def _shaping(entry: Mapping[str, Any], row: int, context: Context) -> Shaping:
     support, given = times("support", entry.get("support", [-np.inf, np.inf]), context), entry.get("taper", 0)
     taper = [
         float(real("taper", length, context).value) for length in (given if is_list(given) else [given] * 2)
@@ -133,5 +132,5 @@ def _options(entry: Mapping[str, Any], row: int, context: Context) -> Options:
     if len(taper) != 2 or not all(0 <= length < np.inf for length in taper):
         raise InputError("taper is a length of time, or two: that at the start and that at the end")
     request = read_correction(entry, times, context)
-    correction = Correction(conditions(request[0], context.domain.field), request[1]) if request else None
-    return Options(row, support, (taper[0], taper[1]), correction)
+    count, within = (conditions(request[0], context.domain.field), request[1]) if request else (0, None)
+    return Shaping(context.domain.field, row, support, (taper[0], taper[1]), count, within)

@@ -60,7 +60,7 @@ def resolve(
     limit: int = 40_000,
     nodes: int = 32,
     narrowest: float = 0.0,
-    noisiest: float = NOISIEST,
+    noisiest: float | Allowance = NOISIEST,
     precision: type = np.longdouble,
     where: Callable[[Pieces], Real] = lambda pieces: pieces.middles,
 ) -> Resolved:
@@ -74,7 +74,7 @@ def resolve(
         limit: the most pieces.
         nodes: on each.
         narrowest: no piece is halved that is as narrow as this.
-        noisiest: less than `NOISIEST`, where a faint wave that is not yet resolved must not pass for noise.
+        noisiest: the largest tail that may be noise, in the same way. A faint, fast wave looks like it.
         precision: in which `sample` takes its places.
         where: gives the place at which each piece is split.
     """
@@ -86,7 +86,8 @@ def resolve(
         sizes, tails = np.abs(values).max(axis=-1), tail(values)
         peaks = np.maximum(peaks, sizes.max(axis=-1, keepdims=True))
         within = bounds + (allowed(pieces, sizes, peaks) if callable(allowed) else allowed * peaks)
-        stalled = (tails > before / _GAIN) & (tails < noisiest * peaks)
+        loudest = noisiest(pieces, sizes, peaks) if callable(noisiest) else noisiest * peaks
+        stalled = (tails > before / _GAIN) & (tails < loudest)
         noisy = stalled.reshape(*sizes.shape[:-1], -1, 2).all(axis=-1).repeat(2, axis=-1) if done else stalled
         missed = beside if seen is None else np.fmax(beside, _missed(pieces, values, *seen))
         fine = ((tails <= within) | noisy) & (missed <= _FAITHFUL * np.maximum(tails, within))

@@ -61,7 +61,7 @@ def trial(data: DataSet, start: float, cfl: float = 0.05, l: int = 2) -> Trial:
     def first(theta: Real, phi: Real) -> Complex:
         return np.array([on_grid(k, np.array(start), theta) for k in range(1, 5)])
 
-    run = solve_on_sphere(lambda x, th, _: on_grid(0, x, th), data.family, start, cfl=cfl, initial=first)
+    run = solve_on_sphere(lambda x, th, _: on_grid(0, x, th), data.domain.name, start, cfl=cfl, initial=first)
     spectra = run.spectra()[..., 0]
     psi, others = spectra[..., l], np.delete(spectra, l, axis=-1)
     return Trial(cfl, run.x, psi, abs(psi - data(run.x)), float(abs(others).max() / abs(psi).max()))

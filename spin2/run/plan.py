@@ -10,9 +10,10 @@ from typing import Any
 import numpy as np
 
 from spin2 import __version__
+from spin2.data.in_time.placing import TimeFrame
+from spin2.data.in_time.wave import Wave
 from spin2.data.keys import MAX_MODES, Context
 from spin2.data.sets import DataSet, placed, read_mode, time_frame, zero_data
-from spin2.data.solvers.from_wave import TimeFrame
 from spin2.data.tables import TableReader
 from spin2.errors import InputError
 from spin2.evolve.block import missing_partners
@@ -22,7 +23,6 @@ from spin2.io.results.stored_run import Header, as_json, header_of
 from spin2.outputs import digest
 from spin2.run.reading import Run
 from spin2.values import at
-from spin2.waveforms.ingoing.wave import IngoingWave
 
 WITHOUT_EFFECT = ("threads", "checkpoint_seconds")  # on the result: a resumed run may change them
 FEW_MODES = 8  # with more, by default no expansion is kept, and fewer slices: each mode's take 10 MB
@@ -85,10 +85,10 @@ class Plan:
         yield from (column for table in self.reader.tables.values() for column in table)
         for data in self.data if of_functions else ():
             yield data(np.append(np.linspace(0, self.settings.extent, 1009), data.probes))
-            yield from (data.wave.edges, data.wave.news(data.wave.edges)) if data.wave else ()
+            yield from (np.array(data.wave.edges), data.wave.news(data.wave.edges)) if data.wave else ()
 
 
-def mode_name(data: DataSet | IngoingWave) -> str:
+def mode_name(data: DataSet | Wave) -> str:
     """For messages: "mode (l, m) = (2, 0)"."""
     return f"mode (l, m) = ({data.l}, {data.m})"
 
@@ -111,7 +111,7 @@ def plan_evolution(run: Run) -> Plan:
         if settings.wall == "exact" and not any(data.wall for data in plan.data):
             raise InputError("boundary = 'exact' needs data from an exact solution")
         added = [
-            zero_data(plan.data[0].family, *mode) for mode in missing_partners(given) * settings.mixes_orders
+            zero_data(plan.data[0].domain, *mode) for mode in missing_partners(given) * settings.mixes_orders
         ]
         mirror = "wall" if settings.wall else "hole"
         notes = [
@@ -123,7 +123,7 @@ def plan_evolution(run: Run) -> Plan:
 def _read_data(run: Run) -> Plan:
     settings, reader = Settings(run.gauge, **run.options), TableReader(run.source.folder, run.source.tables)
     context = Context(settings.domain, settings.rhat_max, settings.boundary, reader, run.parameters)
-    modes: dict[tuple[int, int], tuple[int, DataSet | IngoingWave]] = {}
+    modes: dict[tuple[int, int], tuple[int, DataSet | Wave]] = {}
     entries, data = [], []
     for number, entry in enumerate(run.entries, 1):
         with at(f"[[mode]] {number}"):

@@ -23,7 +23,7 @@ def of_data(settings: Settings, data: Sequence[DataSet], scri: Scri, **parts: An
 
 def evolved(settings: Settings, number: int, given: Sequence[DataSet], evolution: Evolution) -> Result:
     """That of one block, without its slices: those are sampled only by whoever wants them."""
-    data = [*given, *(zero_data(given[0].family, *mode) for mode in evolution.added)]
+    data = [*given, *(zero_data(given[0].domain, *mode) for mode in evolution.added)]
     on_data, usable = judge_data(settings.field, np.array([one.error for one in given]))
     notes = [f"{settings.integrator.block} = {number}: {note}" for note in (*evolution.notes, *on_data)]
     return of_data(

@@ -228,7 +228,7 @@ def test_data_sets_are_plain_values():
     data = one(psi0=lambda x: np.sin(np.pi * x) ** 4, support=[1, 2], correct="compact", amplitude=2j)
     assert (pickle.loads(pickle.dumps(data))(3 * X) == data(3 * X)).all()
     assert data(np.ones((2, 3))).shape == (5, 2, 3) and data([]).shape == (5, 0)
-    assert not pickle.loads(pickle.dumps(zero_data("full", 2, 1)))(X).any()
+    assert not pickle.loads(pickle.dumps(zero_data(domain_of("full"), 2, 1)))(X).any()
 
 
 def test_a_formula_that_was_read_before_needs_no_sympy():

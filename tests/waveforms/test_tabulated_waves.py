@@ -46,7 +46,7 @@ def test_noise_counts_in_the_errors_and_makes_no_memory(quantity, seed):
     values += 1e-5 * abs(values).max() * np.random.default_rng(seed).normal(size=len(T))
     wave = sent_in(**{quantity: (T, values)}, taper=40, correct="regular")
     assert abs(wave.memory) < 1e-12
-    for name, estimate in zip(QUANTITIES, wave.errors, strict=True):
+    for name, estimate in zip(QUANTITIES, wave.error, strict=True):
         error = abs(getattr(wave, name)(T) - exact[name](T)).max() / abs(exact[name](T)).max()
         assert error < estimate < 1000 * error, name
 

@@ -9,17 +9,18 @@ from typing import Any
 import numpy as np
 
 from spin2.arrays import Complex, Integer, Real
+from spin2.data.dataset import in_doubles
 from spin2.data.harmonics import Grid, all_modes
 from spin2.data.keys import Context, interval, read_degree, refuse
 from spin2.data.profiles.formulas import formula_piece
 from spin2.data.profiles.functions import call, function_piece
 from spin2.data.profiles.pieces import inside
 from spin2.data.profiles.profile import Piece, Profile
-from spin2.data.scri_coordinate import Formula, to_u, to_x
-from spin2.data.solvers.chebyshev import Series
-from spin2.data.solvers.mesh import first_cells, tabulate
+from spin2.data.scri_coordinate import Formula, to_u, to_x, to_y
+from spin2.data.solvers.mesh import survey, tabulate
 from spin2.domain import Domain
 from spin2.errors import InputError
+from spin2.numerics.piecewise import Piecewise
 from spin2.values import at, formula
 
 MAX_L = 48
@@ -61,8 +62,8 @@ class _Projection:
         return largest
 
 
-def _in_x(domain: Domain, series: Series, x: Real) -> Complex:
-    return series(to_u(domain, x))[0]
+def _in_x(domain: Domain, series: Piecewise, x: Real) -> Complex:
+    return series(to_y(domain, to_u(domain, x)))
 
 
 def mode_profiles(entry: Mapping[str, Any], context: Context) -> tuple[dict[Any, Profile], list[str]]:
@@ -76,19 +77,19 @@ def mode_profiles(entry: Mapping[str, Any], context: Context) -> tuple[dict[Any,
     projection = _Projection(psi0, field.spin_weights[0], np.array(modes), grid)
     piece = replace(piece, function=projection, noise=0.0)
     whole = inside(Profile(domain, (piece,), len(modes)), context)
-    places = first_cells(whole, None, graded=False).nodes[:, ::8].ravel()
+    places = survey(whole)
     sizes = np.hstack([abs(spheres).max(axis=(1, 2)) for spheres in projection.spheres(places, grid)])
     mesh = tabulate(whole.with_parts(replace(piece, noise=NOISE * sizes.max() / 4)), graded=False)
     peaks, profiles = abs(mesh.values).max(axis=(1, 2)), {}
     for i in np.flatnonzero(peaks > ABSENT * (largest := max(sizes.max(), peaks.max()))):
-        mode = partial(_in_x, domain, Series.through(mesh.cells, mesh.values[i : i + 1]))
+        mode = partial(_in_x, domain, in_doubles(mesh.series[i]))
         part = function_piece(domain, mode, piece.start, piece.end, (NOISE + mesh.noise) * float(peaks.max()))
-        part = replace(part, breaks=(*piece.breaks, *mesh.kinks), marks=to_x(domain, mesh.cells.low))
+        part = replace(part, breaks=(*piece.breaks, *mesh.kinks), marks=to_x(domain, mesh.bounds[0]))
         profiles[modes[i]] = Profile(domain, (part,))
     advice = f"Raise l_max, and see that psi0 is regular at the poles for spin weight {projection.spin}."
     if not profiles and largest:
         raise InputError(f"psi0 has no mode with {field.l_min} <= l <= l_max = {l_max}. {advice}")
-    everywhere, strongest = np.append(places, mesh.cells.nodes[:, ::16]), places[np.argsort(sizes)[-12::3]]
+    everywhere, strongest = np.append(places, mesh.u[:, ::16]), places[np.argsort(sizes)[-12::3]]
     missed = max(projection.missed(everywhere, band), projection.missed(strongest, _FINE)) / (largest or 1)
     warning = f"the modes up to l_max = {l_max} miss psi0 by {missed:.1g} of its largest value. {advice}"
     return profiles, [warning] * bool(missed > _TRUNCATION)

@@ -1,6 +1,6 @@
 """A formula as a piece of a profile: where it switches branch, may have a pulse, and has died away."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
@@ -9,13 +9,11 @@ import numpy as np
 from spin2.arrays import Real
 from spin2.data.profiles.profile import Number, Piece
 from spin2.data.scri_coordinate import Formula, search_places, to_u
+from spin2.data.search import landmarks
 from spin2.domain import Domain
-from spin2.errors import InputError
 from spin2.formula.arithmetic import WIDE, wide
-from spin2.waveforms.ingoing.search import MAX_BREAKS, MAX_PULSES, sign_changes
 
 _AROUND = 1 + np.array([-(2.0**-10), -(2.0**-20), 0, 2.0**-20, 2.0**-10])  # narrow cells find a narrow pulse
-_BESIDE = 1 + np.outer([-1, 1], 2.0 ** -np.arange(8, 40)).ravel()
 _SAMPLES, _PER_DECADE = 2049, 32
 _GONE, _STEEP = 1e-30, 2.0**-20  # of the peak; and of the value at sqrt(2) times the distance from the end
 
@@ -29,12 +27,11 @@ def formula_piece(
     places = low + ((high - low) * even if np.isfinite(high) else even[:-1] / (1 - even[:-1]))
     if answer.get("centres") or answer.get("switches"):
         places = _merged(places, search_places(domain, _PER_DECADE), low, high)
-    pulses = [WIDE(x) for x in answer.get("marks", ())]
-    for test in answer.get("centres", ()):  # very many zeros are an oscillation, which shows itself
-        for x in _zeros(domain, test, places, MAX_PULSES) or ():
-            if all(abs(x - known) > 1e-9 * max(x, 1) for known in (low, high, *pulses)):
-                pulses.append(x)
-    breaks = _breaks(domain, answer.get("switches", ()), places, low, high)
+    breaks, pulses = landmarks(
+        answer, lambda test, x: Formula.from_json(test).estimate(to_u(domain, x))[0].real, places
+    )
+    breaks = tuple(breaks[(breaks > max(low * (1 + 1e-15), 1e-15)) & (breaks < high * (1 - 1e-15))])
+    pulses = pulses[(np.diff(pulses, prepend=low) > 1e-9 * np.maximum(pulses, 1)) & (pulses < high - 1e-9)]
     marks = np.outer(pulses, _AROUND).ravel()
     function = Formula.from_json(answer["values"])
     if answer.get("centres") and text:
@@ -50,27 +47,6 @@ def formula_piece(
 
 def _merged(places: Real, more: Real, low: Any, high: Any) -> Real:
     return np.union1d(places, more[(low < more) & (more < high)])
-
-
-def _zeros(domain: Domain, test: Any, places: Real, most: int) -> list[Any] | None:
-    formula = Formula.from_json(test)
-    zeros = sign_changes(lambda x: formula.estimate(to_u(domain, x))[0].real, places, most)
-    return None if zeros is None else list(zeros)
-
-
-def _breaks(domain: Domain, tests: Sequence[Any], places: Real, low: Any, high: Any) -> tuple[Any, ...]:
-    zeros: list[Any] = []
-    for _ in range(min(len(tests), 2)):  # a narrow branch, as in abs(x - a) < b, lies beside another switch
-        places, zeros = _merged(places, np.outer(zeros[:MAX_PULSES], _BESIDE).ravel(), low, high), []
-        for test in tests:
-            if (switches := _zeros(domain, test, places, MAX_BREAKS)) is None:
-                raise InputError(f"the formula switches more than {MAX_BREAKS} times. Give it a support.")
-            zeros += switches
-    breaks: list[Any] = []
-    for x in sorted(zeros):
-        if all(abs(x - known) > 1e-15 * x for known in (low, high, *breaks[-1:])) and x > 1e-15:
-            breaks.append(x)
-    return tuple(breaks)
 
 
 def _without_dead_tails(formula: Formula, u: Real, pulses: Real) -> Formula:

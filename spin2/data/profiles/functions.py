@@ -10,10 +10,10 @@ import numpy as np
 from spin2.arrays import Complex, Real
 from spin2.data.profiles.profile import Number, Piece
 from spin2.data.scri_coordinate import search_places, to_cylinder, to_u, to_x
+from spin2.data.search import scan
 from spin2.domain import Domain
 from spin2.errors import InputError
 from spin2.formula.arithmetic import WIDE
-from spin2.waveforms.ingoing.search import scan
 
 _PER_DECADE, _EVEN, _MOST_SIGHTS = 2048, 8191, 1000
 SEARCH = (

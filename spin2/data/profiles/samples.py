@@ -1,7 +1,8 @@
 """A table of samples as a piece of a profile."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import replace
+from functools import partial
 from os import PathLike
 from typing import Any
 
@@ -11,6 +12,7 @@ from spin2.arrays import Complex, Real
 from spin2.data.keys import Context, interval
 from spin2.data.profiles.functions import function_piece
 from spin2.data.profiles.profile import Number, Piece
+from spin2.data.splines import Spline, fit
 from spin2.errors import InputError
 from spin2.values import check_keys
 
@@ -18,18 +20,6 @@ DEGREE = 5  # of the spline
 _ZERO, _TAIL, _HARMLESS = 1e-16, 1e-14, 1e-8  # of the largest sample
 _LEAST_POWER, _HIGHEST_POWER = 3, 12  # smooth data need the first
 TABLE_KEYS = ("file", "columns", "dataset", "decimal", "polar")
-
-
-@dataclass(frozen=True)
-class _Spline:
-    """A power of the distance to the cylinder, times a spline."""
-
-    spline: Any
-    cylinder: float
-    power: int
-
-    def __call__(self, x: Real) -> Complex:
-        return self.spline(x) * abs(x - self.cylinder) ** self.power
 
 
 def table_piece(given: Any, support: Any, context: Context) -> Piece:
@@ -40,18 +30,19 @@ def table_piece(given: Any, support: Any, context: Context) -> Piece:
     start, end = _support(x, values, support, context)
     if np.diff(x).min() < 1e-12 * x[-1]:
         raise InputError(f"two of the table's samples nearly coincide, at {x[np.diff(x).argmin()]:.15g}")
-    values, cylinder = values if values.imag.any() else values.real, float(context.domain.has_origin)
+    values, cylinder = values if values.imag.any() else values.real, float(context.domain.coordinate_at(0))
     power = _fall_off(x, values, cylinder) if cylinder in (start.value, end.value) and cylinder in x else 0
-    spline = _interpolant(x, values, cylinder, power)
-    middles = (x[:-1] + x[1:]) / 2
-    if (swing := abs(spline(middles))).max() > 3 * abs(values).max():
-        raise InputError(
-            "the table's samples are too uneven or too rough: a spline through them swings wildly "
-            f"near {middles[swing.argmax()]:.6g}"
-        )
-    piece = function_piece(context.domain, spline, start, end)
-    marks, misfit = x[(x > start.value) & (x < end.value)], _misfit(x, values, cylinder, power)
-    return replace(piece, marks=marks, smoothness=DEGREE - 1, misfit=misfit)
+    found = fit(Spline(DEGREE, zero=cylinder, power=power), x, values, context.domain.coordinate)
+    piece, knots = (
+        function_piece(context.domain, partial(_value, found.spline), start, end),
+        x[:: found.stride],
+    )
+    marks = knots[(knots > start.value) & (knots < end.value)]
+    return replace(piece, marks=marks, smoothness=DEGREE - 1, misfit=found.misfit)
+
+
+def _value(spline: Spline, x: Real) -> Complex:
+    return spline(x)[0]
 
 
 def _support(x: Real, values: Complex, given: Any, context: Context) -> tuple[Number, Number]:
@@ -66,20 +57,6 @@ def _support(x: Real, values: Complex, given: Any, context: Context) -> tuple[Nu
     return start, end
 
 
-def _interpolant(x: Real, values: Complex, cylinder: float, power: int) -> _Spline:
-    from scipy.interpolate import make_interp_spline
-
-    used = (x != cylinder) | (power == 0)
-    reduced = values[used] / abs(x[used] - cylinder) ** power
-    return _Spline(make_interp_spline(x[used], reduced, min(DEGREE, len(reduced) - 1)), cylinder, power)
-
-
-def _misfit(x: Real, values: Complex, cylinder: float, power: int) -> float:
-    """By how much the spline through every other sample, and the last, misses the rest."""
-    kept = np.append(np.arange(0, len(x) - 1, 2), len(x) - 1)
-    return float(abs(_interpolant(x[kept], values[kept], cylinder, power)(x) - values).max())
-
-
 def _fall_off(x: Real, values: Complex, cylinder: float) -> int:
     """The power that the samples show at the cylinder, which a plain spline would spoil.
 
@@ -92,9 +69,10 @@ def _fall_off(x: Real, values: Complex, cylinder: float) -> int:
     with np.errstate(all="ignore"):
         slopes = np.diff(np.log(abs(values[beside]))) / np.diff(np.log(distance[beside]))
     shown = int(np.clip(np.nan_to_num(slopes.min()) + 0.3, 1, _HIGHEST_POWER))
-    misfits = {
-        power: _misfit(x, values, cylinder, power) for power in range(min(shown, _LEAST_POWER), shown + 1)
-    }
+    kinds = (
+        Spline(DEGREE, zero=cylinder, power=power) for power in range(min(shown, _LEAST_POWER), shown + 1)
+    )
+    misfits = {kind.power: abs(kind.thinned(x, values)(x) - values).max() for kind in kinds}
     allowed = max(2 * min(misfits.values()), _HARMLESS * abs(values).max())
     return max(power for power, misfit in misfits.items() if misfit <= allowed)
 

@@ -44,7 +44,7 @@ class ProfileAnalysis:
 def analyse_profile(profile: Profile, mesh: Mesh) -> ProfileAnalysis:
     """Measure its fall-off, moments, breaks and smoothness."""
     falloff, mesh = fall_off(profile, mesh)
-    farthest = max(to_x(profile.domain, mesh.cells.low[0]), 1)
+    farthest = max(to_x(profile.domain, mesh.bounds[0, 0]), 1)
     breaks = sorted({float(x): x for x in (*profile.breaks, *mesh.kinks) if x <= farthest}.values())
     at_cylinder = max(-1, falloff // 1) if np.isfinite(falloff) and falloff % 1 else np.inf
     smooth, integrals = min(smoothness(profile, mesh, breaks), at_cylinder), moments(profile, mesh, falloff)
@@ -58,7 +58,7 @@ def cell_sizes(values: Complex) -> Real:
 
 def largest_value(mesh: Mesh, sizes: Real) -> float:
     """Away from the ends of scri, where singular data grow without bound."""
-    distance = np.maximum(abs(mesh.cells.low), abs(mesh.cells.high))
+    distance = abs(mesh.bounds).max(axis=0)
     return float(sizes[:, distance >= 1e-3 * min(1, distance.max())].max())
 
 
@@ -113,7 +113,7 @@ def _doubts(analysis: ProfileAnalysis) -> Iterator[str]:
 
 def _spill(mesh: Mesh, fields: Fields, sizes: Real, context: Context) -> Iterator[str]:
     if np.isfinite(context.wall) and context.boundary != "exact":
-        beyond = sizes[:, to_x(context.domain, mesh.cells.high) >= context.wall].max(initial=0)
+        beyond = sizes[:, to_x(context.domain, mesh.bounds[1]) >= context.wall].max(initial=0)
         spill, largest = max(beyond, abs(fields(np.array([context.wall]))).max()), largest_value(mesh, sizes)
         if spill > _AT_WALL * largest:
             yield (

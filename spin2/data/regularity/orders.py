@@ -36,9 +36,9 @@ def fall_off(profile: Profile, mesh: Mesh) -> tuple[float, Mesh]:
         return power, mesh
     if len(mesh.values) > 1:  # the other fields were not integrated from psi_0
         return math.inf, mesh
-    follows = abs(mesh.values[0]).max(axis=1) <= 10 * factor * to_cylinder(mesh.cells.low) ** power
+    follows = abs(mesh.values[0]).max(axis=1) <= 10 * factor * to_cylinder(mesh.bounds[0]) ** power
     lost = np.cumprod(follows[::-1])[::-1].astype(bool)
-    return math.inf, replace(mesh, values=np.where(lost[:, None], 0, mesh.values))
+    return math.inf, replace(mesh, series=mesh.series.holding(np.where(lost[:, None], 0, mesh.values)))
 
 
 def smoothness(profile: Profile, mesh: Mesh, breaks: Sequence[Any]) -> float:

@@ -38,10 +38,10 @@ class Regularity:
     past_falloff: float = inf  # the strain goes as |v|^-past_falloff in the far past
 
     def __str__(self) -> str:
-        lines = [f"The data are {VERDICTS[self.kind]}."]
+        lines = [f"The data are {VERDICTS[self.kind]}."] * bool(self.at_cylinder)  # a hole has no cylinder
         lines += [f"{moment_name(self.domain, j)}: {shown(value)}" for j, value in enumerate(self.moments, 1)]
         for name, values in (("I^-", self.at_cylinder), ("i^-", self.at_timelike_infinity)):
-            if values is not None:
+            if values:
                 lines.append(f"psi_0..{len(values) - 1} at {name}: {', '.join(map(shown, values))}")
         if not self.in_time:
             power = (

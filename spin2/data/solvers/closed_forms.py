@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from spin2.arrays import Complex, Real
-from spin2.data.dataset import DataSet, Fields
+from spin2.data.dataset import DataSet, Fields, features, in_doubles
 from spin2.data.keys import Context, interval, read_degree
 from spin2.data.profiles.formulas import formula_piece
 from spin2.data.profiles.profile import Number, Profile
@@ -16,7 +16,6 @@ from spin2.data.regularity.assessment import NEGLIGIBLE, analyse_profile, assess
 from spin2.data.regularity.orders import power_at
 from spin2.data.regularity.peeling import stays_smooth
 from spin2.data.scri_coordinate import CYLINDER, TIMELIKE_INFINITY, Formula, to_u
-from spin2.data.solvers.chebyshev import Series
 from spin2.data.solvers.mesh import tabulate
 from spin2.errors import InputError
 from spin2.formula.tape import ExpressionTape
@@ -39,7 +38,7 @@ def from_fields(profile: Profile, l: int, context: Context) -> DataSet:
         replace(p, function=p.function.first(1)) for p in profile.parts if isinstance(p.function, Formula)
     )
     radiation, mesh = Profile(domain, tuple(psi0)), tabulate(profile, extent, graded=False)
-    if not stays_smooth(power_at(radiation, CYLINDER), l) or mesh.cells.low[-1] > -_CLOSED_IN:
+    if not stays_smooth(power_at(radiation, CYLINDER), l) or mesh.bounds[0, -1] > -_CLOSED_IN:
         mesh = tabulate(profile, extent)  # an evolution then looks deep, and needs each field's own digits
     largest = largest_value(mesh, sizes := cell_sizes(mesh.values))
     _require_continuity(profile, largest)
@@ -49,11 +48,11 @@ def from_fields(profile: Profile, l: int, context: Context) -> DataSet:
         return np.where(abs(limits) <= NEGLIGIBLE / 1000 * largest, 0, limits)
 
     ends = at_end(CYLINDER), at_end(TIMELIKE_INFINITY) if domain.has_origin else None
-    fields = Fields(domain, Series.through(mesh.cells, mesh.values), np.ones(profile.outputs), *ends)
+    fields = Fields(domain, in_doubles(mesh.series), *ends)
     analysis = analyse_profile(radiation, mesh)
     regularity = assess(analysis, fields, sizes, context, causal=extent is None or not sizes[:, 0].any())
-    data = DataSet(0, fields, family=domain.name, l=l, regularity=regularity, extent=float(extent or np.inf))
-    return replace(data, breaks=analysis.breaks, probes=mesh.probes(), edges=mesh.edges())
+    data = DataSet(0, fields, domain=domain, l=l, regularity=regularity, extent=float(extent or np.inf))
+    return replace(data, breaks=analysis.breaks, **features(mesh.edges()))
 
 
 def _require_continuity(profile: Profile, largest: float) -> None:

@@ -1,203 +1,198 @@
-"""A profile sampled on cells that are halved until each resolves it to rounding."""
+"""A profile on pieces of scri that resolve it to rounding."""
 
 from dataclasses import dataclass
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
 
 from spin2.arrays import Complex, Real
 from spin2.data.profiles.profile import Profile
-from spin2.data.scri_coordinate import to_cylinder, to_u, to_x
-from spin2.data.solvers.chebyshev import ORDER, Cells, coefficients, remainder
+from spin2.data.scri_coordinate import (
+    IntegratingFactors,
+    from_y,
+    integrating_factors,
+    to_cylinder,
+    to_u,
+    to_x,
+    to_y,
+)
+from spin2.data.tabulation import Source, first_edges, tabulated
 from spin2.domain import Domain
 from spin2.errors import InputError
 from spin2.formula.arithmetic import WIDE
-from spin2.waveforms.ingoing.mesh import members
-from spin2.waveforms.ingoing.series import polynomials
+from spin2.numerics.piecewise import Pieces, Piecewise, tail
 
-DEPTH = 64  # halvings towards an end, after which a function is a power of the distance, to rounding
-FAR = WIDE(2) ** DEPTH  # stands for rhat = infinity
-_PER_PIECE = 12  # cells, so that the first samples find a narrow feature
-_SHALLOW = 3
-MAX_CELLS = 8000  # that halving may add
-MAX_VALUES = 2**24  # on all cells together
+_DEPTH, _SHALLOW = 64, 3  # halvings towards an end: after the first, a function is a power of the distance
+_FAR = WIDE(2) ** _DEPTH  # stands for rhat = infinity
+_PER_PIECE = 12  # so that the first samples find a narrow feature
+_MOST_PIECES, _MOST_VALUES = 8000, 2**19  # that halving may add, and pieces times outputs
+_MANY = 4096  # pieces, above which doubles take the place of long doubles, for speed
 _TOLERANCE = max(1e-16, 8 * float(np.finfo(WIDE).eps))
-_WORST_NOISE = {False: 100 * _TOLERANCE, True: 1e-5}  # of formulas, and of functions in doubles
-_NARROW, _NARROWEST = 2.0**-24, 2.0**-48  # relative to u
-_PROBED_CELLS = 128
 
 
 @dataclass(frozen=True)
 class Mesh:
-    """A profile's values at the Chebyshev nodes of cells that resolve it."""
+    """A profile as polynomials in y."""
 
     domain: Domain
-    cells: Cells
-    values: Complex  # (outputs, cells, ORDER)
+    series: Piecewise  # (outputs)
     size: float  # of the values where most of the wave is
     distance: float  # from there to the cylinder
     noise: float  # relative to that size: what the values showed beyond rounding
-    kinks: tuple[Any, ...]  # the x that halving closed in on
+    kinks: tuple[Any, ...]  # in x
 
-    def edges(self) -> tuple[float, ...]:
-        """Those of the cells, in x, but for the ones that merely close in on an end of scri."""
-        u = np.append(self.cells.low, self.cells.high)
-        sizes = np.tile(abs(self.values).max(axis=(0, 2)), 2)
+    @property
+    def values(self) -> Complex:
+        """(outputs, pieces, n), from the far past to the cylinder."""
+        return self.series.values
+
+    @cached_property
+    def bounds(self) -> Real:
+        """(2, pieces): the u at which each starts and ends."""
+        return from_y(self.domain, np.array([self.series.edges[:-1], self.series.edges[1:]]))
+
+    @cached_property
+    def u(self) -> Real:
+        """(pieces, n): the nodes."""
+        return from_y(self.domain, self.series.nodes)
+
+    @cached_property
+    def integrating(self) -> IntegratingFactors:
+        return integrating_factors(self.domain, self.u, self.values.real.dtype.type)
+
+    def edges(self) -> Real:
+        """Those of the pieces, in x, but for the ones that merely close in on an end of scri."""
+        u, sizes = self.bounds, abs(self.values).max(axis=(0, 2))
         needed = (u == 0) | (abs(u) > 1e-6) | (sizes > 1e-3 * self.size) & (abs(u) > 1e-3 * self.distance)
-        return tuple(np.unique(to_x(self.domain, u[needed & (abs(u) < 1e9)]).astype(float)).tolist())
-
-    def probes(self) -> tuple[float, ...]:
-        """Values of x in the narrowest cells. Whoever samples these too overlooks no narrow pulse."""
-        cells = self.cells[(abs(self.cells.low) > 1e-6) & (abs(self.cells.low) < 1e3)]
-        narrowest = np.argsort(cells.half / abs(cells.low), kind="stable")[:_PROBED_CELLS]
-        return tuple(to_x(self.domain, cells[narrowest].nodes[:, 7:26:6]).astype(float).ravel().tolist())
+        return np.unique(to_x(self.domain, u[needed & (abs(u) < 1e9)]).astype(float))
 
 
-@dataclass(frozen=True)
-class _Peak:
-    """Where most of the wave is. Errors are measured against it."""
+@dataclass
+class _Sampler:
+    """A profile's values at places y, and what rounding explains of them.
 
+    That is measured against where most of the wave is, as far as it has been seen.
+    """
+
+    profile: Profile
+    power: int  # with which the weights rise towards the cylinder
+    kind: type
+    rounds: int = 0
     mass: Any = 0.0
     size: Any = 0.0
     distance: Any = 1.0  # to the cylinder
 
-    def or_higher(self, u: Real, sizes: Real) -> "_Peak":
-        mass = (sizes * np.where(u < 0, -u, 8 * (u * u) ** 2)).ravel()  # as the first moment weighs it
-        i = np.argmax(mass)
-        return _Peak(mass[i], sizes.flat[i], to_cylinder(u).flat[i]) if mass[i] > self.mass else self
+    def note(self, u: Real, sizes: Real) -> None:
+        masses = (sizes * np.where(u < 0, -u, 8 * (u * u) ** 2)).ravel()  # as the first moment weighs them
+        if masses[i := masses.argmax()] > self.mass:
+            self.mass, self.size, self.distance = masses[i], sizes.flat[i], to_cylinder(u).flat[i]
 
-    def scale(self, u: Real, power: int) -> Real:
-        """It falls outwards, where cells are wide, and with `power` inwards, as the weights rise."""
+    def scale(self, u: Real) -> Real:
+        """It falls outwards, where pieces are wide, and inwards."""
         ratio = to_cylinder(u) / self.distance
-        return self.size * np.minimum(ratio**power, 1 / ratio)
+        return self.size * np.minimum(ratio**self.power, 1 / ratio)
+
+    def allowed(self, pieces: Pieces, sizes: Real, _: Real) -> Real:
+        return _TOLERANCE * np.maximum(sizes, self.scale(from_y(self.profile.domain, pieces.middles)))
+
+    def __call__(self, y: Real) -> tuple[Complex, Real]:
+        profile, u = self.profile, from_y(self.profile.domain, y)
+        scale = self.scale(u)
+        if self.rounds and len(u) > 32 and not profile.in_doubles:  # no digits for what is halved anyway
+            rough = profile(u, 1e9 * scale)[..., :-2]
+            hopeless = tail(rough).max(axis=0) > 1e-4 * np.maximum(
+                scale.max(axis=1), abs(rough).max(axis=(0, 2))
+            )
+            scale = np.where(
+                hopeless[:, None], 1e9 * scale, np.maximum(scale, 1e16 * self.moved(y, u, rough))
+            )
+        values, sizes = profile.sample(u, scale)
+        if not (finite := sizes < 1e300).all():
+            fault = "are too large, or undefined (as the root of a negative number is)"
+            raise _refusal(profile, fault, y[~finite][np.argmin(abs(np.log(abs(u[~finite]))))])
+        self.note(u, sizes)
+        self.rounds += 1
+        rounding = max(_TOLERANCE, 2 * self.epsilon) * sizes.max(axis=1, keepdims=True) + profile.noise
+        return values.astype(np.result_type(self.kind, 1j) if np.iscomplexobj(values) else self.kind), (
+            rounding + self.moved(y, u, values[..., :-2])
+        )
+
+    @property
+    def epsilon(self) -> Any:
+        return np.finfo(float if self.profile.in_doubles else WIDE).eps
+
+    def moved(self, y: Real, u: Real, values: Complex) -> Real:
+        """(pieces, 1): by how much the values change if the places at which they are taken are rounded."""
+        place = to_x(self.profile.domain, u[:, 0]) if self.profile.in_doubles else 2 * abs(u[:, 0])
+        widths = np.ptp(y, axis=1) * to_cylinder(u[:, -2]) * to_cylinder(u[:, -1])
+        return (2 * self.epsilon * place * abs(np.diff(values)).sum(axis=2).max(axis=0) / widths)[:, None]
 
 
-def first_cells(profile: Profile, extent: Any, graded: bool) -> Cells:
-    """From where the wave begins, or from rhat = `extent`, to the cylinder.
+def _edges(profile: Profile, extent: Any, graded: bool) -> tuple[Real, Real]:
+    """Loose and fixed ones, in y: from where the wave begins, or from rhat = `extent`, to the cylinder.
 
-    Graded cells stop a rounding error short of a singular end. The others reach it.
+    Graded pieces stop a rounding error short of a singular end. The others reach it.
     """
-    wall, (start, end) = profile.domain.has_wall, profile.support
-    first = to_u(profile.domain, (min(end, FAR) if extent is None else extent) if wall else start)
-    fixed = to_u(profile.domain, [*profile.breaks, *(x for piece in profile.pieces for x in piece.marks)])
-    fixed = np.append(fixed, first)
-    nearest = abs(fixed[fixed != 0]).min(initial=1)
-    lowest = int(np.floor(np.log2(nearest))) - (DEPTH if graded else _SHALLOW)
-    powers = WIDE(2) ** np.arange(lowest, DEPTH if wall else 0)
-    ends = np.array([] if graded else [-0.0, 0.0], WIDE)
-    even = to_u(profile.domain, _even_places(profile, extent))
-    edges = np.concatenate([fixed, -powers, powers, even])
-    edges = edges[edges != 0]
-    near = np.append(np.unique(edges[(edges < 0) & (edges >= (first if first < 0 else -1))]), ends[:1])
-    if first < 0:
-        return Cells(near[:-1], near[1:])
-    far = np.append(ends[1:] if first == 0 else [], np.unique(edges[(edges > 0) & (edges >= first)]))
-    return Cells(np.append(far[:-1], near[:-1]), np.append(far[1:], near[1:]))
-
-
-def _even_places(profile: Profile, extent: Any) -> Real:
-    places = [np.zeros(0, WIDE)]
+    domain, reach = profile.domain, _FAR if extent is None else extent
+    marks = to_u(domain, [*profile.breaks, *(x for piece in profile.pieces for x in piece.marks)])
+    first = to_y(domain, to_u(domain, np.minimum(profile.support, reach))).min()
+    first = to_y(domain, to_u(domain, extent)) if extent else first
+    nearest = min(filter(None, abs(np.append(marks, [from_y(domain, first), 1]))))
+    depth = (_DEPTH if graded else _SHALLOW) - int(np.floor(np.log2(nearest)))
+    powers, even = WIDE(2) ** np.arange(-depth if not first else np.floor(np.log2(first)), depth + 1), []
     for piece in profile.pieces:
-        start, end = piece.start.value, min(piece.end.value, np.inf if extent is None else extent)
-        if np.isfinite(end):
-            places.append(start + (end - start) * np.arange(1, _PER_PIECE) / _PER_PIECE)
-        else:
-            places.append(start + 2.0 ** (np.arange(-12, 20) / 4))
-    return abs(np.concatenate(places))
+        start, end = piece.start.value, min(piece.end.value, reach)
+        steps = (
+            2.0 ** (np.arange(-12, 20) / 4)
+            if end == _FAR
+            else (end - start) * np.arange(1, _PER_PIECE) / _PER_PIECE
+        )
+        even += list(abs(start + steps))
+    ends = [first or powers[0], powers[-1]] if graded else [first, np.inf]
+    marks = to_y(domain, marks)
+    return np.append(powers, to_y(domain, to_u(domain, even))), np.append(marks[marks > first], ends)
+
+
+def survey(profile: Profile) -> Real:
+    """A few values of u in each of the first pieces."""
+    pieces = Pieces.between(first_edges(*_edges(profile, None, graded=False)))
+    return from_y(profile.domain, pieces.places(np.linspace(0.03, 0.97, 4)).ravel())
 
 
 def tabulate(profile: Profile, extent: Any = None, graded: bool = True) -> Mesh:
-    """Halve the `first_cells` until each resolves the profile, to rounding or to its noise."""
-    cells = first_cells(profile, extent, graded)
-    if cells.low[0] == -FAR:
+    """Resolve the profile, to rounding or to its noise."""
+    domain, (edges, breaks) = profile.domain, _edges(profile, extent, graded)
+    if from_y(domain, breaks.min()) == -_FAR:
         _require_decay(profile)
-    few = cells.nodes[:, ORDER // 8 :: ORDER // 4]
-    peak = _Peak().or_higher(few, np.nan_to_num(profile.sample(few, None)[1], posinf=0))
-    power = 3 if graded and not profile.in_doubles else 0
-    budget = min(len(cells) + MAX_CELLS, MAX_VALUES // (ORDER * profile.outputs))
-    done: list[tuple[Cells, Complex]] = []
-    before, noise, bulk = np.full(len(cells), np.inf), 0.0, 0.0
-    sights = np.sort(to_u(profile.domain, np.concatenate([[], *(piece.sights for piece in profile.pieces)])))
-    seen, rounding, area = profile.sample(sights, None)[0], 0.0, 0.0
-    while len(cells):
-        if sum(len(kept) for kept, _ in done) + len(cells) > budget:
-            raise _refusal(profile, cells.low[len(cells) // 2], "vary too quickly to be resolved")
-        u = cells.nodes
-        values, sizes = _sample(
-            profile, cells, peak.scale(u, power), oscillating=bool(done) and len(cells) > 32
+    sample = _Sampler(
+        profile, 3 * (graded and not profile.in_doubles), float if len(breaks) > _MANY else WIDE
+    )
+    sights = np.sort(to_y(domain, to_u(domain, np.concatenate([[], *(p.sights for p in profile.pieces)]))))
+    few = from_y(domain, Pieces.between(first_edges(edges, breaks)).places(np.linspace(0.05, 0.95, 4)))
+    sample.note(few, np.nan_to_num(profile.sample(few, None)[1], posinf=0))
+    seen = (sights, profile.sample(from_y(domain, sights), None)[0]) if len(sights) else None
+    too_quick = partial(_refusal, profile, "vary too quickly to be resolved")
+    limit = min(_MOST_PIECES, _MOST_VALUES // profile.outputs)
+    found, kinks = tabulated(
+        Source(sample, sample.allowed, edges, breaks, seen, too_quick, limit, profile.in_doubles)
+    )
+    series, sizes = found.series, abs(found.series.values).max(axis=(0, 2))
+    narrow = np.diff(series.edges) < 2.0**-40 * series.edges[:-1]
+    if (
+        pole := narrow & (sizes > 10 * sizes[np.diff(series.edges) > 2.0**-24 * series.edges[:-1]].max())
+    ).any():
+        raise _refusal(profile, "grow without bound", series.edges[pole.argmax()])
+    noise, kinks = found.noise, from_y(domain, kinks)
+    if seen:  # near r = 1, a function's argument has few digits of a late time
+        errors, widths = (
+            found.errors.max(axis=0),
+            series.holding(to_cylinder(from_y(domain, series.nodes)) ** 2).totals(),
         )
-        peak, largest = peak.or_higher(u, sizes), sizes.max(axis=1)
-        narrow = cells.half < _NARROW * abs(cells.low)
-        bulk = max(bulk, largest[~narrow].max(initial=0))
-        if (pole := narrow & (largest > 10 * bulk)).any():
-            raise _refusal(profile, cells.low[pole][0], "grow without bound")
-        errors, scale = remainder(values), np.maximum(largest, peak.scale(u, power).min(axis=1))
-        kept = errors <= (allowed := _allowance(profile, cells, values, scale))
-        faithful = ~_misses(cells, values, sights, seen, 20 * np.maximum(errors, allowed) + 1e-13 * scale)
-        if done:  # halving gains nothing on noise, in either half
-            stalled = (errors > before / 3).reshape(-1, 2).all(axis=1).repeat(2)
-            stalled &= faithful & ~kept & (errors < _WORST_NOISE[profile.in_doubles] * scale)
-            noise = max(noise, float((errors[stalled] / scale[stalled]).max(initial=0)))
-            kept |= stalled
-        kept &= faithful
-        if len(sights):  # near r = 1, a function's argument has few digits of a late time
-            rounding = max(rounding, (errors * cells.half)[kept & (errors > 1e-15 * scale)].max(initial=0))
-            area = max(area, (largest * cells.half)[kept].max(initial=0))
-        kept |= cells.half < np.maximum(_NARROWEST * abs(cells.low), 2.0**-DEPTH * (not graded))
-        done.append((cells[kept], values[:, kept]))
-        cells, before = cells[~kept].halved(), errors[~kept].repeat(2)
-    return _assemble(profile, done, peak, max(noise, float(rounding / (area or 1))))
-
-
-def _misses(cells: Cells, values: Complex, u: Real, seen: Complex, limits: Real) -> Real:
-    """Whether each cell's series is off the values (outputs, n) that were `seen` at the ascending u."""
-    if not len(u):
-        return np.zeros(len(cells), bool)
-    cell, inside = members(u, cells.low, cells.high)
-    basis = polynomials((u[inside] - cells.low[cell]) / cells.half[cell] - 1)
-    with np.errstate(invalid="ignore"):
-        off = abs((coefficients(values)[:, cell] * basis).sum(axis=2) - seen[:, inside]).max(axis=0)
-    return np.bincount(cell[off > limits[cell]], minlength=len(cells)) > 0
-
-
-def _sample(profile: Profile, cells: Cells, scale: Real, oscillating: bool) -> tuple[Complex, Real]:
-    u = cells.nodes
-    if oscillating and not profile.in_doubles:  # no digits are spent on a cell that will be halved anyway
-        rough = profile(u, 1e9 * scale)
-        hopeless = remainder(rough) > 1e-4 * np.maximum(scale.max(axis=1), abs(rough).max(axis=(0, 2)))
-        explained = _allowance(profile, cells, rough, np.zeros(len(cells))) * 1e16
-        scale = np.where(hopeless[:, None], 1e9 * scale, np.maximum(scale, explained[:, None]))
-    values, sizes = profile.sample(u, scale)
-    if not (finite := sizes < 1e300).all():
-        fault = "are too large, or undefined (as the root of a negative number is)"
-        raise _refusal(profile, u[~finite][np.argmin(abs(np.log(abs(u[~finite]))))], fault)
-    return values, sizes
-
-
-def _allowance(profile: Profile, cells: Cells, values: Complex, scale: Real) -> Real:
-    """What rounding explains: that of the values, and that of the places at which they were taken."""
-    epsilon = np.finfo(float if profile.in_doubles else WIDE).eps
-    place = abs(to_x(profile.domain, cells.low)) if profile.in_doubles else abs(cells.low)
-    variation = abs(np.diff(values)).sum(axis=2).max(axis=0)
-    return max(_TOLERANCE, 2 * epsilon) * scale + epsilon * place * variation / cells.half + profile.noise
-
-
-def _assemble(profile: Profile, done: list[tuple[Cells, Complex]], peak: _Peak, noise: float) -> Mesh:
-    low, high = (np.concatenate([getattr(cells, edge) for cells, _ in done]) for edge in ("low", "high"))
-    order = np.lexsort((low, np.signbit(low)))
-    cells, values = Cells(low, high)[order], np.concatenate([values for _, values in done], axis=1)[:, order]
-    rounds = np.concatenate([np.full(len(kept), n) for n, (kept, _) in enumerate(done)])[order]
-    padded = np.pad(rounds, 1, mode="edge")
-    deepest = (rounds >= 12) & (rounds > padded[:-2]) & (rounds >= padded[2:])
-    kinks: list[Any] = []
-    for i in sorted(np.flatnonzero(deepest), key=lambda i: -rounds[i]):
-        x = to_x(profile.domain, cells.high[i])[()]
-        if (
-            all(abs(x - known) > 1e-3 * x for known in (*profile.breaks, *kinks))
-            and abs(cells.high[i]) > 1e-4
-        ):
-            kinks.append(x)
-    return Mesh(profile.domain, cells, values, float(peak.size), float(peak.distance), noise, tuple(kinks))
+        rounded = errors > 1e-15 * np.maximum(sizes, sample.size)
+        noise = max(noise, float((errors * widths)[rounded].max(initial=0) / ((sizes * widths).max() or 1)))
+    inner = tuple(to_x(domain, kinks[abs(kinks) > 1e-4]))
+    return Mesh(domain, series, float(sample.size), float(sample.distance), noise, inner)
 
 
 def _require_decay(profile: Profile) -> None:
@@ -210,7 +205,7 @@ def _require_decay(profile: Profile) -> None:
         )
 
 
-def _refusal(profile: Profile, u: Any, fault: str) -> InputError:
-    x = float(to_x(profile.domain, u))
+def _refusal(profile: Profile, fault: str, y: Any) -> InputError:
+    x = float(to_x(profile.domain, from_y(profile.domain, y)))
     advice = " Give a support that ends where the wave has died away." * (x > 100)
     return InputError(f"the data {fault} near {profile.domain.coordinate} = {x:.6g}.{advice}")

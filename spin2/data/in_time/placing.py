@@ -1,0 +1,156 @@
+"""Data sets from a wave in physical time.
+
+The transport equations say that F_k = mu_k psi_k is a multiple of the integral of F_{k-1} over V, and V is
+linear in v. So the five fields are multiples of the five rows of the wave's history.
+"""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import partial
+
+import numpy as np
+
+from spin2.arrays import Complex, Real
+from spin2.data.dataset import DataSet, features
+from spin2.data.in_time.wave import NEWS, STRAIN, History, Wave
+from spin2.data.keys import Context
+from spin2.data.regularity.report import Regularity, shown
+from spin2.data.scri_coordinate import (
+    ladder_products,
+    places_at,
+    scri_end,
+    time_constants,
+    times_and_factors,
+    to_u,
+)
+from spin2.domain import Domain
+from spin2.errors import InputError
+from spin2.formula.arithmetic import WIDE
+
+_BESIDE = 1e-40  # a distance from an end of scri at which the fields have their limits
+_AT_WALL = 1e-10  # of the wave's largest value
+_ROUNDING = 4e-16  # of a time of the compactification
+_BLURRED = 1e-6  # of a peak: the most that such rounding may cost
+_FARTHEST, _CLEAR = (
+    1e7,
+    1e-4,
+)  # no method looks beyond this time for a feature, which is refused above this size
+
+
+@dataclass(frozen=True)
+class TimeFrame:
+    """The user's time is origin + unit * that of the compactification. Every length scales by `unit`."""
+
+    origin: float = 0.0
+    unit: float = 1.0
+
+    @classmethod
+    def around(cls, waves: Sequence[Wave]) -> "TimeFrame":
+        """One that puts these waves between v = -1 and 1, where scri is least stretched. It is round.
+
+        A translation and a dilation are symmetries of Minkowski space, but not of a wall. Waves that are
+        near there as they stand keep their place.
+        """
+        spans = np.array([wave.span for wave in waves if wave.fields.parts] or [(-1, 1)])
+        low, high = spans.min(), spans.max()
+        if low >= -4 and high <= 4 and high - low >= 1:
+            return cls()
+        unit = 2.0 ** math.ceil(math.log2((high - low) / 2))
+        return cls(round(4 * (low + high) / unit) * unit / 8 + 0.0, unit)
+
+
+@dataclass(frozen=True)
+class _OnScri:
+    """The components as functions of x."""
+
+    domain: Domain
+    history: History
+    frame: TimeFrame
+    factors: Real  # F_k over the history's row k
+    nearest: float  # the r at which fields that do not vanish at i^- have their limits; else 0
+
+    def __call__(self, x: Real) -> Complex:
+        u = to_u(self.domain, x).astype(float)
+        u = np.where(np.signbit(u), u, np.maximum(u, self.nearest))
+        at_end = abs(u) < _BESIDE
+        v, mu = times_and_factors(self.domain, np.where(at_end, np.copysign(_BESIDE, u), u))
+        values = self.history(self.frame.unit * v, self.frame.origin) * (self.factors[:, None] / mu)
+        values[:, at_end] *= bool(self.history.final[STRAIN])  # only a memory reaches the cylinder
+        return values
+
+
+def _radiation(history: History, signs: tuple[int, ...], v: Real) -> Complex:
+    return history(v)[: len(signs)] * np.array(signs)[:, None]
+
+
+def wave_set(wave: Wave, frame: TimeFrame, context: Context) -> DataSet:
+    """The data set in which the wave has its place and scale by `frame`. On a hole it is the wave itself."""
+    domain, final = context.domain, wave.fields.final
+    known = {"domain": domain, "l": wave.l, "wave": wave, "accuracy": wave.accuracy}
+    known |= {"falloff": wave.falloff, "past_falloff": wave.past_falloff}
+    notes = (
+        *wave.source,
+        *wave.notes,
+        *[f"the strain keeps a memory of {shown(wave.memory)}"] * bool(wave.memory),
+    )
+    is_compact = not final[NEWS:].any() and min(wave.falloff, wave.past_falloff) == np.inf
+    kind = "regular" if final[STRAIN] else "compact" if is_compact else "vanishing"
+    report = Regularity(domain, kind, (), (), None, wave.falloff, wave.smoothness, notes, wave.warnings)
+    report = replace(report, in_time=True, past_falloff=wave.past_falloff)
+    if domain.coordinate == "v":
+        when = "The wave comes in from v = {:.6g} to {:.6g}.".format(*wave.span)
+        report = replace(report, notes=(when if wave.fields.parts else "Nothing comes in.", *notes))
+        radiation = partial(_radiation, wave.fields, domain.field.signs)
+        edges = wave.edges if wave.fields.parts else ()
+        return DataSet(
+            wave.m, radiation, None, wave.breaks, (), edges, error=wave.error, regularity=report, **known
+        )
+    pace, _, weyl = time_constants(domain)
+    steps = (pace / frame.unit) ** np.arange(len(final)) * ladder_products(domain, wave.l).astype(float)
+    nearest = 2.0**-47 * frame.unit / np.ptp(wave.span) * (wave.past_falloff == 3)
+    fields = _OnScri(domain, wave.fields, frame, domain.field.signs[0] * weyl * frame.unit * steps, nearest)
+    places = places_at(domain, (np.array([*wave.edges, *wave.breaks]) - frame.origin) / frame.unit).astype(
+        float
+    )
+    edges, breaks = np.split(places, [len(wave.edges)])
+    known |= features(np.unique(edges[(edges > 0) & (edges < min(scri_end(domain), 1e9))]))
+    if not abs(values := fields(np.array([*known["probes"], 0, domain.coordinate_at(0.0)]))).max() < 1e290:
+        raise InputError("the data are too large for double precision")
+    past = tuple((values[:, -2] * bool(nearest) + 0).tolist()) if np.isinf(context.wall) else None
+    rounding, warnings = _on_the_grid(wave, frame, context)
+    report = replace(report, at_cylinder=tuple(values[:, -1].tolist()), at_timelike_infinity=past)
+    breaks = np.unique(breaks[(breaks > 1e-9) & (breaks < min(scri_end(domain) - 1e-9, 1e9))])
+    errors = tuple((wave.error + rounding).tolist())
+    data = DataSet(wave.m, fields, None, tuple(breaks.tolist()), error=errors, regularity=report, **known)
+    return data.remarked(warnings=warnings)
+
+
+def _on_the_grid(wave: Wave, frame: TimeFrame, context: Context) -> tuple[Real, list[str]]:
+    """What the rounding of its places does to the wave, and warnings. A wave out of reach is refused."""
+    edges = (np.array(wave.edges) - frame.origin) / frame.unit
+    times = edges[:-1, None] + np.diff(edges)[:, None] * [0.01, 0.2, 0.45, 0.77, 0.99]
+    values = wave.fields(frame.unit * times, frame.origin)[: STRAIN + 1]
+    values /= abs(values).max(axis=(1, 2), keepdims=True) + 1e-300
+    swings, distances = abs(np.diff(values)).sum(axis=2), 1 + abs(times).min(axis=1)
+    rounding = swings * np.minimum(_ROUNDING * distances / (np.diff(edges) + 1e-300), 1)
+    lost = (rounding > _BLURRED) | ((swings > _CLEAR) & (distances > _FARTHEST))
+    if lost.any():
+        v = frame.origin + frame.unit * times[(swings * lost).max(axis=0).argmax(), 2]
+        raise InputError(
+            f"the wave spans too many scales: with {frame.unit:g} as the unit of time, no grid holds its "
+            f"feature at v = {v:.6g}. Send its parts in by separate runs, each with its own formula or "
+            "support, and add their waveforms: the equations are linear."
+        )
+    rounding = rounding.max(axis=1) * (rounding.max() > 1e-13)
+    if np.isinf(context.wall) or not wave.fields.parts:
+        return rounding, []
+    first = frame.origin + frame.unit * float(context.domain.physical_time(1 - WIDE(context.wall)))
+    cause = f"the wall at rhat_max = {context.wall:g} cuts past scri off before v = {first:.6g}"
+    remedy = "Send the wave in later, or set the run's time_origin earlier, or take a gauge with an origin."
+    if wave.span[0] < first:
+        raise InputError(f"{cause}, and the wave is there from v = {wave.span[0]:.6g}. {remedy}")
+    sizes = abs(wave(v := np.append(frame.origin + frame.unit * times, first))[: STRAIN + 1])
+    spill = (sizes[:, v <= first].max(axis=1) / sizes.max(axis=1)).max() if sizes.any() else 0
+    kink = f"{cause}, where the wave has {spill:.1g} of its largest value. A kink runs from there. {remedy}"
+    return rounding, [kink] * bool(spill > _AT_WALL)

@@ -1,0 +1,145 @@
+"""What a wave leaves behind: its memory, and the correction that keeps its news from staying on."""
+
+from dataclasses import replace
+
+import numpy as np
+from numpy.polynomial import chebyshev
+
+from spin2.arrays import Complex, Real
+from spin2.data.chain import chain, is_zero
+from spin2.data.in_time.taper import LEVEL_NOISE, Taper
+from spin2.data.in_time.wave import NEWS, STRAIN, WEYL, History, Shaping, Wave
+from spin2.errors import InputError
+from spin2.numerics.basis import gauss_basis
+from spin2.numerics.nodes import chebyshev_nodes
+from spin2.numerics.piecewise import Piecewise
+
+LARGE_CORRECTION = 0.1
+_DRIFTS = 4  # slow shapes that a correction may use beyond those that it needs
+_DRIFT_WEIGHT = 30.0
+_BULK = np.array([[1e-3], [1e-3], [0.1]])  # of each row's peak: the wave's span holds all that is larger
+
+
+def brought_to_rest(wave: Wave, rows: Piecewise, taper: Taper, shaping: Shaping) -> Wave:
+    """The wave with its edges, span and final values, from its `rows` on pieces that resolve them.
+
+    It is corrected if that was asked for, or if the news ends within the wave's own error of zero.
+    """
+    row, edges, times, errors = shaping.row, rows.edges.astype(float), rows.nodes.ravel(), wave.error
+    values, final = rows.values.reshape(len(rows.values), -1), wave.fields.final.astype(complex)
+    peaks, areas = abs(values).max(axis=1), rows.holding(abs(rows.values)).totals().sum(axis=1)
+    final[: NEWS + (row > WEYL)] = 0
+    final[NEWS:][is_zero(final[NEWS:], areas[:-1])] = 0
+    final[STRAIN] *= abs(final[STRAIN]) > min(10 * errors[STRAIN], LEVEL_NOISE) * peaks[STRAIN]
+    allowed = max(max(errors[row] / 100, 1e-11) * areas[WEYL], errors[NEWS] * peaks[NEWS])
+    if not shaping.correct and abs(final[NEWS]) > allowed:
+        cut = " If it starts or ends abruptly, give its support and a taper too." * (wave.smoothness < 0)
+        raise InputError(
+            f"the Weyl scalar's integral leaves the news at {abs(final[NEWS]) / peaks[NEWS]:.1g} of its "
+            'peak, so the strain would grow without bound. Add correct = "regular", for a small change that '
+            f"mends this.{cut}"
+        )
+    low, high = bulk(times, values[: row + 1][:STRAIN], 1e-6)
+    low, high = edges[0] if taper.lengths[0] else low, edges[-1] if taper.lengths[1] else high
+    # The memory is an integral: what the taper took away, or the news lacks, leaves it open by so much.
+    doubt = (sum(taper.removed) + 3 * abs(final[NEWS])) * (high - low) ** (NEWS - row)
+    is_open = row < STRAIN and 0 < abs(final[STRAIN]) <= doubt + 3 * errors[STRAIN] * peaks[STRAIN]
+    wave = replace(wave, fields=replace(wave.fields, final=final), edges=tuple(edges.tolist()))
+    count = max(shaping.correct, 2 if is_open or not final[STRAIN] else 1)
+    if (shaping.correct or final[NEWS]) and final[NEWS : NEWS + count].any():
+        if (within := shaping.within) and not edges[0] <= within[0] < within[1] <= edges[-1]:
+            raise InputError(
+                f"within must lie inside the wave, between v = {edges[0]:.6g} and {edges[-1]:.6g}"
+            )
+        changes = _changes(wave.fields, count, within or (low, high), None if within else taper, row, peaks)
+        values = values + (change := np.sum([part(times) for part in changes], axis=0))
+        sizes = abs(change[: STRAIN + 1]).max(axis=1) / abs(values[: STRAIN + 1]).max(axis=1)
+        if not shaping.correct:  # a change that nobody asked for is an error
+            wave = replace(wave, error=tuple((errors + sizes).tolist()))
+        wave = _with_changes(wave, changes, count, shaping.name, float(abs(change[row]).max() / peaks[row]))
+        remark = [f"the {shaping.name} does not fix the memory, which was made zero"] * bool(is_open)
+        wave = replace(wave, notes=(*wave.notes, *remark))
+    elif is_open and any(taper.lengths):
+        remark = ['the memory may be the taper\'s doing: correct = "regular" removes it.']
+        wave = replace(wave, warnings=(*wave.warnings, *remark))
+    unsettled = np.minimum(abs(values[STRAIN]), abs(values[STRAIN] - wave.memory))
+    return replace(wave, span=bulk(times, np.vstack([values[:STRAIN], unsettled]), _BULK))
+
+
+def _with_changes(wave: Wave, changes: list[History], count: int, name: str, size: float) -> Wave:
+    history, corners = wave.fields, {v for change in changes for v in (change.start, change.end)}
+    final = history.final + sum(change(history.end) for change in changes)
+    final[: NEWS + count] = 0
+    amount = f"{size:.2g} of the {name}'s largest value"
+    large = [f"the correction is {amount}, which makes it another wave."] * (size > LARGE_CORRECTION)
+    return replace(
+        wave,
+        fields=replace(history, parts=(*history.parts, *changes), final=final),
+        edges=tuple(sorted({*wave.edges, *corners})),
+        breaks=tuple(sorted({*wave.breaks, *corners})),
+        smoothness=min(wave.smoothness, 7),
+        notes=(*wave.notes, f"correction: {amount}"),
+        warnings=(*wave.warnings, *large),
+    )
+
+
+def bulk(times: Real, rows: Complex, fraction: Real | float) -> tuple[float, float]:
+    """The times outside which each row is below this fraction of its peak."""
+    sizes = abs(rows)
+    first, last = np.flatnonzero((sizes >= fraction * sizes.max(axis=1, keepdims=True)).any(axis=0))[[0, -1]]
+    return float(times[max(first - 1, 0)]), float(times[min(last + 1, len(times) - 1)])
+
+
+def history_of(rows: Piecewise) -> History:
+    """That of a wave which has these rows."""
+    return History((rows,), float(rows.edges[0]), float(rows.edges[-1]), rows.limits()[:, -1, 1])
+
+
+def _bumps(low: float, high: float, count: int, size: int) -> Piecewise:
+    """(count, size) rows of (1 - x^2)^8 times polynomials, each with an integral of its modulus near 1."""
+    even, own = (
+        (1 - x**2) ** 8 * chebyshev.chebvander(2 * x, count - 1).T
+        for x in (chebyshev_nodes(32), 2 * gauss_basis(32).nodes - 1)
+    )
+    shapes = own / (abs(even).mean(axis=1, keepdims=True) * 1.5 * (high - low))
+    tops = Piecewise(np.array([low, high]), shapes[:, None])
+    return tops.holding(np.array([chain(tops[k], size, vanishing=0) for k in range(count)]))
+
+
+def _changes(
+    history: History, count: int, span: tuple[float, float], taper: Taper | None, row: int, peaks: Real
+) -> list[History]:
+    """The least squares of bumps that cancel the first `count` final values.
+
+    One kind spans the wave, and is measured against the defect. The other lies in a taper's window, and is
+    measured against what the taper took away: it restores the constants of integration that were lost there.
+    If the memory is to vanish, the strain's own mean square counts too, so that it does not drift.
+    """
+    units = (span[1] - span[0]) ** np.arange(count)
+    defect = history.final[NEWS : NEWS + count] / units
+    drifts = taper is not None and row < STRAIN and count > 1
+    groups = [(_bumps(*span, count + _DRIFTS * drifts, len(peaks)), abs(defect).max())]
+    if taper and row < STRAIN:
+        for (low, high), removed in zip(taper.windows, taper.removed, strict=True):
+            groups += [(_bumps(low, high, 2, len(peaks)), removed / (high - low) ** row)] if removed else []
+    times = np.append(np.linspace(*span, 2001), history.end)
+    shapes = np.array(
+        [
+            scale * history_of(bumps[k])(times).real
+            for bumps, scale in groups
+            for k in range(len(bumps.values))
+        ]
+    )
+    conditions = shapes[:, NEWS : NEWS + count, -1].T / units[:, None]
+    weights = np.linalg.lstsq(conditions, -defect, rcond=None)[0]
+    if drifts:
+        free = np.linalg.svd(conditions)[2][count:].T
+        window = np.hanning(len(times)) * _DRIFT_WEIGHT * peaks[WEYL] / peaks[NEWS] ** 2 / len(times) ** 0.5
+        strain = window * (history(times)[STRAIN] + weights @ shapes[:, STRAIN])
+        matrix = np.vstack([window[:, None] * shapes[:, STRAIN].T @ free, free])
+        weights = weights + free @ np.linalg.lstsq(matrix, -np.append(strain, weights), rcond=None)[0]
+    each = iter(weights)
+    return [
+        history_of(bumps.holding(scale * sum(next(each) * bump for bump in bumps.values)))
+        for bumps, scale in groups
+    ]

@@ -1,0 +1,83 @@
+"""A wave from a table: its spline, and how far that can be trusted."""
+
+import numpy as np
+
+from spin2.arrays import Complex, Real
+from spin2.data.in_time.rest import brought_to_rest
+from spin2.data.in_time.taper import Taper, abrupt, offset_notes
+from spin2.data.in_time.wave import NEWS, STRAIN, WEYL, History, Shaping, Wave, no_wave
+from spin2.data.splines import COARSE, Spline, fit
+from spin2.errors import InputError
+from spin2.numerics.resolve import resolve
+
+_KIND = Spline(7, at_rest=True)  # so the Weyl scalar of a tabulated strain has four continuous derivatives
+_ABRUPT, _NOTICEABLE = 1e-3, 1e-6  # of a peak, at a table's end: it is refused, or earns a warning
+_DERIVED = 2.0  # a margin for the quantities that were not given, in which noise is a matter of chance
+_FEWEST = 6  # samples
+
+
+def from_samples(times: Real, values: Complex, shaping: Shaping) -> Wave:
+    """The spline through a table's samples, which ascend in time, after the taper."""
+    row, kept = shaping.row, (shaping.support[0] <= times) & (times <= shaping.support[1])
+    if kept.sum() < _FEWEST:
+        raise InputError(
+            f"the support holds under 6 samples: the table runs from {times[0]:g} to {times[-1]:g}"
+        )
+    times, values = times[kept], values[kept] if values.imag.any() else values[kept].real
+    taper = Taper.of(lambda v: np.interp(v, times, values), float(times[0]), float(times[-1]), shaping)
+    if any(low < high and ((low <= times) & (times <= high)).sum() < _FEWEST for low, high in taper.windows):
+        raise InputError("the taper holds under 6 samples. It is a length in the table's own time.")
+    values, source = taper(times, values[None])[0], []
+    if row == STRAIN:
+        values, source = values - values[0], offset_notes(values[0], abs(values).max())
+    if not values.any():
+        return no_wave(shaping.field)
+    warnings, roughness = _table_ends(times, values, shaping)
+    values[[0, -1] if row < STRAIN else []] = 0
+    found, radiation = fit(_KIND, times, values, "v"), range(-row, STRAIN + 1 - row)
+    spline = found.spline.integrated(range(-row, shaping.field.size - row))
+    own = found.spline.integrated(radiation)(found.places)
+    differences = (own - check.integrated(radiation)(found.places) for check in found.checks)
+    misfits = np.max([_sizes(found.places, rows, row) for rows in differences], axis=0)
+    misfits = misfits / _sizes(found.places, own, row)
+    misfits[row] = found.misfit / abs(values).max()
+    errors = np.maximum(misfits * np.where(np.arange(3) == row, 1, _DERIVED), max(roughness, misfits[row]))
+    notes: list[str] = []
+    (warnings if misfits[row] > COARSE else notes).append(
+        f"a spline through every other sample of the table misses the rest by {misfits[row]:.0e} of the "
+        f"{shaping.name}'s largest value. A run does not seek digits that the table lacks."
+    )
+    accuracy = float(np.clip(max(misfits[WEYL], roughness) / 2**_KIND.degree, 1e-13, 1e-5))
+    top, every = found.spline.integrated(radiation[:1]), np.append(times[:-1:256], times[-1])
+    pieces = resolve(lambda v: (top(v), 0.0), every, accuracy, seen=(times, top(times))).series
+    wave = Wave(
+        0,
+        fields=History((spline,), taper.start, taper.end, spline(times[-1:])[:, 0]),
+        breaks=(taper.start, taper.end),
+        accuracy=accuracy,
+        error=tuple(errors.tolist()),
+        smoothness=_KIND.degree // 2 - row,
+        source=tuple(source),
+        notes=tuple(notes),
+        warnings=tuple(warnings),
+    )
+    return brought_to_rest(wave, pieces.holding(spline(pieces.nodes)), taper, shaping)
+
+
+def _sizes(times: Real, rows: Complex, row: int) -> Real:
+    """The largest Weyl scalar, news and strain, without the drift that a correction would take away."""
+    if row == WEYL:
+        x, length = (times - times[0]) / np.ptp(times), np.ptp(times)
+        rows = rows - rows[NEWS, times.argmax()] * np.array([0 * x, x, length * x**2 / 2])
+    return abs(rows).max(axis=1)
+
+
+def _table_ends(times: Real, values: Complex, shaping: Shaping) -> tuple[list[str], float]:
+    """Warnings, and how far from rest the ends are. The spline mends that within a few samples."""
+    motion = abs(np.diff(values) / np.diff(times) if shaping.row == STRAIN else values)
+    sizes, warnings = motion[[0, -1]] / motion.max(), []
+    for size, v, where in zip(sizes, times[[0, -1]], ("starts", "ends"), strict=True):
+        if size > _ABRUPT:
+            raise InputError(abrupt(shaping, v, where, size))
+        warnings += [abrupt(shaping, v, where, size)] * bool(size > _NOTICEABLE)
+    return warnings, float(sizes.max())

@@ -1,0 +1,108 @@
+"""An ingoing wave in the user's advanced time v.
+
+Its rows are the strain's second and first derivative, the strain, and its integrals from the far past. Along
+past scri each is a multiple of one component of the field.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from spin2.arrays import Complex, Real
+from spin2.field import Field
+from spin2.formula.arithmetic import WIDE
+from spin2.signals import Signal
+
+WEYL, NEWS, STRAIN = range(3)  # rows; the first is minus the Weyl scalar
+QUANTITIES = {"weyl": WEYL, "news": NEWS, "strain": STRAIN}  # each key of a mode, and its row
+
+
+@dataclass(frozen=True)
+class Shaping:
+    """The keys that go with a wave, in its own time."""
+
+    field: Field
+    row: int  # that which is given
+    support: tuple[float, float] = (-np.inf, np.inf)
+    taper: tuple[float, float] = (0.0, 0.0)  # the window's length at the start and at the end
+    correct: int = 0  # so many rows, from the news on, are to be made zero after the wave
+    within: tuple[float, float] | None = None  # by a change between these times
+
+    @property
+    def name(self) -> str:
+        """Of the quantity that is given."""
+        return self.field.titles[self.row]
+
+
+@dataclass(frozen=True, eq=False)
+class History:
+    """The rows at all times: zero before `start`, a sum of parts up to `end`, and free of force from then."""
+
+    parts: tuple[Callable[[Real, Any], Complex], ...]  # each takes v and an origin, as this does
+    start: float
+    end: float
+    final: Complex  # at `end`; zeros are exact
+    amplitude: complex = 1.0  # of the parts
+
+    def __call__(self, v: ArrayLike, origin: Any = 0.0) -> Complex:
+        """(rows, *v.shape), at the times origin + v. That sum would cost a GPS time its digits."""
+        times, origin = np.asarray(v, WIDE).ravel(), WIDE(origin)
+        values = np.zeros((len(self.final), times.size), complex)
+        after = times >= self.end - origin
+        if (inside := (times >= self.start - origin) & ~after).any():
+            values[:, inside] = self.amplitude * sum(part(times[inside], origin) for part in self.parts)
+        elapsed = (times[after] - (self.end - origin)).astype(float)
+        for row in np.flatnonzero(self.final):  # each row is the integral of the one before
+            term = np.full(elapsed.shape, self.final[row])
+            for power, later in enumerate(values[row:], 1):
+                later[after] += term
+                with np.errstate(invalid="ignore"):
+                    term = term * elapsed / power
+        values[:, np.isnan(times)] = np.nan
+        return values.reshape(len(values), *np.shape(v))
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class Wave(Signal):
+    """A signal whose coordinate is v, and whose fields are the rows.
+
+    As in `spin2.waveform`, weyl = -d(news)/dv and news = d(strain)/dv. All three are zero before the first
+    edge. After the last, the strain rests at `memory`.
+    """
+
+    fields: History
+    l: int = 0
+    span: tuple[float, float] = (-1.0, 1.0)  # outside, only its tails lie
+    smoothness: float = np.inf  # the Weyl scalar has at least so many continuous derivatives; -1 if it jumps
+    source: tuple[str, ...] = ()  # how what was given was taken: a run says this too, not only the report
+    notes: tuple[str, ...] = ()
+    warnings: tuple[str, ...] = ()
+
+    def as_mode(self, l: int, m: int, factor: complex) -> "Wave":
+        """The same wave in this mode, times a factor."""
+        rows = replace(
+            self.fields, final=factor * self.fields.final, amplitude=factor * self.fields.amplitude
+        )
+        return replace(self, l=l, m=m, fields=rows)
+
+    @property
+    def memory(self) -> complex:
+        return complex(self.fields.final[STRAIN] + 0)
+
+    def strain(self, v: ArrayLike) -> Complex:
+        return self(v)[STRAIN]
+
+    def news(self, v: ArrayLike) -> Complex:
+        return self(v)[NEWS]
+
+    def weyl(self, v: ArrayLike) -> Complex:
+        return -self(v)[WEYL]
+
+
+def no_wave(field: Field, *warnings: str) -> Wave:
+    """A wave that is zero at all times."""
+    history = History((), -1.0, 1.0, np.zeros(field.size))
+    return Wave(0, fields=history, edges=(-1.0, 1.0), warnings=warnings)

@@ -1,0 +1,142 @@
+"""A table as a spline, in time or along scri, with coarser ones that show how far it can be trusted."""
+
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from spin2.arrays import Complex, Real
+from spin2.errors import InputError
+
+COARSE = 1e-2  # of the wave: a misfit that earns a warning, and refuses a gap
+_NOISIEST = 1e-3  # of the wave: a larger misfit is not taken for noise
+_GAP, _HIDING = 4, 12  # times the steps around it: a gap, and one that could hide a pulse
+_AT_REST = 1e-12  # of the wave
+
+
+@dataclass(frozen=True, eq=False)
+class Spline:
+    """A power of the distance from `zero`, times B-splines. It is known only between a table's ends."""
+
+    degree: int
+    at_rest: bool = False  # at both ends it has no slope, nor further derivatives up to half its degree
+    zero: float = 0.0
+    power: int = 0
+    start: float = 0.0
+    step: float = 1.0  # the unit of the B-splines' argument
+    rows: tuple[Any, ...] = ()  # of scipy.interpolate.BSpline
+
+    def __call__(self, x: Real, origin: Any = 0.0) -> Complex:
+        """(rows, *x.shape), at origin + x."""
+        steps = ((x - (self.start - np.longdouble(origin))) / self.step).astype(float)
+        values = np.array([row(steps) for row in self.rows])
+        return values * abs(x - self.zero) ** self.power if self.power else values
+
+    def through(self, x: Real, values: Complex, stride: int = 1) -> "Spline":
+        """One of this kind through the samples; or nearest to them, with a knot at every `stride`-th."""
+        from scipy.interpolate import make_interp_spline, make_lsq_spline
+
+        used = (weights := abs(x - self.zero) ** self.power) > 0
+        x, values, step = x[used], values[used] / weights[used], np.ptp(x) / (len(x) - 1)
+        steps, flat = (x - x[0]) / step, self.degree // 2 + 1
+        if stride > 1:
+            inner = steps[stride : -stride // 2 - 1 : stride]
+            knots = np.pad(np.r_[0, inner, steps[-1]], self.degree, mode="edge")
+            spline = make_lsq_spline(steps, values, knots, self.degree, weights[used])
+            if self.at_rest:
+                spline.c[:flat], spline.c[-flat:] = values[0], values[-1]
+        elif self.at_rest:
+            rest = [(k, 0.0) for k in range(1, flat)]
+            spline = make_interp_spline(steps, values, self.degree, bc_type=(rest, rest))
+        else:
+            spline = make_interp_spline(steps, values, min(self.degree, len(x) - 1))
+        return replace(self, start=float(x[0]), step=float(step), rows=(spline,))
+
+    def integrated(self, orders: range) -> "Spline":
+        """With a row for each number of integrals from the start. A negative one counts derivatives."""
+        (own,) = self.rows
+        rows = {k: own.derivative(-k) if k < 0 else own.antiderivative(k) for k in orders}
+        return replace(self, rows=tuple(type(own)(s.t, s.c * self.step**k, s.k) for k, s in rows.items()))
+
+    def thinned(self, x: Real, values: Complex) -> "Spline":
+        """One of this kind through every other sample, and the last."""
+        kept = np.append(np.arange(0, len(x) - 1, 2), len(x) - 1)
+        return self.through(x[kept], values[kept])
+
+
+@dataclass(frozen=True)
+class Fit:
+    """A table's spline. Its error is taken to be its difference from the `checks`, at the `places`."""
+
+    spline: Spline
+    checks: tuple[Spline, ...]  # with half as many knots, and with gaps twice as wide
+    places: Real  # the samples, and the middles between them
+    stride: int  # samples to a knot
+    misfit: float  # the largest such difference, or by how much it misses a sample
+
+
+def fit(kind: Spline, x: Real, values: Complex, name: str) -> Fit:
+    """The spline of this kind for samples at ascending values x of the coordinate `name`."""
+    check, peak = kind.thinned(x, values), abs(values).max()
+    stride = _stride(kind, x, values, abs(check(x)[0] - values)[1::2])
+    spline, checks = (
+        kind.through(x, values, stride),
+        [kind.through(x, values, 2 * stride) if stride > 1 else check],
+    )
+    places = np.append(x, (x[:-1] + x[1:]) / 2)
+    own = spline(places)[0]
+    if len(gaps := _gaps(x, values)):
+        checks.append(_bridged(spline, x, values, gaps, stride, name))
+    if abs(own).max() > 3 * peak:
+        raise InputError(
+            "the table's samples are too uneven or too rough: a spline through them swings wildly near "
+            f"{name} = {places[abs(own).argmax()]:.6g}"
+        )
+    misses = [own[: len(x)] - values, *(check(places)[0] - own for check in checks)]
+    return Fit(spline, tuple(checks), places, stride, float(max(abs(miss).max() for miss in misses)))
+
+
+def _stride(kind: Spline, x: Real, values: Complex, misses: Real) -> int:
+    """The samples to a knot. Noise is what more knots do not reduce, and no spline should follow it.
+
+    `misses` are those of the spline through every other sample. With twice the stride that is taken, the
+    spline is still no further from the samples, neither at worst nor in the mean.
+    """
+    stride = 1
+    while 0 < misses.max() < _NOISIEST * abs(values).max() and 4 * stride * 32 < len(x):
+        off = abs(kind.through(x, values, 4 * stride)(x)[0] - values) / misses.max()
+        if not (off.max() <= 1 and np.mean(off**2) <= np.mean((misses / misses.max()) ** 2)):
+            break
+        stride *= 2
+    return stride
+
+
+def _gaps(x: Real, values: Complex) -> Real:
+    """(gaps, 2): the sample before each, and its width in the steps around it. A wave at rest has none."""
+    window = np.lib.stride_tricks.sliding_window_view
+    widths = np.diff(x) / np.median(window(np.pad(np.diff(x), 4, mode="reflect"), 9), axis=1)
+    gaps, around = np.flatnonzero(widths > _GAP), window(np.pad(values, 3, mode="edge"), 8)
+    gaps = gaps[abs(around[gaps] - values[gaps, None]).max(axis=1) > _AT_REST * abs(values).max()]
+    return np.column_stack([gaps, widths[gaps]])
+
+
+def _bridged(spline: Spline, x: Real, values: Complex, gaps: Real, stride: int, name: str) -> Spline:
+    """The spline without the samples beside each gap. If it does not find them again, the gap is refused."""
+    before, kept = gaps[:, 0].astype(int), np.ones(len(x), bool)
+    low, high = x[before], x[before + 1]
+    reach = np.searchsorted(x, np.column_stack([1.5 * low - high / 2, 1.5 * high - low / 2])).clip(
+        1, len(x) - 1
+    )
+    for first, last in reach:
+        kept[first:last] = False
+    wider = spline.through(x[kept], values[kept], stride if kept.sum() > 32 * stride else 1)
+    misses, inside = abs(wider(x)[0] - values), abs(wider((low + high) / 2) - spline((low + high) / 2))[0]
+    for i, (first, last) in enumerate(reach):
+        beside = values[first - 1 : last + 1]
+        scale = abs(beside - beside[0] if gaps[i, 1] > _HIDING else values).max()
+        if max(inside[i], misses[first - 1 : last + 1].max()) > COARSE * scale:
+            raise InputError(
+                f"the table has a gap from {name} = {low[i]:.6g} to {high[i]:.6g}, and the samples beside it "
+                "do not tell what lies there. Supply the missing rows, or give a support on one side of it."
+            )
+    return wider
