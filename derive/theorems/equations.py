@@ -8,7 +8,7 @@ import sympy as sp
 
 from spin2.derive.families.semi import SEMI
 from spin2.derive.scri.transport import future_transport, past_transport
-from spin2.derive.symbols import psi, r, t
+from spin2.derive.symbols import psi, r, rhat, t
 from spin2.derive.system.geometry import derivative_along, null_tetrad, slope
 from spin2.derive.system.origin import origin_reduction
 from spin2.derive.theorems.boundary import SIDES
@@ -90,7 +90,7 @@ def hyperbolicity(subject: SpecialisedSystem) -> Steps:
 def _pace(subject: SpecialisedSystem) -> sp.Expr:
     """(A + C) / sqrt(2) for any kappa and f, in symbols that know their signs."""
     tetrad = null_tetrad(subject.family)
-    return sp.factor(tetrad.l[0] + tetrad.n[0]).xreplace(RATES)
+    return sp.factor(tetrad.l[0] + tetrad.n[0]).xreplace(RATES).subs(r, 1 - rhat)
 
 
 def time_coefficients(subject: SpecialisedSystem, side: int) -> list[sp.Expr]:

@@ -33,7 +33,7 @@ def run_claims(
     scope: Scope, names: Sequence[str], progress: bool, show: Callable[[Outcome], None] = lambda _: None
 ) -> Verification:
     """As `verify`, and each outcome is shown as soon as it is known."""
-    tasks, outcomes = select(scope, names), []
+    tasks, outcomes = select(scope, names), list[Outcome]()
     gauge = scope if isinstance(scope, Gauge) else None
     subjects = {chart: SpecialisedSystem(DERIVATION, chart, gauge=gauge) for _, chart in tasks}
     layout = "verifying {n} of {total} |{bar:20}| {elapsed} {desc}"

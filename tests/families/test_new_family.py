@@ -73,7 +73,7 @@ def test_a_family_may_have_any_conformal_factor(name, tmp_path, monkeypatch):
         scri, known = getattr(result, side), getattr(plain, side)
         assert scri.psi == pytest.approx(known.psi / factor(scri.t, scri.r) ** 3, rel=1e-9, abs=1e-9)
         assert scri.to_physical == pytest.approx(known.to_physical * factor(scri.t, scri.r) ** 3)
-    assert spin2.verify(gauge, "kernel.geometry")
+    assert spin2.verify(gauge, ["kernel.geometry", "hyperbolicity"])
 
 
 def test_a_family_that_rescales_the_fields_in_time_gets_a_substitute_and_its_own_slices(gauge):
