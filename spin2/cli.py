@@ -9,7 +9,7 @@ from collections.abc import Sequence
 from importlib import import_module
 
 from spin2 import __version__
-from spin2.errors import OUT_OF_MEMORY, Spin2Error
+from spin2.errors import explanation
 
 COMMANDS = {
     "build": "derive, emit and compile the kernel of a gauge, or of every stale one in gauges/",
@@ -22,7 +22,6 @@ COMMANDS = {
     "export": "write a result's waveforms for sxs or kuibit, or as CSV",
     "reproduce": "recompute the tables and figures of the paper",
 }
-OPTIONAL = ("distributed", "mpi4py")
 INTERRUPTED, BROKEN_PIPE = 130, 141  # as a shell reports SIGINT and SIGPIPE
 
 
@@ -31,24 +30,15 @@ def main(argv: Sequence[str] | None = None) -> int:
     try:
         status = _run_command(sys.argv[1:] if argv is None else list(argv))
         sys.stdout.flush()
-    except Spin2Error as error:
-        return _fail(error, str(error), error.exit_status)
     except KeyboardInterrupt as error:
         return _fail(error, "interrupted", INTERRUPTED)
     except BrokenPipeError:
         _discard_output()
         return BROKEN_PIPE
-    except MemoryError as error:
-        return _fail(error, OUT_OF_MEMORY)
-    except OSError as error:
-        place = f"{error.filename}: " if error.filename else ""
-        return _fail(error, f"{place}{error.strerror or error}")
-    except ImportError as error:
-        if "failed to map segment" in str(error):
-            return _fail(error, f"out of memory, or not allowed to run code from this file: {error}")
-        if error.name not in OPTIONAL or not isinstance(error, ModuleNotFoundError):
+    except Exception as error:
+        if (message := explanation(error)) is None:
             raise
-        return _fail(error, f"this needs an optional package: pip install {error.name}")
+        return _fail(error, message, getattr(error, "exit_status", 1))
     return status
 
 
@@ -84,7 +74,7 @@ def make_parser(chosen: str | None) -> argparse.ArgumentParser:
     return parser
 
 
-def _fail(error: BaseException, message: str, status: int = 1) -> int:
+def _fail(error: BaseException, message: str, status: int) -> int:
     try:
         sys.stdout.flush()
     except OSError:

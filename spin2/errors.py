@@ -1,9 +1,9 @@
 """The failures that spin2 reports as one message, each with its exit status."""
 
 import difflib
-from collections.abc import Collection
+from collections.abc import Collection, Iterable
 
-OUT_OF_MEMORY = "out of memory: ask for fewer points, modes or workers"
+OPTIONAL = ("distributed", "mpi4py")
 
 
 class Spin2Error(Exception):
@@ -24,6 +24,27 @@ class BuildError(Spin2Error):
 
 class RunError(Spin2Error):
     """A run broke down, or its result could not be written."""
+
+
+def explanation(error: BaseException) -> str | None:
+    """One line for a failure that is no fault in spin2's code; None for any other."""
+    if isinstance(error, MemoryError):
+        return "out of memory: ask for fewer points, modes or workers"
+    if isinstance(error, OSError):
+        return f"{error.filename}: {error.strerror}" if error.filename else error.strerror or str(error)
+    if isinstance(error, ModuleNotFoundError) and error.name in OPTIONAL:
+        return f"this needs an optional package: pip install {error.name}"
+    if isinstance(error, ImportError) and "failed to map segment" in str(error):
+        return f"out of memory, or not allowed to run code from this file: {error}"
+    return str(error) if isinstance(error, Spin2Error) else None
+
+
+def shared_by(remarks: Iterable[tuple[str, str]]) -> dict[str, str]:
+    """From pairs of a remark and its place: each remark once, with its places as in "l = 2 and 3 more"."""
+    places: dict[str, dict[str, None]] = {}
+    for remark, place in remarks:
+        places.setdefault(remark, {})[place] = None
+    return {one: f"{first} and {len(rest)} more" if rest else first for one, (first, *rest) in places.items()}
 
 
 def suggest(word: str, known: Collection[str]) -> str:

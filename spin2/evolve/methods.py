@@ -67,12 +67,10 @@ METHODS = (
 
 def method_named(name: str, domain: Domain) -> Method:
     """The record of this name that serves the domain."""
-    serving = {method.name: method for method in METHODS if domain.inner in method.ends}
+    end = domain.inner
+    serving = {method.name: method for method in METHODS if end in method.ends}
     if name not in serving:
-        raise InputError(
-            f"method {name!r} cannot cross the {domain.inner} of a {domain.title} gauge: "
-            f"take {' or '.join(map(repr, serving))}"
-        )
+        raise InputError(f"method {name!r} cannot cross the {end}: take {' or '.join(map(repr, serving))}")
     return serving[name]
 
 

@@ -9,7 +9,7 @@ import numpy as np
 
 from spin2.arrays import Complex, Real
 from spin2.codegen.kernel import load_kernel
-from spin2.errors import InputError
+from spin2.errors import InputError, shared_by
 from spin2.evolve.block import larger_of_partners
 from spin2.evolve.methods import METHODS
 from spin2.evolve.problem import Progress
@@ -61,28 +61,23 @@ class Convergence:
 
     def __repr__(self) -> str:
         reference = "the exact solution" if self.exact else "the next finer run"
-        reaches_scri = next(method.reaches_scri for method in METHODS if method.name == self.method)
-        place = "future scri" if reaches_scri else "the slices"
+        place = "the slices" if self.method == "cauchy" else "future scri"
         constraints = [name for name in self.errors if name.startswith("Q_")]
         components = [name for name in self.errors if name not in constraints]
-        title = "Constraints on the slices, rms relative to that of the fields (and order)"
-        return "\n".join(
-            [
-                f"Error on {place} against {reference}, relative to the largest value (and order)",
-                *self._table(components, self.estimates),
-                *[SAME] * bool(np.isnan(self.errors[components[-1]][:-1]).any()),
-                *(["", title, *self._table(constraints, None)] if constraints else []),
-                *self.notes,
-            ]
-        )
+        lines = [f"Error on {place} against {reference}, relative to the largest value (and order)"]
+        lines += self._table(components, self.estimates)
+        if np.isnan(self.errors[components[-1]][:-1]).any():
+            lines.append(SAME)
+        if constraints:
+            lines += ["", "Constraints on the slices, rms relative to that of the fields (and order)"]
+            lines += self._table(constraints, None)
+        return "\n".join([*lines, *self.notes])
 
     def _table(self, names: Sequence[str], estimates: Real | None) -> list[str]:
-        orders = self.orders
-        rows = [[self.key, *names, *["estimate"] * (estimates is not None)]]
-        for level, resolution in enumerate(self.resolutions):
-            cells = [_cell(self.errors[name][level], orders[name][level]) for name in names]
-            estimate = [] if estimates is None else [f"{estimates[level]:.2e}"]
-            rows.append([str(resolution) if self.key == "points" else f"{resolution:.3g}", *cells, *estimate])
+        columns = [[self.key, *(f"{x:{'d' if self.key == 'points' else '.3g'}}" for x in self.resolutions)]]
+        columns += [[name, *map(_cell, self.errors[name], self.orders[name])] for name in names]
+        columns += [] if estimates is None else [["estimate", *(f"{x:.2e}" for x in estimates)]]
+        rows = zip(*columns, strict=True)
         return [(f"{row[0]:>9}  " + "".join(f"{cell:<18}" for cell in row[1:])).rstrip() for row in rows]
 
 
@@ -114,35 +109,26 @@ def converge(
     if run.scan:
         raise InputError("a [scan] cannot be refined: give one value of each name under [parameters]")
     plan = plan_evolution(run)
-    exact, settings = _has_exact_solution(plan), plan.settings
-    least = 2 if exact else 3
-    if not least <= integer("levels", levels) <= MAX_LEVELS:
+    settings, method = plan.settings, plan.settings.integrator
+    # Any wall but the exact one makes another solution of the same data. That is known on scri alone.
+    exact = (
+        method.reaches_scri and settings.wall in (None, "exact") and all(d.exact_scri_plus for d in plan.data)
+    )
+    if not (least := 2 if exact else 3) <= integer("levels", levels) <= MAX_LEVELS:
         raise InputError(f"an order for this run takes from {least} to {MAX_LEVELS} levels, not {levels}")
     resolutions = _resolutions(settings, int(levels))
-    method = settings.integrator
-    levelled = [
-        replace(settings, **{method.resolution: x, **method.without_extras}) for x in resolutions.tolist()
-    ]
+    changes = [read_values({method.resolution: x, **method.without_extras}) for x in resolutions.tolist()]
+    plans = [replace(plan, settings=replace(settings, **change)) for change in changes]
     warn_of_data([plan])
     with scratch_output() as output:
-        plans = {
-            path: replace(plan, settings=one)
-            for path, one in zip(numbered(output, len(levelled)), levelled, strict=True)
-        }
-        evolve_plans(plans, output, execution)
-        results = [load(path, slices=not method.reaches_scri) for path in plans]
+        paths = numbered(output, len(plans))
+        evolve_plans(dict(zip(paths, plans, strict=True)), output, execution)
+        results = [load(path, slices=not method.reaches_scri) for path in paths]
     return _measure(plan, resolutions, results, exact)
-
-
-def _has_exact_solution(plan: Plan) -> bool:
-    """Any wall but the exact one makes another solution of the same data. It is known on scri alone."""
-    known = plan.settings.integrator.reaches_scri and plan.settings.wall in (None, "exact")
-    return known and all(data.exact_scri_plus for data in plan.data)
 
 
 def _resolutions(settings: Settings, levels: int) -> Real:
     if settings.integrator.resolution == "points":
-        read_values({"points": (settings.points - 1) * 2 ** (levels - 1) + 1})
         return (settings.points - 1) * 2 ** np.arange(levels) + 1
     loosest = min(LOOSEST, settings.tolerance * TOLERANCE_STEP ** (levels - 1))
     return np.geomspace(loosest, max(loosest / TOLERANCE_STEP ** (levels - 1), TIGHTEST), levels)
@@ -157,35 +143,35 @@ def _compared_fields(result: Result) -> Complex:
 
 
 def _measure(plan: Plan, resolutions: Real, results: Sequence[Result], exact: bool) -> Convergence:
-    domain = plan.settings.domain
-    scris = [result.scri_plus for result in results if result.scri_plus]
+    settings, fields = plan.settings, list(map(_compared_fields, results))
     if exact:
-        rows = [_distance(plan, scri.psi, _exact_fields(plan, scri.r)) for scri in scris]
+        rows = [
+            _distance(plan, scri.psi, _exact_fields(plan, scri.r))
+            for one in results
+            if (scri := one.scri_plus)
+        ]
     else:
-        stride = 2 if plan.settings.integrator.resolution == "points" else 1
-        pairs = pairwise(map(_compared_fields, results))
-        rows = [_distance(plan, coarse, fine[..., ::stride]) for coarse, fine in pairs]
+        stride = 2 if settings.integrator.resolution == "points" else 1
+        rows = [_distance(plan, coarse, fine[..., ::stride]) for coarse, fine in pairwise(fields)]
         # Two tolerances may lead to one mesh, and then the difference says nothing of the error.
         rows = [row if row.any() else row * np.nan for row in (*rows, 0 * rows[0])]
-    sizes = [
-        np.empty(0) if one.constraint_size is None else np.fmax.reduce(one.constraint_size) for one in results
-    ]
-    errors = dict(zip(domain.components + domain.constraints, np.hstack([rows, sizes]).T, strict=True))
-    estimates = [result.error.max() for result in results if result.error is not None]
-    levels: dict[str, list[str]] = {}
-    for resolution, result in zip(resolutions, results, strict=True):
-        levels.setdefault(substitution(result.notes), []).append(str(resolution))
-    notes = tuple(f"At {', '.join(points)} points: {note}" for note, points in levels.items() if note)
+    errors = dict(zip(settings.domain.components, np.transpose(rows), strict=True))
+    sizes = [np.fmax.reduce(one.constraint_size) for one in results if one.constraint_size is not None]
+    errors |= zip(settings.domain.constraints, np.transpose(sizes), strict=False)
+    estimates = np.array([one.error.max() for one in results if one.error is not None])
+    reasons = shared_by(
+        (substitution(one.notes), f"{x} points") for one, x in zip(results, resolutions, strict=True)
+    )
+    notes = tuple(f"At {points}: {reason}" for reason, points in reasons.items() if reason)
     return Convergence(
-        plan.settings.method, resolutions, exact, errors, np.array(estimates) if estimates else None, notes
+        settings.method, resolutions, exact, errors, estimates if estimates.size else None, notes
     )
 
 
 def _exact_fields(plan: Plan, r: Real) -> Complex:
-    gauge = plan.settings.gauge
     coordinate = plan.settings.domain.coordinate_at(1 - r)
     fields = np.array([data.exact_scri_plus(coordinate) for data in plan.data if data.exact_scri_plus])
-    return fields * load_kernel(gauge, plan.settings.field).geometry(r).from_data
+    return fields * load_kernel(plan.settings.gauge, plan.settings.field).geometry(r).from_data
 
 
 def _distance(plan: Plan, fields: Complex, reference: Complex) -> Real:

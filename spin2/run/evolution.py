@@ -9,7 +9,7 @@ from contextlib import contextmanager, nullcontext
 from dataclasses import dataclass
 from pathlib import Path
 
-from spin2.errors import InputError, Spin2Error
+from spin2.errors import InputError, Spin2Error, shared_by
 from spin2.evolve.problem import Progress
 from spin2.io.results.reading import EVOLUTION, PathLike, load
 from spin2.outputs import FORCE, check_output, target_of, work_folder
@@ -23,7 +23,7 @@ from spin2.run.execution.work_folder import open_session, work_in
 from spin2.run.plan import Plan, mode_name, plan_evolution
 from spin2.run.reading import Run, RunSource, read_run, scan_runs
 from spin2.run.summary import doubts
-from spin2.values import at, integer
+from spin2.values import integer
 
 
 @dataclass(frozen=True)
@@ -132,21 +132,17 @@ def write_evolution(run: Run, given: PathLike, execution: Execution) -> list[Pat
     """Write a run's result, or those of its scan, and say where."""
     output, runs = target_of(given), scan_runs(run)
     paths = numbered(output, len(runs)) if run.scan else [output]
-    plans, failures = {}, []
+    plans: dict[Path, Plan] = {}
+    failures: list[Failure] = []
     for path, one in zip(paths, runs, strict=True):
         try:
-            plan = plan_evolution(one)
-            with at(plan.name):
-                if execution.executor is None:  # the workers of an executor may be other machines
-                    check_memory(plan)
-            plans[path] = plan
+            plans[path] = plan_evolution(one)
         except Spin2Error as error:
             if not run.scan:
                 raise
-            failures.append(Failure("", error))
-    inputs = {read for plan in plans.values() for read in plan.inputs}
-    for path in plans:
-        check_output(path, EVOLUTION, execution.overwrite, inputs)
+            failures.append(("", error))
+    for path, plan in plans.items():
+        check_output(path, EVOLUTION, execution.overwrite, plan.inputs)
     warn_of_data(plans.values())
     try:
         evolve_plans(plans, output, execution, failures)
@@ -169,22 +165,20 @@ def _warn_of_stale_results(output: Path, plans: Mapping[Path, Plan]) -> None:
 
 def warn_of_data(plans: Iterable[Plan]) -> None:
     """Give each warning on the data once, however many modes share it."""
-    modes: dict[str, dict[str, None]] = {}
-    for data in (data for plan in plans for data in plan.data):
-        for warning in data.regularity.warnings:
-            modes.setdefault(warning, {})[mode_name(data)] = None
-    for warning, (first, *others) in modes.items():
-        warnings.warn(f"{first}{f' and {len(others)} more' if others else ''}: {warning}", stacklevel=5)
+    remarks = ((text, mode_name(d)) for plan in plans for d in plan.data for text in d.regularity.warnings)
+    for warning, modes in shared_by(remarks).items():
+        warnings.warn(f"{modes}: {warning}", stacklevel=5)
 
 
 def evolve_plans(
-    plans: Mapping[Path, Plan], output: Path, execution: Execution, failed: Sequence[Failure] = ()
+    plans: Mapping[Path, Plan], output: Path, execution: Execution, failures: Sequence[Failure] = ()
 ) -> None:
     """Write each plan's result to its path, with the work folder of `output`. Failures are raised last."""
-    failures = list(failed)
     if not plans:
         raise summarise_failures(failures)
     due = {path: plan for path, plan in plans.items() if not (execution.resume and holds(path, plan))}
+    if execution.executor is None:  # the workers of an executor may be other machines
+        check_memory(due.values())
     if not execution.resume:
         check_space(due.values(), output.parent)
     elif not (execution.overwrite or work_in(work_folder(output))):  # a stopped run had leave to replace them
@@ -202,13 +196,12 @@ def evolve_plans(
         progress_reporter(execution.progress) as progress,
     ):
         jobs = [Job(plan, path, session) for path, plan in due.items()]
-        failures += dispatch(jobs, session, executor, progress)
-        if failures:
-            raise _with_what_is_left(summarise_failures(failures), jobs, len(plans) + len(failed))
+        if failures := [*failures, *dispatch(jobs, session, executor, progress)]:
+            raise _with_what_is_left(summarise_failures(failures), jobs)
 
 
-def _with_what_is_left(error: Spin2Error, jobs: Sequence[Job], runs: int) -> Spin2Error:
-    if runs > 1 and (written := sum(holds(job.output, job.plan) for job in jobs)):
+def _with_what_is_left(error: Spin2Error, jobs: Sequence[Job]) -> Spin2Error:
+    if written := sum(holds(job.output, job.plan) for job in jobs):
         error.add_note(f"The results of the other runs, {written} in all, are written.")
     if partial := [job.incomplete for job in jobs if holds(job.incomplete, job.plan)]:
         more = f", and in {len(partial) - 1} more such files" if partial[1:] else ""

@@ -155,7 +155,9 @@ def _read_data(run: Run) -> Plan:
 def _with_defaults(plan: Plan) -> Plan:
     """With the defaults that depend on the data: on the number of modes, and on when they come in."""
     settings = plan.settings
-    defaults = dict(settings.integrator.few_modes if len(plan.data) <= FEW_MODES else MANY_MODES)
+    defaults: dict[str, Any] = dict(
+        settings.integrator.few_modes if len(plan.data) <= FEW_MODES else MANY_MODES
+    )
     if settings.takes("until"):
         starts, ends = zip(*(data.wave.span for data in plan.data if data.wave), strict=True)
         defaults |= {"arrival": float(min(starts)), "until": float(max(ends) + AFTERMATH * settings.mass)}

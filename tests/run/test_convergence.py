@@ -68,7 +68,9 @@ def test_a_mode_and_its_partner_are_measured_as_one_wave():
 
 def test_a_substitute_gauge_is_named_under_the_table_and_can_be_forbidden():
     run = RUN | {"gauge": "horizontal"}
-    assert "At 51, 101 points: evolved in a diagonal gauge as a substitute" in str(spin2.converge(run, 2))
+    assert "At 51 points and 1 more: evolved in a diagonal gauge as a substitute" in str(
+        spin2.converge(run, 2)
+    )
     assert "slice of constant t" in str(spin2.run_evolution(run))
     assert not spin2.converge(RUN, 2).notes
     with pytest.raises(spin2.InputError, match="substitute = false"):

@@ -23,7 +23,6 @@ from spin2.records import Cylinder, Exterior, Peaks, Radiation, Result, Scri, Sl
 PathLike: TypeAlias = str | os.PathLike[str]
 
 FORMAT, FORMAT_VERSION = "spin2", 2
-SIGNATURE = b"\x89HDF\r\n\x1a\n"
 MAP_FROM_BYTES = 2**28
 AS_JSON = ("gauge_parameters", "parameters", "settings", "sources", "versions")  # of the attributes
 # The parts of a Result that stand in the file under their names, each with the record that its arrays make.
@@ -71,29 +70,21 @@ def open_result(path: PathLike) -> Iterator[h5py.File]:
     except (OSError, ValueError) as error:
         raise InputError(f"cannot read {path}: {getattr(error, 'strerror', None) or error}") from None
     with stream:
-        if stream.read(len(SIGNATURE)) != SIGNATURE:
+        if not is_hdf5(path):
             raise InputError(f"{path} is not a spin2 result: it is not an HDF5 file")
         with open_hdf5(stream, f"{path} is truncated or damaged") as file:
-            _check_format(file, path)
+            if str(file.attrs.get("format")) != FORMAT:
+                raise InputError(f"{path} is an HDF5 file, but not a spin2 result")
+            if (version := file.attrs["format_version"]) > FORMAT_VERSION:
+                raise InputError(
+                    f"{path} has format version {version}, which is newer than this spin2: upgrade"
+                )
             yield file
 
 
 def is_hdf5(path: PathLike) -> bool:
-    """By the first bytes, not by the name. False for what is no readable, regular file."""
-    if not (os.path.isfile(path) and os.access(path, os.R_OK)):  # a pipe could be read only once
-        return False
-    with open(path, "rb") as stream:
-        return stream.read(len(SIGNATURE)) == SIGNATURE
-
-
-def _check_format(file: h5py.File, path: PathLike) -> None:
-    version = int(file.attrs.get("format_version", 0))
-    if str(file.attrs.get("format")) != FORMAT or version < 1:
-        raise InputError(f"{path} is an HDF5 file, but not a spin2 result")
-    if version > FORMAT_VERSION:
-        raise InputError(
-            f"{path} has format version {version}, and this spin2 reads up to {FORMAT_VERSION}: upgrade spin2"
-        )
+    """By the content, not by the name. False for what is no readable, regular file."""
+    return os.path.isfile(path) and os.access(path, os.R_OK) and h5py.is_hdf5(path)
 
 
 def stored(path: Path) -> tuple[Kind | None, str]:

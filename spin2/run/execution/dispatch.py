@@ -4,10 +4,9 @@ import time
 from collections.abc import Iterator, Sequence
 from concurrent.futures import CancelledError, Executor, Future, wait
 from contextlib import contextmanager
-from dataclasses import dataclass
 from queue import Empty, SimpleQueue
 
-from spin2.errors import OUT_OF_MEMORY, BuildError, InputError, RunError, Spin2Error
+from spin2.errors import BuildError, InputError, RunError, Spin2Error, explanation, shared_by
 from spin2.evolve.problem import Progress
 from spin2.locks import is_locked
 from spin2.replacing import replacing
@@ -17,20 +16,13 @@ from spin2.run.execution.work_folder import REPORT_SECONDS, Session
 
 STOP_SECONDS = 20  # how long an interrupted run waits for its workers
 LISTED = 10  # failures in one message
-
-
-@dataclass(frozen=True)
-class Failure:
-    """An error, and the run or task that it stopped."""
-
-    place: str
-    error: Exception
+Failure = tuple[str, Exception]  # an error, after the run or task that it stopped
 
 
 def dispatch(jobs: Sequence[Job], session: Session, executor: Executor, progress: Progress) -> list[Failure]:
     """Write each job's output as soon as its tasks are done."""
-    failures = []
-    waiting = {job.output: len(job.plan.blocks) for job in jobs}
+    failures: list[Failure] = []
+    waiting = {job.output: len(job.tasks) for job in jobs}
     with _submitted(jobs, session, executor) as futures:
         for job, task, future in _completed(futures, session, progress):
             try:
@@ -38,13 +30,13 @@ def dispatch(jobs: Sequence[Job], session: Session, executor: Executor, progress
                     with replacing(task.partial_result, durable=True) as draft:
                         draft.write_bytes(content)
             except Exception as error:
-                failures.append(Failure(f"{job.plan.name}: {task.label}".removeprefix(": "), error))
+                failures.append((f"{job.plan.name}: {task.label}".removeprefix(": "), error))
             waiting[job.output] -= 1
             try:
                 if not waiting[job.output]:
                     publish(job)
             except Spin2Error as error:
-                failures.append(Failure("", error))
+                failures.append(("", error))
     return failures
 
 
@@ -55,7 +47,7 @@ def _submitted(
     futures: dict[Future, tuple[Job, Task]] = {}
     try:
         for job in jobs:
-            for task in map(job.task, reversed(job.plan.blocks)):  # the slowest go first
+            for task in reversed(job.tasks):  # the slowest go first
                 futures[_submit(job, task, executor)] = job, task
         yield futures
     except BaseException:
@@ -105,28 +97,18 @@ def _completed(
 
 def summarise_failures(failures: Sequence[Failure]) -> Spin2Error:
     """One error with a line for each distinct cause, of the kind of the first."""
-    places: dict[str, list[str]] = {}
-    for failure in failures:
-        places.setdefault(_cause(failure.error), []).append(failure.place)
-    lines = [f"{_listed(where)}: {cause}".removeprefix(": ") for cause, where in places.items()]
+    causes = [(_cause(error), place) for place, error in failures]
+    lines = [f"{places}: {cause}".removeprefix(": ") for cause, places in shared_by(causes).items()]
     if len(lines) > LISTED:
         lines[LISTED:] = [f"and {len(lines) - LISTED} more"]
-    first = failures[0].error
+    first = failures[0][1]
     kind = next((kind for kind in (InputError, BuildError) if isinstance(first, kind)), RunError)
     summary = kind("\n".join(lines))
     summary.__cause__ = first
     return summary
 
 
-def _listed(places: list[str]) -> str:
-    return places[0] if len(places) == 1 or not places[0] else f"{places[0]} (and {len(places) - 1} more)"
-
-
 def _cause(error: Exception) -> str:
-    if isinstance(error, MemoryError):
-        return OUT_OF_MEMORY
     if isinstance(error, CancelledError):
         return "its task was cancelled, or the executor has shut down"
-    if isinstance(error, OSError) and error.strerror:
-        return f"{error.filename}: {error.strerror}" if error.filename else error.strerror
-    return str(error) if isinstance(error, Spin2Error) else f"{type(error).__name__}: {error}"
+    return explanation(error) or f"{type(error).__name__}: {error}"

@@ -12,7 +12,7 @@ from spin2.evolve.output import SLICE_POINTS
 from spin2.run.plan import Plan
 
 BYTES_A_MODE_AND_POINT = 250  # the fields and constraints on both scris
-COPIES_OF_A_SQUARE = 3  # a field on u by v is held as columns, as modes, and on its way from those to these
+COPIES_OF_A_SQUARE = 2.25  # measured: a field on u by v is held as columns, as modes, and between the two
 
 
 def usable_cores() -> int:
@@ -33,17 +33,18 @@ def usable_memory() -> int:
 
 def _task_bytes(plan: Plan) -> int:
     settings, method, modes = plan.settings, plan.settings.integrator, max(map(len, plan.blocks.values()))
-    kept = method.square * COPIES_OF_A_SQUARE * modes * settings.slices**2 * 16
+    kept = method.square * modes * settings.slices**2 * int(16 * COPIES_OF_A_SQUARE)
     return kept + settings.points * (method.bytes_a_point + modes * BYTES_A_MODE_AND_POINT)
 
 
-def check_memory(plan: Plan) -> None:
-    """Refuse a run whose largest task alone exceeds `usable_memory`."""
-    if (needed := _task_bytes(plan)) > (usable := usable_memory()):
+def check_memory(plans: Collection[Plan]) -> None:
+    """Refuse runs of which one task alone exceeds `usable_memory`."""
+    usable = usable_memory()
+    for plan in (plan for plan in plans if _task_bytes(plan) > usable):
         method = plan.settings.integrator
         raise InputError(
-            f"the modes of one {method.block} need over {needed / 1e9:.3g} GB of memory, and the limit "
-            f"here is {usable / 1e9:.3g} GB: ask for fewer {'slices, ' * method.square}points or modes"
+            f"the modes of one {method.block} need over {_task_bytes(plan) / 1e9:.3g} GB of memory, and the "
+            f"limit here is {usable / 1e9:.3g} GB: ask for fewer {'slices, ' * method.square}points or modes"
         )
 
 

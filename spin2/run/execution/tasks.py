@@ -26,9 +26,13 @@ class Task:
     data: tuple[DataSet, ...]
     notes: tuple[str, ...]
     header: Header
-    name: str
     partial_result: Path  # the result file for this block
     session: Session
+
+    @property
+    def name(self) -> str:
+        """Unique in its session."""
+        return f"{self.header.fingerprint}-{self.number}"
 
     @property
     def label(self) -> str:

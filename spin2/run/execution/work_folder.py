@@ -1,9 +1,9 @@
 """OUT.h5.partial/, where a run keeps its work until the result is whole.
 
-lock                    held by the one run that may write OUT.h5; it names its outputs, and dates its start
-session-*/              that run's line to its workers
-run-FINGERPRINT/l2/     the checkpoints and slices of one block, while it is evolved
-run-FINGERPRINT/l2.h5   its result, when it is done
+lock                        held by the one run that may write OUT.h5, with its outputs and its date
+session-*/                  that run's line to its workers
+run-FINGERPRINT/block2/     the checkpoints and slices of one block, while it is evolved
+run-FINGERPRINT/block2.h5   its result, when it is done
 """
 
 import os
