@@ -37,6 +37,9 @@ class Domain:
     field: Field
     title: str  # as in "a semi-compactified gauge"
     inner: str  # the other end: "wall", "origin" or "horizon"
+    has_wall: bool
+    has_origin: bool  # then scri is whole, and its ends at r = 0 are i^- and i^+
+    has_horizon: bool
     coordinate: str  # of which data on past scri are functions: "rhat" >= 0, "r" in [0, 1], or the time "v"
     components: tuple[str, ...]  # those that are evolved: on flat space, the field's own
     spin_weights: tuple[int, ...]
@@ -58,19 +61,6 @@ class Domain:
     def hole(self) -> Hole:
         """The constants of a background."""
         return Hole(**cached_symbolic(DESCRIPTION, "describe_hole", self.name))
-
-    @property
-    def has_wall(self) -> bool:
-        return self.inner == "wall"
-
-    @property
-    def has_origin(self) -> bool:
-        """Then scri is whole, and its ends at r = 0 are i^- and i^+."""
-        return self.inner == "origin"
-
-    @property
-    def has_horizon(self) -> bool:
-        return self.inner == "horizon"
 
     def coordinate_at(self, rhat: Real) -> Real:
         """The coordinate of the data at these values of rhat = 1 - r."""
@@ -109,7 +99,8 @@ def _read_domain(name: str, field: Field) -> Domain:
         return _read_domain(spelt, field)
     parts = cached_symbolic(DESCRIPTION, "describe", name, field.name)
     lists = {key: tuple(value) for key, value in parts.items() if isinstance(value, list)}
-    return Domain(name, field, **parts | lists | {"gauges": tuple(Gauge(*x) for x in parts["gauges"])})
+    ends = {f"has_{end}": parts["inner"] == end for end in ("wall", "origin", "horizon")}
+    return Domain(name, field, **parts | lists | ends | {"gauges": tuple(Gauge(*x) for x in parts["gauges"])})
 
 
 def domain_of(family: Spacetime | str, field: Field | None = None) -> Domain:

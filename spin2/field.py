@@ -50,11 +50,6 @@ class Field:
         """The number of derivatives from the potential to the leading component."""
         return len(self.quantities) - 1
 
-    @property
-    def chains(self) -> tuple[tuple[int, ...], ...]:
-        """The order in which each component drives the next: along outgoing rays, and along ingoing ones."""
-        return tuple(range(self.size)), tuple(reversed(range(self.size)))
-
     def mirror(self, m: int) -> int:
         """The conjugate potential has the modes mirror(m) conj(h_l,-m), as the conjugate harmonics do."""
         return -1 if (m + self.spin) % 2 else 1
