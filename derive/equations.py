@@ -66,7 +66,11 @@ class Equations:
     _use_rhat: bool = field(default=False, compare=False)
 
     def sections(self, style: str) -> dict[str, list[str]]:
-        """The printed lines, as "text" or "latex", by their headings."""
+        """The printed lines, by their headings.
+
+        Args:
+            style: "text" or "latex".
+        """
         definitions = format_lines([sp.Eq(rhat, 1 - r)] * self._use_rhat, style)
         sections = {"Definitions": definitions + format_lines(self.definitions, style, self._use_rhat)}
         there = ", with t taken there" if any(equation.has(t) for equation in self.transport) else ""
