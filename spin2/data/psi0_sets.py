@@ -37,25 +37,17 @@ def radiation_sets(entry: Keys, tables: list[Keys], context: Context) -> list[Da
         sets, (profiles, warnings) = [], mode_profiles(entry, context)
         for mode, profile in profiles.items():
             with at(f"mode (l, m) = {mode}"):
-                sets.append(_sets(profile, [mode], entry, tables, solver, context)[0].remarked([], warnings))
+                sets.append(_sets(profile, [mode], entry, solver, context)[0].remarked([], warnings))
     else:
         modes = read_modes(entry, context)
-        sets = _sets(read_profile(tables, context), modes, entry, tables, solver, context)
+        sets = _sets(read_profile(tables, context), modes, entry, solver, context)
     return on_the_sphere(sets, **options) if solver == "sphere" else sets
 
 
-def _sets(
-    profile: Profile,
-    modes: list[tuple[int, int]],
-    entry: Keys,
-    tables: list[Keys],
-    solver: str,
-    context: Context,
-) -> list[DataSet]:
+def _sets(profile: Profile, modes: list[Any], entry: Keys, solver: str, context: Context) -> list[DataSet]:
     notes, warnings, exact = [], [], True
     if "design" in entry:
-        goal, weighted = choice(GOALS, "design", entry["design"]), ["weight" in keys for keys in tables]
-        profile, exact = design(profile, weighted, goal, context, persist=solver == "exact")
+        profile, exact = design(profile, choice(GOALS, "design", entry["design"]), context, solver == "exact")
     weights = [part.weight for part in profile.parts]
     if "design" in entry:
         texts = (w.text if exact and len(w.text) <= _SHORT else shown(complex(w.value), 17) for w in weights)
@@ -81,10 +73,7 @@ def _sets(
 
 
 def _largest(profile: Profile) -> float:
-    if not profile.pieces:
-        return 0.0
-    places = survey(profile)
-    return float(np.nanmax(abs(profile.sample(places, None)[0])))
+    return float(np.nanmax(abs(profile.sample(survey(profile), None)[0]))) if profile.pieces else 0.0
 
 
 def _constants(entry: Keys, amplitude: Number, context: Context) -> list[Number] | None:

@@ -66,10 +66,8 @@ def read_mode(entry: Mapping[str, Any], context: Context) -> Sequence[DataSet | 
         return radiation_sets(entry, tables, context)
     given, more = ("an exact solution", ["support"]) if wave == "exact" else (last, [])
     refuse(entry, (*_FOR_PSI0, "correct", "l_max", *more), f"{given} fixes all the fields")
-    modes, amplitude = (
-        read_modes(entry, context),
-        constant("amplitude", entry.get("amplitude", 1), context.parameters),
-    )
+    modes = read_modes(entry, context)
+    amplitude = constant("amplitude", entry.get("amplitude", 1), context.parameters)
     by_degree = {
         l: exact_solution(entry["exact"], l, amplitude, context)
         if wave == "exact"

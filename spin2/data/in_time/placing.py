@@ -97,7 +97,7 @@ def wave_set(wave: Wave, frame: TimeFrame, context: Context) -> DataSet:
     is_compact = not final[NEWS:].any() and min(wave.falloff, wave.past_falloff) == np.inf
     kind = "regular" if final[STRAIN] else "compact" if is_compact else "vanishing"
     report = Regularity(domain, kind, (), (), None, wave.falloff, wave.smoothness, notes, wave.warnings)
-    report = replace(report, in_time=True, past_falloff=wave.past_falloff)
+    report = replace(report, in_time=True)
     if domain.coordinate == "v":
         when = "The wave comes in from v = {:.6g} to {:.6g}.".format(*wave.span)
         report = replace(report, notes=(when if wave.fields.parts else "Nothing comes in.", *notes))

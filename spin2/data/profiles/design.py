@@ -9,7 +9,7 @@ import numpy as np
 from spin2.arrays import Complex
 from spin2.data.keys import Context, constant, interval
 from spin2.data.profiles.pieces import bump_piece
-from spin2.data.profiles.profile import Number, Piece, Profile
+from spin2.data.profiles.profile import ONE, Number, Piece, Profile
 from spin2.data.regularity.orders import fall_off
 from spin2.data.regularity.report import conditions, moment_name
 from spin2.data.scri_coordinate import weight_formulas
@@ -26,12 +26,11 @@ def source(profile: Profile) -> list[list[Any]] | None:
     return rows if all(piece.text for piece in profile.pieces) else None
 
 
-def design(
-    profile: Profile, weighted: Sequence[bool], goal: str, context: Context, persist: bool
-) -> tuple[Profile, bool]:
+def design(profile: Profile, goal: str, context: Context, persist: bool) -> tuple[Profile, bool]:
     """The profile with weights for the pieces that were given none, and whether those are exact."""
     count, parts = _count(profile, goal), list(profile.parts)
-    free = [i for i, given in enumerate(weighted) if not given][0 if any(weighted) else 1 :]
+    free = [i for i, part in enumerate(parts) if part.weight is ONE]
+    free = free[1:] if len(free) == len(parts) else free
     if len(free) != count:
         raise InputError(
             f'design = "{goal}" solves for {count} of the weights, and {len(free)} can be chosen here. '

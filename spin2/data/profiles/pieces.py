@@ -7,7 +7,7 @@ from typing import Any
 from spin2.data.keys import Context, constant, interval, is_list, listed, only_one, place, refuse
 from spin2.data.profiles.formulas import formula_piece
 from spin2.data.profiles.functions import searched_piece
-from spin2.data.profiles.profile import Number, Piece, Profile
+from spin2.data.profiles.profile import ONE, Number, Piece, Profile
 from spin2.data.profiles.samples import table_piece
 from spin2.data.scri_coordinate import scri_end
 from spin2.errors import InputError
@@ -45,7 +45,8 @@ def read_profile(tables: list[Mapping[str, Any]], context: Context, l: int | Non
         with at(f"piece {number}" if len(tables) > 1 else ""):
             check_keys(keys, (*shapes, "support", "weight"))
             piece = _piece(only_one(keys, shapes), keys, context, l)
-            parts.append(replace(piece, weight=constant("weight", keys.get("weight", 1), context.parameters)))
+            weight = constant("weight", keys["weight"], context.parameters) if "weight" in keys else ONE
+            parts.append(replace(piece, weight=weight))
     return inside(
         Profile(context.domain, tuple(parts), 1 if l is None else context.domain.field.size), context
     )

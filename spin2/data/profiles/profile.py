@@ -27,7 +27,7 @@ class Number:
     text: str
 
 
-ONE = Number(WIDE(1), "1")
+ONE = Number(WIDE(1), "1")  # the weight of a piece that was given none, which `design` may choose
 
 
 @dataclass(frozen=True)

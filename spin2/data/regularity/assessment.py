@@ -1,12 +1,12 @@
 """From what was measured of a data set to its verdict, its warnings and the obstacles to evolving it."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from spin2.arrays import Complex, Real
-from spin2.data.dataset import Fields
+from spin2.data.dataset import DataSet, Fields, features
 from spin2.data.keys import Context
 from spin2.data.profiles.functions import SEARCH
 from spin2.data.profiles.profile import Profile
@@ -62,11 +62,20 @@ def largest_value(mesh: Mesh, sizes: Real) -> float:
     return float(sizes[:, distance >= 1e-3 * min(1, distance.max())].max())
 
 
-def assess(
-    analysis: ProfileAnalysis, fields: Fields, sizes: Real, context: Context, causal: bool
-) -> Regularity:
+def data_set(analysis: ProfileAnalysis, fields: Fields, l: int, context: Context, causal: bool) -> DataSet:
+    """These fields with their report, for m = 0."""
+    profile, report = analysis.profile, _assess(analysis, fields, context, causal)
+    data = DataSet(
+        0, fields, domain=context.domain, l=l, regularity=report, **features(analysis.mesh.edges())
+    )
+    at_past = power_at(profile, TIMELIKE_INFINITY) if report.at_timelike_infinity else np.inf
+    falloffs = {"falloff": analysis.falloff, "past_falloff": at_past - context.domain.field.conformal_weight}
+    return replace(data, breaks=analysis.breaks, **falloffs)
+
+
+def _assess(analysis: ProfileAnalysis, fields: Fields, context: Context, causal: bool) -> Regularity:
     """`causal` says that the fields vanish before the wave, so that the moments decide their fate."""
-    if not largest_value(analysis.mesh, sizes) < 1e290:
+    if not largest_value(analysis.mesh, sizes := cell_sizes(fields.series.values)) < 1e290:
         raise InputError("the data are too large for double precision")
     profile, past, integrals = analysis.profile, fields.at_timelike_infinity, analysis.moments
     kind = "compact" if causal and _is_compact(analysis, sizes) else "vanishing"
@@ -88,9 +97,6 @@ def assess(
         analysis.falloff,
         analysis.smoothness,
         *map(tuple, (notes, warnings, _obstacles(analysis, fields, causal))),
-        past_falloff=np.inf
-        if past is None
-        else power_at(profile, TIMELIKE_INFINITY) - context.domain.field.conformal_weight,
     )
 
 
@@ -99,9 +105,8 @@ def _is_compact(analysis: ProfileAnalysis, sizes: Real) -> bool:
     rhat = analysis.profile.domain.rhat_at(np.array(analysis.profile.support))
     switches = any(piece.breaks for piece in analysis.profile.pieces)
     begins = np.isfinite(rhat).all() or (switches and not sizes[:, 0].any())
-    return bool(
-        (switches or rhat.min() > 0) and begins and analysis.falloff == np.inf and not sizes[:, -1].any()
-    )
+    ends = (switches or rhat.min() > 0) and analysis.falloff == np.inf and not sizes[:, -1].any()
+    return bool(begins and ends)
 
 
 def _doubts(analysis: ProfileAnalysis) -> Iterator[str]:

@@ -29,7 +29,7 @@ def with_peeling(data: DataSet) -> DataSet:
     if report.kind == "singular":
         return data
     orders = tuple(np.inf if stays_smooth(p, data.l) else round(p - s, 2) for s in data.domain.spin_weights)
-    data = replace(data, orders=orders, falloff=p, past_falloff=report.past_falloff)
+    data = replace(data, orders=orders)
     if np.isinf(orders[0]):
         return data
     cause = f"the strain settles as v^-{p:g}" if report.in_time else f"psi_0 falls off as rhat^{p:g}"

@@ -35,7 +35,6 @@ class Regularity:
     warnings: tuple[str, ...] = ()
     obstacles: tuple[str, ...] = ()  # to an evolution
     in_time: bool = False  # given as a strain, news or Weyl scalar: then `smoothness` is only a lower bound
-    past_falloff: float = inf  # the strain goes as |v|^-past_falloff in the far past
 
     def __str__(self) -> str:
         lines = [f"The data are {VERDICTS[self.kind]}."] * bool(self.at_cylinder)  # a hole has no cylinder
@@ -44,9 +43,7 @@ class Regularity:
             if values:
                 lines.append(f"psi_0..{len(values) - 1} at {name}: {', '.join(map(shown, values))}")
         if not self.in_time:
-            power = (
-                f"~ rhat^{self.falloff:g}" if self.falloff < inf else "vanishes faster than any power of rhat"
-            )
+            power = f"~ rhat^{self.falloff:g}" if self.falloff < inf else "vanishes faster than any power"
             smoothness = _SMOOTHNESS.get(self.smoothness, f"is C^{self.smoothness:g}")
             lines += [f"fall-off: psi_0 {power} at the cylinder", f"smoothness: psi_0 {smoothness}"]
         lines += [*self.notes, *(f"warning: {warning}" for warning in self.warnings)]

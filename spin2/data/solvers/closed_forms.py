@@ -8,11 +8,11 @@ from typing import Any
 import numpy as np
 
 from spin2.arrays import Complex, Real
-from spin2.data.dataset import DataSet, Fields, features, in_doubles
+from spin2.data.dataset import DataSet, Fields, in_doubles
 from spin2.data.keys import Context, interval, read_degree
 from spin2.data.profiles.formulas import formula_piece
 from spin2.data.profiles.profile import Number, Profile
-from spin2.data.regularity.assessment import NEGLIGIBLE, analyse_profile, assess, cell_sizes, largest_value
+from spin2.data.regularity.assessment import NEGLIGIBLE, analyse_profile, cell_sizes, data_set, largest_value
 from spin2.data.regularity.orders import power_at
 from spin2.data.regularity.peeling import stays_smooth
 from spin2.data.scri_coordinate import CYLINDER, TIMELIKE_INFINITY, Formula, to_u
@@ -48,11 +48,9 @@ def from_fields(profile: Profile, l: int, context: Context) -> DataSet:
         return np.where(abs(limits) <= NEGLIGIBLE / 1000 * largest, 0, limits)
 
     ends = at_end(CYLINDER), at_end(TIMELIKE_INFINITY) if domain.has_origin else None
-    fields = Fields(domain, in_doubles(mesh.series), *ends)
-    analysis = analyse_profile(radiation, mesh)
-    regularity = assess(analysis, fields, sizes, context, causal=extent is None or not sizes[:, 0].any())
-    data = DataSet(0, fields, domain=domain, l=l, regularity=regularity, extent=float(extent or np.inf))
-    return replace(data, breaks=analysis.breaks, **features(mesh.edges()))
+    fields, causal = Fields(domain, in_doubles(mesh.series), *ends), extent is None or not sizes[:, 0].any()
+    data = data_set(analyse_profile(radiation, mesh), fields, l, context, causal)
+    return replace(data, extent=float(extent or np.inf))
 
 
 def _require_continuity(profile: Profile, largest: float) -> None:

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from spin2.arrays import Complex, Real
-from spin2.data.dataset import DataSet, Fields, features, in_doubles
+from spin2.data.dataset import DataSet, Fields, in_doubles
 from spin2.data.keys import Context
 from spin2.data.profiles.profile import Number, Profile
 from spin2.data.profiles.samples import DEGREE
@@ -14,8 +14,8 @@ from spin2.data.regularity.assessment import (
     NEGLIGIBLE,
     ProfileAnalysis,
     analyse_profile,
-    assess,
     cell_sizes,
+    data_set,
     largest_value,
 )
 from spin2.data.regularity.orders import power_at
@@ -48,20 +48,10 @@ def from_psi0(
         fields, errors = _fields(analysis, values, not constants), [max(analysis.misfit, noise)] * 3
         if mesh.noise and any(piece.searched for piece in profile.pieces):
             errors[-1] = max(errors[-1], (drift := mesh.noise * _drift(mesh, fields, l)) * (drift > 1e-13))
-        by_degree[l] = DataSet(
-            0,
-            fields,
-            domain=context.domain,
-            l=l,
-            regularity=assess(analysis, fields, cell_sizes(values), context, not constants),
-            breaks=analysis.breaks,
-            extent=float(extent or np.inf),
-            peaks=tuple((float(peak.start.value), complex(peak.weight.value)) for peak in profile.peaks),
-            accuracy=max(noise, accuracy),
-            error=tuple(errors),
-            **features(mesh.edges()),
-        )
-    return [replace(by_degree[l], m=m) for l, m in modes]
+        data = data_set(analysis, fields, l, context, causal=not constants)
+        by_degree[l] = replace(data, accuracy=max(noise, accuracy), error=tuple(errors))
+    peaks = tuple((float(peak.start.value), complex(peak.weight.value)) for peak in profile.peaks)
+    return [replace(by_degree[l], m=m, peaks=peaks, extent=float(extent or np.inf)) for l, m in modes]
 
 
 def _drift(mesh: Mesh, fields: Fields, l: int) -> float:
