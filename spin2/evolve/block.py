@@ -87,9 +87,9 @@ class Block:
         return larger_of_partners(sizes, self.modes, bool(self.parity.any()))
 
     def largest(self, psi: Complex) -> Real:
-        """(M), from the modes (M, components, n): what a mode's estimate is relative to."""
+        """(M), from the modes' values (M, ...): what a mode's estimate is relative to."""
         least = 1e-10 * np.abs(self.to_modes).max(axis=1) + 1e-300  # for a mode of which nothing comes out
-        return np.maximum(np.abs(psi).max(axis=(1, 2)), least)
+        return np.maximum(np.abs(psi).reshape(len(psi), -1).max(axis=1), least)
 
     def scale(self, psi: Complex) -> Real:
         """(M): what a run is judged by."""

@@ -37,12 +37,8 @@ class _Engine:
     """Its meshes differ only in the number of nodes. A checkpoint holds all sweeps so far."""
 
     def __init__(self, problem: Problem, checkpoint: Checkpoint, progress: Progress) -> None:
-        self.problem, self.checkpoint, self.progress, self.state = (
-            problem,
-            checkpoint,
-            progress,
-            checkpoint.load(),
-        )
+        self.problem, self.checkpoint, self.progress = problem, checkpoint, progress
+        self.state = checkpoint.load()
         self.kernel = load_module(*BACKGROUND_EMITTER, problem.settings.gauge.family)
 
     def first(self) -> int:

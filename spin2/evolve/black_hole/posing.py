@@ -71,9 +71,8 @@ def _ingoing(signals: Sequence[Signal]) -> Radiation:
     times = Pieces.between(edges.astype(WIDE), Pieces.between(edges).middles).places(gauss_basis(NODES).nodes)
     values, final = (np.array([signal(at) for signal in signals], complex) for at in (times, edges[-1]))
     final[:, :POTENTIAL] = 0
-    return record(
-        np.array([signal.m for signal in signals]), edges, values, np.zeros(values.shape[:3]), final
-    )
+    m = np.array([signal.m for signal in signals])
+    return record(m, edges, values, np.zeros(values.shape[:3]), final)
 
 
 def _span(ingoing: Radiation, share: float) -> Real:

@@ -88,7 +88,7 @@ def cauchy(
     keys = {"tolerance": tolerance, "rhat_max": rhat_max, "t_start": t_start, "t_end": t_end}
     settings = Settings(as_gauge(gauge), "cauchy", boundary=wall, **read_values(keys))
     check_reach(settings, l := integer("l", l))
-    inner, count = 1 - settings.extent, settings.domain.field.size
+    inner, count = 1 - settings.extent, settings.field.size
     r = np.linspace(inner, 1, 801) if r is None else np.array(r, float).ravel()
     if not ((r >= inner) & (r <= 1)).all():
         raise InputError(f"r must lie between {inner:g} and 1")
@@ -108,18 +108,14 @@ def cauchy(
         return _checked(values, (len(times), 1), "boundary(t) must give one finite number")[:, 0]
 
     # Both the real and the imaginary part are evolved, whatever the samples of their size show.
-    places, span = survey_places(settings.extent, r), np.array(cauchy_span(settings))
-    size = max(np.abs(given(places)).max(), np.abs(entering(np.linspace(t_start, t_end, 1025))).max())
+    seen, span = survey_places(settings.extent, r), np.array(cauchy_span(settings))
+    size = max(np.abs(given(seen)).max(), np.abs(entering(np.linspace(t_start, t_end, 1025))).max())
     block = block_of(settings, l, [Signal(0, given, entering)], (size or 1) * np.array([1, 1j]))
-    problem = CauchyProblem(
-        settings, block, lambda r: block.as_columns([given(r)]), block.inflow, places, span
-    )
+    problem = CauchyProblem(settings, block, lambda r: block.as_columns([given(r)]), block.inflow, seen, span)
     with tempfile.TemporaryDirectory(prefix="spin2-") as folder:
         solution, limit = solve(problem, Path(folder), lambda _: None)
         psi = block.as_modes(next(solution.slices.along(r)))[0]
     error = float(solution.misses.max() * tolerance)
     if limit:
-        warnings.warn(
-            f"NOT CONVERGED: the Cauchy run's estimated error is {error:.1e}: {limit}.", stacklevel=2
-        )
+        warnings.warn(f"NOT CONVERGED: the estimated error is {error:.1e}: {limit}.", stacklevel=2)
     return CauchyResult(t_end, r, psi, error, not limit)

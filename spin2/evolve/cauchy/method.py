@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -27,11 +28,9 @@ def _stream(problem: CauchyProblem, slices: Slices) -> SliceStream:
     r = sampling.r[sampling.slice_points]
 
     def read() -> Iterator[tuple[Complex, Complex]]:
-        for t, *pair in zip(times, slices.along(r), slices.along(r, slope=True), strict=True):
-            constraints = [
-                problem.kernel.constraints(block.l, t, r, *column) for column in zip(*pair, strict=True)
-            ]
-            yield block.as_modes(pair[0]), block.as_modes(np.array(constraints))
+        for t, psi, slopes in zip(times, slices.along(r), slices.along(r, slope=True), strict=True):
+            constraints = map(partial(problem.kernel.constraints, block.l, t, r), psi, slopes)
+            yield block.as_modes(psi), block.as_modes(np.array([*constraints]))
 
     return SliceStream(times, problem.kernel.clock(times), r, read)
 
@@ -52,11 +51,8 @@ def evolve_cauchy(
     loose = replace(settings, tolerance=first.tolerance)
     problem = CauchyProblem(loose, block, first.fields, inflow, r, np.append(t_start, times))
     solution, limit = solve(problem, workspace, lambda x: progress(1 - (1 - _FIRST_SHARE) * (1 - x)))
-    slices, errors, scale = (
-        solution.slices,
-        np.maximum(solution.errors, first.errors),
-        block.scale(solution.peaks),
-    )
+    slices, scale = solution.slices, block.scale(solution.peaks)
+    errors = np.maximum(solution.errors, first.errors)
     notes = [
         f"{len(slices.stepper.edges) - 1} elements, {slices.stepper.steps:,} steps",
         f"the first slice is the spectral method's, to {(first.errors.T / scale).max():.0e}",
