@@ -4,7 +4,6 @@ from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field
 
 from spin2.arrays import Complex, Real
-from spin2.evolve.settings import Settings as Settings
 from spin2.records import Cylinder, Expansion, Exterior, Radiation, Scri
 
 Progress = Callable[[float], None]  # called with the fraction done; what it raises stops the evolution

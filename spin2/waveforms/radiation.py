@@ -5,11 +5,10 @@ from itertools import chain
 
 import numpy as np
 
-from spin2.arrays import Complex, Real
-from spin2.domain import Domain, domain_of
+from spin2.domain import domain_of
 from spin2.errors import InputError
-from spin2.evolve.traces import of_samples, on_grid
-from spin2.records import Radiation, Result
+from spin2.io.results.format1 import radiation_on_grid
+from spin2.records import Result
 from spin2.values import of_kind
 from spin2.waveforms.notes import notes_on
 from spin2.waveforms.times import times_following
@@ -44,7 +43,7 @@ def waveform(result: Result, direction: str = "outgoing") -> Waveform:
             origin + unit * times_following([x for x in others if all(x.edges[[0, -1]] == span)])
         )
     else:
-        records, time, stored = _of_grid(result, domain, 1 if direction == "outgoing" else -1)
+        records, time, stored = radiation_on_grid(result, domain, 1 if direction == "outgoing" else -1)
     wave = Waveform(domain.field, direction, result.modes, time, records, origin, unit, stored=stored)
     verdict = "" if result.converged or direction == "ingoing" else result.verdict
     sources = tuple(result.attributes.get("sources", ()))
@@ -55,19 +54,3 @@ def directions(result: Result) -> list[str]:
     """Those in which a result has radiation, in the order in which a wave meets them."""
     scris = {"ingoing": result.scri_minus, "outgoing": result.scri_plus, "absorbed": None}
     return [way for way, scri in scris.items() if way in result.radiation or scri is not None]
-
-
-def _of_grid(result: Result, domain: Domain, side: int) -> tuple[list[Radiation], Real, Complex]:
-    """Format 1 holds the fields on a grid along scri: its records, its times and the values there."""
-    scri, error = (
-        (result.scri_plus, result.error) if side > 0 else (result.scri_minus, 0 * result.modes[:, :1])
-    )
-    assert scri is not None
-    records, values = [], np.empty((len(result.modes), len(domain.field.quantities), len(scri.r)), complex)
-    for l in np.unique(result.modes[:, 0]).tolist():
-        rows = result.modes[:, 0] == l
-        own, bound = replace(scri, psi=scri.psi[rows]), None if error is None else error[rows]
-        records.append(of_samples(domain, result.modes[rows], own, side, bound))
-        values[rows] = on_grid(domain, l, own, side)[0]
-    points = np.flatnonzero(np.isfinite(scri.time))[::-side]
-    return records, scri.time[points], values[..., points]

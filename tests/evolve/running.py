@@ -8,7 +8,7 @@ import numpy as np
 
 from spin2.codegen.kernel import load_kernel
 from spin2.evolve.driver import evolve_modes
-from spin2.evolve.problem import Settings
+from spin2.evolve.settings import Settings
 from spin2.gauge_files import as_gauge
 
 

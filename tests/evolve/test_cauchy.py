@@ -12,7 +12,7 @@ import spin2
 from spin2.codegen.kernel import Kernel, load_kernel
 from spin2.evolve.cauchy import first_slice, refinement, stepping
 from spin2.evolve.cells import posing
-from spin2.evolve.problem import Settings
+from spin2.evolve.settings import Settings
 from spin2.gauge_files import as_gauge
 from spin2.signals import Signal
 

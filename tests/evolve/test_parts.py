@@ -14,7 +14,7 @@ from spin2.evolve import limits
 from spin2.evolve.banded import factor_banded
 from spin2.evolve.block import block_of
 from spin2.evolve.fd.operators import closures, derivative_matrix, summation_by_parts
-from spin2.evolve.problem import Settings
+from spin2.evolve.settings import Settings
 from spin2.gauge_files import as_gauge
 from spin2.signals import Signal
 

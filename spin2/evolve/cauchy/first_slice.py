@@ -13,8 +13,9 @@ from spin2.evolve.cells.crossing import Crossing
 from spin2.evolve.cells.estimate import Cells, Probes
 from spin2.evolve.cells.posing import Problem
 from spin2.evolve.cells.schedule import Schedule
-from spin2.evolve.problem import Progress, Settings
+from spin2.evolve.problem import Progress
 from spin2.evolve.refine import refine
+from spin2.evolve.settings import Settings
 from spin2.evolve.workspace import Checkpoint
 from spin2.signals import Signal
 

@@ -1,13 +1,16 @@
 """What only a result of format 1 needs."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from spin2.arrays import Complex, Real
+from spin2.domain import Domain
+from spin2.evolve.traces import of_samples, on_grid
 from spin2.field import Field, field_of
 from spin2.numerics.nodes import interpolation, lobatto_nodes
 from spin2.numerics.piecewise import Piecewise
+from spin2.records import Radiation, Result
 
 _AT_ONCE = 2**14
 
@@ -38,3 +41,19 @@ class SlabExpansion:
                 in_time = interpolation(lobatto_nodes(stages), 2 * (t[own] - start) / (stop - start) - 1)
                 psi[..., own] = np.einsum("mskn,ns->mkn", radial, in_time)
         return psi
+
+
+def radiation_on_grid(result: Result, domain: Domain, side: int) -> tuple[list[Radiation], Real, Complex]:
+    """It holds the fields on a grid along scri: its records, its times and the values there."""
+    scri, error = (
+        (result.scri_plus, result.error) if side > 0 else (result.scri_minus, 0 * result.modes[:, :1])
+    )
+    assert scri is not None
+    records, values = [], np.empty((len(result.modes), len(domain.field.quantities), len(scri.r)), complex)
+    for l in np.unique(result.modes[:, 0]).tolist():
+        rows = result.modes[:, 0] == l
+        own, bound = replace(scri, psi=scri.psi[rows]), None if error is None else error[rows]
+        records.append(of_samples(domain, result.modes[rows], own, side, bound))
+        values[rows] = on_grid(domain, l, own, side)[0]
+    points = np.flatnonzero(np.isfinite(scri.time))[::-side]
+    return records, scri.time[points], values[..., points]
