@@ -40,5 +40,6 @@ def test_a_function_describes_its_arguments_and_no_others(name):
 def test_a_class_describes_its_fields_and_prints_in_a_way_of_its_own(name):
     value = CLASSES[name]
     fields = {field.name for field in dataclasses.fields(value) if not field.name.startswith("_")}
-    assert fields <= described(value, "Attributes") <= {*fields, *dir(value)}
+    inherited = {key for base in value.__mro__ for key in described(base, "Attributes")}
+    assert fields <= inherited <= {*fields, *dir(value)}
     assert not hasattr(value.__repr__, "__wrapped__"), "a dataclass's own repr prints every array"
