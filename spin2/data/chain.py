@@ -62,5 +62,6 @@ def beyond(density: Piecewise, end: int) -> Any:
     at, other = density.pieces[[end]].places(density.basis.nodes)[0, [end, ~end]]
     power = np.round(np.log(abs(outer / inner)) / np.log(at / other) + 1, 12)
     if -power * outwards < 0.01:
-        return 0.0 if abs(outer * at) < 1e-18 * abs(density.totals()).sum() else np.nan
+        nearer = np.array_split(abs(density.totals()), 2)[end]  # the other end may have a pole
+        return 0.0 if abs(outer * at) < 1e-18 * nearer.sum() else np.nan
     return outer * abs(at) * (edge / at) ** power / abs(power)
