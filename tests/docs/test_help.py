@@ -24,7 +24,7 @@ FUNCTIONS = {name: value for name, value in (PUBLIC | MEMBERS).items() if name n
 def described(value, section):
     """The names that have a description under a heading of the docstring. "a, b: text" describes two."""
     body = re.search(rf"^{section}:\n((?: {{4}}.*\n?)+)", inspect.getdoc(value) or "", re.MULTILINE)
-    entries = re.findall(r"^ {4}([\w*, ]+):\s+\S", body[1] if body else "", re.MULTILINE)
+    entries = re.findall(r"^ {4}([\w*][\w*, ]*):\s+\S", body[1] if body else "", re.MULTILINE)
     return {name.strip("* ") for entry in entries for name in entry.split(",")}
 
 
