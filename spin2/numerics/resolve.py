@@ -126,9 +126,8 @@ def _sampled(sample: Sampler, pieces: Pieces, n: int, precision: type) -> tuple[
     for _ in range(3 if rounding.max() > np.finfo(found.dtype).eps else 0):
         slope = applied(basis.derivative, values)
         values = taken - shifts[:, :n] * (slope + shifts[:, :n] / 2 * applied(basis.derivative, slope))
-    ends = applied(basis.at(_BESIDE), values) + shifts[:, n:] * applied(
-        basis.at(_BESIDE) @ basis.derivative, values
-    )
+    beside = basis.at((_BESIDE + shifts[:, n:]).astype(basis.nodes.dtype)).reshape(len(pieces), 2, n)
+    ends = (values[..., None, :] * beside).sum(axis=-1)
     bounds = np.broadcast_to(bounds, found.shape)[..., :n].max(axis=-1)
     return values, np.abs(ends - found[..., n:]).max(axis=-1), bounds
 

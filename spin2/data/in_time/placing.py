@@ -118,39 +118,41 @@ def wave_set(wave: Wave, frame: TimeFrame, context: Context) -> DataSet:
     if not abs(values := fields(np.array([*known["probes"], 0, domain.coordinate_at(0.0)]))).max() < 1e290:
         raise InputError("the data are too large for double precision")
     past = tuple((values[:, -2] * bool(nearest) + 0).tolist()) if np.isinf(context.wall) else None
-    rounding, warnings = _on_the_grid(wave, frame, context)
+    rounding, obstacles = _on_the_grid(wave, frame)
     report = replace(report, at_cylinder=tuple(values[:, -1].tolist()), at_timelike_infinity=past)
     breaks = np.unique(breaks[(breaks > 1e-9) & (breaks < min(scri_end(domain) - 1e-9, 1e9))])
     errors = tuple((wave.error + rounding).tolist())
     data = DataSet(wave.m, fields, None, tuple(breaks.tolist()), error=errors, regularity=report, **known)
-    return data.remarked(warnings=warnings)
+    return data.remarked(warnings=_at_the_wall(wave, frame, context), obstacles=obstacles)
 
 
-def _on_the_grid(wave: Wave, frame: TimeFrame, context: Context) -> tuple[Real, list[str]]:
-    """What the rounding of its places does to the wave, and warnings. A wave out of reach is refused."""
+def _on_the_grid(wave: Wave, frame: TimeFrame) -> tuple[Real, list[str]]:
+    """What the rounding of its places does to each quantity, and the obstacle of a feature out of reach."""
     edges = (np.array(wave.edges) - frame.origin) / frame.unit
     times = edges[:-1, None] + np.diff(edges)[:, None] * [0.01, 0.2, 0.45, 0.77, 0.99]
     values = wave.fields(frame.unit * times, frame.origin)[: STRAIN + 1]
     values /= abs(values).max(axis=(1, 2), keepdims=True) + 1e-300
     swings, distances = abs(np.diff(values)).sum(axis=2), 1 + abs(times).min(axis=1)
     rounding = swings * np.minimum(_ROUNDING * distances / (np.diff(edges) + 1e-300), 1)
-    lost = (rounding > _BLURRED) | ((swings > _CLEAR) & (distances > _FARTHEST))
-    if lost.any():
-        v = frame.origin + frame.unit * times[(swings * lost).max(axis=0).argmax(), 2]
-        raise InputError(
-            f"the wave spans too many scales: with {frame.unit:g} as the unit of time, no grid holds its "
-            f"feature at v = {v:.6g}. Send its parts in by separate runs, each with its own formula or "
-            "support, and add their waveforms: the equations are linear."
-        )
-    rounding = rounding.max(axis=1) * (rounding.max() > 1e-13)
+    lost = swings * ((rounding > _BLURRED) | ((swings > _CLEAR) & (distances > _FARTHEST)))
+    obstacle = (
+        f"the wave spans too many scales: with {frame.unit:g} as the unit of time, no grid holds its feature "
+        f"at v = {frame.origin + frame.unit * times[lost.max(axis=0).argmax(), 2]:.6g}. Send its parts in by "
+        "separate runs, each with its own formula or support, and add their waveforms."
+    )
+    return rounding.max(axis=1) * (rounding.max() > 1e-13), [obstacle] * bool(lost.any())
+
+
+def _at_the_wall(wave: Wave, frame: TimeFrame, context: Context) -> list[str]:
+    """A warning if the wall cuts a tail off. If it cuts more, the wave is refused."""
     if np.isinf(context.wall) or not wave.fields.parts:
-        return rounding, []
+        return []
     first = frame.origin + frame.unit * float(context.domain.physical_time(1 - WIDE(context.wall)))
     cause = f"the wall at rhat_max = {context.wall:g} cuts past scri off before v = {first:.6g}"
     remedy = "Send the wave in later, or set the run's time_origin earlier, or take a gauge with an origin."
     if wave.span[0] < first:
         raise InputError(f"{cause}, and the wave is there from v = {wave.span[0]:.6g}. {remedy}")
-    sizes = abs(wave(v := np.append(frame.origin + frame.unit * times, first))[: STRAIN + 1])
-    spill = (sizes[:, v <= first].max(axis=1) / sizes.max(axis=1)).max() if sizes.any() else 0
+    sizes = abs(wave(v := np.append(np.linspace(*wave.span, 1001), [*wave.edges, first]))[: STRAIN + 1])
+    spill = (sizes[:, v <= first].max(axis=1) / (sizes.max(axis=1) + 1e-300)).max()
     kink = f"{cause}, where the wave has {spill:.1g} of its largest value. A kink runs from there. {remedy}"
-    return rounding, [kink] * bool(spill > _AT_WALL)
+    return [kink] * bool(spill > _AT_WALL)
