@@ -16,8 +16,7 @@ from spin2.derive.background import Background, Spacetime
 from spin2.derive.families import BACKGROUNDS, family_names
 from spin2.derive.gauge import Gauge
 from spin2.errors import InputError, suggest
-from spin2.io.runfile import MAX_CHARACTERS, fold_keys, parse_run_file
-from spin2.io.text import decode_text, read_bytes
+from spin2.io.runfile import read_toml
 from spin2.replacing import replacing
 from spin2.values import at, check_keys, choice, formula, keyword, table
 
@@ -103,11 +102,10 @@ def gauge_from_table(keys: Mapping[str, Any]) -> Gauge:
 
 def read_gauge_file(path: Path) -> Gauge:
     """Read as tolerantly as a run file. The gauge takes the file's name, whatever a key `name` says."""
-    text = decode_text(read_bytes(path, 4 * MAX_CHARACTERS), path)
+    keys, _ = read_toml(path)
+    if isinstance(keys.get("gauge"), Mapping):  # as copied from a run file
+        keys = keys.pop("gauge") | keys
     with at(str(path)):
-        keys = fold_keys(parse_run_file(text))
-        if isinstance(keys.get("gauge"), Mapping):  # as copied from a run file
-            keys = keys.pop("gauge") | keys
         return replace(gauge_from_table(keys), name=re.sub(r"[^\w.-]", "-", path.stem).lstrip(".-")[:64])
 
 

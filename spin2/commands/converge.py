@@ -39,8 +39,7 @@ def run(arguments: Namespace) -> int:
         )
     print(convergence)
     if arguments.output:
-        errors = {name: error.tolist() for name, error in convergence.errors.items()}
-        figure = convergence_figure(convergence.resolutions.tolist(), errors, convergence.key)
+        figure = convergence_figure(convergence.resolutions, convergence.errors, convergence.key)
         if convergence.notes:
             figure.suptitle("evolved in a substitute gauge")
         save_figure(figure, arguments.output, overwrite=arguments.force)

@@ -6,6 +6,7 @@ stream HDF5 also takes no locks, which some file systems lack.
 """
 
 import io
+import os
 import re
 import signal
 import struct
@@ -127,6 +128,11 @@ def open_hdf5(stream: Any, damaged: str = "this HDF5 file is damaged") -> Iterat
     except Exception as error:  # h5py maps the library's many errors to those of Python
         lacks_filter = re.search("plugin|not registered|can't open directory", str(error))
         raise InputError(_NO_FILTER if lacks_filter else f"{damaged}: {error!s:.200}") from None
+
+
+def is_hdf5(path: str | os.PathLike[str]) -> bool:
+    """By the content, not by the name. False for what is no readable, regular file, such as a pipe."""
+    return os.path.isfile(path) and os.access(path, os.R_OK) and h5py.is_hdf5(path)
 
 
 def datasets_of(file: h5py.File) -> dict[str, h5py.Dataset]:

@@ -1,5 +1,6 @@
 """A run file's text as a mapping, however its author's editor has spelt it."""
 
+import os
 import re
 import tomllib
 from collections.abc import Mapping
@@ -9,8 +10,10 @@ from spin2.errors import InputError
 from spin2.formula.signs import plain_signs
 from spin2.formula.tokens import canonical_name, formula_text, is_symbolic
 from spin2.io.runfile_spelling import respell
+from spin2.io.text import decode_text, read_bytes
+from spin2.values import at
 
-MAX_CHARACTERS = 2**20
+MAX_BYTES = 2**20
 MAX_DEPTH = 12
 CASED = ("parameters", "scan")  # their keys are names in formulas, where E is not e
 
@@ -26,10 +29,15 @@ _HINTS = (
 )
 
 
+def read_toml(path: str | os.PathLike[str]) -> tuple[dict[str, Any], str]:
+    """The folded keys of a user's file, and its text."""
+    text = decode_text(read_bytes(path, MAX_BYTES), path)
+    with at(str(path)):
+        return fold_keys(parse_run_file(text)), text
+
+
 def parse_run_file(text: str) -> dict[str, Any]:
     """Valid TOML is read as it is. Only other text is respelt, since a path may hold any sign."""
-    if len(text) > MAX_CHARACTERS:
-        raise InputError(f"it has {len(text):,} characters, and the limit is {MAX_CHARACTERS:,}")
     if re.search(r"(?:\.[ \t]*+[\w\"'-]++[ \t]*+){100}", text):  # tomllib takes quadratic time over a.b.c...
         raise InputError(f"its keys are nested more than {MAX_DEPTH} deep")
     for spelling in (str, respell):

@@ -31,8 +31,3 @@ def decode_text(content: bytes, name: object) -> str:
     if match is None or "\0" in (text := str(match).rstrip("\0\x1a")):
         raise InputError(f"{name} is not a text file, or it is damaged")
     return re.sub("\r+\n|[\r\x85\u2028\u2029]", "\n", text.replace("\ufeff", ""))
-
-
-def read_text(path: str | os.PathLike[str]) -> str:
-    """A user's file, in whichever common encoding it was saved."""
-    return decode_text(read_bytes(path), path)

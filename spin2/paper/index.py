@@ -35,7 +35,7 @@ class Reproduction:
         """Whether every difference from the paper has a known reason."""
         return all(row.verdict != DIFFERS for _, row in self.comparisons)
 
-    def __str__(self) -> str:
+    def __repr__(self) -> str:
         agreeing = sum(row.verdict == AGREES for _, row in self.comparisons)
         lines = [f"{agreeing} of {len(self.comparisons)} printed numbers agree with ours."]
         for label, row in self.comparisons:
@@ -43,8 +43,6 @@ class Reproduction:
                 why = row.remark if row.verdict == EXPLAINED else "NO REASON IS KNOWN"
                 lines.append(f"{label}, {row.name}: printed {row.printed}, ours {row.ours} ({why})")
         return "\n".join(lines)
-
-    __repr__ = __str__
 
 
 def file_stem(label: str) -> str:

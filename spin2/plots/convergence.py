@@ -1,6 +1,6 @@
 """Errors against resolution, and errors along scri at several resolutions."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
@@ -15,15 +15,13 @@ MARKERS = ("o-", "s-", "^-", "v-", "D-", "P--", "X--", "*--")
 
 
 @styled
-def convergence_figure(
-    resolutions: Sequence[float], errors: Mapping[str, Sequence[float]], xlabel: str
-) -> Figure:
-    """A line for each named error, on logarithmic axes. A short series belongs to the first resolutions."""
+def convergence_figure(resolutions: Any, errors: Mapping[str, Any], xlabel: str) -> Figure:
+    """A line for each named error, on logarithmic axes."""
     (axes,) = panels(figure := Page(figsize=(4.9, 3.1)))
     for index, (name, series) in enumerate(errors.items()):
         style, colour = MARKERS[index % len(MARKERS)], COLOURS[index % len(COLOURS)]
         name = symbol(name) + " (zero)" * (not np.any(series))
-        _draw_error(axes, resolutions[: len(series)], series, style, color=colour, label=name)
+        _draw_error(axes, resolutions, series, style, color=colour, label=name)
     axes.set(xlabel=plain(xlabel), ylabel="error", xscale="log")
     axes.set_xticks(resolutions, [f"{value:g}" for value in resolutions])
     axes.set_xticks([], minor=True)

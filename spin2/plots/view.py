@@ -59,8 +59,7 @@ class View:
 
     @property
     def settings(self) -> Mapping[str, Any]:
-        settings = self.result.attributes.get("settings")
-        return settings if isinstance(settings, Mapping) else {}
+        return self.result.attributes.get("settings", {})
 
     @cached_property
     def row(self) -> int:

@@ -40,9 +40,8 @@ def draw_waveforms(figure: Figure, view: View) -> None:
         wave, row = waveform(result, way), view.echo if way == "outgoing" else view.row
         shown = _active_part(wave, row, names)
         for j, (axes, name) in enumerate(zip(grid[column :: len(ways)], names, strict=False)):
-            draw_complex(
-                axes, wave.time[shown], finite(wave.quantities[name][[row], shown]), [WAYS[way]], [""]
-            )
+            values = finite(wave.quantities[name][[row], shown])
+            draw_complex(axes, wave.time[shown], values, [WAYS[way]], [""])
             axes.set_ylabel(quantity_label(view.field, j, way))
         _draw_energy(grid[column - len(ways)], wave, row, shown)
         short = "; this run ends before future scri" * (result.slices is not None and len(ways) == 1)

@@ -15,10 +15,10 @@ from spin2.errors import InputError
 from spin2.evolve import settings
 from spin2.formula.tokens import canonical_name
 from spin2.gauge_files import as_gauge, gauge_from_table, gauge_names
-from spin2.io.results.reading import PathLike, is_hdf5
+from spin2.io.hdf5 import is_hdf5
+from spin2.io.results.reading import PathLike
 from spin2.io.results.stored_run import Tables, read_input
-from spin2.io.runfile import MAX_CHARACTERS, fold_keys, parse_run_file
-from spin2.io.text import decode_text, read_bytes
+from spin2.io.runfile import fold_keys, read_toml
 from spin2.run.parameters import combinations, names_in, read_scan, real_constant
 from spin2.values import at, check_keys, choice, formula, table
 
@@ -116,9 +116,8 @@ def _open(source: object) -> tuple[Mapping[str, Any], Source]:
     if is_hdf5(path):
         keys, text, tables, digests = read_input(path)
         return keys, replace(origin, text=text, tables=tables, digests=digests)
-    text = decode_text(read_bytes(path, 4 * MAX_CHARACTERS), path)
-    with at(origin.name):
-        return parse_run_file(text), replace(origin, text=text)
+    keys, text = read_toml(path)
+    return keys, replace(origin, text=text)
 
 
 def _read(keys: Mapping[str, Any], source: Source) -> Run:

@@ -17,8 +17,7 @@ from spin2.derive.theorems.checking.linear import residuals
 from spin2.derive.theorems.checking.points import POINTS, Point
 from spin2.derive.theorems.checking.specialised import Derivation, SpecialisedSystem
 from spin2.errors import InputError
-from spin2.io.runfile import fold_keys, parse_run_file
-from spin2.io.text import read_text
+from spin2.io.runfile import read_toml
 from spin2.values import at, check_keys, flag, table
 from spin2.verification.events import events_in
 from spin2.verification.reading import Formula, read_degree, read_formula, required_chart
@@ -98,12 +97,8 @@ def _transport(subject: SpecialisedSystem) -> dict[tuple[str, int], sp.Expr]:
 def check_file(gauge: Gauge | str, path: str | os.PathLike[str]) -> Verification:
     """The keys are l, psi0 .. psi4 and, as needed, on_scri and a table of parameters."""
     required_chart(gauge)
-    text = read_text(path)
+    given, _ = read_toml(path)
     with at(str(path)):
-        keys = fold_keys(parse_run_file(text))
-        given = {key.replace("psi_", "psi"): value for key, value in keys.items()}
-        if len(given) < len(keys):
-            raise InputError("a field is given twice")
         check_keys(given, ("l", *FIELDS, "on_scri", "parameters"))
         if missing := [key for key in ("l", *FIELDS) if key not in given]:
             raise InputError(f"it lacks {', '.join(missing)}")

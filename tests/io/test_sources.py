@@ -221,3 +221,19 @@ def test_a_mirrored_wave_is_symmetric_about_the_equator():
     assert "only m >= 0" not in "".join(result.regularity)
     with pytest.raises(InputError, match="mirror is for a file that names its modes"):
         sent_in(l=2, m=2, strain="plain2.dat", mirror=True)
+
+
+@pytest.mark.parametrize("name", ["mp_Psi4_l2_m2_r100.asc", "mp_Psi4_l2_m2_r1.00e+02.asc", "link.dat"])
+def test_the_toolkits_factor_holds_however_the_radius_is_written_and_through_a_link(name, tmp_path):
+    text(tmp_path / ASC, table(-WEYL / 100))
+    (tmp_path / name).symlink_to(ASC) if name == "link.dat" else (tmp_path / ASC).rename(tmp_path / name)
+    np.testing.assert_allclose(read_waves(tmp_path / name, "weyl").series[2, 2][1], WEYL, atol=1e-15)
+
+
+def test_what_lacks_its_radius_or_its_sign_is_refused(tmp_path):
+    text(tmp_path / "mp_Psi4_l2_m2.asc", table(WEYL))
+    with pytest.raises(InputError, match="names no radius"):
+        read_waves(tmp_path / "mp_Psi4_l2_m2.asc", "weyl")
+    hdf5(tmp_path / "news.h5", {SXS: table(H)})
+    with pytest.raises(InputError, match="sign is not known"):
+        read_waves(tmp_path / "news.h5", "news")

@@ -121,7 +121,7 @@ def test_a_run_that_was_changed_says_so_in_its_text(tmp_path):
     ids=lambda text: text[:20],
 )
 def test_faults_are_named_with_their_place(tmp_path, old, new, message):
-    with pytest.raises(spin2.InputError, match=f"(?s)run.toml: .*{message}"):
+    with pytest.raises(spin2.InputError, match=f"(?s)run.toml:? .*{message}"):
         read(tmp_path, TEXT.replace(old, new))
 
 

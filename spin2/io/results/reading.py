@@ -15,7 +15,7 @@ from spin2.derive.families import BACKGROUNDS
 from spin2.derive.gauge import Gauge
 from spin2.errors import InputError
 from spin2.evolve.expansion import CellExpansion
-from spin2.io.hdf5 import open_hdf5
+from spin2.io.hdf5 import is_hdf5, open_hdf5
 from spin2.io.results.format1 import SlabExpansion
 from spin2.outputs import Kind
 from spin2.records import Cylinder, Exterior, Peaks, Radiation, Result, Scri, Slices
@@ -80,11 +80,6 @@ def open_result(path: PathLike) -> Iterator[h5py.File]:
                     f"{path} has format version {version}, which is newer than this spin2: upgrade"
                 )
             yield file
-
-
-def is_hdf5(path: PathLike) -> bool:
-    """By the content, not by the name. False for what is no readable, regular file."""
-    return os.path.isfile(path) and os.access(path, os.R_OK) and h5py.is_hdf5(path)
 
 
 def stored(path: Path) -> tuple[Kind | None, str]:

@@ -13,10 +13,8 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
-import h5py
-
 from spin2.errors import InputError
-from spin2.io.hdf5 import datasets_of, open_hdf5
+from spin2.io.hdf5 import datasets_of, is_hdf5, open_hdf5
 from spin2.io.tables.binary import archive_columns, numpy_content
 from spin2.io.tables.columns import Columns
 from spin2.io.tables.sources import identify
@@ -77,7 +75,7 @@ def open_tables(path: Path, decimal: Any = None) -> Iterator[Content]:
     if decimal not in (None, ".", ","):
         raise InputError(f'decimal must be "." or ",", not {decimal!r:.40}')
     # An HDF5 file is not read whole, so it may be of any size. A pipe can be read only once.
-    on_disk = os.path.isfile(path) and os.access(path, os.R_OK) and h5py.is_hdf5(path)
+    on_disk = is_hdf5(path)
     content = b"" if on_disk else _decompressed(read_bytes(path), path)
     if on_disk or content.startswith(_HDF5):
         stream = path.open("rb") if on_disk else io.BytesIO(content)

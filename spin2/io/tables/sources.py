@@ -7,6 +7,7 @@ matter whether a run names it by a file, a list, a pattern, a folder or a datase
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from pathlib import Path
 from typing import Any, TypeVar
 
 import numpy as np
@@ -22,7 +23,7 @@ TOOLKIT, CORE, SXS, SPECTRE = "the Einstein Toolkit", "CoRe", "SXS", "SpECTRE"
 SPECTRE_COLUMN = re.compile(r"Real Y_(\d+),(-?\d+)")
 SXS_TYPES = {1: STRAIN, 2: NEWS, 3: WEYL, 17: NEWS}  # the attribute DataType
 SXS_GROUPS = ("Extrapolated_N2.dir", "OutermostExtraction.dir")  # sxs takes the former by default
-_LABEL = re.compile(r"(?<![a-z])l(\d+)_?m([-+]?\d+)(?:_r(?:\d+(?:\.\d+)?|inf))?", re.I)
+_LABEL = re.compile(r"(?<![a-z])l(\d+)_?m([-+]?\d+)(?:_r(?:\d+(?:\.\d+)?(?:e[-+]?\d+)?|inf))?", re.I)
 _VARIABLES = {
     WEYL: r"psi_?4|weyl(?!scal)",
     NEWS: r"news(?![a-z])|h_?dot",
@@ -52,6 +53,11 @@ def variables_named(name: str) -> list[str]:
     return [variable for variable, words in _VARIABLES.items() if re.search(words, name.lower())]
 
 
+def name_of(file: Path) -> str:
+    """Its own or, for a link whose name tells no code, that of the file behind it."""
+    return max(file.name, file.resolve().name, key=lambda name: bool(identify(name).code))
+
+
 def identify(file: str, dataset: str = "", about: Mapping[str, Any] | None = None) -> Source:
     """`about` holds the `header`, a dataset's attributes, and whether its file is `dated`."""
     about, (group, _, own) = about or {}, dataset.rpartition("/")
@@ -66,7 +72,7 @@ def identify(file: str, dataset: str = "", about: Mapping[str, Any] | None = Non
     )
     if dataset and SPECTRE_COLUMN.search(header):
         return replace(source, code=SPECTRE, variable=variable or (own if group else ""))
-    if "u/M:0" in header or re.match(r"R(h|psi4)_l\d+_m-?\d+_r(\d{5}|Inf)\.txt", own or file):
+    if "u/M:0" in header or re.match(r"R(h|psi4)_l\d+_m-?\d+_r(\d+|Inf)\.txt", own or file):
         is_weyl = "RePsi4" in header or variable == WEYL
         return replace(source, code=CORE, variable=WEYL if is_weyl else STRAIN, sign=-1 if is_weyl else 1)
     if re.fullmatch(r"Y_l\d+_m[-+]?\d+\.dat", own):
@@ -76,7 +82,7 @@ def identify(file: str, dataset: str = "", about: Mapping[str, Any] | None = Non
         return replace(source, code=SXS, variable=variable, group=group, sign=sign, times_radius=scaled)
     output = re.search(r"(?<![a-z])(?:mp|ylm)_(.+?)(?:_l\d+_m|\.h5|$)", file, re.I)
     is_psi4 = re.search(r"(?<!r)(?<!r_)(?<!rm)psi4", file, re.I)
-    if label and "." in label[0] and (output or is_psi4 or label[0] == own):
+    if label and (("." in label[0] and (output or is_psi4 or label[0] == own)) or (output and is_psi4)):
         other = "" if is_psi4 else output[1] if output else variable
         variable = f"the Toolkit's {other}" if other else WEYL
         return replace(source, code=TOOLKIT, variable=variable, sign=-1, times_radius=False)
@@ -107,10 +113,10 @@ def conversion(source: Source, table: Columns, quantity: str, sign: int | None) 
         raise InputError(f"it holds {source.variable:.60}, not {quantity}. {remedy}If not, {_RAW}.")
     if not source.inertial:
         raise InputError(f"its modes are in a corotating frame: turn them to an inertial one. Or {_RAW}.")
-    if not (sign := sign or source.sign) and quantity == STRAIN:
+    if not (sign := sign or source.sign) and quantity != WEYL:
         raise InputError(
             "it has no VersionHist.ver, so its sign is not known: SXS's strains from before that have "
-            "the other one. Beside the file, say sign = -1 for such an old strain, or else sign = 1."
+            "the other one. Beside the file, say sign = -1 for such an old one, or else sign = 1."
         )
     scale, reason = 1.0, ""
     if not source.times_radius:

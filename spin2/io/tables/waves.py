@@ -14,7 +14,17 @@ from spin2.io.tables.columns import Columns, choose_columns
 from spin2.io.tables.files import Content, files_of, one_table, open_tables, split_dataset
 from spin2.io.tables.names import plain
 from spin2.io.tables.reading import Samples, join_restarts, ordered_samples
-from spin2.io.tables.sources import CORE, SPECTRE, SPECTRE_COLUMN, Mode, Source, choose, conversion, identify
+from spin2.io.tables.sources import (
+    CORE,
+    SPECTRE,
+    SPECTRE_COLUMN,
+    Mode,
+    Source,
+    choose,
+    conversion,
+    identify,
+    name_of,
+)
 from spin2.values import at, check_keys, flag, integer, number
 
 _READERS = {"radius": number, "sign": integer, "raw": flag}
@@ -48,13 +58,13 @@ def read_waves(given: Any, quantity: str, locate: Callable[[Any], Path] = Path) 
     if not all(isinstance(name, str | os.PathLike) for name in names):
         return _joined([_converted(Source(), object_columns(source), quantity, keys)])
     places = [split_dataset(path, keys.get("dataset")) for name in names for path in files_of(locate(name))]
-    sources = {place: identify(place[0].name) for place in places}
+    sources = {place: identify(name_of(place[0])) for place in places}
     if all(one.mode for one in sources.values()):  # their names tell which need not be opened
         places = list(choose(sources, quantity, keys.get("radius")))
     parts = []
     for file, dataset in places:
         with open_tables(file, keys.get("decimal")) as content:
-            for name, one, table in _tables(content, file.name, dataset, quantity, keys.get("radius")):
+            for name, one, table in _tables(content, name_of(file), dataset, quantity, keys.get("radius")):
                 with at(name):
                     parts.append(_converted(one, table, quantity, keys))
     return replace(_joined(parts), files=[file for file, _ in places])
