@@ -22,27 +22,28 @@ COMMANDS = {
     "export": "write a result's waveforms for sxs or kuibit, or as CSV",
     "reproduce": "recompute the tables and figures of the paper",
 }
-INTERRUPTED, BROKEN_PIPE = 130, 141  # as a shell reports SIGINT and SIGPIPE
+AS_A_SHELL: dict[type, int] = {KeyboardInterrupt: 130, BrokenPipeError: 141}  # reports SIGINT and SIGPIPE
 
 
 def main(argv: Sequence[str] | None = None) -> int:
     """Run a command. The status is 0 when done, 1 for a failure, 2 for bad input, and 3 if not converged."""
     try:
-        status = _run_command(sys.argv[1:] if argv is None else list(argv))
+        status = _run_command(sys.argv[1:] if argv is None else argv)
         sys.stdout.flush()
-    except KeyboardInterrupt as error:
-        return _fail(error, "interrupted", INTERRUPTED)
-    except BrokenPipeError:
-        _discard_output()
-        return BROKEN_PIPE
-    except Exception as error:
-        if (message := explanation(error)) is None:
+    except (KeyboardInterrupt, Exception) as error:
+        if (message := "interrupted" if isinstance(error, KeyboardInterrupt) else explanation(error)) is None:
             raise
-        return _fail(error, message, getattr(error, "exit_status", 1))
+        try:
+            sys.stdout.flush()
+        except OSError:  # Python flushes it again as it exits, and would report the same failure
+            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        if not isinstance(error, BrokenPipeError):
+            print(f"spin2: {message}", *getattr(error, "__notes__", ()), sep="\n", file=sys.stderr)
+        return AS_A_SHELL.get(type(error), getattr(error, "exit_status", 1))
     return status
 
 
-def _run_command(words: list[str]) -> int:
+def _run_command(words: Sequence[str]) -> int:
     chosen = next((word for word in words if not word.startswith("-")), None)
     # argparse takes -1e3 for a flag, unless a space comes first.
     words = [f" {word}" if re.fullmatch(r"-[\d.]+[eE][-+]?\d+", word) else word for word in words]
@@ -72,17 +73,3 @@ def make_parser(chosen: str | None) -> argparse.ArgumentParser:
             module.add_arguments(command)
             command.set_defaults(run_command=module.run)
     return parser
-
-
-def _fail(error: BaseException, message: str, status: int) -> int:
-    try:
-        sys.stdout.flush()
-    except OSError:
-        _discard_output()
-    print(f"spin2: {message}", *getattr(error, "__notes__", ()), sep="\n", file=sys.stderr)
-    return status
-
-
-def _discard_output() -> None:
-    """Python flushes standard output as it exits, and would report the same failure again."""
-    os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())

@@ -3,26 +3,21 @@
 from argparse import ArgumentParser, Namespace
 
 from spin2.commands.execution import add_execution_options, execution_from
+from spin2.commands.options import given_flags
 
 
 def add_arguments(parser: ArgumentParser) -> None:
     """A run, its resolutions, a figure, and where the tasks go."""
-    parser.add_argument("run", metavar="RUN.toml", help="a run file, or an earlier result")
-    parser.add_argument(
-        "--levels", type=int, default=4, metavar="N", help="how many resolutions (default: 4)"
-    )
-    parser.add_argument(
-        "--points", type=int, metavar="N", help="the run's points: with fd, the coarsest grid"
-    )
-    parser.add_argument(
-        "-o", "--output", "--plot", metavar="FIGURE", help="draw the errors, as PNG, PDF or SVG"
-    )
+    add = parser.add_argument
+    add("--levels", type=int, default=4, metavar="N", help="how many resolutions (default: 4)")
+    add("--points", type=int, metavar="N", help="the run's points: with fd, the coarsest grid")
+    add("-o", "--output", "--plot", metavar="FIGURE", help="draw the errors, as PNG, PDF or SVG")
     add_execution_options(parser)
 
 
 def run(arguments: Namespace) -> int:
     """Print the table of errors and orders, and draw it if asked."""
-    from spin2.run.convergence import converge
+    from spin2.run.convergence import measure
     from spin2.run.reading import read_run
 
     if arguments.output:
@@ -33,10 +28,8 @@ def run(arguments: Namespace) -> int:
     with execution_from(arguments) as how:
         if how is None:
             return 0
-        chosen = read_run(arguments.run, **({} if arguments.points is None else {"points": arguments.points}))
-        convergence = converge(
-            chosen, arguments.levels, workers=how.workers, executor=how.executor, progress=how.progress
-        )
+        chosen = read_run(arguments.run, **given_flags(arguments, ["points"]))
+        convergence = measure(chosen, arguments.levels, how)
     print(convergence)
     if arguments.output:
         figure = convergence_figure(convergence.resolutions, convergence.errors, convergence.key)

@@ -2,6 +2,7 @@
 
 from argparse import ArgumentParser, Namespace
 
+import spin2
 from spin2.commands.options import add_gauge_options, gauge_or_family_from
 from spin2.errors import InputError
 from spin2.gauge_files import gauge_names
@@ -18,8 +19,6 @@ def run(arguments: Namespace) -> int:
     """Print the equations. Nothing is compiled."""
     if (subject := gauge_or_family_from(arguments)) is None:
         raise InputError(f"name a gauge with --gauge ({', '.join(gauge_names())}), or give --family")
-    from spin2.gauge_equations import equations
-
-    derived = equations(family=subject) if isinstance(subject, str) else equations(subject)
+    derived = spin2.equations(family=subject) if isinstance(subject, str) else spin2.equations(subject)
     print(format(derived, arguments.format))
     return 0

@@ -10,13 +10,8 @@ NOT_CONVERGED = 3
 
 def add_arguments(parser: ArgumentParser) -> None:
     """A run, its output, --resume, and where the tasks go."""
-    parser.add_argument("run", metavar="RUN.toml", help="a run file, or a result to repeat")
-    parser.add_argument(
-        "-o", "--output", metavar="OUT.h5", required=True, help="a scan numbers it: OUT-000.h5"
-    )
-    parser.add_argument(
-        "--resume", action="store_true", help="go on from the last checkpoint, if there is one"
-    )
+    parser.add_argument("-o", "--output", metavar="OUT.h5", required=True, help="a scan adds -000, -001")
+    parser.add_argument("--resume", action="store_true", help="go on from the last checkpoint, if any")
     add_execution_options(parser)
 
 

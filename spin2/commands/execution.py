@@ -2,7 +2,7 @@
 
 from argparse import ArgumentParser, Namespace
 from collections.abc import Callable, Iterator
-from contextlib import AbstractContextManager, contextmanager
+from contextlib import AbstractContextManager, contextmanager, nullcontext
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
@@ -16,13 +16,13 @@ EXECUTORS = ("threads", "processes", "dask", "mpi")
 
 
 def add_execution_options(parser: ArgumentParser) -> None:
-    """The flags that `execution_from` reads."""
-    parser.add_argument("-j", "--workers", type=int, metavar="N", help="tasks at once (default: one a core)")
-    parser.add_argument(
-        "--executor", type=str.lower, choices=EXECUTORS, help="what runs them (default: threads)"
-    )
-    parser.add_argument("--scheduler", metavar="ADDRESS", help="a running Dask scheduler, as tcp://host:port")
-    parser.add_argument("-q", "--quiet", action="store_true", help="show no progress")
+    """A run, and the flags that `execution_from` reads."""
+    add = parser.add_argument
+    add("run", metavar="RUN.toml", help="a run file, or an earlier result")
+    add("-j", "--workers", type=int, metavar="N", help="tasks at once (default: one a core)")
+    add("--executor", type=str.lower, choices=EXECUTORS, help="what runs them (default: threads)")
+    add("--scheduler", metavar="ADDRESS", help="a running Dask scheduler, as tcp://host:port")
+    add("-q", "--quiet", action="store_true", help="show no progress")
     add_force(parser)
 
 
@@ -38,13 +38,13 @@ def execution_from(arguments: Namespace, resume: bool = False) -> Iterator["Exec
     if arguments.workers is not None and (arguments.scheduler or kind == "mpi"):
         raise InputError("--workers does not apply here: the Dask scheduler or mpiexec has the workers")
     local = Execution(arguments.workers, None, resume, not arguments.quiet, arguments.force)
-    if kind == "threads":
-        yield local
-        return
     pools: dict[str, Callable[[], AbstractContextManager]] = {
+        "threads": nullcontext,  # a run has its own
         "processes": lambda: executors.SeparateProcesses(arguments.workers),
         "dask": lambda: executors.dask_pool(arguments.workers, arguments.scheduler),
         "mpi": executors.mpi_pool,
     }
     with pools[kind]() as executor:
-        yield replace(local, workers=None, executor=executor) if executor else None
+        yield (
+            replace(local, workers=None, executor=executor) if executor else None if kind == "mpi" else local
+        )

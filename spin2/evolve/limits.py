@@ -37,7 +37,5 @@ def cauchy_span(settings: Settings) -> tuple[float, float]:
     lowest = np.nanmin(kernel.geometry(1 - np.linspace(0, settings.extent, 1001)).scri)
     top = float(kernel.time(lowest))
     if first is None or last is None or not -top < first < last < top:
-        raise InputError(
-            f"a Cauchy run needs {-top:.6g} < t_start < t_end < {top:.6g}, where I^- and I^+ are"
-        )
+        raise InputError(f"a Cauchy run needs {-top:.6g} < t_start < t_end < {top:.6g}, between I^- and I^+")
     return first, last

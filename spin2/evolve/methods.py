@@ -1,8 +1,6 @@
 """The methods, as the rows of one table. A run's keys, its defaults and its dispatch follow from it."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass, field
-from typing import Any
+from dataclasses import dataclass
 
 from spin2.domain import Domain
 from spin2.errors import InputError
@@ -20,48 +18,21 @@ class Method:
     keys: tuple[str, ...]  # those that do not apply to every method
     resolution: str = "tolerance"  # the key that `converge` refines
     block: str = "l"  # the number that the modes of a block share, "l" or "m"
-    few_modes: Mapping[str, Any] = field(default_factory=dict)  # its defaults for a small run
-    without_extras: Mapping[str, Any] = field(default_factory=dict)  # what `converge` switches off
     bytes_a_point: int = 0  # of memory, beyond that of the result
     square: bool = False  # whether it keeps the field at `slices` by `slices` events, in memory
     reaches_scri: bool = True  # if not, its result has no future scri, and errors are those of the slices
 
 
+FLAT, WALL, HOLE = ("wall", "origin"), ("wall",), ("horizon",)  # inner ends: see Domain
+_FD = ("scheme", "start", "passage", "cfl", "threads", "estimate", "substitute")
+_CAUCHY = ("tolerance", "t_start", "t_end")
 # Where a run's keys leave the choice open, the earlier method is taken.
 METHODS = (
-    Method(
-        "spectral",
-        "spin2.evolve.cells.method:evolve_spectral",
-        ends=("wall", "origin"),
-        keys=("tolerance", "dense", "threads"),
-        few_modes={"dense": True},
-        without_extras={"dense": False},
-    ),
-    Method(
-        "fd",
-        "spin2.evolve.fd.method:evolve_fd",
-        ends=("wall",),
-        keys=("scheme", "start", "passage", "cfl", "threads", "estimate", "substitute"),
-        resolution="points",
-        without_extras={"estimate": False},
-        bytes_a_point=4000,  # the banded matrices of an implicit step
-    ),
-    Method(
-        "spectral",
-        "spin2.evolve.black_hole.method:scatter",
-        ends=("horizon",),
-        keys=("tolerance",),
-        few_modes={"slices": 301},
-        without_extras={"slices": 1},
-        square=True,
-    ),
-    Method(
-        "cauchy",
-        "spin2.evolve.cauchy.method:evolve_cauchy",
-        ends=("wall", "origin"),
-        keys=("tolerance", "t_start", "t_end"),
-        reaches_scri=False,
-    ),
+    Method("spectral", "spin2.evolve.cells.method:evolve_spectral", FLAT, ("tolerance", "dense", "threads")),
+    # Its memory is that of the banded matrices of an implicit step.
+    Method("fd", "spin2.evolve.fd.method:evolve_fd", WALL, _FD, resolution="points", bytes_a_point=4000),
+    Method("spectral", "spin2.evolve.black_hole.method:scatter", HOLE, ("tolerance",), square=True),
+    Method("cauchy", "spin2.evolve.cauchy.method:evolve_cauchy", FLAT, _CAUCHY, reaches_scri=False),
 )
 
 

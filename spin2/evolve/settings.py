@@ -9,11 +9,10 @@ from typing import Annotated, Any
 from spin2.derive.background import Spacetime
 from spin2.domain import Domain, domain_of
 from spin2.errors import InputError
-from spin2.evolve.methods import LEAST_POINTS, METHODS, Method, method_named, methods_taking
+from spin2.evolve.methods import FLAT, HOLE, LEAST_POINTS, METHODS, WALL, Method, method_named, methods_taking
 from spin2.field import Field, field_of
 from spin2.values import choice, flag, integer, number
 
-FLAT, WALL, HOLE = ("wall", "origin"), ("wall",), ("horizon",)
 SCHEMES = {"default": {}, "paper": {"start": "euler", "passage": "radial"}}
 
 
@@ -33,9 +32,7 @@ def _one_of(*words: str) -> Callable[[str, object], str]:
 
 def _positive(key: str, value: object) -> float:
     if (size := number(key, value)) <= 0:
-        raise InputError(
-            f"{key} must be positive, not {value}. For flat space, give a gauge and no background"
-        )
+        raise InputError(f"{key} must be positive, not {value}. For flat space, give a gauge instead")
     return size
 
 
@@ -102,10 +99,9 @@ class Settings:
 
 
 KEYS: dict[str, Key] = {
-    name: hint.__metadata__[0]
-    for name, hint in Settings.__annotations__.items()
-    if hasattr(hint, "__metadata__")
-} | {"scheme": Key(_one_of(*SCHEMES))}
+    name: key for name, hint in Settings.__annotations__.items() for key in getattr(hint, "__metadata__", ())
+}
+KEYS["scheme"] = Key(_one_of(*SCHEMES))
 
 
 def _ends(key: str) -> list[str]:

@@ -18,7 +18,7 @@ from spin2.io.results.reading import load
 from spin2.records import Result, substitution
 from spin2.run.evolution import Execution, evolve_plans, numbered, scratch_output, warn_of_data
 from spin2.run.plan import Plan, plan_evolution
-from spin2.run.reading import RunSource, read_run
+from spin2.run.reading import Run, RunSource, read_run
 from spin2.values import integer
 
 MAX_LEVELS = 10
@@ -105,26 +105,33 @@ def converge(
         executor: any from `concurrent.futures`, in place of `workers`.
         progress: True for a bar, or a function that takes the fraction done.
     """
-    execution, run = Execution(workers, executor, progress=progress), read_run(run)
+    return measure(read_run(run), integer("levels", levels), Execution(workers, executor, progress=progress))
+
+
+def measure(run: Run, levels: int, execution: Execution) -> Convergence:
+    """As `converge`."""
     if run.scan:
         raise InputError("a [scan] cannot be refined: give one value of each name under [parameters]")
     plan = plan_evolution(run)
     settings, method = plan.settings, plan.settings.integrator
     # Any wall but the exact one makes another solution of the same data. That is known on scri alone.
-    exact = (
-        method.reaches_scri and settings.wall in (None, "exact") and all(d.exact_scri_plus for d in plan.data)
-    )
-    if not (least := 2 if exact else 3) <= integer("levels", levels) <= MAX_LEVELS:
+    known = method.reaches_scri and settings.wall in (None, "exact")
+    exact = known and all(data.exact_scri_plus for data in plan.data)
+    if not (least := 2 if exact else 3) <= levels <= MAX_LEVELS:
         raise InputError(f"an order for this run takes from {least} to {MAX_LEVELS} levels, not {levels}")
-    resolutions = _resolutions(settings, int(levels))
-    changes = [read_values({method.resolution: x, **method.without_extras}) for x in resolutions.tolist()]
-    plans = [replace(plan, settings=replace(settings, **change)) for change in changes]
+    resolutions = _resolutions(settings, levels)
+    bare = replace(settings, dense=False, estimate=False, slices=1 if method.square else settings.slices)
+    changes = [read_values({method.resolution: x}) for x in resolutions.tolist()]
     warn_of_data([plan])
     with scratch_output() as output:
-        paths = numbered(output, len(plans))
-        evolve_plans(dict(zip(paths, plans, strict=True)), output, execution)
+        plans = [replace(plan, settings=replace(bare, **change)) for change in changes]
+        evolve_plans(dict(zip(paths := numbered(output, levels), plans, strict=True)), output, execution)
         results = [load(path, slices=not method.reaches_scri) for path in paths]
-    return _measure(plan, resolutions, results, exact)
+    estimates = np.array([one.error.max() for one in results if one.error is not None])
+    reasons = shared_by((substitution(one.notes), f"{len(one.scri_minus.r)} points") for one in results)
+    notes = tuple(f"At {points}: {reason}" for reason, points in reasons.items() if reason)
+    errors = _errors(plan, results, exact)
+    return Convergence(method.name, resolutions, exact, errors, estimates if estimates.size else None, notes)
 
 
 def _resolutions(settings: Settings, levels: int) -> Real:
@@ -142,14 +149,10 @@ def _compared_fields(result: Result) -> Complex:
     return np.concatenate(list(result.slices.psi.swapaxes(0, 1)), axis=2)
 
 
-def _measure(plan: Plan, resolutions: Real, results: Sequence[Result], exact: bool) -> Convergence:
+def _errors(plan: Plan, results: Sequence[Result], exact: bool) -> dict[str, Real]:
     settings, fields = plan.settings, list(map(_compared_fields, results))
     if exact:
-        rows = [
-            _distance(plan, scri.psi, _exact_fields(plan, scri.r))
-            for one in results
-            if (scri := one.scri_plus)
-        ]
+        rows = [_distance(plan, psi, _exact_fields(plan, psi.shape[-1])) for psi in fields]
     else:
         stride = 2 if settings.integrator.resolution == "points" else 1
         rows = [_distance(plan, coarse, fine[..., ::stride]) for coarse, fine in pairwise(fields)]
@@ -157,21 +160,15 @@ def _measure(plan: Plan, resolutions: Real, results: Sequence[Result], exact: bo
         rows = [row if row.any() else row * np.nan for row in (*rows, 0 * rows[0])]
     errors = dict(zip(settings.domain.components, np.transpose(rows), strict=True))
     sizes = [np.fmax.reduce(one.constraint_size) for one in results if one.constraint_size is not None]
-    errors |= zip(settings.domain.constraints, np.transpose(sizes), strict=False)
-    estimates = np.array([one.error.max() for one in results if one.error is not None])
-    reasons = shared_by(
-        (substitution(one.notes), f"{x} points") for one, x in zip(results, resolutions, strict=True)
-    )
-    notes = tuple(f"At {points}: {reason}" for reason, points in reasons.items() if reason)
-    return Convergence(
-        settings.method, resolutions, exact, errors, estimates if estimates.size else None, notes
-    )
+    return errors | dict(zip(settings.domain.constraints, np.transpose(sizes), strict=False))
 
 
-def _exact_fields(plan: Plan, r: Real) -> Complex:
-    coordinate = plan.settings.domain.coordinate_at(1 - r)
+def _exact_fields(plan: Plan, points: int) -> Complex:
+    settings, r = plan.settings, 1 - np.linspace(plan.settings.extent, 0, points)
+    coordinate = settings.domain.coordinate_at(1 - r)
     fields = np.array([data.exact_scri_plus(coordinate) for data in plan.data if data.exact_scri_plus])
-    return fields * load_kernel(plan.settings.gauge, plan.settings.field).geometry(r).from_data
+    here, there = (load_kernel(x, settings.field).geometry(r) for x in (settings.gauge, settings.domain.data))
+    return fields * here.from_level / there.from_level  # from_data is for past scri
 
 
 def _distance(plan: Plan, fields: Complex, reference: Complex) -> Real:

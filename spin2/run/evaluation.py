@@ -5,7 +5,7 @@ from numpy.typing import ArrayLike
 
 from spin2.arrays import Complex
 from spin2.errors import InputError
-from spin2.evolve.expansion import evaluate as evaluate_expansion
+from spin2.evolve.expansion import evaluate as evaluate_part
 from spin2.records import Result
 from spin2.values import of_kind
 
@@ -33,9 +33,5 @@ def evaluate(result: Result, t: ArrayLike | None, r: ArrayLike, *, f: ArrayLike 
             "this result has no expansion: that takes method = 'spectral' and dense = true, "
             "and load() leaves it out with slices=False"
         )
-    degrees = result.modes[:, 0]
-    parts = [
-        evaluate_expansion(result.gauge, part, t, r, f=f) for _, part in sorted(result.expansions.items())
-    ]
-    by_degree = np.argsort(degrees, kind="stable")
-    return np.concatenate(parts)[np.argsort(by_degree)]
+    parts = [evaluate_part(result.gauge, part, t, r, f=f) for _, part in sorted(result.expansions.items())]
+    return np.concatenate(parts)[np.argsort(np.argsort(result.modes[:, 0], kind="stable"))]

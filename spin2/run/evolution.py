@@ -66,10 +66,7 @@ def run_evolution(
         progress: True for a bar, or a function that takes the fraction done.
         overwrite: replace any file, and not only an earlier evolution.
     """
-    run = read_run(run)
-    if run.scan:
-        raise InputError("this run has a [scan], and so many results: call run_scan")
-    return _results(run, output, Execution(workers, executor, resume, progress, overwrite))[0]
+    return _results(run, False, output, Execution(workers, executor, resume, progress, overwrite))[0]
 
 
 def run_scan(
@@ -95,13 +92,12 @@ def run_scan(
         progress: True for a bar, or a function that takes the fraction done.
         overwrite: replace any file, and not only an earlier evolution.
     """
-    run = read_run(run)
-    if not run.scan:
-        raise InputError("this run has no [scan]: call run_evolution")
-    return _results(run, output, Execution(workers, executor, resume, progress, overwrite))
+    return _results(run, True, output, Execution(workers, executor, resume, progress, overwrite))
 
 
-def _results(run: Run, output: PathLike | None, execution: Execution) -> list[Result]:
+def _results(source: RunSource, scan: bool, output: PathLike | None, execution: Execution) -> list[Result]:
+    if bool((run := read_run(source)).scan) != scan:
+        raise InputError("there is no [scan]: call run_evolution" if scan else "a [scan] needs run_scan")
     if execution.resume and output is None:
         raise InputError("resume needs the output of the run that was stopped")
     with nullcontext(output) if output is not None else scratch_output() as path:

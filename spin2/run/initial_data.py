@@ -47,6 +47,5 @@ def _peaks(plan: Plan) -> Peaks | None:
         return None
     settings, (mode, place, weight) = plan.settings, map(np.array, zip(*peaks, strict=True))
     r = 1 - settings.domain.rhat_at(place.astype(float))
-    return Peaks(
-        mode, r, weight.astype(complex) * load_kernel(settings.gauge, settings.field).geometry(r).from_data
-    )
+    factor = load_kernel(settings.gauge, settings.field).geometry(r).from_data
+    return Peaks(mode, r, weight.astype(complex) * factor)

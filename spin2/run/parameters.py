@@ -7,7 +7,6 @@ from contextlib import suppress
 
 import numpy as np
 
-from spin2.data.keys import constant
 from spin2.errors import InputError, suggest
 from spin2.formula.tokens import canonical_name, is_symbolic, tokenize
 from spin2.values import formula
@@ -27,6 +26,8 @@ def names_in(value: object) -> set[str]:
 
 def real_constant(key: str, value: object, parameters: Mapping[str, str]) -> object:
     """The number that a formula in the parameters stands for. Anything else is left as it is."""
+    from spin2.data.keys import constant  # the flags of a gauge need this module, and none of the data's
+
     if not (isinstance(value, str) or is_symbolic(value)):
         return value
     if (number := complex(constant(key, value, parameters).value)).imag:
@@ -38,9 +39,7 @@ def read_scan(given: Mapping[str, object], used: Collection[str]) -> dict[str, l
     """[scan] as a list of formulas for each name, which must be among those `used` by the run's formulas."""
     for name in given:
         if canonical_name(name) not in used:
-            hint = (
-                " `spin2 converge` varies that." if name in ("points", "tolerance") else suggest(name, used)
-            )
+            hint = " `spin2 converge` varies it." if name in ("points", "tolerance") else suggest(name, used)
             raise InputError(f"[scan] varies {name!r}, but no formula uses it.{hint}")
     scan = {name: _scan_values(name, values) for name, values in given.items()}
     if (count := math.prod(map(len, scan.values()))) > MAX_SCAN:

@@ -26,7 +26,7 @@ from spin2.values import at
 
 WITHOUT_EFFECT = ("threads", "checkpoint_seconds")  # on the result: a resumed run may change them
 FEW_MODES = 8  # with more, by default no expansion is kept, and fewer slices: each mode's take 10 MB
-MANY_MODES = {"slices": 21}
+MANY_MODES, SQUARE = 21, 301  # the slices then; and else, of a method that keeps so many by so many events
 AFTERMATH = 300  # masses from the end of the wave to the default `until`, in which the ringing falls by 1e-11
 
 
@@ -110,13 +110,9 @@ def plan_evolution(run: Run) -> Plan:
         check_reach(settings, max(given)[0])
         if settings.wall == "exact" and not any(data.wall for data in plan.data):
             raise InputError("boundary = 'exact' needs data from an exact solution")
-        added = [
-            zero_data(plan.data[0].domain, *mode) for mode in missing_partners(given) * settings.mixes_orders
-        ]
         mirror = "wall" if settings.wall else "hole"
-        notes = [
-            f"{mode_name(data)} was added: the {mirror} reflects m = {-data.m} into it" for data in added
-        ]
+        added = [zero_data(settings.domain, *x) for x in missing_partners(given) * settings.mixes_orders]
+        notes = [f"{mode_name(one)} was added: the {mirror} reflects m = {-one.m} into it" for one in added]
         return _with_defaults(replace(plan, data=(*plan.data, *added), notes=(*notes, *plan.notes)))
 
 
@@ -136,9 +132,7 @@ def _read_data(run: Run) -> Plan:
             raise InputError(f"a run has at most {MAX_MODES:,} modes")
     if not modes:
         raise InputError(f"its data have no mode with l >= {settings.field.l_min}")
-    given = {
-        key.removeprefix("time_"): value for key, value in run.options.items() if key.startswith("time_")
-    }
+    given = {part: run.options[key] for part in ("origin", "unit") if (key := f"time_{part}") in run.options}
     frame = replace(time_frame([mode for _, mode in modes.values()], context), **given)
     for number, mode in modes.values():
         with at(f"[[mode]] {number}"):
@@ -154,10 +148,9 @@ def _read_data(run: Run) -> Plan:
 
 def _with_defaults(plan: Plan) -> Plan:
     """With the defaults that depend on the data: on the number of modes, and on when they come in."""
-    settings = plan.settings
-    defaults: dict[str, Any] = dict(
-        settings.integrator.few_modes if len(plan.data) <= FEW_MODES else MANY_MODES
-    )
+    settings, few = plan.settings, len(plan.data) <= FEW_MODES
+    slices = MANY_MODES if not few else SQUARE if settings.integrator.square else settings.slices
+    defaults: dict[str, Any] = {"dense": few and settings.takes("dense"), "slices": slices}
     if settings.takes("until"):
         starts, ends = zip(*(data.wave.span for data in plan.data if data.wave), strict=True)
         defaults |= {"arrival": float(min(starts)), "until": float(max(ends) + AFTERMATH * settings.mass)}

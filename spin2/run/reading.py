@@ -1,7 +1,7 @@
 """A run, from a run file, an earlier result or a mapping."""
 
 import os
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
@@ -10,7 +10,7 @@ from typing import Any, TypeAlias
 from spin2.derive.background import Background, Spacetime
 from spin2.derive.families import BACKGROUNDS
 from spin2.derive.gauge import Gauge
-from spin2.domain import domain_of
+from spin2.domain import Domain, domain_of
 from spin2.errors import InputError
 from spin2.evolve import settings
 from spin2.formula.tokens import canonical_name
@@ -61,19 +61,17 @@ class Run:
     @cached_property
     def gauge(self) -> Spacetime:
         """With only the parameters that it uses, so that a scan over the data needs one kernel."""
-        own, used = self.spacetime, names_in(self.spacetime.formulas)
-        given = dict(own.parameters) | self.parameters
-        return replace(
-            own, parameters=tuple(pair for pair in given.items() if canonical_name(pair[0]) in used)
-        )
+        given, used = dict(self.spacetime.parameters) | self.parameters, names_in(self.spacetime.formulas)
+        pairs = tuple((name, value) for name, value in given.items() if canonical_name(name) in used)
+        return replace(self.spacetime, parameters=pairs)
 
     @cached_property
     def options(self) -> dict[str, Any]:
         """The method, and the other settings that the run gives; for a scan, those of its first run."""
         parameters = self.parameters | {name: values[0] for name, values in self.scan.items()}
-        formulas = _formula_keys(self.keys, self.spacetime, parameters)
+        formulas = _formula_keys(self.keys, domain := domain_of(self.spacetime), parameters)
         constants = {key: real_constant(key, value, parameters) for key, value in formulas.items()}
-        return settings.read_options({**self.keys} | constants, domain_of(self.spacetime))
+        return settings.read_options({**self.keys} | constants, domain)
 
     def __repr__(self) -> str:
         options = ", ".join(f"{key} = {value}" for key, value in self.options.items())
@@ -97,10 +95,8 @@ def read_run(source: RunSource, **changes: Any) -> Run:
     if isinstance(source, Run) and not changes:
         return source
     given, origin = (source.keys, source.source) if isinstance(source, Run) else _open(source)
-    if changes and origin.text:  # a result keeps this text, which must not pass for the whole truth
-        origin = replace(
-            origin, text=f"{origin.text.rstrip()}\n# changed after reading: {', '.join(changes)}\n"
-        )
+    if changes and (text := origin.text.rstrip()):  # a result keeps it: it is not the whole truth
+        origin = replace(origin, text=f"{text}\n# changed after reading: {', '.join(changes)}\n")
     with at(origin.name):
         keys = fold_keys(given) | fold_keys(changes)
         return _read({key: value for key, value in keys.items() if value is not None}, origin)
@@ -123,9 +119,10 @@ def _open(source: object) -> tuple[Mapping[str, Any], Source]:
 def _read(keys: Mapping[str, Any], source: Source) -> Run:
     check_keys(keys, KEYS)
     entries, spacetime = _entries(keys.get("mode")), _spacetime(keys, source.folder)
+    domain = domain_of(spacetime)
     named, scanned = (table(key, keys.get(key, {})) for key in ("parameters", "scan"))
-    formulas = [spacetime.formulas, entries, _formula_keys(keys, spacetime, {**named, **scanned})]
-    used, domain = names_in(formulas) if named or scanned else set(), domain_of(spacetime)
+    formulas = [spacetime.formulas, entries, _formula_keys(keys, domain, [*named, *scanned])]
+    used = names_in(formulas) if named or scanned else set()
     for name in named.keys() - used:
         if (key := name.lower()) in KEYS and (key not in settings.KEYS or settings.applies(key, domain)):
             raise InputError(f"{name} {_STRAY.format('[parameters]')}")
@@ -138,9 +135,7 @@ def _read(keys: Mapping[str, Any], source: Source) -> Run:
 def _entries(given: object) -> list[Mapping[str, Any]]:
     entries = [given] if isinstance(given, Mapping) else given
     if not (isinstance(entries, list) and entries and all(isinstance(e, Mapping) for e in entries)):
-        raise InputError(
-            "a run needs data: one [[mode]] table or more, each with l, m and a wave such as strain"
-        )
+        raise InputError("a run needs data: one [[mode]] table or more, with l, m and a wave such as strain")
     for stray in (key for entry in entries for key in entry if key in KEYS):
         raise InputError(f"{stray} {_STRAY.format('[[mode]]')}")
     return entries
@@ -164,11 +159,8 @@ def _spacetime(keys: Mapping[str, Any], folder: Path) -> Spacetime:
         return gauge_from_table(table("if it is no name, it", keys["gauge"]))
 
 
-def _formula_keys(
-    keys: Mapping[str, Any], spacetime: Spacetime, parameters: Mapping[str, Any]
-) -> dict[str, Any]:
+def _formula_keys(keys: Mapping[str, Any], domain: Domain, parameters: Collection[str]) -> dict[str, Any]:
     """The keys that may be formulas, such as `mass`. A parameter of that name stands in for each."""
-    domain = domain_of(spacetime)
     names = [name for name, key in settings.KEYS.items() if key.formula and settings.applies(name, domain)]
     return {name: keys.get(name, name) for name in names if name in keys or name in parameters}
 

@@ -44,7 +44,5 @@ def evolved(settings: Settings, number: int, given: Sequence[DataSet], evolution
 def _in_doubles(record: Any) -> Any:
     """Its fields complex, and its coordinates real, in whatever precision they were computed."""
     arrays = {name: array for name, array in vars(record).items() if array is not None} if record else {}
-    plain = {
-        name: np.asarray(array, complex if np.ndim(array) > 1 else float) for name, array in arrays.items()
-    }
+    plain = {name: np.asarray(x, complex if np.ndim(x) > 1 else float) for name, x in arrays.items()}
     return record and replace(record, **plain)

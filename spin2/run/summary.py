@@ -32,13 +32,12 @@ def describe_evolution(result: Result) -> str:
     lines = [f"{'background' if on_a_hole else 'gauge'} {result.gauge}", shown, *result.notes]
     names = domain_of(result.gauge).components
     components = "the news and R Psi_4" if on_a_hole else f"{names[0]}..{len(names) - 1}"
-    for name, rows in _groups(result).items():
-        measures = []
-        if result.constraint_size is not None:
-            measures.append(f"constraints {_numbers(result.constraint_size[rows])}")
-        if result.error is not None:
-            measures.append(f"estimated error of {components} {_numbers(result.error[rows])}")
-        lines.append(f"{name}: {'; '.join(measures)}")
+    measures = {"constraints": result.constraint_size, f"estimated error of {components}": result.error}
+    label = "l = {}, m = {}" if len(result.modes) <= LISTED else "l = {}, largest over m"
+    rows = np.array([label.format(*mode) for mode in result.modes])
+    for name in dict.fromkeys(rows):
+        found = (f"{title} {_numbers(x[rows == name])}" for title, x in measures.items() if x is not None)
+        lines.append(f"{name}: {'; '.join(found)}")
     return "\n".join([*lines, *(_energy_balance(result) if on_a_hole else ()), *doubts(result)])
 
 
@@ -46,7 +45,7 @@ def _energy_balance(result: Result) -> list[str]:
     """What came in, what has left by `until`, and the rest: that is still on its way, or is error."""
     waves = [waveform(result, way) for way in ("ingoing", "outgoing", "absorbed")]
     given, out, absorbed = (wave.energy.sum() for wave in waves)
-    errors = [wave.error.energy.sum() if wave.error else 0.0 for wave in waves]
+    errors = [wave.error.energy.sum() for wave in waves]
     rest, whole = given - out - absorbed, given or 1
     advice = ": raise `until` to see where it goes" * bool(rest > max(sum(errors), _STILL_ON_ITS_WAY * given))
     return [
@@ -68,14 +67,6 @@ def doubts(result: Result) -> list[str]:
     if result.error.max() <= result.attributes["settings"].get("tolerance", 0):
         worst = f"The fields meet it, at {result.error.max():.1e}; the waveform or the data do not."
     return [f"{result.verdict}: {_REMEDY[result.verdict]}. {worst}"]
-
-
-def _groups(result: Result) -> dict[str, list[int]]:
-    groups: dict[str, list[int]] = {}
-    for row, (l, m) in enumerate(result.modes.tolist()):
-        name = f"l = {l}, m = {m}" if len(result.modes) <= LISTED else f"l = {l}, largest over m"
-        groups.setdefault(name, []).append(row)
-    return groups
 
 
 def _numbers(values: Real) -> str:

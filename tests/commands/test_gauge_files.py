@@ -121,7 +121,7 @@ def test_a_name_saves_the_gauge_and_replaces_another_only_by_force(capsys, monke
     assert Path("gauges/mine.toml").read_text() == edited
 
     build = spin2.build
-    monkeypatch.setattr("spin2.codegen.build.build", lambda gauge, force=False: build(gauge))
+    monkeypatch.setattr("spin2.build", lambda gauge, force=False: build(gauge))
     assert main([*line, "(1-r)/(2-r)", "--force"]) == 0
     assert as_gauge("mine") == as_gauge("diagonal")
     assert source("mine") == build("diagonal").source.read_text()

@@ -45,9 +45,8 @@ class SlabExpansion:
 
 def radiation_on_grid(result: Result, domain: Domain, side: int) -> tuple[list[Radiation], Real, Complex]:
     """It holds the fields on a grid along scri: its records, its times and the values there."""
-    scri, error = (
-        (result.scri_plus, result.error) if side > 0 else (result.scri_minus, 0 * result.modes[:, :1])
-    )
+    scri = result.scri_plus if side > 0 else result.scri_minus
+    error = result.error if side > 0 else 0 * result.modes[:, :1]
     assert scri is not None
     records, values = [], np.empty((len(result.modes), len(domain.field.quantities), len(scri.r)), complex)
     for l in np.unique(result.modes[:, 0]).tolist():

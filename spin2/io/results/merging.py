@@ -5,6 +5,7 @@ from itertools import chain
 from pathlib import Path
 
 import h5py
+import numpy as np
 
 from spin2.io.results.reading import open_result
 from spin2.io.results.stored_run import Header
@@ -46,12 +47,10 @@ def _copy_group(source: h5py.Group, target: h5py.Group, places: Sequence[int], c
 
 
 def _copy_rows(source: h5py.Dataset, target: h5py.Dataset, places: Sequence[int]) -> None:
-    for row, place in enumerate(places):
-        if source.ndim < 4:
-            target[place] = source[row]
-        for index in range(source.shape[1] if source.ndim == 4 else 0):
-            if source.chunks and source.chunks == target.chunks:  # as it is, with its checksum
-                filters, chunk = source.id.read_direct_chunk((row, index, 0, 0))
-                target.id.write_direct_chunk((place, index, 0, 0), chunk, filters)
-            else:
-                target[place, index] = source[row, index]
+    """A chunk at a time, as `require_array` cuts them."""
+    for row, *slice_ in np.ndindex(source.shape[: 2 if source.ndim == 4 else 1]):
+        if slice_ and source.chunks and source.chunks == target.chunks:  # as it is, with its checksum
+            filters, chunk = source.id.read_direct_chunk((row, *slice_, 0, 0))
+            target.id.write_direct_chunk((places[row], *slice_, 0, 0), chunk, filters)
+        else:
+            target[places[row], *slice_] = source[row, *slice_]

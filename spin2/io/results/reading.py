@@ -49,16 +49,10 @@ def load(path: PathLike, *, slices: bool = True) -> Result:
         names = [name for name in LAYOUT if name in file and (slices or name not in LARGE)]
         parts = {name: _read(file[name], LAYOUT[name], path) for name in names}
         family, kappa, f, name = (attributes[f"gauge_{part}"] for part in ("family", "kappa", "f", "name"))
-        parts["expansions"] = {
-            l: SlabExpansion(**arrays) if "values" in arrays else CellExpansion(family, l, **arrays)
-            for l, arrays in parts.get("expansions", {}).items()
-        }
-        values = tuple(attributes["gauge_parameters"].items())
-        gauge = (
-            Background(family, name, values)
-            if family in BACKGROUNDS
-            else Gauge(family, kappa, f, name, values)
-        )
+        for l, own in (expansions := parts.get("expansions", {})).items():
+            expansions[l] = SlabExpansion(**own) if "values" in own else CellExpansion(family, l, **own)
+        rest = name, tuple(attributes["gauge_parameters"].items())
+        gauge = Background(family, *rest) if family in BACKGROUNDS else Gauge(family, kappa, f, *rest)
         return Result(gauge, attributes=attributes, converged=attributes["converged"], **parts)
 
 
@@ -76,9 +70,7 @@ def open_result(path: PathLike) -> Iterator[h5py.File]:
             if str(file.attrs.get("format")) != FORMAT:
                 raise InputError(f"{path} is an HDF5 file, but not a spin2 result")
             if (version := file.attrs["format_version"]) > FORMAT_VERSION:
-                raise InputError(
-                    f"{path} has format version {version}, which is newer than this spin2: upgrade"
-                )
+                raise InputError(f"{path} has format version {version}, newer than this spin2: upgrade")
             yield file
 
 

@@ -49,23 +49,15 @@ def as_json(keys: Mapping[str, Any], sort: bool = False) -> tuple[str, list[Comp
     return json.dumps(keys, default=encode, sort_keys=sort), arrays
 
 
-def header_of(
-    gauge: Spacetime, keys: Mapping[str, Any], tables: Tables, run_file: str, **attributes: Any
-) -> Header:
-    """For a run with these keys. Where there is no run file, they stand in for its text."""
+def header_of(gauge: Spacetime, keys: Mapping[str, Any], tables: Tables, run_file: str, **own: Any) -> Header:
+    """For a run with these keys, and its `own` attributes. Without a run file, the keys stand in for that."""
     text, arrays = as_json(keys)
     libraries = {"numpy": np.__version__, "h5py": h5py.__version__}
-    attributes.update(
-        format=FORMAT,
-        format_version=FORMAT_VERSION,
-        run_file=run_file or text,
-        gauge=str(gauge),
-        **{f"gauge_{part}": getattr(gauge, part, "") for part in ("family", "kappa", "f", "name")},
-        gauge_parameters=dict(gauge.parameters),
-        parameters=keys["parameters"],
-        versions={"spin2": __version__, "python": platform.python_version(), **libraries},
-    )
-    return Header(attributes, text, arrays, tables)
+    own |= {"format": FORMAT, "format_version": FORMAT_VERSION, "run_file": run_file or text}
+    own |= {f"gauge_{part}": getattr(gauge, part, "") for part in ("family", "kappa", "f", "name")}
+    own |= {"gauge": str(gauge), "gauge_parameters": dict(gauge.parameters), "parameters": keys["parameters"]}
+    own["versions"] = {"spin2": __version__, "python": platform.python_version(), **libraries}
+    return Header(own, text, arrays, tables)
 
 
 def write_header(file: h5py.File, header: Header) -> None:

@@ -68,7 +68,7 @@ def _write_slices(file: h5py.File, slices: SliceStream, modes: int) -> None:
     """The slices, and the size of the constraints on them."""
     write_part(file, "slices", {name: np.asarray(getattr(slices, name), float) for name in "tfr"})
     stream, step = enumerate(slices.read()), max(1, _AT_ONCE // (modes * len(slices.r)))
-    field_norm = residual_norm = np.zeros((modes, 1))
+    field_norm = residual = np.zeros((modes, 1))
     known = np.zeros((modes, 1), bool)  # slices that only touch scri have no constraints
     while batch := dict(islice(stream, step)):
         psi, constraints = (np.stack(part, axis=1) for part in zip(*batch.values(), strict=True))
@@ -76,11 +76,9 @@ def _write_slices(file: h5py.File, slices: SliceStream, modes: int) -> None:
             whole = require_array(file, name, (modes, len(slices.t), *values.shape[2:]), complex)
             whole[:, min(batch) : max(batch) + 1] = values
         field_norm = np.hypot(field_norm, _norm(psi.reshape(modes, 1, 1, -1)))
-        residual_norm = np.hypot(residual_norm, _norm(constraints))
+        residual = np.hypot(residual, _norm(constraints))
         known = known | np.isfinite(constraints).any(axis=(1, 3))
-    write_part(
-        file, "constraint_size", residual_norm / np.where(known & (field_norm > 0), field_norm, np.nan)
-    )
+    write_part(file, "constraint_size", residual / np.where(known & (field_norm > 0), field_norm, np.nan))
 
 
 def _norm(values: Complex) -> Real:
