@@ -8,15 +8,13 @@ from numpy.typing import ArrayLike
 
 from spin2.arrays import Complex, Integer, Real
 from spin2.codegen.kernel import Geometry, Kernel, load_kernel
-from spin2.evolve.block import Block
-from spin2.evolve.sample_buffer import ON_SCRI, SampleBuffer
 from spin2.evolve.settings import Settings
-from spin2.evolve.workspace import DiskArray
 from spin2.records import Cylinder, Scri
 from spin2.signals import Signal
 
 SLICE_POINTS = 1001  # slices take every second, third, ... point of a grid that has more
 CYLINDER_TIMES = 201
+ON_SCRI = 1 + 1e-12  # a time of the level gauge that rounding alone puts behind scri
 
 
 @dataclass(frozen=True)
@@ -32,14 +30,6 @@ class Sampling:
     @property
     def r(self) -> Real:
         return 1 - self.rhat
-
-    def cylinder_sheet(self, records: DiskArray) -> SampleBuffer:
-        return SampleBuffer(
-            records, np.linspace(-1, 1, CYLINDER_TIMES), np.array([len(self.rhat) - 1]), np.ones(1)
-        )
-
-    def slice_sheet(self, records: DiskArray, points: Integer) -> SampleBuffer:
-        return SampleBuffer(records, self.slice_f, points, self.geometry.scri[points])
 
 
 def sampling_of(settings: Settings) -> Sampling:
@@ -94,13 +84,6 @@ def cylinder_of(sampling: Sampling, psi: Complex) -> Cylinder:
     """From values (M, components, CYLINDER_TIMES) at even times of the level gauge."""
     f, factor = sampling.kernel.from_level(np.linspace(-1, 1, CYLINDER_TIMES), 1.0)
     return Cylinder(sampling.kernel.time(f), f, psi * factor)
-
-
-def cylinder(sampling: Sampling, columns: Block, buffer: SampleBuffer) -> Cylinder:
-    """From the samples of `Sampling.cylinder_sheet`."""
-    return cylinder_of(
-        sampling, columns.as_modes(buffer.read(0, len(buffer.rows))[:, : sampling.kernel.size])
-    )
 
 
 def to_level(kernel: Kernel, f: ArrayLike, r: ArrayLike) -> tuple[Real, Real]:

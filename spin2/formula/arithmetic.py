@@ -4,7 +4,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from decimal import Context
 from fractions import Fraction
-from functools import cache, lru_cache
+from functools import cache, lru_cache, partial
 from operator import add, and_, mul, or_
 from typing import Any
 
@@ -31,7 +31,9 @@ SLOPES: dict[str, Callable[[Any, Any], Any]] = {
     **dict.fromkeys(("fabs", "re", "im", "conj"), lambda x, f: 1),
 }
 _TESTS = {"lt": lambda x, y: x.real < y.real, "le": lambda x, y: x.real <= y.real, "and_": and_, "or_": or_}
-_OPERATORS = {"add": add, "mul": mul, "pow": pow, "inverse": lambda x: 1 / x, **_TESTS}
+_OPERATORS: dict[str, Any] = {"add": add, "mul": mul, "pow": pow, "inverse": lambda x: 1 / x, **_TESTS}
+_OF_NUMPY = (*SLOPES, "where")
+_IN_DOUBLES = ("erf", "erfc")  # from SciPy
 _NUMPY_NAMES = {"fabs": "abs", "re": "real", "im": "imag"} | {
     name: "arc" + name[1:] for name in ("asin", "acos", "atan", "asinh", "acosh", "atanh")
 }
@@ -46,13 +48,18 @@ class Arithmetic:
     functions: Mapping[str, Callable[..., Any]]
     in_doubles: tuple[str, ...] = ()  # the functions that have no more digits than those
 
+    def rounded(self, text: str) -> Bounded:
+        return (value := self.constant(text)), self.epsilon * abs(value)
+
     def operate(self, name: str, *operands: Bounded) -> Bounded:
-        value = self.functions[name](*(x for x, _ in operands))
-        if name == "where":
-            return value, self.functions[name](operands[0][0], operands[1][1], operands[2][1])
-        if name in _TESTS:
-            return value, 0
-        return value, self._inherited(name, value, *operands) + self.epsilon * abs(value)
+        try:
+            value = self.functions[name](*(x for x, _ in operands))
+            if name == "where":
+                return value, self.functions[name](operands[0][0], operands[1][1], operands[2][1])
+            exact = name in _TESTS
+            return value, 0 if exact else self._inherited(name, value, *operands) + self.epsilon * abs(value)
+        except (ArithmeticError, ValueError):  # mpmath raises where NumPy gives NaN
+            return self.rounded("nan")
 
     def _inherited(self, name: str, value: Any, first: Bounded, second: Bounded = (0, 0)) -> Any:
         (x, dx), (y, dy) = first, second
@@ -73,31 +80,26 @@ class Arithmetic:
 def wide_constant(text: str, kind: type = WIDE) -> Any:
     """The text "pi", "I", "nan" or a fraction in this kind of float."""
     if text in ("pi", "I", "nan"):
-        return {"pi": 4 * np.arctan(one := np.ones((), kind)), "I": one * 1j, "nan": one * np.nan}[text]
+        one: Any = np.ones((), kind)
+        return {"pi": 4 * np.arctan(one), "I": one * 1j, "nan": one * np.nan}[text]
     exact = Fraction(text)
     return WIDE(str(Context(prec=40).divide(exact.numerator, exact.denominator))).astype(kind)
 
 
-def _unavailable(x: Any) -> Any:
+def _lacking(name: str, x: Any) -> Any:
     """NumPy has no exponential integral, for one. NaN hands the point on to mpmath."""
-    return x * np.nan
-
-
-def _from_scipy(name: str) -> Callable[[Any], Any]:
-    def function(x: Any) -> Any:
+    if name in _IN_DOUBLES:
         from scipy import special
 
         return getattr(special, name)(x.astype(complex if np.iscomplexobj(x) else float)).astype(x.dtype)
-
-    return function
+    return x * np.nan
 
 
 @cache
 def wide() -> Arithmetic:
     """Arrays of long doubles, each with a bound on its error."""
-    functions = {name: getattr(np, _NUMPY_NAMES.get(name, name), _unavailable) for name in (*SLOPES, "where")}
-    special = {name: _from_scipy(name) for name in ("erf", "erfc")}
-    return Arithmetic(np.finfo(WIDE).eps, wide_constant, functions | special | _OPERATORS, tuple(special))
+    own = {name: getattr(np, _NUMPY_NAMES.get(name, name), partial(_lacking, name)) for name in _OF_NUMPY}
+    return Arithmetic(np.finfo(WIDE).eps, wide_constant, own | _OPERATORS, _IN_DOUBLES)
 
 
 @cache
@@ -108,18 +110,16 @@ def precise(bits: int) -> Arithmetic:
     context = mpmath.MPContext()
     context.prec = bits
 
+    named = {"pi": +context.pi, "I": context.j, "nan": context.nan}
+
+    @lru_cache(maxsize=4096)
     def constant(text: str) -> Any:
-        if text in ("pi", "I", "nan"):
-            return {"pi": +context.pi, "I": context.j, "nan": context.nan}[text]
-        exact = Fraction(text)
-        return context.mpf(exact.numerator) / exact.denominator
+        return named[text] if text in named else context.mpf((x := Fraction(text)).numerator) / x.denominator
 
     def limited(name: str) -> Callable[[Any], Any]:
         # mpmath would spend without end on exp(exp(1e60)).
         function = getattr(context, name)
         return lambda x: function(x) if not x or context.mag(x) < 4096 or name == "log" else context.nan
 
-    functions = {name: limited(name) for name in SLOPES} | {
-        "where": lambda test, yes, no: yes if test else no
-    }
-    return Arithmetic(context.ldexp(1, 1 - bits), lru_cache(maxsize=4096)(constant), functions | _OPERATORS)
+    own = {name: limited(name) for name in SLOPES} | {"where": lambda test, yes, no: yes if test else no}
+    return Arithmetic(context.ldexp(1, 1 - bits), constant, _OPERATORS | own)

@@ -55,10 +55,5 @@ def _suggestion(name: str, names: list[str]) -> str:
 
 def unknown_name(name: str, names: Mapping[str, sp.Expr]) -> str:
     """The cause to report: a guess at what was meant, and the names that are allowed."""
-    allowed = ", ".join((*names, "pi", "I"))
-    sentences = (
-        f"the name {name!r:.40} is unknown.",
-        _suggestion(name, list(names)),
-        f"Known here: {allowed}.",
-    )
-    return " ".join(filter(None, sentences))
+    guess = f"the name {name!r:.40} is unknown. {_suggestion(name, list(names))}".rstrip()
+    return f"{guess} Known here: {', '.join((*names, 'pi', 'I'))}."

@@ -1,8 +1,9 @@
 """A formula as a list of steps. It is evaluated without SymPy, with more digits wherever it cancels."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -12,6 +13,8 @@ from spin2.errors import InputError
 from spin2.formula.arithmetic import WIDE, Arithmetic, Bounded, precise, wide, wide_constant
 
 Step = tuple[Any, ...]  # ("input", i), ("constant", text), or an operation and the steps that it acts on
+
+Function = Callable[..., Any]
 
 MAX_PRECISE_STEPS = 500_000  # in one call
 _BITS = (192, 768, 3072, 12288)
@@ -37,25 +40,22 @@ class ExpressionTape:
     def only(self, output: int) -> "ExpressionTape":
         return ExpressionTape(self.steps[: self.outputs[output] + 1], (self.outputs[output],))
 
-    def run(self, arithmetic: Arithmetic, *inputs: Any) -> list[Bounded]:
-        results: list[Bounded] = []
-        for name, *operands in self.steps:
-            if name == "input":
-                results.append((inputs[operands[0]], 0))
-            elif name == "constant":
-                value = arithmetic.constant(operands[0])
-                results.append((value, arithmetic.epsilon * abs(value)))
-            else:
-                try:
-                    results.append(arithmetic.operate(name, *(results[i] for i in operands)))
-                except (ArithmeticError, ValueError):  # mpmath raises where NumPy gives NaN
-                    results.append((inputs[0] * np.nan,) * 2)
+    def _walk(self, inputs: Sequence[Any], constant: Function, operate: Function) -> list[Any]:
+        results: list[Any] = []
+        with np.errstate(all="ignore"):
+            for name, *operands in self.steps:
+                if name in ("input", "constant"):
+                    results.append(inputs[operands[0]] if name == "input" else constant(operands[0]))
+                else:
+                    results.append(operate(name, *(results[i] for i in operands)))
         return [results[i] for i in self.outputs]
+
+    def run(self, arithmetic: Arithmetic, *inputs: Any) -> list[Bounded]:
+        return self._walk([(x, 0) for x in inputs], arithmetic.rounded, arithmetic.operate)
 
     def estimate(self, *inputs: Real) -> tuple[Complex, Real]:
         """The outputs in long doubles, along a new first axis, and bounds on their errors."""
-        with np.errstate(all="ignore"):
-            results = self.run(wide(), *(np.asarray(x, WIDE) for x in inputs))
+        results = self.run(wide(), *(np.asarray(x, WIDE) for x in inputs))
         shape = np.broadcast_shapes(*map(np.shape, inputs))
         values, errors = (np.array([np.broadcast_to(pair[i], shape) for pair in results]) for i in (0, 1))
         overflowed = (values == 0) & np.isnan(errors)  # as in 1/cosh(1e9)
@@ -63,16 +63,8 @@ class ExpressionTape:
 
     def values(self, *inputs: Real, kind: type = float) -> list[Complex]:
         """The outputs in this kind of float, with no regard to cancellation. The inputs broadcast."""
-        functions, results = wide().functions, list[Any]()
-        with np.errstate(all="ignore"):
-            for name, *operands in self.steps:
-                if name == "input":
-                    results.append(np.asarray(inputs[operands[0]], kind))
-                elif name == "constant":
-                    results.append(wide_constant(operands[0], kind))
-                else:
-                    results.append(functions[name](*(results[i] for i in operands)))
-        return [results[i] for i in self.outputs]
+        arrays, functions = list[Any](np.asarray(x, kind) for x in inputs), wide().functions
+        return self._walk(arrays, partial(wide_constant, kind=kind), lambda name, *x: functions[name](*x))
 
     def __call__(self, x: Real, side: Real | float = 1.0, scale: Real | float = 0.0) -> Complex:
         """The outputs at x (n), to rounding of the largest of them or of `scale`.
@@ -85,9 +77,7 @@ class ExpressionTape:
         sides, scales = (np.broadcast_to(value, np.shape(x)) for value in (side, scale))
         doubtful = np.flatnonzero(~(good & np.isfinite(values).all(axis=0)))
         if len(doubtful) * len(self.steps) > MAX_PRECISE_STEPS:
-            raise InputError(
-                "the formula cancels, or is undefined, at too many points: write it in another form"
-            )
+            raise InputError("the formula cancels, or is undefined, at too many points: write it otherwise")
         for i in doubtful:
             if x[i] == 0 and self._dies_away(sides[i]):
                 values[:, i] = 0
@@ -109,11 +99,8 @@ class ExpressionTape:
         for bits in _BITS:
             arithmetic = precise(bits)
             outputs = self.run(arithmetic, arithmetic.constant(str(point)))
-            if any(value != value for value, _ in outputs):
-                break
-            if all(
-                error <= max(abs(value), scale) * 1e-20 or error * 1e300 < 1e-100 for value, error in outputs
-            ):
+            settled = (error <= max(abs(x), scale) * 1e-20 or error * 1e300 < 1e-100 for x, error in outputs)
+            if any(value != value for value, _ in outputs) or all(settled):
                 break
         return np.array([0j if abs(value) <= error else _widened(value) for value, error in outputs])
 

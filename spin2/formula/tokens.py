@@ -11,7 +11,7 @@ from spin2.formula.signs import DASHES, INVISIBLE, OPERATORS
 
 MAX_LENGTH = 10_000
 
-_SIGNS = DASHES | OPERATORS | dict.fromkeys(INVISIBLE, " ")
+_SIGNS = str.maketrans(DASHES | OPERATORS | dict.fromkeys(INVISIBLE, " "))
 _SUPERSCRIPT = "[⁺⁻]?[⁰¹²³⁴⁵⁶⁷⁸⁹]+"
 _FRACTION = "[¼-¾⅐-⅞]"
 _TOKEN = re.compile(
@@ -20,7 +20,8 @@ _TOKEN = re.compile(
     | (?P<fraction>{_FRACTION})
     | (?P<number>(?:[0-9]+(?:_[0-9]{{3}})*\.?[0-9]*|\.[0-9]+)(?:(?:[eEdD]|\*\^)[-+]?[0-9]+)?)
     | (?P<name>r\u0302|π|[α-ωΑ-Ω](?:_\w+|[0-9]+)?|[A-Za-z_][A-Za-z0-9_]*)
-    | (?P<sign>\*\*|<=|>=|[-+*/^()\[\]{{}},<>&|√])""",
+    | (?P<sign>\*\*|<=|>=|[-+*/^()\[\]{{}},<>&|√])
+    | (?P<unknown>.)""",
     re.VERBOSE,
 )
 _LOST_EXPONENT = re.compile(r"[×·⋅]\s*10[−–][0-9]")  # as pasted from a PDF
@@ -51,13 +52,9 @@ def refusal(text: str, place: int, cause: str) -> InputError:
 
 def _plain(character: str) -> str:
     """A character without its typography. Raised digits and fractions keep theirs, which has a meaning."""
-    if character in _SIGNS:
-        return _SIGNS[character]
-    if character in "⁺⁻" or re.fullmatch(f"{_SUPERSCRIPT}|{_FRACTION}", character):
+    if re.fullmatch(_FRACTION, character) or unicodedata.decomposition(character).startswith("<super>"):
         return character
-    if unicodedata.decomposition(character).startswith("<super>"):
-        return character
-    return "".join(_SIGNS.get(part, part) for part in unicodedata.normalize("NFKC", character))
+    return unicodedata.normalize("NFKC", character.translate(_SIGNS)).translate(_SIGNS)
 
 
 def _spelt(letter: str) -> str:
@@ -94,21 +91,19 @@ def tokenize(text: str) -> list[Token]:
         cause = f"it has {len(text):,} characters, and the limit is {MAX_LENGTH:,}."
         raise refusal(text, MAX_LENGTH, cause)
     if lost := _LOST_EXPONENT.search(text):
-        raise refusal(
-            text, lost.end() - 2, "this looks like a power of ten that has lost its raised exponent."
-        )
+        raise refusal(text, lost.end() - 2, "this looks like a power of ten that lost its raised exponent.")
     parts = [_plain(character) for character in text]
     plain = "".join(parts)
     places = [place for place, part in enumerate(parts) for _ in part]
-    tokens, at, spaced = [], 0, False
-    while at < len(plain):
-        match = _TOKEN.match(plain, at)
-        if match is None:
+    tokens = []
+    for match in _TOKEN.finditer(plain):
+        kind, at = str(match.lastgroup), match.start()
+        if kind == "unknown":
             cause = f"{text[places[at]]!r} has no meaning here.{_HINTS.get(plain[at], '')}"
             raise refusal(text, places[at], cause)
-        kind = str(match.lastgroup)
         if kind != "space":
             word = canonical_name(match[0]) if kind == "name" else match[0]
-            tokens.append(Token(kind, "^" if word == "**" else word, places[at], spaced))
-        at, spaced = match.end(), kind == "space"
+            tokens.append(
+                Token(kind, "^" if word == "**" else word, places[at], plain[at - 1 : at].isspace())
+            )
     return [*tokens, Token("end", "", len(text))]

@@ -1,6 +1,7 @@
 """SymPy expressions as tapes. Only listed kinds of node are known."""
 
 from collections.abc import Sequence
+from functools import partial, reduce
 from typing import Any
 
 import sympy as sp
@@ -48,7 +49,7 @@ class _Writer:
         kind, parts = expression.func, expression.args
         name = _NAMES.get(kind.__name__, kind.__name__)
         if kind in _FOLDED:
-            return self.fold(_FOLDED[kind], [self.node(part) for part in parts])
+            return reduce(partial(self.step, _FOLDED[kind]), [self.node(part) for part in parts])
         if kind in (sp.ITE, sp.Not):  # what SymPy makes of a condition on abs or max
             return self.node(expression.to_nnf())
         if kind is sp.Pow:
@@ -72,12 +73,6 @@ class _Writer:
         if name not in SLOPES:
             raise InputError(f"the function {name} cannot be evaluated here")
         return self.step(name, self.node(parts[0]))
-
-    def fold(self, name: str, operands: list[int]) -> int:
-        value = operands[0]
-        for operand in operands[1:]:
-            value = self.step(name, value, operand)
-        return value
 
     def power(self, base: int, exponent: int) -> int:
         if exponent < 0:

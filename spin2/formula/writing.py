@@ -1,12 +1,15 @@
 """A SymPy expression as the text that `parse_formula` reads back, so that it can be stored and compared."""
 
 import re
+from typing import Any
 
 import sympy as sp
 from sympy.printing.str import StrPrinter
 
 from spin2.errors import InputError
 from spin2.formula.tokens import canonical_name
+
+_WORDS = {sp.E: "exp(1)", sp.oo: "inf", -sp.oo: "-inf"}  # a support may end at infinity
 
 
 class _FormulaPrinter(StrPrinter):
@@ -25,15 +28,9 @@ class _FormulaPrinter(StrPrinter):
         double = float(number)
         return repr(double) if number._prec <= 53 and 1e-300 < abs(double) < 1e300 else str(number)
 
-    def _print_Exp1(self, _: sp.Expr) -> str:
-        return "exp(1)"
-
-    def _print_Infinity(self, _: sp.Expr) -> str:
-        """As at the end of a support."""
-        return "inf"
-
-    def _print_NegativeInfinity(self, _: sp.Expr) -> str:
-        return "-inf"
+    def _print(self, expression: sp.Basic, **options: Any) -> str:
+        named = isinstance(expression, sp.Basic) and expression in _WORDS
+        return _WORDS[expression] if named else super()._print(expression, **options)
 
     def _print_Heaviside(self, step: sp.Heaviside) -> str:
         argument, at_zero = map(self._print, step.args)

@@ -11,8 +11,8 @@ import spin2
 from spin2.derive.gauge import Gauge
 from spin2.errors import InputError
 from spin2.evolve import limits
-from spin2.evolve.banded import factor_banded
 from spin2.evolve.block import block_of
+from spin2.evolve.fd.banded import solve_banded
 from spin2.evolve.fd.operators import closures, derivative_matrix, summation_by_parts
 from spin2.evolve.settings import Settings
 from spin2.gauge_files import as_gauge
@@ -40,7 +40,7 @@ def test_band_storage_against_a_dense_solve(size, width, seed):
     matrix = np.triu(np.tril(random.normal(size=(size, size)), width), -width)
     rows, columns = np.nonzero(matrix)
     right = random.normal(size=(size, 2))
-    solution = factor_banded(size, width, [(rows, columns, matrix[rows, columns])])(right)
+    solution = solve_banded(width, [(rows, columns, matrix[rows, columns])], right)
     np.testing.assert_allclose(matrix @ solution, right, atol=1e-13 * np.linalg.cond(matrix))
 
 

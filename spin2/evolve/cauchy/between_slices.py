@@ -42,11 +42,9 @@ class CauchyResult:
     converged: bool
 
     def __repr__(self) -> str:
-        largest = np.abs(self.psi).max(initial=0)
-        return (
-            f"Fields at t = {self.t:g} on {len(self.r)} points, up to {largest:.4g} in size\n"
-            f"estimated error {self.error:.1e} of that{'' if self.converged else ': NOT CONVERGED'}"
-        )
+        size, verdict = np.abs(self.psi).max(initial=0), "" if self.converged else ": NOT CONVERGED"
+        where = f"Fields at t = {self.t:g} on {len(self.r)} points, up to {size:.4g} in size"
+        return f"{where}\nestimated error {self.error:.1e} of that{verdict}"
 
 
 def _checked(values: ArrayLike, shape: tuple[int, ...], complaint: str) -> Complex:

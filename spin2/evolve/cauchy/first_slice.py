@@ -1,15 +1,15 @@
 """The wave that a mode's data send in, on the slice at which a Cauchy run starts."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Sequence
+from dataclasses import replace
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 
 from spin2.arrays import Real
 from spin2.codegen.kernel import load_kernel
 from spin2.evolve.block import Block, feature_points
-from spin2.evolve.cells.crossing import Crossing
 from spin2.evolve.cells.estimate import Cells, Probes
 from spin2.evolve.cells.posing import Problem
 from spin2.evolve.cells.schedule import Schedule
@@ -23,25 +23,13 @@ _MARGIN = 100  # of the tolerance over the spectral method's, whose errors are r
 _TIGHTEST = 1e-13
 
 
-@dataclass(frozen=True)
-class FirstSlice:
-    """The spectral method's solution at the time t of the run's gauge."""
+class FirstSlice(NamedTuple):
+    """The spectral method's solution at one time of the run's gauge."""
 
-    settings: Settings
-    t: float
-    crossing: Crossing
-    errors: Real  # (M, 5): the difference on this slice to a crossing with fewer nodes
+    fields: Callable[[Real], Real]  # (C, components, n), from r
+    errors: Real  # (M, components): the difference on this slice to a crossing with fewer nodes
     tolerance: float  # the run's own, or more for data that have fewer digits
-
-    @property
-    def intake(self) -> tuple[Real, int]:
-        """Where its data were sampled."""
-        return np.sort(self.settings.domain.coordinate_at(self.crossing.edges)), self.crossing.nodes
-
-    def fields(self, r: Real) -> Real:
-        """(C, 5, n)."""
-        events = _events(self.settings, self.t, r)
-        return self.crossing.sample(events.t, events.rhat) * events.factor
+    intake: tuple[Real, int]  # where the data were sampled
 
 
 def _events(settings: Settings, t: float, r: Real) -> Probes:
@@ -51,22 +39,27 @@ def _events(settings: Settings, t: float, r: Real) -> Probes:
 
 
 def first_slice(
-    settings: Settings, l: int, columns: Block, t: float, r: Real, workspace: Path, progress: Progress
+    settings: Settings, columns: Block, t: float, r: Real, workspace: Path, progress: Progress
 ) -> FirstSlice:
     """Its error is measured at r, which ascends from the inner end.
 
     The spectral method's own estimate would not do: it is of future scri, where psi_0 may have lost digits
     that it has on this slice.
     """
-    tight = replace(settings, tolerance=max(settings.tolerance / _MARGIN, _TIGHTEST))
-    problem = Problem(tight, columns)
+    problem = Problem(replace(settings, tolerance=max(settings.tolerance / _MARGIN, _TIGHTEST)), columns)
     (folder := workspace / "first-slice").mkdir(exist_ok=True)
     schedule = Schedule(settings.threads, progress, Checkpoint(folder, settings.checkpoint_seconds))
     probes = _events(settings, t, r[r > r[0] + 1e-12 * settings.extent])
     best = refine(Cells(problem, probes, schedule))
     gaps = columns.as_modes(best.fine.fields - best.coarse.fields) * probes.factor
     tolerance = max(settings.tolerance, float(problem.allowance.tolerances.max()))
-    return FirstSlice(settings, t, best.crossing, np.abs(gaps).max(axis=2), tolerance)
+
+    def fields(r: Real) -> Real:
+        events = _events(settings, t, r)
+        return best.crossing.sample(events.t, events.rhat) * events.factor
+
+    intake = np.sort(settings.domain.coordinate_at(best.crossing.edges)), best.crossing.nodes
+    return FirstSlice(fields, np.abs(gaps).max(axis=2), tolerance, intake)
 
 
 def carried_features(settings: Settings, waves: Sequence[Signal], t: float) -> Real:

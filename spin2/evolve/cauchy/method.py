@@ -41,7 +41,7 @@ def evolve_cauchy(
     """Errors are relative to each mode's largest value on the slices, and include that of the first one."""
     (t_start, t_end), block = cauchy_span(settings), block_of(settings, l, signals)
     r = survey_places(settings.extent, carried_features(settings, signals, t_start))
-    first = first_slice(settings, l, block, t_start, r, workspace, lambda x: progress(_FIRST_SHARE * x))
+    first = first_slice(settings, block, t_start, r, workspace, lambda x: progress(_FIRST_SHARE * x))
 
     def inflow(times: Real) -> Real:
         level_times, factor = problem.kernel.to_level(problem.kernel.clock(times), r[:1])

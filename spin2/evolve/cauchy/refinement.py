@@ -62,7 +62,7 @@ class _Engine:
         self.meshes = meshes_for(problem.fields, problem.r, self.start, problem.settings.tolerance)
 
     def _stepper(self, level: int) -> Stepper:
-        return Stepper(self.problem, self.meshes.edges(_REFINEMENT**level), level)
+        return Stepper(self.problem, self.meshes(_REFINEMENT**level), level)
 
     def first(self) -> Stepper:
         if _too_much(stepper := self._stepper(1)):
@@ -103,9 +103,7 @@ class _Engine:
         difference = float((gaps.max(axis=1) / scale).max())
         # Where the differences shrink slowly, those still to come add up to more than the last.
         shrinking = difference / earlier.difference if earlier and earlier.difference else 0
-        missed = np.abs(block.as_modes(fine.start(r) - self.start)).max(
-            axis=2
-        )  # what both meshes may overlook
+        missed = np.abs(block.as_modes(fine.start(r) - self.start)).max(axis=2)  # both meshes may overlook it
         errors = np.maximum(gaps * np.clip(shrinking / max(1 - shrinking, 0.1), 1, 10), missed)
         tried = CauchySolution(fine, errors, peaks, difference, errors.max(axis=1) / scale / tolerance)
         if tried.misses.max() > max(1, _UNRESOLVED / tolerance) and (finer := self.finer(tried)):

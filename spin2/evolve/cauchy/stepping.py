@@ -18,7 +18,7 @@ from spin2.codegen.modules import load_template
 from spin2.errors import RunError
 from spin2.evolve.block import Block
 from spin2.evolve.cauchy.mesh import POINTS, fitted, fitting_count, nodes_between
-from spin2.evolve.fd.operators import local_rate
+from spin2.evolve.fd.operators import local_rate, require_shape
 from spin2.evolve.settings import Settings
 from spin2.numerics.basis import gauss_basis
 from spin2.numerics.piecewise import Piecewise
@@ -63,26 +63,22 @@ class CauchyProblem:
 @cache
 def _loop(components: int) -> ModuleType:
     weights = np.vstack([DOP853.A[1:], DOP853.B]).tolist()
-    return load_template(
-        "cauchy.pyx.j2", points=POINTS, components=components, nodes=DOP853.C.tolist(), weights=weights
-    )
+    tableau = {"nodes": DOP853.C.tolist(), "weights": weights}
+    return load_template("cauchy.pyx.j2", points=POINTS, components=components, **tableau)
 
 
 def _require_upwind(speeds: Real, walled: bool) -> None:
     """Of speeds dr/dt (times, components, n), with the cylinder last: the shape that the fluxes rely on."""
     signs, size = np.sign(speeds[..., :-1]), np.abs(speeds).max(axis=(1, 2), keepdims=True)
-    inward, (leaving, *_, entering) = (signs[:, :-1] <= 0).all(), signs[0, :, 0]
+    at_wall = signs[0, 0, 0] < 0 < signs[0, -1, 0] and (signs[:, :-1] <= 0).all()
     conditions = {
         "every speed is finite": np.isfinite(size).all(),
         "each component travels one way": (signs == signs[..., :1]).all(),
         "no component turns round": (signs == signs[0]).all(),
         "nothing crosses the cylinder": (np.abs(speeds[..., -1:]) <= 1e-12 * size).all(),
-        "the first component leaves at the wall, and the last alone enters": (
-            not walled or (leaving < 0 < entering and inward)
-        ),
+        "the first component leaves at the wall, and the last alone enters": not walled or at_wall,
     }
-    for condition in (condition for condition, holds in conditions.items() if not holds):
-        raise RunError(f"a Cauchy run needs equations in which {condition}: take another method")
+    require_shape("a Cauchy run", conditions)
 
 
 def _step_rate(problem: CauchyProblem, edges: Real, level: int, t: float) -> tuple[float, Real]:
@@ -122,9 +118,8 @@ class Stepper:
         counts = (np.ceil(np.diff(self._shares)) + level) * (np.diff(self._shares) > 0)
         self.marks = np.append(0, np.cumsum(counts))  # the steps before each of the problem's times
         self.steps = int(self.marks[-1])
-        basis = gauss_basis(
-            POINTS
-        )  # for each direction: d/dr, how what flows in adds to it, and what flows out
+        # For each direction: d/dr, how what flows in adds to it, and what flows out.
+        basis = gauss_basis(POINTS)
         outward = np.array([*basis.upwind.T, -basis.lift, basis.end])
         inward = np.array([*-basis.upwind.T[::-1], basis.lift, basis.end])[:, ::-1]
         parts = problem.kernel.radial(self.r), np.array([inward, outward]), 1 / np.diff(edges), directions
@@ -171,9 +166,8 @@ class Stepper:
         """The weighted fields (C, components, nodes), after the steps from `first` to `last`."""
         block, times, fields = self.problem.block, self.times[first : last + 1], fields.copy()
         address, loop = self.problem.kernel.rhs_address(self.problem.weighted), _loop(fields.shape[1])
-        for column, reflection, inflow in zip(
-            fields, block.reflection, self._stage_inflow(times), strict=True
-        ):
+        inflows = self._stage_inflow(times)
+        for column, reflection, inflow in zip(fields, block.reflection, inflows, strict=True):
             if column.any() or inflow.any():
                 loop.advance(address, block.l, *self._operators, reflection, inflow, times, column)
         if not np.isfinite(fields).all():

@@ -2,7 +2,6 @@
 
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
-from itertools import pairwise
 
 import numpy as np
 
@@ -16,9 +15,8 @@ NO_PROBES = Probes(np.zeros(0, np.int64), np.zeros(0))
 _PIECE_POINTS = 70_000  # 5.6 MB, which stay in the last-level cache
 _THREAD_POINTS = 4_000  # with fewer for each, threads cost more than they gain
 _POINTS_PER_STEP = 200  # for each cut, in a block of steps: the margins at the cuts then add 8%
-_STAGE_SERIES = np.array(
-    [[1, 0, 0, 0], [1, 1 / 2, 0, 0], [1, 1 / 2, 1 / 4, 0], [1, 1, 1 / 2, 1 / 4]]
-)  # in dt^n d_t^n
+# RK4's stages, in powers of dt d_t.
+_STAGE_SERIES = np.array([[1, 0, 0, 0], [1, 1 / 2, 0, 0], [1, 1 / 2, 1 / 4, 0], [1, 1, 1 / 2, 1 / 4]])
 
 
 @dataclass(frozen=True)
@@ -46,72 +44,49 @@ def stage_inflow(grid: GaugeGrid, columns: Block, times: Real) -> Real:
     return series @ _STAGE_SERIES.T + drift[..., None] * [0, 0, -1 / 8, 1 / 4]
 
 
-@dataclass(frozen=True)
-class _Block:
-    """A few steps from `old` to `new`, which each piece of the grid takes by itself."""
-
-    grid: GaugeGrid
-    ends: Closures
-    old: Real
-    new: Real
-    steps: Steps
-    wall: Wall
-
-    def sweep(self, first: int, stop: int, probes: Probes) -> Real:
-        times = self.steps.times
-        margin = 8 * len(times)  # what goes wrong at a cut spreads by eight points a step
-        left, right = max(0, first - margin), np.minimum(self.steps.points, stop + margin)
-        nodes = order = probes.point
-        if len(nodes):  # on a small grid even this counts
-            last_node = np.searchsorted(-right, -probes.point) - 1
-            nodes = np.clip(np.searchsorted(times, probes.time) - 3, 0, last_node - LEAST_STEPS)
-            order = np.argsort(nodes, kind="stable")
-        in_order, samples = np.zeros((2, len(order), 5))
-        self.grid.kernel.rk4(
-            self.grid.l,
-            self.grid.tables,
-            self.old,
-            self.new,
-            (left, first, stop),
-            (times, right, self.steps.kept),
-            (self.ends.wall, self.ends.cylinder, self.ends.lift),
-            (self.wall.reflection, self.wall.inflow),
-            (nodes[order], probes.point[order], probes.time[order], in_order),
-        )
-        samples[order] = in_order
-        return samples
-
-
 def rk4(
     grid: GaugeGrid, ends: Closures, fields: Real, steps: Steps, wall: Wall, probes: Probes = NO_PROBES
 ) -> tuple[Real, Real]:
-    """The fields (5, n) after the steps, and their values (q, 5) at the probes."""
-    points, old, new = int(steps.points[0]), fields.copy(), np.zeros(fields.shape)
+    """The fields (5, n) after the steps, and their values (q, 5) at the probes.
+
+    The steps are taken in blocks, each from one array to the other, by each piece of the grid for itself.
+    """
+    points, arrays = int(steps.points[0]), [fields.copy(), np.zeros(fields.shape)]
     threads = max(1, min(grid.threads, points // _THREAD_POINTS))
     count = threads * -(-points // (threads * _PIECE_POINTS))
-    if count == 1:
-        return new, _Block(grid, ends, old, new, steps, wall).sweep(0, points, probes)
-
     cuts = steps.cuts(steps.kept * _POINTS_PER_STEP * (count - 1) / points)
     later = np.array([first for first, _ in cuts[1:]], int)
     # A probe belongs to the block that holds its time, or else to the last one that its point lasts in.
     last_block = np.searchsorted(-steps.points[later + LEAST_STEPS], -probes.point)
     probe_block = np.minimum(np.searchsorted(steps.times[later], probes.time), last_block)
     samples = np.empty((len(probe_block), 5))
+
+    def sweep(block: int, first: int, stop: int) -> None:
+        part = steps.part(*cuts[block])
+        margin = 8 * len(part.times)  # what goes wrong at a cut spreads by eight points a step
+        left, right = max(0, first - margin), np.minimum(part.points, stop + margin)
+        due = np.flatnonzero((probe_block == block) & (probes.point >= first) & (probes.point < stop))
+        last_node = np.searchsorted(-right, -probes.point[due]) - 1
+        nodes = np.clip(np.searchsorted(part.times, probes.time[due]) - 3, 0, last_node - LEAST_STEPS)
+        due, values = due[np.argsort(nodes, kind="stable")], np.zeros((len(due), 5))
+        grid.kernel.rk4(
+            grid.l,
+            grid.tables,
+            arrays[block % 2],
+            arrays[1 - block % 2],
+            (left, first, stop),
+            (part.times, right, part.kept),
+            (ends.wall, ends.cylinder, ends.lift),
+            (wall.reflection, wall.inflow[cuts[block][0] :][: len(part.times) - 1]),
+            (np.sort(nodes), probes.point[due], probes.time[due], values),
+        )
+        samples[due] = values
+
     with ThreadPoolExecutor(threads) as pool:
-        for index, (first, last) in enumerate(cuts):
-            part = steps.part(first, last)
-            inflow = wall.inflow[first : first + len(part.times) - 1]
-            block = _Block(grid, ends, old, new, part, Wall(wall.reflection, inflow))
-            edges = np.linspace(0, part.points[0], count + 1).astype(int).tolist()
-            due = np.flatnonzero(probe_block == index)
-            shares = [due[(probes.point[due] >= a) & (probes.point[due] < b)] for a, b in pairwise(edges)]
-            pieces = [Probes(probes.point[share], probes.time[share]) for share in shares]
-            swept = (pool.map if threads > 1 else map)(block.sweep, edges[:-1], edges[1:], pieces)
-            for share, values in zip(shares, swept, strict=True):
-                samples[share] = values
-            old, new = new, old
-    return old, samples
+        for block, (first, _) in enumerate(cuts):
+            edges = np.linspace(0, steps.points[first], count + 1).astype(int).tolist()
+            list((pool.map if threads > 1 else map)(sweep, [block] * count, edges[:-1], edges[1:]))
+    return arrays[len(cuts) % 2], samples
 
 
 def rk4_steps(segment: TimeSegment, columns: Block, fields: Real, probes: Probes) -> tuple[Real, Real]:

@@ -1,14 +1,14 @@
 """Radau IIA steps in the level gauge. They never evaluate the equations on past scri itself."""
 
 from collections.abc import Iterator
+from functools import partial
 
 import numpy as np
 
 from spin2.arrays import Real
-from spin2.errors import RunError
-from spin2.evolve.banded import Entries, factor_banded
 from spin2.evolve.block import Block
-from spin2.evolve.fd.operators import closures, derivative_matrix
+from spin2.evolve.fd.banded import Entries, solve_banded
+from spin2.evolve.fd.operators import closures, derivative_matrix, require_shape
 from spin2.evolve.fd.segments import GaugeGrid, Probes, TimeSegment
 from spin2.numerics.nodes import differentiation, interpolation
 
@@ -20,26 +20,16 @@ def _require_level_shape(grid: GaugeGrid, times: Real) -> None:
     r = grid.r[np.linspace(0, len(grid.r) - 1, 9).astype(int)]
     start = grid.kernel.coefficients(grid.l, 0.0, r)
     stages = [start, *(grid.kernel.coefficients(grid.l, t, r) for t in times)]
-
-    def same(first: Real, second: Real) -> bool:
-        return np.allclose(first, second, rtol=1e-11, atol=1e-11)
-
+    same, (first, *inner, last) = partial(np.allclose, rtol=1e-11, atol=1e-11), start.dr
+    radial = [part for terms in stages for part in (terms.dt, terms.value)]
     conditions = {
-        "only psi_0 and psi_4 have a radial derivative": not start.dr[1:4].any(),
-        "psi_4 enters at the wall, and psi_0 leaves": (
-            start.dr[4, 0] * start.dt[4, 0] > 0 > start.dr[0, 0] * start.dt[0, 0]
-        ),
+        "only psi_0 and psi_4 have a radial derivative": not np.any(inner),
+        "psi_4 enters at the wall and psi_0 leaves": last[0] * start.dt[4, 0] > 0 > first[0] * start.dt[0, 0],
         "the coefficients of d_r do not depend on t": all(same(terms.dr, start.dr) for terms in stages),
-        "the coefficients of d_r are proportional to rhat": same(
-            start.dr * (1 - r[0]), start.dr[:, :1] * (1 - r)
-        ),
-        "the other coefficients do not depend on r": all(
-            same(part, part[..., -1:]) for terms in stages for part in (terms.dt, terms.value)
-        ),
+        "those of d_r are proportional to rhat": same(start.dr * (1 - r[0]), start.dr[:, :1] * (1 - r)),
+        "the other coefficients do not depend on r": all(same(part, part[..., -1:]) for part in radial),
     }
-    for condition, holds in conditions.items():
-        if not holds:
-            raise RunError(f"the implicit start needs equations in which {condition}: take another method")
+    require_shape("the implicit start", conditions)
 
 
 def _pointwise_system(grid: GaugeGrid, times: Real) -> tuple[Real, Real]:
@@ -84,8 +74,8 @@ def radau_step(segment: TimeSegment, columns: Block, fields: Real, probes: Probe
     right[:, :4, split // 2 :] += penalty[:, None] * grid.inflow(columns, times[1:])[:, None]
     for reflection in np.unique(columns.reflection):
         chosen = columns.reflection == reflection
-        solve = factor_banded(points * split, 5 * split, _entries(outer[:, :split], speeds, reflection))
-        right[chosen] = solve(right[chosen].reshape(-1, points * split).T).T.reshape(-1, points, split)
+        parts, flat = _entries(outer[:, :split], speeds, reflection), right[chosen].reshape(chosen.sum(), -1)
+        right[chosen] = solve_banded(5 * split, parts, flat.T).T.reshape(-1, points, split)
     rest = before @ inner[:, split:].T - right @ inner[:, :split].T
     stages = np.concatenate([right, rest], axis=2).reshape(len(columns), points, 5, -1)
     history = np.concatenate([before[..., None], stages], axis=3)[:, :, np.argsort(_TRAVELLING)]

@@ -7,9 +7,10 @@ import numpy as np
 from spin2.arrays import Real
 from spin2.errors import RunError
 from spin2.evolve.block import Block
+from spin2.evolve.fd.sample_buffer import SampleBuffer
 from spin2.evolve.fd.segments import Probes, TimeSegment
+from spin2.evolve.output import ON_SCRI
 from spin2.evolve.problem import Progress
-from spin2.evolve.sample_buffer import ON_SCRI, SampleBuffer
 from spin2.evolve.workspace import Checkpoint
 
 _BLOWN_UP = 1e6  # the fields over the largest value of the data
@@ -29,28 +30,6 @@ def _reach(segment: TimeSegment, lasting: int) -> Real:
     return np.minimum(times, ON_SCRI)
 
 
-def _advance_and_sample(
-    segment: TimeSegment,
-    columns: Block,
-    fields: Real,
-    buffers: Sequence[SampleBuffer],
-    before: Real,
-    after: Real,
-) -> Real:
-    geometry = segment.grid.geometry
-    events = [(buffer, *buffer.events(before[buffer.points], after[buffer.points])) for buffer in buffers]
-    points = np.concatenate([buffer.points[places] for buffer, _, places in events])
-    times = np.concatenate([buffer.times(rows, places) for buffer, rows, places in events])
-    fields, samples = segment.advance(segment, columns, fields, Probes(points, times * geometry.scri[points]))
-    samples /= geometry.from_level[points, None, None]
-    if not (np.abs(samples) <= _BLOWN_UP).all() or not np.isfinite(fields).all():
-        raise BlowUp(f"the run blew up by t = {segment.end:.4g} for l = {segment.grid.l}; try a smaller cfl")
-    for buffer, rows, places in events:
-        buffer.write(rows, places, samples[: len(rows)])
-        samples = samples[len(rows) :]
-    return fields
-
-
 def integrate_segments(
     schedule: Sequence[TimeSegment],
     columns: Block,
@@ -65,13 +44,22 @@ def integrate_segments(
     work = np.cumsum([segment.steps.points.sum() for segment in schedule])
     lasting = [segment.steps.lasting for segment in schedule[1:]] + [0]
     before = _reach(schedule[done - 1], lasting[done - 1]) if done else np.full(fields.shape[2], -ON_SCRI)
-    for index in range(done, len(schedule)):
-        segment = schedule[index]
+    for index, segment in enumerate(schedule[done:], done):
+        geometry, after = segment.grid.geometry, _reach(segment, lasting[index])
         if index and segment.grid is not schedule[index - 1].grid:  # at t = 0, a slice of every gauge
-            fields = fields * segment.grid.geometry.from_level
-        after = _reach(segment, lasting[index])
+            fields = fields * geometry.from_level
+        events = [(one, *one.events(before[one.points], after[one.points])) for one in buffers]
+        points = np.concatenate([one.points[places] for one, _, places in events])
+        times = np.concatenate([one.rows[rows] / one.scale[places] for one, rows, places in events])
         with np.errstate(over="ignore", invalid="ignore"):  # a run that blows up says so itself
-            fields = _advance_and_sample(segment, columns, fields, buffers, before, after)
+            probes = Probes(points, times * geometry.scri[points])
+            fields, samples = segment.advance(segment, columns, fields, probes)
+            samples /= geometry.from_level[points, None, None]
+        if not (np.abs(samples) <= _BLOWN_UP).all() or not np.isfinite(fields).all():
+            raise BlowUp(f"the run blew up by t = {segment.end:.4g} for l = {columns.l}; try a smaller cfl")
+        for buffer, rows, places in events:
+            buffer.write(rows, places, samples[: len(rows)])
+            samples = samples[len(rows) :]
         before = after
         checkpoint.offer(done=index + 1, fields=fields)
         progress(float(work[index] / work[-1]))

@@ -15,7 +15,7 @@ from spin2.evolve.fd.integration import BlowUp, integrate_segments
 from spin2.evolve.fd.schedule import plan_segments
 from spin2.evolve.fd.segments import GaugeGrid
 from spin2.evolve.fd.substitute import rising_grid
-from spin2.evolve.output import cylinder, past_scri, sampling_of
+from spin2.evolve.output import cylinder_of, past_scri, sampling_of
 from spin2.evolve.problem import Evolution, Progress
 from spin2.evolve.settings import Settings
 from spin2.evolve.traces import of_samples
@@ -32,7 +32,7 @@ _EULER_NOTE = (
 
 
 def _on_one_grid(settings: Settings, columns: Block, workspace: Path, progress: Progress) -> Evolution:
-    sampling, l = sampling_of(settings), int(columns.modes[0, 0])
+    sampling, l = sampling_of(settings), columns.l
     level = GaugeGrid(load_kernel(settings.domain.level), l, sampling.r, settings.threads)
     asked = GaugeGrid(sampling.kernel, l, sampling.r, settings.threads)
     rising, notes = rising_grid(settings, level, asked)
@@ -41,14 +41,14 @@ def _on_one_grid(settings: Settings, columns: Block, workspace: Path, progress: 
     schedule = plan_segments(settings, level, rising)
     notes.append(f"{settings.points:,} points, {sum(segment.steps.kept for segment in schedule):,} steps")
 
-    buffers, fields = recording.new_buffers(sampling, len(columns), workspace), columns.scri(sampling.rhat)
+    on_scri, on_cylinder, on_slices = buffers = recording.new_buffers(sampling, len(columns), workspace)
     checkpoint = Checkpoint(workspace, settings.checkpoint_seconds)
-    integrate_segments(schedule, columns, fields, buffers, checkpoint, progress)
+    integrate_segments(schedule, columns, columns.scri(sampling.rhat), buffers, checkpoint, progress)
     return Evolution(
         past_scri(settings, columns.signals),
-        recording.future_scri(sampling, level, columns, buffers.scri),
-        cylinder(sampling, columns, buffers.cylinder),
-        recording.slices(sampling, asked, columns, buffers.slices),
+        recording.future_scri(sampling, level, columns, on_scri),
+        cylinder_of(sampling, columns.as_modes(on_cylinder.read(0, len(on_cylinder.rows)))),
+        recording.slices(sampling, asked, columns, on_slices),
         notes=tuple(notes),
         intake=(np.unique(settings.domain.coordinate_at(np.append(sampling.rhat[::4], 0))), 5),
     )

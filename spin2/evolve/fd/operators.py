@@ -1,5 +1,6 @@
 """Radial derivatives: the centred stencil of order 4, and how it is closed at the two ends."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cache
 
@@ -8,6 +9,7 @@ from scipy import sparse
 
 from spin2.arrays import Real
 from spin2.codegen.kernel import Coefficients
+from spin2.errors import RunError
 from spin2.numerics.nodes import differentiation
 
 CENTRED = np.array([1, -8, 0, 8, -1]) / 12
@@ -56,6 +58,12 @@ def derivative_matrix(points: int, wall: Real, cylinder: Real) -> sparse.csr_mat
     gap = sparse.csr_matrix((4, points - 6))
     interior = sparse.diags(CENTRED, range(2, 7), (points - 8, points))
     return sparse.vstack([sparse.hstack([left, gap]), interior, sparse.hstack([gap, right])], format="csr")
+
+
+def require_shape(method: str, conditions: Mapping[str, object]) -> None:
+    """Refuse equations, as of a new family, that lack a property on which a method relies."""
+    for condition in (condition for condition, holds in conditions.items() if not holds):
+        raise RunError(f"{method} needs equations in which {condition}: take another method")
 
 
 def local_rate(terms: Coefficients) -> Real:

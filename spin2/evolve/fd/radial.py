@@ -1,6 +1,7 @@
 """The paper's passage over I^+: where psi_0's equation degenerates, it is integrated in r instead of t."""
 
 from collections.abc import Sequence
+from functools import partial
 
 import numpy as np
 
@@ -29,9 +30,8 @@ def _integrate_outwards(grid: GaugeGrid, times: Real, history: Sequence[Real], e
         near = slice(point - 4, point)
         terms = grid.kernel.coefficients(grid.l, t, grid.r[near])
         rate = _past_rate(times, [past[..., near] for past in history], t)
-        slopes = (
-            -(terms.dt[0] * rate + np.einsum("kn,ckn->cn", terms.value[0], fields[..., near])) / terms.dr[0]
-        )
+        sources = np.einsum("kn,ckn->cn", terms.value[0], fields[..., near])
+        slopes = -(terms.dt[0] * rate + sources) / terms.dr[0]
         fields[:, 0, point] = fields[:, 0, point - 1] + grid.spacing * slopes @ _ADAMS_BASHFORTH
 
 
@@ -45,13 +45,9 @@ def radial_steps(segment: TimeSegment, columns: Block, fields: Real, probes: Pro
 
     def rates(t: float, psi: Real, edge: int) -> Real:
         slopes = np.array([(derivative @ column.T).T for column in psi])
-        mismatch = (
-            psi[:, 4, 0] - columns.reflection * psi[:, 0, 0] - grid.inflow(columns, np.array([t]))[:, 0]
-        )
-        slopes[:, 4, :4] += mismatch[:, None] * ends.lift / grid.spacing
-        result = np.array(
-            [grid.kernel.rhs(grid.l, t, grid.r, *pair) for pair in zip(psi, slopes, strict=True)]
-        )
+        mismatch = psi[:, 4, :1] - columns.reflection[:, None] * psi[:, 0, :1]
+        slopes[:, 4, :4] += (mismatch - grid.inflow(columns, np.array([t]))) * ends.lift / grid.spacing
+        result = np.array([*map(partial(grid.kernel.rhs, grid.l, t, grid.r), psi, slopes)])
         if edge < len(grid.r):
             result[:, 0, edge:] = _past_rate(times, [past[..., edge:] for past in history], t)
         return result

@@ -2,17 +2,16 @@
 
 from collections.abc import Iterator
 from pathlib import Path
-from typing import NamedTuple
 
 import numpy as np
 
 from spin2.arrays import Complex, Integer, Real
 from spin2.evolve import output
 from spin2.evolve.block import Block
+from spin2.evolve.fd.sample_buffer import SampleBuffer
 from spin2.evolve.fd.segments import GaugeGrid
 from spin2.evolve.output import Sampling
 from spin2.evolve.problem import SliceStream
-from spin2.evolve.sample_buffer import SampleBuffer
 from spin2.evolve.workspace import DiskArray
 from spin2.numerics.nodes import differentiation
 from spin2.records import Scri
@@ -21,28 +20,20 @@ from spin2.records import Scri
 _STENCILS = np.column_stack([differentiation(np.arange(5.0)).T, np.full(5, np.nan)])
 
 
-class Buffers(NamedTuple):
-    """The samples of a run, in the level gauge."""
+def new_buffers(sampling: Sampling, columns: int, workspace: Path) -> list[SampleBuffer]:
+    """For the samples of future scri, the cylinder and the slices in the level gauge, as files."""
 
-    scri: SampleBuffer
-    cylinder: SampleBuffer
-    slices: SampleBuffer
-
-
-def new_buffers(sampling: Sampling, columns: int, workspace: Path) -> Buffers:
-    """For so many real columns, as files in the workspace."""
-
-    def records(name: str) -> DiskArray:
-        return DiskArray(workspace / f"{name}.records", (columns, 5))
+    def buffer(name: str, rows: Real, points: Integer, scale: Real) -> SampleBuffer:
+        return SampleBuffer(DiskArray(workspace / f"{name}.records", (columns, 5)), rows, points, scale)
 
     count = len(sampling.rhat)
     # A slice's constraints need each of its points' neighbours on the full grid.
     near = np.unique(np.clip(sampling.slice_points, 2, count - 3)[:, None] + np.arange(-2, 3))
-    return Buffers(
-        SampleBuffer(records("scri"), np.ones(1), np.arange(count), np.ones(count)),
-        sampling.cylinder_sheet(records("cylinder")),
-        sampling.slice_sheet(records("slices"), near),
-    )
+    return [
+        buffer("scri", np.ones(1), np.arange(count), np.ones(count)),
+        buffer("cylinder", np.linspace(-1, 1, output.CYLINDER_TIMES), np.array([count - 1]), np.ones(1)),
+        buffer("slices", sampling.slice_f, near, sampling.geometry.scri[near]),
+    ]
 
 
 def _slopes(fields: Real, points: Integer, inside: Real, wanted: Integer) -> Real:
@@ -76,7 +67,8 @@ def slices(sampling: Sampling, asked: GaugeGrid, columns: Block, buffer: SampleB
 
     def read() -> Iterator[tuple[Complex, Complex]]:
         for row, t in enumerate(times):
-            inside, (_, factor) = buffer.inside(row), asked.kernel.to_level(buffer.rows[row], near)
+            level_time, factor = output.to_level(asked.kernel, buffer.rows[row], near)
+            inside = np.isfinite(level_time)
             fields = np.multiply(buffer.read(row), np.where(inside, factor, np.nan), order="C")
             slopes, fields = _slopes(fields, buffer.points, inside, wanted), fields[..., wanted]
             yield columns.as_modes(fields), columns.as_modes(_constraints(asked, t, r, fields, slopes))

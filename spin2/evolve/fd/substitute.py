@@ -24,26 +24,19 @@ def obstacle(grid: GaugeGrid) -> str:
     scri, degenerate = grid.geometry.scri, np.abs(grid.geometry.degeneracy_time)
     slopes = -np.diff(scri) / grid.top * (len(scri) - 1)
     low, high = slopes.min(), slopes.max()
+    spaced = (degenerate - scri >= 0.5 * (scri - grid.top))[:-1].all()
+    coarse = grid.cell_time > _LONGEST_CELL * grid.top
+    late = degenerate[:LEAST_KEPT].min() >= scri[0] + grid.cell_time
     obstacles = {
-        "future scri is a slice of constant t, where psi_0's equation degenerates": np.allclose(slopes, 0),
-        "future scri does not rise all the way from the cylinder to the wall": not low > 0,
-        f"future scri rises too slowly: its slope falls to {low:.2g}, and must exceed {_SLOPES[0]}": (
-            low <= _SLOPES[0]
-        ),
-        f"future scri rises too steeply: its slope reaches {high:.3g}, and must be below {_SLOPES[1]}": (
-            high >= _SLOPES[1]
-        ),
-        f"future scri rises too unevenly: its slopes differ by a factor above {_UNEVEN}": high
-        >= _UNEVEN * low,
-        "psi_0's equation degenerates too closely behind future scri": not (
-            (degenerate - scri >= 0.5 * (scri - grid.top))[:-1].all()
-        ),
-        f"{len(scri):,} points are too few to follow future scri": (
-            grid.cell_time > _LONGEST_CELL * grid.top
-            or degenerate[:LEAST_KEPT].min() < scri[0] + grid.cell_time
-        ),
+        "is a slice of constant t, where psi_0's equation degenerates": np.allclose(slopes, 0),
+        "does not rise all the way from the cylinder to the wall": not low > 0,
+        f"rises too slowly: its slope falls to {low:.2g}, and must exceed {_SLOPES[0]}": low <= _SLOPES[0],
+        f"rises too steeply: its slope reaches {high:.3g}, the limit being {_SLOPES[1]}": high >= _SLOPES[1],
+        f"rises too unevenly: its slopes differ by a factor above {_UNEVEN}": high >= _UNEVEN * low,
+        "lies too close to where psi_0's equation degenerates": not spaced,
+        f"cannot be followed: {len(scri):,} points are too few": coarse or not late,
     }
-    return next((reason for reason, holds in obstacles.items() if holds), "")
+    return next((f"future scri {reason}" for reason, holds in obstacles.items() if holds), "")
 
 
 def rising_grid(settings: Settings, level: GaugeGrid, asked: GaugeGrid) -> tuple[GaugeGrid, list[str]]:

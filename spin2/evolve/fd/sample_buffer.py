@@ -7,8 +7,6 @@ import numpy as np
 from spin2.arrays import Integer, Real
 from spin2.evolve.workspace import DiskArray
 
-ON_SCRI = 1 + 1e-12  # a time of the level gauge that rounding alone puts behind scri
-
 
 @dataclass(frozen=True)
 class SampleBuffer:
@@ -22,20 +20,10 @@ class SampleBuffer:
     def events(self, before: Real | float, after: Real | float) -> tuple[Integer, Integer]:
         """The rows, and the places among the points, whose times are past `before` and not past `after`."""
         first, stop = (np.searchsorted(self.rows, time * self.scale, "right") for time in (before, after))
-        open_places = np.flatnonzero(stop > first)
-        if not len(open_places):
-            return open_places, open_places
-        first, stop = first[open_places], stop[open_places]
-        candidates = np.arange(first.min(), stop.max())[:, None]
-        rows, places = np.nonzero((first <= candidates) & (candidates < stop))
-        return rows + first.min(), open_places[places]
-
-    def inside(self, row: int) -> Real:
-        """Which of a row's points are not behind scri."""
-        return (self.rows[row] > -ON_SCRI * self.scale) & (self.rows[row] <= ON_SCRI * self.scale)
-
-    def times(self, rows: Integer, places: Integer) -> Real:
-        return self.rows[rows] / self.scale[places]
+        places = np.repeat(np.arange(len(first)), np.maximum(stop - first, 0))
+        rows = first[places] + np.arange(len(places)) - np.searchsorted(places, places)
+        order = np.argsort(rows, kind="stable")
+        return rows[order], places[order]
 
     def write(self, rows: Integer, places: Integer, samples: Real) -> None:
         self.records.write(rows * len(self.points) + places, samples)

@@ -1,6 +1,6 @@
 """Banded linear systems, given entry by entry and solved by LAPACK."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 
 import numpy as np
 from scipy.linalg import lapack
@@ -11,13 +11,16 @@ from spin2.errors import RunError
 Entries = tuple[Integer, Integer, Real]  # rows, columns and values that broadcast, with no place twice
 
 
-def factor_banded(size: int, width: int, parts: Iterable[Entries]) -> Callable[[Real], Real]:
-    """Factor the sum of the parts, which reach `width` off the diagonal. The solver takes (size, n)."""
+def solve_banded(width: int, parts: Iterable[Entries], right: Real) -> Real:
+    """The matrix is the sum of the parts, which reach `width` off the diagonal. `right` is (size, n).
+
+    SciPy's own function would copy the band, which is most of a run's memory.
+    """
     # LAPACK keeps entry (i, j) at [2 width + i - j, j]; the rows above that take what pivoting fills in.
-    band = np.zeros((size, 3 * width + 1))
+    band = np.zeros((len(right), 3 * width + 1))
     for rows, columns, values in parts:
         band.reshape(-1)[columns * 3 * width + 2 * width + rows] += values
-    factors, pivots, failed = lapack.dgbtrf(band.T, width, width, overwrite_ab=True)
+    *_, solution, failed = lapack.dgbsv(width, width, band.T, right, overwrite_ab=True)
     if failed:
         raise RunError("an implicit step met a singular system")
-    return lambda right: lapack.dgbtrs(factors, width, width, right, pivots)[0]
+    return solution
