@@ -114,11 +114,9 @@ def _inflow(signal: Signal, times: Real, driven: bool) -> Complex:
 
 def feature_points(settings: Settings, signals: Sequence[Signal]) -> Real:
     """Values of rhat inside each smooth piece and each feature of the data, however narrow."""
-    breaks = np.unique([place for signal in signals for place in signal.breaks])
-    breaks = breaks[np.isfinite(breaks)]
+    breaks = np.unique([place for signal in signals for place in signal.breaks if np.isfinite(place)])
     inside = breaks[:-1, None] + np.diff(breaks)[:, None] * [0.31, 0.5, 0.73]
-    places = np.union1d(inside, [place for signal in signals for place in signal.probes])
-    rhat = settings.domain.rhat_at(places)
+    rhat = settings.domain.rhat_at(np.union1d(inside, np.concatenate([signal.probes for signal in signals])))
     return rhat[(rhat > 0) & (rhat < settings.extent)]
 
 
@@ -139,29 +137,24 @@ def _independent(from_modes: Complex, to_modes: Complex, samples: Complex) -> tu
 
 
 def block_of(settings: Settings, l: int, signals: Sequence[Signal], samples: ArrayLike = ()) -> Block:
-    """Of the modes of one l. `samples` (M, ...) show all of their data; by default they are surveyed."""
+    """Of the modes of one l, which hold each partner that is tied to them.
+
+    `samples` (M, ...) show all of their data; by default they are surveyed.
+    """
     modes, driven = np.array([(l, signal.m) for signal in signals]), settings.wall == "exact"
     if not np.size(samples):
         places = settings.domain.coordinate_at(survey_places(settings, signals))
         times = np.linspace(-1, 1, _SAMPLES * driven)
         samples = [np.append(signal.fields(places), _inflow(signal, times, driven)) for signal in signals]
     samples, tied = _finite(np.reshape(samples, (len(modes), -1))), settings.mixes_orders
-    if tied and (missing := missing_partners([(l, signal.m) for signal in signals])):
-        raise InputError(f"a reflection ties m = {-missing[0][1]} to m = {missing[0][1]}, which is missing")
+    assert not (tied and missing_partners([(l, signal.m) for signal in signals]))
     own = np.eye(len(modes))
-    mirror = own[partners(modes)] * [
-        settings.field.mirror(signal.m) for signal in signals
-    ]  # from conj(h) to hbar
+    mirror = own[partners(modes)] * [*map(settings.field.mirror, modes[:, 1])]  # from conj(h) to hbar
     sizes = np.tile(larger_of_partners(np.abs(samples).max(axis=1), modes, tied), 2)
     sizes, parities = np.where(sizes > 1e-300, sizes, 1), (1.0, -1.0) if tied else (0.0,)
-    parts = [
-        _independent(
-            np.vstack([own + parity * mirror, -1j * (own - parity * mirror)]) / sizes[:, None],
-            np.hstack([own, 1j * own]) * sizes / len(parities),
-            samples,
-        )
-        for parity in parities
-    ]
+    back = np.hstack([own, 1j * own]) * sizes / len(parities)
+    there = (np.vstack([own + p * mirror, -1j * (own - p * mirror)]) / sizes[:, None] for p in parities)
+    parts = [_independent(real_and_imaginary, back, samples) for real_and_imaginary in there]
     parity = np.repeat(parities, [len(part[0]) for part in parts])
     if not len(parity):  # no wave at all is one column of zeros
         parts, parity = [(0 * own[:1], 0 * own[:, :1])], np.array(parities[:1])

@@ -8,6 +8,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from spin2.arrays import Complex, Integer, Real
 from spin2.domain import Domain
@@ -20,15 +21,16 @@ from spin2.records import Radiation, Scri
 from spin2.signals import Signal
 
 Fields = Callable[[Real], Complex]  # from r, in long doubles, to (M, components, n) in the gauge of the data
+Quantities = Callable[[Real], tuple[Complex, Real]]  # and to the radiation (M, Q, n), with its errors
 
 NODES = 32
 FEWEST_POINTS = 12  # every other point must still carry a spline of degree 5
 _CELLS = 12  # of a grid, in one piece
 _ROUNDING = 1e-14  # of a quantity's peak
-_NARROWEST, _MOST_HALVINGS = 1e-7, 2000  # beyond these, in r and in number, no piece is halved
+_NARROWEST, _HALVINGS = 1e-7, 2000  # beyond these, in r and in number, no piece is halved
 _SLIVER = 1e-11  # doubles cannot tell the nodes of a shorter piece apart
 _MARGIN = 2.0  # an estimate over the difference of two runs
-_NOISE_GAIN = 10.0  # of the data's noise, with each integration
+_GAIN = 10.0  # of the data's noise, with each integration
 _MOST_SHARED = 1e-6  # a larger jump, relative to the peak, is a fault of its own place
 
 
@@ -40,15 +42,9 @@ def _physical(domain: Domain, l: int, side: int, r: Real, psi: Complex) -> Compl
 
 
 def _along(
-    domain: Domain,
-    side: int,
-    m: Sequence[int] | Integer,
-    radiation: Callable[[Real], tuple[Complex, Real]],
-    edges: Real,
-    nodes: int = NODES,
-    halvings: int = _MOST_HALVINGS,
+    domain: Domain, side: int, m: ArrayLike, radiation: Quantities, edges: Real, nodes: int, halvings: int
 ) -> Radiation:
-    """Resolve the quantities, which `radiation` gives with their errors, in r. Then hold them in time."""
+    """Resolve the quantities in r, and then hold them in time."""
     edges = np.asarray(edges, WIDE)
     even = np.linspace(edges[0], edges[-1], 9)  # on a short piece the time's variable is nearly linear in r
     edges = np.union1d(edges, even[np.abs(even[:, None] - edges).min(axis=1) > np.ptp(edges) / 32])
@@ -70,15 +66,14 @@ def _along(
     )
     # The nodes in r lie close to those in time, so time need not be inverted.
     series, basis, onward = found.series, found.series.basis, np.s_[::-side]
-    ends, middles = (domain.scri_time(r[onward], side) for r in (series.edges, series.pieces.middles))
-    pieces = Pieces.between(ends.astype(float).astype(WIDE), middles.astype(float).astype(WIDE))
+    places = series.edges[onward], series.pieces.middles[onward]
+    ends, middles = (domain.scri_time(r, side).astype(float) for r in places)
+    pieces = Pieces.between(ends.astype(WIDE), middles.astype(WIDE))
     taken = pieces.along(np.s_[:, None], domain.scri_time(series.nodes[onward], side)).astype(float)
     shift = np.linalg.inv(basis.at(taken).reshape(-1, nodes, nodes))
     values = np.einsum("eij,mqej->mqei", shift, series.values[:, :, onward], optimize=True)
     errors = (found.bounds + found.errors)[..., onward] + np.sqrt(2 * nodes) * tail(values)
-    record = Radiation(
-        np.array(m), ends.astype(float), middles.astype(float), values, errors, limits=limits[..., onward]
-    )
+    record = Radiation(np.array(m), ends, middles, values, errors, limits=limits[..., onward])
     return replace(record, errors=errors + _ROUNDING * record.peaks[..., None])
 
 
@@ -91,7 +86,7 @@ def of_data(domain: Domain, l: int, signals: Sequence[Signal], extent: float) ->
 
     places = np.concatenate([[*one.breaks, *one.edges] for one in signals]).astype(WIDE)
     edges = 1 - np.r_[0, extent, domain.rhat_at(places).clip(0, extent)]
-    return _along(domain, -1, [one.m for one in signals], radiation, np.unique(edges))
+    return _along(domain, -1, [one.m for one in signals], radiation, np.unique(edges), NODES, _HALVINGS)
 
 
 def of_solution(block: Block, edges: Real, nodes: int, fields: Fields, check: Fields) -> Radiation:
@@ -107,14 +102,14 @@ def of_solution(block: Block, edges: Real, nodes: int, fields: Fields, check: Fi
         return values, _MARGIN * np.abs(error)
 
     # The factors to physical quantities take a few nodes more.
-    record = _along(domain, 1, block.modes[:, 1], radiation, edges, max(NODES, nodes + 8))
+    record = _along(domain, 1, block.modes[:, 1], radiation, edges, max(NODES, nodes + 8), _HALVINGS)
     # Both runs sample the data's noise, and may then agree by chance.
-    gains = _NOISE_GAIN ** np.arange(record.values.shape[1])
-    unseen = np.outer([signal.accuracy for signal in block.signals], gains) + _shared_error(record, l)
+    noise = np.outer([one.accuracy for one in block.signals], _GAIN ** np.arange(domain.field.order + 1))
+    unseen = noise + _shared_error(record) + _ROUNDING * l**3
     return replace(record, errors=record.errors + (unseen * record.peaks)[..., None])
 
 
-def _shared_error(record: Radiation, l: int) -> Real:
+def _shared_error(record: Radiation) -> Real:
     """(M, 1), relative: what is the same in both runs, as the data's rounding is, which grows with l.
 
     Their difference cannot show it. But it makes the integrated quantities jump between pieces, as no
@@ -124,9 +119,7 @@ def _shared_error(record: Radiation, l: int) -> Real:
     jumps = np.abs(limits[..., 1:, 0] - limits[..., :-1, 1])
     explained = (errors[..., 1:] + errors[..., :-1]) / (2 * _MARGIN)
     excess = (jumps - explained) / (record.peaks[:, 1:, None] + 1e-300)
-    return (
-        _MARGIN * excess.max(axis=(1, 2), where=excess < _MOST_SHARED, initial=0)[:, None] + _ROUNDING * l**3
-    )
+    return _MARGIN * excess.max(axis=(1, 2), where=excess < _MOST_SHARED, initial=0)[:, None]
 
 
 def of_samples(
@@ -158,7 +151,7 @@ def of_samples(
         return fine(x), of_run + weight * np.abs(fine(x) - other(x))
 
     edges = r[np.linspace(0, len(r) - 1, -(-len(r) // _CELLS) + 1).round().astype(int)]
-    record = _along(domain, side, modes[:, 1], radiation, edges, halvings=0)
+    record = _along(domain, side, modes[:, 1], radiation, edges, NODES, halvings=0)
     return replace(record, limits=values[..., [0, -1]][..., ::-side])
 
 

@@ -15,11 +15,6 @@ _ROUGH = 0.1  # an estimated error that earns one
 _EXACT, _NOTICEABLE = 1e-12, 1e-8  # the data's own error that a waveform mentions, and that a run does
 
 
-def notes_on(result: Result, wave: Waveform) -> tuple[str, ...]:
-    """A wave with nothing amiss has no notes."""
-    return *_accuracy_notes(result, wave), *_end_notes(result, wave)
-
-
 def judge_data(field: Field, errors: Real) -> tuple[list[str], bool]:
     """What a run says of its data's own errors (M, Q), and whether they leave any inexact mode a digit.
 
@@ -39,20 +34,16 @@ def _held_to(field: Field, errors: Real) -> str:
     return f"{whose} hold {first} of its peak, {' and '.join(rest[::-1])}"
 
 
-def _peaks(wave: Waveform) -> Real:
-    """(M, quantities)."""
-    return wave.by_mode(lambda record: record.peaks) * wave.unit ** np.arange(1.0 - wave.field.order, 2)
-
-
-def _accuracy_notes(result: Result, wave: Waveform) -> Iterator[str]:
-    field, records = wave.field, wave.records
+def notes_on(result: Result, wave: Waveform) -> Iterator[str]:
+    """A wave with nothing amiss has no notes."""
+    field, records, peaks = wave.field, wave.records, wave.by_mode(lambda record: record.peaks) * wave.scales
     if result.peaks is not None:
         yield "R Psi_0 leaves out its delta peaks, at which the news jumps"
     if wave.direction != "ingoing" and not result.converged:
         yield "the run did not converge: its notes say why"
     errors = np.array([getattr(wave.error, name).max(axis=1) for name in field.quantities]).T
     # Both parities pass alike, so what a hole adds in -m is zero on its horizon.
-    sizes = larger_of_partners(_peaks(wave), wave.modes, wave.direction == "absorbed")
+    sizes = larger_of_partners(peaks, wave.modes, wave.direction == "absorbed")
     if np.isnan(errors).all():
         yield "the run made no estimate of its error"
     if names := [f"({l}, {m})" for l, m in wave.modes[(errors > _ROUGH * sizes).any(axis=1)]]:
@@ -68,6 +59,7 @@ def _accuracy_notes(result: Result, wave: Waveform) -> Iterator[str]:
             f"the {field.titles[1]} and the integral of the {field.titles[0]} differ by {mismatch:.1e} "
             "of its peak: the run does not resolve the wave"
         )
+    yield from _end_notes(result, wave, peaks[:, -1].max())
 
 
 def _mismatch(field: Field, records: Sequence[Radiation]) -> float:
@@ -81,7 +73,7 @@ def _mismatch(field: Field, records: Sequence[Radiation]) -> float:
     return worst / (max(record.peaks[:, 1].max() for record in records) or 1.0)
 
 
-def _end_notes(result: Result, wave: Waveform) -> Iterator[str]:
+def _end_notes(result: Result, wave: Waveform, peak: float) -> Iterator[str]:
     """What the ends of scri do to the energy and the potential."""
     ends, time = wave.span, wave.time_name
     leading, (rate, potential) = wave.field.titles[0], wave.field.titles[-2:]
@@ -98,7 +90,7 @@ def _end_notes(result: Result, wave: Waveform) -> Iterator[str]:
         yield "the fields are singular at an end of scri, and the result cannot give the energy"
     if np.isnan(memory := np.abs(wave.memory).max()):
         yield f"the {potential} has no limit at an end of scri, so the memory is not defined"
-    elif np.isinf(ends).all() and memory > _NEGLIGIBLE * _peaks(wave)[:, -1].max():
+    elif np.isinf(ends).all() and memory > _NEGLIGIBLE * peak:
         yield (
             f"the {potential} does not return to its first value: the memory is {memory:.3g} in the "
             f"largest mode. Integrating the {leading} from zero gives this {potential} less its first value"

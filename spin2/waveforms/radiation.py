@@ -14,7 +14,11 @@ from spin2.waveforms.notes import notes_on
 from spin2.waveforms.times import times_following
 from spin2.waveforms.waveform import Waveform
 
-DIRECTIONS = ("outgoing", "ingoing", "absorbed")
+_LACKING = {
+    "outgoing": "this result is a data set or ends on a slice, with no outgoing radiation: ask for the "
+    "ingoing, or evolve to future scri",
+    "absorbed": "only a black hole absorbs radiation, and this result has none",
+}
 
 
 def waveform(result: Result, direction: str = "outgoing") -> Waveform:
@@ -25,29 +29,23 @@ def waveform(result: Result, direction: str = "outgoing") -> Waveform:
         direction: "outgoing", on future scri; "ingoing", on past scri; or "absorbed", by a black hole.
     """
     of_kind("result", result, Result, "a result, as from spin2.load")
-    if direction not in DIRECTIONS:
+    if direction not in ("ingoing", *_LACKING):
         raise InputError(f"the direction must be 'outgoing' or 'ingoing', or 'absorbed', not {direction!r}")
     if direction not in directions(result):
-        raise InputError(
-            "only a black hole absorbs radiation, and this result has none"
-            if direction == "absorbed"
-            else "this result is a data set or ends on a slice, with no outgoing radiation: ask for the "
-            "ingoing, or evolve to future scri"
-        )
+        raise InputError(_LACKING[direction])
     domain, origin, unit = domain_of(result.gauge), result.time_origin, result.time_unit
     if blocks := result.radiation.get(direction):
         records, stored = [blocks[number] for number in sorted(blocks)], None
         # Directions of one span have the same times, so that they can be compared point by point.
-        span, others = records[0].edges[[0, -1]], chain(*(way.values() for way in result.radiation.values()))
-        time = np.unique(
-            origin + unit * times_following([x for x in others if all(x.edges[[0, -1]] == span)])
-        )
+        others = chain(*(way.values() for way in result.radiation.values()))
+        alike = [one for one in others if all(one.edges[[0, -1]] == records[0].edges[[0, -1]])]
+        time = np.unique(origin + unit * times_following(alike))
     else:
         records, time, stored = radiation_on_grid(result, domain, 1 if direction == "outgoing" else -1)
     wave = Waveform(domain.field, direction, result.modes, time, records, origin, unit, stored=stored)
     verdict = "" if result.converged or direction == "ingoing" else result.verdict
-    sources = tuple(result.attributes.get("sources", ()))
-    return replace(wave, notes=notes_on(result, wave), verdict=verdict, sources=sources)
+    notes, sources = tuple(notes_on(result, wave)), tuple(result.attributes.get("sources", ()))
+    return replace(wave, notes=notes, verdict=verdict, sources=sources)
 
 
 def directions(result: Result) -> list[str]:

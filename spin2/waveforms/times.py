@@ -24,10 +24,8 @@ def times_following(records: Sequence[Radiation]) -> Real:
     needs = [(least, np.arange(FEWEST)), *map(_needs, records)]
     union = np.unique(np.concatenate([times for times, _ in needs]).clip(start, stop))
     count = np.r_[0, np.cumsum(np.max([np.diff(np.interp(union, *need)) for need in needs], axis=0))]
-    most = min(MOST, MOST_VALUES // sum(len(record.m) for record in records))
-    times = np.interp(
-        np.linspace(0, count[-1], int(max(min(count[-1], most), FEWEST)) + 1)[1:-1], count, union
-    )
+    total = max(min(count[-1], MOST, MOST_VALUES // sum(len(record.m) for record in records)), FEWEST)
+    times = np.interp(np.linspace(0, count[-1], int(total) + 1)[1:-1], count, union)
     return _graded(np.unique([start, *times, stop]))
 
 

@@ -10,6 +10,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from html import escape
+from operator import attrgetter
 from types import SimpleNamespace
 
 import numpy as np
@@ -81,16 +82,17 @@ class Waveform:
         return self.by_mode(lambda record: series_of(record)((self.time - self.origin) / self.unit))
 
     def _named(self, values: Complex) -> dict[str, Complex]:
-        """The potential scales with the unit of time, as lengths do."""
-        names = enumerate(self.field.quantities)
-        return {name: self.unit ** (1 + j - self.field.order) * values[:, j] for j, name in names}
+        return {name: self.scales[j] * values[:, j] for j, name in enumerate(self.field.quantities)}
+
+    @property
+    def scales(self) -> Real:
+        """Each quantity over that of the records. The potential scales with the unit, as lengths do."""
+        return self.unit ** np.arange(1.0 - self.field.order, 2)
 
     @cached_property
     def quantities(self) -> dict[str, Complex]:
         """By name, each (M, n)."""
-        return self._named(
-            self._sampled(lambda record: record.series) if self.stored is None else self.stored
-        )
+        return self._named(self._sampled(attrgetter("series")) if self.stored is None else self.stored)
 
     @property
     def power(self) -> Real:

@@ -4,9 +4,10 @@ import numpy as np
 
 from spin2.arrays import Real
 from spin2.evolve.black_hole.mesh import before
-from spin2.evolve.black_hole.posing import EVOLVED, Problem
+from spin2.evolve.black_hole.posing import EVOLVED, Problem, distinct
 from spin2.evolve.black_hole.sweep import Front
-from spin2.numerics.piecewise import Piecewise
+from spin2.numerics.piecewise import Pieces, Piecewise
+from spin2.records import Radiation
 
 ROUNDING = 1e-14  # of the wave's local size, for each l: two sweeps share it, so their difference hides it
 Traces = dict[str, Piecewise]  # by direction: (M, quantities) in the user's units, over the mesh's time
@@ -37,10 +38,7 @@ def _left_out(problem: Problem, edges: Real) -> Real:
     so_far = np.maximum.accumulate(np.abs(ingoing.values).reshape(*ingoing.peaks.shape, -1), axis=-1)
     early = edges[1:].clip(max=0)
     reached = np.searchsorted(ingoing.series.nodes.ravel(), problem.user_time(early).astype(float))
-    sizes, fading = (
-        problem.block.shared(so_far[..., reached.clip(max=so_far.shape[-1] - 1)]),
-        1 / (1 - early / (5 * l)),
-    )
+    sizes, fading = problem.block.shared(so_far.take(reached, -1, mode="clip")), 1 / (1 - early / (5 * l))
     ringing = np.array([(1 + l * (l + 1) / 4) / mass * fading**2, fading, 4 * mass * fading**0])
     return 2 * sizes + sizes[:, EVOLVED, None, -1:] * ringing[-sizes.shape[1] :]
 
@@ -72,11 +70,16 @@ def estimate_of(problem: Problem, errors: dict[str, Real]) -> Real:
     return largest / np.where(sizes > 0, sizes, 1)
 
 
-def cut_off(problem: Problem, outgoing: Piecewise) -> Real:
-    """(M, quantities, 1): what the outgoing wave lacks of the times before the earliest.
+def radiation_of(problem: Problem, trace: Piecewise, errors: Real) -> Radiation:
+    """In the user's time, with a piece of zeros back to the far past.
 
-    There the leading quantity falls as u^-3 or faster, which bounds its integrals. The corner that is left
-    out changes it by less than a tenth of its value there.
+    Before the earliest u the leading quantity falls as u^-3 or faster, which bounds what its integrals lack.
+    The corner that is left out changes it by less than a tenth of its value there.
     """
-    reach, earliest = -problem.settings.mass * problem.mesh.earliest, np.abs(outgoing.values[:, 0, 0, 0])
-    return np.outer(earliest, [0.1, reach, 2 * reach**2])[:, : outgoing.values.shape[1], None]
+    reach, first = -problem.settings.mass * trace.edges[0], np.abs(trace.values[:, :, :1, 0])
+    errors = errors + first[:, :1] * np.c_[[0.1 * (reach > 0), reach, 2 * reach**2]][: first.shape[1]]
+    edges = np.r_[-np.inf, problem.user_time(trace.edges[:-1]), problem.settings.until].astype(float)
+    values = np.pad(trace.values, [(0, 0), (0, 0), (1, 0), (0, 0)])
+    errors, kept = np.concatenate([first + errors[..., :1], errors], axis=2), distinct(edges)
+    parts = edges[kept], Pieces.between(edges[kept]).middles, values[:, :, kept[:-1]], errors[..., kept[:-1]]
+    return Radiation(problem.ingoing.m, *parts)

@@ -57,51 +57,49 @@ def _growing(first: float, fine: float, last: float, degree: int) -> Real:
     return np.array(edges[1:])
 
 
-def _resolving(edges: Real, data: Piecewise, breaks: Real, n: int, tolerance: float) -> Real:
-    """The edges, with the data's breaks, and halved until n nodes give the data to the tolerance."""
-    seen = data.nodes[1:-1, ::4].ravel(), data.values[:, 1:-1, ::4].reshape(len(data.values), -1)
+def span(data: Piecewise, least: float) -> Real:
+    """The times outside which the data, which vanish on their two infinite pieces, are below this size."""
+    above = np.flatnonzero((np.abs(data.values) > least).any(axis=0)).tolist() or [len(data.basis)]
+    return data.nodes.take([above[0] - 1, above[-1] + 1], mode="clip").clip(*data.edges[[1, -2]])
+
+
+def _resolving(edges: Real, data: Piecewise, n: int, tolerance: float) -> Real:
+    """The edges, halved until n nodes give the data to the tolerance."""
     return resolve(
         lambda times: (data(times), 0.0),
-        np.union1d(edges, breaks.clip(edges[0], edges[-1])),
+        edges,
         lambda *_: np.array(max(tolerance / sqrt(2 * n), 1e-15)),  # a term's peak over its root mean square
-        seen=seen,
-        limit=len(edges) + len(breaks) + 64 * len(data.edges),
+        seen=(data.nodes[:, ::4].ravel(), data.values[..., ::4].reshape(len(data.values), -1)),
+        limit=len(edges) + 64 * len(data.edges),
         nodes=n + TAIL,
         where=lambda cells: (cells.starts + cells.ends) / 2,
     ).series.edges
 
 
-@dataclass(frozen=True)
-class Outline:
-    """What the mesh must know of the data."""
-
-    data: Piecewise  # (C, pieces, n): the evolved field on past scri, of order 1
-    breaks: Real
-    duration: float
-    memory: float  # what is left of the data's integral, relative to its peak
-
-
-def choose_mesh(hole: Hole, l: int, steps: int, wave: Outline, n: int, tolerance: float) -> Mesh:
-    """For a run that lasts for `steps` cells of the lattice, and n nodes or more."""
+def choose_mesh(
+    hole: Hole, l: int, steps: int, data: Piecewise, breaks: Real, n: int, allowed: float
+) -> Mesh:
+    """For a run of `steps` cells of the lattice, with n nodes or more. The data are Q, of order 1."""
     size, degree, unit = lattice_size(hole, l), max(l * (l + 1), 1), 1 / hole.surface_gravity
     until, margin, depth = steps * size, ceil(_MARGIN * unit / size), ceil(_DEPTH * unit / size)
     # The strain is integrated from a time before which the outgoing wave holds nothing. It falls off as
     # memory / u, or else as duration / u^2.
-    duration = max(wave.duration, _MARGIN * unit)
-    reach = max(1e4 * duration, sqrt(20 * duration / tolerance), 20 * wave.memory / tolerance)
+    duration, strain = max(float(np.ptp(span(data, 1e-3))), _MARGIN * unit), np.abs(data.integral().values)
+    sizes = np.abs(data.values).max(axis=(1, 2))  # a column may be no more than a table's noise
+    memory = (sizes * strain[:, -1, 0] / (strain.max(axis=(1, 2)) + 1e-300)).max()
+    reach = max(1e4 * duration, sqrt(20 * duration / allowed), 20 * memory / allowed)
     # The corner at the cylinder is left out. That costs the Weyl scalar memory / corner^2, or else
     # duration / corner^3, which must be small beside its value at the reach.
-    corner = 30 * reach * max(sqrt(wave.memory * reach), reach ** (1 / 3))
-    far = degree * max(corner, 100 * until, wave.data.edges[-2])
+    corner = 30 * reach * max(sqrt(memory * reach), reach ** (1 / 3))
+    far = degree * max(corner, 100 * until, data.edges[-2])
     # Where the wave is kept it is interpolated in u. Elsewhere it is only integrated, in wider cells.
     back, away = (_growing(margin * size, fine, far, degree) for fine in (reach, 3 * _MARGIN * unit))
     u = np.r_[-np.inf, -back[::-1], size * np.arange(-margin, steps + depth + 1)]
     v = np.r_[size * np.arange(steps + margin + 1), until + away]
-    v = np.append(_resolving(v, wave.data, wave.breaks, n, tolerance), np.inf)
+    v = np.append(_resolving(np.union1d(v, breaks.clip(0, v[-1])), data, n, allowed), np.inf)
 
-    last_row = (
-        np.searchsorted(u, np.where(v[1:] <= until, v[1:] + depth * size, until)).clip(max=len(u) - 1) - 1
-    )
+    horizon = np.where(v[1:] <= until, v[1:] + depth * size, until)
+    last_row = np.searchsorted(u[:-1], horizon) - 1
     first_row = (v[1:] > far / degree).astype(int)
     first_row[-1] = before(u, -far / degree)
     return Mesh(u, v, size, until, u[before(u, -reach)], first_row, last_row)

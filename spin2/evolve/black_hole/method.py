@@ -9,8 +9,8 @@ import numpy as np
 from spin2.arrays import Real
 from spin2.codegen.build import BACKGROUND_EMITTER
 from spin2.codegen.modules import load_module
-from spin2.evolve.black_hole.estimate import ROUNDING, Traces, cut_off, errors_of, estimate_of, traces_of
-from spin2.evolve.black_hole.posing import EVOLVED, Problem, pose, record
+from spin2.evolve.black_hole.estimate import ROUNDING, Traces, errors_of, estimate_of, radiation_of, traces_of
+from spin2.evolve.black_hole.posing import EVOLVED, Problem, pose
 from spin2.evolve.black_hole.sweep import Front, Sweep
 from spin2.evolve.problem import Evolution, Progress
 from spin2.evolve.refine import converged, refine
@@ -49,10 +49,8 @@ class _Engine:
 
     def _sweep(self, n: int, sampled: Real) -> Front:
         problem, state = self.problem, self.state
-        kinds = [self.kernel.SIGNS.index(parity) for parity in problem.block.parity]
-        sweep = Sweep(self.kernel, problem.block.l, kinds, problem.mesh, n, sampled)
-        start = sweep.start(problem.data)._asdict()
-        front = Front(*(state.setdefault(f"{name}{n}", values) for name, values in start.items()))
+        sweep = Sweep(self.kernel, problem.block, problem.mesh, n, sampled)
+        front = Front(*map(state.setdefault, (f"{x}{n}" for x in Front._fields), sweep.start(problem.data)))
         for strip in range(int(state.get(f"strips{n}", 0)), len(sweep.done)):
             sweep.advance(front, strip)
             state[f"strips{n}"] = strip + 1
@@ -95,17 +93,14 @@ def scatter(
     """The radiation up to `until`. The estimate is the difference from a sweep with four nodes fewer."""
     problem = pose(settings, l, signals)
     best = refine(_Engine(problem, Checkpoint(workspace, settings.checkpoint_seconds), progress))
-    radiation, times = {"ingoing": problem.ingoing}, problem.user_time(problem.sampled).astype(float)
-    for way, trace in best.traces.items():
-        edges = np.r_[problem.user_time(trace.edges[:-1]), settings.until].astype(float)
-        errors = best.errors[way] + (cut_off(problem, trace) if way == "outgoing" else 0)
-        radiation[way] = record(problem.ingoing.m, edges, trace.values, errors)
+    leaving = {way: radiation_of(problem, trace, best.errors[way]) for way, trace in best.traces.items()}
+    times = problem.user_time(problem.sampled).astype(float)
     return Evolution(
-        *_scris(settings, problem.ingoing, radiation["outgoing"]),
+        *_scris(settings, problem.ingoing, leaving["outgoing"]),
         error=best.misses * problem.tolerance,
         converged=converged(best),
         notes=tuple(_notes(problem, best)),
-        radiation=radiation,
+        radiation={"ingoing": problem.ingoing, **leaving},
         exterior=Exterior(times, times, problem.block.as_modes(best.samples)),
         intake=(problem.user_time(problem.mesh.v[:-1]), best.nodes),
     )

@@ -11,6 +11,7 @@ import numpy as np
 from spin2.arrays import Integer, Real
 from spin2.errors import RunError
 from spin2.evolve.black_hole.mesh import Mesh, before
+from spin2.evolve.block import Block
 from spin2.numerics.basis import Basis, gauss_basis
 from spin2.numerics.piecewise import Pieces, Piecewise
 
@@ -36,13 +37,9 @@ class _Axis(NamedTuple):
 
 
 def _axis(edges: Real, basis: Basis, sampled: Real) -> _Axis:
-    cells, first = (
-        Pieces.between(edges),
-        np.searchsorted(sampled, edges.clip(*edges[np.isfinite(edges)][[0, -1]])),
-    )
-    return _Axis(
-        cells.places(basis.nodes), cells.rates(basis.nodes), first, basis.at(cells.locate(sampled)[1])
-    )
+    cells, s = Pieces.between(edges), basis.nodes
+    first = np.searchsorted(sampled, edges.clip(*edges[np.isfinite(edges)][[0, -1]]))
+    return _Axis(cells.places(s), cells.rates(s), first, basis.at(cells.locate(sampled)[1]))
 
 
 def _require(converged: bool) -> None:
@@ -53,11 +50,9 @@ def _require(converged: bool) -> None:
 class Sweep:
     """A mesh with n nodes a cell and side, and the transfer matrices that its equal cells share."""
 
-    def __init__(
-        self, kernel: ModuleType, l: int, kinds: list[int], mesh: Mesh, n: int, sampled: Real
-    ) -> None:
-        """`kinds` says which of the kernel's potentials each column has. Equal ones stand together."""
-        self.kernel, self.l, self.mesh, self.basis, self.sampled = kernel, l, mesh, gauss_basis(n), sampled
+    def __init__(self, kernel: ModuleType, block: Block, mesh: Mesh, n: int, sampled: Real) -> None:
+        self.kernel, self.l, self.mesh, self.sampled = kernel, block.l, mesh, sampled
+        self.basis, kinds = gauss_basis(n), [kernel.SIGNS.index(parity) for parity in block.parity]
         self.parities, self.parity_of = np.unique(kinds, return_inverse=True)
         self.u, self.v = _axis(mesh.u, self.basis, sampled), _axis(mesh.v, self.basis, sampled)
         self.lattice_row = int(np.argmax(np.diff(mesh.u) == mesh.size))
@@ -65,7 +60,7 @@ class Sweep:
         cells = np.cumsum(mesh.last_row - mesh.first_row + 1)
         self.done = cells[self.strips[1:] - 1] / cells[-1]  # the share of the cells, after each strip
         # A matrix costs as much as so many cells.
-        self._share_matrices(least=1 + 2 * n / (len(kinds) / len(self.parities) + 1))
+        self._share_matrices(least=1 + 2 * n / (len(block) / len(self.parities) + 1))
 
     def _share_matrices(self, least: float) -> None:
         """A cell in the lattice's rows is known by its shape along v, and by its diagonal.
@@ -75,9 +70,8 @@ class Sweep:
         mesh, n, rows = self.mesh, len(self.basis), len(self.mesh.u) - 1
         edges = mesh.v[: before(mesh.v, mesh.until) + 1]
         places, offsets = np.divmod(edges[:-1], mesh.size)
-        shapes, shape, counts = np.unique(
-            offsets + 1j * np.diff(edges), return_inverse=True, return_counts=True
-        )
+        shape = offsets + 1j * np.diff(edges)
+        shapes, shape, counts = np.unique(shape, return_inverse=True, return_counts=True)
         common, chosen = np.flatnonzero(counts >= least), np.flatnonzero(counts[shape] >= least)
         # Each common shape has a run of keys. The last run is for all other cells, and is never shared.
         run = rows + int(places[-1]) + 1
