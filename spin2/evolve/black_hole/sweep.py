@@ -70,8 +70,8 @@ class Sweep:
         mesh, n, rows = self.mesh, len(self.basis), len(self.mesh.u) - 1
         edges = mesh.v[: before(mesh.v, mesh.until) + 1]
         places, offsets = np.divmod(edges[:-1], mesh.size)
-        shape = offsets + 1j * np.diff(edges)
-        shapes, shape, counts = np.unique(shape, return_inverse=True, return_counts=True)
+        forms = offsets + 1j * np.diff(edges)
+        shapes, shape, counts = np.unique(forms, return_inverse=True, return_counts=True)
         common, chosen = np.flatnonzero(counts >= least), np.flatnonzero(counts[shape] >= least)
         # Each common shape has a run of keys. The last run is for all other cells, and is never shared.
         run = rows + int(places[-1]) + 1
