@@ -2,16 +2,16 @@
 
 from dataclasses import dataclass
 from functools import cache
+from typing import cast
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from spin2.arrays import Real
-from spin2.cache import cached_symbolic
 from spin2.derive.background import Spacetime
 from spin2.derive.families import BACKGROUNDS, family_names
 from spin2.derive.gauge import Gauge
-from spin2.field import DESCRIPTION, Field, field_of
+from spin2.field import Field, described, field_of, tape
 from spin2.formula.arithmetic import WIDE
 from spin2.formula.tape import ExpressionTape
 from spin2.values import choice
@@ -45,34 +45,26 @@ class Domain:
     spin_weights: tuple[int, ...]
     constraints: tuple[str, ...]
     has_f: bool  # whether a gauge may choose f(t)
-    gauges: tuple[Gauge, ...]  # `level` and `data`; a background has none
-
-    @property
-    def level(self) -> Gauge:
-        """A gauge whose scris are the slices t = -1 and t = 1."""
-        return self.gauges[0]
-
-    @property
-    def data(self) -> Gauge:
-        """The gauge in which data on past scri are given."""
-        return self.gauges[1]
+    level: Gauge  # one whose scris are the slices t = -1 and t = 1; a background has none
+    data: Gauge  # that in which data on past scri are given
 
     @property
     def hole(self) -> Hole:
         """The constants of a background."""
-        return Hole(**cached_symbolic(DESCRIPTION, "describe_hole", self.name))
+        return Hole(**described("describe_hole", self.name))
 
     def coordinate_at(self, rhat: Real) -> Real:
         """The coordinate of the data at these values of rhat = 1 - r."""
         return rhat if self.coordinate == "rhat" else 1 - rhat
 
-    def rhat_at(self, x: Real) -> Real:
-        """The inverse of `coordinate_at`."""
-        return self.coordinate_at(x)
+    rhat_at = coordinate_at  # it is its own inverse
+
+    def _physical(self, side: int) -> ExpressionTape:
+        return tape("physical_tape", self.name, side, self.field.name)
 
     def physical_time(self, r: ArrayLike, side: int = -1) -> Real:
         """v = T + R on past scri (side = -1), or u = T - R on future scri (side = 1), in long doubles."""
-        return _physical(self, side).only(0).estimate(np.asarray(r, WIDE), np.array(self.field.l_min))[0][0]
+        return self._physical(side).only(0).estimate(np.asarray(r, WIDE), np.array(self.field.l_min))[0][0]
 
     def scri_time(self, r: Real, side: int) -> Real:
         """`physical_time`, which is infinite at the cylinder and at the origin."""
@@ -84,23 +76,17 @@ class Domain:
 
         The fields are in the gauge of the data. Give r in long doubles to keep its digits at both ends.
         """
-        return _physical(self, side).estimate(np.asarray(r, WIDE), np.array(l))[0][1:]
-
-
-@cache
-def _physical(domain: Domain, side: int) -> ExpressionTape:
-    tape = cached_symbolic(DESCRIPTION, "physical_tape", domain.name, side, domain.field.name)
-    return ExpressionTape.from_json(tape)
+        return self._physical(side).estimate(np.asarray(r, WIDE), np.array(l))[0][1:]
 
 
 @cache
 def _read_domain(name: str, field: Field) -> Domain:
     if name not in BACKGROUNDS and name != (spelt := choice(family_names(), "family", name)):
         return _read_domain(spelt, field)
-    parts = cached_symbolic(DESCRIPTION, "describe", name, field.name)
-    lists = {key: tuple(value) for key, value in parts.items() if isinstance(value, list)}
+    parts = described("describe", name, field.name)
+    level, data = [Gauge(*gauge) for gauge in parts.pop("gauges")] or [cast(Gauge, None)] * 2
     ends = {f"has_{end}": parts["inner"] == end for end in ("wall", "origin", "horizon")}
-    return Domain(name, field, **parts | lists | ends | {"gauges": tuple(Gauge(*x) for x in parts["gauges"])})
+    return Domain(name, field, **parts | ends, level=level, data=data)
 
 
 def domain_of(family: Spacetime | str, field: Field | None = None) -> Domain:

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cache
+from typing import Any
 
 import numpy as np
 
@@ -56,20 +57,22 @@ class Field:
 
     def ladder(self, l: int) -> Real:
         """The a_k, by which eth links the harmonic of component k to that of k + 1, in long doubles."""
-        return _ladder(self.name).estimate(np.array(l, np.longdouble))[0]
+        return tape("ladder_tape", self.name).estimate(np.array(l, np.longdouble))[0]
+
+
+def described(question: str, *arguments: Any) -> dict[str, Any]:
+    """A record's parts, from this function of derive/scri/description.py, with tuples for its lists."""
+    parts = cached_symbolic(DESCRIPTION, question, *arguments)
+    return {key: tuple(part) if isinstance(part, list) else part for key, part in parts.items()}
 
 
 @cache
-def _ladder(name: str) -> ExpressionTape:
-    return ExpressionTape.from_json(cached_symbolic(DESCRIPTION, "ladder_tape", name))
-
-
-@cache
-def _read_field(name: str) -> Field:
-    parts = cached_symbolic(DESCRIPTION, "describe_field", name)
-    return Field(name, **{key: tuple(x) if isinstance(x, list) else x for key, x in parts.items()})
+def tape(question: str, *arguments: Any) -> ExpressionTape:
+    """The formulas that such a function gives."""
+    return ExpressionTape.from_json(cached_symbolic(DESCRIPTION, question, *arguments))
 
 
 def field_of(name: str = "gravitational") -> Field:
     """The field of this name."""
-    return _read_field(choice(tuple(FIELDS), "field", name))
+    name = choice(tuple(FIELDS), "field", name)
+    return Field(name, **described("describe_field", name))

@@ -31,15 +31,11 @@ def _printed(name: sp.Symbol, form: Regular | None) -> dict[str, Any]:
     return {"formula": cython(form.formula), "width": float(form.width), "fit": form.polynomial}
 
 
-def _meaning(function: sp.Expr) -> str:
-    primes = {kappa.diff(r, n): sp.Symbol("kappa" + "'" * n) for n in range(3)}
-    return str(function.xreplace(primes | {1 - r: rhat}))
-
-
 def _event(family: Family, field: FieldRecord) -> tuple[str, list[str]]:
     """The declaration of the struct that a family's coefficients are computed from, and its members."""
     words = vocabulary(family)
-    radial = {symbol.name: _meaning(value) for symbol, value in (words.of_gauge | words.of_family).items()}
+    short = {kappa.diff(r, n): sp.Symbol("kappa" + "'" * n) for n in range(3)} | {1 - r: rhat}
+    radial = {s.name: str(value.xreplace(short)) for s, value in (words.of_gauge | words.of_family).items()}
     temporal = [symbol.name for symbol in words.temporal]
     ladder = [symbol.name for symbol in ladder_values(l, field.spin)]
     members = ["rhat", "kappa", *radial, "t", *temporal, *ladder]

@@ -7,7 +7,8 @@ the scalars alone, the gauges of a family share the loop.
 The loop holds psi_k in units that depend on l, chosen so that its neighbours enter its rate with no factor.
 """
 
-from dataclasses import dataclass, field
+from functools import partial
+from typing import Any
 
 import sympy as sp
 
@@ -23,40 +24,22 @@ FIELDS = sp.symbols("psi_0:5")
 SLOPES = sp.symbols("dr_psi_0:5")
 
 
-@dataclass(frozen=True)
-class Stage:
-    """What templates/rk4.pyx.j2 prints. Only psi_0 and psi_4 travel, and psi_0 leaves at the wall."""
-
-    units: list[sp.Expr]  # of each psi_k
-    tables: dict[str, sp.Expr]  # functions of r, by name
-    scalars: dict[str, sp.Expr]  # functions of t and l, by name
-    denominators: list[sp.Expr]  # they mix t and r; one division inverts them all
-    numerator: sp.Expr  # of that division
-    rates: list[list[sp.Expr]]  # terms, with the products last: each then costs one fused multiply-add
-    scales: list[sp.Expr]
-
-
 def _require(holds: bool, assumption: str) -> None:
     if not holds:
         raise BuildError(f"the RK4 loop of fd needs that {assumption}. Take another method.")
 
 
-@dataclass(frozen=True)
-class _Pool:
-    """Hoisted expressions, each kept once whatever its sign. None may hold a `foreign` symbol."""
+def _unsigned(value: sp.Expr) -> sp.Expr:
+    return -value if value.could_extract_minus_sign() else value
 
-    owner: str
-    foreign: list[sp.Symbol]
-    names: dict[sp.Expr, str] = field(default_factory=dict)
 
-    def refer(self, value: sp.Expr) -> sp.Expr:
-        value = sp.factor(value)
-        if value.is_Integer:
-            return value
-        _require(not value.has(*self.foreign), f"{value} depend on r alone or on t alone")
-        sign = -1 if value.could_extract_minus_sign() else 1
-        name = self.names.setdefault(sign * value, f"c{len(self.names)}")
-        return sign * sp.Symbol(f"{self.owner}.{name}")
+def _hoisted(pool: dict[sp.Expr, str], owner: str, foreign: list[sp.Symbol], value: sp.Expr) -> sp.Expr:
+    """The value by its name in the pool, which keeps each once whatever its sign, and no `foreign` symbol."""
+    if (value := sp.factor(value)).is_Integer:
+        return value
+    _require(not value.has(*foreign), f"{value} depend on r alone or on t alone")
+    symbol = sp.Symbol(f"{owner}.{pool.setdefault(_unsigned(value), f'c{len(pool)}')}")
+    return -symbol if value.could_extract_minus_sign() else symbol
 
 
 def _check_shape(equations: list[Terms]) -> None:
@@ -88,12 +71,13 @@ def _units(parts: list[dict[sp.Symbol, sp.Expr]], varying: list[sp.Symbol]) -> l
     return units
 
 
-def _unsigned(value: sp.Expr) -> sp.Expr:
-    return -value if value.could_extract_minus_sign() else value
+def rk4_stage(family: Family, kappa_is_linear: bool) -> dict[str, Any]:
+    """What templates/rk4.pyx.j2 prints. Where kappa = mu rhat with mu constant, t and r separate wholly.
 
-
-def rk4_stage(family: Family, kappa_is_linear: bool) -> Stage:
-    """A stage for the family's gauges. Where kappa = mu rhat with mu constant, t and r separate wholly."""
+    These are the `units` and `scales` of each psi_k; its `rates`, as terms with the products last, so that
+    each costs one fused multiply-add; by name, the `tables` in r and the `scalars` in t and l; and the
+    `denominators` that mix t and r, which one division with this `numerator` inverts.
+    """
     equations = [regular_terms(e, family, len(FIELDS)) for e in spin2_system(family).evolution]
     _check_shape(equations)
     ladder, words = ladder_values(), vocabulary(family)
@@ -105,11 +89,13 @@ def rk4_stage(family: Family, kappa_is_linear: bool) -> Stage:
     parts = [_rate_terms(equation, known) for equation in equations]
     units = _units(parts, in_r + in_t)
     unit_of = dict(zip(SLOPES + FIELDS, units + units, strict=True))
-    tables, scalars = _Pool("here", in_t), _Pool("now", [*in_r, twelve_h])
+    pools: dict[str, dict[sp.Expr, str]] = {"tables": {}, "scalars": {}}
+    table = partial(_hoisted, pools["tables"], "here", in_t)
+    scalar = partial(_hoisted, pools["scalars"], "now", [*in_r, twelve_h])
 
     def separate(product: sp.Expr) -> sp.Expr:
         temporal, radial = sp.factor(product).as_independent(*in_r, as_Add=False)
-        return scalars.refer(temporal) * tables.refer(radial)
+        return scalar(temporal) * table(radial)
 
     denominators: list[sp.Expr] = []
     rates, scales, numerator = [], [], None
@@ -117,7 +103,7 @@ def rk4_stage(family: Family, kappa_is_linear: bool) -> Stage:
         weights = {u: sp.factor(c * unit_of[u] / units[k]) for u, c in parts[k].items()}
         common = _unsigned(weights[FIELDS[k - 1 if k else 1]])
         reduced = {u: sp.factor(c / common) for u, c in weights.items()}
-        summands = [(tables if c.has(*in_r) else scalars).refer(c) * u for u, c in reduced.items()]
+        summands = [(table if c.has(*in_r) else scalar)(c) * u for u, c in reduced.items()]
         rates.append(sorted(summands, key=lambda x: (len(x.free_symbols), x.could_extract_minus_sign())))
         scale = sp.factor(half_step * common / equation.dt[k].xreplace(known))
         temporal, radial = scale.as_independent(*in_r, as_Add=False)
@@ -128,6 +114,6 @@ def rk4_stage(family: Family, kappa_is_linear: bool) -> Stage:
         scales.append(sp.Symbol(f"inverse[{len(denominators)}]"))
         by_time = sp.collect(sp.expand(numerator / scale), in_t, sp.factor)
         denominators.append(sum(map(separate, sp.Add.make_args(by_time))))
-    numerator = scalars.refer(numerator or sp.S.One)
-    named = ({name: value for value, name in pool.names.items()} for pool in (tables, scalars))
-    return Stage(units, next(named), next(named), denominators, numerator, rates, scales)
+    stage = {"numerator": scalar(numerator or sp.S.One), "denominators": denominators}
+    stage |= {kind: {name: value for value, name in pool.items()} for kind, pool in pools.items()}
+    return stage | {"units": units, "rates": rates, "scales": scales}

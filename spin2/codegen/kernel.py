@@ -85,9 +85,8 @@ class Kernel:
         self, l: int, t: ArrayLike, r: ArrayLike, psi: Complex, dr_psi: Complex, origin: bool = False
     ) -> Complex:
         """d_t psi, (components, n). With `origin`, in the reduction for radius * psi."""
-        return self._linear(
-            _Function.ORIGIN_RHS if origin else _Function.RHS, self.size, l, t, r, psi, dr_psi
-        )
+        function = _Function.ORIGIN_RHS if origin else _Function.RHS
+        return self._linear(function, self.size, l, t, r, psi, dr_psi)
 
     def constraints(self, l: int, t: ArrayLike, r: ArrayLike, psi: Complex, dr_psi: Complex) -> Complex:
         """(constraints, n): one for each component but the first and the last."""
@@ -99,13 +98,12 @@ class Kernel:
         out = self._apply(function, n * (n + 2), t, r, l).reshape(n + 2, n, -1)
         return Coefficients(out[0], out[1], out[2:])
 
-    def transport(self, l: int, r: ArrayLike, side: int = -1) -> tuple[Real, Real]:
+    def transport(self, l: int, r: ArrayLike, side: int = -1) -> Real:
         """`diagonal` and `source`, of all components but the first on past scri, or the last on future."""
         t = side * self.time(self.geometry(r).scri) if self.module.rescales_in_time else 0.0
         rows = self._apply(_Function.TRANSPORT, 4 * self.size, t, doubles(r).ravel(), l)
         past, future = rows.reshape(2, 2, self.size, -1)
-        diagonal, source = future[:, :-1] if side > 0 else past[:, 1:]
-        return diagonal, source
+        return future[:, :-1] if side > 0 else past[:, 1:]
 
     def geometry(self, r: ArrayLike, t: ArrayLike | None = None, side: int = 1) -> Geometry:
         """At the time t, or else on future or past (side = -1) scri, with `from_data` where the data are."""

@@ -63,27 +63,25 @@ def store(path: Path, content: bytes) -> bool:
     return True
 
 
-def _intact_library(folder: Path) -> Path | None:
-    intact = (path for path in folder.glob(f"*{SUFFIX}") if path.name == digest(path.read_bytes()) + SUFFIX)
-    return next(intact, None)
+def _intact(folder: Path) -> list[Path]:
+    return [path for path in folder.glob(f"*{SUFFIX}") if path.name == digest(path.read_bytes()) + SUFFIX]
 
 
 def library_of(source: str, force: bool = False) -> tuple[Path, bool]:
     """The library of a Cython text, and whether it had to be compiled. Of many processes, one compiles."""
     folder = cache_folder() / "kernels" / digest(with_includes(source), toolchain.fingerprint())
     with _storing():
-        if not force and (library := _intact_library(folder)):
-            return library, False
+        if not force and (found := _intact(folder)):
+            return found[0], False
         with locked(folder / "lock", wait=True) as alone:
             for leftover in folder.glob("work-*") if alone else ():  # of a build that was killed
                 shutil.rmtree(leftover, ignore_errors=True)
-            if not force and (library := _intact_library(folder)):
-                return library, False
+            if not force and (found := _intact(folder)):
+                return found[0], False
             with tempfile.TemporaryDirectory(dir=folder, prefix="work-", ignore_cleanup_errors=True) as work:
                 binary = compile_source(source, Path(work)).read_bytes()
-            library = folder / (digest(binary) + SUFFIX)
             store(folder / "kernel.pyx", source.encode())
-            store(library, binary)
+            store(library := folder / (digest(binary) + SUFFIX), binary)
     return library, True
 
 

@@ -83,8 +83,8 @@ def _spacetime(subject: SpecialisedSystem) -> dict[tuple[str, int], sp.Expr]:
 def _transport(subject: SpecialisedSystem) -> dict[tuple[str, int], sp.Expr]:
     rates, equations = {symbol: subject.chart.specialise(rate) for rate, symbol in RATES.items()}, {}
     for k, ode in past_transport(subject.system.components).items():
-        slope = at_scri(subject.family, ode.diagonal, -1), at_scri(subject.family, ode.source, -1)
-        diagonal, source = (part.xreplace(rates) for part in subject.each(slope))
+        slope = subject.each(at_scri(subject.family, part, -1) for part in (ode.diagonal, ode.source))
+        diagonal, source = (part.xreplace(rates) for part in slope)
         if diagonal.has(t):
             raise InputError(
                 "in this gauge the equations along scri depend on t as well as r. "

@@ -44,8 +44,19 @@ def matrices(equations: Sequence[sp.Expr], degree: int, times: Floats, radii: Fl
     return values(entries, degree, times, radii).reshape(len(equations), len(UNKNOWNS), -1)
 
 
-def agree(label: str, compiled: Real, exact: Real, scale: Real | float, radii: Floats) -> Finding:
-    """The last axis runs over the radii. The worst is named if the two differ."""
+def rates(rows: Real) -> Real:
+    """Of evolution equations as `matrices`: what multiplies d_r psi_j and psi_j in d_t psi_k."""
+    return -rows[:, len(rows) :] / np.einsum("kkn->kn", rows[:, : len(rows)])[:, None]
+
+
+def agree(
+    label: str, compiled: Real, exact: Real, radii: Floats, scale: Real | float | None = None
+) -> Finding:
+    """The last axis runs over the radii. The worst is named if the two differ.
+
+    Errors are relative to the `scale`: by default the largest coefficient of each equation at each event.
+    """
+    scale = np.abs(exact).max(axis=1, keepdims=True) if scale is None else scale
     errors = np.nan_to_num(np.abs(compiled - exact) / scale, nan=np.inf).reshape(-1, len(radii)).max(axis=0)
     where = f" at r = {radii[int(errors.argmax())]:.6g}" if errors.max() > TOLERANCE else ""
     return small(label + where, errors.max(), TOLERANCE, f"{len(radii)} points against {DIGITS}-digit values")

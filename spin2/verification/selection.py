@@ -43,11 +43,10 @@ def select(scope: Scope, names: Sequence[str] = ()) -> list[Task]:
     tasks = _tasks(scope)
     if not names:
         return [task for task in tasks if task[0].any_gauge or not isinstance(scope, Gauge)]
-    for name in names:
-        if not _matching(name, (claim for claim, _ in tasks)):
-            raise InputError(_why_not(name, scope))
-    chosen = {match for name in names for match in _matching(name, (claim for claim, _ in tasks))}
-    return [task for task in tasks if task[0].name in chosen]
+    matches = {name: _matching(name, (claim for claim, _ in tasks)) for name in names}
+    for name in (name for name in names if not matches[name]):
+        raise InputError(_why_not(name, scope))
+    return [task for task in tasks if any(task[0].name in found for found in matches.values())]
 
 
 def _tasks(scope: Scope) -> list[Task]:

@@ -1,7 +1,7 @@
 """The exact solutions, for users who ask for them."""
 
 import textwrap
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import dataclass
 from types import MappingProxyType
 
@@ -81,7 +81,7 @@ def exact_solution(
     texts = {name: text for name, text in {"H": H, "J": J, "G": G}.items() if text is not None}
     given = {name: read_formula(name, text, {"z": solutions.z}, parameters) for name, text in texts.items()}
     if (kind := choice(KINDS, "the kind of solution", kind)) == "potentials":
-        return _from_potentials(chart, l, given)
+        return from_potentials(chart, l, given)
     if l != 2 or given:
         raise InputError(f"the solution {kind!r} is for l = 2, and takes no potentials")
     family, fields, support = DATA_SETS.get(kind, (SOLUTION_FAMILY, (), ""))
@@ -94,7 +94,8 @@ def exact_solution(
     return Solution(2, carried, True, f"A data set on past scri, for {support}. It is zero elsewhere.")
 
 
-def _from_potentials(chart: Chart, l: int, given: dict[str, sp.Expr]) -> Solution:
+def from_potentials(chart: Chart, l: int, given: dict[str, sp.Expr]) -> Solution:
+    """That of the potentials H and J, or G, which are arbitrary functions if none is given."""
     if l > MAX_DEGREE:
         raise InputError(f"solutions are written out up to l = {MAX_DEGREE}, not {l}")
     usual = "HJ" if chart.family.inner == "wall" else "G"
@@ -104,16 +105,10 @@ def _from_potentials(chart: Chart, l: int, given: dict[str, sp.Expr]) -> Solutio
     given = given or {name: sp.Function(name)(solutions.z) for name in usual}
     if "G" in given:
         return Solution(l, solutions.whole_solution(l, given["G"], chart), note=note)
-    v, u = solutions.null_times(chart)
-    ingoing = solutions.derivatives_at(l, given.get("H", sp.S.Zero), 1 / v)
-    outgoing = solutions.derivatives_at(l, given.get("J", sp.S.Zero), -1 / u)
-    return Solution(l, wall_sum(l, ingoing, outgoing, chart), note=note)
-
-
-def wall_sum(l: int, H: Sequence[sp.Expr], J: Sequence[sp.Expr], chart: Chart) -> tuple[sp.Expr, ...]:
-    """The horizontal gauge's closed form in any chart, from the derivatives of H at 1/v and of J at -1/u."""
-    v, u = solutions.null_times(chart)
+    v, u = solutions.null_times(chart)  # the horizontal gauge's closed form, carried to this chart
+    H = solutions.derivatives_at(l, given.get("H", sp.S.Zero), 1 / v)
+    J = solutions.derivatives_at(l, given.get("J", sp.S.Zero), -1 / u)
     x, factor, L = sp.factor((1 / v - 1 / u) / 2), chart.family.conformal_factor, boost(chart.family)
     scale, turn = (sp.factor(-chart.specialise(ratio) * u) for ratio in (factor * x * v, L / v))
-    fields = solutions.horizontal_sum(l, H, J, x)
-    return tuple(scale**CONFORMAL_WEIGHT * turn ** (2 - k) * field for k, field in enumerate(fields))
+    fields = enumerate(solutions.horizontal_sum(l, H, J, x))
+    return Solution(l, tuple(scale**CONFORMAL_WEIGHT * turn ** (2 - k) * y for k, y in fields), note=note)

@@ -28,4 +28,4 @@ def master(subject: SpecialisedSystem) -> Steps:
         compiled = np.empty((len(exact), len(heights), 1))
         for parity, i in np.ndindex(len(exact), len(heights)):
             kernel.potential(parity, degree, 1, -tortoise[[i]], tortoise[[i]], compiled[parity, i])
-        yield agree(f"l = {degree}", compiled[..., 0], np.array(exact), np.abs(exact), list(2 + heights))
+        yield agree(f"l = {degree}", compiled[..., 0], np.array(exact), 2 + heights, np.abs(exact))

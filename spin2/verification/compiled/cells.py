@@ -1,10 +1,10 @@
 """The spectral method's compiled cells, against solutions that they know nothing of."""
 
 import warnings
-from collections.abc import Callable, Sequence
-from functools import cache, lru_cache
+from collections.abc import Callable
+from functools import cache
 from itertools import product
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 import sympy as sp
@@ -13,11 +13,7 @@ from spin2.arrays import Complex, Real
 from spin2.derive.families.family import Chart
 from spin2.derive.precise import compile_precise, working_digits
 from spin2.derive.solutions.potentials import (
-    derivatives_at,
     horizontal_sum,
-    null_times,
-    physical_sum,
-    rescaled,
     z,
 )
 from spin2.derive.solutions.scri_data import whole_on_past_scri
@@ -37,26 +33,11 @@ from spin2.run.evaluation import evaluate
 from spin2.run.evolution import run_evolution
 from spin2.verification.events import times_at
 from spin2.verification.reference import DIGITS, TOLERANCE, kernel_of
-from spin2.verification.solutions import wall_sum
+from spin2.verification.solutions import from_potentials
 
 ASKED, ALLOWED = 1e-11, 1e-10  # the tolerance of the runs, and the error that they may have
 WALL = sp.Rational(7, 8)  # in rhat. Every gauge is admissible so far.
 _CLOCK = sp.Dummy("f")
-
-
-class _Wave(NamedTuple):
-    """A run without its gauge, and the potentials of its closed form: H and J, or G twice."""
-
-    l: int
-    potentials: tuple[sp.Expr, sp.Expr]
-    boundary: str = ""
-
-    @property
-    def keys(self) -> dict[str, Any]:
-        if self.boundary:
-            mode = {"l": self.l, "exact": dict(zip("HJ", self.potentials, strict=True))}
-            return {"boundary": self.boundary, "rhat_max": float(WALL), "mode": [mode]}
-        return {"mode": [{"l": self.l, "psi0": whole_on_past_scri(self.l, self.potentials[0])[0]}]}
 
 
 def _off_the_wall(l: int, reflection: int) -> sp.Matrix:
@@ -74,48 +55,38 @@ def _off_the_wall(l: int, reflection: int) -> sp.Matrix:
 
 
 @cache
-def _waves(inner: str) -> list[_Wave]:
-    """The last has cells too stiff for Picard's iteration. The others do not vanish on the cylinder."""
+def _waves(inner: str) -> list[tuple[int, dict[str, sp.Expr], dict[str, Any]]]:
+    """l, the potentials, and the keys of a run.
+
+    The last has cells too stiff for Picard's iteration. The others do not vanish on the cylinder.
+    """
     if inner == "origin":
-        potentials = {2: (1 + z) ** 2 * sp.erfc(-z), 6: sp.exp(-(z**2))}
-        return [_Wave(l, (G, G)) for l, G in potentials.items()]
+        whole = (2, (1 + z) ** 2 * sp.erfc(-z)), (6, sp.exp(-(z**2)))
+        return [(l, {"G": G}, {"mode": {"l": l, "psi0": whole_on_past_scri(l, G)[0]}}) for l, G in whole]
     # The wall psi_4 = -conj(psi_0) gives the real and the imaginary part opposite signs.
-    return [
-        _Wave(2, tuple(sp.expand(_off_the_wall(2, -1) + sp.I * _off_the_wall(2, 1))), "reflect"),
-        _Wave(3, tuple(_off_the_wall(3, 0)), "absorb"),
-        _Wave(6, (z**24, z**20), "exact"),
-    ]
+    reflected = sp.expand(_off_the_wall(2, -1) + sp.I * _off_the_wall(2, 1))
+    walls = {"reflect": (2, reflected), "absorb": (3, _off_the_wall(3, 0)), "exact": (6, (z**24, z**20))}
+    waves = []
+    for boundary, (l, (H, J)) in walls.items():
+        mode = {"l": l, "exact": {"H": H, "J": J}}
+        waves.append((l, {"H": H, "J": J}, {"boundary": boundary, "rhat_max": float(WALL), "mode": mode}))
+    return waves
 
 
-@cache
-def _slopes(l: int, potential: sp.Expr) -> Callable[..., list[Any]]:
-    return compile_precise([z], derivatives_at(l, potential, z))
-
-
-@lru_cache(maxsize=8)
-def _closed_form(wave: _Wave, chart: Chart) -> Callable[[float, float, float], list[complex]]:
+def _closed_form(l: int, potentials: dict[str, sp.Expr], chart: Chart) -> Callable[..., list[complex]]:
     """psi at (t, f, r), where t only gives f'. Scri and the cylinder, where it is 0/0, are missed by
     1e-20."""
-    family, l = chart.family, wave.l
-    (v, u), (at_v, at_u) = null_times(Chart(family)), (sp.symbols(f"{name}:{l + 3}") for name in "HJ")
-    if wave.boundary:
-        arguments, psi = (1 / v, -1 / u), wall_sum(l, at_v, at_u, Chart(family))
-    else:
-        arguments, psi = (v, u), rescaled(physical_sum(l, at_v, at_u, (v - u) / 2), Chart(family))
-
-    def compiled(expressions: Sequence[sp.Expr], *more: sp.Symbol) -> Callable[..., list[Any]]:
-        plain = sp.Tuple(*expressions).xreplace({f.diff(t): chart.f.diff(t), family.clock: _CLOCK})
-        return compile_precise([t, _CLOCK, r, *more], chart.specialise(plain))
-
-    scri, null, fields = compiled([family.scri]), compiled(arguments), compiled(psi, *at_v, *at_u)
+    family = chart.family
+    general = sp.Tuple(family.scri, *from_potentials(Chart(family), l, potentials).psi)
+    height, *psi = chart.specialise(general.xreplace({f.diff(t): chart.f.diff(t), family.clock: _CLOCK}))
+    scri, fields = compile_precise([r], [height]), compile_precise([t, _CLOCK, r], psi)
 
     def at(time: float, clock: float, radius: float) -> list[complex]:
         with working_digits(DIGITS + 20 * l) as context:
             inside = 1 - context.mpf(10) ** -20
-            top = inside * scri(0, 0, inside * radius)[0]
+            top = inside * scri(inside * radius)[0]
             event = context.mpf(time), max(-top, min(context.mpf(clock), top)), inside * radius
-            H, J = (_slopes(l, each)(x) for each, x in zip(wave.potentials, null(*event), strict=True))
-            return [complex(value) for value in fields(*event, *H, *J)]
+            return [complex(value) for value in fields(*event)]
 
     return at
 
@@ -141,12 +112,13 @@ def spectral(subject: SpecialisedSystem) -> Steps:
     """Whole runs of the spectral method, through the origin or off each kind of wall, give the closed forms:
     on future scri, on the cylinder, on the slices, and at other events."""
     run = {"gauge": subject.gauge, "method": "spectral", "tolerance": ASKED, "points": 41, "slices": 6}
-    for wave in _waves(subject.family.inner):
+    for l, potentials, keys in _waves(subject.family.inner):
         with warnings.catch_warnings(action="ignore"):  # what a run would warn of is measured here
-            result = run_evolution(run | wave.keys | {"dense": True}, workers=1)
-        size, name = 0.0, f"l = {wave.l}" + f", boundary = {wave.boundary}" * bool(wave.boundary)
+            result = run_evolution(run | keys | {"dense": True}, workers=1)
+        size, closed_form = 0.0, _closed_form(l, potentials, subject.chart)
+        name = f"l = {l}" + (f", boundary = {keys['boundary']}" if "boundary" in keys else "")
         for place, (psi, *events) in _samples(result, subject).items():
-            exact = np.array(list(map(_closed_form(wave, subject.chart), *events))).T
+            exact = np.array(list(map(closed_form, *events))).T
             size = size or np.abs(exact).max()  # on future scri
             error = np.abs(psi - exact).max() / max(size, np.abs(exact).max())
             yield small(f"{name}, {place}", error, ALLOWED, "whole runs against closed forms")

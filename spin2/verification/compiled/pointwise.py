@@ -19,7 +19,7 @@ from spin2.derive.theorems.checking.findings import Finding
 from spin2.derive.theorems.checking.linear import coefficients
 from spin2.derive.theorems.checking.specialised import SpecialisedSystem
 from spin2.verification.events import events_in
-from spin2.verification.reference import agree, kernel_of, matrices, values
+from spin2.verification.reference import agree, kernel_of, matrices, rates, values
 
 DEGREES = (2, 3, 40)
 # Towards the cylinder a kernel changes from a formula to a polynomial, at one of the powers of two.
@@ -33,21 +33,15 @@ def _matrix(apply: Callable[[Real, Real], Any], count: int) -> Real:
     return np.stack([apply(unit[5:], unit[:5]) for unit in units], axis=1)
 
 
-def _size(rows: Real) -> Real:
-    """The largest coefficient of each equation at each event."""
-    return np.abs(rows).max(axis=1, keepdims=True)
-
-
 def _reduction(subject: SpecialisedSystem, equations: Sequence[sp.Expr], origin: bool) -> Steps:
     kernel, (times, radii) = kernel_of(subject), events_in(subject.chart, RADII)
     for l in DEGREES:
         exact, own = matrices(equations, l, times, radii), np.eye(5)[:, :, None]
         terms = kernel.coefficients(l, times, radii, origin)
         compiled = np.concatenate([own * terms.dt, own * terms.dr, terms.value], axis=1)
-        yield agree(f"the coefficients for l = {l}", compiled, exact, _size(exact), radii)
-        rates = -exact[:, 5:] / (own * exact[:, :5]).sum(axis=1, keepdims=True)
+        yield agree(f"the coefficients for l = {l}", compiled, exact, radii)
         compiled = _matrix(partial(kernel.rhs, l, times, radii, origin=origin), len(radii))
-        yield agree(f"the right-hand side for l = {l}", compiled, rates, _size(rates), radii)
+        yield agree(f"the right-hand side for l = {l}", compiled, rates(exact), radii)
 
 
 @claim("kernel.evolution", any_gauge=True)
@@ -69,7 +63,7 @@ def constraints(subject: SpecialisedSystem) -> Steps:
     for l in DEGREES:
         exact = matrices(subject.constraints, l, times, radii)[:, 5:]
         compiled = _matrix(partial(kernel.constraints, l, times, radii), len(radii))
-        yield agree(f"l = {l}", compiled, exact, _size(exact), radii)
+        yield agree(f"l = {l}", compiled, exact, radii)
 
 
 @claim("kernel.transport", any_gauge=True)
@@ -82,8 +76,8 @@ def transport(subject: SpecialisedSystem) -> Steps:
         times = side * kernel.time(kernel.geometry(radii).scri)  # which `kernel.geometry` checks
         for l in DEGREES:
             exact = values(parts, l, times, radii).reshape(len(odes), 2, -1)
-            compiled = np.stack(kernel.transport(l, radii, side), axis=1)
-            yield agree(f"{name} scri for l = {l}", compiled, exact, _size(exact), radii)
+            compiled = kernel.transport(l, radii, side).swapaxes(0, 1)
+            yield agree(f"{name} scri for l = {l}", compiled, exact, radii)
 
 
 @claim("kernel.geometry", any_gauge=True)
@@ -111,11 +105,11 @@ def geometry(subject: SpecialisedSystem) -> Steps:
     }
     exact = values(subject.each(symbolic for _, symbolic in pairs.values()), 2, times, radii)
     for (name, (compiled, _)), row in zip(pairs.items(), exact, strict=True):
-        yield agree(name, compiled, row, np.abs(row), radii)
+        yield agree(name, compiled, row, radii, np.abs(row))
     here = values(subject.each([family.advanced, family.retarded]), 2, times, radii)
     null_times = [level.specialise(time) for time in (level.family.advanced, level.family.retarded)]
     there = values([*null_times, *(time.diff(t) for time in null_times)], 2, level_time, radii)
-    yield agree("u and v in the level gauge", there[:2], here, np.abs(here) + np.abs(there[2:]), radii)
+    yield agree("u and v in the level gauge", there[:2], here, radii, np.abs(here) + np.abs(there[2:]))
     yield _degeneracy(subject, rows.degeneracy_time, radii)
 
 
@@ -130,4 +124,4 @@ def _degeneracy(subject: SpecialisedSystem, clocks: Real, radii: list[float]) ->
     for trial in np.outer([side * 2.0**n for n in range(-2, 8) for side in (-1, 1)], heights):
         missed = (values(lead, 2, trial, radii)[0] < 0) & (np.abs(trial) < 0.999 * np.abs(clocks))
         errors[missed | np.isnan(clocks)] = np.inf
-    return agree("the end of hyperbolicity", errors, np.zeros(len(radii)), 1.0, radii)
+    return agree("the end of hyperbolicity", errors, np.zeros(len(radii)), radii, 1.0)

@@ -9,7 +9,7 @@ from spin2.derive.system.geometry import sphere_radius
 from spin2.derive.theorems.checking.claims import Steps, claim
 from spin2.derive.theorems.checking.specialised import SpecialisedSystem
 from spin2.verification.events import times_at
-from spin2.verification.reference import agree, kernel_of, matrices
+from spin2.verification.reference import agree, kernel_of, matrices, rates
 
 POINTS = 64
 MARGIN = 10  # rows at each end that the closures reach within one step; they hold no field equation
@@ -29,20 +29,17 @@ def rk4(subject: SpecialisedSystem) -> Steps:
         exact = _plain_change(stages, fields, step, spacing)[:, inner]
         compiled = (_compiled_step(kernel, l, fields, radii, start, step) - fields)[:, inner]
         scale = np.abs(exact).max(axis=1, keepdims=True) + 0.01  # the fields themselves are rounded
-        yield agree(f"l = {l}", compiled, exact, scale, radii[inner])
+        yield agree(f"l = {l}", compiled, exact, radii[inner], scale)
 
 
 def _plain_change(stages: list[Real], fields: Real, step: float, spacing: float) -> Real:
-    def rate(rows: Real, u: Real) -> Real:
+    rate, change = np.zeros_like(fields), np.zeros_like(fields)
+    for half_steps, weight in (0, 1), (1, 2), (1, 2), (2, 1):
+        u = fields + half_steps * step / 2 * rate
         near, far = (np.roll(u, -n, axis=1) - np.roll(u, n, axis=1) for n in (1, 2))
-        unknowns = np.concatenate([(8 * near - far) / (12 * spacing), u])
-        return -np.einsum("kjn,jn->kn", rows[:, 5:], unknowns) / np.einsum("kkn->kn", rows[:, :5])
-
-    k1 = rate(stages[0], fields)
-    k2 = rate(stages[1], fields + step / 2 * k1)
-    k3 = rate(stages[1], fields + step / 2 * k2)
-    k4 = rate(stages[2], fields + step * k3)
-    return step / 6 * (k1 + 2 * k2 + 2 * k3 + k4)
+        rate = np.einsum("kjn,jn->kn", rates(stages[half_steps]), [*(8 * near - far) / (12 * spacing), *u])
+        change += weight * step / 6 * rate
+    return change
 
 
 def _compiled_step(kernel: Kernel, l: int, fields: Real, radii: Real, start: float, step: float) -> Real:
