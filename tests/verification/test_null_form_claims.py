@@ -53,7 +53,7 @@ def test_whole_runs_in_a_drawn_gauge_and_a_fault_in_the_sweep(monkeypatch):
 
 
 def test_the_cell_and_a_fault_in_its_quadrature(monkeypatch):
-    assert not failed("semi", "kernel.cell")
+    assert not failed("diagonal", "kernel.cell")
     right = sweep.gauss_basis
     monkeypatch.setattr(sweep, "gauss_basis", lambda n: replace(right(n), weights=right(n).weights + 1e-11))
-    assert failed("semi", "kernel.cell")
+    assert failed("diagonal", "kernel.cell")
