@@ -44,7 +44,7 @@ def ringdown(tmp_path_factory):
         *[({key: value}, f"{key} does not apply") for key, value in (("rhat_max", 2), ("cfl", 0.5))],
         ({"dense": True}, "dense does not apply"),
         ({"method": "fd", "tolerance": None}, "take 'spectral'"),
-        ({"mode": [{"l": 2, "m": 0, "psi0": "rhat"}]}, "strain, news or weyl"),
+        ({"mode": [{"l": 2, "m": 0, "psi0": "rhat"}]}, "takes strain.* news or weyl"),
         ({"mode": [MODE, MODE]}, "given twice"),
         ({"background": "schwarzchild"}, "Did you mean 'schwarzschild'"),
         ({"background": None, "gauge": "diagonal"}, 'until does not apply.*background = "schwarzschild"'),
