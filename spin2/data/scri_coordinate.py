@@ -7,7 +7,7 @@ Polynomials are held in y = r/(1 - r), or 1/rhat beyond a wall, which ascends an
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cache
 from typing import Any
 
@@ -21,6 +21,9 @@ from spin2.domain import Domain
 from spin2.formula.arithmetic import WIDE
 from spin2.formula.tape import ExpressionTape
 
+Scale = (
+    Real | float | None
+)  # values are right to rounding of the largest or of this; None asks for a quick look
 CYLINDER, TIMELIKE_INFINITY = np.array([-0.0]), np.array([0.0])  # as values of u
 
 
@@ -62,7 +65,6 @@ class Formula:
     """Expressions along scri: a tape for negative u and, where there is an i^-, one for positive u."""
 
     tapes: tuple[ExpressionTape, ...]
-    dead: tuple[float, float] = (0.0, 0.0)  # nearer than this to the cylinder, and to i^-, they are zero
 
     @classmethod
     def from_json(cls, stored: Sequence[Any]) -> "Formula":
@@ -70,38 +72,34 @@ class Formula:
 
     def first(self, count: int) -> "Formula":
         kept = ((tape.steps, tape.outputs[:count]) for tape in self.tapes)
-        return replace(
-            self, tapes=tuple(ExpressionTape(steps[: max(last) + 1], last) for steps, last in kept)
-        )
+        return Formula(tuple(ExpressionTape(steps[: max(last) + 1], last) for steps, last in kept))
 
-    def __call__(self, u: Real, scale: Real | float = 0.0) -> Complex:
-        """(outputs, n), to rounding of the largest output or of `scale`."""
-        scales = np.broadcast_to(scale, u.shape)
-        return self._by_halves(u, lambda tape, at, side: tape(u[at], side, scales[at]))
-
-    def estimate(self, u: Real) -> Complex:
-        """The outputs in long doubles alone, with zero where cancellation leaves nothing of them."""
-
-        def trusted(tape: ExpressionTape, at: Real, _: int) -> Complex:
-            values, errors = tape.estimate(u[at])
-            with np.errstate(invalid="ignore"):
-                return np.where(errors < abs(values), values, 0)
-
-        return self._by_halves(u, trusted)
-
-    def plain(self, u: Real, kind: type = float) -> Complex:
-        """The outputs in this kind of float, for expressions that do not cancel."""
-        return self._by_halves(
-            u, lambda tape, at, _: np.broadcast_arrays(*tape.values(u[at], kind=kind)), kind
-        )
-
-    def _by_halves(self, u: Real, evaluate: Any, kind: type = WIDE) -> Complex:
-        real = all(tape.is_real for tape in self.tapes)
-        values: Complex = np.zeros((len(self.tapes[0].outputs), u.size), kind if real else np.clongdouble)
-        for tape, dead, side in zip(self.tapes, self.dead, (-1, 1), strict=False):
-            if (at := (np.signbit(u) == (side < 0)) & (abs(u) >= dead)).any():
-                values[:, at] = evaluate(tape, at, side)
+    def __call__(self, u: Real, scale: Scale = None) -> Complex:
+        """(outputs, n). Without a scale they are zero where cancellation leaves nothing of long doubles."""
+        values = self._zeros(u, WIDE)
+        for tape, at, side in self._halves(u):
+            if scale is None:
+                found, errors = tape.estimate(u[at])
+                values[:, at] = np.where(errors < abs(found), found, 0)
+            else:
+                values[:, at] = tape(u[at], side, np.broadcast_to(scale, u.shape)[at])
         return values
+
+    def plain(self, u: Real, *more: Real, kind: type = float) -> Complex:
+        """In this kind of float, for expressions that do not cancel. `more` inputs broadcast against u."""
+        values = self._zeros(np.broadcast(u, *more), kind)
+        for tape, at, _ in self._halves(u):
+            for row, output in zip(values, tape.values(u[at], *more, kind=kind), strict=True):
+                row[at] = output
+        return values
+
+    def _zeros(self, places: Any, kind: type) -> Complex:
+        kind = kind if all(tape.is_real for tape in self.tapes) else np.result_type(kind, 1j).type
+        return np.zeros((len(self.tapes[0].outputs), *places.shape), kind)
+
+    def _halves(self, u: Real) -> list[tuple[ExpressionTape, Real, int]]:
+        late = np.signbit(u.ravel())
+        return [half for half in zip(self.tapes, (late, ~late), (-1, 1), strict=False) if half[1].any()]
 
 
 @dataclass(frozen=True)
@@ -125,7 +123,7 @@ def integrating_factors(
 ) -> IntegratingFactors:
     """At u of any shape, in this kind of float."""
     formula, size = _derived(domain)[0], domain.field.size
-    values = (formula if weights else formula.first(size + 2)).plain(u.ravel(), kind)
+    values = (formula if weights else formula.first(size + 2)).plain(u.ravel(), kind=kind)
     values = values.reshape(len(values), *u.shape)
     return IntegratingFactors(values[:size], values[size], values[size + 1], values[size + 2 :])
 
@@ -161,15 +159,11 @@ def times_and_factors(domain: Domain, u: Real) -> tuple[Real, Real]:
 
 def places_at(domain: Domain, v: Real) -> Real:
     """The x at these values of the compactification's v, to rounding; times beyond scri give its ends."""
-    times, places = _table_of_times(domain)
-    index = np.searchsorted(times, v).clip(1, len(times) - 1)
-    y, other = places[index - 1], places[index]
-    v, here, there = np.clip(v, times[0], times[-1]), times[index - 1], times[index]
-    for _ in range(5):  # the secant method
-        with np.errstate(invalid="ignore", divide="ignore"):
-            step = np.nan_to_num((v - here) * (other - y) / (there - here), posinf=0, neginf=0)
-        y, other, there = y + step * (abs(step) < 0.1 * y), y, here
-        here = times_and_factors(domain, from_y(domain, y))[0]
+    (times, places), (pace, offset, _) = _table_of_times(domain), time_constants(domain)
+    y = np.interp(v := np.clip(v, times[0], times[-1]).astype(float), times, places)
+    for _ in range(3):  # Newton's method
+        there = integrating_factors(domain, u := from_y(domain, y), float, weights=False)
+        y = y + (pace * v + offset - there.potential) / (there.rate * to_cylinder(u) ** 2)
     return to_x(domain, from_y(domain, y))
 
 

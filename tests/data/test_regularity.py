@@ -268,3 +268,8 @@ def test_entries_with_values_of_any_kind_give_data_or_a_refusal():
                 assert all(np.isfinite(data(1.5)).all() for data in data_sets({"l": 2, **wave, key: value}))
             except InputError as error:
                 assert len(str(error)) < 400
+
+
+def test_a_narrow_branch_is_kept_beyond_a_tail_that_has_died():
+    data = one(psi0="exp(-400*(rhat - 2)^2) + Piecewise((1, abs(rhat - 1/7) < 1e-6), (0, True))")
+    assert data(1 / 7)[0] == pytest.approx(1)

@@ -2,25 +2,22 @@
 
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, replace
-from functools import partial
 from itertools import chain
 from typing import Any
 
 import numpy as np
 
 from spin2.arrays import Complex, Integer, Real
-from spin2.data.dataset import in_doubles
+from spin2.data.dataset import Fields, in_doubles
 from spin2.data.harmonics import Grid, all_modes
 from spin2.data.keys import Context, interval, read_degree, refuse
-from spin2.data.profiles.formulas import formula_piece
+from spin2.data.profiles.features import formula_piece
 from spin2.data.profiles.functions import call, function_piece
 from spin2.data.profiles.pieces import inside
 from spin2.data.profiles.profile import Piece, Profile
-from spin2.data.scri_coordinate import Formula, to_u, to_x, to_y
+from spin2.data.scri_coordinate import Formula, Scale, to_x
 from spin2.data.solvers.mesh import survey, tabulate
-from spin2.domain import Domain
 from spin2.errors import InputError
-from spin2.numerics.piecewise import Piecewise
 from spin2.values import at, formula
 
 MAX_L = 48
@@ -46,11 +43,9 @@ class _Projection:
         for part in np.array_split(u, min(u.size, u.size * grid.rings * grid.phi.size // _BLOCK + 1)):
             yield self.psi0(part[:, None, None], grid.theta[:, None], grid.phi)
 
-    def __call__(self, u: Real, scale: Real | float = 0.0) -> Complex:
+    def __call__(self, u: Real, scale: Scale = None) -> Complex:
         spectra = (self.grid.analyse(spheres, self.spin) for spheres in self.spheres(u, self.grid))
         return np.vstack([spectrum[:, *self.modes.T] for spectrum in spectra]).T
-
-    estimate = __call__
 
     def missed(self, u: Real, rings: int) -> float:
         """The largest difference between psi_0 and the sum of its modes, on a grid of so many rings."""
@@ -60,10 +55,6 @@ class _Projection:
             spectrum[*self.modes.T] = amplitudes
             largest = max(largest, abs(sphere - grid.synthesise(spectrum, self.spin)).max())
         return largest
-
-
-def _in_x(domain: Domain, series: Piecewise, x: Real) -> Complex:
-    return series(to_y(domain, to_u(domain, x)))
 
 
 def mode_profiles(entry: Mapping[str, Any], context: Context) -> tuple[dict[Any, Profile], list[str]]:
@@ -81,9 +72,10 @@ def mode_profiles(entry: Mapping[str, Any], context: Context) -> tuple[dict[Any,
     sizes = np.hstack([abs(spheres).max(axis=(1, 2)) for spheres in projection.spheres(places, grid)])
     mesh = tabulate(whole.with_parts(replace(piece, noise=NOISE * sizes.max() / 4)), graded=False)
     peaks, profiles = abs(mesh.values).max(axis=(1, 2)), {}
+    noise = (NOISE + mesh.noise) * float(peaks.max())
     for i in np.flatnonzero(peaks > ABSENT * (largest := max(sizes.max(), peaks.max()))):
-        mode = partial(_in_x, domain, in_doubles(mesh.series[i]))
-        part = function_piece(domain, mode, piece.start, piece.end, (NOISE + mesh.noise) * float(peaks.max()))
+        mode = Fields(domain, in_doubles(mesh.series[i : i + 1]), np.zeros(1), None)
+        part = function_piece(domain, lambda x, mode=mode: mode(x)[0], piece.start, piece.end, noise)
         part = replace(part, breaks=(*piece.breaks, *mesh.kinks), marks=to_x(domain, mesh.bounds[0]))
         profiles[modes[i]] = Profile(domain, (part,))
     advice = f"Raise l_max, and see that psi0 is regular at the poles for spin weight {projection.spin}."
@@ -104,12 +96,5 @@ def _read(entry: Mapping[str, Any], context: Context) -> tuple[Piece, OnSphere]:
         return Piece(None, start, end), lambda u, *angles: call(given, to_x(domain, u).astype(float), *angles)
     with at("psi0"):
         answer = context.ask("angular_formula", formula("psi0", given))
-    tapes = Formula.from_json(answer["values"]).tapes
-
-    def psi0(u: Real, theta: Real, phi: Real) -> Complex:
-        values = np.zeros((len(u), theta.size, phi.size), complex)
-        for tape, half in zip(tapes, (np.signbit(u.ravel()), ~np.signbit(u.ravel())), strict=False):
-            values[half] = tape.values(u[half], theta, phi)[0]
-        return values
-
-    return formula_piece(domain, answer, start, end, None), psi0
+    function = Formula.from_json(answer["values"])
+    return formula_piece(domain, answer, start, end, None), lambda *place: function.plain(*place)[0]

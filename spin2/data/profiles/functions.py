@@ -2,24 +2,17 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from functools import partial
 from typing import Any
 
 import numpy as np
 
 from spin2.arrays import Complex, Real
 from spin2.data.profiles.profile import Number, Piece
-from spin2.data.scri_coordinate import search_places, to_cylinder, to_u, to_x
-from spin2.data.search import scan
+from spin2.data.scri_coordinate import Scale, to_cylinder, to_u, to_x
 from spin2.domain import Domain
 from spin2.errors import InputError
 from spin2.formula.arithmetic import WIDE
 
-_PER_DECADE, _EVEN, _MOST_SIGHTS = 2048, 8191, 1000
-SEARCH = (
-    "the function was searched in 8,000 even steps, and in steps of 0.001 |v| for 0.001 < |v| < 1e6, more "
-    "widely out to 1e9; a narrower pulse needs a piece of its own"
-)
 _NOWHERE = np.zeros(0)
 _HALVINGS = 46  # towards the cylinder: 1 - r is still exact there
 
@@ -58,15 +51,12 @@ class Sampled:
     value: complex = 0.0  # at that distance
     power: float = 0.0
 
-    def __call__(self, u: Real, scale: Real | float = 0.0) -> Complex:
+    def __call__(self, u: Real, scale: Scale = None) -> Complex:
         ratio = to_cylinder(u) / self.reach if self.reach else np.full(u.shape, np.inf)
         outer = call(self.function, to_x(self.domain, u[ratio >= 1]).astype(float)) if ratio.max() >= 1 else 0
         values = np.zeros(u.shape, np.result_type(WIDE, outer, self.value))
         values[ratio >= 1], values[ratio < 1] = outer, self.value * ratio[ratio < 1] ** self.power
         return values[None]
-
-    def estimate(self, u: Real) -> Complex:
-        return self(u)
 
 
 def function_piece(
@@ -77,47 +67,15 @@ def function_piece(
     noise: float = 0,
     sights: Real = _NOWHERE,
 ) -> Piece:
-    """`noise` is the absolute error of its values beyond rounding; `sights` are x where it has features."""
+    """`noise` is its absolute error beyond rounding; `sights` are the x at which a search saw it."""
     sampled = Sampled(domain, function)
-    if start.value == 0 if domain.has_wall else end.value == 1:
+    if domain.coordinate_at(0) in (start.value, end.value):
         length = min(float(end.value - start.value), 4.0)
         body = np.linspace(0, length, 64)[1:-1] + float(start.value)
         size = np.nan_to_num(abs(sampled(to_u(domain, body))), posinf=0).max()
         noisy = 4e-15 * float(size) + 4 * noise
         sampled = _continued(sampled, 2.0 ** np.floor(np.log2(length / 4)), noisy, to_u(domain, sights))
     return Piece(sampled, start, end, noise=noise, sights=sights)
-
-
-def searched_piece(domain: Domain, function: Callable[..., Any], start: Number, end: Number) -> Piece:
-    """A user's function, with the places where samples that are even in x, and in log|v|, show a feature."""
-    low, high = float(start.value), float(end.value)
-    in_time, sights, given = search_places(domain, _PER_DECADE), [], partial(call, function)
-    for x in (np.linspace(low, min(high, low + 8), _EVEN)[1:-1], in_time[(low < in_time) & (in_time < high)]):
-        if len(x) > 6:
-            with np.errstate(all="ignore"):
-                x, values = scan(given, x)
-                function = _without_overflow(function, x, values)
-                values = np.nan_to_num(values, posinf=0, neginf=0)
-                rough = abs(np.diff(values, 4)) * (abs(np.diff(values, 4)) > 1e-13 * abs(values[2:-2]))
-            peaks = np.flatnonzero((rough[1:-1] > rough[:-2]) & (rough[1:-1] >= rough[2:])) + 1
-            sights += x[peaks[np.argsort(rough[peaks])[-_MOST_SIGHTS:]] + 2].tolist()
-    return replace(function_piece(domain, function, start, end, sights=np.array(sights)), searched=True)
-
-
-def _without_overflow(function: Callable[..., Any], x: Real, values: Complex) -> Callable[..., Any]:
-    """Zero beyond where it has died away, if it then overflows, as a growing factor does under a window."""
-    defined = np.flatnonzero(np.isfinite(values))
-    if len(defined) < 2:
-        return function
-    ends, peak = defined[[0, -1]], abs(values[defined]).max()
-    dead = (ends != [0, len(x) - 1]) & (abs(values[ends]) <= 1e-30 * peak)
-    return (
-        partial(_between, function, *np.where(dead, x[ends], [-np.inf, np.inf])) if dead.any() else function
-    )
-
-
-def _between(function: Callable[..., Any], low: float, high: float, x: Real) -> Complex:
-    return np.where((low <= x) & (x <= high), call(function, x), 0)
 
 
 def _continued(sampled: Sampled, outermost: float, noise: float, sights: Real) -> Sampled:

@@ -5,8 +5,7 @@ from dataclasses import replace
 from typing import Any
 
 from spin2.data.keys import Context, constant, interval, is_list, listed, only_one, place, refuse
-from spin2.data.profiles.formulas import formula_piece
-from spin2.data.profiles.functions import searched_piece
+from spin2.data.profiles.features import formula_piece, searched_piece
 from spin2.data.profiles.profile import ONE, Number, Piece, Profile
 from spin2.data.profiles.samples import table_piece
 from spin2.data.scri_coordinate import scri_end

@@ -1,22 +1,17 @@
 """A wave's profile along scri: a weighted sum of pieces and of delta peaks."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field, replace
-from typing import Any, Protocol
+from typing import Any
 
 import numpy as np
 
 from spin2.arrays import Complex, Real
-from spin2.data.scri_coordinate import scri_end, to_x
+from spin2.data.scri_coordinate import Scale, scri_end, to_x, to_y
 from spin2.domain import Domain
 from spin2.formula.arithmetic import WIDE
 
-
-class Function(Protocol):
-    """Maps u (n) to (outputs, n): to rounding of `scale` when called, and quickly by `estimate`."""
-
-    def __call__(self, u: Real, scale: Real | float = 0.0) -> Complex: ...
-
-    def estimate(self, u: Real) -> Complex: ...
+Function = Callable[[Real, Scale], Complex]  # from u (n) to (outputs, n)
 
 
 @dataclass(frozen=True)
@@ -41,8 +36,8 @@ class Piece:
     text: str | None = None  # its formula, if it has one
     breaks: tuple[Any, ...] = ()  # the places inside where it may not be smooth
     marks: Real = field(default_factory=lambda: np.zeros(0))  # other places where a cell should end
-    sights: Real = field(default_factory=lambda: np.zeros(0))  # where a search saw a feature
-    searched: bool = False  # it is a function, which does not tell where its features are
+    sights: Real = field(default_factory=lambda: np.zeros(0))  # a function's: where a search saw it
+    alive: tuple[Any, Any] = (0.0, np.inf)  # it is zero outside these values of y
     smoothness: float = np.inf  # away from its breaks
     noise: float | None = None  # its absolute error beyond rounding; None if it is known in any precision
     misfit: float | None = None  # a table's: the error of a spline through every other sample
@@ -79,6 +74,10 @@ class Profile:
         return any(piece.noise is not None for piece in self.pieces)
 
     @property
+    def sights(self) -> Real:
+        return np.concatenate([piece.sights for piece in self.parts])
+
+    @property
     def noise(self) -> float:
         return float(sum(abs(piece.weight.value) * (piece.noise or 0) for piece in self.pieces))
 
@@ -88,7 +87,7 @@ class Profile:
     def __call__(self, u: Real, scale: Real | float = 0.0) -> Complex:
         return self.sample(u, scale)[0]
 
-    def sample(self, u: Real, scale: Real | float | None) -> tuple[Complex, Real]:
+    def sample(self, u: Real, scale: Scale) -> tuple[Complex, Real]:
         """The values (outputs, *u.shape), and the size of the terms that were added to make them.
 
         They are right to rounding of that size or of `scale`. With no scale they are a quick estimate.
@@ -96,19 +95,19 @@ class Profile:
         flat = u.ravel()
         x = np.minimum(to_x(self.domain, flat).astype(WIDE), np.nextafter(scri_end(self.domain), 0))
         values, sizes = np.zeros((self.outputs, flat.size), WIDE), np.zeros(flat.size, WIDE)
+        y, scales = (
+            to_y(self.domain, flat),
+            None if scale is None else np.broadcast_to(scale, u.shape).ravel(),
+        )
         for piece in self.pieces:
             inside, weight = (piece.start.value <= x) & (x < piece.end.value), piece.weight.value
-            if piece.function is None or not (weight and inside.any()):
-                continue
-            if scale is None:
-                term = piece.function.estimate(flat[inside])
-            else:
-                term = piece.function(
-                    flat[inside], np.broadcast_to(scale, u.shape).ravel()[inside] / abs(weight)
-                )
-            with np.errstate(all="ignore"):
-                term = weight * term
-                values = values.astype(np.result_type(values, term), copy=False)
-                values[:, inside] += term
-                sizes[inside] += abs(term).max(axis=0)
+            inside &= (piece.alive[0] <= y) & (y <= piece.alive[1])
+            if piece.function and weight and inside.any():
+                with np.errstate(all="ignore"):
+                    term = weight * piece.function(
+                        flat[inside], scales if scales is None else scales[inside] / abs(weight)
+                    )
+                    values = values.astype(np.result_type(values, term), copy=False)
+                    values[:, inside] += term
+                    sizes[inside] += abs(term).max(axis=0)
         return values.reshape(self.outputs, *u.shape), sizes.reshape(u.shape)

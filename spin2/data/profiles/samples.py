@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping
 from dataclasses import replace
-from functools import partial
 from os import PathLike
 from typing import Any
 
@@ -33,16 +32,9 @@ def table_piece(given: Any, support: Any, context: Context) -> Piece:
     values, cylinder = values if values.imag.any() else values.real, float(context.domain.coordinate_at(0))
     power = _fall_off(x, values, cylinder) if cylinder in (start.value, end.value) and cylinder in x else 0
     found = fit(Spline(DEGREE, zero=cylinder, power=power), x, values, context.domain.coordinate)
-    piece, knots = (
-        function_piece(context.domain, partial(_value, found.spline), start, end),
-        x[:: found.stride],
-    )
-    marks = knots[(knots > start.value) & (knots < end.value)]
+    piece = function_piece(context.domain, lambda x: found.spline(x)[0], start, end)
+    marks = np.array([knot for knot in x[:: found.stride] if start.value < knot < end.value])
     return replace(piece, marks=marks, smoothness=DEGREE - 1, misfit=found.misfit)
-
-
-def _value(spline: Spline, x: Real) -> Complex:
-    return spline(x)[0]
 
 
 def _support(x: Real, values: Complex, given: Any, context: Context) -> tuple[Number, Number]:
@@ -80,12 +72,10 @@ def _fall_off(x: Real, values: Complex, cylinder: float) -> int:
 def _samples(given: Any, context: Context) -> tuple[Real, Complex]:
     from spin2.io.tables.reading import object_table
 
-    if isinstance(given, str | PathLike):
-        return context.read_table(given, coordinate=context.domain.coordinate)
-    if isinstance(given, Mapping):
-        check_keys(given, TABLE_KEYS)
-        if not isinstance(given.get("file"), str | PathLike):
-            raise InputError('the table needs a file, as in table = { file = "wave.csv", columns = [1, 3] }')
-        options = {key: given[key] for key in given if key != "file"}
-        return context.read_table(given["file"], coordinate=context.domain.coordinate, **options)
-    return object_table(given, context.domain.coordinate)
+    keys = {"file": given} if isinstance(given, str | PathLike) else given
+    if not isinstance(keys, Mapping):
+        return object_table(given, context.domain.coordinate)
+    check_keys(options := dict(keys), TABLE_KEYS)
+    if not isinstance(file := options.pop("file", None), str | PathLike):
+        raise InputError('the table needs a file, as in table = { file = "wave.csv", columns = [1, 3] }')
+    return context.read_table(str(file), context.domain.coordinate, **options)

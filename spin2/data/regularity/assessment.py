@@ -8,7 +8,7 @@ import numpy as np
 from spin2.arrays import Complex, Real
 from spin2.data.dataset import DataSet, Fields, features
 from spin2.data.keys import Context
-from spin2.data.profiles.functions import SEARCH
+from spin2.data.profiles.features import SEARCH
 from spin2.data.profiles.profile import Profile
 from spin2.data.regularity.orders import fall_off, power_at, smoothness
 from spin2.data.regularity.report import ONE_SIGN, Regularity, moment_name, shown
@@ -81,7 +81,7 @@ def _assess(analysis: ProfileAnalysis, fields: Fields, context: Context, causal:
     kind = "compact" if causal and _is_compact(analysis, sizes) else "vanishing"
     if fields.at_cylinder.any():
         kind = "regular" if np.isfinite(fields.at_cylinder).all() else "singular"
-    notes = [SEARCH] * any(piece.searched for piece in profile.pieces)
+    notes = [SEARCH] * bool(len(profile.sights))
     warnings = [*_doubts(analysis), *_spill(analysis.mesh, fields, sizes, context)]
     if analysis.misfit:
         (warnings if analysis.misfit > _COARSE else notes).append(

@@ -12,7 +12,7 @@ from spin2.data.dataset import DataSet
 from spin2.data.harmonics import on_sphere
 from spin2.data.keys import Context, interval
 from spin2.data.profiles.design import source
-from spin2.data.profiles.formulas import formula_piece
+from spin2.data.profiles.features import formula_piece
 from spin2.data.profiles.profile import Number, Profile
 from spin2.data.scri_coordinate import scri_end
 from spin2.data.solvers.closed_forms import on_scri

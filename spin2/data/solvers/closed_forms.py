@@ -10,7 +10,7 @@ import numpy as np
 from spin2.arrays import Complex, Real
 from spin2.data.dataset import DataSet, Fields, in_doubles
 from spin2.data.keys import Context, interval, read_degree
-from spin2.data.profiles.formulas import formula_piece
+from spin2.data.profiles.features import formula_piece
 from spin2.data.profiles.profile import Number, Profile
 from spin2.data.regularity.assessment import NEGLIGIBLE, analyse_profile, cell_sizes, data_set, largest_value
 from spin2.data.regularity.orders import power_at

@@ -46,7 +46,7 @@ def from_psi0(
         own = [C.value / product for C, product in zip((constants or ())[::-1], products[::-1], strict=False)]
         values = products[:, None, None] * (solve(profile, mesh, 0, own[::-1]) if shared is None else shared)
         fields, errors = _fields(analysis, values, not constants), [max(analysis.misfit, noise)] * 3
-        if mesh.noise and any(piece.searched for piece in profile.pieces):
+        if mesh.noise and len(profile.sights):
             errors[-1] = max(errors[-1], (drift := mesh.noise * _drift(mesh, fields, l)) * (drift > 1e-13))
         data = data_set(analysis, fields, l, context, causal=not constants)
         by_degree[l] = replace(data, accuracy=max(noise, accuracy), error=tuple(errors))

@@ -101,12 +101,9 @@ class _Sampler:
         scale = self.scale(u)
         if self.rounds and len(u) > 32 and not profile.in_doubles:  # no digits for what is halved anyway
             rough = profile(u, 1e9 * scale)[..., :-2]
-            hopeless = tail(rough).max(axis=0) > 1e-4 * np.maximum(
-                scale.max(axis=1), abs(rough).max(axis=(0, 2))
-            )
-            scale = np.where(
-                hopeless[:, None], 1e9 * scale, np.maximum(scale, 1e16 * self.moved(y, u, rough))
-            )
+            hopeless = tail(rough).max(axis=0) > 1e-4 * np.fmax(scale[:, 0], abs(rough).max(axis=(0, 2)))
+            explained = np.maximum(scale, 1e16 * self.moved(y, u, rough))
+            scale = np.where(hopeless[:, None], 1e9 * scale, explained)
         values, sizes = profile.sample(u, scale)
         if not (finite := sizes < 1e300).all():
             fault = "are too large, or undefined (as the root of a negative number is)"
@@ -114,9 +111,8 @@ class _Sampler:
         self.note(u, sizes)
         self.rounds += 1
         rounding = max(_TOLERANCE, 2 * self.epsilon) * sizes.max(axis=1, keepdims=True) + profile.noise
-        return values.astype(np.result_type(self.kind, 1j) if np.iscomplexobj(values) else self.kind), (
-            rounding + self.moved(y, u, values[..., :-2])
-        )
+        kind = np.result_type(self.kind, 1j) if np.iscomplexobj(values) else self.kind
+        return values.astype(kind), rounding + self.moved(y, u, values[..., :-2])
 
     @property
     def epsilon(self) -> Any:
@@ -143,20 +139,16 @@ def _edges(profile: Profile, extent: Any, graded: bool) -> tuple[Real, Real]:
     powers, even = WIDE(2) ** np.arange(-depth if not first else np.floor(np.log2(first)), depth + 1), []
     for piece in profile.pieces:
         start, end = piece.start.value, min(piece.end.value, reach)
-        steps = (
-            2.0 ** (np.arange(-12, 20) / 4)
-            if end == _FAR
-            else (end - start) * np.arange(1, _PER_PIECE) / _PER_PIECE
-        )
-        even += list(abs(start + steps))
+        shares, steps = np.arange(1, _PER_PIECE) / _PER_PIECE, 2.0 ** (np.arange(-12, 20) / 4)
+        even += list(abs(start + (steps if end == _FAR else (end - start) * shares)))
     ends = [first or powers[0], powers[-1]] if graded else [first, np.inf]
     marks = to_y(domain, marks)
     return np.append(powers, to_y(domain, to_u(domain, even))), np.append(marks[marks > first], ends)
 
 
-def survey(profile: Profile) -> Real:
+def survey(profile: Profile, extent: Any = None, graded: bool = False) -> Real:
     """A few values of u in each of the first pieces."""
-    pieces = Pieces.between(first_edges(*_edges(profile, None, graded=False)))
+    pieces = Pieces.between(first_edges(*_edges(profile, extent, graded)))
     return from_y(profile.domain, pieces.places(np.linspace(0.03, 0.97, 4)).ravel())
 
 
@@ -165,30 +157,23 @@ def tabulate(profile: Profile, extent: Any = None, graded: bool = True) -> Mesh:
     domain, (edges, breaks) = profile.domain, _edges(profile, extent, graded)
     if from_y(domain, breaks.min()) == -_FAR:
         _require_decay(profile)
-    sample = _Sampler(
-        profile, 3 * (graded and not profile.in_doubles), float if len(breaks) > _MANY else WIDE
-    )
-    sights = np.sort(to_y(domain, to_u(domain, np.concatenate([[], *(p.sights for p in profile.pieces)]))))
-    few = from_y(domain, Pieces.between(first_edges(edges, breaks)).places(np.linspace(0.05, 0.95, 4)))
-    sample.note(few, np.nan_to_num(profile.sample(few, None)[1], posinf=0))
+    power, kind = 3 * (graded and not profile.in_doubles), float if len(breaks) > _MANY else WIDE
+    sample = _Sampler(profile, power, kind)
+    sights = np.unique(to_y(domain, to_u(domain, profile.sights)))
+    sample.note(few := survey(profile, extent, graded), np.nan_to_num(profile.sample(few, None)[1], posinf=0))
     seen = (sights, profile.sample(from_y(domain, sights), None)[0]) if len(sights) else None
     too_quick = partial(_refusal, profile, "vary too quickly to be resolved")
     limit = min(_MOST_PIECES, _MOST_VALUES // profile.outputs)
-    found, kinks = tabulated(
-        Source(sample, sample.allowed, edges, breaks, seen, too_quick, limit, profile.in_doubles)
-    )
+    source = Source(sample, sample.allowed, edges, breaks, seen, too_quick, limit, profile.in_doubles)
+    found, kinks = tabulated(source)
     series, sizes = found.series, abs(found.series.values).max(axis=(0, 2))
-    narrow = np.diff(series.edges) < 2.0**-40 * series.edges[:-1]
-    if (
-        pole := narrow & (sizes > 10 * sizes[np.diff(series.edges) > 2.0**-24 * series.edges[:-1]].max())
-    ).any():
-        raise _refusal(profile, "grow without bound", series.edges[pole.argmax()])
+    shares = np.diff(series.edges) / np.maximum(series.edges[:-1], 1e-300)
+    for y in series.edges[:-1][(shares < 2.0**-40) & (sizes > 10 * sizes[shares > 2.0**-24].max())]:
+        raise _refusal(profile, "grow without bound", y)
     noise, kinks = found.noise, from_y(domain, kinks)
     if seen:  # near r = 1, a function's argument has few digits of a late time
-        errors, widths = (
-            found.errors.max(axis=0),
-            series.holding(to_cylinder(from_y(domain, series.nodes)) ** 2).totals(),
-        )
+        errors = found.errors.max(axis=0)
+        widths = series.holding(to_cylinder(from_y(domain, series.nodes)) ** 2).totals()
         rounded = errors > 1e-15 * np.maximum(sizes, sample.size)
         noise = max(noise, float((errors * widths)[rounded].max(initial=0) / ((sizes * widths).max() or 1)))
     inner = tuple(to_x(domain, kinks[abs(kinks) > 1e-4]))
