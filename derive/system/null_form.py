@@ -180,24 +180,21 @@ def describe(family: str, name: str) -> dict[str, Any]:
     form, ladder = null_form(family_named(family), field), ladder_values(l, field.spin)
     P, Q = (form.inverse_time.subs(rhat, x) for x in (p, q))
     on_cylinder = [part.xreplace(ladder) for row in cylinder_equations(form, order) for part in row]
-    chains = [
-        {
-            "components": [link.k for link in chain],
-            "powers": [link.power for link in chain],
-            "exponents": exponents(chain),
-            "couplings": translate([link.coupling.xreplace(ladder) for link in chain], [l]),
-            "vanishing_form": translate(_vanishing_form(form, chain), [rhat]),
-        }
-        for chain in form.chains
-    ]
+    couplings = [link.coupling.xreplace(ladder) for chain in form.chains for link in chain]
+    tapes = {
+        "scale": translate([form.scale], [rhat]),
+        "couplings": translate(couplings, [l]),
+        "on cylinder": translate(on_cylinder, [t, order, l]),
+        "flattened": translate([(Q - P) / (Q + P), P + Q, *densities(form)], [p, q]),
+    }
+    for number, chain in enumerate(form.chains):
+        tapes[f"vanishing form {number}"] = translate(_vanishing_form(form, chain), [rhat])
+    rays = [[ray.k, ray.neighbour] for ray in form.rays]
     return {
-        "chains": chains,
-        "weight": form.weight,
-        "radiation": radiation_powers(form, len(field.quantities)),
-        "rays": [[ray.k, ray.neighbour] for ray in form.rays],
-        "tapes": {
-            "scale": translate([form.scale], [rhat]),
-            "on_cylinder": translate(on_cylinder, [t, order, l]),
-            "flattened": translate([(Q - P) / (Q + P), P + Q, *densities(form)], [p, q]),
-        },
+        "chains": [
+            [[link.k for link in chain], [link.power for link in chain], exponents(chain)]
+            for chain in form.chains
+        ],
+        "numbers": [form.weight, radiation_powers(form, len(field.quantities)), rays],
+        "tapes": tapes,
     }

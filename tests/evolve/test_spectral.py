@@ -22,7 +22,7 @@ import spin2
 from spin2.codegen.kernel import load_kernel
 from spin2.derive.gauge import Gauge
 from spin2.evolve import expansion
-from spin2.evolve.cells import estimate, method, sweep
+from spin2.evolve.cells import crossing, sweep
 from spin2.gauge_files import as_gauge
 from spin2.signals import Signal
 
@@ -78,6 +78,65 @@ def test_logarithms_and_fractional_powers_off_a_wall_to_nine_digits(l, p):
     """psi_0 falls off as rhat^p."""
     factors = power(l + p), power(l + 10, 4, -4), *[logarithm] * (p == int(p))
     check(OffWall(l, product(*factors), (4,)), 1e-9)
+
+
+def _peeling_fails(wave, p, **options):
+    """The run, and its errors on future scri: (size, points), relative to the largest finite value."""
+    orders = tuple(p - 2 + k for k in range(5))
+    run = solved(wave, 1e-8, [replace(wave.modes()[0], orders=orders)], **options)
+    r, psi = run.scri_plus.r, run.scri_plus.psi[0]
+    with np.errstate(all="ignore"):
+        exact = wave.future(1 - r if wave.options else r) * load_kernel(wave.gauge).geometry(r).from_data
+    assert run.converged, run.notes
+    assert np.array_equal(np.isnan(psi[:, 1:]).all(axis=1), np.less_equal(orders, 0))
+    assert np.array_equal(np.isnan(run.expansion.at(np.ones(len(r)), 1 - r)[0]), np.isnan(psi))
+    assert np.nanmax(np.abs(psi - exact)) < 3 * run.error.max() * np.nanmax(np.abs(psi))
+    return run
+
+
+@pytest.mark.parametrize("l, p", [(2, 2), (2, 1), (3, 1.9), (4, 2)])
+def test_a_component_that_diverges_has_no_value_and_the_others_converge(l, p):
+    factors = power(l + p), power(l + 10, 4, -4), *[logarithm] * (p == int(p))
+    wave = OffWall(l, product(*factors), (4,), boundary="absorb")
+    run = _peeling_fails(wave, p)
+    assert (
+        f"psi_0 of m = 0: no value on future scri, but a divergence as {'ln' * (p == 2)}(1 - t)"
+        in run.notes[1]
+    )
+    t, rhat = 1 - 10.0 ** -np.arange(1, 8), np.full(7, 0.4)
+    exact = wave.fields(t, rhat).astype(float)
+    assert (np.abs(run.expansion.at(t, rhat)[0] - exact) < 1e-7 * np.abs(exact).max(axis=0)).all()
+
+
+@pytest.mark.parametrize("l, p", [(2, 2), (3, 1)])
+def test_slow_tails_through_the_origin_have_no_value_at_timelike_infinity(l, p):
+    run = _peeling_fails(falling_off(l, p), p)
+    assert np.isnan(run.scri_plus.psi[0, :, 0]).all() and f"^-{3 - p:g}" in run.notes[-1]
+
+
+@pytest.mark.parametrize("l, tolerance", [(2, 1e-10), (6, 1e-7)])
+def test_a_jump_in_the_weyl_scalar_converges(l, tolerance):
+    wave = ThroughOrigin(l, bump(-1, 0.7, 4, 3), (-1, 0.7))
+    run = solved(wave, tolerance, points=200)
+    assert run.converged and true_errors(wave, run).max() < tolerance
+
+
+@pytest.mark.parametrize("noise", [0, 1e-13])
+def test_a_tighter_tolerance_never_gives_a_worse_answer(noise):
+    """An error e in psi_0, at a distance x from the cylinder, reaches future scri as e / x^2."""
+    wave = OffWall(2, product(power(5.5), power(12, 4, -4)), (4,))
+    (clean,) = wave.modes()
+    size = noise * np.abs(clean(np.linspace(0.1, 2, 20))).max()
+    modes = [replace(clean, fields=lambda x: clean.fields(x) + size * np.exp(-100 * x))]
+    runs = [solved(wave, tolerance, modes) for tolerance in (1e-4, 1e-7, 1e-10, 1e-13)]
+    true = np.array([true_errors(wave, run).max() for run in runs])
+    assert (true[1:] < 3 * np.minimum.accumulate(true)[:-1]).all() and true[-1] < (1e-5 if noise else 1e-11)
+
+
+@pytest.mark.parametrize("slices", [1, 2])
+def test_slices_that_hold_no_event_to_compare(slices):
+    wave = ThroughOrigin(2, packet(0, 0.5, 0))
+    assert true_errors(wave, solved(wave, 1e-8, slices=slices)).max() < 1e-8
 
 
 def falling_off(l, p):
@@ -233,9 +292,8 @@ def test_resuming_in_a_later_round_of_a_wave_that_reaches_the_cylinder(tmp_path)
 
 
 def test_slices_are_the_same_however_they_are_sampled(long_run, monkeypatch):
-    """On the way, as in `long_run`; or by further crossings, a slice at a time."""
-    monkeypatch.setattr(estimate, "_EVENTS_A_CELL", 0)
-    monkeypatch.setattr(method, "batch_size", lambda columns: 1)
+    """All at once, as in `long_run`; or a slice at a time."""
+    monkeypatch.setattr(crossing.Crossing, "batch", 1)
     run = solved(LONG, 1e-4)
     pairs = zip(*((one.scri_plus.constraints, *one.slices.read()) for one in (run, long_run)), strict=True)
     for ours, theirs in pairs:

@@ -34,12 +34,10 @@ def allowance_of(tolerance: float, equations: Equations, block: Block) -> Allowa
     noise, error = np.array([(signal.accuracy, signal.error[0]) for signal in block.signals]).T
     tolerances = np.maximum(tolerance, np.minimum(_NOISE_GAIN * noise, 0.1))
     radiation = np.repeat([0, 1], [equations.size, len(equations.radiation)])
-    l, focuses = equations.l, equations.has_origin
+    l, focuses = equations.l, block.domain.has_origin
     rounding = min(3e-20 * l**8, 1e-4) * focuses
     sought = np.maximum(tolerances[:, None], rounding * radiation)
     wiggles = np.minimum(WIGGLE_GAIN * error[:, None], _MOST_WIGGLES)
     excused = np.maximum(np.maximum(sought, wiggles), max(_RADIATION_STALLS, 30 * rounding) * radiation)
-    focused, cause = max(
-        (2e-12 * l**3, "rounding errors"), (min(_NOISE_GAIN * error.max(), 0.1), "the data's own errors")
-    )
-    return Allowance(tolerances, sought, excused, focused * focuses, cause)
+    inside = (2e-12 * l**3, "rounding errors"), (min(_NOISE_GAIN * error.max(), 0.1), "the data's own errors")
+    return Allowance(tolerances, sought, excused, max(inside)[0] * focuses, max(inside)[1])

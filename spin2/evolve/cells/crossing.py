@@ -27,20 +27,13 @@ _FAINT_OCTAVES = 14  # the last: so little is left of the wave there that half t
 _LEAST_HALVINGS = 10  # so that no node of the last interval lies in the cell that is left out
 
 
-def batch_size(columns: int) -> int:
-    """How many events to sample in one crossing."""
-    return min(2**19, 2**21 // columns)
-
-
 @dataclass(frozen=True)
 class Crossed:
     """What a crossing finds."""
 
     trace: Piecewise  # (C, size): psi of the level gauge on future scri, as a function of rhat - L
     arrival: Real  # (intervals, C, n): S phi_0, as it enters the triangles
-    fields: (
-        Real  # (C, ..., events): psi of the level gauge, and after it its constraints if they were asked for
-    )
+    fields: Real  # (C, ..., events): psi of the level gauge, and then any constraints
     at_cylinder: CylinderSolutions  # all that is left there
 
 
@@ -70,11 +63,10 @@ class Places:
             psi[..., own] += known(self.events.t[own], self.p[own] + self.q[own])
 
 
-def put_trace(trace: Piecewise, psi: Real, t: Real, rhat: Real) -> Integer:
-    """Into psi (C, size, events), at those on future scri, which it returns: the cells are less accurate."""
-    own = np.flatnonzero(t == 1)
-    psi[..., own] = trace(rhat[own], trace.edges[0])
-    return own
+def in_batches(fields: Callable[[Real, Real], Real], t: Real, rhat: Real, most: int) -> Real:
+    """The fields at all events, from so many at a time."""
+    parts = np.array_split(np.array([t, rhat]), len(t) // most + 1, axis=1)
+    return np.concatenate([fields(*events) for events in parts], axis=-1)
 
 
 @dataclass(frozen=True)
@@ -106,7 +98,7 @@ class Crossing:
         Rounding in what enters it grows to l^8 times as much in psi_0, but dies away within a few cells.
         """
         edges, extent = self.edges, self.extent
-        overlaps = self.equations.has_origin and self.equations.l > 4
+        overlaps = self.equations.domain.has_origin and self.equations.l > 4
         first, used = (int(np.sum(edges > side * extent)) for side in (BLOCK, BLOCK / (1 + overlaps)))
         return int(np.sum(edges[1:] >= extent * (1 - BLOCK))), first, used
 
@@ -126,14 +118,12 @@ class Crossing:
 
     @property
     def batch(self) -> int:
-        return batch_size(len(self.reflection))
+        """How many events to sample in one crossing."""
+        return min(2**19, 2**21 // len(self.reflection))
 
-    def sample(self, t: Real, rhat: Real, constraints: bool = False, run: Runner = run_sweep) -> Real:
+    def sample(self, t: Real, rhat: Real) -> Real:
         """The `fields` of `cross`, at any number of events."""
-        size = 2 * self.batch
-        parts = [slice(start, start + size) for start in range(0, max(len(t), 1), size)]
-        fields = [self.cross(t[part], rhat[part], constraints, run).fields for part in parts]
-        return np.concatenate(fields, axis=2) if fields[1:] else fields[0]
+        return in_batches(lambda *events: self.cross(*events).fields, t, rhat, 2 * self.batch)
 
     def cross(self, t: Real, rhat: Real, constraints: bool = False, run: Runner = run_sweep) -> Crossed:
         """Solve, and sample at events of the level gauge, which lie in the spacetime."""
@@ -164,20 +154,24 @@ class Crossing:
 
         # The solutions at the cylinder satisfy the constraints, so only the remainder counts.
         samples, count = front.samples, len(t)
-        found = self._constraints(t, rhat, samples[..., :count]) if constraints else None
+        found = self._constraints(t, rhat, samples[..., :count]) if constraints else samples[:, :0, :count]
         places.add(known, psi := samples[:, :size])
         trace = Piecewise(-self.scri_edges, psi[..., count:].reshape(len(psi), size, -1, self.nodes).copy())
-        own, kept = put_trace(trace, psi, t, rhat), size
-        if found is not None:
-            samples[:, size:, own] = -trace.derivative()(rhat[own], -extent)
-            found[..., own] = self._constraints(t[own], rhat[own], samples[..., own])
-            samples[:, size : (kept := size + found.shape[1]), :count] = found
+        samples[:, size : (kept := size + found.shape[1]), :count] = found
+        samples[:, :kept, np.flatnonzero(t == 1)] = self.on_scri(trace, rhat[t == 1], constraints)
         arrival = front.columns[:, :, np.argmin(chain.components)]
         return Crossed(trace, arrival, samples[:, :kept, :count], known)
 
+    def on_scri(self, trace: Piecewise, rhat: Real, constraints: bool = False) -> Real:
+        """The `fields` on future scri, from the trace: the narrowest cells there are less accurate."""
+        psi = trace(rhat, -self.extent)
+        if not constraints:
+            return psi
+        samples = np.hstack([psi, -trace.derivative()(rhat, -self.extent)])
+        return np.hstack([psi, self._constraints(np.ones(len(rhat)), rhat, samples)])
+
     def _constraints(self, t: Real, rhat: Real, samples: Real) -> Real:
-        domain, l = self.equations.domain, self.equations.l
-        kernel = load_kernel(domain.level, domain.field)
+        kernel, l = load_kernel(self.equations.domain.level, self.equations.domain.field), self.equations.l
         return np.array([kernel.constraints(l, t, 1 - rhat, *np.split(column, 2)) for column in samples])
 
     @property

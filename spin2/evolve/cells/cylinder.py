@@ -31,8 +31,9 @@ def _series(equations: Equations) -> Real:
     values, slopes = chebvander(t, n - 1), chebvander(t, n - 2) @ chebder(np.eye(n))
     series = []
     for j in range(spin + 1):
-        matrix, terms = np.zeros((len(equations.rays) * n + 1, size, n)), equations.on_cylinder(t, j)
-        for row, ((k, other), (A, B, C)) in enumerate(zip(equations.rays, terms[..., None], strict=True)):
+        matrix = np.zeros((len(equations.rays) * n + 1, size, n))
+        terms = equations.derived("on cylinder", t, j, equations.l).reshape(-1, 3, n, 1)
+        for row, ((k, other), (A, B, C)) in enumerate(zip(equations.rays, terms, strict=True)):
             matrix[row * n : (row + 1) * n, [k, other]] = np.stack([A * slopes + B * values, C * values], 1)
         matrix[-1, 0] = 1  # psi_0 at t = 1, where no other component is larger
         unit = np.eye(len(matrix))[-1]
@@ -53,12 +54,9 @@ class CylinderSolutions:
         if not self.constants.any():
             return np.zeros((len(self.constants), self.equations.size, len(t)))
         series, half = _series(self.equations), np.maximum(rhat, 1e-50) / 2
-        time, distance, density = self.equations.flattened(half * (1 - t), half * (1 + t))
-        powers = distance ** np.arange(len(series))[:, None, None]
-        return (
-            np.tensordot(self.constants, series @ chebvander(time, series.shape[2] - 1).T * powers, 1)
-            * density
-        )
+        time, distance, *density = self.equations.derived("flattened", half * (1 - t), half * (1 + t))
+        flat = series @ chebvander(time, series.shape[2] - 1).T * distance ** np.c_[: len(series)][..., None]
+        return np.tensordot(self.constants, flat * density, 1)
 
     def on_ray(self, p: Real, q: Real) -> Real:
         """(cells, C, size, n), for places (cells, n)."""

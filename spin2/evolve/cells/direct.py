@@ -107,7 +107,7 @@ def _factorise(equations: Equations, n: int, shape: Shape) -> Factorisation:
     distance = (shape.distance + shape.direction * (shape.width_a * a - shape.width_b * start)) - (
         shape.direction * shape.width_b * length * s
     )
-    ratio, damping, source = chain.vanishing_form(distance)
+    ratio, damping, source = np.split(equations.derived(f"vanishing form {chain.number}", distance), 3)
     lengths, at_entry, at_exit = shape.width_b * length, ratio[1:, :, n], ratio[1:, :, n + 1]
     damping, source = damping[1:, :, :n], source[..., :n] * chain.couplings[:, None, None]
 

@@ -13,10 +13,6 @@ from spin2.domain import Domain, domain_of
 from spin2.formula.tape import ExpressionTape
 
 
-def _outputs(tape: ExpressionTape, *inputs: Real | float) -> Real:
-    return np.array(np.broadcast_arrays(*tape.values(*map(np.asarray, inputs))))
-
-
 @dataclass(frozen=True, eq=False)
 class Chain:
     """The equations that a cell solves, for y_m = S^powers[m] phi_k with k = components[m].
@@ -29,16 +25,7 @@ class Chain:
     powers: Integer
     exponents: Integer
     couplings: Real
-    _vanishing_form: ExpressionTape
-
-    @property
-    def direction(self) -> int:
-        """Of rhat along the lead's ray: 1 if the lead is psi_0, which travels along q."""
-        return 1 - 2 * self.number
-
-    def vanishing_form(self, rhat: Real) -> Real:
-        """(3, size, ...), for the unknowns S phi_k: y_m over them, their damping, and their source."""
-        return _outputs(self._vanishing_form, rhat).reshape(3, -1, *rhat.shape)
+    direction: int  # of rhat along the lead's ray: 1 if the lead is psi_0, which travels along q
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,6 +34,7 @@ class Equations:
 
     domain: Domain
     l: int
+    size: int  # the number of components
     from_origin: Chain  # N_0 and every D_k, which is stable at the origin
     from_scri: Chain  # the last D_k and every N_k, which is stable at the cylinder
     weight: int  # phi_k = psi_k / rhat^weight
@@ -55,39 +43,30 @@ class Equations:
     tapes: dict[str, ExpressionTape]
 
     @property
-    def size(self) -> int:
-        return self.domain.field.size
-
-    @property
-    def has_origin(self) -> bool:
-        return self.domain.has_origin
-
-    @property
     def kernel(self) -> ModuleType:
         return load_module("spin2.evolve.cells.emit", "emit_sweep", self.domain.name, self.domain.field.name)
 
     @property
     def outer(self) -> Chain:
         """The chain that is solved away from the cylinder."""
-        return self.from_origin if self.has_origin else self.from_scri
+        return self.from_origin if self.domain.has_origin else self.from_scri
 
     @property
     def coupling(self) -> float:
         """That between the lead and its neighbour, a_0."""
         return float(np.abs(self.from_origin.couplings[:2].prod()) ** 0.5)
 
+    def to_origin(self, r: Real | float) -> Real | float:
+        """From a distance to the inner end: infinite if that is a wall."""
+        return r if self.domain.has_origin else r + np.inf
+
     def scale(self, rhat: Real, r: Real | float = np.inf) -> Real:
         """S. With an origin it is even about the middle, and r = 1 - rhat keeps its digits beyond."""
-        return np.asarray(self.tapes["scale"].values(np.minimum(rhat, r) if self.has_origin else rhat)[0])
+        return np.asarray(self.tapes["scale"].values(np.minimum(rhat, self.to_origin(r)))[0])
 
-    def on_cylinder(self, t: Real, order: float) -> Real:
-        """(rays, 3, n): what multiplies f_k', f_k and the neighbour's f, for psi_k = rhat^order f_k(t)."""
-        return _outputs(self.tapes["on_cylinder"], t, order, self.l).reshape(len(self.rays), 3, -1)
-
-    def flattened(self, p: Real, q: Real) -> tuple[Real, Real, Real]:
-        """The t and rhat in which S = rhat, and (size, n): psi_k over that of a solution in those."""
-        values = _outputs(self.tapes["flattened"], p, q)
-        return values[0], values[1], values[2:]
+    def derived(self, name: str, *inputs: Real | float) -> Real:
+        """The outputs of one of `null_form.describe`'s tapes, along a first axis."""
+        return np.array(np.broadcast_arrays(*self.tapes[name].values(*map(np.asarray, inputs))))
 
     def factors(self, powers: Integer | list[int], rhat: Real, r: Real | float = np.inf) -> Real:
         """S^power / rhat^weight, (..., powers, n) for places (..., n): with a chain's, y_m / psi_k."""
@@ -101,15 +80,10 @@ def equations_of(domain: Domain, l: int) -> Equations:
     if domain.level.family != domain.name:
         return equations_of(domain_of(domain.level, domain.field), l)
     form = cached_symbolic("spin2.derive.system.null_form", "describe", domain.name, domain.field.name)
+    tapes = {name: ExpressionTape.from_json(tape) for name, tape in form["tapes"].items()}
+    couplings = tapes["couplings"].estimate(np.array(l))[0].astype(float).reshape(2, -1)
     from_origin, from_scri = (
-        Chain(
-            number,
-            *(np.array(chain[name]) for name in ("components", "powers", "exponents")),
-            ExpressionTape.from_json(chain["couplings"]).estimate(np.array(l))[0].astype(float),
-            ExpressionTape.from_json(chain["vanishing_form"]),
-        )
+        Chain(number, *map(np.array, chain), couplings[number], 1 - 2 * number)
         for number, chain in enumerate(form["chains"])
     )
-    tapes = {name: ExpressionTape.from_json(tape) for name, tape in form["tapes"].items()}
-    parts = {name: form[name] for name in ("weight", "radiation", "rays")}
-    return Equations(domain, l, from_origin, from_scri, tapes=tapes, **parts)
+    return Equations(domain, l, domain.field.size, from_origin, from_scri, *form["numbers"], tapes)

@@ -23,14 +23,15 @@ from spin2.evolve.cells.mesh import (
     tails,
 )
 from spin2.evolve.cells.posing import Problem
+from spin2.evolve.cells.survey import Survey
 from spin2.evolve.cells.sweep import Runner
 from spin2.numerics.basis import gauss_basis
 from spin2.numerics.piecewise import applied
 
 BESIDE = 1e-4  # of L: the neighbourhood of a break
-_EVENTS_A_CELL = 200  # so many cost about as much to sample as one more crossing does
 _MARGIN = 1.5  # the estimate over the difference, which understates errors that fall slowly with the nodes
 _FLOOR = 2.5e-14  # the data's own rounding is alike in both crossings, so their difference cannot show it
+_MOST_CELLS = 6000  # a side
 _HIDDEN = 100  # an error so far above all tails arises inside the cells, where more nodes gain most
 
 
@@ -50,6 +51,7 @@ class Errors:
     off_breaks: Real  # the same, except beside the rays from the data's breaks and ends
     inside: Real  # (M, size): at the probes, relative to the largest value there if that is larger still
     worst: float  # the L - rhat on future scri with the largest error
+    scale: Real  # (M): what the components' errors are relative to
 
     def over(self, allowed: Real, focused: float) -> Real:
         """The worst mode's errors over what each may be: on future scri, off its breaks, and inside."""
@@ -67,55 +69,48 @@ class Attempt:
     coarse: Crossed
     errors: Errors
     misses: Real
-    psi: Complex  # (M, size, places) on future scri, in the run's gauge, and weighted where it diverges
+    psi: Real  # (M, size, intervals): its peaks on future scri in the run's gauge, weighted if it diverges
     outgoing: Real  # the `tails` on future scri, as multiples of the error allowed
     arriving: Real  # likewise of S phi_0, where it reaches the origin or the wall
-    sampled: Real | None  # the finer crossing's fields and constraints, if they were taken along
+    stalled: bool  # whether something that it misses is hardly better than in the attempt before
 
     @property
     def tail(self) -> float:
         return float(max(self.outgoing[0].max(), self.arriving[0].max()))
 
 
-@dataclass(frozen=True)
 class Cells:
-    """The engine. The events `wanted`, as t and rhat, are sampled on the way unless that is dear."""
+    """The engine. The field has no value where the origin focuses a kink, nor on the ray on which a jump
+    leaves it, so such probes are left out."""
 
-    problem: Problem
-    probes: Probes
-    run: Runner
-    wanted: Real | None = None
+    def __init__(self, problem: Problem, probes: Probes, run: Runner) -> None:
+        self.problem, self.run, self.survey = problem, run, Survey(problem)
+        (self.start, jumps), (t, rhat, _) = self.survey.first_mesh(), probes
+        regular = (rhat < problem.extent) | problem.off_breaks(rhat * (1 - t) / 2, STRIP)
+        regular &= (np.abs(problem.extent - rhat * (1 + t) / 2 - jumps[:, None]) > 4 * STRIP).all(axis=0)
+        self.probes = Probes(*(part[regular] for part in probes))
 
     def first(self) -> Mesh:
-        return self.problem.first_mesh()
+        return self.start
 
     def finer(self, tried: Attempt) -> Mesh | None:
-        """Halve where the tails are high, and take more nodes if they do not explain the error."""
-        allowance, most_nodes = self.problem.allowance, max(MOST_INTERVALS)
-        mesh = refined(tried.mesh, tried.outgoing, tried.arriving, ROUNDING / allowance.tolerances.min())
-        if mesh.counts == tried.mesh.counts or tried.misses.max() > _HIDDEN * tried.tail:
-            mesh = replace(mesh, nodes=min(mesh.nodes + FEWER, most_nodes))
-        return (
-            None if mesh.counts == tried.mesh.counts or len(mesh) > 2 * MOST_INTERVALS[most_nodes] else mesh
-        )
+        """Halve where the tails are high. Take more nodes too if they do not explain the error."""
+        old, rounding = tried.mesh, ROUNDING / self.problem.allowance.tolerances.min()
+        mesh = refined(old, tried.outgoing, tried.arriving, rounding)
+        split = len(mesh) + len(mesh.scri_edges) > len(old) + len(old.scri_edges)
+        if not split or tried.stalled or tried.misses.max() > _HIDDEN * tried.tail:
+            mesh = replace(mesh, nodes=min(mesh.nodes + FEWER, max(MOST_INTERVALS)))
+        return mesh if (split or mesh.nodes > old.nodes) and len(mesh) <= _MOST_CELLS else None
 
-    def attempt(self, mesh: Mesh, earlier: Attempt | None = None) -> Attempt:
+    def attempt(self, mesh: Mesh, earlier: Attempt | None) -> Attempt:
         """Compare on all of future scri, at the nodes and edges of its intervals, and at the probes."""
-        problem, (t, rhat, factor), wanted = self.problem, self._regular_probes(), self.wanted
-        block, allowance, extent, n = problem.block, problem.allowance, problem.settings.extent, mesh.nodes
+        problem, (t, rhat, factor), n = self.problem, self.probes, mesh.nodes
+        block, allowance, extent = problem.block, problem.allowance, problem.extent
         size, tolerance = problem.equations.size, float(allowance.tolerances.min())
         coarse = problem.crossing(mesh.less_graded(), n - FEWER, tolerance / 50).cross(t, rhat, run=self.run)
-        crossing = problem.crossing(mesh, n, tolerance / 400)
-        if wanted is None or wanted.shape[1] > min(_EVENTS_A_CELL * len(mesh) ** 2, crossing.batch // 2):
-            fine, sampled = crossing.cross(t, rhat, run=self.run), None
-        else:
-            fine = crossing.cross(np.append(t, wanted[0]), np.append(rhat, wanted[1]), True, self.run)
-            fine, sampled = replace(fine, fields=fine.fields[:, :size, : len(t)]), fine.fields[..., len(t) :]
-        factor = factor * ~problem.divergence.undefined(t, rhat)
-        inside, inside_gaps = (
-            np.abs(block.as_modes(fields) * factor).max(axis=2, initial=0)
-            for fields in (fine.fields, fine.fields - coarse.fields)
-        )
+        fine = (crossing := problem.crossing(mesh, n, tolerance / 400)).cross(t, rhat, run=self.run)
+        pair = (problem.as_modes(psi * factor, t, rhat) for psi in (fine.fields, fine.fields - coarse.fields))
+        inside, inside_gaps = (np.fmax.reduce(np.abs(psi), axis=2, initial=0) for psi in pair)
 
         along, widths = np.append(gauss_basis(n).nodes, [0, 1]), -np.diff(mesh.scri_edges)[:, None]
         r = np.maximum(mesh.scri_edges[1:, None] + widths * (1 - along), 1e-30)
@@ -129,50 +124,35 @@ class Cells:
             quantities[:, :size] *= gauge
             return quantities
 
-        outgoing = on_scri(fine)
-        psi = outgoing[:, :size].reshape(len(outgoing), size, -1)
-        sizes = self._sizes(crossing, psi, outgoing)
-        gaps = np.maximum(_MARGIN * np.abs(outgoing - on_scri(coarse)) / sizes[..., None, None], _FLOOR)
-        errors = Errors(
-            gaps.max(axis=(2, 3)),
-            (gaps * problem.off_breaks(r, BESIDE)).max(axis=(2, 3)),
-            _MARGIN * inside_gaps / np.maximum(sizes[:, 0], block.shared(inside.max(axis=1)))[:, None],
-            float(r.flat[gaps.max(axis=(0, 1)).argmax()]),
-        )
-        misses = errors.over(allowance.sought, allowance.focused)
+        gaps = _MARGIN * np.abs((outgoing := on_scri(fine)) - on_scri(coarse))
+        sizes = self._sizes(np.maximum(np.abs(outgoing) - gaps, 0).max(axis=(2, 3)))
+        gaps = np.maximum(gaps / sizes[..., None, None], _FLOOR)
+        inside_gaps *= _MARGIN / np.maximum(sizes[:, 0], block.shared(inside.max(axis=1)))[:, None]
+        on_all, off_breaks = (part.max(axis=(2, 3)) for part in (gaps, gaps * problem.off_breaks(r, BESIDE)))
+        errors = Errors(on_all, off_breaks, inside_gaps, r.flat[gaps.max(axis=(0, 1)).argmax()], sizes[:, 0])
+
+        misses, psi = errors.over(allowance.sought, allowance.focused), np.abs(outgoing[:, :size]).max(axis=3)
+        stalled = earlier is not None and bool((misses > np.maximum(earlier.misses / 2, 1)).any())
         allowed = np.maximum(sizes * allowance.sought, 1e-305)[..., None, None]
         leaving, arriving = tails(outgoing[..., :n] / allowed), self._arriving(mesh, fine, gauge, allowed)
-        return Attempt(mesh, crossing, fine, coarse, errors, misses, psi, leaving, arriving, sampled)
+        return Attempt(mesh, crossing, fine, coarse, errors, misses, psi, leaving, arriving, stalled)
 
-    def _regular_probes(self) -> Probes:
-        """The field has no value where the origin focuses a kink, nor on the ray on which a jump leaves."""
-        problem, (t, rhat, _), extent = self.problem, self.probes, self.problem.settings.extent
-        regular = (rhat < extent) | problem.off_breaks(rhat * (1 - t) / 2, STRIP)
-        for jump in problem.focused_jumps:
-            regular &= np.abs(extent - rhat * (1 + t) / 2 - jump) > 4 * STRIP * extent
-        return Probes(*(part[regular] for part in self.probes))
+    def _sizes(self, peaks: Real) -> Real:
+        """(M, quantities), from the peaks on which both crossings agree: an error is not its own measure.
 
-    def _sizes(self, crossing: Crossing, psi: Complex, outgoing: Complex) -> Real:
-        """(M, quantities). Radiation is measured by what comes in or goes out, if any comes in."""
-        problem, block, size = self.problem, self.problem.block, psi.shape[1]
-        p = nodes_between(crossing.edges, crossing.nodes)
-        ingoing = problem.with_radiation(crossing.data.transpose(1, 2, 0, 3), p, crossing.extent - p)[
-            :, size:
-        ]
-        peaks = [np.abs(wave).max(axis=(2, 3)) for wave in (block.as_modes(ingoing), outgoing[:, size:])]
-        counts = np.abs(block.to_modes) @ np.isfinite(problem.survey.sizes[:, size:]) > 0
-        radiation = np.where(counts, block.shared(np.maximum(*peaks)) + 1e-300, np.inf)
-        return np.hstack([np.repeat(block.scale(psi)[:, None], size, axis=1), radiation])
+        Radiation is measured by what comes in or goes out, and not at all if none comes in.
+        """
+        block, size = self.problem.block, self.problem.equations.size
+        radiation = block.shared(np.maximum(self.survey.sizes, peaks)[:, size:])
+        return np.hstack([np.repeat(block.scale(peaks[:, :size, None])[:, None], size, axis=1), radiation])
 
     def _arriving(self, mesh: Mesh, crossed: Crossed, gauge: Real, allowed: Real) -> Real:
         """What arrives goes out as the last component, and counts as it would at the nearest node of scri."""
         equations, own = self.problem.equations, np.searchsorted(-mesh.scri_edges[1:-1], -mesh.edges[1:])
         nearest = nodes_between(mesh.scri_edges, mesh.nodes)[own, -1]
         r = np.maximum((mesh.edges[:-1] + mesh.edges[1:]) / 2, nearest)
-        to_lead, to_radiation = equations.factors([1, equations.radiation[0]], mesh.edges[0] - r, r)[
-            ..., None
-        ]
+        lead, radiated = equations.factors([1, equations.radiation[0]], mesh.edges[0] - r, r)[..., None]
         field, radiation = allowed[:, equations.size - 1], allowed[:, equations.size]
-        weight = np.maximum(gauge[own].max(axis=1, keepdims=True) / field, to_radiation / radiation) / to_lead
+        weight = np.maximum(gauge[own].max(axis=1, keepdims=True) / field, radiated / radiation) / lead
         sizes = tails(self.problem.block.as_modes(crossed.arrival.swapaxes(0, 1)) * weight)
         return sizes * mesh.divisible(mesh.edges[:-1], mesh.edges[1:])

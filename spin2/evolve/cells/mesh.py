@@ -1,5 +1,6 @@
 """The edges of the cells and the number of nodes. Edges are values of p, and descend as it does in time."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -48,13 +49,16 @@ def containing(edges: Real, p: Real) -> Integer:
     return np.searchsorted(-edges[1:-1], -p, "right")
 
 
+def halved(edges: Real, due: Callable[[Real, Real], Real]) -> Real:
+    """With intervals split for as long as they are `due`, which is asked of all their high and low ends."""
+    while (chosen := due(edges[:-1], edges[1:])).any():
+        edges = joined(edges, middles(edges[:-1][chosen], edges[1:][chosen]))
+    return edges
+
+
 def closing_in(edges: Real, places: Real, width: float) -> Real:
-    """With the intervals on both sides of these edges halved towards them, until none there is wider."""
-    while True:
-        due = (np.isin(edges[:-1], places) | np.isin(edges[1:], places)) & (-np.diff(edges) > width)
-        if not due.any():
-            return edges
-        edges = joined(edges, middles(edges[:-1][due], edges[1:][due]))
+    """Halved towards these edges from both sides, until no interval beside them is wider."""
+    return halved(edges, lambda high, low: np.isin([high, low], places).any(axis=0) & (high - low > width))
 
 
 @dataclass(frozen=True)
@@ -65,19 +69,11 @@ class Mesh:
     scri_edges: Real  # those that the solution on future scri needs
     breaks: Real  # those where it may be singular, and both ends
     has_origin: bool
-    nodes: int
+    narrowest: float  # the width that is not split
+    nodes: int = min(MOST_INTERVALS)
 
     def __len__(self) -> int:
         return len(self.edges) - 1
-
-    @property
-    def counts(self) -> tuple[int, int, int]:
-        return len(self), len(self.scri_edges), self.nodes
-
-    @property
-    def narrowest(self) -> float:
-        """The width that is not split. With an origin, the data are functions of 1 - p."""
-        return float(self.edges[0] * 2.0 ** (-44 if self.has_origin else -60))
 
     def divisible(self, high: Real, low: Real) -> Real:
         return high - low > np.maximum(2.0**-48 * high, self.narrowest)
@@ -95,17 +91,14 @@ class Mesh:
 
     def with_edges(self, edges: Real, scri_edges: Real, widest: float = np.inf) -> "Mesh":
         """With these, and more: no interval may be wider than `widest`, or much wider than a neighbour."""
-        edges = joined(edges, scri_edges)
-        while True:
-            high, low = edges[:-1], edges[1:]
+
+        def due(high: Real, low: Real) -> Real:
             padded = np.pad(high - low, 1, constant_values=np.inf)
             beside = _UNEVEN * np.minimum(padded[:-2], padded[2:]) if self.has_origin else np.inf
-            due = (high - low > np.minimum(widest, beside)) & self.divisible(high, low)
-            if not due.any():
-                break
-            edges = joined(edges, middles(high[due], low[due]))
-        kept = (scri_edges >= SCRI_END * self.has_origin) | (scri_edges == 0)
-        return replace(self, edges=edges, scri_edges=scri_edges[kept])
+            return (high - low > np.minimum(widest, beside)) & self.divisible(high, low)
+
+        kept = (scri_edges >= SCRI_END * self.edges[0]) | (scri_edges == 0)
+        return replace(self, edges=halved(joined(edges, scri_edges), due), scri_edges=scri_edges[kept])
 
 
 def with_layers(edges: Real, l: int, phase: float) -> Real:
@@ -113,11 +106,11 @@ def with_layers(edges: Real, l: int, phase: float) -> Real:
 
     Around the cylinder they are polynomials of degree l in t, whose phase is 2 l arctan sqrt(p / q).
     """
-    while True:
-        phases = 2 * l * np.arctan(np.sqrt(np.minimum(edges, edges[0] - edges) / (BLOCK * edges[0])))
-        if not (due := np.abs(np.diff(phases)) > phase).any():
-            return edges
-        edges = joined(edges, middles(edges[:-1][due], edges[1:][due]))
+
+    def angle(p: Real) -> Real:
+        return np.arctan(np.sqrt(np.minimum(p, edges[0] - p) / (BLOCK * edges[0])))
+
+    return halved(edges, lambda high, low: 2 * l * np.abs(angle(high) - angle(low)) > phase)
 
 
 def tails(values: Complex) -> Real:
@@ -136,18 +129,17 @@ def _levels(mesh: Mesh, edges: Real, sizes: Real, threshold: float) -> Integer:
         # The terms of x^s fall as their degree to the power 2 s + 1, and halving gains 2^s.
         power = np.maximum((np.log2(earlier / tail) - 1) / 2, 1)
         levels = np.where(touches & (power < 4), np.ceil(np.log2(4 * tail / threshold) / power), 1)
-    due = (tail > threshold) & mesh.divisible(edges[:-1], edges[1:])
-    return np.where(due, np.clip(levels, 1, _MOST_LEVELS), 0).astype(int)
+    return np.where(tail > threshold, np.clip(levels, 1, _MOST_LEVELS), 0).astype(int)
 
 
 def _graded(mesh: Mesh, edges: Real, levels: Integer) -> Real:
-    high, low, added = edges[:-1], edges[1:], []
-    upwards = np.isin(high, mesh.breaks)
-    for level in range(levels.max()):
-        due, middle = (levels > level) & mesh.divisible(high, low), middles(high, low)
-        added.append(middle[due])
-        high, low = np.where(due & ~upwards, middle, high), np.where(due & upwards, middle, low)
-    return joined(edges, *added)
+    widest = -np.diff(edges) * 1.4 * 0.5**levels  # `middles` may leave a little more than a half
+
+    def due(high: Real, low: Real) -> Real:
+        outermost = np.isin([high, low], mesh.breaks).any(axis=0) | np.isin([high, low], edges).all(axis=0)
+        return outermost & (high - low > widest[containing(edges, high)]) & mesh.divisible(high, low)
+
+    return halved(edges, due)
 
 
 def refined(mesh: Mesh, outgoing: Real, arriving: Real, rounding: float) -> Mesh:

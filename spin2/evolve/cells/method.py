@@ -1,6 +1,7 @@
 """Method "spectral": solve in the family's level gauge, and sample the solution in the gauge asked for."""
 
 from collections.abc import Iterator, Sequence
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -8,10 +9,11 @@ import numpy as np
 from spin2.arrays import Complex, Real
 from spin2.evolve import output, traces
 from spin2.evolve.block import block_of
-from spin2.evolve.cells.crossing import Crossed, batch_size
+from spin2.evolve.cells.crossing import Crossed
 from spin2.evolve.cells.estimate import Attempt, Cells, Probes
 from spin2.evolve.cells.posing import Problem
 from spin2.evolve.cells.schedule import Schedule
+from spin2.evolve.cells.sweep import Runner
 from spin2.evolve.cells.verdict import verdict
 from spin2.evolve.expansion import CellExpansion
 from spin2.evolve.output import Sampling
@@ -22,6 +24,8 @@ from spin2.evolve.workspace import Checkpoint
 from spin2.formula.arithmetic import WIDE
 from spin2.records import Radiation
 from spin2.signals import Signal
+
+Slice = tuple[Complex, Complex]  # psi, and the constraints
 
 _PROBED_SLICES, _PROBED_POINTS = 25, 20
 
@@ -45,32 +49,24 @@ def _probes(sampling: Sampling) -> Probes:
     return Probes(t[within], rhat[within], factor[within])
 
 
-def _wanted(sampling: Sampling, rows: Real) -> tuple[Real, Real, Real]:
-    """These slices' points that are inside; t and rhat there and then on future scri; and their factors."""
-    inside, t, rhat, factor = _slice_events(sampling, rows, sampling.slice_points)
-    scri = sampling.rhat if rows[0] == 0 else sampling.rhat[:0]
-    return inside, np.array([np.append(t, np.ones(len(scri))), np.append(rhat, scri)]), factor
-
-
-def _as_modes(problem: Problem, fields: Real, events: Real) -> Complex:
-    return problem.divergence.masked(problem.block.as_modes(fields), *events)
-
-
-def _slices(
-    problem: Problem, fields: Real, inside: Real, events: Real, factor: Real
-) -> Iterator[tuple[Complex, Complex]]:
-    for own, stop in zip(inside, np.cumsum(inside.sum(axis=1)), strict=True):
-        modes = np.full((len(problem.block.modes), fields.shape[1], len(own)), complex(np.nan, np.nan))
-        part = slice(stop - own.sum(), stop)
-        modes[..., own] = _as_modes(problem, fields[..., part] * factor[part], events[:, part])
-        yield modes[:, : problem.equations.size], modes[:, problem.equations.size :]
+def _slices(problem: Problem, sampling: Sampling, best: Attempt, run: Runner) -> Iterator[Slice]:
+    """Each batch of them takes one more crossing. As a rule there is only one."""
+    count, points = len(sampling.slice_f), sampling.slice_points
+    for rows in np.array_split(np.arange(count), min(count, count * len(points) // best.crossing.batch + 1)):
+        inside, t, rhat, factor = _slice_events(sampling, rows, points)
+        fields = best.crossing.cross(t, rhat, True, run).fields
+        for own, stop in zip(inside, np.cumsum(inside.sum(axis=1)), strict=True):
+            modes = np.full((len(problem.block.modes), fields.shape[1], len(own)), complex(np.nan, np.nan))
+            part = slice(stop - own.sum(), stop)
+            modes[..., own] = problem.as_modes(fields[..., part] * factor[part], t[part], rhat[part])
+            yield modes[:, : problem.equations.size], modes[:, problem.equations.size :]
 
 
 def _radiation(problem: Problem, best: Attempt) -> Radiation:
-    start = 1 - problem.settings.extent
+    start, geometry = 1 - problem.extent, problem.level.geometry
 
     def of(crossed: Crossed) -> traces.Fields:
-        return lambda r: problem.block.as_modes(crossed.trace(-r, start) / problem.from_data(r))
+        return lambda r: problem.block.as_modes(crossed.trace(-r, start) / geometry(r).from_data)
 
     edges = best.mesh.scri_edges[::-1] + start
     return traces.of_solution(problem.block, edges, best.mesh.nodes, of(best.fine), of(best.coarse))
@@ -81,35 +77,20 @@ def evolve_spectral(
 ) -> Evolution:
     """The modes of one l on double-null cells, with a mesh that is refined until it meets the tolerance."""
     sampling, block = output.sampling_of(settings), block_of(settings, l, waves)
-    problem, count, points = Problem(settings, block), len(sampling.slice_f), sampling.slice_points
-    batches = np.array_split(np.arange(count), min(count, -(-count * len(points) // batch_size(len(block)))))
-    inside, wanted, factor = _wanted(sampling, batches[0])  # as a rule there is only one
     schedule = Schedule(settings.threads, progress, Checkpoint(workspace, settings.checkpoint_seconds))
-    best = refine(Cells(problem, _probes(sampling), schedule, wanted))
-    error, converged, notes = verdict(problem, best)
+    best = refine(Cells(problem := Problem(settings, block), _probes(sampling), schedule))
     progress(1.0)
 
-    crossing, run = best.crossing, Schedule(settings.threads, lambda _: progress(1.0))
-    first = crossing.sample(wanted[0], wanted[1], True, run) if best.sampled is None else best.sampled
-
-    def read() -> Iterator[tuple[Complex, Complex]]:
-        yield from _slices(problem, first, inside, wanted, factor)
-        for later, events, factors in (_wanted(sampling, rows) for rows in batches[1:]):
-            yield from _slices(
-                problem, crossing.sample(events[0], events[1], True, run), later, events, factors
-            )
-
-    on_scri = _as_modes(problem, first[..., len(factor) :], wanted[:, len(factor) :])
-    times, size = np.linspace(-1, 1, output.CYLINDER_TIMES), problem.equations.size
+    crossing, rhat, times = best.crossing, sampling.rhat, np.linspace(-1, 1, output.CYLINDER_TIMES)
+    on_scri = problem.as_modes(crossing.on_scri(best.fine.trace, rhat, True), np.ones(len(rhat)), rhat)
+    read = partial(_slices, problem, sampling, best, Schedule(settings.threads, lambda _: progress(1.0)))
     return Evolution(
         output.past_scri(settings, waves),
-        output.future_scri(sampling, on_scri[:, :size], on_scri[:, size:]),
+        output.future_scri(sampling, *np.split(on_scri, [problem.equations.size], axis=1)),
         output.cylinder_of(sampling, block.as_modes(best.fine.at_cylinder(times, 0 * times))),
-        SliceStream(sampling.kernel.time(sampling.slice_f), sampling.slice_f, sampling.r[points], read),
+        SliceStream(sampling.kernel.time(f := sampling.slice_f), f, sampling.r[sampling.slice_points], read),
         CellExpansion.of(crossing, block.to_modes, problem.divergence.growth) if settings.dense else None,
-        error * (block.scale(best.psi) / block.largest(best.psi))[:, None],
-        converged,
-        (*notes, *block.share_notes(best.psi)),
+        *verdict(problem, best),
         radiation={"outgoing": _radiation(problem, best)},
         intake=(np.sort(block.domain.coordinate_at(crossing.edges.astype(WIDE))), crossing.nodes),
     )

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from spin2.arrays import Real
-from spin2.evolve.cells.crossing import Crossing, put_trace
+from spin2.evolve.cells.crossing import Crossing, in_batches
 from spin2.evolve.cells.sweep import Front, Sweep
 
 
@@ -26,9 +26,7 @@ class Replay:
 
     def at(self, t: Real, rhat: Real) -> Real:
         """psi (C, size, events), at events of the level gauge."""
-        size = self.crossing.batch
-        parts = (slice(start, start + size) for start in range(0, max(len(t), 1), size))
-        return np.concatenate([self._at(t[part], rhat[part]) for part in parts], axis=2)
+        return in_batches(self._at, t, rhat, self.crossing.batch)
 
     def _at(self, t: Real, rhat: Real) -> Real:
         places, (columns, size) = self.crossing.places(t, rhat), self.crossing.data.shape[1:3]
@@ -42,5 +40,5 @@ class Replay:
                     edge[...] = kept
                 sweep.solve(tile)
         places.add(self.crossed.at_cylinder, psi := samples[:, :size])
-        put_trace(self.crossed.trace, psi, t, rhat)
+        psi[..., t == 1] = self.crossing.on_scri(self.crossed.trace, rhat[t == 1])
         return psi

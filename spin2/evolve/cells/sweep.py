@@ -1,5 +1,6 @@
 """Solve a rectangle of cells, tile by tile, and sample the solution at given events on the way."""
 
+from collections import Counter
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
@@ -57,8 +58,7 @@ class Patch:
     def sides(self) -> tuple[Real, Real]:
         """The kernel's `Side` of each cell along a, and along b."""
         heights, widths = self.widths
-        ends = self.ends[:-1] if self.equations.has_origin else np.inf + heights
-        rows = np.stack([self.q[:-1], ends, heights], axis=1)
+        rows = np.stack([self.q[:-1], self.equations.to_origin(self.ends[:-1]), heights], axis=1)
         return self.oriented(rows, np.stack([self.p[:-1], -self.p[:-1], -widths], axis=1))
 
 
@@ -86,20 +86,13 @@ def _shapes(patch: Patch, a: slice, b: slice) -> tuple[Integer, list[Shape]]:
     kinds = np.where((r == 0) | (parts > 2), 0, _PICARD)
     kinds[(r < 0) | ((patch.q[rows] == 0) & (patch.p[columns + 1] == 0))] = _LEFT_OUT
 
-    inner = ((r - rhat < height - width) | (r == 0)) & equations.has_origin
-    described = (
-        np.where(r == 0, AT_ORIGIN if equations.has_origin else AT_WALL, SQUARE),
-        *patch.oriented(height, width),
-        np.where(inner, r, rhat),
-        np.where(inner, -chain.direction, chain.direction),
-    )
-    stiff = kinds == 0
+    inner = (equations.to_origin(r) - rhat < height - width) | (equations.to_origin(r) == 0)
+    kind, direction = np.where(r == 0, np.where(inner, AT_ORIGIN, AT_WALL), SQUARE), (1 - 2 * inner)
+    described = kind, *patch.oriented(height, width), np.where(inner, r, rhat), direction * chain.direction
+    stiff, saved = kinds == 0, Counter[tuple[Any, ...]]()
     keys = list(zip(*(part[stiff].tolist() for part in described), strict=True))
-    saved: dict[tuple[Any, ...], float] = {}
-    for key, count in zip(
-        keys, np.where(r == 0, np.inf, parts * len(patch.reflection))[stiff].tolist(), strict=True
-    ):
-        saved[key] = saved.get(key, 0) + count
+    for key, count in zip(keys, np.where(r == 0, np.inf, parts)[stiff].tolist(), strict=True):
+        saved[key] += count * len(patch.reflection)
     numbers = {key: i for i, key in enumerate(key for key in saved if saved[key] > _DIRECT_COST)}
     kinds[stiff] = [numbers.get(key, _PICARD) for key in keys]
     return np.ascontiguousarray(kinds), [Shape(chain, *key) for key in numbers]
@@ -127,9 +120,8 @@ def _direct_fields(patch: Patch, direct: DirectCells, shape: Shape, rhat: Real, 
     start, length = line_of(shape.kind, a)
     b = start + length * basis.nodes
     offsets = patch.chain.direction * (shape.width_a * a - shape.width_b * b)
-    psi = (
-        psi.reshape(count, n, n, -1) * ((rhat[:, None, None] + offsets) ** patch.equations.weight)[..., None]
-    )
+    weights = (rhat[:, None, None] + offsets) ** patch.equations.weight
+    psi = psi.reshape(count, n, n, -1) * weights[..., None]
     along_b = basis.derivative @ psi / length[..., None]
     along_a = (basis.derivative @ psi.reshape(count, n, -1)).reshape(psi.shape)
     along_a -= (basis.derivative @ b)[..., None] * along_b
@@ -153,9 +145,7 @@ def _interpolated(kind: int, fields: Real, events: Real, counts: Integer) -> Rea
 class Sweep:
     """The tiles of a patch. Those of one diagonal are independent, and may be solved by several threads."""
 
-    def __init__(
-        self, patch: Patch, direct: DirectCells, front: Front, events: Events, size: int = TILE
-    ) -> None:
+    def __init__(self, patch: Patch, direct: DirectCells, front: Front, events: Events, size: int = TILE):
         self.patch, self.direct, self.front, self.sides = patch, direct, front, patch.sides()
         self.size, self.tiles = size, [-(-len(side) // size) for side in self.sides]
         a, b = patch.oriented(events.row, events.column)
@@ -187,10 +177,8 @@ class Sweep:
 
     def edges(self, tile: tuple[int, int]) -> tuple[Real, Real]:
         """The parts of the front that a tile advances: the lead's, and the followers'."""
-        (a, b), (followers, lead) = (
-            self._cells(tile),
-            self.patch.oriented(self.front.rows, self.front.columns),
-        )
+        a, b = self._cells(tile)
+        followers, lead = self.patch.oriented(self.front.rows, self.front.columns)
         return lead[b], followers[a]
 
     def solve(self, tile: tuple[int, int]) -> None:

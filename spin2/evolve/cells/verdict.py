@@ -29,14 +29,12 @@ def _cause(problem: Problem, tried: Attempt, worst: float) -> str:
     return ", where rounding errors take over" if worst < _ROUNDED and resolved else ""
 
 
-def verdict(problem: Problem, tried: Attempt) -> tuple[Real, bool, list[str]]:
-    """The estimate (M, size), whether the run has converged, and notes."""
+def verdict(problem: Problem, tried: Attempt) -> tuple[Real, bool, tuple[str, ...]]:
+    """The estimate (M, size), relative to each mode's largest value; whether it has converged; and notes."""
     mesh, errors, allowance, block = tried.mesh, tried.errors, problem.allowance, problem.block
     tolerance, loosest = problem.settings.tolerance, allowance.tolerances.max()
-    notes = [
-        f"{len(mesh)} cells a side, with {mesh.nodes} by {mesh.nodes} nodes",
-        *problem.divergence.notes(block),
-    ]
+    notes = [f"{len(mesh)} cells a side, with {mesh.nodes} by {mesh.nodes} nodes"]
+    notes += problem.divergence.notes(block)
     if loosest > tolerance:
         notes.append(f"the tolerance was raised to {loosest:.0e}, since the data lack more digits")
     error, inside = errors.on_scri[:, : problem.equations.size], errors.inside.max()
@@ -60,4 +58,5 @@ def verdict(problem: Problem, tried: Attempt) -> tuple[Real, bool, list[str]]:
         given = max(signal.error[0] for signal in block.signals)
         cause = "the data's own errors" if given > reached / WIGGLE_GAIN else "rounding errors"
         notes.append(f"{cause} leave up to {reached:.1e} in the waveforms, relative to their own peaks")
-    return error, not missed.any(), notes
+    error = error * (errors.scale / block.largest(tried.psi))[:, None]
+    return error, not missed.any(), (*notes, *block.share_notes(tried.psi))

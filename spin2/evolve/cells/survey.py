@@ -1,0 +1,111 @@
+"""The first mesh: it resolves the data, and closes in on the rays where the field has no value."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from spin2.arrays import Complex, Real
+from spin2.evolve.block import survey_places
+from spin2.evolve.cells import mesh as meshes
+from spin2.evolve.cells.mesh import MOST_INTERVALS, ROUNDING, SCRI_END, STRIP, Mesh, closing_in
+from spin2.evolve.cells.posing import Problem
+from spin2.formula.arithmetic import WIDE
+from spin2.numerics.piecewise import Pieces
+from spin2.numerics.resolve import Resolved, resolve
+
+_FEW_DIGITS = 1e-9  # below this tolerance, l = 2 needs more than the fewest nodes; errors grow as l^4
+_NO_WAVE = 1e-12  # a psi_0 that is below this share of the data is rounding
+_NOISIEST = 1e-10  # the data say how noisy they are: a larger tail is a faint wave, however slowly it falls
+# The tolerance over the data's tail, and the narrowest interval over L. An origin focuses what is missed, and
+# with one the data are functions of 1 - p.
+_OFF_WALL, _FOCUSED = (40, 2.0**-60), (320, 2.0**-44)
+
+
+class Survey:
+    """The data at places that show all of them. Their `sizes` are infinite for what does not count."""
+
+    def __init__(self, problem: Problem) -> None:
+        self.problem, block, size = problem, problem.block, problem.equations.size
+        hints = [np.convolve(one.edges, [0.47, 0.53], "valid") for one in block.signals if one.edges[1:]]
+        p = np.concatenate(
+            [survey_places(problem.settings, block.signals), *map(block.domain.rhat_at, hints)]
+        )
+        self.places = np.unique(p[problem.off_breaks(p, STRIP)])
+        values = self._quantities(self.places.astype(WIDE)[None])[:, :, 0]
+        self.sizes = sizes = block.shared(np.abs(values).max(axis=2)) + 1e-300  # (M, quantities)
+        largest = sizes[:, :size].max(axis=1, keepdims=True)
+        sizes[:, size:] = np.where(sizes[:, :1] > _NO_WAVE * largest + 1e-300, sizes[:, size:], np.inf)
+        sizes[:, :size] = largest
+        self.values = values / sizes[..., None]
+        self.margin, self.narrowest = _FOCUSED if block.domain.has_origin else _OFF_WALL
+
+    def _quantities(self, p: Real) -> Complex:
+        problem, r = self.problem, (self.problem.extent - p).astype(float)
+        return problem.block.as_modes(problem.with_radiation(problem.data(p), p.astype(float), r))
+
+    def _as_it_leaves(self, p: Real) -> Real:
+        """What psi_0 at p would be as it leaves the inner end, over what it is."""
+        r, factors = self.problem.extent - p, self.problem.equations.factors
+        return (factors([1], p, r) / factors([1], r, p))[0]
+
+    def _allowed(self, pieces: Pieces, sizes: Real, _: Real) -> Real:
+        """The tail that each of the quantities, and the inflow, may have: (M, quantities + 1, pieces).
+
+        Two things come out larger than they go in. One is psi_0 beside the cylinder. The other is a fast
+        wave's error, in the potential: by aliasing it can exceed all of that, however faint the wave.
+        But no detail is resolved that is below the data's noise, since a finer mesh would magnify it.
+        """
+        block, equations, size = self.problem.block, self.problem.equations, self.problem.equations.size
+        noise = np.maximum(block.shared(np.array([[one.accuracy] for one in block.signals])) / 5, ROUNDING)
+        allowed = np.full(sizes.shape, share := self.problem.settings.tolerance / self.margin)
+        leaving = np.abs(self.values[:, 0] * self._as_it_leaves(self.places)).max(axis=1, initial=1)
+        allowed[:, 0] *= np.minimum(leaving[:, None] / self._as_it_leaves(pieces.middles), 1)
+        with np.errstate(all="ignore"):
+            gain = 50 * equations.coupling**2 * self.sizes[:, [size]] / self.sizes[:, -1:]
+            aliased = np.sqrt(share * sizes[:, size] / (gain * (pieces.ends - pieces.starts)))
+        allowed[:, size] = np.fmin(share, np.maximum(aliased, 6 * noise))
+        return np.maximum(allowed, noise[..., None])
+
+    def _sample(self, p: Real) -> tuple[Complex, float]:
+        inflow = self.problem.block.as_modes(self.problem.inflow(p))[:, None] / self.sizes[:, :1, None, None]
+        return np.concatenate([self._quantities(p) / self.sizes[..., None, None], inflow], axis=1), 0.0
+
+    def _resolved(self, start: Mesh) -> Resolved:
+        """With the fewest nodes that need few enough intervals."""
+        few = self.problem.allowance.tolerances.min() < _FEW_DIGITS * (self.problem.block.l / 2) ** 4
+        for n in list(MOST_INTERVALS)[bool(few) :]:
+            found = resolve(
+                self._sample,
+                start.edges[::-1],
+                self._allowed,
+                seen=(self.places, np.hstack([self.values, np.nan * self.values[:, :1]])),
+                limit=len(start) + MOST_INTERVALS[n],
+                nodes=n,
+                narrowest=start.narrowest,
+                noisiest=_NOISIEST,
+                where=lambda pieces: meshes.middles(pieces.ends, pieces.starts),
+            )
+            if not len(found.unresolved):
+                break
+        return found
+
+    def first_mesh(self) -> tuple[Mesh, Real]:
+        """And the jumps that an origin focuses. The cells that touch such a focus are wrong, but their error
+        stays in the strip that leaves it, and so that strip is made very narrow."""
+        problem, breaks, l = self.problem, self.problem.breaks, self.problem.block.l
+        tolerance, (at_scri, at_end) = problem.allowance.tolerances.min(), problem.divergence.growth
+        mesh = Mesh(breaks, breaks, breaks, problem.block.domain.has_origin, self.narrowest * problem.extent)
+        data = self._resolved(
+            mesh.with_edges(breaks, breaks, breaks[0] / max(8, min(2 * l, 16), l / 2))
+        ).series
+        limits = data[:, [0, problem.equations.size]].limits()
+        steps = np.abs(limits[..., 1:, 0] - limits[..., :-1, 1]).max(axis=(0, 1))
+        jumps = np.intersect1d(data.edges[1:-1][steps * mesh.has_origin > tolerance], breaks)
+
+        scri_edges = mesh.with_edges(data.edges, breaks).edges
+        edges = meshes.with_layers(scri_edges, l, np.interp(np.log10(tolerance), [-8, -4], [4, 7]))
+        edges = closing_in(
+            edges, np.append(jumps, [0] * bool((at_scri + at_end).any())), STRIP * breaks[0] / 2
+        )
+        scri_edges = closing_in(scri_edges, np.zeros(int(at_end.any())), 2 * SCRI_END * breaks[0])
+        return replace(mesh.with_edges(edges, scri_edges), nodes=len(data.basis)), jumps
