@@ -204,7 +204,7 @@ class OffWall:
 
 def from_data(data, low, high, **wall):
     """The wave of a real data set whose psi_0 vanishes outside (low, high). At a wall l must be 2."""
-    if data.family == "semi":
+    if data.domain.has_wall:
         lower = _weights(2)[::-1]
 
         def potential(z, count):

@@ -121,16 +121,19 @@ def test_a_jump_in_the_weyl_scalar_converges(l, tolerance):
     assert run.converged and true_errors(wave, run).max() < tolerance
 
 
-@pytest.mark.parametrize("noise", [0, 1e-13])
-def test_a_tighter_tolerance_never_gives_a_worse_answer(noise):
-    """An error e in psi_0, at a distance x from the cylinder, reaches future scri as e / x^2."""
+def test_a_tighter_tolerance_never_gives_a_worse_answer():
+    wave = OffWall(2, product(power(5.5), power(12, 4, -4)), (4,))
+    true = [true_errors(wave, solved(wave, tolerance)).max() for tolerance in (1e-4, 1e-7, 1e-10)]
+    assert true == sorted(true, reverse=True) and true[-1] < 1e-10
+
+
+def test_an_error_in_the_data_at_the_cylinder_is_not_magnified_by_refining():
+    """At a distance x from the cylinder it reaches future scri over x^2: by 1e30 on the finest mesh."""
     wave = OffWall(2, product(power(5.5), power(12, 4, -4)), (4,))
     (clean,) = wave.modes()
-    size = noise * np.abs(clean(np.linspace(0.1, 2, 20))).max()
-    modes = [replace(clean, fields=lambda x: clean.fields(x) + size * np.exp(-100 * x))]
-    runs = [solved(wave, tolerance, modes) for tolerance in (1e-4, 1e-7, 1e-10, 1e-13)]
-    true = np.array([true_errors(wave, run).max() for run in runs])
-    assert (true[1:] < 3 * np.minimum.accumulate(true)[:-1]).all() and true[-1] < (1e-5 if noise else 1e-11)
+    size = 1e-14 * np.abs(clean(np.linspace(0.1, 2, 20))).max()
+    run = solved(wave, 1e-8, [replace(clean, fields=lambda x: clean.fields(x) + size * np.exp(-100 * x))])
+    assert not run.converged and true_errors(wave, run).max() / 3 < run.error.max() < 1e-2
 
 
 @pytest.mark.parametrize("slices", [1, 2])

@@ -16,6 +16,7 @@ from spin2.evolve.cells.mesh import (
     FEWER,
     MOST_INTERVALS,
     ROUNDING,
+    SCRI_END,
     STRIP,
     Mesh,
     nodes_between,
@@ -72,7 +73,7 @@ class Attempt:
     psi: Real  # (M, size, intervals): its peaks on future scri in the run's gauge, weighted if it diverges
     outgoing: Real  # the `tails` on future scri, as multiples of the error allowed
     arriving: Real  # likewise of S phi_0, where it reaches the origin or the wall
-    stalled: bool  # whether something that it misses is hardly better than in the attempt before
+    stalled: bool  # whether something that it misses off the breaks is hardly better than the attempt before
 
     @property
     def tail(self) -> float:
@@ -94,11 +95,15 @@ class Cells:
         return self.start
 
     def finer(self, tried: Attempt) -> Mesh | None:
-        """Halve where the tails are high. Take more nodes too if they do not explain the error."""
+        """Halve where the tails are high. Take more nodes too if they do not explain the error.
+
+        But not for a singular point on which the mesh has closed in: there they would only hide the error.
+        """
         old, rounding = tried.mesh, ROUNDING / self.problem.allowance.tolerances.min()
         mesh = refined(old, tried.outgoing, tried.arriving, rounding)
         split = len(mesh) + len(mesh.scri_edges) > len(old) + len(old.scri_edges)
-        if not split or tried.stalled or tried.misses.max() > _HIDDEN * tried.tail:
+        singular = np.sort(np.abs(old.edges - tried.errors.worst))[1] < SCRI_END * old.edges[0]
+        if tried.stalled or (not singular and (not split or tried.misses.max() > _HIDDEN * tried.tail)):
             mesh = replace(mesh, nodes=min(mesh.nodes + FEWER, max(MOST_INTERVALS)))
         return mesh if (split or mesh.nodes > old.nodes) and len(mesh) <= _MOST_CELLS else None
 
@@ -132,7 +137,7 @@ class Cells:
         errors = Errors(on_all, off_breaks, inside_gaps, r.flat[gaps.max(axis=(0, 1)).argmax()], sizes[:, 0])
 
         misses, psi = errors.over(allowance.sought, allowance.focused), np.abs(outgoing[:, :size]).max(axis=3)
-        stalled = earlier is not None and bool((misses > np.maximum(earlier.misses / 2, 1)).any())
+        stalled = earlier is not None and (misses > np.maximum(earlier.misses / 2, 1))[sizes.shape[1] :].any()
         allowed = np.maximum(sizes * allowance.sought, 1e-305)[..., None, None]
         leaving, arriving = tails(outgoing[..., :n] / allowed), self._arriving(mesh, fine, gauge, allowed)
         return Attempt(mesh, crossing, fine, coarse, errors, misses, psi, leaving, arriving, stalled)

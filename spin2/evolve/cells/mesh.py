@@ -97,7 +97,7 @@ class Mesh:
             beside = _UNEVEN * np.minimum(padded[:-2], padded[2:]) if self.has_origin else np.inf
             return (high - low > np.minimum(widest, beside)) & self.divisible(high, low)
 
-        kept = (scri_edges >= SCRI_END * self.edges[0]) | (scri_edges == 0)
+        kept = (scri_edges >= SCRI_END * self.has_origin) | (scri_edges == 0)
         return replace(self, edges=halved(joined(edges, scri_edges), due), scri_edges=scri_edges[kept])
 
 
