@@ -151,9 +151,9 @@ def time_constants(domain: Domain) -> tuple[float, float, float]:
     return float(pace), float(offset) * (abs(offset) > 1e-14), float(weyl)
 
 
-def times_and_factors(domain: Domain, u: Real) -> tuple[Real, Real]:
-    """The compactification's v on past scri, and the mu_k. They are doubles, for speed."""
-    (pace, offset, _), there = time_constants(domain), integrating_factors(domain, u, float, weights=False)
+def times_and_factors(domain: Domain, u: Real, kind: type = float) -> tuple[Real, Real]:
+    """The compactification's v on past scri, and the mu_k. Doubles are quicker."""
+    (pace, offset, _), there = time_constants(domain), integrating_factors(domain, u, kind, weights=False)
     return (there.potential - offset) / pace, there.factors
 
 

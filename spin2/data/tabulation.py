@@ -53,7 +53,13 @@ def tabulated(source: Source) -> tuple[Resolved, Real]:
     again = _calm(replace(source, breaks=np.append(source.breaks, kinks)))
     if len(again.halvings) <= len(found.halvings) - _SAVED * len(kinks):
         return again, kinks
-    return found, kinks[found.halvings[np.searchsorted(found.series.edges, kinks) - 1] >= _DEEP]
+    # Beside a kink, half as many terms do nearly as well. On a narrow pulse they do far worse.
+    piece, peaks = np.searchsorted(found.series.edges, kinks) - 1, abs(found.series.values).max(axis=(1, 2))
+    coarse, fine = (
+        (errors[:, piece].T / (peaks + 1e-300)).max(axis=1)
+        for errors in (found.series.with_nodes(16).tail(), found.errors)
+    )
+    return found, kinks[(found.halvings[piece] >= _DEEP) & (coarse < 1e3 * fine)]
 
 
 def _calm(source: Source) -> Resolved:

@@ -5,6 +5,7 @@ from pathlib import Path
 from pkgutil import resolve_name
 
 from spin2.errors import RunError
+from spin2.evolve.intake import checked
 from spin2.evolve.problem import Evolution, Progress
 from spin2.evolve.settings import Settings
 from spin2.signals import Signal
@@ -19,6 +20,7 @@ def evolve_modes(
 ) -> Evolution:
     """From past to future scri. A workspace that holds a checkpoint of the same problem is resumed."""
     try:
-        return resolve_name(settings.integrator.function)(settings, number, waves, workspace, progress)
+        evolution = resolve_name(settings.integrator.function)(settings, number, waves, workspace, progress)
     except OSError as error:
         raise RunError(f"cannot write to {workspace}: {error.strerror or error}") from None
+    return checked(evolution, settings, number, waves)

@@ -69,13 +69,16 @@ class _OnScri:
     frame: TimeFrame
     factors: Real  # F_k over the history's row k
     nearest: float  # the r at which fields that do not vanish at i^- have their limits; else 0
+    kind: type  # of float, in which a place becomes a time
 
     def __call__(self, x: Real) -> Complex:
-        u = to_u(self.domain, x).astype(float)
+        u = to_u(self.domain, x).astype(self.kind)
         u = np.where(np.signbit(u), u, np.maximum(u, self.nearest))
         at_end = abs(u) < _BESIDE
-        v, mu = times_and_factors(self.domain, np.where(at_end, np.copysign(_BESIDE, u), u))
-        values = self.history(self.frame.unit * v, self.frame.origin) * (self.factors[:, None] / mu)
+        v, mu = times_and_factors(self.domain, np.where(at_end, np.copysign(_BESIDE, u), u), self.kind)
+        values = self.history(self.frame.unit * v, self.frame.origin) * (
+            self.factors[:, None] / mu.astype(float)
+        )
         values[:, at_end] *= bool(self.history.final[STRAIN])  # only a memory reaches the cylinder
         return values
 
@@ -109,7 +112,15 @@ def wave_set(wave: Wave, frame: TimeFrame, context: Context) -> DataSet:
     pace, _, weyl = time_constants(domain)
     steps = (pace / frame.unit) ** np.arange(len(final)) * ladder_products(domain, wave.l).astype(float)
     nearest = 2.0**-47 * frame.unit / np.ptp(wave.span) * (wave.past_falloff == 3)
-    fields = _OnScri(domain, wave.fields, frame, domain.field.signs[0] * weyl * frame.unit * steps, nearest)
+    rounding, obstacles = _on_the_grid(wave, frame)
+    fields = _OnScri(
+        domain,
+        wave.fields,
+        frame,
+        domain.field.signs[0] * weyl * frame.unit * steps,
+        nearest,
+        WIDE if rounding.any() else float,
+    )
     places = places_at(domain, (np.array([*wave.edges, *wave.breaks]) - frame.origin) / frame.unit).astype(
         float
     )
@@ -118,7 +129,6 @@ def wave_set(wave: Wave, frame: TimeFrame, context: Context) -> DataSet:
     if not abs(values := fields(np.array([*known["probes"], 0, domain.coordinate_at(0.0)]))).max() < 1e290:
         raise InputError("the data are too large for double precision")
     past = tuple((values[:, -2] * bool(nearest) + 0).tolist()) if np.isinf(context.wall) else None
-    rounding, obstacles = _on_the_grid(wave, frame)
     report = replace(report, at_cylinder=tuple(values[:, -1].tolist()), at_timelike_infinity=past)
     breaks = np.unique(breaks[(breaks > 1e-9) & (breaks < min(scri_end(domain) - 1e-9, 1e9))])
     errors = tuple((wave.error + rounding).tolist())
