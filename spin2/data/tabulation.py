@@ -15,6 +15,7 @@ from spin2.numerics.resolve import NOISIEST, Allowance, Resolved, Sampler, resol
 
 _FLOORS = (0, 1e-13, 1e-11, 1e-9, 1e-7)  # of the peak: the sizes of steps in a function that are given up
 _DEEP, _MANY = 12, 32  # halvings that close in on a point, and pieces that do so at once
+_LOPSIDED = 2.0**20  # times wider than its neighbour: such a piece cannot see what spills over their edge
 _SAVED = 4  # pieces, by an edge on a kink
 
 
@@ -48,6 +49,12 @@ def first_edges(edges: Real, breaks: Real) -> Real:
 def tabulated(source: Source) -> tuple[Resolved, Real]:
     """The polynomials, and the kinks: the places that halving closed in on, or where an edge saves pieces."""
     found = _calm(source)
+    edges = found.series.edges[np.isfinite(found.series.edges)]
+    before, after = np.diff(edges)[:-1], np.diff(edges)[1:]
+    if (lopsided := np.maximum(before / after, after / before) > _LOPSIDED).any():
+        steps = np.where(before < after, before, -after)[lopsided, None] * 4.0 ** np.arange(1, 32)
+        steps[abs(steps) > np.maximum(before, after)[lopsided, None] / 2] = 0
+        found = _calm(source := replace(source, edges=np.append(edges, edges[1:-1][lopsided, None] + steps)))
     if not len(kinks := found.kinks):
         return found, kinks
     again = _calm(replace(source, breaks=np.append(source.breaks, kinks)))

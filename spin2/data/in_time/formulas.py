@@ -170,12 +170,13 @@ def _checked_rows(
     for k in range(top + 1, STRAIN + 1):  # errors add up in an integral, and grow with time in the next
         errors[k] += drift * length / peaks[k]
         length = np.ptp(bulk(rows.nodes.ravel(), rows.values[: k + 1].reshape(k + 1, -1), 1e-6))
+    rounding = (found.bounds.max(axis=1) / peaks[derived : row + 1]).max()
     at_break, limits = np.isin(given.edges, breaks), given.holding(known).limits()
     for k in range(row, -1, -1):
         steps = abs(np.append(limits[k, :, 0], 0) - np.append(0, limits[k, :, 1])) / peaks[k]
         steps[-1] *= k < STRAIN
         errors[k] = max(errors[k], steps[~at_break if k == WEYL else ...].max(initial=0))
-        if steps[i := steps.argmax()] > max(_JUMP * 100**derived, 1e4 * found.noise) and (
+        if steps[i := steps.argmax()] > max(_JUMP * 100**derived, 1e4 * found.noise, 100 * rounding) and (
             k > WEYL or at_break[i]
         ):
             v, where = float(given.edges[i]), {0: "starts", len(steps) - 1: "ends"}.get(int(i))

@@ -31,7 +31,10 @@ from spin2.formula.arithmetic import WIDE
 _BESIDE = 1e-40  # a distance from an end of scri at which the fields have their limits
 _AT_WALL = 1e-10  # of the wave's largest value
 _ROUNDING = 4e-16  # of a time of the compactification
-_BLURRED = 1e-6  # of a peak: the most that such rounding may cost
+_LASTING = (
+    1e-4  # the share of that, left by long doubles, which stays in the news and so adds up in the strain
+)
+_NOTICED, _BLURRED = 1e-11, 1e-6  # of a peak: rounding that counts, and the most that it may cost
 _FARTHEST, _CLEAR = (
     1e7,
     1e-4,
@@ -125,6 +128,7 @@ def wave_set(wave: Wave, frame: TimeFrame, context: Context) -> DataSet:
         float
     )
     edges, breaks = np.split(places, [len(wave.edges)])
+    known["accuracy"] = max(wave.accuracy, rounding.max() / 10)
     known |= features(np.unique(edges[(edges > 0) & (edges < min(scri_end(domain), 1e9))]))
     if not abs(values := fields(np.array([*known["probes"], 0, domain.coordinate_at(0.0)]))).max() < 1e290:
         raise InputError("the data are too large for double precision")
@@ -141,16 +145,17 @@ def _on_the_grid(wave: Wave, frame: TimeFrame) -> tuple[Real, list[str]]:
     edges = (np.array(wave.edges) - frame.origin) / frame.unit
     times = edges[:-1, None] + np.diff(edges)[:, None] * [0.01, 0.2, 0.45, 0.77, 0.99]
     values = wave.fields(frame.unit * times, frame.origin)[: STRAIN + 1]
-    values /= abs(values).max(axis=(1, 2), keepdims=True) + 1e-300
-    swings, distances = abs(np.diff(values)).sum(axis=2), 1 + abs(times).min(axis=1)
+    peaks = abs(values).max(axis=(1, 2)) + 1e-300
+    swings, distances = abs(np.diff(values)).sum(axis=2) / peaks[:, None], 1 + abs(times).min(axis=1)
     rounding = swings * np.minimum(_ROUNDING * distances / (np.diff(edges) + 1e-300), 1)
+    rounding[STRAIN] += _LASTING * rounding[NEWS] * peaks[NEWS] * np.ptp(wave.span) / peaks[STRAIN]
     lost = swings * ((rounding > _BLURRED) | ((swings > _CLEAR) & (distances > _FARTHEST)))
     obstacle = (
         f"the wave spans too many scales: with {frame.unit:g} as the unit of time, no grid holds its feature "
         f"at v = {frame.origin + frame.unit * times[lost.max(axis=0).argmax(), 2]:.6g}. Send its parts in by "
         "separate runs, each with its own formula or support, and add their waveforms."
     )
-    return rounding.max(axis=1) * (rounding.max() > 1e-13), [obstacle] * bool(lost.any())
+    return rounding.max(axis=1) * (rounding.max() > _NOTICED), [obstacle] * bool(lost.any())
 
 
 def _at_the_wall(wave: Wave, frame: TimeFrame, context: Context) -> list[str]:

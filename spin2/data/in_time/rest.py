@@ -54,7 +54,7 @@ def brought_to_rest(wave: Wave, rows: Piecewise, taper: Taper, shaping: Shaping)
         changes = _changes(wave.fields, count, within or (low, high), None if within else taper, row, peaks)
         values = values + (change := np.sum([part(times) for part in changes], axis=0))
         sizes = abs(change[: STRAIN + 1]).max(axis=1) / abs(values[: STRAIN + 1]).max(axis=1)
-        if not shaping.correct:  # a change that nobody asked for is an error
+        if shaping.correct < 2 and abs(final[NEWS]) <= allowed:  # it mends an error, and may miss as much
             wave = replace(wave, error=tuple((errors + sizes).tolist()))
         wave = _with_changes(wave, changes, count, shaping.name, float(abs(change[row]).max() / peaks[row]))
         remark = [f"the {shaping.name} does not fix the memory, which was made zero"] * bool(is_open)

@@ -33,15 +33,17 @@ def from_samples(times: Real, values: Complex, shaping: Shaping) -> Wave:
     if not values.any():
         return no_wave(shaping.field)
     warnings, roughness = _table_ends(times, values, shaping)
+    lacking = _cut_off(times, values, row)
     values[[0, -1] if row < STRAIN else []] = 0
     found, radiation = fit(_KIND, times, values, "v"), range(-row, STRAIN + 1 - row)
     spline = found.spline.integrated(range(-row, shaping.field.size - row))
     own = found.spline.integrated(radiation)(found.places)
     differences = (own - check.integrated(radiation)(found.places) for check in found.checks)
     misfits = np.max([_sizes(found.places, rows, row) for rows in differences], axis=0)
-    misfits = misfits / _sizes(found.places, own, row)
+    misfits = misfits / (sizes := _sizes(found.places, own, row))
     misfits[row] = found.misfit / abs(values).max()
     errors = np.maximum(misfits * np.where(np.arange(3) == row, 1, _DERIVED), max(roughness, misfits[row]))
+    errors += lacking / sizes
     notes: list[str] = []
     (warnings if misfits[row] > COARSE else notes).append(
         f"a spline through every other sample of the table misses the rest by {misfits[row]:.0e} of the "
@@ -70,6 +72,17 @@ def _sizes(times: Real, rows: Complex, row: int) -> Real:
         x, length = (times - times[0]) / np.ptp(times), np.ptp(times)
         rows = rows - rows[NEWS, times.argmax()] * np.array([0 * x, x, length * x**2 / 2])
     return abs(rows).max(axis=1)
+
+
+def _cut_off(times: Real, values: Complex, row: int) -> Real:
+    """What the integrals of the given row lack, since the table leaves out the tails beyond its ends.
+
+    A tail is taken to last as long as it would at its last slope, times a margin that covers a power law.
+    """
+    ends, length = abs(values[[0, -1]]), np.ptp(times)
+    slopes = abs(values[[1, -2]] - values[[0, -1]]) / abs(times[[1, -2]] - times[[0, -1]])
+    area = 3 * (ends * np.minimum(ends / (slopes + 1e-300), length)).sum()
+    return np.array([area * length ** (k - row - 1) * (k > row) for k in range(STRAIN + 1)])
 
 
 def _table_ends(times: Real, values: Complex, shaping: Shaping) -> tuple[list[str], float]:
