@@ -34,7 +34,8 @@ class Spline:
 
     def through(self, x: Real, values: Complex, stride: int = 1) -> "Spline":
         """One of this kind through the samples; or nearest to them, with a knot at every `stride`-th."""
-        from scipy.interpolate import make_interp_spline, make_lsq_spline
+        from scipy.interpolate import BSpline, make_interp_spline
+        from scipy.sparse.linalg import spsolve
 
         used = (weights := abs(x - self.zero) ** self.power) > 0
         x, values, step = x[used], values[used] / weights[used], np.ptp(x) / (len(x) - 1)
@@ -42,7 +43,9 @@ class Spline:
         if stride > 1:
             inner = steps[stride : -stride // 2 - 1 : stride]
             knots = np.pad(np.r_[0, inner, steps[-1]], self.degree, mode="edge")
-            spline = make_lsq_spline(steps, values, knots, self.degree, weights[used])
+            design = BSpline.design_matrix(steps, knots, self.degree)  # make_lsq_spline takes quadratic time
+            weighted = design.multiply(weights[used, None] ** 2).T
+            spline = BSpline(knots, spsolve((weighted @ design).tocsc(), weighted @ values), self.degree)
             if self.at_rest:
                 spline.c[:flat], spline.c[-flat:] = values[0], values[-1]
         elif self.at_rest:

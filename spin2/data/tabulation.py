@@ -90,7 +90,11 @@ def _resolved(source: Source, floor: float, most: float) -> Resolved:
         """Not a share of the peak, or the tails of a fast wave would pass for noise."""
         return np.maximum(100 * source.allowed(pieces, sizes, peaks), NOISIEST * sizes * source.is_function)
 
-    rules = {"seen": source.seen, "limit": len(edges) + source.limit, "precision": source.precision}
+    rules: dict[str, Any] = {
+        "seen": source.seen,
+        "limit": len(edges) + source.limit,
+        "precision": source.precision,
+    }
     found = resolve(source.sample, edges, allowed, noisiest=noisiest, **rules)
     if len(found.unresolved):
         if floor < _FLOORS[-1] and most < np.inf:

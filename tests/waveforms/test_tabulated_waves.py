@@ -129,7 +129,7 @@ def test_a_whole_simulation_in_one_entry(tmp_path, code):
     for ((l, _), weight), strain in zip(weights.items(), wave.strain, strict=True):
         assert abs(strain / weight - (-1) ** (l + 1) * exact["strain"](T)).max() < 1e-5
     notes = json.dumps(result.notes)
-    assert "Psi_4 = " in notes and "(3, 3) are only noise" in notes
+    assert {"toolkit": "Einstein Toolkit", "sxs": "SXS"}[code] in notes and "(3, 3) are only noise" in notes
 
 
 def test_the_example_chirp_comes_out_as_its_model_between_the_samples():

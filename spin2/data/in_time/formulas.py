@@ -67,7 +67,7 @@ def from_function(function: Callable[[Real], Complex], shaping: Shaping) -> Wave
 
 def _search_times(per_decade: int, low: float, high: float) -> Real:
     """Ascending, between `low` and `high`, and ever closer beside a finite end."""
-    even = np.linspace(low, high, 8 * per_decade + 2) if np.isfinite(high - low) else []
+    even: Any = np.linspace(low, high, 8 * per_decade + 2) if np.isfinite(high - low) else []
     times = np.union1d(decades(per_decade), even)
     return closer(times[(low < times) & (times < high)], list(filter(np.isfinite, (low, high))), low, high)
 

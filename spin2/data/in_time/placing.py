@@ -6,7 +6,7 @@ linear in v. So the five fields are multiples of the five rows of the wave's his
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, fields, replace
 from functools import partial
 
 import numpy as np
@@ -27,6 +27,7 @@ from spin2.data.scri_coordinate import (
 from spin2.domain import Domain
 from spin2.errors import InputError
 from spin2.formula.arithmetic import WIDE
+from spin2.signals import Signal
 
 _BESIDE = 1e-40  # a distance from an end of scri at which the fields have their limits
 _AT_WALL = 1e-10  # of the wave's largest value
@@ -75,7 +76,7 @@ class _OnScri:
     kind: type  # of float, in which a place becomes a time
 
     def __call__(self, x: Real) -> Complex:
-        u = to_u(self.domain, x).astype(self.kind)
+        u: Real = to_u(self.domain, x).astype(self.kind)
         u = np.where(np.signbit(u), u, np.maximum(u, self.nearest))
         at_end = abs(u) < _BESIDE
         v, mu = times_and_factors(self.domain, np.where(at_end, np.copysign(_BESIDE, u), u), self.kind)
@@ -92,52 +93,61 @@ def _radiation(history: History, signs: tuple[int, ...], v: Real) -> Complex:
 
 def wave_set(wave: Wave, frame: TimeFrame, context: Context) -> DataSet:
     """The data set in which the wave has its place and scale by `frame`. On a hole it is the wave itself."""
-    domain, final = context.domain, wave.fields.final
-    known = {"domain": domain, "l": wave.l, "wave": wave, "accuracy": wave.accuracy}
-    known |= {"falloff": wave.falloff, "past_falloff": wave.past_falloff}
+    domain, final, falloffs = context.domain, wave.fields.final, (wave.falloff, wave.past_falloff)
+    when = "The wave comes in from v = {:.6g} to {:.6g}.".format(*wave.span)
     notes = (
         *wave.source,
         *wave.notes,
         *[f"the strain keeps a memory of {shown(wave.memory)}"] * bool(wave.memory),
     )
-    is_compact = not final[NEWS:].any() and min(wave.falloff, wave.past_falloff) == np.inf
-    kind = "regular" if final[STRAIN] else "compact" if is_compact else "vanishing"
+    kind = "regular" if wave.memory else "vanishing" if final.any() or min(falloffs) < np.inf else "compact"
     report = Regularity(domain, kind, (), (), None, wave.falloff, wave.smoothness, notes, wave.warnings)
-    report = replace(report, in_time=True)
-    if domain.coordinate == "v":
-        when = "The wave comes in from v = {:.6g} to {:.6g}.".format(*wave.span)
-        report = replace(report, notes=(when if wave.fields.parts else "Nothing comes in.", *notes))
-        radiation = partial(_radiation, wave.fields, domain.field.signs)
-        edges = wave.edges if wave.fields.parts else ()
-        return DataSet(
-            wave.m, radiation, None, wave.breaks, (), edges, error=wave.error, regularity=report, **known
-        )
-    pace, _, weyl = time_constants(domain)
-    steps = (pace / frame.unit) ** np.arange(len(final)) * ladder_products(domain, wave.l).astype(float)
-    nearest = 2.0**-47 * frame.unit / np.ptp(wave.span) * (wave.past_falloff == 3)
-    rounding, obstacles = _on_the_grid(wave, frame)
-    fields = _OnScri(
-        domain,
-        wave.fields,
-        frame,
-        domain.field.signs[0] * weyl * frame.unit * steps,
-        nearest,
-        WIDE if rounding.any() else float,
+    report = replace(report, in_time=True, past_falloff=wave.past_falloff)
+    data = DataSet(
+        **{key.name: getattr(wave, key.name) for key in fields(Signal)},
+        domain=domain,
+        l=wave.l,
+        regularity=report,
+        wave=wave,
     )
-    places = places_at(domain, (np.array([*wave.edges, *wave.breaks]) - frame.origin) / frame.unit).astype(
+    if domain.coordinate != "v":
+        return _on_scri(data, wave, frame, context)
+    data = replace(data, fields=partial(_radiation, wave.fields, domain.field.signs))
+    return (
+        data.remarked([when])
+        if wave.fields.parts
+        else replace(data, edges=()).remarked(["Nothing comes in."])
+    )
+
+
+def _on_scri(data: DataSet, wave: Wave, frame: TimeFrame, context: Context) -> DataSet:
+    """The same data set, with the coordinate of a compactification in place of v."""
+    domain, (pace, _, weyl) = context.domain, time_constants(context.domain)
+    steps = (pace / frame.unit) ** np.arange(domain.field.size) * ladder_products(domain, wave.l).astype(
         float
     )
-    edges, breaks = np.split(places, [len(wave.edges)])
-    known["accuracy"] = max(wave.accuracy, rounding.max() / 10)
-    known |= features(np.unique(edges[(edges > 0) & (edges < min(scri_end(domain), 1e9))]))
-    if not abs(values := fields(np.array([*known["probes"], 0, domain.coordinate_at(0.0)]))).max() < 1e290:
+    nearest = 2.0**-47 * frame.unit / np.ptp(wave.span) * (wave.past_falloff == 3)
+    (rounding, obstacles), factors = (
+        _on_the_grid(wave, frame),
+        domain.field.signs[0] * weyl * frame.unit * steps,
+    )
+    psi = _OnScri(domain, wave.fields, frame, factors, nearest, WIDE if rounding.any() else float)
+    x = places_at(domain, (np.array([*wave.edges, *wave.breaks]) - frame.origin) / frame.unit).astype(float)
+    edges, breaks, end = x[: len(wave.edges)], x[len(wave.edges) :], min(scri_end(domain), 1e9)
+    data = replace(data, **features(np.unique(edges[(edges > 0) & (edges < end)])))
+    if not abs(values := psi(np.r_[data.probes, 0, domain.coordinate_at(np.zeros(1))])).max() < 1e290:
         raise InputError("the data are too large for double precision")
     past = tuple((values[:, -2] * bool(nearest) + 0).tolist()) if np.isinf(context.wall) else None
-    report = replace(report, at_cylinder=tuple(values[:, -1].tolist()), at_timelike_infinity=past)
-    breaks = np.unique(breaks[(breaks > 1e-9) & (breaks < min(scri_end(domain) - 1e-9, 1e9))])
-    errors = tuple((wave.error + rounding).tolist())
-    data = DataSet(wave.m, fields, None, tuple(breaks.tolist()), error=errors, regularity=report, **known)
-    return data.remarked(warnings=_at_the_wall(wave, frame, context), obstacles=obstacles)
+    return replace(
+        data,
+        fields=psi,
+        breaks=tuple(np.unique(breaks[(breaks > 1e-9) & (breaks < end - 1e-9)]).tolist()),
+        accuracy=max(wave.accuracy, rounding.max() / 10),
+        error=tuple((wave.error + rounding).tolist()),
+        regularity=replace(
+            data.regularity, at_cylinder=tuple(values[:, -1].tolist()), at_timelike_infinity=past
+        ),
+    ).remarked(warnings=_at_the_wall(wave, frame, context), obstacles=obstacles)
 
 
 def _on_the_grid(wave: Wave, frame: TimeFrame) -> tuple[Real, list[str]]:
