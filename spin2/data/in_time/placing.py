@@ -102,7 +102,7 @@ def wave_set(wave: Wave, frame: TimeFrame, context: Context) -> DataSet:
     )
     kind = "regular" if wave.memory else "vanishing" if final.any() or min(falloffs) < np.inf else "compact"
     report = Regularity(domain, kind, (), (), None, wave.falloff, wave.smoothness, notes, wave.warnings)
-    report = replace(report, in_time=True, past_falloff=wave.past_falloff)
+    report = replace(report, in_time=True)
     data = DataSet(
         **{key.name: getattr(wave, key.name) for key in fields(Signal)},
         domain=domain,
