@@ -51,12 +51,12 @@ def _part(scope: Gauge | str) -> dict[str, Any]:
     short = max(sp.count_ops([chart.kappa, chart.f]), sp.count_ops(slope)) <= SHORT
     subject = SpecialisedSystem(Derivation(), chart if short else Chart(family))
     equations, scale = chart_equations(subject.chart), field_factor(data_chart(family), subject.chart)
+    clock = {f: chart.f} if family.clock == f else {}
     return {
         "gauge": scope if isinstance(scope, Gauge) else None,
         "family": family,
         "domain": domain_of(family.name),
-        "definitions": {kappa: chart.kappa, kappa.diff(r): slope}
-        | ({f: chart.f} if family.clock == f else {}),
+        "definitions": {kappa: chart.kappa, kappa.diff(r): slope} | clock,
         "scri": [subject.specialise(family.clock), _neat(subject.specialise(family.scri))],
         "equations": equations,
         "tetrad": {name: list(sp.sqrt(2) * vector) for name, vector in equations.tetrad.items()},

@@ -66,7 +66,7 @@ def test_a_crossing_of_odd_l_is_smooth_at_the_origin_and_is_drawn_in_f_where_t_c
 
 def test_too_few_slices_are_reported():
     with pytest.warns(UserWarning, match="too few to draw"):
-        field_rasters(off_the_wall(slices=15), 0, [0])
+        field_rasters(off_the_wall(method="fd", slices=15), 0, [0])
 
 
 def test_the_waveform_figure_shows_the_waveform():

@@ -12,10 +12,7 @@ import sympy as sp
 from spin2.arrays import Complex, Real
 from spin2.derive.families.family import Chart
 from spin2.derive.precise import compile_precise, working_digits
-from spin2.derive.solutions.potentials import (
-    horizontal_sum,
-    z,
-)
+from spin2.derive.solutions.potentials import horizontal_sum, z
 from spin2.derive.solutions.scri_data import whole_on_past_scri
 from spin2.derive.symbols import f, r, rhat, t
 from spin2.derive.system.harmonics import ladder_values
@@ -133,9 +130,7 @@ def cell(subject: SpecialisedSystem) -> Steps:
     for n, chain in product(range(4, 33, 4), (equations.from_origin, equations.from_scri)):
         basis, p, q = gauss_basis(n), np.array([0.3, 0.2]), np.array([0.15, 0.25])
         patch, zeros = Patch(equations, chain, p, q, 1 - q, np.zeros(2)), np.zeros(n * n, int)
-        along_q, along_p = patch.oriented(
-            *np.reshape(np.meshgrid(basis.nodes, basis.nodes, indexing="ij"), (2, -1))
-        )
+        along_q, along_p = patch.oriented(np.repeat(basis.nodes, n), np.tile(basis.nodes, n))
         entering = random.normal(size=(1, 2, equations.size, n))
         front = Front(entering.copy(), entering.copy(), np.zeros((2, 2 * equations.size, n * n)))
         events = Events(np.arange(n * n), zeros, zeros, along_q, along_p, 0 * along_q)
@@ -145,10 +140,8 @@ def cell(subject: SpecialisedSystem) -> Steps:
         phi, S = front.samples.reshape(2, -1, n, n) / x**form.weight, scale(x)
         error, (followers, lead) = 0.0, patch.oriented(front.rows, front.columns)
         for m, link in enumerate(links):
-            y = S**link.power * phi[:, link.k]
-            source = (
-                float(link.coupling.subs(ladder_values(3))) * S ** (link.power - 1) * phi[:, link.neighbour]
-            )
+            y, coupling = S**link.power * phi[:, link.k], float(link.coupling.subs(ladder_values(3)))
+            source = coupling * S ** (link.power - 1) * phi[:, link.neighbour]
             y, source = (y, source) if m else (y.swapaxes(1, 2), source.swapaxes(1, 2))
             inside = y - entering[0, :, m, :, None] - source @ basis.integral.T / 10
             leaving = (followers if m else lead)[0, :, m] - y @ basis.end

@@ -27,20 +27,20 @@ _BESIDE_CYLINDER = [1 - 0.9 * 2**-n for n in range(3, 14)]
 RADII = (-2.1, -0.6, 2**-10, *(0.07 + 0.11 * j for j in range(8)), *_BESIDE_CYLINDER, 1.0)
 
 
-def _matrix(apply: Callable[[Real, Real], Any], count: int) -> Real:
-    """What a linear function of (psi, d_r psi) multiplies d_r psi_j and psi_j by: (rows, 10, events)."""
-    units = np.repeat(np.eye(10)[:, :, None], count, axis=2)
-    return np.stack([apply(unit[5:], unit[:5]) for unit in units], axis=1)
+def _matrix(apply: Callable[[Real, Real], Any], size: int, count: int) -> Real:
+    """What a linear function of (psi, d_r psi) multiplies d_r psi_j and psi_j by: (rows, 2 size, events)."""
+    units = np.repeat(np.eye(2 * size)[:, :, None], count, axis=2)
+    return np.stack([apply(unit[size:], unit[:size]) for unit in units], axis=1)
 
 
 def _reduction(subject: SpecialisedSystem, equations: Sequence[sp.Expr], origin: bool) -> Steps:
     kernel, (times, radii) = kernel_of(subject), events_in(subject.chart, RADII)
     for l in DEGREES:
-        exact, own = matrices(equations, l, times, radii), np.eye(5)[:, :, None]
+        exact, own = matrices(equations, l, times, radii), np.eye(kernel.size)[:, :, None]
         terms = kernel.coefficients(l, times, radii, origin)
         compiled = np.concatenate([own * terms.dt, own * terms.dr, terms.value], axis=1)
         yield agree(f"the coefficients for l = {l}", compiled, exact, radii)
-        compiled = _matrix(partial(kernel.rhs, l, times, radii, origin=origin), len(radii))
+        compiled = _matrix(partial(kernel.rhs, l, times, radii, origin=origin), kernel.size, len(radii))
         yield agree(f"the right-hand side for l = {l}", compiled, rates(exact), radii)
 
 
@@ -61,8 +61,8 @@ def constraints(subject: SpecialisedSystem) -> Steps:
     """The compiled constraints are the symbolic ones, coefficient by coefficient."""
     kernel, (times, radii) = kernel_of(subject), events_in(subject.chart, RADII)
     for l in DEGREES:
-        exact = matrices(subject.constraints, l, times, radii)[:, 5:]
-        compiled = _matrix(partial(kernel.constraints, l, times, radii), len(radii))
+        exact = matrices(subject.constraints, l, times, radii)[:, kernel.size :]
+        compiled = _matrix(partial(kernel.constraints, l, times, radii), kernel.size, len(radii))
         yield agree(f"l = {l}", compiled, exact, radii)
 
 
