@@ -4,6 +4,7 @@ import os
 import re
 import tomllib
 from collections.abc import Mapping
+from contextlib import suppress
 from typing import Any
 
 from spin2.errors import InputError
@@ -41,10 +42,8 @@ def parse_run_file(text: str) -> dict[str, Any]:
     if re.search(r"(?:\.[ \t]*+[\w\"'-]++[ \t]*+){100}", text):  # tomllib takes quadratic time over a.b.c...
         raise InputError(f"its keys are nested more than {MAX_DEPTH} deep")
     for spelling in (str, respell):
-        try:
+        with suppress(InputError):
             return _parse(spelling(text), text)
-        except InputError:
-            continue
     return _parse(respell(plain_signs(text)), text)
 
 

@@ -16,9 +16,7 @@ def _number(text: str) -> str:
 def _decimal_comma(text: str) -> str:
     """But 2,500 may be either number, and is left to be refused."""
     digits = text.lstrip("= \t+-")
-    return (
-        text if re.fullmatch(r"[1-9]\d{0,2},\d{3}", digits) else text.removesuffix(digits) + _number(digits)
-    )
+    return text if re.fullmatch(r"[1-9]\d{0,2},\d{3}", digits) else text.replace(digits, _number(digits))
 
 
 def _backslashes(text: str) -> str:

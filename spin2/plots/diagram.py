@@ -13,6 +13,8 @@ from spin2.arrays import Real
 from spin2.codegen.kernel import Kernel, load_kernel
 from spin2.derive.gauge import Gauge
 from spin2.domain import domain_of
+from spin2.evolve.settings import Settings
+from spin2.field import field_of
 from spin2.plots.style import GREY, INK, PALE, RED, SCRI, label, legend_beside, panels
 from spin2.plots.view import View
 
@@ -25,7 +27,7 @@ class Outline:
     """A spacetime from the origin, or from a wall at `rhat_max`, to the cylinder."""
 
     gauge: Gauge
-    rhat_max: float = 3.0
+    rhat_max: float = Settings.rhat_max
     points: int = 401
     in_t: bool = False  # keep t on the vertical axis even where it is `crowded`
     mirrored: bool = False  # to the left of the origin
@@ -134,7 +136,7 @@ def _draw_lost_hyperbolicity(axes: Axes, outline: Outline) -> None:
     edge[np.isinf(degenerate) & (outline.r > 0) | outline.endless & (edge >= limit)] = np.nan
     if not np.isfinite(degenerate[1:]).all():  # the coefficient is not linear in f, and takes its sign again
         t, r = np.meshgrid(kernel.time(f[::10]), outline.r)
-        rates = kernel.coefficients(2, t.ravel(), r.ravel()).dt[0].reshape(r.shape)
+        rates = kernel.coefficients(field_of().l_min, t.ravel(), r.ravel()).dt[0].reshape(r.shape)
         again = (rates * rates[:, :1] > 0) & (heights[::10] > edge[:, None])
         regained = np.where(again, heights[::10], limit).min(axis=1)
     for side in SIGNS:
@@ -163,7 +165,7 @@ def gauge_title(gauge: Gauge) -> str:
 
 def draw_gauge_figure(figure: Figure, view: View) -> None:
     """A gauge's diagram in t, and beside it in f(t) where t cannot tell the parts of scri apart."""
-    wall = 3.0 if isinstance(view.subject, Gauge) else 1 - view.result.scri_minus.r[0]
+    wall = Outline.rhat_max if isinstance(view.subject, Gauge) else 1 - view.result.scri_minus.r[0]
     for column, axes in enumerate(panels(figure, 1 + Outline(view.gauge, wall).crowded)):
         draw_gauge(axes, Outline(view.gauge, wall, in_t=column == 0))
     legend_beside(figure, "outside lower center")

@@ -15,7 +15,7 @@ from spin2.plots.style import COLOURS, GREY, SCRI, label, legend_above, magnifie
 from spin2.plots.view import View, finite, is_complex, largest
 
 Peaks = Sequence[tuple[float, complex]]  # the positions and weights of delta peaks in psi_0
-MOST_DECADES = 2  # by which a component is magnified
+MOST_DECADES, MERE_ERROR = 2, 1e-5  # by which a component is magnified, unless it is so small beside another
 
 
 def draw_scris(figure: FigureBase, view: View) -> None:
@@ -71,7 +71,7 @@ def draw_fields(
 
 def scale_powers(sizes: Real) -> Integer:
     """Powers of ten that bring the sizes near the largest, within a limit that leaves mere errors small."""
-    seen = sizes > 1e-5 * sizes.max()
+    seen = sizes > MERE_ERROR * sizes.max()
     powers = np.zeros(len(sizes), int)
     powers[seen] = np.minimum(np.log10(sizes.max() / sizes[seen]), MOST_DECADES)
     return powers

@@ -212,8 +212,8 @@ def test_silence_can_be_exported(wave, tmp_path):
 @pytest.mark.parametrize(
     ("name", "format", "options", "words"),
     [
-        ("a", "lal", {}, "one of sxs, kuibit, csv"),
-        ("a", "sxs", {"quantity": "psi2"}, "one of psi4, news, strain"),
+        ("a", "lal", {}, "'sxs' or 'kuibit' or 'csv'"),
+        ("a", "sxs", {"quantity": "psi2"}, "'psi4' or 'news' or 'strain'"),
         ("a", "csv", {"quantity": "news"}, "not for csv"),
         ("strain_from_psi4.h5", "sxs", {}, "say which"),
         ("a.h5", "kuibit", {}, "mp_Psi4.h5"),

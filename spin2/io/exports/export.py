@@ -19,7 +19,7 @@ from spin2.io.tables.names import WEYL
 from spin2.io.tables.sources import variables_named
 from spin2.outputs import check_output
 from spin2.replacing import replacing
-from spin2.values import of_kind
+from spin2.values import choice, of_kind
 from spin2.waveforms.waveform import Waveform
 
 WRITERS = {"sxs": write_sxs, "kuibit": write_kuibit, "csv": write_csv}
@@ -48,7 +48,7 @@ def export(
         overwrite: Replace any file, and not only an earlier export.
     """
     of_kind("wave", wave, Waveform, "a waveform, as from spin2.waveform")
-    files = contents(path, format, quantity)
+    files = contents(path, format := choice(WRITERS, "the format", format), quantity)
     if format != "csv" and wave.direction != "outgoing":
         raise InputError(f"{format} takes only outgoing waves: export the {wave.direction} one as csv")
     for file in files:
@@ -66,12 +66,9 @@ def export(
 def contents(given: str | os.PathLike[str], format: str, quantity: str | None) -> dict[Path, str]:
     """The files of an export, and what each holds."""
     path = Path(given).expanduser()
-    if format not in WRITERS:
-        raise InputError(f"the format must be one of {', '.join(WRITERS)}, not {format!r}")
-    if quantity is not None and format != "sxs":
+    if format != "sxs" and quantity is not None:
         raise InputError(f"a quantity can be chosen for sxs, but not for {format}")
-    if quantity is not None and quantity not in SXS_QUANTITIES:
-        raise InputError(f"the quantity must be one of {', '.join(SXS_QUANTITIES)}, not {quantity!r}")
+    quantity = None if quantity is None else choice(SXS_QUANTITIES, "the quantity", quantity)
     is_file = path.suffix.lower() in (".h5", ".hdf5")
     if format == "csv":
         return {path: "all quantities"}

@@ -33,12 +33,10 @@ def faithful_times(wave: Waveform) -> Real:
     room = 2 * (active[-1] - active[0]) or np.inf
     start, stop = np.clip([active[0] - room, active[-1] + room], *wave.time[[0, -1]])
     inside = (start <= wave.time) & (wave.time <= stop)
-    times = np.linspace(start, stop, 1025)
-    while len(times) <= MOST_SAMPLES:
+    for times in (np.linspace(start, stop, 2**n + 1) for n in range(10, MOST_SAMPLES.bit_length())):
         back = make_interp_spline(times, wave.at(times).weyl, 5, axis=-1)(wave.time[inside])
         if np.abs(back - wave.weyl[:, inside]).max() <= FAITHFUL * size.max():
             return times
-        times = np.linspace(start, stop, 2 * len(times) - 1)
     raise InputError(
         f"{MOST_SAMPLES} even samples do not resolve this wave between {start:.6g} and {stop:.6g}: "
         "choose a part with --times START STOP STEP"

@@ -1,7 +1,7 @@
 """One writer for each format."""
 
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -38,7 +38,8 @@ CSV_EXPORT = Kind("an export to CSV", marked(rb"\Al,m,[uv],(\w+_re,\w+_im,)+powe
 def write_sxs(path: Path, wave: Waveform, quantity: str) -> None:
     """The NRAR format. sxs has our conventions, Psi_4 = -h'' among them."""
     ours, data_type, _ = SXS_QUANTITIES[quantity]
-    with _create_file(path, wave) as file:
+    with create_hdf5(path) as file:
+        _sign(file, wave)
         file.attrs["sxs_format"] = "waveforms.nrar"  # sxs refuses a bare "nrar" as ambiguous
         group = file.create_group(SXS_GROUP)
         group.attrs.update(FrameType=SXS_INERTIAL, DataType=data_type, RIsScaledOut=1, MIsScaledOut=0)
@@ -53,23 +54,20 @@ def write_sxs(path: Path, wave: Waveform, quantity: str) -> None:
 
 def write_kuibit(path: Path, wave: Waveform, _: str) -> None:
     """The Multipole thorn's format. kuibit takes Psi_4 = +h'', and multiplies by the detector's radius."""
-    with _create_file(path, wave) as file:
+    with create_hdf5(path) as file:
+        _sign(file, wave)
         for l, m, table in mode_tables(wave, -wave.weyl):
             file.create_dataset(f"l{l}_m{m}_r1.00", data=table, compression="gzip", shuffle=True)
 
 
-@contextmanager
-def _create_file(path: Path, wave: Waveform) -> Iterator[h5py.File]:
-    with create_hdf5(path) as file:
-        notes = "\n".join([wave.verdict, *wave.notes]).strip()
-        file.attrs.update(spin2_version=__version__, spin2_notes=notes)
-        yield file
+def _sign(file: h5py.File, wave: Waveform) -> None:
+    file.attrs.update(spin2_version=__version__, spin2_notes="\n".join([wave.verdict, *wave.notes]).strip())
 
 
 def mode_tables(wave: Waveform, values: Complex) -> Iterator[tuple[int, int, Real]]:
     """Time, real and imaginary part of every mode up to the highest l: both readers want them all."""
     given = {(l, m): series for (l, m), series in zip(wave.modes.tolist(), values, strict=True)}
-    for l in range(2, max(given)[0] + 1):
+    for l in range(wave.field.l_min, max(given)[0] + 1):
         for m in range(-l, l + 1):
             series = given.get((l, m), np.zeros_like(wave.time))
             yield l, m, np.column_stack([wave.time, series.real, series.imag])
