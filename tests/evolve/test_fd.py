@@ -239,3 +239,16 @@ def test_a_substitute_gauge_shows_on_figures_and_can_be_forbidden():
     with pytest.raises(InputError, match="forbids another: future scri is a slice"):
         spin2.run_evolution(run | {"gauge": "horizontal", "substitute": False})
     assert not substitution(spin2.run_evolution(run | {"gauge": "diagonal", "substitute": False}).notes)
+
+
+@pytest.mark.filterwarnings("ignore:.*do not peel")
+def test_a_component_that_diverges_on_scri_has_no_value_there():
+    mode = {"l": 2, "psi0": "rhat^2*(1-rhat)^8*(3-12*rhat)", "support": [0, 1]}
+    keys = {"gauge": "horizontal", "rhat_max": 1, "boundary": "absorb", "slices": 3, "mode": mode}
+    run, spectral = (spin2.run_evolution(keys | {"method": method}) for method in ("fd", "spectral"))
+    assert any("psi_0 of m = 0: no value on future scri" in note for note in run.notes)
+    for psi in run.scri_plus.psi[0], run.slices.psi[0, -1], run.cylinder.psi[0, :, -1:]:
+        assert np.isnan(psi[0]).all() and np.isfinite(psi[1:]).all()
+    assert np.isfinite(run.slices.psi[0, :-1]).all()
+    true = errors(run.scri_plus.psi[0, 1:], spectral.scri_plus.psi[0, 1:])
+    assert (true < 3 * run.error[0, 1:]).all()

@@ -38,7 +38,7 @@ def other_points(points: int) -> int:
     return half if half >= LEAST_POINTS else 2 * points - 1
 
 
-def error_estimate(columns: Block, psi: Complex, other: Complex | None) -> tuple[Real, bool]:
+def error_estimate(columns: Block, psi: Complex, other: Complex | None = None) -> tuple[Real, bool]:
     """(M, 5) from future scri on both grids, and whether the run is resolved. None stands for a blow-up."""
     if other is None:
         return np.full(psi.shape[:2], np.inf), False

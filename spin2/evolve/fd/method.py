@@ -9,6 +9,7 @@ import numpy as np
 
 from spin2.codegen.kernel import load_kernel
 from spin2.evolve.block import Block, block_of
+from spin2.evolve.cells.divergence import Divergence, growth_of
 from spin2.evolve.fd import recording
 from spin2.evolve.fd.estimate import error_estimate, other_points, require_resolved_data
 from spin2.evolve.fd.integration import BlowUp, integrate_segments
@@ -63,9 +64,11 @@ def _with_estimate(settings: Settings, columns: Block, workspace: Path, progress
     with suppress(BlowUp):
         other = _on_one_grid(check, columns, folder, lambda x: progress(1 - (1 - part) * (1 - x))).scri_plus
     assert run.scri_plus
-    error, resolved = error_estimate(columns, run.scri_plus.psi, other.psi if other else None)
+    weights = Divergence(growth_of(columns), settings.extent).weights
+    psi, *others = (scri.psi * weights(scri.r - scri.r[0]) for scri in (run.scri_plus, other) if scri)
+    error, resolved = error_estimate(columns, psi, *others)
     how = f"the estimate is the difference to a run on {check.points:,} points"
-    notes = *run.notes, how if other else f"{how}, which blew up", *columns.share_notes(run.scri_plus.psi)
+    notes = *run.notes, how if other else f"{how}, which blew up", *columns.share_notes(psi)
     return replace(run, error=error, converged=resolved, notes=notes), other
 
 
@@ -79,4 +82,4 @@ def evolve_fd(
     run, check = _with_estimate(*job) if settings.estimate else (_on_one_grid(*job), None)
     assert run.scri_plus
     outgoing = of_samples(block.domain, block.modes, run.scri_plus, 1, run.error, check)
-    return replace(run, radiation={"outgoing": outgoing})
+    return recording.masked(replace(run, radiation={"outgoing": outgoing}), settings, block)

@@ -1,17 +1,22 @@
 """From the buffers of samples to the records of an evolution, with the constraints."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
 from spin2.arrays import Complex, Integer, Real
+from spin2.codegen.kernel import load_kernel
 from spin2.evolve import output
 from spin2.evolve.block import Block
+from spin2.evolve.cells.divergence import Divergence, growth_of
 from spin2.evolve.fd.sample_buffer import SampleBuffer
 from spin2.evolve.fd.segments import GaugeGrid
 from spin2.evolve.output import Sampling
-from spin2.evolve.problem import SliceStream
+from spin2.evolve.problem import Evolution, SliceStream
+from spin2.evolve.settings import Settings
 from spin2.evolve.workspace import DiskArray
 from spin2.numerics.nodes import differentiation
 from spin2.records import Scri
@@ -74,3 +79,25 @@ def slices(sampling: Sampling, asked: GaugeGrid, columns: Block, buffer: SampleB
             yield columns.as_modes(fields), columns.as_modes(_constraints(asked, t, r, fields, slopes))
 
     return SliceStream(times, buffer.rows, r, read)
+
+
+def masked(run: Evolution, settings: Settings, block: Block) -> Evolution:
+    """With NaN, and a note, where data that do not peel make a field infinite."""
+    divergence, kernel = Divergence(growth_of(block), settings.extent), load_kernel(settings.gauge)
+    if not divergence.growth.any():
+        return run
+    scri, cylinder, stream = run.scri_plus, run.cylinder, run.slices
+    assert scri and cylinder and stream
+
+    def mask(f: Real, r: Real, *parts: Any) -> Any:
+        level_time = np.round(kernel.to_level(f, r)[0], 12)
+        return np.split(divergence.masked(np.hstack(parts), level_time, 1 - r), [5], axis=1)
+
+    psi, constraints = mask(scri.f, scri.r, scri.psi, scri.constraints)
+    return replace(
+        run,
+        scri_plus=replace(scri, psi=psi, constraints=constraints),
+        cylinder=replace(cylinder, psi=mask(cylinder.f, np.ones(len(cylinder.f)), cylinder.psi)[0]),
+        slices=replace(stream, read=lambda: map(lambda f, x: mask(f, stream.r, *x), stream.f, stream.read())),
+        notes=(*run.notes, *divergence.notes(block)),
+    )
