@@ -129,13 +129,10 @@ class Crossing:
         """Solve, and sample at events of the level gauge, which lie in the spacetime."""
         equations, chain, edges, extent = self.equations, self.equations.outer, self.edges, self.extent
         places, (rows, first, used) = self.places(t, rhat, trace=True), self._block
-        nodes = nodes_between(edges, self.nodes)
-        size, factors = equations.size, equations.factors(chain.powers, nodes, self._radii)
-        front = Front(
-            np.zeros(self.data.shape),
-            np.ascontiguousarray(self.data[:, :, chain.components] * factors[:, None]),
-            np.zeros((len(self.reflection), 2 * size, len(places.p))),
-        )
+        size, nodes = equations.size, nodes_between(edges, self.nodes)
+        samples = np.zeros((len(self.reflection), 2 * size, len(places.p)))
+        data = equations.unknowns(chain, self.data, nodes, self._radii)
+        front = Front(np.zeros(data.shape), data, samples)
         front.rows[:, :, 0] = self.inflow * equations.factors(chain.powers[:1], edges[:1])
 
         def solve(number: int, patch: Patch, own: Front) -> None:
@@ -153,7 +150,7 @@ class Crossing:
         solve_outer(_LATE, slice(rows, len(nodes)), slice(rows, len(nodes)))
 
         # The solutions at the cylinder satisfy the constraints, so only the remainder counts.
-        samples, count = front.samples, len(t)
+        count = len(t)
         found = self._constraints(t, rhat, samples[..., :count]) if constraints else samples[:, :0, :count]
         places.add(known, psi := samples[:, :size])
         trace = Piecewise(-self.scri_edges, psi[..., count:].reshape(len(psi), size, -1, self.nodes).copy())
@@ -192,9 +189,7 @@ class Crossing:
         share = float((left / (self.neglect * np.maximum(wave, left) + 1e-300)).max())
         return 0 if share <= 1 else max(int(np.log2(share)), _LEAST_HALVINGS)
 
-    def _cross_block(
-        self, front: Front, outgoing: Real, solve: Callable[[Patch, Front], None]
-    ) -> CylinderSolutions:
+    def _cross_block(self, front: Front, outgoing: Real, solve: Callable[..., None]) -> CylinderSolutions:
         """Advance the front over the block, on a finer mesh of its own, and return what it subtracted."""
         equations, chain, n = self.equations, self.equations.from_scri, self.nodes
         rows, first, used = self._block
@@ -205,16 +200,10 @@ class Crossing:
         remainder, known = split_data(equations, p, self.data[first:], fine_p)
 
         def known_y(p: Real, q: Real) -> Real:
-            return (
-                known.on_ray(p, q)[:, :, chain.components] * equations.factors(chain.powers, p + q)[:, None]
-            )
+            return equations.unknowns(chain, known.on_ray(p, q), p + q)
 
-        factors = equations.factors(chain.powers, nodes_between(fine_p, n))[:, None]
-        block = Front(
-            np.zeros((len(fine_q) - 1, *front.rows.shape[1:])),
-            np.ascontiguousarray(remainder[:, :, chain.components] * factors),
-            front.samples,
-        )
+        columns = equations.unknowns(chain, remainder, nodes_between(fine_p, n))
+        block = Front(np.zeros((len(fine_q) - 1, *front.rows.shape[1:])), columns, front.samples)
         block.rows[:, :, 0] = resampled(-q, outgoing - known_y(p[0], -nodes_between(-q, n))[:, :, 0], -fine_q)
         solve(Patch(equations, chain, fine_p, fine_q, self.extent - fine_q, self.reflection), block)
 
@@ -233,11 +222,9 @@ def _graded(edges: Real, per_octave: int, least: float) -> Real:
     """Descending edges, refined in proportion to their size."""
     octaves = np.arange(1, (last := round(np.log2(edges[-2] / least))) + 1)
     faint = max(last - _FAINT_OCTAVES, 4)
-    coarse = np.append(
-        edges[:-1], edges[-2] * 0.5 ** octaves[(octaves <= faint) | ((last - octaves) % 2 == 0)]
-    )
+    added = edges[-2] * 0.5 ** octaves[(octaves <= faint) | ((last - octaves) % 2 == 0)]
+    coarse = np.append(edges[:-1], added)
     spans = np.log2(coarse[:-1] / coarse[1:]) / np.where(coarse[1:] < edges[-2] * 0.5**faint, 2, 1)
-    counts = np.ceil(per_octave * spans - 1e-9).astype(int)
-    index = np.repeat(np.arange(len(counts)), counts)
-    fractions = (np.arange(len(index)) - (np.cumsum(counts) - counts)[index]) / counts[index]
-    return joined(coarse, coarse[index] * (coarse[index + 1] / coarse[index]) ** fractions, np.zeros(1))
+    counts = np.append(0, np.cumsum(np.ceil(per_octave * spans - 1e-9)))
+    between = np.interp(np.setdiff1d(np.arange(counts[-1]), counts), counts, np.log2(coarse))
+    return joined(coarse, 2**between, np.zeros(1))

@@ -88,7 +88,7 @@ def split_data(equations: Equations, edges: Real, psi: Real, finer: Real) -> tup
     their psi_0. Its other components are integrated from the cylinder, so that small values keep digits.
     """
     powers, n, spin = equations.from_origin.powers, psi.shape[-1], equations.size // 2
-    basis, y = gauss_basis(n), psi * equations.factors(powers, nodes_between(edges, n))[:, None]
+    basis, y = gauss_basis(n), equations.unknowns(equations.from_origin, psi, nodes_between(edges, n))
     fields, excess = [resampled(edges, y[:, :, 0], finer)], _at_first_edge(equations, edges[:2], y[:1])
     for m in range(1, equations.size):
         rate = _rate(equations, m, finer, fields[-1])

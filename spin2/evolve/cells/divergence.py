@@ -26,6 +26,13 @@ def growth_of(block: Block) -> Real:
     return np.array([towards, towards[partners(block.modes), ::-1] * block.parity.any()])
 
 
+def divergence_of(block: Block, extent: float) -> "Divergence":
+    """Tied modes are sums and differences of the same columns, so rounding passes a power on to both."""
+    growth = growth_of(block)
+    tied = np.array([block.shared(powers * (powers > _LOGARITHM)) for powers in growth])
+    return Divergence(np.maximum(growth, tied), extent)
+
+
 @dataclass(frozen=True)
 class Divergence:
     """A field has no value either in the last cells before it is infinite: no polynomial follows it there."""
@@ -55,13 +62,15 @@ class Divergence:
         weights[self.undefined(np.ones(r.size), self.extent - r.ravel())] = 0
         return weights.reshape(*weights.shape[:2], *r.shape)
 
-    def notes(self, block: Block) -> list[str]:
-        """Which components have no value, and how they grow."""
-        notes, names = [], np.array(block.domain.components)
-        for growth, (place, x) in zip(self.growth, _PLACES, strict=True):
-            for m, powers in zip(block.modes[:, 1], growth, strict=True):
-                for power in np.unique(powers[powers > 0])[::-1]:
-                    law = f"ln({x})" if power == _LOGARITHM else f"({x})^-{power:.3g}"
-                    which = ", ".join(names[powers == power])
-                    notes.append(f"{which} of m = {m}: no value {place}, but a divergence as {law}")
-        return notes
+
+def divergence_notes(block: Block) -> list[str]:
+    """Which components have no value, and how they grow."""
+    notes, names = [], np.array(block.domain.components)
+    for growth, (place, x) in zip(growth_of(block), _PLACES, strict=True):
+        for m, powers in zip(block.modes[:, 1], growth, strict=True):
+            for power in np.unique(powers[powers > 0])[::-1]:
+                law = f"ln({x})" if power == _LOGARITHM else f"({x})^-{power:.3g}"
+                law += f", which also swamps m = {-m}" * bool(m and power > _LOGARITHM and block.parity.any())
+                which = ", ".join(names[powers == power])
+                notes.append(f"{which} of m = {m}: no value {place}, but a divergence as {law}")
+    return notes

@@ -73,6 +73,10 @@ class Equations:
         rhat, scale = np.asarray(rhat, float), self.scale(rhat, r)
         return np.stack([scale ** int(power) / rhat**self.weight for power in powers], axis=-2)
 
+    def unknowns(self, chain: Chain, psi: Real, rhat: Real, r: Real | float = np.inf) -> Real:
+        """The chain's y_m, from psi (cells, C, size, n) at places (cells, n)."""
+        return psi.take(chain.components, axis=2) * self.factors(chain.powers, rhat, r)[:, None]
+
 
 @cache
 def equations_of(domain: Domain, l: int) -> Equations:

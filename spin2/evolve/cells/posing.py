@@ -10,7 +10,7 @@ from spin2.evolve.block import Block
 from spin2.evolve.cells.allowance import allowance_of
 from spin2.evolve.cells.crossing import Crossing
 from spin2.evolve.cells.direct import DirectCells
-from spin2.evolve.cells.divergence import Divergence, growth_of
+from spin2.evolve.cells.divergence import divergence_of
 from spin2.evolve.cells.equations import equations_of
 from spin2.evolve.cells.mesh import Mesh, containing, joined, nodes_between
 from spin2.evolve.settings import Settings
@@ -24,7 +24,7 @@ class Problem:
         self.settings, self.block, self.extent = settings, block, settings.extent
         self.equations = equations_of(block.domain, block.l)
         self.allowance = allowance_of(settings.tolerance, self.equations, block)
-        self.divergence = Divergence(growth_of(block), self.extent)
+        self.divergence = divergence_of(block, self.extent)
         self.direct = cache(partial(DirectCells, self.equations))
         self.level = load_kernel(block.domain.level, block.domain.field)
 

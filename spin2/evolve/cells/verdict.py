@@ -4,6 +4,7 @@ import numpy as np
 
 from spin2.arrays import Real
 from spin2.evolve.cells.allowance import WIGGLE_GAIN
+from spin2.evolve.cells.divergence import divergence_notes
 from spin2.evolve.cells.estimate import BESIDE, Attempt
 from spin2.evolve.cells.mesh import MOST_INTERVALS
 from spin2.evolve.cells.posing import Problem
@@ -34,7 +35,7 @@ def verdict(problem: Problem, tried: Attempt) -> tuple[Real, bool, tuple[str, ..
     mesh, errors, allowance, block = tried.mesh, tried.errors, problem.allowance, problem.block
     tolerance, loosest = problem.settings.tolerance, allowance.tolerances.max()
     notes = [f"{len(mesh)} cells a side, with {mesh.nodes} by {mesh.nodes} nodes"]
-    notes += problem.divergence.notes(block)
+    notes += divergence_notes(block)
     if loosest > tolerance:
         notes.append(f"the tolerance was raised to {loosest:.0e}, since the data lack more digits")
     error, inside = errors.on_scri[:, : problem.equations.size], errors.inside.max()
