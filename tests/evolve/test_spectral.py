@@ -119,13 +119,13 @@ def test_a_wall_reflects_a_divergence_and_the_file_keeps_it(tmp_path):
         {"l": 2, "m": 1, "psi0": "rhat*(1-rhat)^8*(2-11*rhat)*(1+I)", "support": [0, 1]},
         {"l": 2, "m": 2, "psi0": "rhat^2*(1-rhat)^8*(3-12*rhat)", "support": [0, 1]},
     ]
-    run = {"gauge": "diagonal", "rhat_max": 2, "points": 21, "slices": 3, "mode": modes}
+    run = {"gauge": "diagonal", "rhat_max": 2, "points": 41, "slices": 3, "mode": modes}
     with pytest.warns(UserWarning, match="do not peel"):
         spin2.run_evolution(run, tmp_path / "run.h5", workers=1)
     result = spin2.load(tmp_path / "run.h5")
     scri, missing = result.scri_plus, np.isnan(result.scri_plus.psi).sum(axis=2).tolist()
     assert result.converged
-    assert missing == [[21, 21, 0, 0, 1], [21, 0, 0, 0, 0], [21, 0, 0, 1, 1], [0, 0, 0, 0, 1]]
+    assert missing == [[41, 41, 0, 0, 1], [41, 0, 0, 0, 0], [41, 0, 0, 1, 1], [0, 0, 0, 0, 1]]
     np.testing.assert_allclose(spin2.evaluate(result, scri.t, scri.r), scri.psi, atol=1e-9)
 
 

@@ -87,7 +87,8 @@ def equations_of(domain: Domain, l: int) -> Equations:
     tapes = {name: ExpressionTape.from_json(tape) for name, tape in form["tapes"].items()}
     couplings = tapes["couplings"].estimate(np.array(l))[0].astype(float).reshape(2, -1)
     from_origin, from_scri = (
-        Chain(number, *map(np.array, chain), couplings[number], 1 - 2 * number)
-        for number, chain in enumerate(form["chains"])
+        Chain(number, components, powers, exponents, couplings[number], 1 - 2 * number)
+        for number, (components, powers, exponents) in enumerate(np.array(form["chains"]))
     )
-    return Equations(domain, l, domain.field.size, from_origin, from_scri, *form["numbers"], tapes)
+    weight, radiation, rays = form["numbers"]
+    return Equations(domain, l, domain.field.size, from_origin, from_scri, weight, radiation, rays, tapes)

@@ -137,7 +137,7 @@ class Cells:
         errors = Errors(on_all, off_breaks, inside_gaps, r.flat[gaps.max(axis=(0, 1)).argmax()], sizes[:, 0])
 
         misses, psi = errors.over(allowance.sought, allowance.focused), np.abs(outgoing[:, :size]).max(axis=3)
-        stalled = earlier is not None and (misses > np.maximum(earlier.misses / 2, 1))[sizes.shape[1] :].any()
+        stalled = earlier is not None and any((misses > np.maximum(earlier.misses / 2, 1))[sizes.shape[1] :])
         allowed = np.maximum(sizes * allowance.sought, 1e-305)[..., None, None]
         leaving, arriving = tails(outgoing[..., :n] / allowed), self._arriving(mesh, fine, gauge, allowed)
         return Attempt(mesh, crossing, fine, coarse, errors, misses, psi, leaving, arriving, stalled)
