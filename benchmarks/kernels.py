@@ -52,9 +52,7 @@ def ours(
     """spin2 as a contender: the loop that an fd run calls, with its set-up."""
     grid, dt = GaugeGrid(load_kernel(gauge), 2, np.linspace(0, 1, points), threads), problem.step_size(points)
     times = dt * np.arange(steps + 1)
-    wall = explicit.Wall(
-        0.0, inflow * np.asarray(problem.at_wall(times[:-1, None] + dt * np.array([0, 0.5, 0.5, 1])))
-    )
+    wall = (0.0, inflow * np.asarray(problem.at_wall(times[:-1, None] + dt * np.array([0, 0.5, 0.5, 1]))))
     return lambda psi: explicit.rk4(grid, _SBP_4_2, psi, Steps.on_whole_grid(times, points), wall)[0]
 
 

@@ -1,1 +1,1 @@
-"""Radial operators, time steppers, and the legs that make an evolution."""
+"""The methods that evolve a block of modes, and what they share."""

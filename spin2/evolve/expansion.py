@@ -63,7 +63,7 @@ class CellExpansion:
         return Divergence(self.growth, self.extent).masked(psi, t, rhat)
 
 
-def _real(name: str, values: ArrayLike) -> Real:
+def _real(name: str, values: ArrayLike | None) -> Real:
     array = np.asarray(values)
     if array.dtype.kind not in "iuf":
         raise InputError(f"{name} must be real numbers")
@@ -75,12 +75,9 @@ def evaluate(
 ) -> Complex:
     """(M, components, ...) at the events (t, r), or (f, r); NaN behind scri, the wall or the cylinder."""
     kernel = load_kernel(gauge, expansion.evolved)
-    if t is not None and f is None:
-        clock = kernel.clock(_real("t", t))
-    elif t is None and f is not None:
-        clock = _real("f", f)
-    else:
+    if (t is None) == (f is None):
         raise InputError("give either t or f")
+    clock = _real("f", f) if t is None else kernel.clock(_real("t", t))
     try:
         clock, r = np.broadcast_arrays(clock, _real("r", r))
     except ValueError as error:

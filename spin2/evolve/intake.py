@@ -24,18 +24,11 @@ def checked(evolution: Evolution, settings: Settings, l: int, signals: Sequence[
     """With what it missed in its estimates and its verdict."""
     if evolution.intake is None or evolution.error is None:
         return evolution
-    modes, own = (
-        [*((l, one.m) for one in signals), *evolution.added],
-        np.array([one.error for one in signals]),
-    )
-    missed, noise = (
-        _missed(settings, l, signals, *evolution.intake),
-        np.array([[one.accuracy] for one in signals]),
-    )
-    allowed = np.maximum(
-        settings.tolerance if settings.takes("tolerance") else _UNRESOLVED, own + 100 * noise
-    )
-    worst = (missed * (missed > allowed)).max()
+    modes = [*((l, one.m) for one in signals), *evolution.added]
+    own, noise = np.array([one.error for one in signals]), np.array([[one.accuracy] for one in signals])
+    missed = _missed(settings, l, signals, *evolution.intake)
+    tolerance = settings.tolerance if settings.takes("tolerance") else _UNRESOLVED
+    worst = (missed * (missed > np.maximum(tolerance, own + 100 * noise))).max()
     missed, own = (
         larger_of_partners(np.pad(part, ((0, len(evolution.added)), (0, 0))), modes, settings.mixes_orders)
         for part in (missed * (missed > _ROUNDING), own)
@@ -47,13 +40,11 @@ def checked(evolution: Evolution, settings: Settings, l: int, signals: Sequence[
         radiation[way] = replace(record, errors=record.errors + floor * unexplained)
     # A waveform's errors hold the data's own. Without one, the estimate must.
     error = np.maximum(evolution.error, (missed + own * (not radiation)).max(axis=1, keepdims=True))
-    note = (
-        f"the mesh misses a feature of the data by {worst:.0e} of the peak: send that in by a run of its own"
-    )
-    notes = (*evolution.notes, *[note] * bool(worst and evolution.converged))
-    return replace(
-        evolution, error=error, radiation=radiation, converged=evolution.converged and not worst, notes=notes
-    )
+    evolution = replace(evolution, error=error, radiation=radiation)
+    if not (worst and evolution.converged):
+        return evolution
+    note = f"the mesh misses a feature of the data by {worst:.0e} of the peak: give that a run of its own"
+    return replace(evolution, converged=False, notes=(*evolution.notes, note))
 
 
 def _missed(settings: Settings, l: int, signals: Sequence[Signal], edges: Real, n: int) -> Real:

@@ -19,9 +19,8 @@ def check_reach(settings: Settings, l: int) -> None:
         raise InputError(f"l must lie between {settings.field.l_min} and {MAX_L}, not {l}")
     if settings.extent > 1:  # a gauge is built for 0 <= r <= 1, and the wall may stand further in
         ample = 4.0 ** math.ceil(math.log(settings.extent, 4))  # so that one stored answer serves many walls
-        reach, fault = cached_symbolic(
-            "spin2.derive.admissible", "gauge_reach", astuple(settings.gauge), ample
-        )
+        question = "spin2.derive.admissible", "gauge_reach", astuple(settings.gauge), ample
+        reach, fault = cached_symbolic(*question)
         if fault and settings.extent >= reach:
             raise InputError(
                 f"the gauge is not admissible out to the wall: {fault}; "

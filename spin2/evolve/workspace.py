@@ -66,9 +66,8 @@ class Checkpoint:
         content = self.path.read_bytes()
         if hashlib.sha256(content[:-32]).digest() == content[-32:]:
             state, sizes = dict(np.load(io.BytesIO(content[:-32]))), self._record_sizes()
-            if all(
-                sizes.get(name, 0) >= size for name, size in json.loads(str(state.pop("records"))).items()
-            ):
+            needed = json.loads(str(state.pop("records")))
+            if all(sizes.get(name, 0) >= size for name, size in needed.items()):
                 return state
         warnings.warn(f"the checkpoint in {self.folder} is damaged, so its work is done again", stacklevel=2)
         self.path.unlink()

@@ -27,11 +27,6 @@ def chebyshev_nodes(count: int) -> Real:
     return np.sin(np.pi * np.arange(1 - count, count, 2) / (2 * count))
 
 
-def lobatto_nodes(count: int) -> Real:
-    """The extrema of a Chebyshev polynomial, which include both ends."""
-    return np.sin(np.pi * np.arange(1 - count, count, 2) / (2 * count - 2))
-
-
 def mapped(nodes: Real, start: Real | float, stop: Real | float) -> Real:
     """From [-1, 1] to [start, stop], with both ends exact."""
     return start * (1 - nodes) / 2 + stop * (1 + nodes) / 2

@@ -1,1 +1,1 @@
-"""Physical radiation, both ways: from a strain to psi_0, and from psi_4 to a strain."""
+"""The physical radiation of a result."""

@@ -63,7 +63,7 @@ def rough_problem(kernel, points, drop, seed, count=24, threads=1):
         frame,
         random.normal(size=(5, points)),
         steps,
-        explicit.Wall(-1.0, random.normal(size=(count, 4))),
+        (-1.0, random.normal(size=(count, 4))),
         probes,
     )
 

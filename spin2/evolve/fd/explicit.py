@@ -1,7 +1,6 @@
 """RK4 by the compiled kernel, on pieces of the grid that fit the cache and can run in threads."""
 
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import dataclass
 
 import numpy as np
 
@@ -17,14 +16,7 @@ _THREAD_POINTS = 4_000  # with fewer for each, threads cost more than they gain
 _POINTS_PER_STEP = 200  # for each cut, in a block of steps: the margins at the cuts then add 8%
 # RK4's stages, in powers of dt d_t.
 _STAGE_SERIES = np.array([[1, 0, 0, 0], [1, 1 / 2, 0, 0], [1, 1 / 2, 1 / 4, 0], [1, 1, 1 / 2, 1 / 4]])
-
-
-@dataclass(frozen=True)
-class Wall:
-    """psi_4 = reflection psi_0 + inflow."""
-
-    reflection: float
-    inflow: Real  # (steps, 4): for each stage
+Wall = tuple[float, Real]  # reflection and inflow (steps, 4 stages), in psi_4 = reflection psi_0 + inflow
 
 
 def stage_inflow(grid: GaugeGrid, columns: Block, times: Real) -> Real:
@@ -59,7 +51,7 @@ def rk4(
     # A probe belongs to the block that holds its time, or else to the last one that its point lasts in.
     last_block = np.searchsorted(-steps.points[later + LEAST_STEPS], -probes.point)
     probe_block = np.minimum(np.searchsorted(steps.times[later], probes.time), last_block)
-    samples = np.empty((len(probe_block), 5))
+    samples, (reflection, inflow) = np.empty((len(probe_block), 5)), wall
 
     def sweep(block: int, first: int, stop: int) -> None:
         part = steps.part(*cuts[block])
@@ -77,7 +69,7 @@ def rk4(
             (left, first, stop),
             (part.times, right, part.kept),
             (ends.wall, ends.cylinder, ends.lift),
-            (wall.reflection, wall.inflow[cuts[block][0] :][: len(part.times) - 1]),
+            (reflection, inflow[cuts[block][0] :][: len(part.times) - 1]),
             (np.sort(nodes), probes.point[due], probes.time[due], values),
         )
         samples[due] = values
@@ -91,11 +83,8 @@ def rk4(
 
 def rk4_steps(segment: TimeSegment, columns: Block, fields: Real, probes: Probes) -> tuple[Real, Real]:
     """A segment's `advance`: each column by itself, with the wall's penalty."""
-    inflow = stage_inflow(segment.grid, columns, segment.steps.times)
-    results = [
-        rk4(segment.grid, closures(), column, segment.steps, Wall(reflection, values), probes)
-        for column, reflection, values in zip(fields, columns.reflection, inflow, strict=True)
-    ]
+    walls = zip(columns.reflection, stage_inflow(segment.grid, columns, segment.steps.times), strict=True)
+    results = [rk4(segment.grid, closures(), column, segment.steps, next(walls), probes) for column in fields]
     return np.stack([new for new, _ in results]), np.stack([samples for _, samples in results], axis=1)
 
 

@@ -3,12 +3,13 @@
 from dataclasses import dataclass, replace
 
 import numpy as np
+from numpy.polynomial.chebyshev import chebpts2
 
 from spin2.arrays import Complex, Real
 from spin2.domain import Domain
 from spin2.evolve.traces import of_samples, on_grid
 from spin2.field import Field, field_of
-from spin2.numerics.nodes import interpolation, lobatto_nodes
+from spin2.numerics.nodes import interpolation
 from spin2.numerics.piecewise import Piecewise
 from spin2.records import Radiation, Result
 
@@ -38,7 +39,7 @@ class SlabExpansion:
             members, (start, stop) = np.flatnonzero(slabs == slab), self.t_edges[slab : slab + 2]
             for own in np.array_split(members, 1 + len(members) * modes // _AT_ONCE):
                 radial = Piecewise(self.r_edges, self.values[slab])(1 - rhat[own])
-                in_time = interpolation(lobatto_nodes(stages), 2 * (t[own] - start) / (stop - start) - 1)
+                in_time = interpolation(chebpts2(stages), 2 * (t[own] - start) / (stop - start) - 1)
                 psi[..., own] = np.einsum("mskn,ns->mkn", radial, in_time)
         return psi
 
