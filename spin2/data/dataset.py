@@ -17,8 +17,8 @@ from spin2.formula.arithmetic import WIDE
 from spin2.numerics.piecewise import Piecewise
 from spin2.signals import Signal
 
+Lines = Sequence[str]
 _PROBED = 96  # pieces of each kind
-ClosedForm = tuple[float, float, tuple[str, ...]]  # from, to, and the five formulas between
 
 
 @dataclass(frozen=True)
@@ -67,7 +67,6 @@ class DataSet(Signal):
         peaks: the place and weight of each delta, which the values of psi_0 omit.
         weights: those of the pieces, as given or designed.
         exact_weights: the same as formulas, if all are known exactly.
-        closed_form: from the exact solver: the ends of each piece, and the five formulas between.
         exact_scri_plus: an exact solution's fields on future scri.
         wave: the `strain`, `news` or `weyl` that was given, with these three as functions of v.
     """
@@ -79,7 +78,6 @@ class DataSet(Signal):
     peaks: tuple[tuple[float, complex], ...] = ()
     weights: tuple[complex, ...] = ()
     exact_weights: tuple[str, ...] = ()
-    closed_form: tuple[ClosedForm, ...] = ()
     exact_scri_plus: Callable[[Real], Complex] | None = None
     wave: Wave | None = None
 
@@ -97,9 +95,7 @@ class DataSet(Signal):
         places, name = np.asarray(x, WIDE), self.domain.coordinate
         start, end = -np.inf if name == "v" else 0, min(self.extent, scri_end(self.domain))
         for place in places[~((places >= start - 1e-14) & (places <= end * (1 + 1e-14)))][:1]:
-            raise InputError(
-                f"these data are known for {start} <= {name} <= {end:g}, not at {name} = {place:g}"
-            )
+            raise InputError(f"these data are known for {start} <= {name} <= {end:g}, not at {place:g}")
         return super().__call__(places.clip(start, end))
 
     def __repr__(self) -> str:
@@ -110,9 +106,7 @@ class DataSet(Signal):
         if self.regularity.obstacles:
             raise InputError(self.regularity.obstacles[0])
 
-    def remarked(
-        self, notes: Sequence[str] = (), warnings: Sequence[str] = (), obstacles: Sequence[str] = ()
-    ) -> "DataSet":
+    def remarked(self, notes: Lines = (), warnings: Lines = (), obstacles: Lines = ()) -> "DataSet":
         """The same data, with more lines in their report.
 
         Args:
@@ -121,10 +115,5 @@ class DataSet(Signal):
             obstacles: what forbids an evolution.
         """
         old = self.regularity
-        report = replace(
-            old,
-            notes=(*notes, *old.notes),
-            warnings=(*old.warnings, *warnings),
-            obstacles=(*old.obstacles, *obstacles),
-        )
-        return replace(self, regularity=report)
+        report = replace(old, notes=(*notes, *old.notes), warnings=(*old.warnings, *warnings))
+        return replace(self, regularity=replace(report, obstacles=(*old.obstacles, *obstacles)))

@@ -1,10 +1,10 @@
 """The values in a [[mode]] table: its modes, numbers and supports."""
 
-from collections.abc import Callable, Collection, Mapping
+from collections.abc import Collection, Mapping
 from contextlib import suppress
 from dataclasses import dataclass
 from fractions import Fraction
-from typing import Any, TypeVar
+from typing import Any
 
 import numpy as np
 
@@ -18,8 +18,6 @@ from spin2.domain import Domain
 from spin2.errors import InputError
 from spin2.formula.arithmetic import WIDE, wide_constant
 from spin2.values import at, check_keys, choice, formula, integer
-
-Interval = TypeVar("Interval")
 
 MAX_DEGREE = 1000
 MAX_MODES = 20_000
@@ -104,10 +102,11 @@ def read_modes(entry: Mapping[str, Any], context: Context) -> list[tuple[int, in
     return modes
 
 
-def read_correction(
-    entry: Mapping[str, Any], read_interval: Callable[[str, Any, Context], Interval], context: Context
-) -> tuple[str, Interval | None] | None:
-    """The regularity that `correct` asks for, and the interval that it is to stay `within`."""
+def read_correction(entry: Mapping[str, Any], read_interval: Any, context: Context) -> tuple[str, Any] | None:
+    """The regularity that `correct` asks for, and the interval that it is to stay `within`, or None.
+
+    `read_interval` is `times` or `interval`.
+    """
     if "correct" not in entry:
         return None
     keys = entry["correct"] if isinstance(entry["correct"], Mapping) else {"to": entry["correct"]}
@@ -153,9 +152,7 @@ def place(key: str, value: object, context: Context) -> Number:
         span = f"0 <= {context.domain.coordinate} <= {end:g}"
         raise InputError(f"{key} reaches {number.text}, outside the domain: data are functions of {span}")
     if 0 < min(x, end - x if np.isfinite(x) else 0) < SMALLEST or LARGEST < x < np.inf:
-        raise InputError(
-            f"{key} must keep {SMALLEST:g} from an end of scri or lie on it, and stay below {LARGEST:g}"
-        )
+        raise InputError(f"{key} must lie on an end of scri, or {SMALLEST:g} off, and below {LARGEST:g}")
     return number
 
 

@@ -48,10 +48,8 @@ def _sets(profile: Profile, modes: list[Any], entry: Keys, solver: str, context:
     notes, warnings, exact = [], [], True
     if "design" in entry:
         profile, exact = design(profile, choice(GOALS, "design", entry["design"]), context, solver == "exact")
+        notes.append(f"weights: {', '.join(_weight(part.weight, exact) for part in profile.parts)}")
     weights = [part.weight for part in profile.parts]
-    if "design" in entry:
-        texts = (w.text if exact and len(w.text) <= _SHORT else shown(complex(w.value), 17) for w in weights)
-        notes.append(f"weights: {', '.join(texts)}")
     if request := read_correction(entry, interval, context):
         change, largest = correction(profile, *request, context), _largest(profile)
         size = _largest(profile.with_parts(*change)) / largest if largest else 0.0
@@ -72,6 +70,10 @@ def _sets(profile: Profile, modes: list[Any], entry: Keys, solver: str, context:
     return [replace(data, weights=values, exact_weights=formulas).remarked(notes, warnings) for data in sets]
 
 
+def _weight(weight: Number, exact: bool) -> str:
+    return weight.text if exact and len(weight.text) <= _SHORT else shown(complex(weight.value), 17)
+
+
 def _largest(profile: Profile) -> float:
     return float(np.nanmax(abs(profile.sample(survey(profile), None)[0]))) if profile.pieces else 0.0
 
@@ -84,6 +86,4 @@ def _constants(entry: Keys, amplitude: Number, context: Context) -> list[Number]
     names = [f"C_{k}" for k in range(2, context.domain.field.size)]
     if len(given := listed("constants", entry["constants"], "[1, 0, 0]")) != len(names):
         raise InputError(f"constants must be the values {', '.join(names)}, not {len(given)} values")
-    return [
-        product(constant(*pair, context.parameters), amplitude) for pair in zip(names, given, strict=True)
-    ]
+    return [product(constant(*C, context.parameters), amplitude) for C in zip(names, given, strict=True)]

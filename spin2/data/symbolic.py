@@ -23,6 +23,7 @@ from spin2.formula.translate import translate
 
 Parameters = Mapping[str, str]
 Scri = Sequence[str]  # the names of the data's family, and of the field
+Answer = dict[str, Any]
 Ends = Sequence[float]
 _U = sp.Symbol("u", real=True)  # r - 1, or r itself beside i^-: see spin2.data.scri_coordinate
 _V = sp.Symbol("v", real=True)
@@ -85,16 +86,14 @@ def _along_scri(domain: Domain, expressions: Sequence[sp.Expr], *more: sp.Symbol
     return [translate([_shifted(e, offset) for e in expressions], [_U, *more]) for offset in offsets]
 
 
-def _tests(expression: sp.Expr, x: sp.Symbol, tape: Callable[[list[sp.Expr]], Any]) -> dict[str, Any]:
+def _tests(expression: sp.Expr, x: sp.Symbol, tape: Callable[[list[sp.Expr]], Any]) -> Answer:
     """Tapes of the functions at whose zeros a formula switches its branch, or may have a pulse."""
     switches = sorted({test for test in scri_data.switches(expression) if test.free_symbols == {x}}, key=str)
-    return {
-        "switches": [tape([s]) for s in switches],
-        "centres": [tape([c]) for c in _centres(expression, x)],
-    }
+    centres = _centres(expression, x)
+    return {"switches": [tape([s]) for s in switches], "centres": [tape([c]) for c in centres]}
 
 
-def _piece(domain: Domain, outputs: Sequence[sp.Expr], source: sp.Expr, *more: sp.Symbol) -> dict[str, Any]:
+def _piece(domain: Domain, outputs: Sequence[sp.Expr], source: sp.Expr, *more: sp.Symbol) -> Answer:
     marks = sorted(_x(domain, zero) for zero in _linear_zeros(source, r))
     return _tests(source, r, partial(_along_scri, domain)) | {
         "values": _along_scri(domain, outputs, *more),
@@ -123,7 +122,7 @@ def _linear_zeros(expression: sp.Expr, x: sp.Symbol) -> set[sp.Expr]:
     return zeros
 
 
-def wave_formula(text: str, parameters: Parameters, derivatives: int, support: Ends) -> dict[str, Any]:
+def wave_formula(text: str, parameters: Parameters, derivatives: int, support: Ends) -> Answer:
     """A formula in v with so many derivatives, and where it switches or may have a pulse."""
     require_default(given := parse_formula(text, {"v": _V}, parameters), _V, *support)
     rows = [_stable(given)]
@@ -135,7 +134,7 @@ def wave_formula(text: str, parameters: Parameters, derivatives: int, support: E
     }
 
 
-def integrating_factors(family: str, field: str = "gravitational") -> dict[str, Any]:
+def integrating_factors(family: str, field: str = "gravitational") -> Answer:
     """Tapes of the mu_k, dV/dr, V and the weights, and the weights as text."""
     domain, solved = _domain((family, field)), quadrature(family, field_named(field))
     names = {_x(domain): sp.Symbol(domain.coordinate)}
@@ -150,7 +149,7 @@ def constant(text: str, parameters: Parameters) -> list[str]:
     return [str(part) for part in parse_formula(text, {}, parameters).evalf(40).as_real_imag()]
 
 
-def formula(scri: Scri, parameters: Parameters, text: str, support: Ends, l: int | None) -> dict[str, Any]:
+def formula(scri: Scri, parameters: Parameters, text: str, support: Ends, l: int | None) -> Answer:
     """Tapes of a psi0, and of what finds its features. With an l, those of all fields, from the last."""
     domain, expression = _domain(scri), _read(text, parameters)
     x = sp.Symbol(domain.coordinate, real=True)
@@ -159,23 +158,19 @@ def formula(scri: Scri, parameters: Parameters, text: str, support: Ends, l: int
     return _piece(domain, [stable] if l is None else scri_data.from_psi4(scri[0], l, stable), stable)
 
 
-def angular_formula(scri: Scri, parameters: Parameters, text: str) -> dict[str, Any]:
+def angular_formula(scri: Scri, parameters: Parameters, text: str) -> Answer:
     """The same for a psi0 in theta and phi, whose tapes take (u, theta, phi)."""
     expression = _stable(_read(text, parameters, theta=theta, phi=phi))
     return _piece(_domain(scri), [expression], expression, theta, phi)
 
 
-def exact_solution(
-    scri: Scri, parameters: Parameters, l: int, texts: Parameters, wall: str
-) -> dict[str, Any]:
+def exact_solution(scri: Scri, parameters: Parameters, l: int, texts: Parameters, wall: str) -> Answer:
     """That of these potentials. With none, the paper's."""
     domain, z = _domain(scri), solutions.z
     read = {name: scri_data.with_branches(parse_formula(texts[name], {"z": z}, parameters)) for name in texts}
     if "G" in read:
-        past, future = (
-            scri_data.whole_on_past_scri(l, read["G"]),
-            scri_data.whole_on_future_scri(l, read["G"]),
-        )
+        past = scri_data.whole_on_past_scri(l, read["G"])
+        future = scri_data.whole_on_future_scri(l, read["G"])
         more = {"G": translate([read["G"]], [z])}
     else:
         given = read and scri_data.horizontal_fields(l, *(read.get(name, sp.S.Zero) for name in "HJ"))
@@ -210,7 +205,7 @@ def exact_weights(scri: Scri, parameters: Parameters, sources: list[Any], persis
 
 def integrated(
     scri: Scri, parameters: Parameters, source: Any, l: int, constants: Sequence[str] | None, count: int
-) -> list[dict[str, Any]]:
+) -> list[Answer]:
     """The fields by exact integration, piece by piece. The first `count` moments are known to vanish."""
     domain, given = _domain(scri), constants and [_read(text, parameters) for text in constants]
     x, pieces = _x(domain, {"rhat": rhat, "r": r}[domain.coordinate]), []

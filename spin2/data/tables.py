@@ -6,7 +6,7 @@ import re
 from collections.abc import Mapping
 from dataclasses import is_dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
@@ -14,9 +14,6 @@ from spin2.arrays import Complex, Real
 from spin2.data.in_time.wave import QUANTITIES
 from spin2.errors import InputError
 from spin2.values import at
-
-if TYPE_CHECKING:
-    from spin2.io.tables.waves import Waves
 
 Samples = tuple[Real, Complex]
 
@@ -29,9 +26,8 @@ def is_table(given: object) -> bool:
     """Whether the value of `strain`, `news` or `weyl` stands for samples, not for a formula or function."""
     if isinstance(given, str):
         return bool(_FILE_NAME.search(given.strip()))
-    return not callable(given) and (
-        np.iterable(given) or is_dataclass(given) or isinstance(given, os.PathLike)
-    )
+    is_data = np.iterable(given) or isinstance(given, os.PathLike) or is_dataclass(given)  # as a Waveform is
+    return is_data and not callable(given)
 
 
 def _names_files(given: Any) -> bool:
@@ -57,29 +53,23 @@ class TableReader:
             self.kept[source] = read_table(self._locate(name), coordinate=coordinate, **options)
         return self.tables.setdefault(source, self.kept[source])
 
-    def waves(self, given: Any, quantity: str) -> "Waves":
-        """The time series that the value of `strain`, `news` or `weyl` stands for."""
-        from spin2.io.tables.waves import Waves
-
+    def waves(self, given: Any, quantity: str) -> tuple[dict[Any, Samples], str]:
+        """The time series, by mode, that a quantity's value stands for; and their convention in words."""
         given = self._named(given, quantity)
-        start = _wave_source(given, quantity)
+        start, series = _wave_source(given, quantity), {}
         if not any(source.startswith(start) for source in self.kept):
-            self._keep(start, self._read(given, quantity))
-        self.tables |= (
-            used := {source: table for source, table in self.kept.items() if source.startswith(start)}
-        )
-        labels = [json.loads(source)[2:] for source in used]
-        series = {mode and tuple(mode): table for (mode, _), table in zip(labels, used.values(), strict=True)}
-        return Waves(dict(sorted(series.items())), labels[0][1])
+            self._keep(start, given, quantity)
+        for source in (source for source in self.kept if source.startswith(start)):
+            *_, mode, convention = json.loads(source)
+            series[mode and tuple(mode)] = self.tables[source] = self.kept[source]
+        return dict(sorted(series.items())), convention
 
     def storable(self, keys: Mapping[str, Any], coordinate: str) -> dict[str, Any]:
         """A mode's keys with names or arrays in place of other objects, so that a result can keep them."""
         plain = dict(keys)
-        for quantity in QUANTITIES.keys() & plain.keys():
+        for quantity in (name for name in QUANTITIES if is_table(keys.get(name))):
             with at(quantity):
-                plain[quantity] = (
-                    self._named(keys[quantity], quantity) if is_table(keys[quantity]) else keys[quantity]
-                )
+                plain[quantity] = self._named(keys[quantity], quantity)
         if hasattr(keys.get("table"), "to_numpy"):
             from spin2.io.tables.reading import object_table
 
@@ -93,25 +83,23 @@ class TableReader:
         if _names_files(given):
             return given
         name = {"file": f"samples {len(self.kept) + 1}"}
-        self._keep(_wave_source(name, quantity), self._read(given, quantity))
+        self._keep(_wave_source(name, quantity), given, quantity)
         return name
 
-    def _keep(self, start: str, waves: "Waves") -> None:
+    def _keep(self, start: str, given: Any, quantity: str) -> None:
+        from spin2.io.tables.waves import Waves, read_waves
+
+        if quantity in getattr(given, "quantities", ()):
+            rows = zip(map(tuple, given.modes.tolist()), given.quantities[quantity], strict=True)
+            series: Any = {mode: read_waves((given.time, row), quantity).series[None] for mode, row in rows}
+            waves = Waves(series, f"the modes of an {given.direction} waveform, as they stand")
+        elif is_dataclass(given):
+            raise InputError(f"a {type(given).__name__} has no {quantity}: take `spin2.waveform` of a result")
+        else:
+            waves = read_waves(given, quantity, self._locate)
         self.paths += waves.files
         for mode, table in waves.series.items():
             self.kept[f"{start} {json.dumps(mode)}, {json.dumps(waves.convention)}]"] = table
-
-    def _read(self, given: Any, quantity: str) -> "Waves":
-        from spin2.io.tables.waves import Waves, read_waves
-
-        if not is_dataclass(given):
-            return read_waves(given, quantity, self._locate)
-        if not all(hasattr(given, name) for name in ("modes", "time", "direction", quantity)):
-            raise InputError(f"a {type(given).__name__} is no wave: take `spin2.waveform` of a result")
-        wave: Any = given
-        rows = zip(wave.modes.tolist(), getattr(wave, quantity), strict=True)
-        series = {(l, m): read_waves((wave.time, row), quantity).series[None] for (l, m), row in rows}
-        return Waves(dict(series.items()), f"the modes of an {wave.direction} waveform, as they stand")
 
     def _locate(self, name: str | Path) -> Path:
         path = self.folder / Path(name).expanduser()

@@ -32,14 +32,16 @@ from spin2.formula.tokens import is_symbolic
 from spin2.values import at, flag, formula
 
 _WEAK, _ROUNDING = 1e-3, 1e-12  # of a file's strongest mode
+_RANDOM = 1.5  # the norm of the second differences over that of the values: white noise has 2.4
 _ONE_SIDED = (
     "the source holds only m >= 0, which is half of a real wave. If it is symmetric about the equator, as a "
     "binary that does not precess is, mirror = true adds the rest. mirror = false takes it as it is."
 )
 Mode = tuple[int, int]
+Keys = Mapping[str, Any]
 
 
-def read_waves(entry: Mapping[str, Any], quantity: str, context: Context) -> list[Wave]:
+def read_waves(entry: Keys, quantity: str, context: Context) -> list[Wave]:
     """One wave for each (l, m) of the table; of a file with many modes, for each that it selects."""
     field = context.domain.field
     shaping = _shaping(entry, field.quantities.index(quantity), context)
@@ -54,7 +56,7 @@ def read_waves(entry: Mapping[str, Any], quantity: str, context: Context) -> lis
     return [w.as_mode(l, m, amplitude) for (l, m), w in waves.items()]
 
 
-def _given_modes(entry: Mapping[str, Any], context: Context) -> list[Mode]:
+def _given_modes(entry: Keys, context: Context) -> list[Mode]:
     if flag("mirror", entry.get("mirror", False)):
         raise InputError("mirror is for a file that names its modes: give this wave's partner its own entry")
     return read_modes(entry, context)
@@ -67,16 +69,14 @@ def _from_expression(given: Any, quantity: str, shaping: Shaping, context: Conte
     return from_formula(cached_symbolic(SYMBOLIC, *question), shaping)
 
 
-def _from_table(
-    entry: Mapping[str, Any], quantity: str, shaping: Shaping, context: Context
-) -> dict[Mode, Wave]:
+def _from_table(entry: Keys, quantity: str, shaping: Shaping, context: Context) -> dict[Mode, Wave]:
     with at(quantity):
-        table = context.read_table.waves(entry[quantity], quantity)
-    source = [f"table: {table.convention}"] * bool(table.convention)
-    if None in table.series:
-        waves = dict.fromkeys(_given_modes(entry, context), from_samples(*table.series[None], shaping))
+        series, convention = context.read_table.waves(entry[quantity], quantity)
+    source = [f"table: {convention}"] * bool(convention)
+    if None in series:
+        waves = dict.fromkeys(_given_modes(entry, context), from_samples(*series[None], shaping))
     else:
-        waves, selected = {}, _selected(entry, table.series, context)
+        waves, selected = {}, _selected(entry, series, context)
         if noise := [] if "m" in entry else _mere_noise(selected):
             named = ", ".join(map(str, noise))
             source.append(f"the table's modes {named} are only noise, and were left out: `m` takes them")
@@ -87,8 +87,7 @@ def _from_table(
         for mode, samples in selected.items():
             with at(f"mode (l, m) = {mode}"):
                 waves[mode] = from_samples(*samples, shaping)
-        orders = [m for _, m in filter(None, table.series)]
-        if min(orders) >= 0 < max(orders) and not entry.keys() & {"m", "mirror"}:
+        if min(m for _, m in series) >= 0 < max(m for _, m in series) and not entry.keys() & {"m", "mirror"}:
             waves[mode] = replace(waves[mode], warnings=(_ONE_SIDED, *waves[mode].warnings))
         if len(waves) > 1 and any(wave.source for wave in waves.values()):  # one line for all modes
             source.append("each strain's first value, which no field carries, is subtracted")
@@ -96,9 +95,7 @@ def _from_table(
     return {mode: replace(wave, source=(*source, *wave.source)) for mode, wave in waves.items()}
 
 
-def _selected(
-    entry: Mapping[str, Any], series: Mapping[Any, Samples], context: Context
-) -> dict[Mode, Samples]:
+def _selected(entry: Keys, series: Mapping[Mode, Samples], context: Context) -> dict[Mode, Samples]:
     """By default all modes that are not zero. An l without an m stands for all of its modes."""
     if ("l" in entry and "l_max" in entry) or ("m" in entry and "l" not in entry):
         raise InputError("choose among the file's modes by l, by l and m, or by l_max")
@@ -118,17 +115,15 @@ def _mere_noise(series: Mapping[tuple[int, int], Samples]) -> list[tuple[int, in
     largest = max(abs(values).max() for _, values in series.values())
 
     def is_noise(values: Complex) -> bool:
-        random = np.linalg.norm(np.diff(values, 2)) > 1.5 * np.linalg.norm(values)  # white noise has 2.4
+        random = np.linalg.norm(np.diff(values, 2)) > _RANDOM * np.linalg.norm(values)
         return bool(abs(values).max() < (_WEAK if random else _ROUNDING) * largest)
 
     return [mode for mode, (_, values) in series.items() if is_noise(values)]
 
 
-def _shaping(entry: Mapping[str, Any], row: int, context: Context) -> Shaping:
+def _shaping(entry: Keys, row: int, context: Context) -> Shaping:
     support, given = times("support", entry.get("support", [-np.inf, np.inf]), context), entry.get("taper", 0)
-    taper = [
-        float(real("taper", length, context).value) for length in (given if is_list(given) else [given] * 2)
-    ]
+    taper = [float(real("taper", x, context).value) for x in (given if is_list(given) else [given] * 2)]
     if len(taper) != 2 or not all(0 <= length < np.inf for length in taper):
         raise InputError("taper is a length of time, or two: that at the start and that at the end")
     request = read_correction(entry, times, context)

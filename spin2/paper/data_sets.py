@@ -38,7 +38,7 @@ def designed_data(family: str, count: str, shape: str, descending: bool = False)
 
 
 def polynomial_data(solver: str = "chebyshev") -> DataSet:
-    """The appendix's data set. Its `exact_weights` are the A_j. The exact solver gives its `closed_form`."""
+    """The appendix's data set. Its `exact_weights` are the A_j. The exact solver reports its fields."""
     return data_sets(designed(POLYNOMIALS, "compact") | {"solver": solver}, rhat_max=8)[0]
 
 

@@ -1,5 +1,7 @@
 """Designed weights against their values in 20 digits, exact integration, and the smallest correction."""
 
+import re
+
 import numpy as np
 import pytest
 import sympy as sp
@@ -63,13 +65,14 @@ def test_the_weights_of_deltas_are_exact():
 def test_the_thirty_polynomials_of_the_appendix():
     data = polynomial_data("exact")
     assert data.exact_weights == ("-1/20", "3/5", "-9/5", "2", "-1")
-    forms = {start: texts for start, _, texts in data.closed_form}
-    assert forms.pop(0) == forms.pop(7) == ("0",) * 5 and sorted(forms) == [1, 2, 3, 4, 5, 6]
+    printed = re.findall(r"on \[(\d), \w+\]: psi_(\d) = (.*)", str(data.regularity))  # all that are not zero
+    forms = {(int(start), int(k)): text for start, k, text in printed}
+    assert sorted(forms) == [(j + 1, k) for j, k in np.ndindex(6, 5)]
     for k, j in np.ndindex(5, 6):
         chi = sp.Poly(CHI[k][j], rhat).as_expr()
         if k == 2 and j in (0, 5):  # printed without the brackets that follow their first sign
             chi = 2 * CHI[k][j][0] * rhat**8 - chi
-        assert sp.expand(parse_formula(forms[j + 1][k], {"rhat": rhat}) - PREFACTORS[k] * chi) == 0
+        assert sp.expand(parse_formula(forms[j + 1, k], {"rhat": rhat}) - PREFACTORS[k] * chi) == 0
     x = np.linspace(0, 8, 801)
     assert abs(polynomial_data()(x) - data(x)).max() < 1e-14 * abs(data(x)).max()
 
@@ -85,7 +88,8 @@ def test_the_thirty_polynomials_of_the_appendix():
 def test_exact_integration_agrees_with_the_default_solver(family, keys):
     x = np.linspace(0, 1, 98)[1:-1]
     exact = one(family, solver="exact", **keys)
-    assert exact.closed_form and abs(one(family, **keys)(x) - exact(x)).max() < 1e-14 * abs(exact(x)).max()
+    assert "]: psi_1 = " in str(exact.regularity)
+    assert abs(one(family, **keys)(x) - exact(x)).max() < 1e-14 * abs(exact(x)).max()
 
 
 def test_exact_integration_gives_up_where_there_is_no_closed_form(monkeypatch):

@@ -39,18 +39,15 @@ def design(profile: Profile, goal: str, context: Context, persist: bool) -> tupl
     fixed = profile.with_parts(*(part for i, part in enumerate(parts) if i not in free))
     others = [profile.with_parts(parts[i]) for i in free]
     weights = _cancelling_weights(_moments(fixed, count), others)
-    if exact := source(profile) and context.ask(
-        "exact_weights", list(map(source, [fixed, *others])), persist
-    ):
+    sources = [source(part) for part in (fixed, *others)]
+    if exact := None not in sources and context.ask("exact_weights", sources, persist):
         weights = [constant("a weight", text, context.parameters) for text in exact]
     for i, weight in zip(free, weights, strict=True):
         parts[i] = replace(parts[i], weight=weight)
     return profile.with_parts(*parts), bool(exact)
 
 
-def correction(
-    profile: Profile, goal: str, within: tuple[Number, Number] | None, context: Context
-) -> list[Piece]:
+def correction(profile: Profile, goal: str, within: Sequence[Number] | None, context: Context) -> list[Piece]:
     """The change that gives the regularity asked for, and is smallest in the norm of Int |change|^2 / b.
 
     b is the bump over the support. By Lagrange's rule the change is b times a sum of the moments' weights.

@@ -46,9 +46,8 @@ def read_profile(tables: list[Mapping[str, Any]], context: Context, l: int | Non
             piece = _piece(only_one(keys, shapes), keys, context, l)
             weight = constant("weight", keys["weight"], context.parameters) if "weight" in keys else ONE
             parts.append(replace(piece, weight=weight))
-    return inside(
-        Profile(context.domain, tuple(parts), 1 if l is None else context.domain.field.size), context
-    )
+    size = 1 if l is None else context.domain.field.size
+    return inside(Profile(context.domain, tuple(parts), size), context)
 
 
 def inside(profile: Profile, context: Context) -> Profile:

@@ -18,9 +18,9 @@ from spin2.data.solvers.transport import Moments, moments
 from spin2.errors import InputError
 
 NEGLIGIBLE = 1e-13  # of the largest value
-_AT_WALL = 1e-10
-_NOISY = 1e-9
-_COARSE = 1e-3
+_AT_WALL = 1e-10  # of the largest value: more than that at the wall leaves a kink that a run can see
+_NOISY = 1e-9  # noise that comes near the default tolerance earns a warning
+_COARSE = 1e-3  # and so does a table that holds fewer than three digits
 
 
 @dataclass(frozen=True)
@@ -52,7 +52,7 @@ def analyse_profile(profile: Profile, mesh: Mesh) -> ProfileAnalysis:
 
 
 def cell_sizes(values: Complex) -> Real:
-    """(5, cells): each field's largest modulus on each cell."""
+    """(components, cells): each field's largest modulus on each cell."""
     return abs(values).max(axis=2)
 
 
@@ -64,13 +64,11 @@ def largest_value(mesh: Mesh, sizes: Real) -> float:
 
 def data_set(analysis: ProfileAnalysis, fields: Fields, l: int, context: Context, causal: bool) -> DataSet:
     """These fields with their report, for m = 0."""
-    profile, report = analysis.profile, _assess(analysis, fields, context, causal)
-    data = DataSet(
-        0, fields, domain=context.domain, l=l, regularity=report, **features(analysis.mesh.edges())
-    )
-    at_past = power_at(profile, TIMELIKE_INFINITY) if report.at_timelike_infinity else np.inf
-    falloffs = {"falloff": analysis.falloff, "past_falloff": at_past - context.domain.field.conformal_weight}
-    return replace(data, breaks=analysis.breaks, **falloffs)
+    domain, report = context.domain, _assess(analysis, fields, context, causal)
+    data = DataSet(0, fields, domain=domain, l=l, regularity=report, **features(analysis.mesh.edges()))
+    at_past = power_at(analysis.profile, TIMELIKE_INFINITY) if report.at_timelike_infinity else np.inf
+    at_past -= domain.field.conformal_weight
+    return replace(data, breaks=analysis.breaks, falloff=analysis.falloff, past_falloff=at_past)
 
 
 def _assess(analysis: ProfileAnalysis, fields: Fields, context: Context, causal: bool) -> Regularity:

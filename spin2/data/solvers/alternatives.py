@@ -37,15 +37,14 @@ def by_exact_integration(
     def solved(data: DataSet) -> DataSet:
         answers = context.ask("integrated", text, data.l, given, vanishing)
         parts = [formula_piece(domain, a, *interval("a piece", a["ends"], context), None) for a in answers]
-        forms = [(float(a["ends"][0]), float(a["ends"][1]), tuple(a["text"])) for a in answers]
         lines = [
-            f"on [{start:.6g}, {end:.6g}]: psi_{k} = {field}"
-            for start, end, fields in forms
-            for k, field in enumerate(fields)
+            f"on [{float(a['ends'][0]):.6g}, {float(a['ends'][1]):.6g}]: psi_{k} = {field}"
+            for a in answers
+            for k, field in enumerate(a["text"])
             if field != "0"
         ]
         fields = on_scri(Profile(domain, tuple(parts), domain.field.size), data)
-        return replace(data, fields=fields, closed_form=tuple(forms)).remarked(lines)
+        return replace(data, fields=fields).remarked(lines)
 
     return list(map(solved, sets))
 

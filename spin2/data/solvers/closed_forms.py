@@ -34,9 +34,8 @@ def from_fields(profile: Profile, l: int, context: Context) -> DataSet:
     """For m = 0."""
     domain = context.domain
     extent = None if np.isfinite(profile.support[1]) else max([context.rhat_max, *profile.breaks])
-    psi0 = (
-        replace(p, function=p.function.first(1)) for p in profile.parts if isinstance(p.function, Formula)
-    )
+    parts: Any = profile.parts  # each is a Formula
+    psi0 = [replace(part, function=part.function.first(1)) for part in parts]
     radiation, mesh = Profile(domain, tuple(psi0)), tabulate(profile, extent, graded=False)
     if not stays_smooth(power_at(radiation, CYLINDER), l) or mesh.bounds[0, -1] > -_CLOSED_IN:
         mesh = tabulate(profile, extent)  # an evolution then looks deep, and needs each field's own digits
@@ -100,9 +99,8 @@ class _AtWall:
 
     @cached_property
     def _series(self) -> Piecewise:
-        resolved = resolve(
-            self._sample, np.array([-1.0, 1.0]), lambda _, sizes, __: _ROUNDING * sizes, limit=2000
-        )
+        ends = np.array([-1.0, 1.0])
+        resolved = resolve(self._sample, ends, lambda _, sizes, __: _ROUNDING * sizes, limit=2000)
         if len(resolved.unresolved):
             raise InputError("at the wall the exact solution varies too quickly")
         return resolved.series.holding(resolved.series.values.astype(complex))
@@ -110,10 +108,8 @@ class _AtWall:
 
 def exact_solution(given: Any, l: int, amplitude: Number, context: Context) -> DataSet:
     """For m = 0, from the value of the key `exact`, with its fields at the wall and on future scri."""
-    domain = context.domain
-    potentials = _potentials(
-        given, read_degree("an exact solution's l", l, context, MAX_EXACT_DEGREE), context
-    )
+    domain, l = context.domain, read_degree("an exact solution's l", l, context, MAX_EXACT_DEGREE)
+    potentials = _potentials(given, l, context)
     with at("exact"):
         answer = context.ask("exact_solution", l, potentials, repr(float(context.rhat_max)))
     if "G" in answer:

@@ -20,7 +20,7 @@ from spin2.domain import Domain, domain_of
 from spin2.errors import InputError
 from spin2.field import Field
 
-MAX_ANGLES, MAX_CFL = 128, 1.0
+MAX_ANGLES = 128
 MAX_VALUES = 2**23  # of one field on the whole grid
 _BESIDE = 1e-30  # an r at which the equations have their limit at i^-
 
@@ -85,10 +85,8 @@ def solve_on_sphere(
         The places `x`, `theta` and `phi`, and the fields `psi` (5, x, theta, phi).
     """
     domain = domain_of(family)
-    if not (4 <= angles <= MAX_ANGLES and 0 <= m_max < angles and 0 < cfl <= MAX_CFL):
-        raise InputError(
-            f"the sphere needs 4 <= angles <= {MAX_ANGLES}, |m| < angles and 0 < cfl <= {MAX_CFL:g}"
-        )
+    if not (4 <= angles <= MAX_ANGLES and 0 <= m_max < angles and 0 < cfl <= 1):
+        raise InputError(f"the sphere needs 4 <= angles <= {MAX_ANGLES}, |m| < angles and 0 < cfl <= 1")
     grid = Grid(angles + 1, angles - 1, int(m_max), poles=True)
     x = _steps(domain, start, cfl * np.pi / angles, grid.rings * grid.phi.size)
     stages = np.interp(np.arange(2 * len(x) - 1) / 2, np.arange(len(x)), x)
