@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cache
-from typing import cast
+from typing import Any, cast
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -53,7 +53,7 @@ class Domain:
         """The constants of a background."""
         return Hole(**described("describe_hole", self.name))
 
-    def coordinate_at(self, rhat: Real) -> Real:
+    def coordinate_at(self, rhat: Any) -> Any:
         """The coordinate of the data at these values of rhat = 1 - r."""
         return rhat if self.coordinate == "rhat" else 1 - rhat
 

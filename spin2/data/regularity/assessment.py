@@ -94,7 +94,9 @@ def _assess(analysis: ProfileAnalysis, fields: Fields, context: Context, causal:
         None if past is None else tuple(map(complex, past)),
         analysis.falloff,
         analysis.smoothness,
-        *map(tuple, (notes, warnings, _obstacles(analysis, fields, causal))),
+        tuple(notes),
+        tuple(warnings),
+        tuple(_obstacles(analysis, fields, causal)),
     )
 
 

@@ -19,7 +19,7 @@ def stays_smooth(falloff: float, l: int) -> bool:
 
 def term(order: float) -> str:
     """That term, as a formula."""
-    power = {0: "", 1: "(1 - t) ", -1: "1/(1 - t)"}.get(order, f"(1 - t)^{order:g} ")
+    power = {0.0: "", 1.0: "(1 - t) ", -1.0: "1/(1 - t)"}.get(order, f"(1 - t)^{order:g} ")
     return (power + "ln(1 - t)" * (order >= 0 and order.is_integer())).strip()
 
 

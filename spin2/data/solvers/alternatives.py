@@ -31,7 +31,7 @@ def by_exact_integration(
     """The same data sets, with fields from their closed forms."""
     if not (text := source(profile)):
         raise InputError("exact integration needs formulas in r alone, or deltas")
-    given, domain = constants and [C.text for C in constants], context.domain
+    given, domain = [C.text for C in constants] if constants else None, context.domain
     vanishing = int(np.cumprod([moment == 0 for moment in sets[0].regularity.moments]).sum())
 
     def solved(data: DataSet) -> DataSet:
