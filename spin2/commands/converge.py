@@ -11,7 +11,7 @@ def add_arguments(parser: ArgumentParser) -> None:
     add = parser.add_argument
     add("--levels", type=int, default=4, metavar="N", help="how many resolutions (default: 4)")
     add("--points", type=int, metavar="N", help="the run's points: with fd, the coarsest grid")
-    add("-o", "--output", "--plot", metavar="FIGURE", help="draw the errors, as PNG, PDF or SVG")
+    add("-o", "--output", metavar="FIGURE", help="draw the errors, as PNG, PDF or SVG")
     add_execution_options(parser)
 
 
@@ -26,11 +26,8 @@ def run(arguments: Namespace) -> int:
 
         check_figure(arguments.output, arguments.force)  # refuse a bad name before the runs, not after them
     with execution_from(arguments) as how:
-        if how is None:
-            return 0
         chosen = read_run(arguments.run, **given_flags(arguments, ["points"]))
-        convergence = measure(chosen, arguments.levels, how)
-    print(convergence)
+        print(convergence := measure(chosen, arguments.levels, how))
     if arguments.output:
         figure = convergence_figure(convergence.resolutions, convergence.errors, convergence.key)
         if convergence.notes:

@@ -2,6 +2,7 @@
 
 from argparse import ArgumentParser, Namespace
 
+import spin2
 from spin2.commands.options import add_force
 
 
@@ -14,10 +15,9 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 def run(arguments: Namespace) -> int:
     """Print each mode's report on its regularity."""
-    from spin2.run.initial_data import run_data
-    from spin2.run.summary import describe_data
-
-    print(describe_data(run_data(arguments.run, arguments.output, overwrite=arguments.force)))
+    result = spin2.run_data(arguments.run, arguments.output, overwrite=arguments.force)
+    modes = zip(result.modes.tolist(), result.regularity, strict=True)
+    print("\n\n".join(f"mode (l, m) = ({l}, {m})\n{report}" for (l, m), report in modes))
     if arguments.output:
         print(f"\nwrote {arguments.output}")
     return 0

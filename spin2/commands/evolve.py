@@ -24,8 +24,6 @@ def run(arguments: Namespace) -> int:
     from spin2.run.summary import describe_evolution
 
     with execution_from(arguments, arguments.resume) as execution:
-        if execution is None:
-            return 0
         chosen = read_run(arguments.run)
         paths = write_evolution(chosen, arguments.output, execution)
     converged = True

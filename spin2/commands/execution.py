@@ -27,8 +27,8 @@ def add_execution_options(parser: ArgumentParser) -> None:
 
 
 @contextmanager
-def execution_from(arguments: Namespace, resume: bool = False) -> Iterator["Execution | None"]:
-    """None on an MPI rank that has served as a worker, and has nothing more to do."""
+def execution_from(arguments: Namespace, resume: bool = False) -> Iterator["Execution"]:
+    """As the flags say, with an executor that lasts as long as the block."""
     from spin2.run.evolution import Execution
     from spin2.run.execution import executors
 
@@ -45,6 +45,4 @@ def execution_from(arguments: Namespace, resume: bool = False) -> Iterator["Exec
         "mpi": executors.mpi_pool,
     }
     with pools[kind]() as executor:
-        yield (
-            replace(local, workers=None, executor=executor) if executor else None if kind == "mpi" else local
-        )
+        yield replace(local, workers=None, executor=executor) if executor else local

@@ -13,9 +13,9 @@ def add_arguments(parser: ArgumentParser) -> None:
     parser.add_argument("--format", required=True, type=str.lower, help="sxs, kuibit or csv")
     parser.add_argument("-o", "--output", required=True, type=Path, help="a folder; or one .h5 or CSV file")
     parser.add_argument("--quantity", type=str.lower, help="sxs: psi4, news or strain alone")
-    directions = parser.add_mutually_exclusive_group()
+    add = parser.add_mutually_exclusive_group().add_argument
     for name, place in ("ingoing", "on past scri"), ("absorbed", "through a black hole's horizon"):
-        directions.add_argument(f"--{name}", action="store_true", help=f"csv: the radiation {place}")
+        add(f"--{name}", dest="way", action="store_const", const=name, help=f"csv: the radiation {place}")
     parser.add_argument(
         "--times", nargs=3, type=float, metavar=("START", "STOP", "STEP"), help="resample at even times"
     )
@@ -26,8 +26,7 @@ def run(arguments: Namespace) -> int:
     """Write the files, and print the waveform's summary and what each holds."""
     from spin2.io.exports.export import contents
 
-    direction = "ingoing" if arguments.ingoing else "absorbed" if arguments.absorbed else "outgoing"
-    wave = spin2.waveform(spin2.load(arguments.result, slices=False), direction)
+    wave = spin2.waveform(spin2.load(arguments.result, slices=False), arguments.way or "outgoing")
     output, format, quantity = arguments.output, arguments.format, arguments.quantity
     spin2.export(wave, output, format, quantity=quantity, times=arguments.times, overwrite=arguments.force)
     written = [f"wrote {file}, with {held}" for file, held in contents(output, format, quantity).items()]

@@ -175,7 +175,6 @@ def _distance(plan: Plan, fields: Complex, reference: Complex) -> Real:
     """For each component the largest difference, relative to the largest value of its mode."""
     known = np.isfinite(reference)
     reference = np.where(known, reference, 0)
-    modes = np.array([(data.l, data.m) for data in plan.data])
-    scale = larger_of_partners(np.abs(reference).max(axis=(1, 2)), modes, plan.settings.mixes_orders)
+    scale = larger_of_partners(np.abs(reference).max(axis=(1, 2)), plan.modes, plan.settings.mixes_orders)
     difference = np.where(known, np.abs(fields - reference), 0).max(axis=2)
     return (difference / np.where(scale > 0, scale, 1)[:, None]).max(axis=0)

@@ -51,6 +51,10 @@ class Plan:
         """The files that it was read from."""
         return [*self.reader.paths, *filter(None, [self.run.source.file])]
 
+    @property
+    def modes(self) -> list[tuple[int, int]]:
+        return [(data.l, data.m) for data in self.data]
+
     @cached_property
     def blocks(self) -> dict[int, tuple[DataSet, ...]]:
         """The data sets that evolve together, by the number that they share, ascending."""
@@ -103,7 +107,7 @@ def plan_evolution(run: Run) -> Plan:
     """The plan for data that can be evolved, with the modes that a reflecting wall or a black hole adds."""
     with at(run.source.name):
         plan = _read_data(run)
-        settings, given = plan.settings, [(data.l, data.m) for data in plan.data]
+        settings, given = plan.settings, plan.modes
         for data in plan.data:
             with at(mode_name(data)):
                 data.require_evolvable()

@@ -18,12 +18,6 @@ _STILL_ON_ITS_WAY = 1e-4  # the share of the energy that is worth a longer run
 LISTED = 12  # above this many modes, a line for each l
 
 
-def describe_data(result: Result) -> str:
-    """Each mode's report on the regularity of its data."""
-    modes = zip(result.modes.tolist(), result.regularity, strict=True)
-    return "\n\n".join(f"mode (l, m) = ({l}, {m})\n{report}" for (l, m), report in modes)
-
-
 def describe_evolution(result: Result) -> str:
     """The settings, the notes, each mode's constraints and estimate, and any doubts."""
     settings, on_a_hole = result.attributes["settings"], "absorbed" in result.radiation

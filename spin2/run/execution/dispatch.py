@@ -62,15 +62,14 @@ def _submitted(
 
 def _submit(job: Job, task: Task, executor: Executor) -> Future:
     settled: Future = Future()
-    if holds(task.partial_result, job.plan):
-        settled.set_result(None)
-        return settled
-    task.partial_result.unlink(missing_ok=True)
     try:
-        return executor.submit(perform, task)
+        if not holds(task.partial_result, job.plan):
+            task.partial_result.unlink(missing_ok=True)
+            return executor.submit(perform, task)
+        settled.set_result(None)
     except (RuntimeError, TypeError) as error:  # a broken pool or no room for a thread; Dask cannot pickle
         settled.set_exception(error)
-        return settled
+    return settled
 
 
 def _completed(

@@ -4,6 +4,7 @@ import logging
 import multiprocessing
 import os
 import signal
+import sys
 import threading
 from collections.abc import Callable, Iterator
 from concurrent.futures import BrokenExecutor, Executor, Future, ProcessPoolExecutor, ThreadPoolExecutor
@@ -90,8 +91,8 @@ def dask_pool(workers: int | None, scheduler: str | None) -> Iterator[Executor]:
 
 
 @contextmanager
-def mpi_pool() -> Iterator[Executor | None]:
-    """Rank 0 gets the executor. The other ranks work for it, and then get None."""
+def mpi_pool() -> Iterator[Executor]:
+    """Rank 0 gets the executor. The other ranks work for it, and then exit."""
     try:
         from mpi4py import MPI
         from mpi4py.futures import MPICommExecutor
@@ -107,4 +108,7 @@ def mpi_pool() -> Iterator[Executor | None]:
         _ignore_interrupts()
     # Before MPI 4, a plain message cannot hold a partial result of more than 2 GiB.
     with MPICommExecutor(MPI.COMM_WORLD, root=0, use_pkl5=True) as executor:
-        yield cast(Executor | None, executor)
+        if executor is not None:
+            yield cast(Executor, executor)
+            return
+    sys.exit(0)

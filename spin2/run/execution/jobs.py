@@ -48,10 +48,9 @@ def publish(job: Job) -> None:
     if not done:
         return
     target = check_output(job.incomplete, EVOLUTION, inputs=plan.inputs) if missing else job.output
-    whole = done[0].with_name("merged.h5") if job.tasks[1:] else done[0]
+    whole, notes = done[0], [f"incomplete: the modes with {missing} failed"] if missing else []
     if job.tasks[1:]:
-        notes = [f"incomplete: the modes with {missing} failed"] if missing else []
-        merge_results(whole, plan.header, done, [(data.l, data.m) for data in plan.data], notes)
+        merge_results(whole := whole.with_name("merged.h5"), plan.header, done, plan.modes, notes)
     try:
         whole.replace(target)
     except OSError as error:

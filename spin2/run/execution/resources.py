@@ -1,11 +1,11 @@
 """Refuse a run that cannot fit in memory or on the disk. The estimates err on the low side."""
 
 import os
-import resource
 import shutil
 from collections.abc import Collection
 from contextlib import suppress
 from pathlib import Path
+from resource import RLIMIT_AS, getrlimit
 
 from spin2.errors import InputError, RunError
 from spin2.evolve.output import SLICE_POINTS
@@ -22,10 +22,7 @@ def usable_cores() -> int:
 
 def usable_memory() -> int:
     """The least of the machine's memory, `ulimit -v` and a container's limit."""
-    limits = [
-        os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE"),
-        resource.getrlimit(resource.RLIMIT_AS)[0],
-    ]
+    limits = [os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE"), getrlimit(RLIMIT_AS)[0]]
     with suppress(OSError, ValueError):
         limits.append(int(Path("/sys/fs/cgroup/memory.max").read_text()))
     return min(limit for limit in limits if limit > 0)
