@@ -4,13 +4,14 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
 from spin2.arrays import Complex, Real
 from spin2.errors import InputError
 
 COARSE = 1e-2  # of the wave: a misfit that earns a warning, and refuses a gap
 _NOISIEST = 1e-3  # of the wave: a larger misfit is not taken for noise
-_GAP, _HIDING = 4, 12  # times the steps around it: a gap, and one that could hide a pulse
+_GAP, _HIDING = 4, 16  # times the steps around it: a gap, and one that could hide a pulse
 _AT_REST = 1e-12  # of the wave
 
 
@@ -116,9 +117,10 @@ def _stride(kind: Spline, x: Real, values: Complex, misses: Real) -> int:
 
 def _gaps(x: Real, values: Complex) -> Real:
     """(gaps, 2): the sample before each, and its width in the steps around it. A wave at rest has none."""
-    window = np.lib.stride_tricks.sliding_window_view
-    widths = np.diff(x) / np.median(window(np.pad(np.diff(x), 4, mode="reflect"), 9), axis=1)
-    gaps, around = np.flatnonzero(widths > _GAP), window(np.pad(values, 3, mode="edge"), 8)
+    from scipy.ndimage import median_filter
+
+    widths = np.diff(x) / median_filter(np.diff(x), 33, mode="mirror")
+    gaps, around = np.flatnonzero(widths > _GAP), sliding_window_view(np.pad(values, 3, mode="edge"), 8)
     gaps = gaps[abs(around[gaps] - values[gaps, None]).max(axis=1) > _AT_REST * abs(values).max()]
     return np.column_stack([gaps, widths[gaps]])
 

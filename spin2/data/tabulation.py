@@ -10,12 +10,14 @@ import numpy as np
 from spin2.arrays import Complex, Real
 from spin2.data.search import distinct
 from spin2.errors import InputError
-from spin2.numerics.piecewise import Pieces
+from spin2.numerics.basis import gauss_basis
+from spin2.numerics.piecewise import Pieces, applied, tail
 from spin2.numerics.resolve import NOISIEST, Allowance, Resolved, Sampler, resolve
 
 _FLOORS = (0, 1e-13, 1e-11, 1e-9, 1e-7)  # of the peak: the sizes of steps in a function that are given up
 _DEEP, _MANY = 12, 32  # halvings that close in on a point, and pieces that do so at once
 _LOPSIDED = 2.0**20  # times wider than its neighbour: such a piece cannot see what spills over their edge
+_ROUGH = 1e3  # times the error of a polynomial: what stands clear of it
 _SAVED = 4  # pieces, by an edge on a kink
 
 
@@ -47,26 +49,42 @@ def first_edges(edges: Real, breaks: Real) -> Real:
 
 
 def tabulated(source: Source) -> tuple[Resolved, Real]:
-    """The polynomials, and the kinks: the places that halving closed in on, or where an edge saves pieces."""
+    """The polynomials, and the kinks that are no breaks yet. An edge is put on those if that saves pieces."""
     found = _calm(source)
-    edges = found.series.edges[np.isfinite(found.series.edges)]
-    before, after = np.diff(edges)[:-1], np.diff(edges)[1:]
-    if (lopsided := np.maximum(before / after, after / before) > _LOPSIDED).any():
-        steps = np.where(before < after, before, -after)[lopsided, None] * 4.0 ** np.arange(1, 32)
-        steps[abs(steps) > np.maximum(before, after)[lopsided, None] / 2] = 0
-        found = _calm(source := replace(source, edges=np.append(edges, edges[1:-1][lopsided, None] + steps)))
-    if not len(kinks := found.kinks):
-        return found, kinks
-    again = _calm(replace(source, breaks=np.append(source.breaks, kinks)))
-    if len(again.halvings) <= len(found.halvings) - _SAVED * len(kinks):
-        return again, kinks
-    # Beside a kink, half as many terms do nearly as well. On a narrow pulse they do far worse.
-    piece, peaks = np.searchsorted(found.series.edges, kinks) - 1, abs(found.series.values).max(axis=(1, 2))
-    coarse, fine = (
-        (errors[:, piece].T / (peaks + 1e-300)).max(axis=1)
-        for errors in (found.series.with_nodes(16).tail(), found.errors)
+    if len(graded := _grading(found.series.edges)):
+        found = _calm(source := replace(source, edges=np.append(found.series.edges[:-1], graded)))
+    if len(kinks := found.kinks):
+        again = _calm(replace(source, breaks=np.append(source.breaks, kinks)))
+        if len(again.halvings) <= len(found.halvings) - _SAVED * len(kinks):
+            return again, np.union1d(kinks, _singular(again, kinks[:0], source))
+    return found, _singular(found, kinks, source)
+
+
+def _grading(edges: Real) -> Real:
+    """More edges in each piece that is too much wider than its neighbour."""
+    before, after = np.diff(edges)[:-1, None], np.diff(edges)[1:, None]
+    wide, narrow = np.nan_to_num(np.maximum(before, after), posinf=0), np.minimum(before, after)
+    steps = narrow * 4.0 ** np.arange(1, 32)
+    return (edges[1:-1, None] + np.where(before < after, steps, -steps))[
+        (wide > _LOPSIDED * narrow) & (steps < wide / 2)
+    ]
+
+
+def _singular(found: Resolved, closed_in: Real, source: Source) -> Real:
+    """The edges at which the polynomials jump, and those places that halving closed in on which are kinks.
+
+    Beside a kink, half as many terms do nearly as well. On a narrow pulse they do far worse.
+    """
+    series, peaks = found.series, abs(found.series.values).max(axis=(1, 2))[:, None] + 1e-300
+    piece, limits = np.searchsorted(series.edges, closed_in) - 1, series.limits()
+    fine = (found.errors / peaks).max(axis=0)
+    coarse = (tail(applied(series.basis.at(gauss_basis(16).nodes), series.values[:, piece])) / peaks).max(
+        axis=0
     )
-    return found, kinks[(found.halvings[piece] >= _DEEP) & (coarse < 1e3 * fine)]
+    steps = (abs(limits[:, 1:, 0] - limits[:, :-1, 1]) / peaks).max(axis=0)
+    jumps = series.edges[1:-1][steps > NOISIEST + _ROUGH * (fine[1:] + fine[:-1])]
+    kinks = closed_in[(found.halvings[piece] >= _DEEP) & (coarse < _ROUGH * fine[piece])]
+    return np.union1d(kinks, np.setdiff1d(jumps, source.breaks))
 
 
 def _calm(source: Source) -> Resolved:

@@ -40,7 +40,8 @@ def checked(evolution: Evolution, settings: Settings, l: int, signals: Sequence[
         radiation[way] = replace(record, errors=record.errors + floor * unexplained)
     # A waveform's errors hold the data's own. Without one, the estimate must.
     error = np.maximum(evolution.error, (missed + own * (not radiation)).max(axis=1, keepdims=True))
-    evolution = replace(evolution, error=error, radiation=radiation)
+    usable = bool(radiation) or own.max() < _UNRESOLVED
+    evolution = replace(evolution, error=error, radiation=radiation, converged=evolution.converged and usable)
     if not (worst and evolution.converged):
         return evolution
     note = f"the mesh misses a feature of the data by {worst:.0e} of the peak: give that a run of its own"

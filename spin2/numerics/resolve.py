@@ -123,7 +123,7 @@ def _sampled(sample: Sampler, pieces: Pieces, n: int, precision: type) -> tuple[
     shifts = (pieces.along(np.s_[:, None], places.astype(np.longdouble)) - s).astype(float)
     rounding = np.abs(shifts).max(axis=1, keepdims=True)
     shifts, values = shifts * (rounding < 1 / n**2), taken
-    for _ in range(3 if rounding.max() > np.finfo(found.dtype).eps else 0):
+    for _ in range(3 if rounding.max() > np.finfo(float).eps / 16 else 0):
         slope = applied(basis.derivative, values)
         values = taken - shifts[:, :n] * (slope + shifts[:, :n] / 2 * applied(basis.derivative, slope))
     beside = basis.at((_BESIDE + shifts[:, n:]).astype(basis.nodes.dtype)).reshape(len(pieces), 2, n)

@@ -150,13 +150,21 @@ def test_the_spline_does_not_follow_the_rounding_of_many_rows():
     assert wave.energy[0] == pytest.approx(0.187835, abs=1e-6)
 
 
-def test_a_tables_own_error_is_in_the_estimate_of_a_cauchy_run():
-    times = np.arange(-6, 6.1, 0.25)
+def test_a_functions_jump_is_a_break_and_no_error():
+    (data,) = spin2.data_sets({"l": 2, "weyl": lambda v: np.where(abs(v - 0.3) < 1, v - 0.3, 0)}, "full")
+    assert max(data.error) < 1e-9 and data.regularity.smoothness == -1
+    assert all(abs(np.subtract(data.wave.breaks, v)).min() < 1e-9 for v in (-0.7, 1.3))
+
+
+@pytest.mark.filterwarnings("ignore:NOT CONVERGED")
+@pytest.mark.parametrize("step", [0.25, 0.4])
+def test_a_tables_own_error_is_in_the_estimate_of_a_cauchy_run(step):
+    times = np.arange(-6, 6.1, step)
     mode = {"l": 2, "strain": (times, np.exp(-(times**2)))}
     cauchy = {"method": "cauchy", "t_start": -0.2, "t_end": -0.1, "tolerance": 1e-4}
     result = spin2.run_evolution({"gauge": "full-diagonal", "slices": 2, "mode": mode} | cauchy)
     (data,) = spin2.data_sets(mode, "full")
-    assert result.error.min() >= max(data.wave.error) > 1e-4
+    assert result.error.min() >= max(data.wave.error) > 1e-4 and result.converged == (step < 0.3)
 
 
 @pytest.mark.parametrize("keys", [{}, {"correct": "regular"}])

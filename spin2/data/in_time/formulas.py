@@ -197,7 +197,7 @@ def _checked_rows(
 def _derivatives(series: Piecewise, count: int) -> Complex:
     """The highest first. They would magnify the noise in the last terms, so those are dropped."""
     terms, x = applied(series.basis.to_legendre, series.values), 2 * series.basis.nodes - 1
-    floor = 3 * abs(terms[:, -TAIL:]).max(axis=1, keepdims=True)
+    floor = 4 * abs(terms[:, -TAIL:]).max(axis=1, keepdims=True)
     terms[np.maximum.accumulate(abs(terms[:, ::-1]), axis=1)[:, ::-1] <= floor] = 0
     rates = 2 / np.diff(series.edges)[:, None]
     return np.array([legendre.legval(x, legendre.legder(terms.T, k)) * rates**k for k in range(count, 0, -1)])
