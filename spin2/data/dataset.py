@@ -81,11 +81,6 @@ class DataSet(Signal):
     exact_scri_plus: Callable[[Real], Complex] | None = None
     wave: Wave | None = None
 
-    @property
-    def smoothness(self) -> float:
-        """The number of psi_0's continuous derivatives."""
-        return self.regularity.smoothness
-
     def __call__(self, x: ArrayLike) -> Complex:
         """The fields (5, ...). Where one diverges at an end of scri, its value there is NaN.
 

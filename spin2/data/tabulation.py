@@ -10,8 +10,7 @@ import numpy as np
 from spin2.arrays import Complex, Real
 from spin2.data.search import distinct
 from spin2.errors import InputError
-from spin2.numerics.basis import gauss_basis
-from spin2.numerics.piecewise import Pieces, applied, tail
+from spin2.numerics.piecewise import Pieces
 from spin2.numerics.resolve import NOISIEST, Allowance, Resolved, Sampler, resolve
 
 _FLOORS = (0, 1e-13, 1e-11, 1e-9, 1e-7)  # of the peak: the sizes of steps in a function that are given up
@@ -19,6 +18,10 @@ _DEEP, _MANY = 12, 32  # halvings that close in on a point, and pieces that do s
 _LOPSIDED = 2.0**20  # times wider than its neighbour: such a piece cannot see what spills over their edge
 _ROUGH = 1e3  # times the error of a polynomial: what stands clear of it
 _SAVED = 4  # pieces, by an edge on a kink
+
+
+def _too_quick(v: float) -> InputError:
+    return InputError(f"the wave varies too quickly near v = {v:.6g}. Give a support, and a taper.")
 
 
 @dataclass(frozen=True)
@@ -30,8 +33,8 @@ class Source:
     edges: Real  # to start from
     breaks: Real  # which must be edges; the outermost two are the ends
     seen: tuple[Real, Complex] | None  # ascending places, and the values that a search found there
-    too_quick: Callable[[Any], InputError]  # the refusal, for a place that `limit` pieces do not resolve
-    limit: int
+    too_quick: Callable[[Any], InputError] = _too_quick  # the refusal, where `limit` pieces do not suffice
+    limit: int = 40_000
     is_function: bool = False  # then it is known by values in doubles, which may rise in small steps
     precision: type = np.longdouble  # in which `sample` takes its places
 
@@ -53,11 +56,16 @@ def tabulated(source: Source) -> tuple[Resolved, Real]:
     found = _calm(source)
     if len(graded := _grading(found.series.edges)):
         found = _calm(source := replace(source, edges=np.append(found.series.edges[:-1], graded)))
-    if len(kinks := found.kinks):
-        again = _calm(replace(source, breaks=np.append(source.breaks, kinks)))
-        if len(again.halvings) <= len(found.halvings) - _SAVED * len(kinks):
-            return again, np.union1d(kinks, _singular(again, kinks[:0], source))
-    return found, _singular(found, kinks, source)
+    if not len(kinks := found.kinks):
+        return found, kinks
+    again = _calm(replace(source, breaks=np.append(source.breaks, kinks)))
+    if len(again.halvings) <= len(found.halvings) - _SAVED * len(kinks):
+        return again, kinks
+    # Beside a kink, half as many terms do nearly as well. On a narrow pulse they do far worse.
+    series, piece = found.series, np.searchsorted(found.series.edges, kinks) - 1
+    errors = np.array([series.with_nodes(16).tail(), found.errors])[..., piece]
+    coarse, fine = (errors / (abs(series.values).max(axis=(1, 2))[:, None] + 1e-300)).max(axis=1)
+    return found, kinks[(found.halvings[piece] >= _DEEP) & (coarse < _ROUGH * fine)]
 
 
 def _grading(edges: Real) -> Real:
@@ -68,23 +76,6 @@ def _grading(edges: Real) -> Real:
     return (edges[1:-1, None] + np.where(before < after, steps, -steps))[
         (wide > _LOPSIDED * narrow) & (steps < wide / 2)
     ]
-
-
-def _singular(found: Resolved, closed_in: Real, source: Source) -> Real:
-    """The edges at which the polynomials jump, and those places that halving closed in on which are kinks.
-
-    Beside a kink, half as many terms do nearly as well. On a narrow pulse they do far worse.
-    """
-    series, peaks = found.series, abs(found.series.values).max(axis=(1, 2))[:, None] + 1e-300
-    piece, limits = np.searchsorted(series.edges, closed_in) - 1, series.limits()
-    fine = (found.errors / peaks).max(axis=0)
-    coarse = (tail(applied(series.basis.at(gauss_basis(16).nodes), series.values[:, piece])) / peaks).max(
-        axis=0
-    )
-    steps = (abs(limits[:, 1:, 0] - limits[:, :-1, 1]) / peaks).max(axis=0)
-    jumps = series.edges[1:-1][steps > NOISIEST + _ROUGH * (fine[1:] + fine[:-1])]
-    kinks = closed_in[(found.halvings[piece] >= _DEEP) & (coarse < _ROUGH * fine[piece])]
-    return np.union1d(kinks, np.setdiff1d(jumps, source.breaks))
 
 
 def _calm(source: Source) -> Resolved:

@@ -202,7 +202,7 @@ def test_break_points_cost_no_accuracy(keys, breaks):
     ]
     data, x = one(**keys), 0.1 + 2 * X
     assert error(data(x), one(pieces=pieces, solver="exact")(x)) < 1e-13
-    assert data.breaks == pytest.approx((1, 10 / 7, 2), abs=breaks) and data.smoothness == 0
+    assert data.breaks == pytest.approx((1, 10 / 7, 2), abs=breaks) and data.regularity.smoothness == 0
 
 
 @pytest.mark.parametrize(

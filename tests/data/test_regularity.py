@@ -140,12 +140,12 @@ def test_data_that_do_not_fit_the_wall():
 
 @pytest.mark.parametrize("power, expected", [(0, -1), (1, 0), (2, 1), (2.5, 2), (4, 3), (8, 7)])
 def test_smoothness_is_measured_at_the_breaks(power, expected):
-    assert one(psi0=f"((rhat - 1)*(2 - rhat))^{power}", support=[1, 2]).smoothness == expected
+    assert one(psi0=f"((rhat - 1)*(2 - rhat))^{power}", support=[1, 2]).regularity.smoothness == expected
 
 
 def test_a_smooth_joint_is_no_break_in_smoothness():
     pieces = [{"psi0": "rhat^3*exp(-rhat)", "support": ends} for ends in ([0, 1], [1, "inf"])]
-    assert one(pieces=pieces).smoothness == np.inf
+    assert one(pieces=pieces).regularity.smoothness == np.inf
 
 
 def test_a_noisy_function_is_reported():

@@ -152,7 +152,7 @@ def test_the_spline_does_not_follow_the_rounding_of_many_rows():
 
 def test_a_functions_jump_is_a_break_and_no_error():
     (data,) = spin2.data_sets({"l": 2, "weyl": lambda v: np.where(abs(v - 0.3) < 1, v - 0.3, 0)}, "full")
-    assert max(data.error) < 1e-9 and data.regularity.smoothness == -1
+    assert max(data.error) < 1e-9 and "Weyl scalar jumps" in str(data.regularity)
     assert all(abs(np.subtract(data.wave.breaks, v)).min() < 1e-9 for v in (-0.7, 1.3))
 
 

@@ -1,7 +1,8 @@
 """A wave from a formula or a Python function of v: found, resolved to rounding, and checked for jumps."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Mapping
 from contextlib import suppress
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -9,7 +10,7 @@ from numpy.polynomial import legendre
 
 from spin2.arrays import Complex, Real
 from spin2.data.chain import chain
-from spin2.data.in_time.extent import LARGEST, Extent, extent_of, undefined
+from spin2.data.in_time.extent import LARGEST, extent_of, undefined
 from spin2.data.in_time.rest import brought_to_rest, bulk, history_of
 from spin2.data.in_time.taper import Taper, abrupt, offset_notes
 from spin2.data.in_time.wave import STRAIN, WEYL, Shaping, Wave, no_wave
@@ -23,7 +24,10 @@ from spin2.numerics.resolve import Resolved, Sampler
 
 _FORMULA_SAMPLES = 64  # in a decade of v: few, since a formula tells where to look
 _FUNCTION_SAMPLES = 2048, 32768  # the second, if the first finds nothing
-_TOLERANCE, _MOST_PIECES = 1e-15, 40_000
+_TOLERANCE = 1e-15
+_DOUBLING = 0.0137 + np.outer(
+    [-1.07, 1.07], 2.0 ** np.arange(-1, 100)
+)  # first edges, off any jump that was seen
 _JUMP = 1e-9  # of a peak; each derivative of a series allows 100 times more
 
 
@@ -85,45 +89,7 @@ def _from_search(
     if (extent := extent_of(sample, times, seen, shaping)) is None:
         doubt = f"there is no wave: the {shaping.name} was {search}. If it has a pulse, give its support."
         return no_wave(shaping.field, doubt)
-    breaks = [v for v in breaks if extent.ends[0] < v < extent.ends[1]]
-    found, kinks = tabulated(_source(sample, (times, seen), breaks, extent, taper, shaping, bool(steps)))
-    breaks = sorted([*breaks, *kinks.tolist(), *(v for v in extent.ends if v in shaping.support)])
-    rows, errors, warnings = _checked_rows(found, breaks, shaping)
-    source = [f"the function was {search}; a narrower pulse needs a support"] if steps else []
-    if shaping.row == STRAIN:
-        source += offset_notes(found.series.limits()[-1, 0, 0], abs(found.series.values[-1]).max())
-    smoothness = -1 if warnings else 0 if breaks else np.inf
-    if errors[WEYL] > 1e-8:
-        warnings.append(
-            f"the {shaping.name}'s values give the Weyl scalar to about {errors[WEYL]:.0e} only: they are "
-            "noisy, or not smooth. If that is at the wave's ends, give those as its support."
-        )
-    wave = Wave(
-        0,
-        fields=history_of(rows),
-        breaks=tuple(map(float, breaks)),
-        accuracy=min(errors[WEYL], 1e-6) if errors[WEYL] > 1e-13 else 0.0,
-        error=tuple(errors),
-        past_falloff=extent.falloffs[0],
-        falloff=extent.falloffs[1],
-        smoothness=smoothness,
-        source=tuple(source),
-        warnings=tuple(warnings),
-    )
-    return brought_to_rest(wave, rows, taper, shaping)
-
-
-def _source(
-    sample: Sampler,
-    seen: tuple[Real, Complex],
-    breaks: Sequence[float],
-    extent: Extent,
-    taper: Taper,
-    shaping: Shaping,
-    is_function: bool,
-) -> Source:
-    """Pieces double in width from the bulk outwards. There the tails count more, as they do on scri."""
-    centre, width, largest = extent.centre, extent.width, np.nan_to_num(abs(seen[1])).max(axis=1)[:, None]
+    (start, end), largest = extent.ends, np.nan_to_num(abs(seen)).max(axis=1, keepdims=True)
 
     def tapered(v: Real) -> tuple[Complex, Real | float]:
         rows, bounds = sample(v)
@@ -132,66 +98,79 @@ def _source(
         return taper(v, rows), bounds
 
     def allowed(pieces: Pieces, sizes: Real, peaks: Real) -> Real:
-        weight = (1 + abs(pieces.middles - centre) / width) ** 3
+        """The tails count more, as they do on scri."""
+        weight = (1 + abs(pieces.middles - extent.centre) / extent.width) ** 3
         return _TOLERANCE * np.maximum(sizes, np.maximum(peaks, largest) / weight)
 
-    def too_quick(v: float) -> InputError:
-        return InputError(
-            f"the wave varies too quickly to be resolved near v = {v:.6g}. Give a support, and a taper."
+    edges = np.append(
+        extent.centre + extent.width * _DOUBLING, list(filter(np.isfinite, np.ravel(taper.windows)))
+    )
+    fixed = np.array([start, end, *(v for v in breaks if start < v < end)], WIDE)
+    source = Source(tapered, allowed, edges, fixed, (times, seen))
+    found, kinks = tabulated(replace(source, is_function=True, precision=float) if steps else source)
+    breaks = sorted([*fixed[2:], *kinks, *(v for v in extent.ends if v in shaping.support)])
+    level = found.series.limits()[-1, 0, 0] * (shaping.row == STRAIN)
+    rows, errors, warnings = _checked_rows(found, level, breaks, shaping)
+    if errors[WEYL] > 1e-8:
+        warnings.append(
+            f"the {shaping.name}'s values give the Weyl scalar to about {errors[WEYL]:.0e} only: they are "
+            "noisy, or not smooth. If that is at the wave's ends, give those as its support."
         )
-
-    steps, corners = width * 2.0 ** np.arange(-1, 100), np.ravel(taper.windows)
-    edges = np.concatenate([centre - steps, centre + steps, corners[np.isfinite(corners)]])
-    fixed, precision = np.array([*extent.ends, *breaks], WIDE), float if is_function else WIDE
-    return Source(tapered, allowed, edges, fixed, seen, too_quick, _MOST_PIECES, is_function, precision)
+    scope = (f"the function was {search}; a narrower pulse needs a support",) * bool(steps)
+    wave = Wave(
+        0,
+        fields=history_of(rows),
+        breaks=tuple(map(float, breaks)),
+        accuracy=min(errors[WEYL], 1e-6) if errors[WEYL] > 1e-13 else 0.0,
+        error=tuple(errors.tolist()),
+        past_falloff=extent.falloffs[0],
+        falloff=extent.falloffs[1],
+        source=scope + offset_notes(level, largest[-1, 0]),
+    )
+    return brought_to_rest(wave.remarked([], warnings), rows, taper, shaping)
 
 
 def _checked_rows(
-    found: Resolved, breaks: list[float], shaping: Shaping
-) -> tuple[Piecewise, list[float], list[str]]:
-    """All rows, the errors of the first three, and warnings. The strain and the news must not jump."""
+    found: Resolved, level: complex, breaks: list[float], shaping: Shaping
+) -> tuple[Piecewise, Real, list[str]]:
+    """All rows, less the strain's `level`; the errors of the first three; and warnings of jumps."""
     row, given = shaping.row, found.series
     derived = row + 1 - len(given.values)  # rows that the source lacks
-    known = (
-        np.concatenate([_derivatives(given[0], derived), given.values]) if derived else given.values.copy()
+    known = given.holding(
+        np.array([*_derivatives(given[0], derived), *given.values[:-1], given.values[-1] - level])
     )
-    known[STRAIN:] -= given.limits()[-1, 0, 0]
     top = row - (row == STRAIN and not derived)  # the news has no constant that would cancel in a tail
-    rows = given.holding(
-        np.concatenate([known[:top], chain(given.holding(known[top]), shaping.field.size - top)])
-    )
-    peaks = abs(rows.values).max(axis=(1, 2)) + 1e-300
-    errors, warnings = np.full(STRAIN + 1, found.noise), []
+    rows = given.holding(np.array([*known.values[:top], *chain(known[top], shaping.field.size - top)]))
+    peaks, errors = abs(rows.values).max(axis=(1, 2)) + 1e-300, np.full(STRAIN + 1, found.noise)
     errors[derived : row + 1] += found.errors.max(axis=1) / peaks[derived : row + 1]
-    drift, length = (
-        4 * np.linalg.norm(found.errors[top - derived] / peaks[top] * np.diff(given.edges)) * peaks[top],
-        1.0,
-    )
+    drift = 4 * np.hypot.reduce(found.errors[top - derived] * np.diff(given.edges))
     for k in range(top + 1, STRAIN + 1):  # errors add up in an integral, and grow with time in the next
-        errors[k] += drift * length / peaks[k]
-        length = np.ptp(bulk(rows.nodes.ravel(), rows.values[: k + 1].reshape(k + 1, -1), 1e-6))
+        errors[k] += drift / peaks[k]
+        drift *= np.ptp(bulk(rows.nodes.ravel(), rows.values[: k + 1].reshape(k + 1, -1), 1e-6))
+    ends = np.pad(known.limits() / peaks[: row + 1, None, None], ((0, 0), (1, 1), (0, 0)))
+    steps, at_break = abs(ends[:, 1:, 0] - ends[:, :-1, 1]), np.isin(given.edges, breaks)
+    steps[STRAIN:, -1] = 0  # a memory
     rounding = (found.bounds.max(axis=1) / peaks[derived : row + 1]).max()
-    at_break, limits = np.isin(given.edges, breaks), given.holding(known).limits()
-    for k in range(row, -1, -1):
-        steps = abs(np.append(limits[k, :, 0], 0) - np.append(0, limits[k, :, 1])) / peaks[k]
-        steps[-1] *= k < STRAIN
-        errors[k] = max(errors[k], steps[~at_break if k == WEYL else ...].max(initial=0))
-        if steps[i := steps.argmax()] > max(_JUMP * 100**derived, 1e4 * found.noise, 100 * rounding) and (
-            k > WEYL or at_break[i]
-        ):
-            v, where = float(given.edges[i]), {0: "starts", len(steps) - 1: "ends"}.get(int(i))
-            if k == WEYL:
-                warnings.append(
-                    f"the Weyl scalar jumps at v = {v:.6g}." + " A taper smooths that." * bool(where)
-                )
-            elif where:
-                raise InputError(abrupt(shaping, v, where, steps[i]))
-            else:
-                raise InputError(
-                    f"the {shaping.field.titles[k]} jumps at v = {v:.6g}, which no grid resolves. If the "
-                    "wave starts or ends there, give that as its support, and add a taper."
-                )
-    return rows, errors.tolist(), warnings
+    clear = steps > max(_JUMP * 100**derived, 1e4 * found.noise, 100 * rounding)
+    clear[WEYL] &= at_break
+    warnings = [
+        _jump(k, (steps * clear)[k], given.edges, shaping) for k in np.flatnonzero(clear.any(axis=1))[::-1]
+    ]
+    steps[WEYL, at_break] = 0
+    errors[: row + 1] = np.maximum(errors[: row + 1], steps.max(axis=1))
+    return rows, errors, warnings
+
+
+def _jump(row: int, steps: Real, edges: Real, shaping: Shaping) -> str:
+    """The warning of the largest of these steps in the Weyl scalar. One in another row is refused."""
+    v, where = float(edges[i := int(steps.argmax())]), {0: "starts", len(steps) - 1: "ends"}.get(i)
+    if row == WEYL:
+        return f"the Weyl scalar jumps at v = {v:.6g}." + " A taper smooths that." * bool(where)
+    inside = (
+        f"the {shaping.field.titles[row]} jumps at v = {v:.6g}, which no grid resolves. If the wave starts "
+        "or ends there, give that as its support, and add a taper."
+    )
+    raise InputError(abrupt(shaping, v, where, steps[i]) if where else inside)
 
 
 def _derivatives(series: Piecewise, count: int) -> Complex:

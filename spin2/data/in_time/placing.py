@@ -101,7 +101,7 @@ def wave_set(wave: Wave, frame: TimeFrame, context: Context) -> DataSet:
         *[f"the strain keeps a memory of {shown(wave.memory)}"] * bool(wave.memory),
     )
     kind = "regular" if wave.memory else "vanishing" if final.any() or min(falloffs) < np.inf else "compact"
-    report = Regularity(domain, kind, (), (), None, wave.falloff, wave.smoothness, notes, wave.warnings)
+    report = Regularity(domain, kind, (), (), None, wave.falloff, np.nan, notes, wave.warnings)
     report = replace(report, in_time=True)
     data = DataSet(
         **{key.name: getattr(wave, key.name) for key in fields(Signal)},

@@ -33,7 +33,7 @@ def brought_to_rest(wave: Wave, rows: Piecewise, taper: Taper, shaping: Shaping)
     final[STRAIN] *= abs(final[STRAIN]) > min(10 * errors[STRAIN], LEVEL_NOISE) * peaks[STRAIN]
     allowed = max(max(errors[row] / 100, 1e-11) * areas[WEYL], errors[NEWS] * peaks[NEWS])
     if not shaping.correct and abs(final[NEWS]) > allowed:
-        cut = " If it starts or ends abruptly, give its support and a taper too." * (wave.smoothness < 0)
+        cut = " If it starts or ends abruptly, give its support and a taper too." * bool(wave.warnings)
         raise InputError(
             f"the Weyl scalar's integral leaves the news at {abs(final[NEWS]) / peaks[NEWS]:.1g} of its "
             'peak, so the strain would grow without bound. Add correct = "regular", for a small change that '
@@ -56,30 +56,28 @@ def brought_to_rest(wave: Wave, rows: Piecewise, taper: Taper, shaping: Shaping)
         sizes = abs(change[: STRAIN + 1]).max(axis=1) / abs(values[: STRAIN + 1]).max(axis=1)
         if shaping.correct < 2 and abs(final[NEWS]) <= allowed:  # it mends an error, and may miss as much
             wave = replace(wave, error=tuple((errors + sizes).tolist()))
-        wave = _with_changes(wave, changes, count, shaping.name, float(abs(change[row]).max() / peaks[row]))
-        remark = [f"the {shaping.name} does not fix the memory, which was made zero"] * bool(is_open)
-        wave = replace(wave, notes=(*wave.notes, *remark))
+        wave = _with_changes(wave, changes, count)
+        size = abs(change[row]).max() / peaks[row]
+        amount = f"{size:.2g} of the {shaping.name}'s largest value"
+        notes = [f"correction: {amount}", f"the {shaping.name} does not fix the memory, which was made zero"]
+        large = [f"the correction is {amount}, which makes it another wave."] * bool(size > LARGE_CORRECTION)
+        wave = wave.remarked(notes[: 1 + is_open], large)
     elif is_open and any(taper.lengths):
-        remark = ['the memory may be the taper\'s doing: correct = "regular" removes it.']
-        wave = replace(wave, warnings=(*wave.warnings, *remark))
+        wave = wave.remarked([], ['the memory may be the taper\'s doing: correct = "regular" removes it.'])
     unsettled = np.minimum(abs(values[STRAIN]), abs(values[STRAIN] - wave.memory))
     return replace(wave, span=bulk(times, np.vstack([values[:STRAIN], unsettled]), _BULK))
 
 
-def _with_changes(wave: Wave, changes: list[History], count: int, name: str, size: float) -> Wave:
+def _with_changes(wave: Wave, changes: list[History], count: int) -> Wave:
     history, corners = wave.fields, {v for change in changes for v in (change.start, change.end)}
     final = history.final + sum(change(history.end) for change in changes)
     final[: NEWS + count] = 0
-    amount = f"{size:.2g} of the {name}'s largest value"
-    large = [f"the correction is {amount}, which makes it another wave."] * (size > LARGE_CORRECTION)
+    edges, breaks = (tuple(sorted({*own, *corners})) for own in (wave.edges, wave.breaks))
     return replace(
         wave,
         fields=replace(history, parts=(*history.parts, *changes), final=final),
-        edges=tuple(sorted({*wave.edges, *corners})),
-        breaks=tuple(sorted({*wave.breaks, *corners})),
-        smoothness=min(wave.smoothness, 7),
-        notes=(*wave.notes, f"correction: {amount}"),
-        warnings=(*wave.warnings, *large),
+        edges=edges,
+        breaks=breaks,
     )
 
 

@@ -7,8 +7,8 @@ from spin2.data.in_time.rest import brought_to_rest
 from spin2.data.in_time.taper import Taper, abrupt, offset_notes
 from spin2.data.in_time.wave import NEWS, STRAIN, WEYL, History, Shaping, Wave, no_wave
 from spin2.data.splines import COARSE, Spline, fit
+from spin2.data.tabulation import Source, tabulated
 from spin2.errors import InputError
-from spin2.numerics.resolve import resolve
 
 _KIND = Spline(7, at_rest=True)  # so the Weyl scalar of a tabulated strain has four continuous derivatives
 _ABRUPT, _NOTICEABLE = 1e-3, 1e-6  # of a peak, at a table's end: it is refused, or earns a warning
@@ -27,9 +27,9 @@ def from_samples(times: Real, values: Complex, shaping: Shaping) -> Wave:
     taper = Taper.of(lambda v: np.interp(v, times, values), float(times[0]), float(times[-1]), shaping)
     if any(low < high and ((low <= times) & (times <= high)).sum() < _FEWEST for low, high in taper.windows):
         raise InputError("the taper holds under 6 samples. It is a length in the table's own time.")
-    values, source = taper(times, values[None])[0], []
-    if row == STRAIN:
-        values, source = values - values[0], offset_notes(values[0], abs(values).max())
+    values = taper(times, values[None])[0]
+    level = values[0] * (row == STRAIN)
+    values, source = values - level, offset_notes(level, abs(values).max())
     if not values.any():
         return no_wave(shaping.field)
     warnings, roughness = _table_ends(times, values, shaping)
@@ -44,24 +44,30 @@ def from_samples(times: Real, values: Complex, shaping: Shaping) -> Wave:
     misfits[row] = found.misfit / abs(values).max()
     errors = np.maximum(misfits * np.where(np.arange(3) == row, 1, _DERIVED), max(roughness, misfits[row]))
     errors += lacking / sizes
-    notes: list[str] = []
-    (warnings if misfits[row] > COARSE else notes).append(
-        f"a spline through every other sample of the table misses the rest by {misfits[row]:.0e} of the "
-        f"{shaping.name}'s largest value. A run does not seek digits that the table lacks."
+    remark = (
+        f"a spline with half the knots misses the table by {misfits[row]:.0e} of the {shaping.name}'s peak. "
+        "A run does not seek digits that the table lacks."
     )
     accuracy = float(np.clip(max(misfits[WEYL], roughness) / 2**_KIND.degree, 1e-13, 1e-5))
     top, every = found.spline.integrated(radiation[:1]), np.append(times[:-1:256], times[-1])
-    pieces = resolve(lambda v: (top(v), 0.0), every, accuracy, seen=(times, top(times))).series
+    pieces = tabulated(
+        Source(
+            lambda v: (top(v), 0.0),
+            lambda _, __, peaks: accuracy * peaks,
+            every,
+            times[[0, -1]],
+            (times, top(times)),
+        )
+    )[0].series
+    history, ends = (
+        History((spline,), taper.start, taper.end, spline(times[-1:])[:, 0]),
+        (taper.start, taper.end),
+    )
     wave = Wave(
-        0,
-        fields=History((spline,), taper.start, taper.end, spline(times[-1:])[:, 0]),
-        breaks=(taper.start, taper.end),
-        accuracy=accuracy,
-        error=tuple(errors.tolist()),
-        smoothness=_KIND.degree // 2 - row,
-        source=tuple(source),
-        notes=tuple(notes),
-        warnings=tuple(warnings),
+        0, fields=history, breaks=ends, accuracy=accuracy, error=tuple(errors.tolist()), source=source
+    )
+    wave = (
+        wave.remarked([], [*warnings, remark]) if misfits[row] > COARSE else wave.remarked([remark], warnings)
     )
     return brought_to_rest(wave, pieces.holding(spline(pieces.nodes)), taper, shaping)
 

@@ -96,7 +96,7 @@ def abrupt(shaping: Shaping, v: float, where: str, size: float) -> str:
     )
 
 
-def offset_notes(first: complex, peak: float) -> list[str]:
+def offset_notes(first: complex, peak: float) -> tuple[str, ...]:
     """What to say of a strain's value in the far past."""
     note = f"the strain starts at {shown(first)}, which no field carries: that is subtracted"
-    return [note] if abs(first) > LEVEL_NOISE * peak else []
+    return (note,) if abs(first) > LEVEL_NOISE * peak else ()

@@ -4,7 +4,7 @@ Its rows are the strain's second and first derivative, the strain, and its integ
 past scri each is a multiple of one component of the field.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -76,7 +76,6 @@ class Wave(Signal):
     fields: History
     l: int = 0
     span: tuple[float, float] = (-1.0, 1.0)  # outside, only its tails lie
-    smoothness: float = np.inf  # the Weyl scalar has at least so many continuous derivatives; -1 if it jumps
     source: tuple[str, ...] = ()  # how what was given was taken: a run says this too, not only the report
     notes: tuple[str, ...] = ()
     warnings: tuple[str, ...] = ()
@@ -87,6 +86,10 @@ class Wave(Signal):
             self.fields, final=factor * self.fields.final, amplitude=factor * self.fields.amplitude
         )
         return replace(self, l=l, m=m, fields=rows)
+
+    def remarked(self, notes: Sequence[str], warnings: Sequence[str]) -> "Wave":
+        """The same wave, with more lines for its report."""
+        return replace(self, notes=(*self.notes, *notes), warnings=(*self.warnings, *warnings))
 
     @property
     def memory(self) -> complex:

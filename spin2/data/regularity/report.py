@@ -34,7 +34,7 @@ class Regularity:
     notes: tuple[str, ...] = ()
     warnings: tuple[str, ...] = ()
     obstacles: tuple[str, ...] = ()  # to an evolution
-    in_time: bool = False  # given as a strain, news or Weyl scalar: then `smoothness` is only a lower bound
+    in_time: bool = False  # given as a strain, news or Weyl scalar: then `smoothness` is not measured
 
     def __str__(self) -> str:
         lines = [f"The data are {VERDICTS[self.kind]}."] * bool(self.at_cylinder)  # a hole has no cylinder
