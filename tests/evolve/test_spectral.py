@@ -142,6 +142,14 @@ def test_a_tighter_tolerance_never_gives_a_worse_answer():
     assert true == sorted(true, reverse=True) and true[-1] < 1e-10
 
 
+def test_a_tolerance_that_is_out_of_reach_costs_no_digits():
+    (data,) = spin2.data_sets({"l": 2, "exact": {"H": "z^(9/2)", "J": "z^5"}}, "semi", 1.0, "exact")
+    run = evolve(
+        "horizontal", "spectral", 2, [data], boundary="exact", rhat_max=1, tolerance=1e-12, points=41
+    )
+    assert errors(run.scri_plus.psi[0], data.exact_scri_plus(1 - run.scri_plus.r)).max() < 2e-9
+
+
 def test_an_error_in_the_data_at_the_cylinder_is_not_magnified_by_refining():
     """At a distance x from the cylinder it reaches future scri over x^2: by 1e30 on the finest mesh."""
     wave = OffWall(2, product(power(5.5), power(12, 4, -4)), (4,))

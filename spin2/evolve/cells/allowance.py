@@ -10,6 +10,7 @@ import numpy as np
 from spin2.arrays import Real
 from spin2.evolve.block import Block
 from spin2.evolve.cells.equations import Equations
+from spin2.evolve.cells.mesh import ROUNDING
 
 _NOISE_GAIN = 100  # the error that a table's noise leaves in the solution, over that noise
 WIGGLE_GAIN = 1000  # the same for the wiggles of its spline, which no mesh resolves
@@ -24,13 +25,14 @@ class Allowance:
     tolerances: Real  # (M): the run's own, or more for data that have fewer digits
     sought: Real  # (M, quantities), on future scri
     excused: Real  # (M, quantities): a run that stalls below these has converged, with a note
+    rounding: float  # of a polynomial's last terms on future scri, over the least tolerance
     focused: float  # inside the spacetime: an origin focuses all errors
     cause: str  # of that
 
 
 def allowance_of(tolerance: float, equations: Equations, block: Block) -> Allowance:
-    """An origin magnifies rounding as l^3. The radiation passes from psi_0 to the last component and back
-    on its way through, which makes that l^8."""
+    """An origin magnifies rounding as l^3, and as l^6 beside i^+, which integrates what it has focused. The
+    radiation passes from psi_0 to the last component and back on its way through, which makes that l^8."""
     noise, error = np.array([(signal.accuracy, signal.error[0]) for signal in block.signals]).T
     tolerances = np.maximum(tolerance, np.minimum(_NOISE_GAIN * noise, 0.1))
     radiation = np.repeat([0, 1], [equations.size, len(equations.radiation)])
@@ -40,4 +42,5 @@ def allowance_of(tolerance: float, equations: Equations, block: Block) -> Allowa
     wiggles = np.minimum(WIGGLE_GAIN * error[:, None], _MOST_WIGGLES)
     excused = np.maximum(np.maximum(sought, wiggles), max(_RADIATION_STALLS, 30 * rounding) * radiation)
     inside = (2e-12 * l**3, "rounding errors"), (min(_NOISE_GAIN * error.max(), 0.1), "the data's own errors")
-    return Allowance(tolerances, sought, excused, max(inside)[0] * focuses, max(inside)[1])
+    tails = max(ROUNDING, 2e-18 * l**6 * focuses) / tolerances.min()
+    return Allowance(tolerances, sought, excused, tails, max(inside)[0] * focuses, max(inside)[1])

@@ -15,7 +15,6 @@ from spin2.evolve.cells.crossing import Crossed, Crossing
 from spin2.evolve.cells.mesh import (
     FEWER,
     MOST_INTERVALS,
-    ROUNDING,
     SCRI_END,
     STRIP,
     Mesh,
@@ -99,8 +98,7 @@ class Cells:
 
         But not for a singular point on which the mesh has closed in: there they would only hide the error.
         """
-        old, rounding = tried.mesh, ROUNDING / self.problem.allowance.tolerances.min()
-        mesh = refined(old, tried.outgoing, tried.arriving, rounding)
+        mesh = refined(old := tried.mesh, tried.outgoing, tried.arriving, self.problem.allowance.rounding)
         split = len(mesh) + len(mesh.scri_edges) > len(old) + len(old.scri_edges)
         singular = np.sort(np.abs(old.edges - tried.errors.worst))[1] < SCRI_END * old.edges[0]
         if tried.stalled or (not singular and (not split or tried.misses.max() > _HIDDEN * tried.tail)):
@@ -148,7 +146,7 @@ class Cells:
         Radiation is measured by what comes in or goes out, and not at all if none comes in.
         """
         block, size = self.problem.block, self.problem.equations.size
-        radiation = block.shared(np.maximum(self.survey.sizes, peaks)[:, size:])
+        radiation = block.shared(np.maximum(self.survey.sizes[:, :-2], peaks)[:, size:])
         return np.hstack([np.repeat(block.scale(peaks[:, :size, None])[:, None], size, axis=1), radiation])
 
     def _arriving(self, mesh: Mesh, crossed: Crossed, gauge: Real, allowed: Real) -> Real:

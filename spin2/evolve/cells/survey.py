@@ -15,10 +15,11 @@ from spin2.numerics.resolve import Resolved, resolve
 
 _FEW_DIGITS = 1e-9  # below this tolerance, l = 2 needs more than the fewest nodes; errors grow as l^4
 _NO_WAVE = 1e-12  # a psi_0 that is below this share of the data is rounding
+_NEAR = 1 / 32  # of L: nearer to the cylinder, only the solution can tell the data's detail from their noise
 _NOISIEST = 1e-10  # the data say how noisy they are: a larger tail is a faint wave, however slowly it falls
-# The tolerance over the data's tail, and the narrowest interval over L. An origin focuses what is missed, and
-# with one the data are functions of 1 - p.
-_OFF_WALL, _FOCUSED = (40, 2.0**-60), (320, 2.0**-44)
+# The tolerance over the data's tail, and the narrowest interval over L, below which their places lack digits.
+# An origin focuses what is missed, and with one the data are functions of 1 - p.
+_OFF_WALL, _FOCUSED = (40, 2.0**-54), (320, 2.0**-44)
 
 
 class Survey:
@@ -32,53 +33,44 @@ class Survey:
         )
         self.places = np.unique(p[problem.off_breaks(p, STRIP)])
         values = self._quantities(self.places.astype(WIDE)[None])[:, :, 0]
-        self.sizes = sizes = block.shared(np.abs(values).max(axis=2)) + 1e-300  # (M, quantities)
+        self.sizes = sizes = block.shared(np.abs(values).max(axis=2)) + 1e-300  # (M, quantities + 2)
         largest = sizes[:, :size].max(axis=1, keepdims=True)
-        sizes[:, size:] = np.where(sizes[:, :1] > _NO_WAVE * largest + 1e-300, sizes[:, size:], np.inf)
-        sizes[:, :size] = largest
+        sizes[:, size:-2] = np.where(sizes[:, :1] > _NO_WAVE * largest + 1e-300, sizes[:, size:-2], np.inf)
+        sizes[:, :size], sizes[:, -2:] = largest, np.maximum(sizes[:, -2:], largest)
         self.values = values / sizes[..., None]
         self.margin, self.narrowest = _FOCUSED if block.domain.has_origin else _OFF_WALL
 
     def _quantities(self, p: Real) -> Complex:
-        problem, r = self.problem, (self.problem.extent - p).astype(float)
-        return problem.block.as_modes(problem.with_radiation(problem.data(p), p.astype(float), r))
-
-    def _as_it_leaves(self, p: Real) -> Real:
-        """What psi_0 at p would be as it leaves the inner end, over what it is."""
-        r, factors = self.problem.extent - p, self.problem.equations.factors
-        return (factors([1], p, r) / factors([1], r, p))[0]
+        """After them psi_0 as it would leave the inner end, and the inflow."""
+        problem, psi, factors = self.problem, self.problem.data(p), self.problem.equations.factors
+        rhat, r, away = (x.astype(float) for x in (p, problem.extent - p, p + _NEAR * problem.extent))
+        leaving = psi[:, 0] * (factors([1], away, r) / factors([1], r, away))[:, 0]
+        others = np.stack([leaving, problem.inflow(p)], axis=1)
+        return problem.block.as_modes(np.hstack([problem.with_radiation(psi, rhat, r), others]))
 
     def _allowed(self, pieces: Pieces, sizes: Real, _: Real) -> Real:
-        """The tail that each of the quantities, and the inflow, may have: (M, quantities + 1, pieces).
+        """The tail that each may have. No detail is resolved that is below the data's noise.
 
-        Two things come out larger than they go in. One is psi_0 beside the cylinder. The other is a fast
-        wave's error, in the potential: by aliasing it can exceed all of that, however faint the wave.
-        But no detail is resolved that is below the data's noise, since a finer mesh would magnify it.
+        By aliasing, a fast wave's error can exceed its whole potential, however faint the wave is there.
         """
         block, equations, size = self.problem.block, self.problem.equations, self.problem.equations.size
         noise = np.maximum(block.shared(np.array([[one.accuracy] for one in block.signals])) / 5, ROUNDING)
         allowed = np.full(sizes.shape, share := self.problem.settings.tolerance / self.margin)
-        leaving = np.abs(self.values[:, 0] * self._as_it_leaves(self.places)).max(axis=1, initial=1)
-        allowed[:, 0] *= np.minimum(leaving[:, None] / self._as_it_leaves(pieces.middles), 1)
         with np.errstate(all="ignore"):
-            gain = 50 * equations.coupling**2 * self.sizes[:, [size]] / self.sizes[:, -1:]
+            gain = 50 * equations.coupling**2 * self.sizes[:, [size]] / self.sizes[:, [-3]]
             aliased = np.sqrt(share * sizes[:, size] / (gain * (pieces.ends - pieces.starts)))
         allowed[:, size] = np.fmin(share, np.maximum(aliased, 6 * noise))
         return np.maximum(allowed, noise[..., None])
-
-    def _sample(self, p: Real) -> tuple[Complex, float]:
-        inflow = self.problem.block.as_modes(self.problem.inflow(p))[:, None] / self.sizes[:, :1, None, None]
-        return np.concatenate([self._quantities(p) / self.sizes[..., None, None], inflow], axis=1), 0.0
 
     def _resolved(self, start: Mesh) -> Resolved:
         """With the fewest nodes that need few enough intervals."""
         few = self.problem.allowance.tolerances.min() < _FEW_DIGITS * (self.problem.block.l / 2) ** 4
         for n in list(MOST_INTERVALS)[bool(few) :]:
             found = resolve(
-                self._sample,
+                lambda p: (self._quantities(p) / self.sizes[..., None, None], 0.0),
                 start.edges[::-1],
                 self._allowed,
-                seen=(self.places, np.hstack([self.values, np.nan * self.values[:, :1]])),
+                seen=(self.places, self.values),
                 limit=len(start) + MOST_INTERVALS[n],
                 nodes=n,
                 narrowest=start.narrowest,
