@@ -95,10 +95,10 @@ class Crossing:
     def _block(self) -> tuple[int, int, int]:
         """How many rows it has, its first column, and the first whose solution is used.
 
-        Rounding in what enters it grows to l^8 times as much in psi_0, but dies away within a few cells.
+        Where the chain changes, rounding in what enters grows l^8-fold in psi_0, but soon dies away.
         """
         edges, extent = self.edges, self.extent
-        overlaps = self.equations.domain.has_origin and self.equations.l > 4
+        overlaps = self.equations.outer is not self.equations.from_scri and self.equations.l > 4
         first, used = (int(np.sum(edges > side * extent)) for side in (BLOCK, BLOCK / (1 + overlaps)))
         return int(np.sum(edges[1:] >= extent * (1 - BLOCK))), first, used
 

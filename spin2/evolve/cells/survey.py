@@ -38,7 +38,8 @@ class Survey:
         sizes[:, size:-2] = np.where(sizes[:, :1] > _NO_WAVE * largest + 1e-300, sizes[:, size:-2], np.inf)
         sizes[:, :size], sizes[:, -2:] = largest, np.maximum(sizes[:, -2:], largest)
         self.values = values / sizes[..., None]
-        self.margin, self.narrowest = _FOCUSED if block.domain.has_origin else _OFF_WALL
+        self.margin, narrowest = _FOCUSED if (origin := block.domain.has_origin) else _OFF_WALL
+        self.bare = Mesh(problem.breaks, problem.breaks, problem.breaks, origin, narrowest * problem.extent)
 
     def _quantities(self, p: Real) -> Complex:
         """After them psi_0 as it would leave the inner end, and the inflow."""
@@ -84,9 +85,8 @@ class Survey:
     def first_mesh(self) -> tuple[Mesh, Real]:
         """And the jumps that an origin focuses. The cells that touch such a focus are wrong, but their error
         stays in the strip that leaves it, and so that strip is made very narrow."""
-        problem, breaks, l = self.problem, self.problem.breaks, self.problem.block.l
+        problem, mesh, breaks, l = self.problem, self.bare, self.problem.breaks, self.problem.block.l
         tolerance, (at_scri, at_end) = problem.allowance.tolerances.min(), problem.divergence.growth
-        mesh = Mesh(breaks, breaks, breaks, problem.block.domain.has_origin, self.narrowest * problem.extent)
         data = self._resolved(
             mesh.with_edges(breaks, breaks, breaks[0] / max(8, min(2 * l, 16), l / 2))
         ).series
