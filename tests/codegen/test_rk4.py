@@ -28,15 +28,16 @@ GAUGES = ["diagonal", "horizontal", "full-diagonal", "full-horizontal", DRAWN["s
 
 def plain_rk4(frame, fields, steps, wall):
     """The fields at every time."""
+    reflection, inflows = wall
     ends, history = closures(), [fields]
     for t, step, points, inflow in zip(
-        steps.times, np.diff(steps.times), steps.points[1:], wall.inflow, strict=False
+        steps.times, np.diff(steps.times), steps.points[1:], inflows, strict=False
     ):
         derivative = derivative_matrix(points, ends.wall, ends.cylinder)
 
         def rate(t, u, value, derivative=derivative):
             slopes = (derivative @ u.T).T
-            slopes[4, :4] += ends.lift * (u[4, 0] - wall.reflection * u[0, 0] - value)
+            slopes[4, :4] += ends.lift * (u[4, 0] - reflection * u[0, 0] - value)
             return frame.kernel.rhs(frame.l, t, frame.r[: u.shape[1]], u, slopes / frame.spacing)
 
         u = history[-1][:, :points]
