@@ -16,6 +16,8 @@ from .gauge_equations import equations as equations
 from .gauge_equations import format_equations as format_equations
 from .io.exports.export import export as export
 from .io.results.reading import load as load
+from .own_code import Kernel as Kernel
+from .own_code import kernel as kernel
 from .paper.reproduce import reproduce as reproduce
 from .plots.figures import plot as plot
 from .records import Result as Result

@@ -1,5 +1,6 @@
 """The equations of a gauge, a family or a background, by its name."""
 
+from spin2.codegen.build import c_source
 from spin2.derive.admissible import read_gauge
 from spin2.derive.background import Spacetime
 from spin2.derive.background_equations import background_equations
@@ -9,7 +10,7 @@ from spin2.derive.families.family import Chart, Family
 from spin2.derive.gauge import Gauge
 from spin2.derive.printing import STYLES
 from spin2.errors import InputError
-from spin2.gauge_files import gauge_or_family
+from spin2.gauge_files import as_gauge, gauge_or_family
 from spin2.values import choice
 
 
@@ -36,7 +37,8 @@ def format_equations(gauge: Spacetime | str, style: str = "text") -> str:
 
     Args:
         gauge: A `Gauge` or the name of one. A name that only a family has stands for that family.
-        style: "text" or "latex".
+        style: "text" or "latex"; or "c", for one file of C99 with the equations of a gauge.
     """
-    style = choice(STYLES, "the format", style)
+    if (style := choice((*STYLES, "c"), "the format", style)) == "c":
+        return c_source(as_gauge(gauge))
     return format(equations(gauge), style)

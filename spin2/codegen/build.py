@@ -1,5 +1,6 @@
 """Build a gauge's kernel, and put the source of a named one where people can read it: <cache>/NAME.pyx."""
 
+import re
 import time
 from dataclasses import astuple, dataclass, replace
 from pathlib import Path
@@ -32,6 +33,23 @@ class Build:
         return f"{self.gauge}: {done}\n  source   {self.source}\n  library  {self.library}"
 
 
+def as_spelt(text: str, gauge: Spacetime) -> str:
+    """A kernel's text, with the user's own formulas in its first comment. They are known to parse.
+
+    What is compiled has SymPy's spelling there, so that gauges that differ in no more share a library.
+    """
+    if not isinstance(gauge, Gauge):
+        return text
+    parts = {"family": gauge.family, "kappa": gauge.kappa, "f": gauge.f, **dict(gauge.parameters)}
+    line = " ".join(", ".join(f"{name} = {value}" for name, value in parts.items()).split())
+    return re.sub("family = .*", lambda _: line, text, count=1)
+
+
+def c_source(gauge: Gauge, field: str = GRAVITATIONAL.name) -> str:
+    """The gauge's equations as one file of C99."""
+    return as_spelt(emitted(EMITTER, "emit_kernel", astuple(replace(gauge, name="")), field, "c"), gauge)
+
+
 def build(gauge: Spacetime | str, force: bool = False, field: str = GRAVITATIONAL.name) -> Build:
     """The compiled kernel of a gauge, made anew only if its equations or the toolchain changed.
 
@@ -55,4 +73,4 @@ def build(gauge: Spacetime | str, force: bool = False, field: str = GRAVITATIONA
     seconds = (derived - started, time.perf_counter() - derived) if compiled else None
     suffix = ".pyx" if field == GRAVITATIONAL.name else f".{field}.pyx"
     source = cache_folder() / (name + suffix) if name else library.with_name("kernel.pyx")
-    return Build(gauge, source, library, seconds, store(source, text.encode()))
+    return Build(gauge, source, library, seconds, store(source, as_spelt(text, gauge).encode()))

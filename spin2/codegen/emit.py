@@ -42,15 +42,17 @@ def _event(family: Family, field: FieldRecord) -> tuple[str, list[str]]:
     return render("event.pyx.j2", radial=radial, temporal=temporal, ladder=ladder).rstrip(), members
 
 
-def emit_family(name: str, field: str) -> dict[str, Any]:
+def emit_family(name: str, field: str, language: str = "pyx") -> dict[str, Any]:
     """The parts of a kernel's text that all gauges of a family share, and the names that a gauge defines."""
     family, record = family_named(name), field_named(field)
     words, (event, members) = vocabulary(family), _event(family, record)
     derived, ladder = pointwise_functions(family, record), ladder_values(l, record.spin)
     forms = {s: regular_form(x) if x.has(1 - r) else Regular(x) for s, x in words.of_family.items()}
+    equations = render(f"equations.{language}.j2", derived=derived, ladder=ladder, members=members)
     return {
         "event": event,
-        "equations": render("equations.pyx.j2", derived=derived, ladder=ladder, members=members).rstrip(),
+        "equations": equations.rstrip(),
+        "members": members,
         "of_family": {symbol.name: _printed(symbol, form) for symbol, form in forms.items()},
         "needs": [symbol.name for symbol in words.of_gauge | words.temporal],
         "family": name,
@@ -58,17 +60,17 @@ def emit_family(name: str, field: str) -> dict[str, Any]:
     }
 
 
-def emit_kernel(gauge: list[Any], field: str) -> str:
+def emit_kernel(gauge: list[Any], field: str, language: str = "pyx") -> str:
     """For a gauge as the list of its fields. It is made of parsed expressions, so spelling does not count."""
     given = read_gauge(Gauge(*gauge))
     chart = Chart(given.family, sp.factor(given.kappa), sp.factor(given.f))
-    shared = emitted(__name__, "emit_family", chart.family.name, field)
+    shared = emitted(__name__, "emit_family", chart.family.name, field, language)
     radial, temporal = (
         {symbol: chart.specialise(value) for symbol, value in table.items() if symbol.name in shared["needs"]}
         for table in (GAUGE_RADIAL, GAUGE_TEMPORAL)
     )
     return render(
-        "kernel.pyx.j2",
+        f"kernel.{language}.j2",
         shared,
         identity=f"family = {chart.family.name}, kappa = {chart.kappa}, f = {chart.f}",
         kappa_is_linear=not sp.cancel(chart.kappa / (1 - r)).has(r),

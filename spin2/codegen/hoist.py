@@ -12,7 +12,7 @@ from typing import Any
 
 import sympy as sp
 
-from spin2.codegen.regular import dkappa, mu, regular_terms, vocabulary
+from spin2.codegen.regular import dkappa, kbar, regular_terms, vocabulary
 from spin2.derive.families.family import Family
 from spin2.derive.symbols import a, rhat, t
 from spin2.derive.system.bianchi import Terms, spin2_system
@@ -72,7 +72,7 @@ def _units(parts: list[dict[sp.Symbol, sp.Expr]], varying: list[sp.Symbol]) -> l
 
 
 def rk4_stage(family: Family, kappa_is_linear: bool) -> dict[str, Any]:
-    """What templates/rk4.pyx.j2 prints. Where kappa = mu rhat with mu constant, t and r separate wholly.
+    """What templates/rk4.pyx.j2 prints. Where kappa = kbar rhat with kbar constant, t and r separate wholly.
 
     These are the `units` and `scales` of each psi_k; its `rates`, as terms with the products last, so that
     each costs one fused multiply-add; by name, the `tables` in r and the `scalars` in t and l; and the
@@ -84,8 +84,8 @@ def rk4_stage(family: Family, kappa_is_linear: bool) -> dict[str, Any]:
     known = {symbol: next(twin for twin in a if ladder[twin] == ladder[symbol]) for symbol in a}
     in_r, in_t = [rhat, *words.of_gauge, *words.of_family], [t, *words.temporal]
     if kappa_is_linear:
-        known[dkappa] = -mu
-        in_r.remove(mu)
+        known[dkappa] = -kbar
+        in_r.remove(kbar)
     parts = [_rate_terms(equation, known) for equation in equations]
     units = _units(parts, in_r + in_t)
     unit_of = dict(zip(SLOPES + FIELDS, units + units, strict=True))

@@ -33,7 +33,7 @@ def _generator_digest(module: str) -> str:
     """Of what decides an emitter's text, besides the derivation, which `cached_symbolic` follows."""
     folders = {PACKAGE / "codegen", source_of(module).parent}
     files = [path for folder in folders for path in folder.glob("*.py")]
-    files += shipped_folder("templates").rglob("*.pyx.j2")
+    files += shipped_folder("templates").glob("*.j2")
     return digest(toolchain.versions(), *sorted({path.read_bytes() for path in files}))
 
 

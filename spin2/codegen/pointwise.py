@@ -4,7 +4,7 @@ from typing import Any
 
 import sympy as sp
 
-from spin2.codegen.regular import mu, regular, regular_terms
+from spin2.codegen.regular import kbar, regular, regular_terms
 from spin2.derive.families.family import Family
 from spin2.derive.fields import FieldRecord
 from spin2.derive.scri.transport import future_transport, past_transport
@@ -93,7 +93,7 @@ def _printable(rows: Assignments) -> Assignments:
     for place, value in rows.items():
         if not place.startswith(_INFINITE) and any(map(_has_pole, sp.Add.make_args(value))):
             raise BuildError(f"in this family {place} = {value} is singular at the cylinder, rhat = 0")
-    return {place: value.subs(rhat * mu, _KAPPA) for place, value in rows.items() if value != 0}
+    return {place: value.subs(rhat * kbar, _KAPPA) for place, value in rows.items() if value != 0}
 
 
 def pointwise_functions(family: Family, field: FieldRecord) -> dict[str, Any]:

@@ -1,7 +1,7 @@
 """Write a family's coefficients in a few functions that are smooth at the cylinder.
 
-Each function of r that vanishes there becomes a power of rhat times one that does not, as kappa = rhat mu and
-sin(pi r) = rhat sigma. The removable singularities then cancel, once for all gauges of the family.
+Each function of r that vanishes there becomes a power of rhat times one that does not, as kappa = rhat kbar
+and sin(pi r) = rhat sigma. The removable singularities then cancel, once for all gauges of the family.
 """
 
 from collections import Counter
@@ -21,8 +21,8 @@ from spin2.derive.system.geometry import sphere_radius
 from spin2.derive.system.level import CLOCK
 from spin2.derive.system.transform import scri_time
 
-mu, dkappa, ddkappa, fdot, fddot = sp.symbols("mu dkappa ddkappa fdot fddot", real=True)
-GAUGE_RADIAL = {mu: kappa / (1 - r), dkappa: kappa.diff(r), ddkappa: kappa.diff(r, 2)}
+kbar, dkappa, ddkappa, fdot, fddot = sp.symbols("kbar dkappa ddkappa fdot fddot", real=True)
+GAUGE_RADIAL = {kbar: kappa / (1 - r), dkappa: kappa.diff(r), ddkappa: kappa.diff(r, 2)}
 GAUGE_TEMPORAL = {CLOCK: f, fdot: f.diff(t), fddot: f.diff(t, 2)}
 _NAMES = {sp.sin: "sine", sp.cos: "cosine"}
 
@@ -67,7 +67,7 @@ def vocabulary(family: Family) -> Vocabulary:
     roots = {power for power in everything.atoms(sp.Pow) if not power.exp.is_Integer}
     functions = filter(_of_r_alone, everything.atoms(sp.Function) | roots)
 
-    of_family, spelling, taken = {}, {kappa: rhat * mu}, Counter[str]()
+    of_family, spelling, taken = {}, {kappa: rhat * kbar}, Counter[str]()
     for function in sorted(functions, key=lambda x: (x.count_ops(), str(x))):
         order = _order_at_cylinder(function)
         stem = "sigma" if order else _NAMES.get(function.func, "g")
@@ -75,10 +75,10 @@ def vocabulary(family: Family) -> Vocabulary:
         symbol = sp.Symbol(stem if taken[stem] == 1 else f"{stem}_{taken[stem]}", real=True)
         of_family[symbol], spelling[function] = function / (1 - r) ** order, rhat**order * symbol
     of_gauge, temporal = (
-        {symbol: value for symbol, value in table.items() if symbol in (mu, CLOCK) or everything.has(value)}
+        {symbol: value for symbol, value in table.items() if symbol in (kbar, CLOCK) or everything.has(value)}
         for table in (GAUGE_RADIAL, GAUGE_TEMPORAL)
     )
-    spelling |= {value: symbol for symbol, value in (of_gauge | temporal).items() if symbol != mu}
+    spelling |= {value: symbol for symbol, value in (of_gauge | temporal).items() if symbol != kbar}
     return Vocabulary(of_gauge, of_family, temporal, spelling)
 
 

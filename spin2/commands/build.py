@@ -1,15 +1,17 @@
 """`spin2 build`, which is also `python build.py`."""
 
+import json
 import sys
 from argparse import ArgumentParser, Namespace
 from dataclasses import replace
 
 import spin2
+from spin2.cache import PACKAGE, digest, shipped_folder
 from spin2.commands.options import add_force, add_gauge_options, gauge_from
 from spin2.derive.families import BACKGROUNDS
 from spin2.derive.gauge import Gauge
 from spin2.errors import InputError
-from spin2.gauge_files import gauge_names, new_file_for, without_taken_name, write_gauge_file
+from spin2.gauge_files import as_spacetime, gauge_names, new_file_for, without_taken_name, write_gauge_file
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -41,11 +43,25 @@ def _build_and_save(gauge: Gauge, force: bool) -> None:
 
 
 def _renew(name: str, force: bool) -> int:
-    """A file with a fault does not hold up the others."""
+    """A file with a fault does not hold up the others.
+
+    gauges/built.json says from what each of spin2's own was last built. While that holds, its source in
+    generated/ is right, and its library can wait for the first run that needs it.
+    """
+    stamps = json.loads((record := shipped_folder("gauges") / "built.json").read_text())
     try:
-        built = spin2.build(name, force)
+        stamp = digest(repr(as_spacetime(name)), _sources())
+        built = spin2.build(name, force) if force or stamps.get(name) != stamp else None
     except InputError as error:
         print(f"spin2: {name} is not built: {error}", file=sys.stderr)
         return error.exit_status
-    print(built if built.seconds or built.written else f"{name}: up to date", flush=True)
+    if built and name in stamps and built.source.parent == record.parents[1] / "generated":
+        record.write_text(json.dumps(stamps | {name: stamp}, indent=0) + "\n")
+    print(built if built and (built.seconds or built.written) else f"{name}: up to date", flush=True)
     return 0
+
+
+def _sources() -> str:
+    folders = shipped_folder("derive"), shipped_folder("templates"), PACKAGE / "codegen", PACKAGE / "formula"
+    files = [path for folder in folders for path in folder.rglob("*.*") if path.suffix in (".py", ".j2")]
+    return digest(*sorted(path.read_bytes() for path in files if "theorems" not in path.parts[-3:]))

@@ -92,7 +92,8 @@ def test_only_a_change_of_kappa_builds_and_not_one_of_spelling_or_name(warm):
     assert build("diagonal").seconds
     mine = build(Gauge("semi", "rhat/(1 + rhat)", name="My-own_1"))
     assert mine.seconds is None and mine.written and mine.source == warm / "My-own_1.pyx"
-    assert mine.source.read_text() == (warm / "diagonal.pyx").read_text()
+    own, shipped = (path.read_text().splitlines() for path in (mine.source, warm / "diagonal.pyx"))
+    assert own[3:] == shipped[3:] and f"kappa = {mine.gauge.kappa}," in own[2] != shipped[2]
     assert "up to date" in str(build("diagonal")) and not build("diagonal").written
     assert build(Gauge("semi", "rhat/(1 + 3*rhat)")).seconds
 

@@ -22,6 +22,8 @@ def elsewhere(tmp_path, monkeypatch):
     for name, text in {"diagonal": DIAGONAL, "horizontal": HORIZONTAL}.items():
         save(tmp_path / "package" / "gauges" / f"{name}.toml", text)
     monkeypatch.setattr("spin2.gauge_files.shipped_folder", lambda name: tmp_path / "package" / name)
+    monkeypatch.setattr("spin2.commands.build.shipped_folder", lambda name: tmp_path / "package" / name)
+    save(tmp_path / "package" / "gauges" / "built.json", '{"diagonal": "", "horizontal": ""}')
     monkeypatch.setattr("spin2.codegen.build.cache_folder", lambda: tmp_path / "generated")
     (tmp_path / "work").mkdir()
     monkeypatch.chdir(tmp_path / "work")
@@ -144,6 +146,25 @@ def test_a_bare_build_renews_what_is_stale_and_goes_on_past_a_faulty_file(capsys
     out, err = capsys.readouterr()
     assert source("mine") == source("horizontal") and "bad is not built" in err
     assert "diagonal: up to date" in out and "mine.pyx" in out and "diagonal.pyx" not in out
+
+
+def test_a_bare_build_leaves_alone_what_is_shipped_and_unchanged(tmp_path, monkeypatch):
+    monkeypatch.setattr("spin2.codegen.build.cache_folder", lambda: tmp_path / "package" / "generated")
+    monkeypatch.setattr("spin2.commands.build.BACKGROUNDS", ())
+    built, build = [], spin2.build
+    monkeypatch.setattr(spin2, "build", lambda name, *rest: built.append(name) or build(name, *rest))
+
+    def renewed():
+        built.clear()
+        assert main(["build"]) == 0
+        return set(built)
+
+    assert renewed() == {"diagonal", "horizontal"} and not renewed()
+    save("gauges/mine.toml", DIAGONAL)
+    save("../package/gauges/horizontal.toml", DIAGONAL)
+    assert renewed() == {"mine", "horizontal"}
+    save("../package/templates/kernel.pyx.j2", "an edit")
+    assert renewed() == {"mine", "diagonal", "horizontal"}
 
 
 def test_a_result_does_not_depend_on_the_file_afterwards():
