@@ -7,7 +7,9 @@ from spin2.derive.background_equations import background_equations
 from spin2.derive.equations import Equations, chart_equations
 from spin2.derive.families import BACKGROUNDS, family_named, family_names
 from spin2.derive.families.family import Chart, Family
+from spin2.derive.families.kerr import SpinningBackground
 from spin2.derive.gauge import Gauge
+from spin2.derive.kerr_equations import kerr_equations
 from spin2.derive.printing import STYLES
 from spin2.errors import InputError
 from spin2.gauge_files import as_gauge, gauge_or_family
@@ -20,7 +22,7 @@ def equations(gauge: Spacetime | str | None = None, *, family: str | None = None
     Args:
         gauge: A `Gauge` or the name of one. A name that only a family has stands for that family.
         family: In place of a gauge, the name of a family: kappa and f then stay general. Or that of a
-            background, "schwarzschild".
+            background, "schwarzschild" or "kerr".
     """
     if (gauge is None) == (family is None):
         raise InputError("give a gauge, or else family= for a general kappa and f")
@@ -28,7 +30,8 @@ def equations(gauge: Spacetime | str | None = None, *, family: str | None = None
     subject = choice(names, "family", family) if gauge is None else gauge_or_family(gauge)
     if isinstance(subject, Gauge):
         return chart_equations(read_gauge(subject))
-    record = family_named(subject)
+    if isinstance(record := family_named(subject), SpinningBackground):
+        return kerr_equations(record)
     return chart_equations(Chart(record)) if isinstance(record, Family) else background_equations(record)
 
 

@@ -79,10 +79,11 @@ def collected(equation: sp.Expr, size: int = len(psi)) -> sp.Expr:
     return sp.Add(*(c * u for c, u in zip(row.dt + row.dr + row.value, _jet(size), strict=True)))
 
 
-def bianchi_components(tetrad: Tetrad, spin: SpinCoefficients, s: sp.Expr | int = 2) -> Components:
-    """nabla^A_A' psi_AB..L = 0, with 2 s indices, contracted with the dyad, for psi_k(t, r) Y_k."""
-    last = int(2 * s)
-    field = {k: psi_k * harmonic(k) for k, psi_k in enumerate(unknowns(last + 1))}
+def zero_rest_mass(
+    tetrad: Tetrad, spin: SpinCoefficients, fields: Sequence[sp.Expr]
+) -> tuple[dict[int, sp.Expr], dict[int, sp.Expr]]:
+    """nabla^A_A' psi_AB..L = 0 contracted with the dyad, by the psi_k that goes along l, and along n."""
+    last, field = len(fields) - 1, dict(enumerate(fields))
 
     def nabla(direction: str, k: int) -> sp.Expr:
         """The covariant derivative of the spinor, contracted with 2 s - k omicrons and k iotas."""
@@ -91,14 +92,23 @@ def bianchi_components(tetrad: Tetrad, spin: SpinCoefficients, s: sp.Expr | int 
         iotas = k * (z * field.get(k - 1, 0) - y * field[k])
         return derivative_along(getattr(tetrad, direction), field[k]) - omicrons - iotas
 
-    def mode(equation: sp.Expr, k: int) -> sp.Expr:
-        return collected(sp.sqrt(2) * equation / harmonic(k), last + 1)
+    along_l = {k + 1: nabla("l", k + 1) - nabla("mbar", k) for k in range(last)}
+    return along_l, {k: nabla("n", k) - nabla("m", k + 1) for k in range(last)}
 
-    along_l, along_n = {}, {}
-    for k in range(last):
-        along_l[k + 1] = mode(nabla("l", k + 1) - nabla("mbar", k).xreplace(lowered(k, s)), k + 1)
-        along_n[k] = mode(nabla("n", k) - nabla("m", k + 1).xreplace(raised(k + 1, s)), k)
-    return Components(along_l, along_n, tetrad.radius)
+
+def bianchi_components(tetrad: Tetrad, spin: SpinCoefficients, s: sp.Expr | int = 2) -> Components:
+    """Those equations, with 2 s indices, for one harmonic mode psi_k(t, r) Y_k."""
+    size = int(2 * s) + 1
+    along_l, along_n = zero_rest_mass(tetrad, spin, [x * harmonic(k) for k, x in enumerate(unknowns(size))])
+
+    def mode(equation: sp.Expr, k: int) -> sp.Expr:
+        return collected(sp.sqrt(2) * equation / harmonic(k), size)
+
+    return Components(
+        {k: mode(equation.xreplace(lowered(k - 1, s)), k) for k, equation in along_l.items()},
+        {k: mode(equation.xreplace(raised(k + 1, s)), k) for k, equation in along_n.items()},
+        tetrad.radius,
+    )
 
 
 def mix(components: Components, shares: Sequence[sp.Expr]) -> tuple[sp.Expr, ...]:

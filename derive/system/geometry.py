@@ -1,5 +1,6 @@
 """Conformal metric, null tetrad and spin coefficients of a family, with kappa and f general."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cache, lru_cache
 
@@ -145,8 +146,12 @@ def christoffel_symbols(metric: sp.Matrix) -> list[sp.Matrix]:
     return [sp.Matrix(4, 4, lambda i, j, c=c: (d[i][c, j] + d[j][c, i] - d[c][i, j]) / 2) for c in range(4)]
 
 
+def _expanded(value: sp.Expr) -> sp.Expr:
+    return sp.expand(sp.cancel(cancelled(value)))
+
+
 @cache
-def spin_coefficients(tetrad: Tetrad) -> SpinCoefficients:
+def spin_coefficients(tetrad: Tetrad, simplify: Callable[[sp.Expr], sp.Expr] = _expanded) -> SpinCoefficients:
     """The Levi-Civita connection in the tetrad."""
     gamma = christoffel_symbols(tetrad.metric)
 
@@ -159,7 +164,5 @@ def spin_coefficients(tetrad: Tetrad) -> SpinCoefficients:
     for direction, names in ALONG.items():
         x = getattr(tetrad, direction)
         values = turn(m, x, l), (turn(n, x, l) - turn(mbar, x, m)) / 2, -turn(mbar, x, n)
-        coefficients |= {
-            name: sp.expand(sp.cancel(cancelled(value))) for name, value in zip(names, values, strict=True)
-        }
+        coefficients |= dict(zip(names, map(simplify, values), strict=True))
     return SpinCoefficients(**coefficients)

@@ -14,6 +14,7 @@ from spin2.gauge_files import as_spacetime, check_name
 
 EMITTER = "spin2.codegen.emit"
 BACKGROUND_EMITTER = "spin2.codegen.background", "emit_background"
+KERR_EMITTER = "spin2.codegen.kerr", "emit_kerr"
 
 
 @dataclass(frozen=True, repr=False)
@@ -66,6 +67,8 @@ def build(gauge: Spacetime | str, force: bool = False, field: str = GRAVITATIONA
         if name := gauge.name:
             check_name(gauge)
         text = emitted(EMITTER, "emit_kernel", astuple(replace(gauge, name="")), field)
+    elif (name := gauge.family) == "kerr":  # one kernel serves every field and spin
+        text, field = emitted(*KERR_EMITTER), GRAVITATIONAL.name
     else:
         name, text = gauge.family, emitted(*BACKGROUND_EMITTER, gauge.family)
     derived = time.perf_counter()

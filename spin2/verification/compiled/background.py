@@ -14,7 +14,7 @@ from spin2.derive.theorems.checking.specialised import SpecialisedSystem
 from spin2.verification.reference import agree, values
 
 
-@claim("kernel.master", BACKGROUNDS)
+@claim("kernel.master", [name for name in BACKGROUNDS if name != "kerr"])
 def master(subject: SpecialisedSystem) -> Steps:
     """The kernel finds r from u and v, and gives each parity's U there, from 1e-30 M off the horizon out to
     1e20 M."""

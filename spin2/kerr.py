@@ -1,0 +1,79 @@
+"""The equations of a field on a spinning hole for one m, as matrices between its spherical modes l.
+
+All is in units of the mass, and follows from derive/system/teukolsky.py. Reading it needs no SymPy.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.linalg import matrix_power
+from numpy.typing import ArrayLike
+
+from spin2.arrays import Complex, Integer, Real
+from spin2.cache import cached_symbolic
+from spin2.field import Field
+from spin2.formula.arithmetic import WIDE
+from spin2.formula.tape import ExpressionTape
+
+DESCRIPTION = "spin2.derive.scri.kerr_description"
+
+
+@dataclass(frozen=True)
+class Teukolsky:
+    """With the kernel's `coefficients`, and u, v = t -+ its `height`, the modes of spin weight -s obey
+
+        d_v Y + lean d_u Y = c0 X + i c1 Y,
+        d_u X + lean d_v X = c3 [(barrier + w) Y + A1 d_t Y + A2 d_t^2 Y].
+
+    On future scri Y is the s-th derivative of the outgoing potential.
+    """
+
+    barrier: Real  # (L)
+    A1: Complex  # (L, L), with three bands
+    A2: Complex  # (L, L), with five
+    data: dict[int, Complex]  # on past scri X = Sum data[n] @ d_v^n A + ..., where n = -1 integrates
+    mirror: float  # ... + mirror conj(A_-m), for the ingoing potential A
+    reflection: Real  # (L): the Hertz potential is this times the solution for X = reflection d_v^(1-s) A
+    absorbed: Complex  # h = Sum absorbed[n] d_v^n on its X on the horizon; for a scalar, on its Y
+    outer: float  # the horizon's radius
+    surface_gravity: float
+    omega: float  # the horizon's angular velocity. The power is flux Re(conj(d_v h + i m omega h) d_v h).
+    lag: float  # on the horizon, v = t + r* + lag
+
+
+def cosine(weight: int, m: int, size: int) -> Real:
+    """cos(theta) between the harmonics of a spin weight, for l below `size`; zero where there are none."""
+    l = np.arange(float(size))
+    exists, k = l >= max(abs(weight), abs(m)), l[1:]
+    beside = np.sqrt(abs((k**2 - m**2) * (k**2 - weight**2)) / (4 * k**2 - 1)) / k * exists[:-1]
+    own = -m * weight * exists / np.maximum(l * (l + 1), 1)
+    return np.diag(own) + np.diag(beside, 1) + np.diag(beside, -1)
+
+
+def _lowering(s: int, m: int, shift: complex, size: int) -> list[Complex]:
+    """The powers of d_v in (eth' + shift sin d_v)^2s, where sin = cos eth' - eth' cos."""
+    l, powers = np.arange(size), [np.eye(size, dtype=complex)]
+    for weight in range(s, -s, -1):
+        eth = np.diag(np.sqrt(np.maximum((l + weight) * (l - weight + 1), 0)) * (l >= abs(m)))
+        sine = shift * (cosine(weight - 1, m, size) @ eth - eth @ cosine(weight, m, size))
+        powers = [eth @ x + sine @ y for x, y in zip([*powers, 0 * eth], [0 * eth, *powers], strict=True)]
+    return powers
+
+
+def teukolsky(field: Field, a: float, m: int, degrees: Integer) -> Teukolsky:
+    """For a hole of spin a, and the modes with these l."""
+    s, l, kept = field.spin, np.asarray(degrees), np.ix_(degrees, degrees)
+    answer, size = cached_symbolic(DESCRIPTION, "describe_kerr", s), l.max() + 2 * s + 2
+
+    def derived(name: str, *inputs: ArrayLike) -> Complex:
+        values = ExpressionTape.from_json(answer[name]).estimate(
+            *(np.array(x, WIDE) for x in inputs or (a, m))
+        )
+        return values[0].astype(complex)
+
+    cosines = np.array([matrix_power(cosine(-s, m, size), n)[kept] for n in range(3)])
+    A1, A2 = (np.tensordot(row, cosines[: len(row)], 1) for row in map(derived, ("A1", "A2")))
+    factor, shift, mirror = derived("data")
+    data = {k + 1 - s: factor * power[kept] for k, power in enumerate(_lowering(s, m, shift, size))}
+    ends = data, mirror.real * field.mirror(m), (-1.0) ** l, derived("absorbed")
+    return Teukolsky(derived("barrier", l)[0].real, A1, A2, *ends, *derived("scales").real.tolist())
