@@ -18,6 +18,7 @@ from spin2.data.tables import TableReader
 from spin2.data.waves import read_waves
 from spin2.domain import Domain, domain_of
 from spin2.errors import InputError
+from spin2.field import field_of
 from spin2.values import check_keys, formula, table
 
 __all__ = ["DataSet", "data_sets", "placed", "read_mode", "time_frame", "zero_data"]
@@ -32,6 +33,7 @@ def data_sets(
     rhat_max: float = 3.0,
     boundary: str = "reflect",
     parameters: Mapping[str, Any] | None = None,
+    field: str = "gravitational",
 ) -> list[DataSet]:
     """The data sets on past scri for one [[mode]] table. Its v is that of the compactification, unscaled.
 
@@ -41,12 +43,13 @@ def data_sets(
         rhat_max: the place of the wall, if the family has one.
         boundary: what that wall does.
         parameters: named constants for the formulas.
+        field: "gravitational", "maxwell" or "scalar".
 
     Returns:
         One `DataSet` for each (l, m) that the keys give.
     """
     values = {name: formula(f"the parameter {name}", value) for name, value in (parameters or {}).items()}
-    context = Context(domain_of(family), rhat_max, boundary, TableReader(), values)
+    context = Context(domain_of(family, field_of(field)), rhat_max, boundary, TableReader(), values)
     return [placed(given, TimeFrame(), context) for given in read_mode(entry, context)]
 
 

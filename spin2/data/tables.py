@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from spin2.arrays import Complex, Real
-from spin2.data.in_time.wave import QUANTITIES
+from spin2.domain import Domain
 from spin2.errors import InputError
 from spin2.values import at
 
@@ -64,18 +64,18 @@ class TableReader:
             series[mode and tuple(mode)] = self.tables[source] = self.kept[source]
         return dict(sorted(series.items())), convention
 
-    def storable(self, keys: Mapping[str, Any], coordinate: str) -> dict[str, Any]:
+    def storable(self, keys: Mapping[str, Any], domain: Domain) -> dict[str, Any]:
         """A mode's keys with names or arrays in place of other objects, so that a result can keep them."""
         plain = dict(keys)
-        for quantity in (name for name in QUANTITIES if is_table(keys.get(name))):
+        for quantity in (name for name in domain.field.quantities if is_table(keys.get(name))):
             with at(quantity):
                 plain[quantity] = self._named(keys[quantity], quantity)
         if hasattr(keys.get("table"), "to_numpy"):
             from spin2.io.tables.reading import object_table
 
-            plain["table"] = list(object_table(keys["table"], coordinate))
+            plain["table"] = list(object_table(keys["table"], domain.coordinate))
         if isinstance(pieces := keys.get("pieces"), list):
-            plain["pieces"] = [self.storable(p, coordinate) if isinstance(p, Mapping) else p for p in pieces]
+            plain["pieces"] = [self.storable(p, domain) if isinstance(p, Mapping) else p for p in pieces]
         return plain
 
     def _named(self, given: Any, quantity: str) -> Any:

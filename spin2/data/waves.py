@@ -1,4 +1,4 @@
-"""A [[mode]] table with `strain`, `news` or `weyl`, read into waves in the user's time."""
+"""A mode with a `strain`, a `potential` or a derivative of one, read into waves in the user's time."""
 
 from collections.abc import Mapping
 from dataclasses import replace
@@ -90,7 +90,7 @@ def _from_table(entry: Keys, quantity: str, shaping: Shaping, context: Context) 
         if min(m for _, m in series) >= 0 < max(m for _, m in series) and not entry.keys() & {"m", "mirror"}:
             waves[mode] = replace(waves[mode], warnings=(_ONE_SIDED, *waves[mode].warnings))
         if len(waves) > 1 and any(wave.source for wave in waves.values()):  # one line for all modes
-            source.append("each strain's first value, which no field carries, is subtracted")
+            source.append(f"each {shaping.name}'s first value, which no field carries, is subtracted")
             waves = {m: replace(w, source=(), notes=(*w.source, *w.notes)) for m, w in waves.items()}
     return {mode: replace(wave, source=(*source, *wave.source)) for mode, wave in waves.items()}
 
@@ -127,5 +127,5 @@ def _shaping(entry: Keys, row: int, context: Context) -> Shaping:
     if len(taper) != 2 or not all(0 <= length < np.inf for length in taper):
         raise InputError("taper is a length of time, or two: that at the start and that at the end")
     request = read_correction(entry, times, context)
-    count, within = (conditions(request[0], context.domain.field), request[1]) if request else (0, None)
+    count, within = (conditions(request[0], context.domain.field), request[1]) if request else (None, None)
     return Shaping(context.domain.field, row, support, (taper[0], taper[1]), count, within)

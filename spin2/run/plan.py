@@ -89,7 +89,7 @@ class Plan:
         yield from (column for table in self.reader.tables.values() for column in table)
         for data in self.data if of_functions else ():
             yield data(np.append(np.linspace(0, self.settings.extent, 1009), data.probes))
-            yield from (np.array(data.wave.edges), data.wave.news(data.wave.edges)) if data.wave else ()
+            yield from (np.array(data.wave.edges), data.wave(data.wave.edges)) if data.wave else ()
 
 
 def mode_name(data: DataSet | Wave) -> str:
@@ -127,7 +127,7 @@ def _read_data(run: Run) -> Plan:
     entries, data = [], []
     for number, entry in enumerate(run.entries, 1):
         with at(f"[[mode]] {number}"):
-            entries.append(reader.storable(entry, settings.domain.coordinate))
+            entries.append(reader.storable(entry, settings.domain))
             for mode in read_mode(entries[-1], context):
                 if earlier := modes.get((mode.l, mode.m)):
                     raise InputError(f"{mode_name(mode)} is given twice, here and in [[mode]] {earlier[0]}")

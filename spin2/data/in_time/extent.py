@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from spin2.arrays import Complex, Real
-from spin2.data.in_time.wave import STRAIN, Shaping
+from spin2.data.in_time.wave import Shaping
 from spin2.data.search import LATEST
 from spin2.errors import InputError
 from spin2.formula.arithmetic import WIDE
@@ -14,6 +14,7 @@ from spin2.numerics.resolve import Sampler
 
 LARGEST = 1e290  # a value above this is as good as undefined
 _NEGLIGIBLE = 1e-17  # of a peak
+_TAIL = 2.0**50  # widths: so far out, a tail is its leading power
 _EPSILON = float(np.finfo(float).eps)
 
 
@@ -22,9 +23,14 @@ class Extent:
     """Pairs hold the past, and then the future."""
 
     ends: tuple[float, float]
-    falloffs: tuple[float, float]  # the strain settles as |v|^-falloff
+    falloffs: tuple[float, float]  # the potential settles as |v|^-falloff
     centre: float  # of the wave's bulk
     width: float  # half of that of its bulk
+
+    @property
+    def remote(self) -> float:
+        """An end beyond this |v| is that of a power law, and stands for infinity."""
+        return _TAIL * self.width / 2 if min(self.falloffs) < np.inf else np.inf
 
 
 def undefined(shaping: Shaping, v: float) -> InputError:
@@ -45,7 +51,7 @@ def extent_of(sample: Sampler, times: Real, rows: Complex, shaping: Shaping) -> 
     if not defined.any():
         raise undefined(shaping, float(times[len(times) // 2]))
     index, t, y = np.flatnonzero(defined), times[defined], rows[-1, defined]
-    levels = y[[0, -1], None] * (row == STRAIN)
+    levels = y[[0, -1], None] * shaping.is_potential
     motions = np.where(abs(y - levels) > 4 * _EPSILON * abs(levels), abs(y - levels), 0)
     if not (peak := motions[0].max()):
         return None
@@ -56,11 +62,16 @@ def extent_of(sample: Sampler, times: Real, rows: Complex, shaping: Shaping) -> 
     sharp = (slopes > 1e-14 * slopes.max(axis=1, keepdims=True)).any(axis=0)
     distance, ends, falloffs = 1 + abs(t - centre) / width, [], []
     for side, sign, motion, end in zip((0, -1), (-1, 1), motions / peak, shaping.support, strict=True):
-        falloffs.append(_falloff(sample, centre, sign * width, row, peak) if np.isinf(end) else np.inf)
-        remote, power = np.isinf(end) & (sign * t > LATEST / 100), STRAIN - row if side else gain
-        is_cubic = not side and 3 <= falloffs[0] < np.inf
-        if (motion[remote] * distance[remote] ** power > 1e-6).any() and not is_cubic:
-            law, way = ("", "plus") if side else (f" as |v|^-{gain} or faster", "minus")
+        falloffs.append(_falloff(sample, centre, sign * width, shaping, peak) if np.isinf(end) else np.inf)
+        remote, power = np.isinf(end) & (sign * t > LATEST / 100), shaping.field.order - row if side else gain
+        least = 0.01 if side else shaping.field.last - shaping.field.order
+        if least <= falloffs[-1] < np.inf:  # a power law, which `chain` continues beyond the end
+            ends.append(centre + sign * _TAIL * max(width, abs(centre) / 2**20))
+            continue
+        if (motion[remote] * distance[remote] ** power > 1e-6).any():
+            law, way = (
+                ("", "plus") if side else (f" as |v|^-{least + shaping.field.order - row} or faster", "minus")
+            )
             raise InputError(
                 f"the {shaping.name} does not come to rest{law} as v goes to {way} infinity. Give a support "
                 "and a taper."
@@ -74,13 +85,12 @@ def extent_of(sample: Sampler, times: Real, rows: Complex, shaping: Shaping) -> 
         edge = run[0] + sign * width / 4  # a margin puts the place where the wave sets in between two pieces
         cut = np.isfinite(end) and sign * (end - edge) < width / 4 and run[-1] == times[side]
         ends.append(end if cut else sign * float(np.clip(sign * edge, sign * run[:2][-1], sign * run[-1])))
-    start = min(ends[0], centre - width * 2.0**99) if falloffs[0] < 4 else ends[0]  # its tail reaches i^-
-    return Extent((start, ends[1]), (falloffs[0], falloffs[1]), centre, width)
+    return Extent((ends[0], ends[1]), (falloffs[0], falloffs[1]), centre, width)
 
 
-def _falloff(sample: Sampler, centre: float, width: float, row: int, peak: float) -> float:
-    """The p with which the strain settles as |v|^-p, on the side of `centre` to which `width` points."""
+def _falloff(sample: Sampler, centre: float, width: float, shaping: Shaping, peak: float) -> float:
+    """The p with which the potential settles as |v|^-p, on the side of `centre` to which `width` points."""
     rows, bounds = sample(centre + width * WIDE(2) ** np.arange(50)[:, None])
     derivatives, errors = len(rows) - 1, 2 * np.broadcast_to(bounds, rows.shape)[0, :-1, 0]
     steps, size = np.nan_to_num(np.diff(rows[0, :, 0]), posinf=0, neginf=0), peak / abs(width) ** derivatives
-    return round(power_law(steps, errors, size) - (STRAIN - row + derivatives), 2)
+    return round(power_law(steps, errors, size) - (shaping.field.order - shaping.row + derivatives), 2)

@@ -13,7 +13,7 @@ from spin2.data.chain import chain
 from spin2.data.in_time.extent import LARGEST, extent_of, undefined
 from spin2.data.in_time.rest import brought_to_rest, bulk, history_of
 from spin2.data.in_time.taper import Taper, abrupt, offset_notes
-from spin2.data.in_time.wave import STRAIN, WEYL, Shaping, Wave, no_wave
+from spin2.data.in_time.wave import Shaping, Wave, no_wave
 from spin2.data.search import ORDINARY, closer, decades, landmarks, scan
 from spin2.data.tabulation import Source, tabulated
 from spin2.errors import InputError
@@ -109,63 +109,68 @@ def _from_search(
     source = Source(tapered, allowed, edges, fixed, (times, seen))
     found, kinks = tabulated(replace(source, is_function=True, precision=float) if steps else source)
     breaks = sorted([*fixed[2:], *kinks, *(v for v in extent.ends if v in shaping.support)])
-    level = found.series.limits()[-1, 0, 0] * (shaping.row == STRAIN)
-    rows, errors, warnings = _checked_rows(found, level, breaks, shaping)
-    if errors[WEYL] > 1e-8:
+    level = found.series.limits()[-1, 0, 0] * shaping.is_potential
+    rows, errors, warnings = _checked_rows(found, level, breaks, shaping, remote := extent.remote)
+    if errors[0] > 1e-8:
         warnings.append(
-            f"the {shaping.name}'s values give the Weyl scalar to about {errors[WEYL]:.0e} only: they are "
-            "noisy, or not smooth. If that is at the wave's ends, give those as its support."
+            f"the {shaping.name}'s values give the {shaping.field.titles[0]} to about {errors[0]:.0e} only: "
+            "they are noisy, or not smooth. If that is at the wave's ends, give those as its support."
         )
     scope = (f"the function was {search}; a narrower pulse needs a support",) * bool(steps)
     wave = Wave(
         0,
-        fields=history_of(rows),
+        fields=history_of(rows, remote, shaping.field.order),
+        field=shaping.field,
         breaks=tuple(map(float, breaks)),
-        accuracy=min(errors[WEYL], 1e-6) if errors[WEYL] > 1e-13 else 0.0,
+        accuracy=min(errors[0], 1e-6) if errors[0] > 1e-13 else 0.0,
         error=tuple(errors.tolist()),
         past_falloff=extent.falloffs[0],
         falloff=extent.falloffs[1],
-        source=scope + offset_notes(level, largest[-1, 0]),
+        source=scope + offset_notes(shaping, level, largest[-1, 0]),
     )
     return brought_to_rest(wave.remarked([], warnings), rows, taper, shaping)
 
 
 def _checked_rows(
-    found: Resolved, level: complex, breaks: list[float], shaping: Shaping
+    found: Resolved, level: complex, breaks: list[float], shaping: Shaping, remote: float
 ) -> tuple[Piecewise, Real, list[str]]:
-    """All rows, less the strain's `level`; the errors of the first three; and warnings of jumps."""
+    """All rows, less the strain's `level`; the errors of the field's quantities; and warnings of jumps."""
     row, given = shaping.row, found.series
     derived = row + 1 - len(given.values)  # rows that the source lacks
     known = given.holding(
         np.array([*_derivatives(given[0], derived), *given.values[:-1], given.values[-1] - level])
     )
-    top = row - (row == STRAIN and not derived)  # the news has no constant that would cancel in a tail
-    rows = given.holding(np.array([*known.values[:top], *chain(known[top], shaping.field.size - top)]))
-    peaks, errors = abs(rows.values).max(axis=(1, 2)) + 1e-300, np.full(STRAIN + 1, found.noise)
+    top = row - (shaping.is_potential and not derived)  # the news has no constant that would cancel in a tail
+    rows = given.holding(
+        np.array([*known.values[:top], *chain(known[top], shaping.field.size - top, remote=remote)])
+    )
+    peaks, errors = abs(rows.values).max(axis=(1, 2)) + 1e-300, np.full(shaping.field.order + 1, found.noise)
     errors[derived : row + 1] += found.errors.max(axis=1) / peaks[derived : row + 1]
     drift = 4 * np.hypot.reduce(found.errors[top - derived] * np.diff(given.edges))
-    for k in range(top + 1, STRAIN + 1):  # errors add up in an integral, and grow with time in the next
+    for k in range(
+        top + 1, shaping.field.order + 1
+    ):  # errors add up in an integral, and grow with time in the next
         errors[k] += drift / peaks[k]
         drift *= np.ptp(bulk(rows.nodes.ravel(), rows.values[: k + 1].reshape(k + 1, -1), 1e-6))
     ends = np.pad(known.limits() / peaks[: row + 1, None, None], ((0, 0), (1, 1), (0, 0)))
     steps, at_break = abs(ends[:, 1:, 0] - ends[:, :-1, 1]), np.isin(given.edges, breaks)
-    steps[STRAIN:, -1] = 0  # a memory
+    steps[shaping.field.order :, -1] = 0  # a memory
     rounding = (found.bounds.max(axis=1) / peaks[derived : row + 1]).max()
     clear = steps > max(_JUMP * 100**derived, 1e4 * found.noise, 100 * rounding)
-    clear[WEYL] &= at_break
+    clear[0] &= at_break
     warnings = [
         _jump(k, (steps * clear)[k], given.edges, shaping) for k in np.flatnonzero(clear.any(axis=1))[::-1]
     ]
-    steps[WEYL, at_break] = 0
+    steps[0, at_break] = 0
     errors[: row + 1] = np.maximum(errors[: row + 1], steps.max(axis=1))
     return rows, errors, warnings
 
 
 def _jump(row: int, steps: Real, edges: Real, shaping: Shaping) -> str:
-    """The warning of the largest of these steps in the Weyl scalar. One in another row is refused."""
+    """The warning of the largest of these steps in the first row. One in another row is refused."""
     v, where = float(edges[i := int(steps.argmax())]), {0: "starts", len(steps) - 1: "ends"}.get(i)
-    if row == WEYL:
-        return f"the Weyl scalar jumps at v = {v:.6g}." + " A taper smooths that." * bool(where)
+    if not row:
+        return f"the {shaping.field.titles[0]} jumps at v = {v:.6g}." + " A taper smooths that." * bool(where)
     inside = (
         f"the {shaping.field.titles[row]} jumps at v = {v:.6g}, which no grid resolves. If the wave starts "
         "or ends there, give that as its support, and add a taper."

@@ -1,19 +1,18 @@
 """Data sets from a wave in physical time.
 
 The transport equations say that F_k = mu_k psi_k is a multiple of the integral of F_{k-1} over V, and V is
-linear in v. So the five fields are multiples of the five rows of the wave's history.
+linear in v. So the components are multiples of the rows of the wave's history.
 """
 
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, fields, replace
-from functools import partial
 
 import numpy as np
 
 from spin2.arrays import Complex, Real
 from spin2.data.dataset import DataSet, features
-from spin2.data.in_time.wave import NEWS, STRAIN, History, Wave
+from spin2.data.in_time.wave import History, Wave
 from spin2.data.keys import Context
 from spin2.data.regularity.report import Regularity, shown
 from spin2.data.scri_coordinate import (
@@ -32,14 +31,9 @@ from spin2.signals import Signal
 _BESIDE = 1e-40  # a distance from an end of scri at which the fields have their limits
 _AT_WALL = 1e-10  # of the wave's largest value
 _ROUNDING = 4e-16  # of a time of the compactification
-_LASTING = (
-    1e-4  # the share of that, left by long doubles, which stays in the news and so adds up in the strain
-)
+_LASTING = 1e-4  # the share of that which long doubles leave in the news, to add up in the strain
 _NOTICED, _BLURRED = 1e-11, 1e-6  # of a peak: rounding that counts, and the most that it may cost
-_FARTHEST, _CLEAR = (
-    1e7,
-    1e-4,
-)  # no method looks beyond this time for a feature, which is refused above this size
+_FARTHEST, _CLEAR = 1e7, 1e-4  # no method looks beyond this time: a larger feature there is refused
 
 
 @dataclass(frozen=True)
@@ -83,12 +77,10 @@ class _OnScri:
         values = self.history(self.frame.unit * v, self.frame.origin) * (
             self.factors[:, None] / mu.astype(float)
         )
-        values[:, at_end] *= bool(self.history.final[STRAIN])  # only a memory reaches the cylinder
+        values[:, at_end] *= bool(
+            self.history.final[self.domain.field.order]
+        )  # only a memory reaches the cylinder
         return values
-
-
-def _radiation(history: History, signs: tuple[int, ...], v: Real) -> Complex:
-    return history(v)[: len(signs)] * np.array(signs)[:, None]
 
 
 def wave_set(wave: Wave, frame: TimeFrame, context: Context) -> DataSet:
@@ -98,7 +90,7 @@ def wave_set(wave: Wave, frame: TimeFrame, context: Context) -> DataSet:
     notes = (
         *wave.source,
         *wave.notes,
-        *[f"the strain keeps a memory of {shown(wave.memory)}"] * bool(wave.memory),
+        *[f"the {domain.field.titles[-1]} keeps a memory of {shown(wave.memory)}"] * bool(wave.memory),
     )
     kind = "regular" if wave.memory else "vanishing" if final.any() or min(falloffs) < np.inf else "compact"
     report = Regularity(domain, kind, (), (), None, wave.falloff, np.nan, notes, wave.warnings)
@@ -112,7 +104,7 @@ def wave_set(wave: Wave, frame: TimeFrame, context: Context) -> DataSet:
     )
     if domain.coordinate != "v":
         return _on_scri(data, wave, frame, context)
-    data = replace(data, fields=partial(_radiation, wave.fields, domain.field.signs))
+    data = replace(data, fields=wave.radiation)
     return (
         data.remarked([when])
         if wave.fields.parts
@@ -126,10 +118,15 @@ def _on_scri(data: DataSet, wave: Wave, frame: TimeFrame, context: Context) -> D
     steps = (pace / frame.unit) ** np.arange(domain.field.size) * ladder_products(domain, wave.l).astype(
         float
     )
-    nearest = 2.0**-47 * frame.unit / np.ptp(wave.span) * (wave.past_falloff == 3)
+    nearest = (
+        2.0**-47
+        * frame.unit
+        / np.ptp(wave.span)
+        * (wave.past_falloff == domain.field.size - domain.field.order)
+    )
     (rounding, obstacles), factors = (
         _on_the_grid(wave, frame),
-        domain.field.signs[0] * weyl * frame.unit * steps,
+        domain.field.signs[0] * weyl * frame.unit ** (domain.field.order - 1) * steps,
     )
     psi = _OnScri(domain, wave.fields, frame, factors, nearest, WIDE if rounding.any() else float)
     x = places_at(domain, (np.array([*wave.edges, *wave.breaks]) - frame.origin) / frame.unit).astype(float)
@@ -154,11 +151,12 @@ def _on_the_grid(wave: Wave, frame: TimeFrame) -> tuple[Real, list[str]]:
     """What the rounding of its places does to each quantity, and the obstacle of a feature out of reach."""
     edges = (np.array(wave.edges) - frame.origin) / frame.unit
     times = edges[:-1, None] + np.diff(edges)[:, None] * [0.01, 0.2, 0.45, 0.77, 0.99]
-    values = wave.fields(frame.unit * times, frame.origin)[: STRAIN + 1]
+    values = wave.fields(frame.unit * times, frame.origin)[: wave.field.order + 1]
     peaks = abs(values).max(axis=(1, 2)) + 1e-300
     swings, distances = abs(np.diff(values)).sum(axis=2) / peaks[:, None], 1 + abs(times).min(axis=1)
     rounding = swings * np.minimum(_ROUNDING * distances / (np.diff(edges) + 1e-300), 1)
-    rounding[STRAIN] += _LASTING * rounding[NEWS] * peaks[NEWS] * np.ptp(wave.span) / peaks[STRAIN]
+    if wave.field.order > 1:
+        rounding[-1] += _LASTING * rounding[-2] * peaks[-2] * np.ptp(wave.span) / peaks[-1]
     lost = swings * ((rounding > _BLURRED) | ((swings > _CLEAR) & (distances > _FARTHEST)))
     obstacle = (
         f"the wave spans too many scales: with {frame.unit:g} as the unit of time, no grid holds its feature "
@@ -177,7 +175,9 @@ def _at_the_wall(wave: Wave, frame: TimeFrame, context: Context) -> list[str]:
     remedy = "Send the wave in later, or set the run's time_origin earlier, or take a gauge with an origin."
     if wave.span[0] < first:
         raise InputError(f"{cause}, and the wave is there from v = {wave.span[0]:.6g}. {remedy}")
-    sizes = abs(wave(v := np.append(np.linspace(*wave.span, 1001), [*wave.edges, first]))[: STRAIN + 1])
+    sizes = abs(
+        wave(v := np.append(np.linspace(*wave.span, 1001), [*wave.edges, first]))[: wave.field.order + 1]
+    )
     spill = (sizes[:, v <= first].max(axis=1) / (sizes.max(axis=1) + 1e-300)).max()
     kink = f"{cause}, where the wave has {spill:.1g} of its largest value. A kink runs from there. {remedy}"
     return [kink] * bool(spill > _AT_WALL)

@@ -6,9 +6,9 @@ import numpy as np
 from numpy.polynomial import chebyshev
 
 from spin2.arrays import Complex, Real
-from spin2.data.chain import chain, is_zero
+from spin2.data.chain import beyond, chain, is_zero
 from spin2.data.in_time.taper import LEVEL_NOISE, Taper
-from spin2.data.in_time.wave import NEWS, STRAIN, WEYL, History, Shaping, Wave
+from spin2.data.in_time.wave import History, Shaping, Wave
 from spin2.errors import InputError
 from spin2.numerics.basis import gauss_basis
 from spin2.numerics.nodes import chebyshev_nodes
@@ -17,7 +17,7 @@ from spin2.numerics.piecewise import Piecewise
 LARGE_CORRECTION = 0.1
 _DRIFTS = 4  # slow shapes that a correction may use beyond those that it needs
 _DRIFT_WEIGHT = 30.0
-_BULK = np.array([[1e-3], [1e-3], [0.1]])  # of each row's peak: the wave's span holds all that is larger
+_BULK, _UNSETTLED = 1e-3, 0.1  # of the peaks of the derivatives and of the potential: what a span holds
 
 
 def brought_to_rest(wave: Wave, rows: Piecewise, taper: Taper, shaping: Shaping) -> Wave:
@@ -26,35 +26,41 @@ def brought_to_rest(wave: Wave, rows: Piecewise, taper: Taper, shaping: Shaping)
     It is corrected if that was asked for, or if the news ends within the wave's own error of zero.
     """
     row, edges, times, errors = shaping.row, rows.edges.astype(float), rows.nodes.ravel(), wave.error
+    level, titles, asked = shaping.field.order, shaping.field.titles, shaping.correct is not None
+    rate = level - 1  # the rows of the potential, and of its derivative
     values, final = rows.values.reshape(len(rows.values), -1), wave.fields.final.astype(complex)
     peaks, areas = abs(values).max(axis=1), rows.holding(abs(rows.values)).totals().sum(axis=1)
-    final[: NEWS + (row > WEYL)] = 0
-    final[NEWS:][is_zero(final[NEWS:], areas[:-1])] = 0
-    final[STRAIN] *= abs(final[STRAIN]) > min(10 * errors[STRAIN], LEVEL_NOISE) * peaks[STRAIN]
-    allowed = max(max(errors[row] / 100, 1e-11) * areas[WEYL], errors[NEWS] * peaks[NEWS])
-    if not shaping.correct and abs(final[NEWS]) > allowed:
+    final[: min(row + 1, level)] = 0
+    final[1:][is_zero(final[1:], areas[:-1])] = 0
+    final[level] *= abs(final[level]) > min(10 * errors[level], LEVEL_NOISE) * peaks[level]
+    allowed = max(max(errors[row] / 100, 1e-11) * areas[0], errors[rate] * peaks[rate])
+    if not asked and abs(final[rate]) > allowed:
         cut = " If it starts or ends abruptly, give its support and a taper too." * bool(wave.warnings)
         raise InputError(
-            f"the Weyl scalar's integral leaves the news at {abs(final[NEWS]) / peaks[NEWS]:.1g} of its "
-            'peak, so the strain would grow without bound. Add correct = "regular", for a small change that '
-            f"mends this.{cut}"
+            f"the {titles[0]}'s integral leaves the {titles[rate]} at {abs(final[rate]) / peaks[rate]:.1g} "
+            f'of its peak, so the {titles[level]} would grow without bound. Add correct = "regular", for a '
+            f"small change that mends this.{cut}"
         )
-    low, high = bulk(times, values[: row + 1][:STRAIN], 1e-6)
+    low, high = bulk(times, values[: row + 1][:level], 1e-6)
     low, high = edges[0] if taper.lengths[0] else low, edges[-1] if taper.lengths[1] else high
     # The memory is an integral: what the taper took away, or the news lacks, leaves it open by so much.
-    doubt = (sum(taper.removed) + 3 * abs(final[NEWS])) * (high - low) ** (NEWS - row)
-    is_open = row < STRAIN and 0 < abs(final[STRAIN]) <= doubt + 3 * errors[STRAIN] * peaks[STRAIN]
+    doubt = (sum(taper.removed) + 3 * abs(final[rate])) * (high - low) ** (rate - row)
+    is_open = row < level and 0 < abs(final[level]) <= doubt + 3 * errors[level] * peaks[level]
     wave = replace(wave, fields=replace(wave.fields, final=final), edges=tuple(edges.tolist()))
-    count = max(shaping.correct, 2 if is_open or not final[STRAIN] else 1)
-    if (shaping.correct or final[NEWS]) and final[NEWS : NEWS + count].any():
+    count = max(shaping.correct or 0, level if is_open or not final[level] else rate)
+    if (asked or final[rate]) and final[1 : 1 + count].any():
         if (within := shaping.within) and not edges[0] <= within[0] < within[1] <= edges[-1]:
             raise InputError(
                 f"within must lie inside the wave, between v = {edges[0]:.6g} and {edges[-1]:.6g}"
             )
-        changes = _changes(wave.fields, count, within or (low, high), None if within else taper, row, peaks)
+        changes = _changes(
+            wave.fields, count, within or (low, high), None if within else taper, shaping, peaks
+        )
         values = values + (change := np.sum([part(times) for part in changes], axis=0))
-        sizes = abs(change[: STRAIN + 1]).max(axis=1) / abs(values[: STRAIN + 1]).max(axis=1)
-        if shaping.correct < 2 and abs(final[NEWS]) <= allowed:  # it mends an error, and may miss as much
+        sizes = abs(change[: level + 1]).max(axis=1) / abs(values[: level + 1]).max(axis=1)
+        if (shaping.correct or 0) < level and abs(
+            final[rate]
+        ) <= allowed:  # it mends an error, and may miss as much
             wave = replace(wave, error=tuple((errors + sizes).tolist()))
         wave = _with_changes(wave, changes, count)
         size = abs(change[row]).max() / peaks[row]
@@ -64,14 +70,16 @@ def brought_to_rest(wave: Wave, rows: Piecewise, taper: Taper, shaping: Shaping)
         wave = wave.remarked(notes[: 1 + is_open], large)
     elif is_open and any(taper.lengths):
         wave = wave.remarked([], ['the memory may be the taper\'s doing: correct = "regular" removes it.'])
-    unsettled = np.minimum(abs(values[STRAIN]), abs(values[STRAIN] - wave.memory))
-    return replace(wave, span=bulk(times, np.vstack([values[:STRAIN], unsettled]), _BULK))
+    unsettled = np.minimum(abs(values[level]), abs(values[level] - wave.memory))
+    return replace(
+        wave, span=bulk(times, np.vstack([values[:level], unsettled]), np.c_[[_BULK] * level + [_UNSETTLED]])
+    )
 
 
 def _with_changes(wave: Wave, changes: list[History], count: int) -> Wave:
     history, corners = wave.fields, {v for change in changes for v in (change.start, change.end)}
     final = history.final + sum(change(history.end) for change in changes)
-    final[: NEWS + count] = 0
+    final[: 1 + count] = 0
     edges, breaks = (tuple(sorted({*own, *corners})) for own in (wave.edges, wave.breaks))
     return replace(
         wave,
@@ -88,9 +96,11 @@ def bulk(times: Real, rows: Complex, fraction: Real | float) -> tuple[float, flo
     return float(times[max(first - 1, 0)]), float(times[min(last + 1, len(times) - 1)])
 
 
-def history_of(rows: Piecewise) -> History:
-    """That of a wave which has these rows."""
-    return History((rows,), float(rows.edges[0]), float(rows.edges[-1]), rows.limits()[:, -1, 1])
+def history_of(rows: Piecewise, remote: float = np.inf, settling: int = 0) -> History:
+    """That of a wave which has these rows. So many after the first go on to a limit beyond a `remote` end."""
+    final = rows.limits()[:, -1, 1]
+    final[1 : settling + 1] += [beyond(rows[k], -1, remote) for k in range(settling)]
+    return History((rows,), float(rows.edges[0]), float(rows.edges[-1]), final)
 
 
 def _bumps(low: float, high: float, count: int, size: int) -> Piecewise:
@@ -105,7 +115,12 @@ def _bumps(low: float, high: float, count: int, size: int) -> Piecewise:
 
 
 def _changes(
-    history: History, count: int, span: tuple[float, float], taper: Taper | None, row: int, peaks: Real
+    history: History,
+    count: int,
+    span: tuple[float, float],
+    taper: Taper | None,
+    shaping: Shaping,
+    peaks: Real,
 ) -> list[History]:
     """The least squares of bumps that cancel the first `count` final values.
 
@@ -114,10 +129,11 @@ def _changes(
     If the memory is to vanish, the strain's own mean square counts too, so that it does not drift.
     """
     units = (span[1] - span[0]) ** np.arange(count)
-    defect = history.final[NEWS : NEWS + count] / units
-    drifts = taper is not None and row < STRAIN and count > 1
+    defect = history.final[1 : 1 + count] / units
+    row, level = shaping.row, shaping.field.order
+    drifts = taper is not None and row < level and count >= level > 1
     groups = [(_bumps(*span, count + _DRIFTS * drifts, len(peaks)), abs(defect).max())]
-    if taper and row < STRAIN:
+    if taper and row < level:
         for (low, high), removed in zip(taper.windows, taper.removed, strict=True):
             groups += [(_bumps(low, high, 2, len(peaks)), removed / (high - low) ** row)] if removed else []
     times = np.append(np.linspace(*span, 2001), history.end)
@@ -128,13 +144,13 @@ def _changes(
             for k in range(len(bumps.values))
         ]
     )
-    conditions = shapes[:, NEWS : NEWS + count, -1].T / units[:, None]
+    conditions = shapes[:, 1 : 1 + count, -1].T / units[:, None]
     weights = np.linalg.lstsq(conditions, -defect, rcond=None)[0]
     if drifts:
         free = np.linalg.svd(conditions)[2][count:].T
-        window = np.hanning(len(times)) * _DRIFT_WEIGHT * peaks[WEYL] / peaks[NEWS] ** 2 / len(times) ** 0.5
-        strain = window * (history(times)[STRAIN] + weights @ shapes[:, STRAIN])
-        matrix = np.vstack([window[:, None] * shapes[:, STRAIN].T @ free, free])
+        window = np.hanning(len(times)) * _DRIFT_WEIGHT * peaks[0] / peaks[1] ** 2 / len(times) ** 0.5
+        strain = window * (history(times)[level] + weights @ shapes[:, level])
+        matrix = np.vstack([window[:, None] * shapes[:, level].T @ free, free])
         weights = weights + free @ np.linalg.lstsq(matrix, -np.append(strain, weights), rcond=None)[0]
     each = iter(weights)
     return [

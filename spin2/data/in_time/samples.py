@@ -5,7 +5,7 @@ import numpy as np
 from spin2.arrays import Complex, Real
 from spin2.data.in_time.rest import brought_to_rest
 from spin2.data.in_time.taper import Taper, abrupt, offset_notes
-from spin2.data.in_time.wave import NEWS, STRAIN, WEYL, History, Shaping, Wave, no_wave
+from spin2.data.in_time.wave import History, Shaping, Wave, no_wave
 from spin2.data.splines import COARSE, Spline, fit
 from spin2.data.tabulation import Source, tabulated
 from spin2.errors import InputError
@@ -28,27 +28,29 @@ def from_samples(times: Real, values: Complex, shaping: Shaping) -> Wave:
     if any(low < high and ((low <= times) & (times <= high)).sum() < _FEWEST for low, high in taper.windows):
         raise InputError("the taper holds under 6 samples. It is a length in the table's own time.")
     values = taper(times, values[None])[0]
-    level = values[0] * (row == STRAIN)
-    values, source = values - level, offset_notes(level, abs(values).max())
+    level = values[0] * shaping.is_potential
+    values, source = values - level, offset_notes(shaping, level, abs(values).max())
     if not values.any():
         return no_wave(shaping.field)
     warnings, roughness = _table_ends(times, values, shaping)
-    lacking = _cut_off(times, values, row)
-    values[[0, -1] if row < STRAIN else []] = 0
-    found, radiation = fit(_KIND, times, values, "v"), range(-row, STRAIN + 1 - row)
+    lacking = _cut_off(times, values, shaping)
+    values[[] if shaping.is_potential else [0, -1]] = 0
+    found, radiation = fit(_KIND, times, values, "v"), range(-row, shaping.field.order + 1 - row)
     spline = found.spline.integrated(range(-row, shaping.field.size - row))
     own = found.spline.integrated(radiation)(found.places)
     differences = (own - check.integrated(radiation)(found.places) for check in found.checks)
     misfits = np.max([_sizes(found.places, rows, row) for rows in differences], axis=0)
     misfits = misfits / (sizes := _sizes(found.places, own, row))
     misfits[row] = found.misfit / abs(values).max()
-    errors = np.maximum(misfits * np.where(np.arange(3) == row, 1, _DERIVED), max(roughness, misfits[row]))
+    errors = np.maximum(
+        misfits * np.where(np.array(radiation) == 0, 1, _DERIVED), max(roughness, misfits[row])
+    )
     errors += lacking / sizes
     remark = (
         f"a spline with half the knots misses the table by {misfits[row]:.0e} of the {shaping.name}'s peak. "
         "A run does not seek digits that the table lacks."
     )
-    accuracy = float(np.clip(max(misfits[WEYL], roughness) / 2**_KIND.degree, 1e-13, 1e-5))
+    accuracy = float(np.clip(max(misfits[0], roughness) / 2**_KIND.degree, 1e-13, 1e-5))
     top, every = found.spline.integrated(radiation[:1]), np.append(times[:-1:256], times[-1])
     pieces = tabulated(
         Source(
@@ -64,7 +66,13 @@ def from_samples(times: Real, values: Complex, shaping: Shaping) -> Wave:
         (taper.start, taper.end),
     )
     wave = Wave(
-        0, fields=history, breaks=ends, accuracy=accuracy, error=tuple(errors.tolist()), source=source
+        0,
+        fields=history,
+        field=shaping.field,
+        breaks=ends,
+        accuracy=accuracy,
+        error=tuple(errors.tolist()),
+        source=source,
     )
     wave = (
         wave.remarked([], [*warnings, remark]) if misfits[row] > COARSE else wave.remarked([remark], warnings)
@@ -73,14 +81,14 @@ def from_samples(times: Real, values: Complex, shaping: Shaping) -> Wave:
 
 
 def _sizes(times: Real, rows: Complex, row: int) -> Real:
-    """The largest Weyl scalar, news and strain, without the drift that a correction would take away."""
-    if row == WEYL:
+    """The peak of each quantity, without the drift that a correction would take away."""
+    if row < len(rows) - 2:
         x, length = (times - times[0]) / np.ptp(times), np.ptp(times)
-        rows = rows - rows[NEWS, times.argmax()] * np.array([0 * x, x, length * x**2 / 2])
+        rows = rows - rows[1, times.argmax()] * np.array([0 * x, x, length * x**2 / 2])
     return abs(rows).max(axis=1)
 
 
-def _cut_off(times: Real, values: Complex, row: int) -> Real:
+def _cut_off(times: Real, values: Complex, shaping: Shaping) -> Real:
     """What the integrals of the given row lack, since the table leaves out the tails beyond its ends.
 
     A tail is taken to last as long as it would at its last slope, times a margin that covers a power law.
@@ -88,12 +96,14 @@ def _cut_off(times: Real, values: Complex, row: int) -> Real:
     ends, length = abs(values[[0, -1]]), np.ptp(times)
     slopes = abs(values[[1, -2]] - values[[0, -1]]) / abs(times[[1, -2]] - times[[0, -1]])
     area = 3 * (ends * np.minimum(ends / (slopes + 1e-300), length)).sum()
-    return np.array([area * length ** (k - row - 1) * (k > row) for k in range(STRAIN + 1)])
+    return np.array(
+        [area * length ** (k - 1) * (k > 0) for k in np.arange(shaping.field.order + 1.0) - shaping.row]
+    )
 
 
 def _table_ends(times: Real, values: Complex, shaping: Shaping) -> tuple[list[str], float]:
     """Warnings, and how far from rest the ends are. The spline mends that within a few samples."""
-    motion = abs(np.diff(values) / np.diff(times) if shaping.row == STRAIN else values)
+    motion = abs(np.diff(values) / np.diff(times) if shaping.is_potential else values)
     sizes, warnings = motion[[0, -1]] / motion.max(), []
     for size, v, where in zip(sizes, times[[0, -1]], ("starts", "ends"), strict=True):
         if size > _ABRUPT:

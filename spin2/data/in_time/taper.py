@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from spin2.arrays import Complex, Real
-from spin2.data.in_time.wave import STRAIN, Shaping
+from spin2.data.in_time.wave import Shaping
 from spin2.data.regularity.report import shown
 from spin2.errors import InputError
 
@@ -36,7 +36,7 @@ class Taper:
         for at, sign, length in zip((start, end), (1, -1), shaping.taper, strict=True):
             values = wave(at + sign * length * x) if length else np.zeros(len(x))
             inward = wave(at + sign * min((end - start) / 2, 20 * length) * x) if length else values
-            levels.append(_level(values[:256], inward) if shaping.row == STRAIN else 0.0)
+            levels.append(_level(values[:256], inward) if shaping.is_potential else 0.0)
             removed.append(float(length * np.mean((1 - _planck(x)[2]) * abs(values - levels[-1]))))
         return cls(start, end, shaping.taper, (levels[0], levels[1]), (removed[0], removed[1]))
 
@@ -89,14 +89,14 @@ def _level(strain: Complex, inward: Complex) -> complex:
 
 def abrupt(shaping: Shaping, v: float, where: str, size: float) -> str:
     """The message for a wave that is not at rest at one end, by `size` of a peak."""
-    moving = "its news" if shaping.row == STRAIN else "it"
+    moving = f"its {shaping.field.titles[-2]}" if shaping.is_potential else "it"
     return (
         f"the {shaping.name} {where} abruptly: at v = {v:.6g} {moving} is {size:.1g} of its peak. Add a "
         "taper, the length of a smooth window at each end, which should hold two cycles or more."
     )
 
 
-def offset_notes(first: complex, peak: float) -> tuple[str, ...]:
-    """What to say of a strain's value in the far past."""
-    note = f"the strain starts at {shown(first)}, which no field carries: that is subtracted"
+def offset_notes(shaping: Shaping, first: complex, peak: float) -> tuple[str, ...]:
+    """What to say of a potential's value in the far past."""
+    note = f"the {shaping.name} starts at {shown(first)}, which no field carries: that is subtracted"
     return (note,) if abs(first) > LEVEL_NOISE * peak else ()

@@ -1,7 +1,7 @@
 """An ingoing wave in the user's advanced time v.
 
-Its rows are the strain's second and first derivative, the strain, and its integrals from the far past. Along
-past scri each is a multiple of one component of the field.
+Its rows are the derivatives of the potential, from the field's `order` down; the potential, which for gravity
+is the strain; and its integrals from the far past. Along past scri each is a multiple of one component.
 """
 
 from collections.abc import Callable, Sequence
@@ -16,9 +16,6 @@ from spin2.field import Field
 from spin2.formula.arithmetic import WIDE
 from spin2.signals import Signal
 
-WEYL, NEWS, STRAIN = range(3)  # rows; the first is minus the Weyl scalar
-QUANTITIES = {"weyl": WEYL, "news": NEWS, "strain": STRAIN}  # each key of a mode, and its row
-
 
 @dataclass(frozen=True)
 class Shaping:
@@ -28,8 +25,13 @@ class Shaping:
     row: int  # that which is given
     support: tuple[float, float] = (-np.inf, np.inf)
     taper: tuple[float, float] = (0.0, 0.0)  # the window's length at the start and at the end
-    correct: int = 0  # so many rows, from the news on, are to be made zero after the wave
+    correct: int | None = None  # so many rows after the first are to be made zero after the wave
     within: tuple[float, float] | None = None  # by a change between these times
+
+    @property
+    def is_potential(self) -> bool:
+        """Whether that is what is given. It may rest at any level."""
+        return self.row == self.field.order
 
     @property
     def name(self) -> str:
@@ -69,11 +71,12 @@ class History:
 class Wave(Signal):
     """A signal whose coordinate is v, and whose fields are the rows.
 
-    As in `spin2.waveform`, weyl = -d(news)/dv and news = d(strain)/dv. All three are zero before the first
-    edge. After the last, the strain rests at `memory`.
+    Each of the field's quantities is an attribute and a function of v, as in `wave.strain(v)`. All are zero
+    before the first edge. After the last, the potential rests at `memory`.
     """
 
     fields: History
+    field: Field
     l: int = 0
     span: tuple[float, float] = (-1.0, 1.0)  # outside, only its tails lie
     source: tuple[str, ...] = ()  # how what was given was taken: a run says this too, not only the report
@@ -93,19 +96,21 @@ class Wave(Signal):
 
     @property
     def memory(self) -> complex:
-        return complex(self.fields.final[STRAIN] + 0)
+        return complex(self.fields.final[self.field.order] + 0)
 
-    def strain(self, v: ArrayLike) -> Complex:
-        return self(v)[STRAIN]
+    def radiation(self, v: ArrayLike) -> Complex:
+        """(quantities, *v.shape), with the signs of `spin2.waveform`."""
+        return (self(v)[: len(self.field.signs)].T * self.field.signs).T
 
-    def news(self, v: ArrayLike) -> Complex:
-        return self(v)[NEWS]
-
-    def weyl(self, v: ArrayLike) -> Complex:
-        return -self(v)[WEYL]
+    def __getattr__(self, name: str) -> Callable[[ArrayLike], Complex]:
+        if name == "field" or name not in self.field.quantities:
+            raise AttributeError(name)
+        return lambda v: self.radiation(v)[self.field.quantities.index(name)]
 
 
 def no_wave(field: Field, *warnings: str) -> Wave:
     """A wave that is zero at all times."""
     history = History((), -1.0, 1.0, np.zeros(field.size))
-    return Wave(0, fields=history, edges=(-1.0, 1.0), warnings=warnings)
+    return Wave(
+        0, fields=history, field=field, error=(0.0,) * (field.order + 1), edges=(-1.0, 1.0), warnings=warnings
+    )

@@ -28,16 +28,26 @@ def with_peeling(data: DataSet) -> DataSet:
     report, p = data.regularity, float(data.regularity.falloff)
     if report.kind == "singular":
         return data
-    orders = tuple(np.inf if stays_smooth(p, data.l) else round(p - s, 2) for s in data.domain.spin_weights)
+    field, names = data.domain.field, data.domain.components
+    orders = tuple(
+        np.inf if stays_smooth(p, data.l) else round(p + k - field.order, 2) for k in range(field.size)
+    )
     data = replace(data, orders=orders)
     if np.isinf(orders[0]):
         return data
-    cause = f"the strain settles as v^-{p:g}" if report.in_time else f"psi_0 falls off as rhat^{p:g}"
-    if infinite := [f"psi_{k} diverges as {term(e)}" for k, e in enumerate(orders) if e <= 0]:
+    cause = (
+        f"the {field.titles[-1]} settles as v^-{p:g}"
+        if report.in_time
+        else f"{names[0]} falls off as rhat^{p:g}"
+    )
+    if infinite := [f"{names[k]} diverges as {term(e)}" for k, e in enumerate(orders) if e <= 0]:
         kind, effect = "unpeeled", f"the fields do not peel. Towards future scri {' and '.join(infinite)}"
     else:
-        kind, effect = "rough", f"the evolution is not smooth at future scri: psi_0 holds {term(orders[0])}"
+        kind, effect = (
+            "rough",
+            f"the evolution is not smooth at future scri: {names[0]} holds {term(orders[0])}",
+        )
     remedy = f"It takes a whole power above l = {data.l} to avoid logarithms and fractional powers."
-    remedy += " The paper's Proposition 1 asks for psi_0 = O(rhat^3)." * (p < 3)
+    remedy += " The paper's Proposition 1 asks for psi_0 = O(rhat^3)." * (p < 3 and field.spin == 2)
     data = replace(data, regularity=replace(report, kind=kind))
     return data.remarked(warnings=[f"{cause}, so {effect}, in the horizontal gauge. {remedy}"])

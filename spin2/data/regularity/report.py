@@ -51,8 +51,8 @@ class Regularity:
 
 
 def conditions(goal: str, field: Field) -> int:
-    """How many moments must vanish for one of the GOALS: the first, those up to the potential's, or all."""
-    return {"regular": 1, "vanishing": max(field.order, 1), "compact": field.last}[goal]
+    """How many moments must vanish for one of the GOALS: those before the memory, that too, or all."""
+    return {"regular": field.order - 1, "vanishing": field.order, "compact": field.last}[goal]
 
 
 def moment_name(domain: Domain, j: int) -> str:

@@ -45,8 +45,11 @@ def from_psi0(
         products = ladder_products(context.domain, l)
         own = [C.value / product for C, product in zip((constants or ())[::-1], products[::-1], strict=False)]
         values = products[:, None, None] * (solve(profile, mesh, 0, own[::-1]) if shared is None else shared)
-        fields, errors = _fields(analysis, values, not constants), [max(analysis.misfit, noise)] * 3
-        if mesh.noise and len(profile.sights):
+        fields, errors = (
+            _fields(analysis, values, not constants),
+            [max(analysis.misfit, noise)] * (context.domain.field.order + 1),
+        )
+        if mesh.noise and len(profile.sights) and len(errors) > 2:
             errors[-1] = max(errors[-1], (drift := mesh.noise * _drift(mesh, fields, l)) * (drift > 1e-13))
         data = data_set(analysis, fields, l, context, causal=not constants)
         by_degree[l] = replace(data, accuracy=max(noise, accuracy), error=tuple(errors))
@@ -72,11 +75,12 @@ def _fields(analysis: ProfileAnalysis, values: Complex, causal: bool) -> Fields:
     series = mesh.series.holding(values)
     ends: Real = series.limits()[:, [0, -1], [0, 1]].T.astype(complex)
     ends[abs(ends) <= NEGLIGIBLE / 1000 * largest_value(mesh, cell_sizes(values))] = 0
-    (past, late), pole = ends, causal and not analysis.moments.zero[0]
-    # The first moment makes a pole in psi_1, and a value of psi_0 at the cylinder a logarithm in psi_2.
-    late[0 if falloff < 0 else 1 if pole else 2 if falloff == 0 else size :] = np.nan
+    (past, late), order = ends, profile.domain.field.order
+    pole = causal and analysis.moments.vanishing < order - 1
+    # A news that stays on makes a pole, and a value of psi_0 at the cylinder a logarithm in the potential.
+    late[0 if falloff < 0 else 1 if pole else order if falloff == 0 else size :] = np.nan
     if falloff > 0:
-        late[: 1 if pole else size if causal and analysis.moments.vanishing >= 2 else 2] = 0
+        late[: 1 if pole else size if causal and analysis.moments.vanishing >= order else order] = 0
     if not profile.domain.has_origin:
         return Fields(profile.domain, in_doubles(series), late, None)
     if power := power_at(profile, TIMELIKE_INFINITY):

@@ -50,7 +50,11 @@ def moments(profile: Profile, mesh: Mesh, falloff: float) -> Moments:
     values = densities.totals().sum(axis=1) + peaks.sum(axis=1) + ends
     sizes = densities.holding(abs(densities.values)).totals().sum(axis=1) + abs(peaks).sum(axis=1)
     noise = mesh.noise + (profile.noise / mesh.size if mesh.size else 0)
-    return Moments(np.where(falloff > orders - 1, values, np.nan), sizes, ZERO_INTEGRAL + 10 * noise)
+    return Moments(
+        np.where(falloff > orders + 1 - mesh.domain.field.order, values, np.nan),
+        sizes,
+        ZERO_INTEGRAL + 10 * noise,
+    )
 
 
 def solve(profile: Profile, mesh: Mesh, vanishing: int, constants: Sequence[Any] | None = None) -> Complex:
