@@ -91,7 +91,11 @@ class DataSet(Signal):
         start, end = -np.inf if name == "v" else 0, min(self.extent, scri_end(self.domain))
         for place in places[~((places >= start - 1e-14) & (places <= end * (1 + 1e-14)))][:1]:
             raise InputError(f"these data are known for {start} <= {name} <= {end:g}, not at {place:g}")
-        return super().__call__(places.clip(start, end))
+        values, field = super().__call__(places.clip(start, end)), self.domain.field
+        if self.wave and name != "v":  # a slow tail in the past has integrals that diverge, and a pole at i^-
+            values[np.arange(field.size) >= self.past_falloff + field.order] = np.nan
+            values[:, (places <= 0) & (self.past_falloff < field.size - field.order) & (end == 1)] = np.nan
+        return values
 
     def __repr__(self) -> str:
         return f"DataSet of (l, m) = ({self.l}, {self.m}), {self.domain.title}. {self.regularity}"

@@ -122,12 +122,24 @@ def _linear_zeros(expression: sp.Expr, x: sp.Symbol) -> set[sp.Expr]:
     return zeros
 
 
-def wave_formula(text: str, parameters: Parameters, derivatives: int, support: Ends) -> Answer:
+def _factored_slope(term: sp.Expr) -> sp.Expr:
+    """The derivative by v, with that of each algebraic part as one fraction, in which nothing cancels."""
+    if term.is_algebraic_expr(_V):
+        return sp.factor(term.diff(_V))
+    if term.is_Add:
+        return sp.Add(*map(_factored_slope, term.args))
+    algebraic = sp.Mul(*(part for part in sp.Mul.make_args(term) if part.is_algebraic_expr(_V)))
+    return _factored_slope(algebraic) * (rest := term / algebraic) + algebraic * rest.diff(_V)
+
+
+def wave_formula(
+    text: str, parameters: Parameters, derivatives: int, support: Ends, factored: bool
+) -> Answer:
     """A formula in v with so many derivatives, and where it switches or may have a pulse."""
     require_default(given := parse_formula(text, {"v": _V}, parameters), _V, *support)
     rows = [_stable(given)]
     while len(rows) <= derivatives:
-        rows.append(rows[-1].diff(_V))
+        rows.append(_factored_slope(rows[-1]) if factored else rows[-1].diff(_V))
     return _tests(rows[0], _V, lambda test: translate(test, [_V])) | {
         "rows": translate(rows, [_V]),
         "marks": [str(zero) for zero in sorted(_linear_zeros(rows[0], _V)) if abs(zero) < 1e100],

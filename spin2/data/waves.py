@@ -66,7 +66,7 @@ def _from_expression(given: Any, quantity: str, shaping: Shaping, context: Conte
     if callable(given) and not is_symbolic(given):
         return from_function(partial(call, given, key=quantity), shaping)
     question = "wave_formula", formula("it", given), dict(context.parameters), shaping.row, shaping.support
-    return from_formula(cached_symbolic(SYMBOLIC, *question), shaping)
+    return from_formula(partial(cached_symbolic, SYMBOLIC, *question), shaping)
 
 
 def _from_table(entry: Keys, quantity: str, shaping: Shaping, context: Context) -> dict[Mode, Wave]:

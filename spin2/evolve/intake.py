@@ -62,8 +62,8 @@ def _missed(settings: Settings, l: int, signals: Sequence[Signal], edges: Real, 
     for row, signal in zip(missed, signals, strict=True):
         places = np.append(signal.probes, np.convolve(signal.edges or [np.nan], [0.47, 0.53], "valid"))
         if len(places := places[(edges[0] < places) & (places < edges[-1])]):
-            taken: Complex = (signal(nodes.ravel())[:count] * at_nodes).reshape(count, *nodes.shape)
-            given = signal(places)[:count] * factors(places)
+            taken: Complex = (signal.fields(nodes.ravel())[:count] * at_nodes).reshape(count, *nodes.shape)
+            given = signal.fields(places)[:count] * factors(places)
             peaks = np.maximum(abs(given).max(axis=1), abs(taken).max(axis=(1, 2)))
             row[:] = abs(Piecewise(edges, taken)(places) - given).max(axis=1) / (peaks + 1e-300)
     return missed

@@ -70,7 +70,7 @@ def past_scri(settings: Settings, waves: Sequence[Signal]) -> Scri:
     sampling = sampling_of(settings)
     places = settings.domain.coordinate_at(sampling.rhat)
     with np.errstate(invalid="ignore"):  # singular data are infinite at an end
-        psi = np.array([wave.fields(places) for wave in waves], complex) * sampling.geometry.from_data
+        psi = np.array([wave(places) for wave in waves], complex) * sampling.geometry.from_data
     return _scri(sampling, -1, psi, None)
 
 

@@ -81,7 +81,9 @@ def of_data(domain: Domain, l: int, signals: Sequence[Signal], extent: float) ->
     """What comes in, between the cylinder and rhat = extent."""
 
     def radiation(r: Real) -> tuple[Complex, Real]:
-        values = _physical(domain, l, -1, r, np.array([one(domain.coordinate_at(1 - r)) for one in signals]))
+        values = _physical(
+            domain, l, -1, r, np.array([one.fields(domain.coordinate_at(1 - r)) for one in signals])
+        )
         return values, np.zeros(values.shape)
 
     places = np.concatenate([[*one.breaks, *one.edges] for one in signals]).astype(WIDE)

@@ -129,7 +129,7 @@ def test_a_cubic_tail_is_regular_at_timelike_infinity(strain, width):
     assert data(0) == pytest.approx([3, 1.5, 1.5**0.5, 1.5, 3], rel=1e-10)
     assert data(1e-9 / width) == pytest.approx(data(0), rel=1e-7)
     with pytest.raises(InputError, match="or faster"):
-        one("full", strain="1/(1 + v^2)^(7/5)")
+        one("full", strain="1/(1 + v^2)^(4/5)")
 
 
 def test_data_that_do_not_fit_the_wall():

@@ -3,13 +3,15 @@
 import numpy as np
 import pytest
 import sympy as sp
+from waveforms.crossings import cross
 
 import spin2
 from spin2.codegen.kernel import load_kernel
+from spin2.derive.fields import FIELDS as FIELD_RECORDS
 from spin2.field import field_of
 
 V = sp.Symbol("v", real=True)
-FIELDS = ["maxwell"]
+FIELDS = [name for name in FIELD_RECORDS if name != "gravitational"]
 
 
 def quantities(potential, field):
@@ -43,7 +45,9 @@ def test_a_drawn_potential_given_in_every_way_solves_the_transport_equations(fie
 @pytest.mark.parametrize("field", FIELDS)
 def test_a_potential_keeps_its_memory_unless_that_is_corrected(field):
     mode = {"l": 1, "potential": "tanh(v)"}
-    kept, gone = (spin2.data_sets(mode | keys, "full", field=field)[0] for keys in ({}, {"correct": "vanishing"}))
+    kept, gone = (
+        spin2.data_sets(mode | keys, "full", field=field)[0] for keys in ({}, {"correct": "vanishing"})
+    )
     assert kept.wave.memory == pytest.approx(2) and kept.regularity.kind == "regular"
     assert gone.wave.memory == 0 and not gone(1.0).any()
     (same,) = spin2.data_sets({"l": 1, "psi0": lambda r: kept(r)[0]}, "full", field=field)
@@ -70,7 +74,17 @@ def test_a_late_tail_keeps_its_relative_digits(strain, falloff):
 @pytest.mark.parametrize("field", FIELDS)
 def test_the_report_says_which_component_of_a_potential_does_not_peel(field):
     slow, quick = (
-        spin2.data_sets({"l": 1, "potential": f"(1 + tanh(v))/(v + I)^{p}"}, "full", field=field)[0] for p in (1, 2)
+        spin2.data_sets({"l": 1, "potential": f"(1 + tanh(v))/(v + I)^{p}"}, "full", field=field)[0]
+        for p in (1, 2)
     )
     assert slow.orders == (0, 1, 2) and "_0 diverges as ln(1 - t)" in str(slow.regularity)
     assert quick.orders == (np.inf,) * 3 and not quick.regularity.warnings
+
+
+def test_a_strain_that_rises_as_the_inverse_square_comes_out_and_has_no_psi4_on_past_scri():
+    result = cross(strain="1/(v + I)^2")
+    wave, psi = spin2.waveform(result).at(times := np.linspace(-20, 20, 41)), result.scri_minus.psi[0]
+    assert abs(wave.strain[0] + 1 / (times + 1j) ** 2).max() < 1e-11
+    assert np.isnan(psi[4]).all() and np.isnan(psi[:, 0]).all() and np.isfinite(psi[:4, 1:]).all()
+    (data,) = spin2.data_sets({"l": 2, "strain": "1/(v + I)^2"}, "full")
+    assert "psi_4 does not peel on past scri" in str(data.regularity)

@@ -20,27 +20,34 @@ from spin2.errors import InputError
 from spin2.formula.arithmetic import WIDE
 from spin2.formula.tape import ExpressionTape
 from spin2.numerics.piecewise import TAIL, Pieces, Piecewise, applied
-from spin2.numerics.resolve import Resolved, Sampler
+from spin2.numerics.resolve import Resolved
 
 _FORMULA_SAMPLES = 64  # in a decade of v: few, since a formula tells where to look
 _FUNCTION_SAMPLES = 2048, 32768  # the second, if the first finds nothing
-_TOLERANCE = 1e-15
+_TOLERANCE, _VAGUE = 1e-15, 1e-13
 _DOUBLING = 0.0137 + np.outer(
     [-1.07, 1.07], 2.0 ** np.arange(-1, 100)
 )  # first edges, off any jump that was seen
 _JUMP = 1e-9  # of a peak; each derivative of a series allows 100 times more
 
 
-def from_formula(answer: Mapping[str, Any], shaping: Shaping) -> Wave:
-    """`answer` is what `spin2.data.symbolic.wave_formula` made of it."""
-    tape = ExpressionTape.from_json(answer["rows"])  # the wave, and then its derivatives
+def from_formula(ask: Callable[[bool], Mapping[str, Any]], shaping: Shaping) -> Wave:
+    """`ask` gives what `spin2.data.symbolic.wave_formula` makes of it, plainly or in factors.
+
+    The second form serves where derivatives cancel in a tail, beyond |v| = `far`: it decides on peeling.
+    """
+    tape = ExpressionTape.from_json((answer := ask(False))["rows"])  # the wave, and then its derivatives
     given, kind = tape.only(0), float if tape.is_real else complex
 
-    def sample(v: Real, exactly: bool = True) -> tuple[Complex, Real]:
+    def sample(v: Real, far: float = np.inf, exactly: bool = True) -> tuple[Complex, Real]:
         values, bounds = tape.estimate(v)
         if exactly and (lost := ~np.isfinite(values).all(axis=0)).any():
             with suppress(InputError):
                 values[:, lost] = tape(v[lost])
+        if (vague := (bounds > _VAGUE * abs(values))[1:].any(axis=0) & (abs(v) > far)).any():
+            other, better = ExpressionTape.from_json(ask(True)["rows"]).estimate(v[vague])
+            values[:, vague] = np.where(better < bounds[:, vague], other, values[:, vague])
+            bounds[:, vague] = np.fmin(better, bounds[:, vague])
         with np.errstate(all="ignore"):
             return values[::-1].astype(kind), np.nan_to_num(bounds[::-1].astype(float), posinf=0)
 
@@ -56,7 +63,7 @@ def from_formula(answer: Mapping[str, Any], shaping: Shaping) -> Wave:
 def from_function(function: Callable[[Real], Complex], shaping: Shaping) -> Wave:
     """`function` maps an array of times to one of values. A strain or news is differentiated as a series."""
 
-    def sample(v: Real) -> tuple[Complex, Real]:
+    def sample(v: Real, *_: Any) -> tuple[Complex, Real]:
         values = function(v.astype(float).ravel()).reshape(1, *v.shape)
         return values, np.finfo(float).eps * abs(values)
 
@@ -77,7 +84,12 @@ def _search_times(per_decade: int, low: float, high: float) -> Real:
 
 
 def _from_search(
-    sample: Sampler, times: Real, seen: Complex, breaks: list[float], shaping: Shaping, steps: str | None
+    sample: Callable[..., tuple[Complex, Real]],
+    times: Real,
+    seen: Complex,
+    breaks: list[float],
+    shaping: Shaping,
+    steps: str | None,
 ) -> Wave:
     """`seen` are the rows of `sample` at the ascending times. Only a function is searched in `steps`."""
     if any(length and np.isinf(end) for length, end in zip(shaping.taper, shaping.support, strict=True)):
@@ -91,8 +103,12 @@ def _from_search(
         return no_wave(shaping.field, doubt)
     (start, end), largest = extent.ends, np.nan_to_num(abs(seen)).max(axis=1, keepdims=True)
 
+    far = abs(extent.centre) + extent.width if np.isfinite(extent.remote) else np.inf
+    if (outside := abs(times) > far).any():
+        seen[:, outside] = taper(times[outside], sample(times[outside], far, False)[0])
+
     def tapered(v: Real) -> tuple[Complex, Real | float]:
-        rows, bounds = sample(v)
+        rows, bounds = sample(v, far)
         if (lost := ~(abs(rows) < LARGEST).all(axis=0)).any():
             raise undefined(shaping, float(v[lost][0]))
         return taper(v, rows), bounds

@@ -33,6 +33,11 @@ def with_peeling(data: DataSet) -> DataSet:
         np.inf if stays_smooth(p, data.l) else round(p + k - field.order, 2) for k in range(field.size)
     )
     data = replace(data, orders=orders)
+    if data.wave and (q := data.past_falloff) < field.size - field.order:
+        lost = f", and {names[-1]} does not peel on past scri" * (q + field.order <= field.last)
+        doubt = f"the {field.titles[-1]} rises as |v|^-{q:g}, so the fields diverge at i^-{lost}."
+        report = replace(report, at_timelike_infinity=(np.nan,) * field.size)
+        report = (data := replace(data, regularity=report).remarked(warnings=[doubt])).regularity
     if np.isinf(orders[0]):
         return data
     cause = (
