@@ -10,6 +10,7 @@ import numpy as np
 
 from spin2.errors import InputError
 from spin2.io.tables.binary import about, array_columns, object_columns, under
+from spin2.io.tables.catalogs import catalog_tables, tables_of_modes
 from spin2.io.tables.columns import Columns, choose_columns
 from spin2.io.tables.files import Content, files_of, one_table, open_tables, split_dataset
 from spin2.io.tables.names import plain
@@ -55,6 +56,8 @@ def read_waves(given: Any, quantity: str, locate: Callable[[Any], Path] = Path) 
     if keys.get("sign") not in (None, 1, -1) or (keys.get("sign") and keys.get("raw")):
         raise InputError("sign is 1 if the file has Psi_4 = -h'', or -1 for +h'', and does not go with raw")
     names = source if isinstance(source, list | tuple) and source else [source]
+    if hasattr(source, "LM"):  # sxs's WaveformModes
+        return _joined([_converted(one, table, quantity, keys) for _, one, table in tables_of_modes(source)])
     if not all(isinstance(name, str | os.PathLike) for name in names):
         return _joined([_converted(Source(), object_columns(source), quantity, keys)])
     places = [split_dataset(path, keys.get("dataset")) for name in names for path in files_of(locate(name))]
@@ -64,17 +67,21 @@ def read_waves(given: Any, quantity: str, locate: Callable[[Any], Path] = Path) 
     parts = []
     for file, dataset in places:
         with open_tables(file, keys.get("decimal")) as content:
-            for name, one, table in _tables(content, name_of(file), dataset, quantity, keys.get("radius")):
+            for name, one, table in _tables(content, file, dataset, quantity, keys.get("radius")):
                 with at(name):
                     parts.append(_converted(one, table, quantity, keys))
     return replace(_joined(parts), files=[file for file, _ in places])
 
 
 def _tables(
-    content: Content, file: str, dataset: str | None, quantity: str, radius: float | None
+    content: Content, path: Path, dataset: str | None, quantity: str, radius: float | None
 ) -> Iterator[tuple[str, Source, Columns]]:
     """The datasets of one output's modes, with their names, or else the file's one table."""
     items = {} if isinstance(content, Columns) else under(content, dataset)
+    if tables := catalog_tables(path, items, quantity):
+        yield from tables
+        return
+    file = name_of(path)
     sources = {key: identify(file, key, about(item)) for key, item in items.items() if item.ndim == 2}
     if known := {key: one for key, one in sources.items() if one.code or identify(key).mode}:
         for key, one in choose(known, quantity, radius).items():
