@@ -41,26 +41,31 @@ class CellExpansion:
     reflection: Real
     neglect: float
     to_modes: Complex  # (M, C)
-    growth: Real = dataclasses.field(default_factory=lambda: np.zeros(()))  # see `Divergence`
+    orders: Real = dataclasses.field(default_factory=lambda: np.full((1, 1), np.inf))
+    least: float = np.inf
+    singular: Real = dataclasses.field(default_factory=lambda: np.array(np.inf))  # see `Divergence.orders`
     evolved: Field = dataclasses.field(default_factory=field_of)
 
     @classmethod
-    def of(cls, crossing: Crossing, to_modes: Complex, growth: Real) -> Self:
+    def of(cls, crossing: Crossing, to_modes: Complex, singular: Real) -> Self:
         parts = {name: part for name, part in vars(crossing).items() if name in cls.__annotations__}
         domain, l = crossing.equations.domain, crossing.equations.l
-        return cls(domain.name, l, **parts, to_modes=to_modes, growth=growth, evolved=domain.field)
+        return cls(domain.name, l, **parts, to_modes=to_modes, singular=singular, evolved=domain.field)
 
     @property
     def extent(self) -> float:
         return float(self.edges[0])
 
     def at(self, t: Real, rhat: Real) -> Complex:
+        domain = domain_of(self.family, self.evolved)
         if self not in _REPLAYS:
-            equations = equations_of(domain_of(self.family, self.evolved), self.l)
-            parts = self.edges, self.scri_edges, self.data, self.inflow, self.reflection, self.neglect
-            _REPLAYS[self] = Replay(Crossing(equations, *parts, DirectCells(equations, self.data.shape[-1])))
+            equations = equations_of(domain, self.l)
+            parts = {name: part for name, part in vars(self).items() if name in Crossing.__annotations__}
+            _REPLAYS[self] = Replay(
+                Crossing(equations, **parts, direct=DirectCells(equations, self.data.shape[-1]))
+            )
         psi = np.tensordot(self.to_modes, _REPLAYS[self].at(t, rhat), 1)
-        return Divergence(self.growth, self.extent).masked(psi, t, rhat)
+        return Divergence(self.singular, self.extent, domain.has_origin).masked(psi, t, rhat)
 
 
 def _real(name: str, values: ArrayLike | None) -> Real:

@@ -240,7 +240,22 @@ def true_errors(wave, run):
     psi = run.expansion.at(np.ones(len(r)), 1 - r)[0] * geometry.from_level
     psi[:, :count] = run.scri_plus.psi[0]
     exact = (wave.future(1 - r if wave.options else 1 - WIDE(1 - r)) * geometry.from_data).astype(float)
-    return np.abs(psi - exact).max(axis=1) / np.abs(exact).max()
+    undefined = np.isnan(psi) & (r < edges[0] + 1e-8) & (run.expansion.singular.min() < 1)  # in the last cell
+    return np.where(undefined, 0, np.abs(psi - exact)).max(axis=1) / np.abs(exact).max()
+
+
+def drawn_rough(seed):
+    """A wave off a wall whose potential has a logarithm or a fractional power, and its psi_0's fall-off."""
+    random = np.random.default_rng([24, seed])
+    l, boundary = int(random.integers(2, 7)), ("exact", "reflect")[seed // 2 % 2]
+    p = int(random.integers(3, max(l, 3) + 1)) if seed % 2 else round(random.uniform(2.25, 4.5), 2)
+    wall, order = round(random.uniform(1, 5), 2), l + int(random.integers(6, 12))
+    factors = (
+        power(l + p),
+        power(order, end := wall * random.uniform(1, 1.6), -end),
+        *[logarithm] * (seed % 2),
+    )
+    return OffWall(l, product(*factors), (end,), boundary=boundary, wall=wall), p
 
 
 def drawn(seed):

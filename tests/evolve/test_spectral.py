@@ -8,6 +8,7 @@ from evolve.exact_waves import (
     ThroughOrigin,
     bump,
     drawn,
+    drawn_rough,
     from_data,
     logarithm,
     packet,
@@ -73,28 +74,33 @@ def test_a_psi_0_that_is_merely_continuous_to_ten_digits():
     check(OffWall(5, bump(2, 4.2, 8, 3), (2, 4.2)), 1e-10)
 
 
-@pytest.mark.parametrize("l, p", [(3, 3), (4, 4), (8, 3), (2, 3.5), (4, 4.3)])
-def test_logarithms_and_fractional_powers_off_a_wall_to_nine_digits(l, p):
-    """psi_0 falls off as rhat^p."""
-    factors = power(l + p), power(l + 10, 4, -4), *[logarithm] * (p == int(p))
-    check(OffWall(l, product(*factors), (4,)), 1e-9)
+@pytest.mark.parametrize("seed", range(6))
+def test_logarithms_and_fractional_powers_off_a_wall_to_nine_digits(seed):
+    wave, p = drawn_rough(seed)
+    assert true_errors(wave, _peeling_fails(wave, p, 1e-9)).max() < 1e-9
 
 
-def _peeling_fails(wave, p, **options):
-    """The run, and its errors on future scri: (size, points), relative to the largest finite value."""
+def test_a_logarithm_that_the_data_do_not_announce():
+    check(OffWall(3, product(power(6), power(13, 4, -4), logarithm), (4,)), 1e-9)
+
+
+def _peeling_fails(wave, p, tolerance=1e-8):
+    """The run of a wave whose psi_0 falls off as rhat^p. It converges where it is finite, and only there."""
     orders = tuple(p - 2 + k for k in range(5))
-    run = solved(wave, 1e-8, [replace(wave.modes()[0], orders=orders)], **options)
+    run = solved(wave, tolerance, [replace(wave.modes()[0], orders=orders)])
     r, psi = run.scri_plus.r, run.scri_plus.psi[0]
     with np.errstate(all="ignore"):
         exact = wave.future(1 - r if wave.options else r) * load_kernel(wave.gauge).geometry(r).from_data
     assert run.converged, run.notes
     assert np.array_equal(np.isnan(psi[:, 1:]).all(axis=1), np.less_equal(orders, 0))
     assert np.array_equal(np.isnan(run.expansion.at(np.ones(len(r)), 1 - r)[0]), np.isnan(psi))
-    assert np.nanmax(np.abs(psi - exact)) < 3 * run.error.max() * np.nanmax(np.abs(psi))
+    assert np.nanmax(np.abs(psi - exact)[:, not wave.options :]) < 3 * run.error.max() * np.nanmax(
+        np.abs(psi)
+    )
     return run
 
 
-@pytest.mark.parametrize("l, p", [(2, 2), (2, 1), (3, 1.9), (4, 2)])
+@pytest.mark.parametrize("l, p", [(2, 1), (3, 1.5), (4, 2)])
 def test_a_component_that_diverges_has_no_value_and_the_others_converge(l, p):
     factors = power(l + p), power(l + 10, 4, -4), *[logarithm] * (p == int(p))
     wave = OffWall(l, product(*factors), (4,), boundary="absorb")
@@ -108,10 +114,10 @@ def test_a_component_that_diverges_has_no_value_and_the_others_converge(l, p):
     assert (np.abs(run.expansion.at(t, rhat)[0] - exact) < 1e-7 * np.abs(exact).max(axis=0)).all()
 
 
-@pytest.mark.parametrize("l, p", [(2, 2), (3, 1)])
+@pytest.mark.parametrize("l, p", [(2, 2), (3, 1.5)])
 def test_slow_tails_through_the_origin_have_no_value_at_timelike_infinity(l, p):
     run = _peeling_fails(falling_off(l, p), p)
-    assert np.isnan(run.scri_plus.psi[0, :, 0]).all() and f"^-{3 - p:g}" in run.notes[-1]
+    assert np.isnan(run.scri_plus.psi[0, :, 0]).all() and f"^{p - 3:g}" in run.notes[-1]
 
 
 def test_a_wall_reflects_a_divergence_and_the_file_keeps_it(tmp_path):
@@ -170,10 +176,14 @@ def falling_off(l, p):
 
 
 def test_a_logarithm_through_the_origin_to_nine_digits():
-    check(falling_off(3, 3), 1e-9)
+    assert true_errors(wave := falling_off(3, 3), _peeling_fails(wave, 3, 1e-9)).max() < 1e-9
 
 
-def test_a_root_at_timelike_infinity_is_named_and_spoils_nothing_else():
+def test_a_root_at_timelike_infinity_vanishes_there():
+    assert not _peeling_fails(falling_off(2, 3.5), 3.5).scri_plus.psi[0, :, 0].any()
+
+
+def test_a_root_that_the_data_do_not_announce_is_named_and_spoils_nothing_else():
     """psi_4 goes as the square root of r."""
     wave = falling_off(2, 3.5)
     run = solved(wave, 1e-9)

@@ -13,7 +13,7 @@ import numpy as np
 
 from spin2.arrays import Integer, Real
 from spin2.codegen.kernel import load_kernel
-from spin2.evolve.cells.cylinder import CylinderSolutions, split_data
+from spin2.evolve.cells.cylinder import CylinderSolutions, at_scri, split_data
 from spin2.evolve.cells.direct import DirectCells
 from spin2.evolve.cells.equations import Equations
 from spin2.evolve.cells.mesh import BLOCK, joined, nodes_between, resampled
@@ -80,6 +80,8 @@ class Crossing:
     inflow: Real  # (N, C, n): at the wall, the last component is reflection psi_0 + inflow
     reflection: Real  # (C)
     neglect: float  # relative to the wave: what may be left out at the cylinder
+    orders: Real  # (C, size): the least of `Signal.orders` in each column, or infinity if it is to count as smooth
+    least: float  # the p down to which the data of the others are continued
     direct: DirectCells = field(repr=False)
     tile: int = TILE
 
@@ -179,8 +181,8 @@ class Crossing:
     def _halvings(self, outgoing: Real) -> int:
         """Towards the cylinder, until what is left of the waves there, as S phi, is negligible."""
         equations, nodes = self.equations, nodes_between(self.edges, self.nodes)
-        scale, power = equations.scale(nodes, self._radii), equations.radiation[0] - 1
-        ingoing = self.data[:, :, 0] * (scale / nodes**equations.weight)[:, None]
+        scale, power = equations.scale(nodes, self._radii), equations.radiation[0] - equations.lead
+        ingoing = self.data[:, :, 0] * equations.factors([equations.lead], nodes, self._radii)
         # The radiation is the measure that no narrow pulse beside an end inflates.
         wave = np.abs(ingoing * ((scale / scale.max()) ** power)[:, None]).max(axis=(0, 2))
         left = np.maximum(np.abs(outgoing), np.abs(ingoing[-1])).max(axis=1)
@@ -195,9 +197,10 @@ class Crossing:
         rows, first, used = self._block
         p, q = self.edges[first:], self.extent - self.edges[: rows + 1]
         per_octave = int(np.ceil(equations.coupling / _COUPLING_A_CELL))
-        least = min(p[-2], q[1]) / 2 ** self._halvings(outgoing[0])
+        least = min(min(p[-2], q[1]) / 2 ** self._halvings(outgoing[0]), self.least)
+        rough = np.isfinite(self.orders[:, 0])
         fine_p, fine_q = _graded(p, per_octave, least), _graded(q[::-1], per_octave, least)[::-1]
-        remainder, known = split_data(equations, p, self.data[first:], fine_p)
+        remainder, known = split_data(equations, p, self.data[first:], fine_p, rough)
 
         def known_y(p: Real, q: Real) -> Real:
             return equations.unknowns(chain, known.on_ray(p, q), p + q)
@@ -207,7 +210,10 @@ class Crossing:
         block.rows[:, :, 0] = resampled(-q, outgoing - known_y(p[0], -nodes_between(-q, n))[:, :, 0], -fine_q)
         solve(Patch(equations, chain, fine_p, fine_q, self.extent - fine_q, self.reflection), block)
 
-        leaving = resampled(fine_p, block.columns, p) + known_y(nodes_between(p, n), q[-1])
+        leaving = resampled(fine_p, block.columns, p)
+        if rough.any():
+            leaving[-1] = at_scri(fine_p, block.columns, p[-2], self.orders[:, chain.components])
+        leaving += known_y(nodes_between(p, n), q[-1])
         order = np.argsort(chain.components)[equations.outer.components]
         front.columns[used:] = leaving[used - first :, :, order]
         return known

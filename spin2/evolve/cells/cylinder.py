@@ -8,7 +8,9 @@ from dataclasses import dataclass
 from functools import cache
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 from numpy.polynomial.chebyshev import chebder, chebvander
+from numpy.polynomial.legendre import legvander
 from scipy.linalg import lstsq
 
 from spin2.arrays import Real
@@ -17,6 +19,8 @@ from spin2.evolve.cells.mesh import nodes_between, resampled
 from spin2.numerics.basis import gauss_basis
 from spin2.numerics.nodes import chebyshev_nodes
 
+_FITTED, _TERMS = 8, 3  # octaves of the data, and the powers or logarithms by which they are continued
+_MOMENTS = 5
 _DIVERGENT = 0.01  # an integral that has this share in the last of many halvings does not converge
 
 
@@ -81,15 +85,56 @@ def _at_first_edge(equations: Equations, edges: Real, y: Real) -> Real:
     return means
 
 
-def split_data(equations: Equations, edges: Real, psi: Real, finer: Real) -> tuple[Real, CylinderSolutions]:
+def continued(edges: Real, values: Real, finer: Real) -> Real:
+    """Values (cells, C, n) at the nodes of `finer`, where the last cell holds what goes before it continued.
+
+    A sum of powers of p, and of their products with logarithms, obeys a linear recurrence from each octave to
+    the next. Its coefficients are fitted to the last octaves, so neither the powers nor their number is needed.
+    """
+    octaves = edges[-2] * 0.5 ** np.arange(-_FITTED, np.log2(edges[-2] / finer[-2]) + 12)
+    series = np.empty((len(octaves) - 1, *values.shape[1:]))
+    series[:_FITTED] = resampled(edges, values, octaves[: _FITTED + 1])
+    for column in series.swapaxes(0, 1):
+        windows = sliding_window_view(column[:_FITTED], _TERMS + 1, axis=0).reshape(-1, _TERMS + 1)
+        windows = windows / (np.abs(windows).max(axis=1, keepdims=True) + 1e-300)
+        recurrence = np.linalg.lstsq(windows[:, :-1], windows[:, -1], rcond=1e-8)[0]
+        for k in range(_FITTED, len(column)):
+            column[k] = recurrence @ column[k - _TERMS : k]
+    return resampled(
+        np.append(edges[:-2], octaves[_FITTED:]), np.vstack([values[:-1], series[_FITTED:]]), finer
+    )
+
+
+def at_scri(finer: Real, values: Real, width: float, orders: Real) -> Real:
+    """(..., n): a polynomial that stands for values (cells, ..., n) of a finer mesh on the last `width` of p.
+
+    It has their first moments, which are what other components take from them, and their value on future scri
+    if that is finite. Its degree is low, so that it keeps that value in a product.
+    """
+    basis, p = gauss_basis(values.shape[-1]), nodes_between(finer, values.shape[-1])
+    weights = -np.diff(finer)[:, None] * basis.weights / width * (p < width)
+    # Of a mean that diverges, little is kept: its rounding would swamp the other moments.
+    kept = np.moveaxis(values, 0, -2) * ((orders[..., None, None] > -1) | (p > width * 2.0**-36))
+    terms = np.tensordot(kept * weights, legvander(1 - 2 * np.minimum(p / width, 1), _MOMENTS), 2)
+    terms *= 2 * np.arange(_MOMENTS + 1) + 1
+    terms[..., -1] += (values[-1] @ basis.end - terms.sum(axis=-1)) * (orders > 0)
+    return terms @ legvander(2 * basis.nodes - 1, _MOMENTS).T
+
+
+def split_data(
+    equations: Equations, edges: Real, psi: Real, finer: Real, rough: Real
+) -> tuple[Real, CylinderSolutions]:
     """The remainder's psi on past scri at the nodes of `finer`, and the solutions that make up the rest.
 
     The data are `psi` (cells, C, size, n), between `edges` that descend to the cylinder. The remainder has
-    their psi_0. Its other components are integrated from the cylinder, so that small values keep digits.
+    their psi_0, `continued` in the `rough` columns. Its other components are integrated from the cylinder, so
+    that small values keep their digits.
     """
     powers, n, spin = equations.from_origin.powers, psi.shape[-1], equations.size // 2
     basis, y = gauss_basis(n), equations.unknowns(equations.from_origin, psi, nodes_between(edges, n))
     fields, excess = [resampled(edges, y[:, :, 0], finer)], _at_first_edge(equations, edges[:2], y[:1])
+    if rough.any():
+        fields[0][:, rough] = continued(edges, y[:, rough, 0], finer)
     for m in range(1, equations.size):
         rate = _rate(equations, m, finer, fields[-1])
         steps, sizes = rate @ basis.weights, np.abs(rate) @ basis.weights

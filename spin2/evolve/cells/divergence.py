@@ -1,4 +1,4 @@
-"""Where data that do not peel make a field infinite. There it has no value, and no error."""
+"""Where data that do not peel make a field infinite, or too steep for a polynomial. There it has no value."""
 
 from dataclasses import dataclass
 
@@ -6,71 +6,103 @@ import numpy as np
 
 from spin2.arrays import Complex, Real
 from spin2.evolve.block import Block, partners
-from spin2.evolve.cells.mesh import SCRI_END, STRIP
+from spin2.evolve.cells.mesh import STRIP
 
-_LOGARITHM = 1e-9  # stands for its power
+ROUGH = 3  # a lower order takes a mesh that closes in on future scri
 _PLACES = ("on future scri", "1 - t"), ("at the inner end of future scri", "distance from it")
+_LEAST = 2.0**-200  # of L, for a crossing that neglects the tolerance: a fourth power must not underflow
+_BESIDE_FOCUS = 2.0**-16  # nearer to i^+, rounding in psi_0 grows as 1 / r
+_SPARE = 1e-4  # what leaves can be so much less than what the data have at the cylinder
 
 
-def growth_of(block: Block) -> Real:
-    """(2, M, size): the power by which each component grows towards future scri, and along it to its end.
+def orders_of(block: Block) -> Real:
+    """(2, M, size): `Signal.orders` towards future scri, and likewise along it towards its inner end.
 
     At that end arrives what came in last. A wall sends each component back as its mirror image in the
-    partner's mode, and the origin focuses the first into all.
+    partner's mode. The origin focuses the first into all, as a plain power that is lower by one.
     """
-    smooth = (np.inf,) * block.domain.field.size
-    orders = np.array([signal.orders or smooth for signal in block.signals])
-    towards = np.where(orders > 0, 0, _LOGARITHM - orders)
+    smooth = np.full((len(block.modes), block.domain.field.size), np.inf)
+    towards = np.array([signal.orders or row for signal, row in zip(block.signals, smooth, strict=True)])
     if block.domain.has_origin:
-        return np.array([towards, np.maximum(1 - orders[:, :1], 0) + 0 * towards])
-    return np.array([towards, towards[partners(block.modes), ::-1] * block.parity.any()])
+        focused = towards[:, :1] - 1
+        return np.array([towards, np.where((focused < 0) | (focused != focused.round()), focused, smooth)])
+    return np.array([towards, towards[partners(block.modes), ::-1] if block.parity.any() else smooth])
 
 
 def divergence_of(block: Block, extent: float) -> "Divergence":
-    """Tied modes are sums and differences of the same columns, so rounding passes a power on to both."""
-    growth = growth_of(block)
-    tied = np.array([block.shared(powers * (powers > _LOGARITHM)) for powers in growth])
-    return Divergence(np.maximum(growth, tied), extent)
+    """Tied modes are sums and differences of the same columns, so rounding passes a pole on to both."""
+    orders = orders_of(block)
+    tied = np.array([-block.shared(-own) for own in orders])
+    return Divergence(np.where(tied < 0, tied, orders), extent, block.domain.has_origin)
 
 
 @dataclass(frozen=True)
 class Divergence:
-    """A field has no value either in the last cells before it is infinite: no polynomial follows it there."""
+    """A component of an order below 1 has no value in the last cells. On their edge it has, if it is finite."""
 
-    growth: Real  # see `growth_of`
+    orders: Real  # see `orders_of`
     extent: float
+    focused: (
+        bool  # whether a positive order at the inner end is that of the whole field, which vanishes there
+    )
+
+    @property
+    def strip(self) -> float:
+        """The width of the last cell before future scri. Halving towards it arrives at this."""
+        return float(2 ** np.floor(np.log2(STRIP * self.extent / 2)))
+
+    @property
+    def end(self) -> float:
+        """How much of future scri has no value, if its inner end is steep."""
+        return _BESIDE_FOCUS if self.focused else self.strip
+
+    @property
+    def steep(self) -> Real:
+        """(M, size): which components no polynomial follows in that interval."""
+        return self.orders[1] < (1.5 if self.focused else 1)
+
+    def least(self, neglect: float, tolerance: float) -> float:
+        """How near to the cylinder the data are followed, for each finite component to be that accurate."""
+        slowest = self.orders[0].min(initial=1, where=self.orders[0] > 0)
+        power = min(1 / slowest, np.log(_LEAST) / np.log(_SPARE * tolerance))
+        return float(self.extent * (_SPARE * neglect) ** power)
 
     def undefined(self, t: Real, rhat: Real) -> Real:
         """(M, size, events), at events of the level gauge. The cylinder has values up to I^+."""
-        at_scri = (rhat * (1 - t) / 2 < STRIP * self.extent) & ((t == 1) | (t * rhat > 0))
-        at_end = at_scri & (self.extent - rhat < 2 * SCRI_END * self.extent)
-        return (self.growth[0, ..., None] > 0) & at_scri | (self.growth[1, ..., None] > 0) & at_end
+        (towards, along), r = self.orders[..., None], self.extent - rhat
+        near = (rhat * (1 - t) / 2 < 2 * self.strip) & ((t == 1) | (t * rhat > 0))
+        at_end = self.steep[..., None] & (r < 1.000001 * self.end) & ((along <= 0) | (t < 1) | (r > 0))
+        return near & (at_end | (towards < 1) & ((towards <= 0) | (t < 1)))
 
     def masked(self, fields: Complex, t: Real, rhat: Real) -> Complex:
         """The fields (M, size, events), and any constraints after them, with NaN where they have no value."""
-        if self.growth.any():
-            undefined, size = self.undefined(t, rhat), self.growth.shape[2]
+        if self.orders.min() < ROUGH:
+            undefined, size = self.undefined(t, rhat), self.orders.shape[2]
+            at_end = self.steep[..., None] & (t == 1) & (rhat >= self.extent)
+            np.copyto(fields[:, :size], 0, where=at_end & self.focused)
             np.copyto(fields[:, :size], complex(np.nan, np.nan), where=undefined)
-            np.copyto(fields[:, size:], complex(np.nan, np.nan), where=undefined.any(axis=1, keepdims=True))
+            np.copyto(
+                fields[:, size:], complex(np.nan, np.nan), where=(undefined | at_end).any(axis=1)[:, None]
+            )
         return fields
 
     def weights(self, r: Real) -> Real | float:
         """(M, size, ...): what makes the fields finite at L - rhat = r on future scri, for their errors."""
-        if not self.growth.any():
+        if self.orders.min() >= ROUGH:
             return 1.0
-        weights = (r.ravel() / self.extent) ** self.growth[1, ..., None]
-        weights[self.undefined(np.ones(r.size), self.extent - r.ravel())] = 0
+        weights = (r.ravel() / self.extent) ** -self.orders[1, ..., None].clip(max=0)
+        weights = np.nan_to_num(self.masked(weights + 0j, np.ones(r.size), self.extent - r.ravel()).real)
         return weights.reshape(*weights.shape[:2], *r.shape)
 
 
 def divergence_notes(block: Block) -> list[str]:
     """Which components have no value, and how they grow."""
     notes, names = [], np.array(block.domain.components)
-    for growth, (place, x) in zip(growth_of(block), _PLACES, strict=True):
-        for m, powers in zip(block.modes[:, 1], growth, strict=True):
-            for power in np.unique(powers[powers > 0])[::-1]:
-                law = f"ln({x})" if power == _LOGARITHM else f"({x})^-{power:.3g}"
-                law += f", which also swamps m = {-m}" * bool(m and power > _LOGARITHM and block.parity.any())
+    for orders, (place, x) in zip(orders_of(block), _PLACES, strict=True):
+        for m, powers in zip(block.modes[:, 1], orders, strict=True):
+            for power in np.unique(powers[powers <= 0]):
+                law = f"({x})^{power:.3g}" if power else f"ln({x})"
+                law += f", which also swamps m = {-m}" * bool(m and power and block.parity.any())
                 which = ", ".join(names[powers == power])
                 notes.append(f"{which} of m = {m}: no value {place}, but a divergence as {law}")
     return notes

@@ -52,9 +52,14 @@ class Equations:
         return self.from_origin if self.domain.has_origin else self.from_scri
 
     @property
+    def lead(self) -> int:
+        """The power of S in either chain's lead."""
+        return int(self.from_origin.powers[0])
+
+    @property
     def coupling(self) -> float:
-        """That between the lead and its neighbour, a_0."""
-        return float(np.abs(self.from_origin.couplings[:2].prod()) ** 0.5)
+        """That between the lead and its neighbour, a_0; but 1 for a scalar's l = 0, which has none."""
+        return max(float(np.abs(self.from_origin.couplings[:2].prod()) ** 0.5), 1)
 
     def to_origin(self, r: Real | float) -> Real | float:
         """From a distance to the inner end: infinite if that is a wall."""

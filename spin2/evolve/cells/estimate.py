@@ -154,8 +154,11 @@ class Cells:
         equations, own = self.problem.equations, np.searchsorted(-mesh.scri_edges[1:-1], -mesh.edges[1:])
         nearest = nodes_between(mesh.scri_edges, mesh.nodes)[own, -1]
         r = np.maximum((mesh.edges[:-1] + mesh.edges[1:]) / 2, nearest)
-        lead, radiated = equations.factors([1, equations.radiation[0]], mesh.edges[0] - r, r)[..., None]
+        powers = [equations.lead, equations.radiation[0]]
+        lead, radiated = equations.factors(powers, mesh.edges[0] - r, r)[..., None]
         field, radiation = allowed[:, equations.size - 1], allowed[:, equations.size]
         weight = np.maximum(gauge[own].max(axis=1, keepdims=True) / field, radiated / radiation) / lead
         sizes = tails(self.problem.block.as_modes(crossed.arrival.swapaxes(0, 1)) * weight)
+        sizes *= (r / mesh.edges[0]) ** -self.problem.divergence.orders.min(initial=0)
+        sizes[:, -1] *= self.problem.orders.min() >= 1  # else the last cell is never resolved, nor need be
         return sizes * mesh.divisible(mesh.edges[:-1], mesh.edges[1:])

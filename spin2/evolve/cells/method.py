@@ -89,7 +89,7 @@ def evolve_spectral(
         output.future_scri(sampling, *np.split(on_scri, [problem.equations.size], axis=1)),
         output.cylinder_of(sampling, block.as_modes(best.fine.at_cylinder(times, 0 * times))),
         SliceStream(sampling.kernel.time(f := sampling.slice_f), f, sampling.r[sampling.slice_points], read),
-        CellExpansion.of(crossing, block.to_modes, problem.divergence.growth) if settings.dense else None,
+        CellExpansion.of(crossing, block.to_modes, problem.divergence.orders) if settings.dense else None,
         *verdict(problem, best),
         radiation={"outgoing": _radiation(problem, best)},
         intake=(np.sort(block.domain.coordinate_at(crossing.edges.astype(WIDE))), crossing.nodes),

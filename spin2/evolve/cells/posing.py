@@ -10,7 +10,7 @@ from spin2.evolve.block import Block
 from spin2.evolve.cells.allowance import allowance_of
 from spin2.evolve.cells.crossing import Crossing
 from spin2.evolve.cells.direct import DirectCells
-from spin2.evolve.cells.divergence import divergence_of
+from spin2.evolve.cells.divergence import ROUGH, divergence_of
 from spin2.evolve.cells.equations import equations_of
 from spin2.evolve.cells.mesh import Mesh, containing, joined, nodes_between
 from spin2.evolve.settings import Settings
@@ -25,6 +25,9 @@ class Problem:
         self.equations = equations_of(block.domain, block.l)
         self.allowance = allowance_of(settings.tolerance, self.equations, block)
         self.divergence = divergence_of(block, self.extent)
+        orders = np.where(block.from_modes[..., None] != 0, self.divergence.orders[0], np.inf).min(axis=1)
+        self.orders = np.where(orders[:, :1] < ROUGH, orders, np.inf)  # of the columns
+        self.rough = bool(np.isfinite(self.orders).any())
         self.direct = cache(partial(DirectCells, self.equations))
         self.level = load_kernel(block.domain.level, block.domain.field)
 
@@ -48,7 +51,9 @@ class Problem:
     def crossing(self, mesh: Mesh, n: int, neglect: float) -> Crossing:
         p = nodes_between(mesh.edges.astype(WIDE), n)
         parts = self.data(p).transpose(2, 0, 1, 3), self.inflow(p).swapaxes(0, 1), self.block.reflection
-        return Crossing(self.equations, mesh.edges, mesh.scri_edges, *parts, neglect, self.direct(n))
+        least = self.divergence.least(neglect, self.allowance.tolerances.min()) if self.rough else np.inf
+        edges = mesh.edges, mesh.scri_edges
+        return Crossing(self.equations, *edges, *parts, neglect, self.orders, least, self.direct(n))
 
     def with_radiation(self, psi: Real, rhat: Real, r: Real, side: int = -1) -> Real:
         """The quantities, from the components (..., size, pieces, n) on past or future scri."""

@@ -7,7 +7,7 @@ import numpy as np
 from spin2.arrays import Complex, Real
 from spin2.evolve.block import survey_places
 from spin2.evolve.cells import mesh as meshes
-from spin2.evolve.cells.mesh import MOST_INTERVALS, ROUNDING, SCRI_END, STRIP, Mesh, closing_in
+from spin2.evolve.cells.mesh import MOST_INTERVALS, ROUNDING, STRIP, Mesh, closing_in
 from spin2.evolve.cells.posing import Problem
 from spin2.formula.arithmetic import WIDE
 from spin2.numerics.piecewise import Pieces
@@ -45,7 +45,8 @@ class Survey:
         """After them psi_0 as it would leave the inner end, and the inflow."""
         problem, psi, factors = self.problem, self.problem.data(p), self.problem.equations.factors
         rhat, r, away = (x.astype(float) for x in (p, problem.extent - p, p + _NEAR * problem.extent))
-        leaving = psi[:, 0] * (factors([1], away, r) / factors([1], r, away))[:, 0]
+        lead = [problem.equations.lead]
+        leaving = psi[:, 0] * (factors(lead, away, r) / factors(lead, r, away))[:, 0]
         others = np.stack([leaving, problem.inflow(p)], axis=1)
         return problem.block.as_modes(np.hstack([problem.with_radiation(psi, rhat, r), others]))
 
@@ -86,18 +87,15 @@ class Survey:
         """And the jumps that an origin focuses. The cells that touch such a focus are wrong, but their error
         stays in the strip that leaves it, and so that strip is made very narrow."""
         problem, mesh, breaks, l = self.problem, self.bare, self.problem.breaks, self.problem.block.l
-        tolerance, (at_scri, at_end) = problem.allowance.tolerances.min(), problem.divergence.growth
-        data = self._resolved(
-            mesh.with_edges(breaks, breaks, breaks[0] / max(8, min(2 * l, 16), l / 2))
-        ).series
+        tolerance, divergence = problem.allowance.tolerances.min(), problem.divergence
+        start = mesh.with_edges(breaks, breaks, breaks[0] / max(8, min(2 * l, 16), l / 2))
+        data = self._resolved(start).series
         limits = data[:, [0, problem.equations.size]].limits()
         steps = np.abs(limits[..., 1:, 0] - limits[..., :-1, 1]).max(axis=(0, 1))
         jumps = np.intersect1d(data.edges[1:-1][steps * mesh.has_origin > tolerance], breaks)
 
         scri_edges = mesh.with_edges(data.edges, breaks).edges
         edges = meshes.with_layers(scri_edges, l, np.interp(np.log10(tolerance), [-8, -4], [4, 7]))
-        edges = closing_in(
-            edges, np.append(jumps, [0] * bool((at_scri + at_end).any())), STRIP * breaks[0] / 2
-        )
-        scri_edges = closing_in(scri_edges, np.zeros(int(at_end.any())), 2 * SCRI_END * breaks[0])
+        edges = closing_in(edges, np.append(jumps, [0] * problem.rough), divergence.strip)
+        scri_edges = closing_in(scri_edges, np.zeros(int(divergence.steep.any())), divergence.strip)
         return replace(mesh.with_edges(edges, scri_edges), nodes=len(data.basis)), jumps
