@@ -118,17 +118,31 @@ def exponents(chain: tuple[RayEquation, ...]) -> list[int]:
 
 
 def _vanishing_form(form: NullForm, chain: tuple[RayEquation, ...]) -> list[sp.Expr]:
-    """For Z = S phi_k, which vanishes at the origin: y / Z, and what multiplies Z and the neighbour's Z in
-
-        dZ + damping Z d rhat = coupling * source * (its neighbour's Z),
-    each for the whole chain.
+    """For Z = phi_k times the lead's power of S, which is finite at the origin, and for the whole chain:
+    y / Z, the damping and the source in  dZ + damping Z d rhat = coupling * source * (its neighbour's Z).
     """
     S = sp.Function("S")(rhat)
-    ratios = [S ** (link.power - 1) for link in chain]
+    ratios = [S ** (link.power - chain[0].power) for link in chain]
     damping = [ratio.diff(rhat) / ratio for ratio in ratios]
-    source = [S ** (link.power - 1) / (S * ratio) for link, ratio in zip(chain, ratios, strict=True)]
-    assert damping[0] == 0, "the lead's Z is its y"
+    source = [
+        S ** (link.power - 1 - chain[0].power) / ratio for link, ratio in zip(chain, ratios, strict=True)
+    ]
     return [sp.S(part).subs(S, form.scale).doit() for part in (*ratios, *damping, *source)]
+
+
+def at_origin(chain: tuple[RayEquation, ...], other: tuple[RayEquation, ...]) -> list[sp.Expr]:
+    """Each follower's Z at the origin over that of the one before it, for the chain that is led by psi_0.
+
+    Where the lead has a power of S, they all vanish there. Otherwise no pole may be left in an equation, and
+    S falls along the one ray as fast as it rises along the other.
+    """
+    if chain[0].power:
+        return [sp.S.Zero for _ in chain[1:]]
+    backwards = {link.neighbour: link for link in other[1:]}
+    return [
+        link.coupling / link.power if link.power else -backwards[link.k].power / backwards[link.k].coupling
+        for link in chain[1:]
+    ]
 
 
 def cylinder_equations(form: NullForm, order: sp.Expr) -> list[tuple[sp.Expr, sp.Expr, sp.Expr]]:
@@ -184,6 +198,7 @@ def describe(family: str, name: str) -> dict[str, Any]:
     tapes = {
         "scale": translate([form.scale], [rhat]),
         "couplings": translate(couplings, [l]),
+        "at origin": translate([ratio.xreplace(ladder) for ratio in at_origin(*form.chains)], [l]),
         "on cylinder": translate(on_cylinder, [t, order, l]),
         "flattened": translate([(Q - P) / (Q + P), P + Q, *densities(form)], [p, q]),
     }

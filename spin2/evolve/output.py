@@ -89,4 +89,5 @@ def cylinder_of(sampling: Sampling, psi: Complex) -> Cylinder:
 def to_level(kernel: Kernel, f: ArrayLike, r: ArrayLike) -> tuple[Real, Real]:
     """At events (f, r) of a gauge: the level gauge's time, NaN behind scri, and psi here over psi there."""
     times, factors = kernel.to_level(f, r)
-    return np.where(np.abs(times) <= ON_SCRI, np.clip(times, -1, 1), np.nan), factors
+    rounded = np.where(np.abs(times) > 1 - 1e-14, np.sign(times), times)  # a steep field tells them from scri
+    return np.where(np.abs(times) <= ON_SCRI, rounded, np.nan), factors

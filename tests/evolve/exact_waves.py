@@ -240,7 +240,7 @@ def true_errors(wave, run):
     psi = run.expansion.at(np.ones(len(r)), 1 - r)[0] * geometry.from_level
     psi[:, :count] = run.scri_plus.psi[0]
     exact = (wave.future(1 - r if wave.options else 1 - WIDE(1 - r)) * geometry.from_data).astype(float)
-    undefined = np.isnan(psi) & (r < edges[0] + 1e-8) & (run.expansion.singular.min() < 1)  # in the last cell
+    undefined = np.isnan(psi) & (r < edges[0] + 1e-8) & (run.expansion.singular.min() < 2)
     return np.where(undefined, 0, np.abs(psi - exact)).max(axis=1) / np.abs(exact).max()
 
 

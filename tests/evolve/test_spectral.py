@@ -176,7 +176,8 @@ def falling_off(l, p):
 
 
 def test_a_logarithm_through_the_origin_to_nine_digits():
-    assert true_errors(wave := falling_off(3, 3), _peeling_fails(wave, 3, 1e-9)).max() < 1e-9
+    wave = falling_off(3, 3)
+    assert true_errors(wave, _peeling_fails(wave, 3, 1e-9)).max() < 1e-9
 
 
 def test_a_root_at_timelike_infinity_vanishes_there():

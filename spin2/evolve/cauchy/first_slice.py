@@ -33,7 +33,7 @@ class FirstSlice(NamedTuple):
 
 
 def _events(settings: Settings, t: float, r: Real) -> Probes:
-    kernel = load_kernel(settings.gauge)
+    kernel = load_kernel(settings.gauge, settings.field)
     level_time, factor = kernel.to_level(kernel.clock(t), r)
     return Probes(level_time, np.clip(1 - r, 0, settings.extent), factor)
 
@@ -68,7 +68,7 @@ def carried_features(settings: Settings, waves: Sequence[Signal], t: float) -> R
     In the level gauge a ray from rhat = x comes in along rhat (1 - t) = 2 x, and leaves the inner end X
     along rhat (1 + t) = 2 (X - x).
     """
-    kernel, x = load_kernel(settings.gauge), feature_points(settings, waves)
+    kernel, x = load_kernel(settings.gauge, settings.field), feature_points(settings, waves)
     rhat = np.linspace(0, settings.extent, 20_001)
     level_time = kernel.to_level(kernel.clock(t), 1 - rhat)[0]
     rays = (x, rhat * (1 - level_time) / 2), (settings.extent - x, rhat * (1 + level_time) / 2)

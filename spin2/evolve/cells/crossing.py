@@ -80,7 +80,7 @@ class Crossing:
     inflow: Real  # (N, C, n): at the wall, the last component is reflection psi_0 + inflow
     reflection: Real  # (C)
     neglect: float  # relative to the wave: what may be left out at the cylinder
-    orders: Real  # (C, size): the least of `Signal.orders` in each column, or infinity if it is to count as smooth
+    orders: Real  # (C, size): each column's `Signal.orders`; infinite if it counts as smooth
     least: float  # the p down to which the data of the others are continued
     direct: DirectCells = field(repr=False)
     tile: int = TILE

@@ -33,16 +33,18 @@ def _series(equations: Equations) -> Real:
     size, spin = equations.size, equations.size // 2
     t = chebyshev_nodes(n := equations.l + spin + 1)
     values, slopes = chebvander(t, n - 1), chebvander(t, n - 2) @ chebder(np.eye(n))
-    series = []
+    series, at_start = [], (-1.0) ** np.arange(n)
     for j in range(spin + 1):
-        matrix = np.zeros((len(equations.rays) * n + 1, size, n))
+        matrix = np.zeros((len(equations.rays) * n + 2, size, n))
         terms = equations.derived("on cylinder", t, j, equations.l).reshape(-1, 3, n, 1)
         for row, ((k, other), (A, B, C)) in enumerate(zip(equations.rays, terms, strict=True)):
             matrix[row * n : (row + 1) * n, [k, other]] = np.stack([A * slopes + B * values, C * values], 1)
-        matrix[-1, 0] = 1  # psi_0 at t = 1, where no other component is larger
+        # On past scri psi_0 vanishes. It sets the size at t = 1, where it is largest, but for l = 0.
+        matrix[-2, 0] = at_start
+        matrix[-1, 0 if equations.l else spin + j] = 1 if equations.l else at_start
         unit = np.eye(len(matrix))[-1]
         solution = lstsq(matrix.reshape(len(matrix), -1), unit, lapack_driver="gelsy")[0].reshape(size, n)
-        series.append(solution / (solution[spin + j] @ (-1.0) ** np.arange(n)))
+        series.append(solution / (solution[spin + j] @ at_start))
     return np.array(series)
 
 
@@ -89,7 +91,7 @@ def continued(edges: Real, values: Real, finer: Real) -> Real:
     """Values (cells, C, n) at the nodes of `finer`, where the last cell holds what goes before it continued.
 
     A sum of powers of p, and of their products with logarithms, obeys a linear recurrence from each octave to
-    the next. Its coefficients are fitted to the last octaves, so neither the powers nor their number is needed.
+    the next. Its coefficients are fitted to the last octaves, so the powers need not be known.
     """
     octaves = edges[-2] * 0.5 ** np.arange(-_FITTED, np.log2(edges[-2] / finer[-2]) + 12)
     series = np.empty((len(octaves) - 1, *values.shape[1:]))

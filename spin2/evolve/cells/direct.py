@@ -1,8 +1,8 @@
 """Cells that are too stiff for Picard's iteration, and the triangles at the origin and the wall.
 
-The unknowns are S phi_k, which vanish at the origin. The followers are eliminated line by line, and that
+The unknowns are the Z_m of `null_form`. The followers are eliminated line by line, and that
 leaves n^2 equations for the lead. A triangle is a square (a, s) with one side collapsed: b = a + s (1 - a)
-at the origin, where nothing enters, and b = s a at the wall, where the lead does.
+at the origin, where only regularity holds, and b = s a at the wall, where the lead does.
 """
 
 from dataclasses import dataclass
@@ -55,15 +55,15 @@ class Factorisation:
     """One cell's equations. Edges are (K, components, n): the kernel's y_m, the lead first."""
 
     shape: Shape
-    scale: Real  # (n, n): S at the nodes
+    scale: Real  # (n, n): Z / phi at the nodes
     lead_factors: tuple[Real, Real]  # LAPACK's
     free: Real  # (followers, n, n): each follower, for a unit inflow on each line
     driven: Real  # (followers, n, n, n): and on each line for its neighbour's values there
     pull: Real  # (n, n): the first follower's coefficient in the lead's equation
-    at_exit: Real  # (followers, n): y_m / (S phi_k) where the followers leave
+    at_exit: Real  # (followers, n): y_m / Z_m where the followers leave
 
     def solve(self, entering: Real) -> Real:
-        """S phi at the nodes, (components, n, n, K)."""
+        """Z at the nodes, (components, n, n, K)."""
         n, edges = len(self.scale), entering.transpose(1, 2, 0)
         basis = gauss_basis(n)
         values = np.empty((len(edges), n, n, len(entering)))
@@ -115,6 +115,10 @@ def _factorise(equations: Equations, n: int, shape: Shape) -> Factorisation:
     driven, pull = lines * (lengths * source[1:])[:, :, None], shape.width_a * source[0]
     free = lines @ basis.lift * (0 * at_exit if shape.kind == AT_ORIGIN else 1 / at_entry)[..., None]
 
+    if shape.kind == AT_ORIGIN:
+        regular = equations.derived("at origin", equations.l)[:, None, None, None]
+        driven += regular * (lines @ basis.lift)[..., None] * basis.start
+
     blocks = pull[..., None] * driven[0]
     if shape.kind == AT_WALL:
         reflected = shape.reflection * basis.end @ reduce(np.matmul, driven[::-1])
@@ -124,9 +128,8 @@ def _factorise(equations: Equations, n: int, shape: Shape) -> Factorisation:
     factors, pivots, failed = lapack.dgetrf(matrix.T, overwrite_a=True)
     if failed:
         raise RunError("the equations of a cell are singular")
-    return Factorisation(
-        shape, equations.scale(distance[:, :n]), (factors, pivots), free, driven, pull, at_exit
-    )
+    scale = equations.scale(distance[:, :n]) ** equations.lead
+    return Factorisation(shape, scale, (factors, pivots), free, driven, pull, at_exit)
 
 
 class DirectCells:

@@ -38,7 +38,7 @@ def divergence_of(block: Block, extent: float) -> "Divergence":
 
 @dataclass(frozen=True)
 class Divergence:
-    """A component of an order below 1 has no value in the last cells. On their edge it has, if it is finite."""
+    """A component of an order below 1 has no value in the last cells; on their edge, only if it is finite."""
 
     orders: Real  # see `orders_of`
     extent: float
@@ -59,7 +59,7 @@ class Divergence:
     @property
     def steep(self) -> Real:
         """(M, size): which components no polynomial follows in that interval."""
-        return self.orders[1] < (1.5 if self.focused else 1)
+        return self.orders[1] < 1.5
 
     def least(self, neglect: float, tolerance: float) -> float:
         """How near to the cylinder the data are followed, for each finite component to be that accurate."""

@@ -9,7 +9,7 @@ import numpy as np
 
 from spin2.codegen.kernel import load_kernel
 from spin2.evolve.block import Block, block_of
-from spin2.evolve.cells.divergence import Divergence, growth_of
+from spin2.evolve.cells.divergence import divergence_of
 from spin2.evolve.fd import recording
 from spin2.evolve.fd.estimate import error_estimate, other_points, require_resolved_data
 from spin2.evolve.fd.integration import BlowUp, integrate_segments
@@ -64,7 +64,7 @@ def _with_estimate(settings: Settings, columns: Block, workspace: Path, progress
     with suppress(BlowUp):
         other = _on_one_grid(check, columns, folder, lambda x: progress(1 - (1 - part) * (1 - x))).scri_plus
     assert run.scri_plus
-    weights = Divergence(growth_of(columns), settings.extent).weights
+    weights = divergence_of(columns, settings.extent).weights
     psi, *others = (scri.psi * weights(scri.r - scri.r[0]) for scri in (run.scri_plus, other) if scri)
     error, resolved = error_estimate(columns, psi, *others)
     how = f"the estimate is the difference to a run on {check.points:,} points"

@@ -11,7 +11,7 @@ from spin2.arrays import Complex, Integer, Real
 from spin2.codegen.kernel import load_kernel
 from spin2.evolve import output
 from spin2.evolve.block import Block
-from spin2.evolve.cells.divergence import Divergence, growth_of
+from spin2.evolve.cells.divergence import divergence_notes, divergence_of
 from spin2.evolve.fd.sample_buffer import SampleBuffer
 from spin2.evolve.fd.segments import GaugeGrid
 from spin2.evolve.output import Sampling
@@ -83,8 +83,8 @@ def slices(sampling: Sampling, asked: GaugeGrid, columns: Block, buffer: SampleB
 
 def masked(run: Evolution, settings: Settings, block: Block) -> Evolution:
     """With NaN, and a note, where data that do not peel make a field infinite."""
-    divergence, kernel = Divergence(growth_of(block), settings.extent), load_kernel(settings.gauge)
-    if not divergence.growth.any():
+    divergence, kernel = divergence_of(block, settings.extent), load_kernel(settings.gauge)
+    if divergence.orders.min() > 0:
         return run
     scri, cylinder, stream = run.scri_plus, run.cylinder, run.slices
     assert scri and cylinder and stream
@@ -99,5 +99,5 @@ def masked(run: Evolution, settings: Settings, block: Block) -> Evolution:
         scri_plus=replace(scri, psi=psi, constraints=constraints),
         cylinder=replace(cylinder, psi=mask(cylinder.f, np.ones(len(cylinder.f)), cylinder.psi)[0]),
         slices=replace(stream, read=lambda: map(lambda f, x: mask(f, stream.r, *x), stream.f, stream.read())),
-        notes=(*run.notes, *divergence.notes(block)),
+        notes=(*run.notes, *divergence_notes(block)),
     )
