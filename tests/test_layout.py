@@ -20,6 +20,7 @@ TIERS = [
     ["io"],
     ["data"],
     ["waveforms"],
+    ["peeling"],
     ["io.exports", "plots"],
     ["run"],
     ["paper", "verification"],

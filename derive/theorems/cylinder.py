@@ -6,13 +6,23 @@ with polynomials P and Q, which is linear algebra. Where that gives two, it has 
 """
 
 from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from itertools import product
 from typing import NamedTuple
 
 import sympy as sp
 from sympy.polys.matrices import DomainMatrix
 
+from spin2.derive.fields import FIELDS, GRAVITATIONAL
+from spin2.derive.solutions.cylinder import (
+    LOGARITHM,
+    Cylinder,
+    cylinder_expansion,
+    datum,
+    horizontal_equations,
+)
 from spin2.derive.solutions.potentials import horizontal_sum
-from spin2.derive.symbols import a, r, t
+from spin2.derive.symbols import a, r, rhat, t, unknowns
 from spin2.derive.theorems.checking.claims import Steps, claim
 from spin2.derive.theorems.checking.findings import holds, zero
 from spin2.derive.theorems.checking.linear import coefficients
@@ -114,10 +124,34 @@ def logarithms(subject: SpecialisedSystem) -> Steps:
         yield zero(f"l = {l}, every p > l", 2 ** (l + 2) * datum - sp.prod(p - j for j in range(-1, l + 1)))
 
 
+def _residuals(equations: Iterable[sp.Expr], fields: Sequence[sp.Expr]) -> list[sp.Expr]:
+    """With the logarithm as an unknown of its own, after differentiating."""
+    given = {psi: field.subs(rhat, 1 - r) for psi, field in zip(unknowns(len(fields)), fields, strict=True)}
+    jet = {psi.diff(x): field.diff(x) for psi, field in given.items() for x in (t, r)} | given
+    logarithm = {LOGARITHM.subs(rhat, 1 - r): sp.Dummy()}
+    return [sp.cancel(equation.xreplace(jet).xreplace(logarithm)) for equation in equations]
+
+
+@claim("cylinder.expansion", "semi", degrees=range(2, 4))
+def expansion(subject: SpecialisedSystem) -> Steps:
+    """The expansion at the cylinder that spin2 prints solves the equations of each field, and takes the data
+    alpha_p rhat^p. It has a logarithm exactly for 1 <= p <= l, and peels unless p <= s, or p = 1."""
+    for field, l in product(FIELDS.values(), range(2, 4)):
+        own = subject.at(l).within(printed.HORIZONTAL).eight if field is GRAVITATIONAL else None
+        equations = (own or horizontal_equations(field, l)).values()
+        found, label = cylinder_expansion(field, l, l + 1), f"{field.name}, l = {l}"
+        for term in found.terms:
+            fields = [term.component(k) for k in range(len(found.fields))]
+            yield zero(f"{label}, {term.coefficient}", _residuals(equations, fields))
+        yield zero(f"{label}, the data", found.data - sum(datum(p) * rhat**p for p in range(1, l + 2)))
+        yield holds(f"{label}, the logarithms", list(found.conditions) == list(range(1, l + 1)))
+        harmful = [datum(p) for p in range(1, max(field.spin, 1) + 1)]
+        yield holds(f"{label}, peeling", [condition.lhs for condition in found.peeling] == harmful)
+
+
 @claim("cylinder.example", "semi")
 def example(subject: SpecialisedSystem) -> Steps:
-    """For l = 3 and psi_0 = rhat^3 on past scri, psi_0 holds (15/32) rhat^3 (t-1) (t+1)^5
-    log((1+t)/(1-t))."""
-    (solution,) = (s for s in solve_order(cylinder_equations(subject.at(3)), 3, 6) if s.has_logarithm)
-    coefficient = solution.logarithmic[0].as_expr() / solution.at_bottom(0)
-    yield zero("the coefficient", coefficient - sp.Rational(15, 32) * (t - 1) * (t + 1) ** 5)
+    """For l = 3 and psi_0 = rhat^3 on past scri, psi_0 holds (15/32) rhat^3 (1-t) (1+t)^5 ln(rhat (1-t))."""
+    term = Cylinder(subject.at(3).within(printed.HORIZONTAL).eight, 3).terms(3)[0]
+    yield holds("it takes the data", term.coefficient == datum(3))
+    yield zero("the coefficient", term.logarithmic[0] - sp.Rational(15, 32) * (1 - t) * (1 + t) ** 5)
