@@ -11,7 +11,6 @@ from spin2.derive.system.null_form import level_chart, p, q
 from spin2.derive.system.transform import boost, conformal_weight
 from spin2.formula.translate import translate
 
-
 v = sp.Symbol("v", real=True)
 
 
