@@ -6,6 +6,7 @@ from .data.sets import data_sets as data_sets
 from .data.solvers.sphere import solve_on_sphere as solve_on_sphere
 from .derive.equations import Equations as Equations
 from .derive.gauge import Gauge as Gauge
+from .derive.solutions.cylinder import CylinderExpansion as CylinderExpansion
 from .errors import BuildError as BuildError
 from .errors import InputError as InputError
 from .errors import RunError as RunError
@@ -19,6 +20,9 @@ from .io.results.reading import load as load
 from .own_code import Kernel as Kernel
 from .own_code import kernel as kernel
 from .paper.reproduce import reproduce as reproduce
+from .peeling.formulas import cylinder_expansion as cylinder_expansion
+from .peeling.measuring import asymptotics as asymptotics
+from .peeling.record import Asymptotics as Asymptotics
 from .plots.figures import plot as plot
 from .records import Result as Result
 from .run.convergence import Convergence as Convergence

@@ -18,6 +18,7 @@ COMMANDS = {
     "data": "compute a run's data set on past null infinity, and say how regular it is",
     "evolve": "evolve a run from past to future null infinity",
     "converge": "repeat a run at rising resolution, and print errors and orders",
+    "asymptotics": "say which components of a result peel, and measure their powers and logarithms",
     "plot": "draw a result or a gauge",
     "export": "write a result's waveforms for sxs or kuibit, or as CSV",
     "reproduce": "recompute the tables and figures of the paper",

@@ -104,9 +104,19 @@ def horizontal_fields(l: int, H: sp.Expr, J: sp.Expr) -> Fields:
     return horizontal_sum(l, ingoing, outgoing, x)
 
 
+def _at_zero(term: sp.Expr, x: sp.Symbol) -> sp.Expr:
+    value = term.xreplace({x: sp.S.Zero})
+    return sp.limit(term, x, 0) if value.has(sp.nan, sp.zoo) else value
+
+
 def on_horizontal_scri(field: sp.Expr, side: int) -> sp.Expr:
     """With like terms collected, which would otherwise cancel in floating point."""
-    terms = sp.Add.make_args(field.xreplace({t: sp.S(side), r: 1 - rhat}))
+    there = field.xreplace({t: sp.S(side), r: 1 - rhat})
+    if there.has(sp.nan, sp.zoo):  # as z^3 log(z) is at z = 0. Its limit may still be infinite
+        gap = sp.Dummy(positive=True)
+        near = sp.expand_mul(field.xreplace({t: side * (1 - gap), r: 1 - rhat}))
+        there = sp.Add(*(_at_zero(term, gap) for term in sp.Add.make_args(near)))
+    terms = sp.Add.make_args(there)
     return sp.Add(*map(sp.expand_mul, terms)).xreplace({rhat: 1 - r})
 
 

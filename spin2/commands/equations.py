@@ -13,11 +13,20 @@ def add_arguments(parser: ArgumentParser) -> None:
     parser.epilog = "--family without --kappa means that family with kappa and f general."
     add_gauge_options(parser)
     parser.add_argument("--format", type=str.lower, choices=("text", "latex", "c"), default="text")
+    parser.add_argument("--cylinder", type=int, metavar="L", help="the solution at the cylinder, for this l")
+    parser.add_argument("--order", type=int, help="with --cylinder: the highest power of rhat; by default l")
 
 
 def run(arguments: Namespace) -> int:
     """Print the equations. Nothing is compiled."""
-    if (subject := gauge_or_family_from(arguments)) is None:
+    subject = gauge_or_family_from(arguments)
+    if arguments.cylinder is not None or arguments.order is not None:
+        in_horizontal = getattr(subject, "name", subject) in (None, "horizontal")
+        if arguments.cylinder is None or arguments.format == "c" or not in_horizontal:
+            raise InputError("--cylinder L prints text or LaTeX in the horizontal gauge, up to its --order")
+        print(format(spin2.cylinder_expansion(arguments.cylinder, arguments.order), arguments.format))
+        return 0
+    if subject is None:
         raise InputError(f"name a gauge with --gauge ({', '.join(gauge_names())}), or give --family")
     if isinstance(subject, str) and arguments.format == "c":
         raise InputError("C needs a gauge's own kappa: give --gauge, or --kappa beside --family")

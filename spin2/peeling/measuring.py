@@ -23,7 +23,7 @@ from spin2.waveforms.waveform import Waveform
 
 _RAYS = np.array([0.47, 0.31, 0.63, 0.79])  # shares of the points on scri. The first is the one reported
 _RADII = 2.0 ** np.arange(1, 29)  # over the span of those rays
-_TIMES = 2.0 ** np.arange(0, 30, 0.5)  # likewise, towards the cylinder
+_TIMES = 2.0 ** np.arange(-4, 26, 0.5)  # likewise, towards the cylinder
 _ROUNDING = 1e-14  # of a mode's size
 _WHOLE = 1e-3  # a power that is measured this near a whole number is taken for it
 _VAGUE = 1e-3  # of a mode's size: with a larger error, a logarithm of zero says nothing
@@ -64,7 +64,7 @@ def asymptotics(result: Result, direction: str = "outgoing", time: float | None 
         "power": Estimate(leading.value - peeling_powers(wave.field, side), leading.error),
         "logarithm": logarithm,
         "newman_penrose": constant.widened(_ROUNDING * size[:, lead] * unit * span).where(exists),
-        **_radiation(wave, time, -side * unit * span),
+        **_radiation(wave, -side * unit * span),
     }
     values = {name: estimate.value for name, estimate in found.items()}
     errors = SimpleNamespace(**{name: x.where(~np.isnan(x.value)).error for name, x in found.items()})
@@ -104,7 +104,7 @@ def _along_rays(result: Result, wave: Waveform, rays: Real, radii: Real, side: i
 
 
 def _sizes(result: Result, y: Complex, lengths: Real) -> Real:
-    """(M, components): what the run's error is relative to. That is a mode's largest component, on any ray."""
+    """(M, components): what the run's error is relative to, which is a mode's largest component."""
     largest = np.nan_to_num(np.abs(y[..., 2:8])).max(axis=(2, 3)) / lengths
     return larger_of_partners(largest.max(axis=1, keepdims=True), result.modes) * lengths
 
@@ -117,15 +117,22 @@ def _agreed(on_rays: Estimate, accuracy: Real) -> Estimate:
     return Estimate(values[..., 0], errors[..., 0].real + 2 * gaps + accuracy * np.abs(values[..., 0]))
 
 
-def _radiation(wave: Waveform, centre: float, length: float) -> dict[str, Estimate]:
+def centre_of(wave: Waveform) -> float:
+    """The time by which half of the energy has passed. Measured from there, a tail is nearest to a power."""
+    passed = np.nan_to_num(wave.radiated.sum(axis=0), posinf=0)
+    return float(np.interp(passed[-1] / 2, passed, wave.time))
+
+
+def _radiation(wave: Waveform, length: float) -> dict[str, Estimate]:
     """The power and the coefficient of the leading quantity towards the cylinder."""
-    far, name, distances = wave.at(centre + length * _TIMES), wave.field.quantities[0], abs(length) * _TIMES
+    name, distances = wave.field.quantities[0], abs(length) * _TIMES
+    far = wave.at(centre_of(wave) + length * _TIMES)
     values, errors = far.quantities[name], getattr(far.error, name)
     power, clear = exponent_of(values, distances, 10 * errors), np.abs(values) > 10 * errors
     whole = ~Estimate(np.abs(power.value - power.value.round()), power.error + _WHOLE).is_positive
     scaled = values * distances ** -np.where(whole, power.value.round(), power.value)[:, None]
     coefficient = limit_of(np.where(clear, scaled, np.nan))
     share = np.min(errors / (np.abs(values) + 1e-300), axis=1) + np.log(_TIMES[-1]) * power.error * ~whole
-    power.value[np.isnan(power.value) & ~clear[:, len(_TIMES) // 3 :].any(axis=1)] = -np.inf
+    power.value[np.isnan(power.value) & ~clear[:, len(_TIMES) // 2 :].any(axis=1)] = -np.inf
     coefficient = coefficient.widened(share * np.abs(coefficient.value))
     return {"radiation_power": power, "radiation_coefficient": coefficient}

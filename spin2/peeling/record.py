@@ -35,7 +35,7 @@ class Asymptotics:
         newman_penrose: (M), for the field's lowest l the coefficient of 1/R in R^n Psi_0, or on past scri in
             the last component. For gravity that is the coefficient of R^-6.
         radiation_power: (M), the power of |u| or v with which the Weyl scalar, or the field's leading
-            quantity, falls off towards the cylinder; -inf if it sinks below its error faster than any.
+            quantity, falls off towards the cylinder; -inf if it sinks below its error before one shows.
         radiation_coefficient: (M), what multiplies that power.
         error: absolute estimates under the same five names, such as `error.logarithm`.
         radius: (n), the R of the samples along the ray.
@@ -100,8 +100,8 @@ class Asymptotics:
             lines.append(f"{field.components[k].capitalize()} {law:<14} {logarithm}".rstrip())
         if np.isfinite(self.newman_penrose[row]):
             lines.append(f"Newman-Penrose constant {self._shown('newman_penrose', row)}")
-        power, law = self.radiation_power[row], CANNOT_TELL
-        if np.isfinite(power):
-            law = f"({self._shown('radiation_coefficient', row)}) |{self.wave.time_name}|^({self._shown('radiation_power', row)})"
-        law = "below its error, faster than any power" if np.isinf(power) else law
+        law = CANNOT_TELL if np.isnan(self.radiation_power[row]) else "below its error, before a power shows"
+        if np.isfinite(self.radiation_power[row]):
+            size, power = (self._shown(f"radiation_{name}", row) for name in ("coefficient", "power"))
+            law = f"({size}) |{self.wave.time_name}|^({power})"
         return [*lines, f"the {field.titles[0]} towards the cylinder: {law}"]

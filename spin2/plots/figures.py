@@ -13,7 +13,7 @@ from spin2.derive.background import Spacetime
 from spin2.domain import domain_of
 from spin2.errors import InputError
 from spin2.gauge_files import as_gauge, gauge_names
-from spin2.plots import black_hole, diagram, fields, penrose, spacetime, waveforms
+from spin2.plots import black_hole, diagram, fields, peeling, penrose, spacetime, waveforms
 from spin2.plots.style import RED, Page, check_figure, save_figure, styled
 from spin2.plots.view import PARTS, View
 from spin2.records import Result, substitution
@@ -74,6 +74,7 @@ KINDS = (
     Kind("tails", black_hole.draw_tails, (5.1, 3.4), (RESULT, HOLE, WHOLE_FIELD)),
     Kind("gauge", diagram.draw_gauge_figure, (3.5, 4.2), (SUBJECT, FLAT)),
     Kind("waveform", waveforms.draw_waveforms, (4.4, 6.0), (RESULT,)),
+    Kind("peeling", peeling.draw_peeling, (9.6, 3.3), (RESULT,)),
     Kind("penrose", penrose.draw_penrose, (7.5, 4.6), (FLAT,)),
     Kind("families", penrose.draw_families, (7.5, 6.6), (FLAT,)),
 )
@@ -109,9 +110,9 @@ def plot(
     Args:
         subject: a result, as from `spin2.load`, or a gauge. The kinds "penrose" and "families" need none.
         output: a .png, .pdf or .svg file.
-        kind: "overview", "spacetime", "crossing", "scri" or "waveform" for a result; "gauge", "penrose" or
-            "families" for a gauge. A black hole has "overview", "waveform", "spacetime", "ringdown",
-            "tails" and "reflection".
+        kind: "overview", "spacetime", "crossing", "scri", "waveform" or "peeling" for a result; "gauge",
+            "penrose" or "families" for a gauge. A black hole has "overview", "waveform", "spacetime",
+            "peeling", "ringdown", "tails" and "reflection".
         mode: (l, m); by default the one with the largest data, and its echo off a wall.
         components: the k of the psi_k that are drawn over the spacetime; by default the first and the last.
         part: "real", "imag" or "abs" of these; by default the first, unless the second is far larger.
