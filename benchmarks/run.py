@@ -20,6 +20,7 @@ PARTS = {  # the module, and its function that prints
     "cells": ("cells", "main"),
     "cells-threads": ("cells", "threads"),
     "black-hole": ("black_hole", "main"),
+    "peeling": ("peeling", "main"),
     "cauchy": ("cauchy", "between_slices"),
     "build": ("builds", "builds"),
     "commands": ("runs", "small_jobs"),
