@@ -82,7 +82,9 @@ def _sign_changes(evaluate: Callable[[Any, Real], Real], test: Any, places: Real
     if len(changes) > most:
         return None
     left, right, rows = places[changes], places[changes + 1], np.arange(len(changes))
-    for _ in range(10 if len(changes) else 0):  # each gains six bits
+    for _ in range(10):  # each gains six bits
+        if (right - left <= np.finfo(places.dtype).eps * abs(right)).all():
+            break
         x = np.linspace(left, right, _SECTIONS + 1, axis=1)
         first = np.diff(evaluate(test, x.ravel()).reshape(x.shape) > 0).argmax(axis=1)
         left, right = x[rows, first], x[rows, first + 1]

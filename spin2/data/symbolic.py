@@ -81,16 +81,19 @@ def _shifted(expression: sp.Expr, offset: int) -> sp.Expr:
     )
 
 
-def _along_scri(domain: Domain, expressions: Sequence[sp.Expr], *more: sp.Symbol) -> list[Any]:
+def _along_scri(domain: Domain, expressions: Sequence[sp.Expr], *more: sp.Symbol, **keys: int) -> list[Any]:
     offsets = (1, 0) if domain.has_origin else (1,)
-    return [translate([_shifted(e, offset) for e in expressions], [_U, *more]) for offset in offsets]
+    return [translate([_shifted(e, offset) for e in expressions], [_U, *more], **keys) for offset in offsets]
 
 
-def _tests(expression: sp.Expr, x: sp.Symbol, tape: Callable[[list[sp.Expr]], Any]) -> Answer:
+def _tests(expression: sp.Expr, x: sp.Symbol, tape: Callable[..., Any]) -> Answer:
     """Tapes of the functions at whose zeros a formula switches its branch, or may have a pulse."""
     switches = sorted({test for test in scri_data.switches(expression) if test.free_symbols == {x}}, key=str)
     centres = _centres(expression, x)
-    return {"switches": [tape([s]) for s in switches], "centres": [tape([c]) for c in centres]}
+    return {
+        "switches": [tape([s]) for s in switches],
+        "centres": [tape([c], derivatives=k) for c in centres for k in (0, 1)],
+    }
 
 
 def _piece(domain: Domain, outputs: Sequence[sp.Expr], source: sp.Expr, *more: sp.Symbol) -> Answer:
@@ -102,13 +105,10 @@ def _piece(domain: Domain, outputs: Sequence[sp.Expr], source: sp.Expr, *more: s
 
 
 def _centres(expression: sp.Expr, x: sp.Symbol) -> list[sp.Expr]:
-    """Functions that change sign where a pulse peaks or a step rises, though its argument is not linear."""
-    tests = set()
-    for part in expression.atoms(*_PULSES):
-        (argument,) = part.args
-        if argument.free_symbols == {x} and not argument.has(sp.re, sp.im, sp.conjugate):
-            tests |= {argument, argument.diff(x)}
-    return [test for test in sorted(tests, key=str) if test.has(x)][:_MAX_MARKS]
+    """The arguments of its pulses and steps. Those lie where one of these, or its slope, changes sign."""
+    arguments = {part.args[0] for part in expression.atoms(*_PULSES)}
+    kept = (one for one in arguments if one.free_symbols == {x} and not one.has(sp.re, sp.im, sp.conjugate))
+    return list(sp.ordered(kept))[: _MAX_MARKS // 2]
 
 
 def _linear_zeros(expression: sp.Expr, x: sp.Symbol) -> set[sp.Expr]:
@@ -138,10 +138,10 @@ def wave_formula(
     """A formula in v with so many derivatives, and where it switches or may have a pulse."""
     require_default(given := parse_formula(text, {"v": _V}, parameters), _V, *support)
     rows = [_stable(given)]
-    while len(rows) <= derivatives:
-        rows.append(_factored_slope(rows[-1]) if factored else rows[-1].diff(_V))
-    return _tests(rows[0], _V, lambda test: translate(test, [_V])) | {
-        "rows": translate(rows, [_V]),
+    while factored and len(rows) <= derivatives:
+        rows.append(_factored_slope(rows[-1]))
+    return _tests(rows[0], _V, partial(translate, inputs=[_V])) | {
+        "rows": translate(rows, [_V], derivatives + 1 - len(rows)),
         "marks": [str(zero) for zero in sorted(_linear_zeros(rows[0], _V)) if abs(zero) < 1e100],
     }
 

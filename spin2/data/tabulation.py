@@ -10,13 +10,14 @@ import numpy as np
 from spin2.arrays import Complex, Real
 from spin2.data.search import distinct
 from spin2.errors import InputError
-from spin2.numerics.piecewise import Pieces
+from spin2.numerics.piecewise import Pieces, Piecewise
 from spin2.numerics.resolve import NOISIEST, Allowance, Resolved, Sampler, resolve
 
 _FLOORS = (0, 1e-13, 1e-11, 1e-9, 1e-7)  # of the peak: the sizes of steps in a function that are given up
 _DEEP, _MANY = 12, 32  # halvings that close in on a point, and pieces that do so at once
 _LOPSIDED = 2.0**20  # times wider than its neighbour: such a piece cannot see what spills over their edge
 _ROUGH = 1e3  # times the error of a polynomial: what stands clear of it
+_UNSEEN = 1e-14  # of the peak: a feature between the nodes that is smaller is left out
 _SAVED = 4  # pieces, by an edge on a kink
 
 
@@ -36,6 +37,7 @@ class Source:
     too_quick: Callable[[Any], InputError] = _too_quick  # the refusal, where `limit` pieces do not suffice
     limit: int = 40_000
     is_function: bool = False  # then it is known by values in doubles, which may rise in small steps
+    is_rough: bool = False  # `seen` has fewer digits than `sample`
     precision: type = np.longdouble  # in which `sample` takes its places
 
 
@@ -100,13 +102,28 @@ def _resolved(source: Source, floor: float, most: float) -> Resolved:
         return np.maximum(100 * source.allowed(pieces, sizes, peaks), NOISIEST * sizes * source.is_function)
 
     rules: dict[str, Any] = {
-        "seen": source.seen,
         "limit": len(edges) + source.limit,
         "precision": source.precision,
     }
     found = resolve(source.sample, edges, allowed, noisiest=noisiest, **rules)
+    if source.seen and (seen := _overlooked(found.series, source.sample, *source.seen, source.is_rough)):
+        rounds = iter(range(source.limit))
+        found = resolve(source.sample, edges, allowed, noisiest=noisiest, seen=seen, **rules)
     if len(found.unresolved):
         if floor < _FLOORS[-1] and most < np.inf:
             raise _Restless
         raise source.too_quick(found.unresolved[len(found.unresolved) // 2])
     return found
+
+
+def _overlooked(
+    series: Piecewise, sample: Sampler, places: Real, seen: Complex, is_rough: bool
+) -> tuple[Real, Complex] | None:
+    """What was seen at those places where the polynomials are off, if there are any."""
+    inside = (series.edges[0] < places) & (places < series.edges[-1])
+    places, seen, taken = places[inside], seen[:, inside], series(places[inside])
+    least = _UNSEEN * abs(series.values).max(axis=(1, 2))[:, None]
+    if (off := (abs(taken - seen) > least).any(axis=0)).any() and is_rough:
+        seen[:, off] = sample(places[off, None])[0][..., 0]
+        off = (abs(taken - seen) > least).any(axis=0)
+    return (places[off], seen[:, off]) if off.any() else None

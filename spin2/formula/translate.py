@@ -1,7 +1,7 @@
 """SymPy expressions as tapes. Only listed kinds of node are known."""
 
 from collections.abc import Sequence
-from functools import partial, reduce
+from functools import cache, partial, reduce
 from typing import Any
 
 import sympy as sp
@@ -13,20 +13,34 @@ from spin2.formula.tape import Step
 _NAMES = {"Abs": "fabs", "conjugate": "conj", "Ei": "ei", "Si": "si", "Ci": "ci"}
 _RECIPROCALS = {"cot": "tan", "sec": "cos", "csc": "sin", "coth": "tanh", "sech": "cosh", "csch": "sinh"}
 _FOLDED = {sp.Add: "add", sp.Mul: "mul", sp.And: "and_", sp.Or: "or_"}
+_X = sp.Dummy("x")
 _CONSTANTS = {sp.pi: "pi", sp.I: "I", sp.nan: "nan", sp.zoo: "nan", sp.oo: "nan", -sp.oo: "nan"}
 
 
-def translate(expressions: Sequence[sp.Expr], inputs: Sequence[sp.Symbol]) -> list[Any]:
-    """What `ExpressionTape.from_json` reads. The steps of the first expression come first."""
+def translate(expressions: Sequence[sp.Expr], inputs: Sequence[sp.Symbol], derivatives: int = 0) -> list[Any]:
+    """What `ExpressionTape.from_json` reads. The steps of the first expression come first.
+
+    So many derivatives of the last one, by the first input, follow it. SymPy would take far longer for them.
+    """
     writer = _Writer(inputs)
     outputs = [writer.node(sp.S(expression)) for expression in expressions]
+    for _ in range(derivatives):
+        outputs.append(writer.slope(outputs[-1]) or writer.node(sp.S.Zero))
     return [[list(step) for step in writer.steps], outputs]
+
+
+@cache
+def _rule(name: str) -> sp.Expr:
+    """The derivative of a step's function of _X."""
+    names = {ours: theirs for theirs, ours in _NAMES.items()}
+    return -(_X**-2) if name == "inverse" else getattr(sp, names.get(name, name))(_X).diff(_X)
 
 
 class _Writer:
     def __init__(self, inputs: Sequence[sp.Symbol]) -> None:
         self.steps: dict[Step, int] = {}  # a step that is asked for twice is written once
         self.done = {symbol: self.step("input", i) for i, symbol in enumerate(inputs)}
+        self.slopes: dict[int, int] = {}
 
     def step(self, *step: Any) -> int:
         return self.steps.setdefault(step, len(self.steps))
@@ -80,3 +94,45 @@ class _Writer:
         if exponent == 1:
             return base
         return self.step("mul", self.power(base, exponent // 2), self.power(base, exponent - exponent // 2))
+
+    def slope(self, index: int) -> int:
+        """The step of a step's derivative. Step 0 is the variable itself, and so stands for none."""
+        if index not in self.slopes:
+            self.slopes[index] = self.chain_rule(index, *list(self.steps)[index])
+        return self.slopes[index]
+
+    def chain_rule(self, index: int, name: str, *parts: Any) -> int:
+        if name in ("input", "constant"):
+            return 0 if index else self.node(sp.S.One)
+        if name == "where":
+            slopes = [self.slope(part) or self.node(sp.S.Zero) for part in parts[1:]]
+            return self.step(name, parts[0], *slopes)
+        if not any(slopes := [self.slope(part) for part in parts]) or name in ("re", "im", "conj"):
+            return slopes[0] and self.step(name, slopes[0])
+        if name == "fabs":
+            return self.step(
+                "mul",
+                self.step("re", self.step("mul", self.step("conj", parts[0]), slopes[0])),
+                self.step("inverse", index),
+            )
+        factors = [self.factor(index, name, parts, k) if slope else 0 for k, slope in enumerate(slopes)]
+        terms = (self.product(factor, slope) for factor, slope in zip(factors, slopes, strict=True) if slope)
+        return reduce(partial(self.step, "add"), terms)
+
+    def factor(self, index: int, name: str, parts: Sequence[int], k: int) -> int:
+        """The derivative of a step by its k-th operand."""
+        if name in ("add", "mul"):
+            return parts[1 - k] if name == "mul" else self.node(sp.S.One)
+        if name == "pow" and k:
+            return self.step("mul", index, self.step("log", parts[0]))
+        if name == "pow":
+            return self.step(
+                "mul", parts[1], self.step(name, parts[0], self.step("add", parts[1], self.node(-sp.S.One)))
+            )
+        outer, self.done = self.done, {_X: parts[0]}
+        found, self.done = self.node(_rule(name)), outer
+        return found
+
+    def product(self, *parts: int) -> int:
+        kept = [part for part in parts if part != self.node(sp.S.One)]
+        return reduce(partial(self.step, "mul"), kept or parts[:1])

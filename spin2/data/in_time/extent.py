@@ -62,7 +62,8 @@ def extent_of(sample: Sampler, times: Real, rows: Complex, shaping: Shaping) -> 
     sharp = (slopes > 1e-14 * slopes.max(axis=1, keepdims=True)).any(axis=0)
     distance, ends, falloffs = 1 + abs(t - centre) / width, [], []
     for side, sign, motion, end in zip((0, -1), (-1, 1), motions / peak, shaping.support, strict=True):
-        falloffs.append(_falloff(sample, centre, sign * width, shaping, peak) if np.isinf(end) else np.inf)
+        has_tail = np.isinf(end) and rows[0, sign * (times - centre) > 2**12 * width].any()
+        falloffs.append(_falloff(sample, centre, sign * width, shaping, peak) if has_tail else np.inf)
         remote, power = np.isinf(end) & (sign * t > LATEST / 100), shaping.field.order - row if side else gain
         least = 0.01 if side else shaping.field.last - shaping.field.order
         if least <= falloffs[-1] < np.inf:  # a power law, which `chain` continues beyond the end

@@ -39,9 +39,9 @@ def from_formula(ask: Callable[[bool], Mapping[str, Any]], shaping: Shaping) -> 
     tape = ExpressionTape.from_json((answer := ask(False))["rows"])  # the wave, and then its derivatives
     given, kind = tape.only(0), float if tape.is_real else complex
 
-    def sample(v: Real, far: float = np.inf, exactly: bool = True) -> tuple[Complex, Real]:
+    def sample(v: Real, far: float = np.inf) -> tuple[Complex, Real]:
         values, bounds = tape.estimate(v)
-        if exactly and (lost := ~np.isfinite(values).all(axis=0)).any():
+        if (lost := ~np.isfinite(values).all(axis=0)).any():
             with suppress(InputError):
                 values[:, lost] = tape(v[lost])
         if (vague := (bounds > _VAGUE * abs(values))[1:].any(axis=0) & (abs(v) > far)).any():
@@ -52,18 +52,25 @@ def from_formula(ask: Callable[[bool], Mapping[str, Any]], shaping: Shaping) -> 
             return values[::-1].astype(kind), np.nan_to_num(bounds[::-1].astype(float), posinf=0)
 
     def test(stored: Any, v: Real) -> Real:
-        return np.broadcast_to(ExpressionTape.from_json(stored).values(v)[0], v.shape).real
+        return np.broadcast_to(ExpressionTape.from_json(stored).values(v)[-1], v.shape).real
 
     breaks, pulses = landmarks(answer, test, times := _search_times(_FORMULA_SAMPLES, *shaping.support))
     times = closer(times, [*breaks, *pulses], *shaping.support)
     times = scan(lambda v: np.broadcast_to(given.values(v)[0], v.shape), times)[0]
-    return _from_search(sample, times, sample(times, exactly=False)[0], breaks.tolist(), shaping, None)
+    return _from_search(
+        sample,
+        times,
+        np.array(np.broadcast_arrays(*tape.values(times), times)[-2::-1], kind),
+        breaks.tolist(),
+        shaping,
+        None,
+    )
 
 
 def from_function(function: Callable[[Real], Complex], shaping: Shaping) -> Wave:
     """`function` maps an array of times to one of values. A strain or news is differentiated as a series."""
 
-    def sample(v: Real, *_: Any) -> tuple[Complex, Real]:
+    def sample(v: Real, far: float = np.inf) -> tuple[Complex, Real]:
         values = function(v.astype(float).ravel()).reshape(1, *v.shape)
         return values, np.finfo(float).eps * abs(values)
 
@@ -104,8 +111,6 @@ def _from_search(
     (start, end), largest = extent.ends, np.nan_to_num(abs(seen)).max(axis=1, keepdims=True)
 
     far = abs(extent.centre) + extent.width if np.isfinite(extent.remote) else np.inf
-    if (outside := abs(times) > far).any():
-        seen[:, outside] = taper(times[outside], sample(times[outside], far, False)[0])
 
     def tapered(v: Real) -> tuple[Complex, Real | float]:
         rows, bounds = sample(v, far)
@@ -122,7 +127,7 @@ def _from_search(
         extent.centre + extent.width * _DOUBLING, list(filter(np.isfinite, np.ravel(taper.windows)))
     )
     fixed = np.array([start, end, *(v for v in breaks if start < v < end)], WIDE)
-    source = Source(tapered, allowed, edges, fixed, (times, seen))
+    source = Source(tapered, allowed, edges, fixed, (times, seen), is_rough=not steps)
     found, kinks = tabulated(replace(source, is_function=True, precision=float) if steps else source)
     breaks = sorted([*fixed[2:], *kinks, *(v for v in extent.ends if v in shaping.support)])
     level = found.series.limits()[-1, 0, 0] * shaping.is_potential

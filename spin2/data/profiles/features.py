@@ -39,7 +39,7 @@ def formula_piece(
     low, high, function = start.value, end.value, Formula.from_json(answer["values"])
     places = np.union1d(*_grids(domain, low, high, 2049, 32))
     breaks, pulses = landmarks(
-        answer, lambda test, x: Formula.from_json(test)(to_u(domain, x))[0].real, places
+        answer, lambda test, x: Formula.from_json(test)(to_u(domain, x))[-1].real, places
     )
     breaks = tuple(breaks[(breaks > max(low * (1 + 1e-15), 1e-15)) & (breaks < high * (1 - 1e-15))])
     pulses = pulses[(np.diff(pulses, prepend=low) > 1e-9 * np.maximum(pulses, 1)) & (pulses < high - 1e-9)]
