@@ -11,6 +11,7 @@ from spin2.errors import InputError
 
 COARSE = 1e-2  # of the wave: a misfit that earns a warning, and refuses a gap
 _NOISIEST = 1e-3  # of the wave: a larger misfit is not taken for noise
+_JUDGED = 64  # samples that show a level of noise
 _GAP, _HIDING = 4, 16  # times the steps around it: a gap, and one that could hide a pulse
 _AT_REST = 1e-12  # of the wave
 
@@ -33,16 +34,16 @@ class Spline:
         values = np.array([row(steps) for row in self.rows])
         return values * abs(x - self.zero) ** self.power if self.power else values
 
-    def through(self, x: Real, values: Complex, stride: int = 1) -> "Spline":
-        """One of this kind through the samples; or nearest to them, with a knot at every `stride`-th."""
+    def through(self, x: Real, values: Complex, knots: Real | None = None) -> "Spline":
+        """One of this kind through the samples; or nearest to them, with knots at these of their x."""
         from scipy.interpolate import BSpline, make_interp_spline
         from scipy.sparse.linalg import spsolve
 
         used = (weights := abs(x - self.zero) ** self.power) > 0
         x, values, step = x[used], values[used] / weights[used], np.ptp(x) / (len(x) - 1)
         steps, flat = (x - x[0]) / step, self.degree // 2 + 1
-        if stride > 1:
-            inner = steps[stride : -stride // 2 - 1 : stride]
+        if knots is not None:
+            inner = (knots[(x[flat] <= knots) & (knots <= x[-1 - flat])] - x[0]) / step
             knots = np.pad(np.r_[0, inner, steps[-1]], self.degree, mode="edge")
             design = BSpline.design_matrix(steps, knots, self.degree)  # make_lsq_spline takes quadratic time
             weighted = design.multiply(weights[used, None] ** 2).T
@@ -75,44 +76,57 @@ class Fit:
     spline: Spline
     checks: tuple[Spline, ...]  # with half as many knots, and with gaps twice as wide
     places: Real  # the samples, and the middles between them
-    stride: int  # samples to a knot
+    knots: Real
     misfit: float  # the largest such difference, or by how much it misses a sample
 
 
 def fit(kind: Spline, x: Real, values: Complex, name: str) -> Fit:
     """The spline of this kind for samples at ascending values x of the coordinate `name`."""
     check, peak = kind.thinned(x, values), abs(values).max()
-    stride = _stride(kind, x, values, abs(check(x)[0] - values)[1::2])
+    fine, coarse = _knots(kind, x, values, abs(check(x)[0] - values))
     spline, checks = (
-        kind.through(x, values, stride),
-        [kind.through(x, values, 2 * stride) if stride > 1 else check],
+        kind.through(x, values, fine),
+        [check if fine is None else kind.through(x, values, coarse)],
     )
     places = np.append(x, (x[:-1] + x[1:]) / 2)
     own = spline(places)[0]
     if len(gaps := _gaps(x, values)):
-        checks.append(_bridged(spline, x, values, gaps, stride, name))
+        checks.append(_bridged(spline, x, values, gaps, fine, name))
     if abs(own).max() > 3 * peak:
         raise InputError(
             "the table's samples are too uneven or too rough: a spline through them swings wildly near "
             f"{name} = {places[abs(own).argmax()]:.6g}"
         )
     misses = [own[: len(x)] - values, *(check(places)[0] - own for check in checks)]
-    return Fit(spline, tuple(checks), places, stride, float(max(abs(miss).max() for miss in misses)))
+    return Fit(
+        spline,
+        tuple(checks),
+        places,
+        x if fine is None else fine,
+        float(max(abs(miss).max() for miss in misses)),
+    )
 
 
-def _stride(kind: Spline, x: Real, values: Complex, misses: Real) -> int:
-    """The samples to a knot. Noise is what more knots do not reduce, and no spline should follow it.
+def _knots(kind: Spline, x: Real, values: Complex, misses: Real) -> tuple[Real, Real] | tuple[None, None]:
+    """Those of a spline that does not follow the noise, and half of them. None if it needs most samples.
 
-    `misses` are those of the spline through every other sample. With twice the stride that is taken, the
-    spline is still no further from the samples, neither at worst nor in the mean.
+    Noise is what more knots do not reduce. So an interval is halved until its samples are missed by no more
+    than by the spline through every other one, whose `misses` are given, and then once more.
     """
-    stride = 1
-    while 0 < misses.max() < _NOISIEST * abs(values).max() and 4 * stride * 32 < len(x):
-        off = abs(kind.through(x, values, 4 * stride)(x)[0] - values) / misses.max()
-        if not (off.max() <= 1 and np.mean(off**2) <= np.mean((misses / misses.max()) ** 2)):
-            break
-        stride *= 2
-    return stride
+    if len(x) < 4 * _JUDGED or not 0 < misses.max() < _NOISIEST * abs(values).max():
+        return None, None
+
+    def off(knots: Real) -> Real:
+        return abs(kind.through(x, values, x[knots])(x)[0] - values) / misses.max()
+
+    excess = off(np.arange(0, len(x), 4)) ** 2 - 2 * (misses / misses.max()) ** 2  # half of those are zero
+    if np.mean(np.add.reduceat(excess, range(0, len(x), _JUDGED)) > 0) > 0.75:  # it is mostly not noise
+        return None, None
+    knots = np.linspace(0, len(x) - 1, 65).astype(int)
+    while (due := (np.maximum.reduceat(off(knots), knots[:-1]) > 1) & (np.diff(knots) > 2)).any():
+        knots = np.union1d(knots, (knots[:-1] + np.diff(knots) // 2)[due])
+    fine = np.union1d(knots, knots[:-1] + np.diff(knots) // 2)
+    return (x[fine], x[knots]) if 2 * len(fine) < len(x) else (None, None)
 
 
 def _gaps(x: Real, values: Complex) -> Real:
@@ -125,7 +139,7 @@ def _gaps(x: Real, values: Complex) -> Real:
     return np.column_stack([gaps, widths[gaps]])
 
 
-def _bridged(spline: Spline, x: Real, values: Complex, gaps: Real, stride: int, name: str) -> Spline:
+def _bridged(spline: Spline, x: Real, values: Complex, gaps: Real, knots: Real | None, name: str) -> Spline:
     """The spline without the samples beside each gap. If it does not find them again, the gap is refused."""
     before, kept = gaps[:, 0].astype(int), np.ones(len(x), bool)
     low, high = x[before], x[before + 1]
@@ -134,7 +148,7 @@ def _bridged(spline: Spline, x: Real, values: Complex, gaps: Real, stride: int, 
     )
     for first, last in reach:
         kept[first:last] = False
-    wider = spline.through(x[kept], values[kept], stride if kept.sum() > 32 * stride else 1)
+    wider = spline.through(x[kept], values[kept], None if knots is None else np.intersect1d(knots, x[kept]))
     misses, inside = abs(wider(x)[0] - values), abs(wider((low + high) / 2) - spline((low + high) / 2))[0]
     for i, (first, last) in enumerate(reach):
         beside = values[first - 1 : last + 1]

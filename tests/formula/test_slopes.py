@@ -8,10 +8,10 @@ from spin2.formula.tape import ExpressionTape
 from spin2.formula.translate import translate
 
 X = sp.Symbol("x", real=True)
-NAMES = "exp log sin cos tan cot sinh cosh tanh sech asin acos atan asinh acosh atanh erf erfc sqrt re im conjugate"
+NAMES = "exp log sin cos tan cot sinh cosh tanh sech asin acos atan asinh acosh atanh erf erfc sqrt"
 
 
-@pytest.mark.parametrize("name", [*NAMES.split(), "Abs", "power", "branches"])
+@pytest.mark.parametrize("name", [*NAMES.split(), "re", "im", "conjugate", "Abs", "power", "branches"])
 def test_two_derivatives_of_each_function_of_a_drawn_argument(name):
     a, b = (sp.Rational(int(n), 17) for n in np.random.default_rng(len(name)).integers(2, 9, 2))
     special = {"power": lambda z: z**X / X**a, "branches": lambda z: sp.Piecewise((z**3, a > X), (b, True))}

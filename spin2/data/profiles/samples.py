@@ -33,7 +33,7 @@ def table_piece(given: Any, support: Any, context: Context) -> Piece:
     power = _fall_off(x, values, cylinder) if cylinder in (start.value, end.value) and cylinder in x else 0
     found = fit(Spline(DEGREE, zero=cylinder, power=power), x, values, context.domain.coordinate)
     piece = function_piece(context.domain, lambda x: found.spline(x)[0], start, end)
-    marks = np.array([knot for knot in x[:: found.stride] if start.value < knot < end.value])
+    marks = np.array([knot for knot in found.knots if start.value < knot < end.value])
     return replace(piece, marks=marks, smoothness=DEGREE - 1, misfit=found.misfit)
 
 
