@@ -33,7 +33,7 @@ def from_samples(times: Real, values: Complex, shaping: Shaping) -> Wave:
     if not values.any():
         return no_wave(shaping.field)
     warnings, roughness = _table_ends(times, values, shaping)
-    lacking = _cut_off(times, values, shaping)
+    area = _cut_off(times, values)
     values[[] if shaping.is_potential else [0, -1]] = 0
     found, radiation = fit(_KIND, times, values, "v"), range(-row, shaping.field.order + 1 - row)
     spline = found.spline.integrated(range(-row, shaping.field.size - row))
@@ -45,13 +45,15 @@ def from_samples(times: Real, values: Complex, shaping: Shaping) -> Wave:
     errors = np.maximum(
         misfits * np.where(np.array(radiation) == 0, 1, _DERIVED), max(roughness, misfits[row])
     )
-    errors += lacking / sizes
+    # Two fits to the same noise share its integral, which walks at random.
+    area += found.misfit * np.linalg.norm(np.diff(times)) / 2 * (len(found.knots) < len(times))
+    errors += [area * np.ptp(times) ** (k - 1.0) * (k > 0) for k in radiation] / sizes
     remark = (
         f"a spline with half the knots misses the table by {misfits[row]:.0e} of the {shaping.name}'s peak. "
         "A run does not seek digits that the table lacks."
     )
     accuracy = float(np.clip(max(misfits[0], roughness) / 2**_KIND.degree, 1e-13, 1e-5))
-    top, every = found.spline.integrated(radiation[:1]), np.append(times[:-1:256], times[-1])
+    top, every = found.spline.integrated(radiation[:1]), np.append(found.knots[:-1:256], times[-1])
     pieces = tabulated(
         Source(
             lambda v: (top(v), 0.0),
@@ -88,17 +90,14 @@ def _sizes(times: Real, rows: Complex, row: int) -> Real:
     return abs(rows).max(axis=1)
 
 
-def _cut_off(times: Real, values: Complex, shaping: Shaping) -> Real:
-    """What the integrals of the given row lack, since the table leaves out the tails beyond its ends.
+def _cut_off(times: Real, values: Complex) -> float:
+    """What the integral of the given row lacks, since the table leaves out the tails beyond its ends.
 
     A tail is taken to last as long as it would at its last slope, times a margin that covers a power law.
     """
     ends, length = abs(values[[0, -1]]), np.ptp(times)
     slopes = abs(values[[1, -2]] - values[[0, -1]]) / abs(times[[1, -2]] - times[[0, -1]])
-    area = 3 * (ends * np.minimum(ends / (slopes + 1e-300), length)).sum()
-    return np.array(
-        [area * length ** (k - 1) * (k > 0) for k in np.arange(shaping.field.order + 1.0) - shaping.row]
-    )
+    return 3 * (ends * np.minimum(ends / (slopes + 1e-300), length)).sum()
 
 
 def _table_ends(times: Real, values: Complex, shaping: Shaping) -> tuple[list[str], float]:
