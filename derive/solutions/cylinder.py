@@ -25,7 +25,8 @@ from spin2.derive.system.bianchi import field_system, terms
 from spin2.derive.system.harmonics import ladder_values
 
 LOGARITHM = sp.log(rhat * (1 - t) / 2)
-_LATE = sp.Poly(1 - t, t, domain=sp.QQ)
+_RING, _T = sp.ring([t], sp.QQ)  # whose arithmetic is far quicker than that of a Poly
+_LATE = 1 - _T
 
 
 @dataclass(frozen=True)
@@ -59,10 +60,7 @@ class Cylinder:
             self.scales.append(self.scales[-1] * (rows[f"D_{k}"].value[k - 1].subs({r: 0, t: 0}) or 1))
         self.rows = [
             [
-                [
-                    sp.Poly(sp.cancel(part * scale / self.scales[int(name[-1])]), t, domain=sp.QQ)
-                    for part in parts
-                ]
+                [_RING(sp.cancel(part * scale / self.scales[int(name[-1])])) for part in parts]
                 for scale, *parts in zip(
                     self.scales, row.dt, (x / (1 - r) for x in row.dr), row.value, strict=True
                 )
@@ -75,10 +73,10 @@ class Cylinder:
         columns = []
         for is_logarithmic in (False, True):
             for k in range(self.size):
-                for f in (sp.Poly(t**n, t, domain=sp.QQ) for n in range(count)):
-                    column = {"data": f.eval(-1) * (is_logarithmic and k == 0) * 1}
+                for f in (_T**n for n in range(count)):
+                    column = {"data": f(-1) * int(is_logarithmic and k == 0)}
                     for i, (dt, dr, value) in enumerate(row[k] for row in self.rows):
-                        ode = dt * f.diff() + (value - order * dr) * f
+                        ode = dt * f.diff(_T) + (value - order * dr) * f
                         # What multiplies the logarithm, and the rest times (1 - t)^(pole + 1).
                         of_logarithm, rest = 0 * ode, ode * _LATE + pole * dt * f
                         if is_logarithmic:

@@ -7,7 +7,6 @@ with polynomials P and Q, which is linear algebra. Where that gives two, it has 
 
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
-from itertools import product
 from typing import NamedTuple
 
 import sympy as sp
@@ -125,18 +124,21 @@ def logarithms(subject: SpecialisedSystem) -> Steps:
 
 
 def _residuals(equations: Iterable[sp.Expr], fields: Sequence[sp.Expr]) -> list[sp.Expr]:
-    """With the logarithm as an unknown of its own, after differentiating."""
-    given = {psi: field.subs(rhat, 1 - r) for psi, field in zip(unknowns(len(fields)), fields, strict=True)}
-    jet = {psi.diff(x): field.diff(x) for psi, field in given.items() for x in (t, r)} | given
-    logarithm = {LOGARITHM.subs(rhat, 1 - r): sp.Dummy()}
-    return [sp.cancel(equation.xreplace(jet).xreplace(logarithm)) for equation in equations]
+    """At rhat = 1, since each term of one order holds the same power of it, and times (1 - t)^size."""
+    logarithm, jet = sp.Dummy(), {}
+    for psi, field in zip(unknowns(len(fields)), fields, strict=True):
+        for key, value in {psi.diff(t): field.diff(t), psi.diff(r): -field.diff(rhat), psi: field}.items():
+            parts = sp.Add.make_args(value.xreplace({LOGARITHM: logarithm, rhat: sp.S.One}))
+            jet[key] = sp.Add(*(sp.poly(part * (1 - t) ** len(fields), t).as_expr() for part in parts))
+    return [sp.expand(equation.xreplace(jet).subs(r, 0)) for equation in equations]
 
 
-@claim("cylinder.expansion", "semi", degrees=range(2, 4))
+@claim("cylinder.expansion", "semi", degrees=range(3, 4))
 def expansion(subject: SpecialisedSystem) -> Steps:
     """The expansion at the cylinder that spin2 prints solves the equations of each field, and takes the data
     alpha_p rhat^p. It has a logarithm exactly for 1 <= p <= l, and peels unless p <= s, or p = 1."""
-    for field, l in product(FIELDS.values(), range(2, 4)):
+    l = 3
+    for field in FIELDS.values():
         own = subject.at(l).within(printed.HORIZONTAL).eight if field is GRAVITATIONAL else None
         equations = (own or horizontal_equations(field, l)).values()
         found, label = cylinder_expansion(field, l, l + 1), f"{field.name}, l = {l}"

@@ -50,7 +50,7 @@ def _steadiest(column: Complex) -> tuple[Complex, Real]:
     """The entry that differs least from its neighbours. A plateau that later entries leave does not count."""
     windows = sliding_window_view(column, _AGREEING, axis=-1)
     values = windows[..., _AGREEING // 2]
-    spreads = np.nan_to_num(2 * np.abs(windows - values[..., None]).max(axis=-1), nan=np.inf, posinf=np.inf)
+    spreads = np.nan_to_num(4 * np.abs(windows - values[..., None]).max(axis=-1), nan=np.inf, posinf=np.inf)
     apart = np.abs(values[..., :, None] - values[..., None, :]) > 3 * (
         spreads[..., :, None] + spreads[..., None, :]
     )

@@ -92,7 +92,10 @@ def _divergence(y: Complex, radius: Real, size: Real, accuracy: Real) -> tuple[A
         LOGARITHM: Estimate(np.abs(logarithm.value), logarithm.error).is_positive,
         PEELS: settles & (logarithm.error <= _VAGUE * size),
     }
-    return np.select(list(verdicts.values()), list(verdicts), CANNOT_TELL), growth, logarithm
+    # What grows as a power of the logarithm passes for a small power, whose extrapolation settles slowly.
+    is_told = ~grows | (logarithm.error <= _VAGUE * np.abs(y[:, :, 0, :8]).max(axis=-1))
+    verdict = np.select(list(verdicts.values()), list(verdicts), CANNOT_TELL)
+    return verdict, growth.widened(10 * growth.error * grows), logarithm.where(is_told)
 
 
 def _along_rays(result: Result, wave: Waveform, rays: Real, radii: Real, side: int) -> tuple[Real, Complex]:

@@ -1,0 +1,94 @@
+"""What `spin2.asymptotics` measures, against the laws."""
+
+import numpy as np
+import pytest
+from peeling import drawn_tails as tails
+from peeling.drawn_tails import evolved
+
+import spin2
+from spin2.numerics.limits import exponent_of, limit_of
+
+WALL = {"gauge": "horizontal", "rhat_max": 1}
+
+
+def agrees(found, name, index, law, goal):
+    value, error = getattr(found, name)[index], getattr(found.error, name)[index]
+    return abs(value - law) <= min(error, goal * abs(law)) and error < 100 * goal * abs(law)
+
+
+def test_a_limit_is_found_beside_powers_and_logarithms_but_not_on_a_plateau():
+    x, random = 2.0 ** -np.arange(1, 28), np.random.default_rng(0)
+    for power in random.uniform(-0.5, 2, 20):
+        found = limit_of(3 + x**power + x * np.log(x) + 1e-14 * random.normal(size=len(x)))
+        assert abs(found.value - 3) < max(3 * found.error, 1e-12) < 1e-4
+    assert abs(limit_of(np.exp(-((1e-6 / x) ** 2))).value) < 1e-9
+    assert np.isnan(exponent_of(np.exp(-(x**-0.25)), 1 / x, 0.0).value)
+
+
+@pytest.mark.parametrize("l", [2, 5])
+def test_the_logarithm_of_a_drawn_wave(l):
+    strain, C, _ = tails.with_tail(np.random.default_rng(l), 2)
+    found = spin2.asymptotics(evolved({"l": l, "m": 1, "strain": strain}))
+    assert agrees(found, "logarithm", (0, 0), tails.flat_logarithm(l, C), 1e-8)
+    assert found.verdicts.tolist() == [["logarithm", *["peels"] * 4]] and not found.peels[0]
+    assert found.power.tolist() == [[-5, -4, -3, -2, -1]] and np.isnan(found.newman_penrose[0])
+
+
+def test_the_newman_penrose_constant_is_the_same_on_both_scris():
+    result = evolved({"l": 2, "strain": "1/(v+I)^3"})
+    for direction in ("outgoing", "ingoing"):
+        found = spin2.asymptotics(result, direction)
+        assert agrees(found, "newman_penrose", 0, -15 / 8, 1e-8)
+        assert found.peels.all() and found.decided.all() and "Newman-Penrose constant -1.875" in str(found)
+        assert agrees(found, "radiation_power", 0, -5, 1e-4)
+        assert agrees(found, "radiation_coefficient", 0, -12, 1e-3)
+
+
+def test_a_wave_that_rises_slowly_does_not_peel_on_past_scri():
+    result = evolved({"l": 2, "strain": "1/(v+I)^2"})
+    assert agrees(spin2.asymptotics(result), "logarithm", (0, 0), 1.5, 1e-8)
+    assert agrees(spin2.asymptotics(result, "ingoing"), "logarithm", (0, 4), -1.5, 1e-8)
+
+
+def test_a_power_and_the_logarithm_beside_it():
+    """By the Bianchi identity on scri, the u-derivative of one logarithm is a multiple of the next."""
+    result = evolved({"l": 2, "m": 2, "psi0": "rhat*(1-rhat)^8*(2-11*rhat)", "support": [0, 1]}, **WALL)
+    early, late = (spin2.asymptotics(result, time=u) for u in (-3, -1))
+    assert late.verdicts[0].tolist() == ["power", "logarithm", *["peels"] * 3]
+    assert late.peels.tolist() == [False, True] and late.power[0, 0] == pytest.approx(-4, abs=1e-6)
+    assert agrees(late, "logarithm", (0, 1), -3, 1e-8)
+    assert (late.logarithm - early.logarithm)[0, 0] / 2 == pytest.approx(3, rel=1e-6)
+    with pytest.raises(spin2.InputError, match="covers"):
+        spin2.asymptotics(result, time=1)
+
+
+@pytest.mark.parametrize(
+    "mode, keys",
+    [
+        ({"strain": "(1+tanh(v))/(1+v^2)^(21/20)"}, {"tolerance": 1e-6}),
+        ({"strain": "(1+tanh(v))/(1+v^2)*exp(-(v/1000)^2)"}, {"tolerance": 1e-5}),
+        ({"strain": "tanh(v)", "l": 4}, {"tolerance": 1e-2}),
+        ({"psi0": "rhat^3*(1-rhat)^8*(4-13*rhat)", "support": [0, 1], "l": 3, "m": 1}, WALL),
+        ({"exact": "paper"}, WALL | {"boundary": "exact"}),
+    ],
+)
+def test_data_that_peel_are_not_said_not_to(mode, keys):
+    found = spin2.asymptotics(evolved({"l": 2} | mode, **keys))
+    assert (found.verdicts == "peels").all() and (np.abs(found.logarithm) <= 3 * found.error.logarithm).all()
+    assert np.isnan(found.newman_penrose[found.modes[:, 0] > 2]).all()
+
+
+def test_zero_is_told_from_cannot_tell():
+    """The tail v^(-2-i) leaves R^5 Psi_0 bounded, with no limit. A faint logarithm is still seen."""
+    swinging = spin2.asymptotics(evolved({"l": 2, "strain": "(1+tanh(v))/(v+I)^(2+I)"}, tolerance=1e-6))
+    assert swinging.verdicts[0, 0] == "cannot tell" and np.isnan(swinging.power[0, 0])
+    assert swinging.peels[0] and not swinging.decided[0] and "m = 0: cannot tell" in str(swinging)
+    faint = spin2.asymptotics(evolved({"l": 2, "strain": "1e-7*(1+tanh(v))/(1+v^2) + exp(-v^2)"}))
+    assert agrees(faint, "logarithm", (0, 0), 3e-7, 1e-4) and "logarithm 0 +- " in str(faint)
+
+
+def test_what_holds_no_solution_is_refused():
+    run = {"gauge": "diagonal", "points": 101, "mode": [{"l": 2, "exact": "paper"}], "boundary": "exact"}
+    for result in (spin2.run_data(run), spin2.run_evolution(run | {"method": "fd", "slices": 1})):
+        with pytest.raises(spin2.InputError, match="spectral method"):
+            spin2.asymptotics(result)
