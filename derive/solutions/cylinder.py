@@ -74,7 +74,7 @@ class Cylinder:
         for is_logarithmic in (False, True):
             for k in range(self.size):
                 for f in (_T**n for n in range(count)):
-                    column = {"data": f(-1) * int(is_logarithmic and k == 0)}
+                    column: dict[object, object] = {"data": f(-1) * int(is_logarithmic and k == 0)}
                     for i, (dt, dr, value) in enumerate(row[k] for row in self.rows):
                         ode = dt * f.diff(_T) + (value - order * dr) * f
                         # What multiplies the logarithm, and the rest times (1 - t)^(pole + 1).

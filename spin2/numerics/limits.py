@@ -12,6 +12,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 from spin2.arrays import Complex, Real
 
 _REMOVED = 6  # geometric sequences, at most
+_SETTLED = 1e3  # times its spread: the farthest that a sequence can still be from its limit
 _AGREEING = 4  # neighbours in a column, whose spread is taken for the error
 
 
@@ -36,14 +37,16 @@ class Estimate(NamedTuple):
 def limit_of(sequence: Complex) -> Estimate:
     """Along the last axis: the limit and its error, which is infinite if there is none. NaN is a gap."""
     before, column = np.zeros_like(sequence), sequence
-    value, error = np.full(sequence.shape[:-1], np.nan, sequence.dtype), np.full(sequence.shape[:-1], np.inf)
     with np.errstate(all="ignore"):
-        for _ in range(min(_REMOVED, (sequence.shape[-1] - _AGREEING) // 2) + 1):
-            found, spread = _steadiest(column)
-            value, error = np.where(spread < error, found, value), np.minimum(spread, error)
+        value, error = plain = _steadiest(column)
+        for _ in range(min(_REMOVED, (sequence.shape[-1] - _AGREEING) // 2)):
             for _ in range(2):
                 before, column = column, before[..., 1 : column.shape[-1]] + 1 / np.diff(column)
-    return Estimate(value, error)
+            found, spread = _steadiest(column)
+            # Where the sequence itself has settled, no extrapolation of its earlier terms overrules it.
+            better = (spread < error) & ~(np.abs(found - plain[0]) > _SETTLED * plain[1] + spread)
+            value, error = np.where(better, found, value), np.where(better, spread, error)
+    return Estimate(np.where(np.isfinite(error), value, np.nan), error)
 
 
 def _steadiest(column: Complex) -> tuple[Complex, Real]:

@@ -62,7 +62,7 @@ class Asymptotics:
     @property
     def peels(self) -> NDArray[np.bool_]:
         """(M): False only where a component is seen to diverge. See `decided`."""
-        return ~np.isin(self.verdicts, [LOGARITHM, POWER]).any(axis=1)
+        return np.count_nonzero(np.isin(self.verdicts, [LOGARITHM, POWER]), axis=1) == 0
 
     @property
     def decided(self) -> NDArray[np.bool_]:

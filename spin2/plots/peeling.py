@@ -1,5 +1,7 @@
 """The approach to future scri and to the cylinder, with the laws that `spin2.asymptotics` finds drawn in."""
 
+from typing import Any
+
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
@@ -9,7 +11,7 @@ from spin2.peeling.record import LOGARITHM, NOT_GIVEN, POWER, Asymptotics, peeli
 from spin2.plots.style import COLOURS, GREY, INK, SCRI, WAYS, panels, symbol
 from spin2.plots.view import View
 
-_LAW = {"color": INK, "linewidth": 0.8, "linestyle": "--"}
+_LAW: dict[str, Any] = {"color": INK, "linewidth": 0.8, "linestyle": "--"}
 
 
 def _scaled(tail: Asymptotics, k: int) -> str:
@@ -24,6 +26,7 @@ def _draw_leading(axes: Axes, tail: Asymptotics, row: int) -> None:
     k = int(np.flatnonzero(np.isin(tail.verdicts[row], [LOGARITHM, POWER])).max(initial=0))
     known, verdict, L = np.isfinite(tail.values[row, k]), tail.verdicts[row, k], tail.logarithm[row, k]
     R, y = tail.radius[known], tail.values[row, k, known]
+    part: Any
     name, part = ("Im", np.imag) if abs(y[-1].imag) > 10 * abs(y[-1].real) else ("Re", np.real)
     law, words = part(y[-1] + L * np.log(R / R[-1])), rf"${part(L):.6g}\,\ln R$ + const"
     if verdict == POWER:

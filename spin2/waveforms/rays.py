@@ -29,4 +29,4 @@ def on_rays(result: Result, u: Real, v: Real) -> tuple[Complex, Real]:
     level = np.concatenate([part.at((q - p) / (q + p), np.minimum(p + q, part.extent)) for part in parts])
     order = np.argsort(np.argsort(result.modes[:, 0], kind="stable"))
     psi[..., inside] = level[order] * np.array(factors.values(p, q)) / result.time_unit**field.order
-    return psi, result.time_unit * (v - u) / 2
+    return psi, np.subtract(v, u) * result.time_unit / 2

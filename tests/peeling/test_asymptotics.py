@@ -20,7 +20,7 @@ def test_a_limit_is_found_beside_powers_and_logarithms_but_not_on_a_plateau():
     x, random = 2.0 ** -np.arange(1, 28), np.random.default_rng(0)
     for power in random.uniform(-0.5, 2, 20):
         found = limit_of(3 + x**power + x * np.log(x) + 1e-14 * random.normal(size=len(x)))
-        assert abs(found.value - 3) < max(3 * found.error, 1e-12) < 1e-4
+        assert abs(found.value - 3) < 5 * found.error < 1e-8
     assert abs(limit_of(np.exp(-((1e-6 / x) ** 2))).value) < 1e-9
     assert np.isnan(exponent_of(np.exp(-(x**-0.25)), 1 / x, 0.0).value)
 

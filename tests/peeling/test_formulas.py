@@ -42,7 +42,7 @@ def test_an_evolution_is_the_sum_of_the_formulas(l, psi0):
 def test_the_logarithms_are_those_of_the_exact_solutions():
     """For l = 3, H = z^6 ln z has psi_0 = 48 rhat^3 on past scri."""
     near = spin2.cylinder_expansion(3)
-    t, rhat = near.coordinates
+    _, rhat = near.coordinates
     assert list(near.conditions) == [1, 2, 3] and [str(x.lhs) for x in near.peeling] == ["alpha_1", "alpha_2"]
     exact = spin2.exact_solution("horizontal", l=3, H="z^6").psi
     for factor, field in zip(near.logarithms[3], exact, strict=True):
