@@ -16,6 +16,7 @@ from spin2.arrays import Complex, Integer, Real
 from spin2.numerics.basis import Basis, gauss_basis
 
 TAIL = 4  # the last terms of a series, which stand for all that it leaves out
+_RUN = 48  # places
 _AT_ONCE = 2**16  # values that stay in the processor's cache
 
 
@@ -100,8 +101,14 @@ def interpolated(values: Complex, piece: Integer, s: Real) -> Complex:
     basis, rows = basis_of(values), np.moveaxis(values.reshape(-1, *values.shape[-2:]), 0, -1)
     flat = np.ascontiguousarray(rows).view(basis.nodes.dtype)  # (pieces, n, rows), with a complex one as two
     found, step = np.empty((len(s), 1, flat.shape[-1]), flat.dtype), _AT_ONCE // flat[0].size + 1
-    for part in (slice(start, start + step) for start in range(0, len(s), step)):
-        found[part] = basis.at(s[part].astype(flat.dtype))[:, None] @ flat[piece[part]]
+    runs = np.flatnonzero(np.diff(piece, prepend=-1))
+    shared = _RUN * len(runs) < len(s)  # then the places that follow each other in a piece take one product
+    starts = np.union1d(runs, range(0, len(s), _AT_ONCE // len(basis))) if shared else range(0, len(s), step)
+    for part in map(slice, starts, [*starts[1:], len(s)]):
+        weights = basis.at(s[part].astype(flat.dtype))
+        found[part, 0] = (
+            weights @ flat[piece[part.start]] if shared else (weights[:, None] @ flat[piece[part]])[:, 0]
+        )
     return found[:, 0].view(values.dtype).T.reshape(*values.shape[:-2], len(s))
 
 

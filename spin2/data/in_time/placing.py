@@ -7,6 +7,7 @@ linear in v. So the components are multiples of the rows of the wave's history.
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, fields, replace
+from functools import lru_cache
 
 import numpy as np
 
@@ -58,6 +59,13 @@ class TimeFrame:
         return cls(round(4 * (low + high) / unit) * unit / 8 + 0.0, unit)
 
 
+@lru_cache(maxsize=2)
+def _times(domain: Domain, u: bytes, kind: type) -> tuple[Real, Real]:
+    """The modes of a block are sampled at the same places, one after the other."""
+    v, mu = times_and_factors(domain, np.frombuffer(u, kind), kind)
+    return v, mu.astype(float)
+
+
 @dataclass(frozen=True)
 class _OnScri:
     """The components as functions of x."""
@@ -73,10 +81,8 @@ class _OnScri:
         u: Real = to_u(self.domain, x).astype(self.kind)
         u = np.where(np.signbit(u), u, np.maximum(u, self.nearest))
         at_end = abs(u) < _BESIDE
-        v, mu = times_and_factors(self.domain, np.where(at_end, np.copysign(_BESIDE, u), u), self.kind)
-        values = self.history(self.frame.unit * v, self.frame.origin) * (
-            self.factors[:, None] / mu.astype(float)
-        )
+        v, mu = _times(self.domain, np.where(at_end, np.copysign(_BESIDE, u), u).tobytes(), self.kind)
+        values = self.history(self.frame.unit * v, self.frame.origin) * (self.factors[:, None] / mu)
         values[:, at_end] *= bool(
             self.history.final[self.domain.field.order]
         )  # only a memory reaches the cylinder
