@@ -39,7 +39,8 @@ def allowance_of(tolerance: float, equations: Equations, block: Block) -> Allowa
     l, focuses = equations.l, block.domain.has_origin
     rounding = min(3e-20 * l**8, 1e-4) * focuses
     sought = np.maximum(tolerances[:, None], rounding * radiation)
-    wiggles = np.minimum(WIGGLE_GAIN * error[:, None], _MOST_WIGGLES)
+    most = np.maximum(_MOST_WIGGLES, 3 * error[:, None] * radiation)  # a waveform's error includes the data's
+    wiggles = np.minimum(WIGGLE_GAIN * error[:, None], most)
     excused = np.maximum(np.maximum(sought, wiggles), max(_RADIATION_STALLS, 30 * rounding) * radiation)
     inside = (2e-12 * l**3, "rounding errors"), (min(_NOISE_GAIN * error.max(), 0.1), "the data's own errors")
     tails = max(ROUNDING, 2e-18 * l**6 * focuses) / tolerances.min()

@@ -82,6 +82,7 @@ class Crossing:
     neglect: float  # relative to the wave: what may be left out at the cylinder
     orders: Real  # (C, size): each column's `Signal.orders`; infinite if it counts as smooth
     least: float  # the p down to which the data of the others are continued
+    early: bool  # whether the last component has no value on past scri, where the wave rises too slowly
     direct: DirectCells = field(repr=False)
     tile: int = TILE
 
@@ -138,7 +139,8 @@ class Crossing:
         front.rows[:, :, 0] = self.inflow * equations.factors(chain.powers[:1], edges[:1])
 
         def solve(number: int, patch: Patch, own: Front) -> None:
-            run(Sweep(patch, self.direct, own, places.within(number, patch), self.tile))
+            events = places.within(number, patch)
+            run(Sweep(replace(patch, slopes=constraints), self.direct, own, events, self.tile))
 
         def solve_outer(number: int, rows: slice, columns: slice) -> None:
             ends, p = edges[rows.start : rows.stop + 1], edges[columns.start : columns.stop + 1]
@@ -156,10 +158,24 @@ class Crossing:
         found = self._constraints(t, rhat, samples[..., :count]) if constraints else samples[:, :0, :count]
         places.add(known, psi := samples[:, :size])
         trace = Piecewise(-self.scri_edges, psi[..., count:].reshape(len(psi), size, -1, self.nodes).copy())
+        if chain is equations.from_origin and np.isfinite(self.orders).any():
+            self._settle(trace)
         samples[:, size : (kept := size + found.shape[1]), :count] = found
         samples[:, :kept, np.flatnonzero(t == 1)] = self.on_scri(trace, rhat[t == 1], constraints)
         arrival = front.columns[:, :, np.argmin(chain.components)]
         return Crossed(trace, arrival, samples[:, :kept, :count], known)
+
+    def _settle(self, trace: Piecewise) -> None:
+        """Integrate psi_0 along the late half of future scri from i^+, where its y vanishes fast enough.
+
+        A mesh that closes in on i^+ carries an error in y up to there, and psi_0 has that over r.
+        """
+        chain, r = self.equations.from_origin, nodes_between(self.scri_edges, self.nodes)
+        lead, follower = self.equations.factors(chain.powers[:2], self.extent - r, r).swapaxes(0, 1)
+        rate = chain.couplings[0] * self.equations.scale(self.extent - r, r) ** int(chain.exponents[0])
+        y = trace.holding(rate * follower * trace.values[:, 1]).integral(from_end=True).values
+        late = (self.orders[:, :1] >= 1) & (self.scri_edges[:-1] <= self.extent / 2)
+        trace.values[:, 0][late] = (y / lead)[late]
 
     def on_scri(self, trace: Piecewise, rhat: Real, constraints: bool = False) -> Real:
         """The `fields` on future scri, from the trace: the narrowest cells there are less accurate."""
@@ -200,7 +216,8 @@ class Crossing:
         least = min(min(p[-2], q[1]) / 2 ** self._halvings(outgoing[0]), self.least)
         rough = np.isfinite(self.orders[:, 0])
         fine_p, fine_q = _graded(p, per_octave, least), _graded(q[::-1], per_octave, least)[::-1]
-        remainder, known = split_data(equations, p, self.data[first:], fine_p, rough)
+        start = outgoing[0] @ gauss_basis(n).start if self.early else None
+        remainder, known = split_data(equations, p, self.data[first:], fine_p, rough, start)
 
         def known_y(p: Real, q: Real) -> Real:
             return equations.unknowns(chain, known.on_ray(p, q), p + q)

@@ -124,17 +124,18 @@ def at_scri(finer: Real, values: Real, width: float, orders: Real) -> Real:
 
 
 def split_data(
-    equations: Equations, edges: Real, psi: Real, finer: Real, rough: Real
+    equations: Equations, edges: Real, psi: Real, finer: Real, rough: Real, start: Real | None
 ) -> tuple[Real, CylinderSolutions]:
     """The remainder's psi on past scri at the nodes of `finer`, and the solutions that make up the rest.
 
     The data are `psi` (cells, C, size, n), between `edges` that descend to the cylinder. The remainder has
     their psi_0, `continued` in the `rough` columns. Its other components are integrated from the cylinder, so
-    that small values keep their digits.
+    that small values keep their digits. `start` (C) stands for the last y_m at the first edge.
     """
     powers, n, spin = equations.from_origin.powers, psi.shape[-1], equations.size // 2
     basis, y = gauss_basis(n), equations.unknowns(equations.from_origin, psi, nodes_between(edges, n))
     fields, excess = [resampled(edges, y[:, :, 0], finer)], _at_first_edge(equations, edges[:2], y[:1])
+    excess[:, -1] = excess[:, -1] if start is None else start
     if rough.any():
         fields[0][:, rough] = continued(edges, y[:, rough, 0], finer)
     for m in range(1, equations.size):

@@ -18,6 +18,7 @@ from spin2.evolve.cells.equations import Chain, Equations
 from spin2.numerics.basis import gauss_basis
 
 SQUARE, AT_ORIGIN, AT_WALL = range(3)
+_SMALL = 16  # nodes: such a factorisation takes half a megabyte
 _KEPT_BYTES = 2**26  # of factorisations
 
 
@@ -115,7 +116,7 @@ def _factorise(equations: Equations, n: int, shape: Shape) -> Factorisation:
     driven, pull = lines * (lengths * source[1:])[:, :, None], shape.width_a * source[0]
     free = lines @ basis.lift * (0 * at_exit if shape.kind == AT_ORIGIN else 1 / at_entry)[..., None]
 
-    if shape.kind == AT_ORIGIN:
+    if shape.kind == AT_ORIGIN and not equations.lead:
         regular = equations.derived("at origin", equations.l)[:, None, None, None]
         driven += regular * (lines @ basis.lift)[..., None] * basis.start
 
@@ -132,9 +133,13 @@ def _factorise(equations: Equations, n: int, shape: Shape) -> Factorisation:
     return Factorisation(shape, scale, (factors, pivots), free, driven, pull, at_exit)
 
 
+_factorise_small = lru_cache(48)(_factorise)  # for later runs too: their meshes have the same round widths
+
+
 class DirectCells:
     """The cells of one run with n nodes. It keeps every transfer matrix, and the latest factorisations."""
 
     def __init__(self, equations: Equations, n: int) -> None:
-        self.factorised = lru_cache(max(_KEPT_BYTES // (8 * n**4), 1))(partial(_factorise, equations, n))
+        factorise = partial(_factorise_small if n <= _SMALL else _factorise, equations, n)
+        self.factorised = lru_cache(max(_KEPT_BYTES // (8 * n**4), 1))(factorise)
         self.transfer = cache(lambda shape, factorised=self.factorised: factorised(shape).transfer)

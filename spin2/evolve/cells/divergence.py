@@ -9,24 +9,34 @@ from spin2.evolve.block import Block, partners
 from spin2.evolve.cells.mesh import STRIP
 
 ROUGH = 3  # a lower order takes a mesh that closes in on future scri
-_PLACES = ("on future scri", "1 - t"), ("at the inner end of future scri", "distance from it")
+_PLACES = {
+    "on future scri": "1 - t",
+    "at the inner end of future scri": "distance from it",
+    "on past scri": "1 + t",
+    "at i^-": "distance from it",
+}
 _LEAST = 2.0**-200  # of L, for a crossing that neglects the tolerance: a fourth power must not underflow
 _BESIDE_FOCUS = 2.0**-16  # nearer to i^+, rounding in psi_0 grows as 1 / r
+STEEP = 1.5  # no polynomial follows a lower order at the inner end of a scri
 _SPARE = 1e-4  # what leaves can be so much less than what the data have at the cylinder
 
 
 def orders_of(block: Block) -> Real:
-    """(2, M, size): `Signal.orders` towards future scri, and likewise along it towards its inner end.
+    """(4, M, size): `Signal.orders` towards future scri, and along it to its inner end; and so for past scri.
 
     At that end arrives what came in last. A wall sends each component back as its mirror image in the
     partner's mode. The origin focuses the first into all, as a plain power that is lower by one.
     """
     smooth = np.full((len(block.modes), block.domain.field.size), np.inf)
     towards = np.array([signal.orders or row for signal, row in zip(block.signals, smooth, strict=True)])
-    if block.domain.has_origin:
-        focused = towards[:, :1] - 1
-        return np.array([towards, np.where((focused < 0) | (focused != focused.round()), focused, smooth)])
-    return np.array([towards, towards[partners(block.modes), ::-1] if block.parity.any() else smooth])
+    falloffs = np.array([[signal.past_falloff] for signal in block.signals], float)
+    falloffs[(falloffs == falloffs.round()) & (falloffs > block.l)] = np.inf
+    past = falloffs - block.domain.field.order + np.arange(smooth.shape[1])[::-1]
+    ends = [own.min(axis=1, keepdims=True) - 1 for own in (towards, past)]
+    end, start = (np.where((power < 0) | (power != power.round()), power, smooth) for power in ends)
+    if not block.domain.has_origin:
+        end = towards[partners(block.modes), ::-1] if block.parity.any() else smooth
+    return np.array([towards, end, past, start])
 
 
 def divergence_of(block: Block, extent: float) -> "Divergence":
@@ -56,10 +66,9 @@ class Divergence:
         """How much of future scri has no value, if its inner end is steep."""
         return _BESIDE_FOCUS if self.focused else self.strip
 
-    @property
-    def steep(self) -> Real:
-        """(M, size): which components no polynomial follows in that interval."""
-        return self.orders[1] < 1.5
+    def narrowest(self, tolerance: float) -> float:
+        """No interval resolves such data at their singular end. But one so narrow holds little of them."""
+        return min(self.strip, tolerance * self.extent / 50) * bool(self.orders.min() < ROUGH)
 
     def least(self, neglect: float, tolerance: float) -> float:
         """How near to the cylinder the data are followed, for each finite component to be that accurate."""
@@ -69,16 +78,20 @@ class Divergence:
 
     def undefined(self, t: Real, rhat: Real) -> Real:
         """(M, size, events), at events of the level gauge. The cylinder has values up to I^+."""
-        (towards, along), r = self.orders[..., None], self.extent - rhat
-        near = (rhat * (1 - t) / 2 < 2 * self.strip) & ((t == 1) | (t * rhat > 0))
-        at_end = self.steep[..., None] & (r < 1.000001 * self.end) & ((along <= 0) | (t < 1) | (r > 0))
-        return near & (at_end | (towards < 1) & ((towards <= 0) | (t < 1)))
+        r, orders = self.extent - rhat, self.orders[..., None]
+        undefined = np.zeros((*orders.shape[1:3], len(t)), bool)
+        for time, (towards, along) in ((t, orders[:2]), (-t, orders[2:])):
+            near = (rhat * (1 - time) / 2 < 2 * self.strip) & ((time == 1) | (time * rhat > 0))
+            at_end = (along < STEEP) & (r < 1.000001 * self.end) & ((along <= 0) | (time < 1) | (r > 0))
+            undefined |= near & (at_end | (towards < 1) & ((towards <= 0) | (time < 1)))
+        return undefined
 
     def masked(self, fields: Complex, t: Real, rhat: Real) -> Complex:
         """The fields (M, size, events), and any constraints after them, with NaN where they have no value."""
         if self.orders.min() < ROUGH:
             undefined, size = self.undefined(t, rhat), self.orders.shape[2]
-            at_end = self.steep[..., None] & (t == 1) & (rhat >= self.extent)
+            ends = self.orders[1, ..., None], self.orders[3, ..., None]
+            at_end = (np.where(t > 0, *ends) < STEEP) & (np.abs(t) == 1) & (rhat >= self.extent)
             np.copyto(fields[:, :size], 0, where=at_end & self.focused)
             np.copyto(fields[:, :size], complex(np.nan, np.nan), where=undefined)
             np.copyto(
@@ -98,7 +111,7 @@ class Divergence:
 def divergence_notes(block: Block) -> list[str]:
     """Which components have no value, and how they grow."""
     notes, names = [], np.array(block.domain.components)
-    for orders, (place, x) in zip(orders_of(block), _PLACES, strict=True):
+    for orders, (place, x) in zip(orders_of(block), _PLACES.items(), strict=True):
         for m, powers in zip(block.modes[:, 1], orders, strict=True):
             for power in np.unique(powers[powers <= 0]):
                 law = f"({x})^{power:.3g}" if power else f"ln({x})"

@@ -159,6 +159,6 @@ class Cells:
         field, radiation = allowed[:, equations.size - 1], allowed[:, equations.size]
         weight = np.maximum(gauge[own].max(axis=1, keepdims=True) / field, radiated / radiation) / lead
         sizes = tails(self.problem.block.as_modes(crossed.arrival.swapaxes(0, 1)) * weight)
-        sizes *= (r / mesh.edges[0]) ** -self.problem.divergence.orders.min(initial=0)
+        sizes *= (r / mesh.edges[0]) ** -self.problem.divergence.orders[:2].min(initial=0)
         sizes[:, -1] *= not self.problem.rough  # else the last cell is never resolved, nor need be
         return sizes * mesh.divisible(mesh.edges[:-1], mesh.edges[1:])

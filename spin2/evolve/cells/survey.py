@@ -7,6 +7,7 @@ import numpy as np
 from spin2.arrays import Complex, Real
 from spin2.evolve.block import survey_places
 from spin2.evolve.cells import mesh as meshes
+from spin2.evolve.cells.divergence import ROUGH, STEEP
 from spin2.evolve.cells.mesh import MOST_INTERVALS, ROUNDING, STRIP, Mesh, closing_in
 from spin2.evolve.cells.posing import Problem
 from spin2.formula.arithmetic import WIDE
@@ -44,7 +45,9 @@ class Survey:
     def _quantities(self, p: Real) -> Complex:
         """After them psi_0 as it would leave the inner end, and the inflow."""
         problem, psi, factors = self.problem, self.problem.data(p), self.problem.equations.factors
-        rhat, r, away = (x.astype(float) for x in (p, problem.extent - p, p + _NEAR * problem.extent))
+        rhat, r, away = (
+            x.astype(float) for x in (p, np.maximum(problem.extent - p, 1e-30), p + _NEAR * problem.extent)
+        )
         lead = [problem.equations.lead]
         leaving = psi[:, 0] * (factors(lead, away, r) / factors(lead, r, away))[:, 0]
         others = np.stack([leaving, problem.inflow(p)], axis=1)
@@ -62,11 +65,12 @@ class Survey:
             gain = 50 * equations.coupling**2 * self.sizes[:, [size]] / self.sizes[:, [-3]]
             aliased = np.sqrt(share * sizes[:, size] / (gain * (pieces.ends - pieces.starts)))
         allowed[:, size] = np.fmin(share, np.maximum(aliased, 6 * noise))
-        return np.maximum(allowed, noise[..., None])
+        return np.maximum(allowed, noise[..., None]) * np.maximum(sizes, 1)  # more, where data diverge
 
     def _resolved(self, start: Mesh) -> Resolved:
         """With the fewest nodes that need few enough intervals."""
         few = self.problem.allowance.tolerances.min() < _FEW_DIGITS * (self.problem.block.l / 2) ** 4
+        narrowest = max(start.narrowest, self.problem.divergence.narrowest(self.problem.settings.tolerance))
         for n in list(MOST_INTERVALS)[bool(few) :]:
             found = resolve(
                 lambda p: (self._quantities(p) / self.sizes[..., None, None], 0.0),
@@ -75,7 +79,7 @@ class Survey:
                 seen=(self.places, self.values),
                 limit=len(start) + MOST_INTERVALS[n],
                 nodes=n,
-                narrowest=start.narrowest,
+                narrowest=narrowest,
                 noisiest=_NOISIEST,
                 where=lambda pieces: meshes.middles(pieces.ends, pieces.starts),
             )
@@ -96,6 +100,9 @@ class Survey:
 
         scri_edges = mesh.with_edges(data.edges, breaks).edges
         edges = meshes.with_layers(scri_edges, l, np.interp(np.log10(tolerance), [-8, -4], [4, 7]))
-        edges = closing_in(edges, np.append(jumps, [0] * problem.rough), divergence.strip)
-        scri_edges = closing_in(scri_edges, np.zeros(int(divergence.steep.any())), divergence.strip)
+        ends = breaks[[-1, 0]][divergence.orders[::2].min(axis=(1, 2)) < ROUGH]
+        edges = closing_in(edges, np.append(jumps, ends), divergence.strip)
+        scri_edges = closing_in(
+            scri_edges, np.zeros(int(divergence.orders[1].min() < STEEP)), divergence.strip
+        )
         return replace(mesh.with_edges(edges, scri_edges), nodes=len(data.basis)), jumps

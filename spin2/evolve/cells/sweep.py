@@ -45,6 +45,7 @@ class Patch:
     q: Real  # and of the rows, ascending
     ends: Real  # the p at which each of the rows' edges meets the origin or the wall
     reflection: Real  # (C)
+    slopes: bool = False  # whether d psi / dr is wanted at the events
 
     def oriented(self, of_rows: Real, of_columns: Real) -> tuple[Real, Real]:
         """First that along the lead's ray, a, then that along the followers', b."""
@@ -105,7 +106,7 @@ def _for_each_column(patch: Patch, shape: Shape) -> list[Shape]:
 
 
 def _direct_fields(patch: Patch, direct: DirectCells, shape: Shape, rhat: Real, entered: Real) -> Real:
-    """psi, d psi / da and d psi / db at the nodes, as (cells, n, n, 3, C, size), in cells of one shape.
+    """psi, and its d/da and d/db if wanted, at the nodes: (cells, n, n, 1 or 3, C, size), of one shape.
 
     `rhat` is that of each cell's corner (0, 0), and `entered` is (cells, C, size, n).
     """
@@ -122,6 +123,8 @@ def _direct_fields(patch: Patch, direct: DirectCells, shape: Shape, rhat: Real, 
     offsets = patch.chain.direction * (shape.width_a * a - shape.width_b * b)
     weights = (rhat[:, None, None] + offsets) ** patch.equations.weight
     psi = psi.reshape(count, n, n, -1) * weights[..., None]
+    if not patch.slopes:
+        return psi.reshape(count, n, n, 1, columns, size)
     along_b = basis.derivative @ psi / length[..., None]
     along_a = (basis.derivative @ psi.reshape(count, n, -1)).reshape(psi.shape)
     along_a -= (basis.derivative @ b)[..., None] * along_b
@@ -138,8 +141,8 @@ def _interpolated(kind: int, fields: Real, events: Real, counts: Integer) -> Rea
     for cell, stop, count in zip(fields, np.cumsum(counts).tolist(), counts.tolist(), strict=True):
         own = slice(stop - count, stop)
         values[:, own] = cell.reshape(n * n, -1).T @ (at_a[:, None, own] * at_s[:, own]).reshape(n * n, -1)
-    psi, slope_a, slope_b = values.reshape(*fields.shape[3:], len(a))
-    return np.concatenate([psi, along_a * slope_a + along_b * slope_b], axis=1)
+    psi, *slopes = values.reshape(*fields.shape[3:], len(a))
+    return np.concatenate([psi, along_a * slopes[0] + along_b * slopes[1] if slopes else psi * 0], axis=1)
 
 
 class Sweep:
