@@ -25,12 +25,13 @@ from .peeling.measuring import asymptotics as asymptotics
 from .peeling.record import Asymptotics as Asymptotics
 from .plots.figures import plot as plot
 from .records import Result as Result
-from .run.convergence import Convergence as Convergence
 from .run.convergence import converge as converge
 from .run.evaluation import evaluate as evaluate
 from .run.evolution import run_evolution as run_evolution
 from .run.evolution import run_scan as run_scan
 from .run.initial_data import run_data as run_data
+from .run.orders import Comparison as Comparison
+from .run.orders import Convergence as Convergence
 from .run.reading import Run as Run
 from .run.reading import read_run as read_run
 from .verification.checking import verify as verify

@@ -12,6 +12,7 @@ def add_arguments(parser: ArgumentParser) -> None:
     add("--levels", type=int, default=4, metavar="N", help="how many resolutions (default: 4)")
     add("--points", type=int, metavar="N", help="the run's points: with fd, the coarsest grid")
     add("-o", "--output", metavar="FIGURE", help="draw the errors, as PNG, PDF or SVG")
+    add("--format", type=str.lower, choices=("text", "latex"), default="text", help="of the table")
     add_execution_options(parser)
 
 
@@ -21,17 +22,13 @@ def run(arguments: Namespace) -> int:
     from spin2.run.reading import read_run
 
     if arguments.output:
-        from spin2.plots.convergence import convergence_figure
         from spin2.plots.style import check_figure, save_figure
 
         check_figure(arguments.output, arguments.force)  # refuse a bad name before the runs, not after them
     with execution_from(arguments) as how:
         chosen = read_run(arguments.run, **given_flags(arguments, ["points"]))
-        print(convergence := measure(chosen, arguments.levels, how))
+        print(format(found := measure(chosen, arguments.levels, how), arguments.format))
     if arguments.output:
-        figure = convergence_figure(convergence.resolutions, convergence.errors, convergence.key)
-        if convergence.notes:
-            figure.suptitle("evolved in a substitute gauge")
-        save_figure(figure, arguments.output, overwrite=arguments.force)
-        print(f"wrote {arguments.output}")
+        save_figure(found.figure(), arguments.output, overwrite=arguments.force)
+        print("% " * (arguments.format == "latex") + f"wrote {arguments.output}".replace("\n", " "))
     return 0

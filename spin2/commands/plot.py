@@ -2,6 +2,7 @@
 
 from argparse import ArgumentParser, Namespace
 from pathlib import Path
+from typing import Any
 
 import spin2
 from spin2.commands.options import add_force, add_gauge_options, gauge_from
@@ -15,7 +16,7 @@ KINDS = (
 
 def add_arguments(parser: ArgumentParser) -> None:
     """A result or a gauge, and the arguments of `spin2.plot`."""
-    parser.add_argument("result", nargs="?", type=Path, help="a result; or name a gauge, for its diagram")
+    parser.add_argument("result", nargs="*", help="a result, or several to overlay; or else name a gauge")
     parser.add_argument("-o", "--output", required=True, type=Path, help="a .png, .pdf or .svg file")
     parser.add_argument("--kind", type=str.lower, help=KINDS)
     parser.add_argument("--mode", nargs=2, type=int, metavar=("L", "M"), help="default: the largest")
@@ -29,12 +30,16 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 def run(arguments: Namespace) -> int:
     """Draw, and for a waveform also print its energy and memory."""
+    from spin2.plots import overlay
     from spin2.waveforms.radiation import directions
 
     if (gauge := gauge_from(arguments)) and arguments.result:
         raise InputError("give either a result or a gauge to draw")
     options = {key: vars(arguments)[key] for key in ("kind", "mode", "components", "part", "title", "dpi")}
-    subject = spin2.load(arguments.result) if arguments.result else gauge
+    results = [spin2.load(path, slices=len(arguments.result) == 1) for path in arguments.result]
+    subject: Any = results[0] if len(results) == 1 else results or gauge
+    if len(results) > 1 and "result 1" in overlay.named(results):  # only their files tell them apart
+        subject = dict(zip(arguments.result, results, strict=True))
     spin2.plot(subject, arguments.output, overwrite=arguments.force, **options)
     if arguments.kind == "waveform" and isinstance(subject, spin2.Result):
         print(*(spin2.waveform(subject, direction) for direction in directions(subject)), sep="\n")

@@ -8,26 +8,41 @@ from matplotlib import colormaps
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from spin2.plots.style import COLOURS, Page, legend_beside, panels, plain, styled, symbol
-from spin2.plots.view import finite
-
-MARKERS = ("o-", "s-", "^-", "v-", "D-", "P--", "X--", "*--")
+from spin2.plots.style import GREY, LINES, RED, Page, panels, plain, styled, symbol
+from spin2.plots.view import finite, largest
 
 
 @styled
-def convergence_figure(resolutions: Any, errors: Mapping[str, Any], xlabel: str) -> Figure:
-    """A line for each named error, on logarithmic axes."""
-    (axes,) = panels(figure := Page(figsize=(4.9, 3.1)))
-    for index, (name, series) in enumerate(errors.items()):
-        style, colour = MARKERS[index % len(MARKERS)], COLOURS[index % len(COLOURS)]
-        name = symbol(name) + " (zero)" * (not np.any(series))
-        _draw_error(axes, resolutions, series, style, color=colour, label=name)
-    axes.set(xlabel=plain(xlabel), ylabel="error", xscale="log")
-    axes.set_xticks(resolutions, [f"{value:g}" for value in resolutions])
-    axes.set_xticks([], minor=True)
-    axes.xaxis.set_inverted(resolutions[0] > resolutions[-1])  # tolerances fall as the resolution rises
-    legend_beside(figure, "outside right center")
+def convergence_figure(runs: Mapping[str, Any]) -> Figure:
+    """Of each named `Convergence`: all of a lone one's errors, or else the first and last component's."""
+    first, *others = runs.values()
+    components = [name for name in first.errors if not name.startswith("Q_")]
+    titles = [components[0], components[-1]] if others else [""]
+    row = panels(figure := Page(figsize=(7.0 if others else 5.4, 3.4)), len(titles), sharey=True)
+    for axes, title in zip(row, titles, strict=True):
+        lines = [(name, one, title) for name, one in runs.items()] if others else []
+        lines = lines or [(key, first, key) for key in first.errors]
+        for (name, one, key), style in zip(lines, LINES(), strict=False):
+            orders = one.orders[key][np.isfinite(one.orders[key])]
+            name = symbol(name) + " *" * bool(one.notes) + "".join(f", order {x:.1f}" for x in orders[-1:])
+            _draw_error(axes, one.resolutions, one.errors[key], marker="o", label=name, **style)
+        _draw_slope(axes, first)
+        axes.set(title=symbol(title), xlabel=first.key, ylabel="error", xscale="log")
+        axes.set_xticks(first.resolutions, [f"{value:g}" for value in first.resolutions])
+        axes.set_xticks([], minor=True)
+        axes.xaxis.set_inverted(first.key == "tolerance")  # which falls as the resolution rises
+        axes.legend(loc="lower left" if others else (1.02, 0))
+        axes.label_outer()
+    if any(one.notes for one in runs.values()):
+        figure.supxlabel("* evolved in a substitute gauge, and transformed back", color=RED, fontsize=9)
     return figure
+
+
+def _draw_slope(axes: Axes, one: Any) -> None:
+    """Above all lines: the order of the stencil, or an error in proportion to the tolerance."""
+    order, steps = (4, 1 / (one.resolutions - 1)) if one.key == "points" else (1, one.resolutions)
+    height = 3 * largest(np.array([line.get_ydata() for line in axes.lines]) / steps**order)
+    _draw_error(axes, one.resolutions, height * steps**order, ":", color=GREY, label=f"slope {order}")
 
 
 def draw_error_curves(axes: Axes, curves: Mapping[str, tuple[Any, Any]]) -> None:

@@ -3,7 +3,7 @@
 import os
 import re
 import textwrap
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -13,7 +13,7 @@ from spin2.derive.background import Spacetime
 from spin2.domain import domain_of
 from spin2.errors import InputError
 from spin2.gauge_files import as_gauge, gauge_names
-from spin2.plots import black_hole, diagram, fields, peeling, penrose, spacetime, waveforms
+from spin2.plots import black_hole, diagram, fields, overlay, peeling, penrose, spacetime, waveforms
 from spin2.plots.style import RED, Page, check_figure, save_figure, styled
 from spin2.plots.view import PARTS, View
 from spin2.records import Result, substitution
@@ -22,12 +22,14 @@ from spin2.values import choice, integers, number, of_kind
 DPI = (30, 1200)
 
 # What a figure can need, in the words that say so when it is lacking.
-SUBJECT, RESULT, FLAT, HOLE = "a result or a gauge", "a result", "flat space", "a black hole"
+SUBJECT, RESULT, FLAT, HOLE = "a result or a gauge", "one result", "flat space", "a black hole"
 INSIDE = "the fields inside the spacetime: an evolution with three `slices` or more, loaded with them"
 ORIGIN, WHOLE_FIELD = "the origin, as a fully compactified gauge has", "no choice of `components`"
+SEVERAL = "several results"
 HOLDS: dict[str, Callable[[View], object]] = {
-    SUBJECT: lambda view: view.subject,
-    RESULT: lambda view: isinstance(view.subject, Result),
+    SUBJECT: lambda view: view.subject and not view.several,
+    RESULT: lambda view: isinstance(view.subject, Result) and not view.several,
+    SEVERAL: lambda view: view.several,
     FLAT: lambda view: not HOLDS[HOLE](view),
     HOLE: lambda view: domain_of(view.gauge).has_horizon,
     INSIDE: lambda view: view.result.expansions or (view.result.slices and len(view.result.slices.f) > 2),
@@ -75,6 +77,7 @@ KINDS = (
     Kind("gauge", diagram.draw_gauge_figure, (3.5, 4.2), (SUBJECT, FLAT)),
     Kind("waveform", waveforms.draw_waveforms, (4.4, 6.0), (RESULT,)),
     Kind("peeling", peeling.draw_peeling, (9.6, 3.3), (RESULT,)),
+    Kind("waveform", overlay.draw_waveforms, (6.0, 7.0), (SEVERAL, WHOLE_FIELD)),
     Kind("penrose", penrose.draw_penrose, (7.5, 4.6), (FLAT,)),
     Kind("families", penrose.draw_families, (7.5, 6.6), (FLAT,)),
 )
@@ -87,14 +90,14 @@ def _kind(name: str | None, view: View) -> Kind:
     named = [kind for kind in KINDS if name in (kind.name, None)]
     if kind := next((kind for kind in named if not kind.lacks(view)), None):
         return kind
-    lacking = min((kind.lacks(view) for kind in named), key=lambda need: need in (FLAT, HOLE))
+    lacking = min((kind.lacks(view) for kind in named), key=lambda need: need in (FLAT, HOLE, SEVERAL))
     served = ", ".join(kind.name for kind in KINDS if not kind.lacks(view)) or "nothing"
     raise InputError(f"a figure of kind {name or 'gauge'} needs {lacking}. What can be drawn: {served}")
 
 
 @styled
 def plot(
-    subject: Result | Spacetime | str | None = None,
+    subject: Result | Sequence[Result] | Mapping[str, Result] | Spacetime | str | None = None,
     output: str | os.PathLike[str] | None = None,
     *,
     kind: str | None = None,
@@ -109,6 +112,7 @@ def plot(
 
     Args:
         subject: a result, as from `spin2.load`, or a gauge. The kinds "penrose" and "families" need none.
+            The waveforms of several results are overlaid: give a list, or a mapping from their names.
         output: a .png, .pdf or .svg file.
         kind: "overview", "spacetime", "crossing", "scri", "waveform" or "peeling" for a result; "gauge",
             "penrose" or "families" for a gauge. A black hole has "overview", "waveform", "spacetime",
@@ -123,7 +127,9 @@ def plot(
     Returns:
         The Matplotlib figure, to change further.
     """
-    of_kind("the subject", subject, Result | Spacetime | str | None, "a result (spin2.load) or a gauge")
+    several = overlay.named(subject) if isinstance(subject, list | tuple | Mapping) else None
+    first: Any = next(iter(several.values())) if several else subject
+    of_kind("the subject", first, Result | Spacetime | str | None, "a result (spin2.load) or a gauge")
     if isinstance(subject, str) and os.path.isfile(subject) and subject not in gauge_names():
         raise InputError(f"{subject} is a file: plot what spin2.load gives")
     if not DPI[0] <= (dpi := number("dpi", dpi)) <= DPI[1]:
@@ -131,10 +137,11 @@ def plot(
     if output is not None:
         check_figure(output, overwrite)
     view = View(
-        as_gauge(subject) if isinstance(subject, str) else subject,
+        as_gauge(subject) if isinstance(subject, str) else first,
         None if mode is None else integers("mode", mode),
         None if components is None else integers("components", components),
         None if part is None else choice(PARTS, "part", part),
+        several,
     )
     chosen = _kind(kind and choice(dict.fromkeys(one.name for one in KINDS), "kind", kind), view)
     figure = Page(figsize=chosen.size)
@@ -143,7 +150,8 @@ def plot(
     figure.set_figwidth(width := max(chosen.size[0], min(3.5 * columns, 7.0), 2.6 * columns))
     if title and chosen.needs != (FLAT,):  # a user's words, which are never read as mathematics
         figure.suptitle(textwrap.fill(_title(chosen, view), int(15 * width)), parse_math=False)
-    if RESULT in chosen.needs and (doubts := _doubts(view.result)):  # these stay if the title is left out
+    results = several or ({"This run": first} if RESULT in chosen.needs else {})
+    if doubts := " ".join(filter(None, map(_doubts, results, results.values()))):  # even with no title
         figure.supxlabel(textwrap.fill(doubts, int(15 * width)), color=RED, fontsize=9, parse_math=False)
     if output is not None:
         save_figure(figure, output, dpi, overwrite)
@@ -151,6 +159,8 @@ def plot(
 
 
 def _title(kind: Kind, view: View) -> str:
+    if view.several:
+        return "mode ({}, {}), outgoing".format(*view.result.modes[view.echo]).replace("-", "−")
     if RESULT not in kind.needs:
         return diagram.gauge_title(view.gauge)
     result, (l, m) = view.result, view.result.modes[view.row]
@@ -168,7 +178,7 @@ def _title(kind: Kind, view: View) -> str:
     return re.sub(r"(?<=, |m )-(?=\d)", "−", title)
 
 
-def _doubts(result: Result) -> str:
+def _doubts(name: str, result: Result) -> str:
     error = "" if result.error is None else f": the estimated error is {result.error.max():.0e}"
-    substitute = f"This run was {note}. " if (note := substitution(result.notes)) else ""
-    return substitute + ("" if result.converged else f"This run did not converge{error}.")
+    substitute = f"{name} was {note}. " if (note := substitution(result.notes)) else ""
+    return substitute + ("" if result.converged else f"{name} did not converge{error}.")

@@ -9,6 +9,7 @@ from typing import Any
 
 import matplotlib.style
 import numpy as np
+from matplotlib import cycler
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure, FigureBase
 from matplotlib.patheffects import withStroke
@@ -21,6 +22,7 @@ Name = str | os.PathLike[str]
 
 COLOURS = ("#0072B2", "#E69F00", "#009E73", "#CC79A7", "#D55E00")  # Okabe and Ito's, for psi_0 .. psi_4
 INK, GREY, RED, PALE = "#1a1a1a", "#8c8c8c", "#C1272D", "#eef3f8"
+LINES = cycler(linestyle=["-", "--", "-."]) * cycler(color=COLOURS)  # called, it goes on without end
 WAYS = {"ingoing": COLOURS[0], "outgoing": COLOURS[4], "absorbed": COLOURS[2]}
 SCRI = {-1: r"$\mathscr{I}^{\!-}$", 1: r"$\mathscr{I}^{\!+}$"}
 

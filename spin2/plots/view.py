@@ -1,7 +1,7 @@
 """What a figure is to show: its subject, and the user's choices, checked."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
@@ -12,7 +12,7 @@ from spin2.arrays import Complex, Real
 from spin2.derive.background import Spacetime
 from spin2.errors import InputError
 from spin2.evolve.block import partners
-from spin2.field import Field, field_of
+from spin2.field import Field
 from spin2.gauge_files import as_gauge
 from spin2.records import Result
 
@@ -42,6 +42,7 @@ class View:
     mode: tuple[int, ...] | None = None
     components: tuple[int, ...] | None = None
     part: str | None = None
+    several: Mapping[str, Result] | None = None  # to be overlaid, by name; the first is the subject
 
     @property
     def result(self) -> Result:
@@ -55,7 +56,7 @@ class View:
 
     @property
     def field(self) -> Field:
-        return field_of()
+        return self.result.field
 
     @property
     def settings(self) -> Mapping[str, Any]:
@@ -93,6 +94,11 @@ class View:
         """The mode's l, and its place among the modes of that l."""
         degrees = self.result.modes[: self.row + 1, 0].tolist()
         return degrees[-1], degrees.count(degrees[-1]) - 1
+
+    def each(self, row: int) -> dict[str, "View"]:
+        """The views of the results that are overlaid, all of the mode in this row of the first."""
+        mode = tuple(self.result.modes[row].tolist())
+        return {name: replace(self, subject=one, mode=mode) for name, one in (self.several or {}).items()}
 
     def take_part(self, values: Complex) -> tuple[Real, str]:
         """The part to draw, by default Re unless Im is twice as large, and the pattern of its name."""

@@ -38,7 +38,7 @@ def draw_waveforms(figure: Figure, view: View) -> None:
     grid = panels(figure, len(ways), len(names) + 1, sharex="col")
     for column, way in enumerate(ways):
         wave, row = waveform(result, way), view.echo if way == "outgoing" else view.row
-        shown = _active_part(wave, row, names)
+        shown = active_part(wave, row)
         for j, (axes, name) in enumerate(zip(grid[column :: len(ways)], names, strict=False)):
             values = finite(wave.quantities[name][[row], shown])
             draw_complex(axes, wave.time[shown], values, [WAYS[way]], [""])
@@ -52,9 +52,9 @@ def draw_waveforms(figure: Figure, view: View) -> None:
     figure.align_ylabels()
 
 
-def _active_part(wave: Waveform, row: int, names: tuple[str, ...]) -> slice:
+def active_part(wave: Waveform, row: int) -> slice:
     """The stored points around those where the mode is large enough to see."""
-    times = strong_times(wave, leading := wave.quantities[names[0]][row], 0.01)
+    times = strong_times(wave, leading := wave.quantities[wave.field.quantities[0]][row], 0.01)
     if np.isfinite(wave.energy[row]) or not largest(leading):
         times = np.append(times if largest(leading) else [], strong_times(wave, wave.power[row], 0.03**2))
     margin = 0.15 * np.ptp(times)

@@ -1,9 +1,10 @@
 """Repeat a run at rising resolution, and measure how its errors fall."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from concurrent.futures import Executor
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from itertools import pairwise
+from typing import Any
 
 import numpy as np
 
@@ -11,78 +12,19 @@ from spin2.arrays import Complex, Real
 from spin2.codegen.kernel import load_kernel
 from spin2.errors import InputError, shared_by
 from spin2.evolve.block import larger_of_partners
-from spin2.evolve.methods import METHODS
 from spin2.evolve.problem import Progress
 from spin2.evolve.settings import Settings, read_values
 from spin2.io.results.reading import load
 from spin2.records import Result, substitution
 from spin2.run.evolution import Execution, evolve_plans, numbered, scratch_output, warn_of_data
+from spin2.run.orders import Comparison, Convergence
+from spin2.run.parameters import combinations
 from spin2.run.plan import Plan, plan_evolution
-from spin2.run.reading import Run, RunSource, read_run
+from spin2.run.reading import Run, RunSource, read_run, scan_runs
 from spin2.values import integer
 
 MAX_LEVELS = 10
-SAME = "A dash above the last row: the next run gave the very same fields, as when it takes the same mesh."
 TOLERANCE_STEP, LOOSEST, TIGHTEST = 100.0, 1e-2, 1e-14
-
-
-@dataclass(frozen=True, repr=False)
-class Convergence:
-    """Errors at each resolution, the largest over the modes. NaN stands where there is no value.
-
-    Attributes:
-        method: that of the runs.
-        resolutions: their points, or their tolerances.
-        exact: whether a run is compared with the exact solution, or with the next finer run.
-        errors: by name, those of the components on future scri (on the slices, for a Cauchy run), and
-            the sizes of the constraints.
-        estimates: each run's own estimate of its error, where a tolerance was refined.
-        notes: where fd stepped a substitute gauge, at which resolutions and why.
-    """
-
-    method: str
-    resolutions: Real
-    exact: bool
-    errors: Mapping[str, Real]
-    estimates: Real | None = None
-    notes: tuple[str, ...] = ()
-
-    @property
-    def key(self) -> str:
-        """The key that was refined: "points" or "tolerance"."""
-        return next(method.resolution for method in METHODS if method.name == self.method)
-
-    @property
-    def orders(self) -> dict[str, Real]:
-        """The power of the spacing, or of the tolerance, by which each error fell from the one before."""
-        step = np.diff(np.log(1 / (self.resolutions - 1) if self.key == "points" else self.resolutions))
-        logarithms = {name: np.log(np.where(error > 0, error, np.nan)) for name, error in self.errors.items()}
-        return {name: np.append(np.nan, np.diff(logarithm) / step) for name, logarithm in logarithms.items()}
-
-    def __repr__(self) -> str:
-        reference = "the exact solution" if self.exact else "the next finer run"
-        place = "the slices" if self.method == "cauchy" else "future scri"
-        constraints = [name for name in self.errors if name.startswith("Q_")]
-        components = [name for name in self.errors if name not in constraints]
-        lines = [f"Error on {place} against {reference}, relative to the largest value (and order)"]
-        lines += self._table(components, self.estimates)
-        if np.isnan(self.errors[components[-1]][:-1]).any():
-            lines.append(SAME)
-        if constraints:
-            lines += ["", "Constraints on the slices, rms relative to that of the fields (and order)"]
-            lines += self._table(constraints, None)
-        return "\n".join([*lines, *self.notes])
-
-    def _table(self, names: Sequence[str], estimates: Real | None) -> list[str]:
-        columns = [[self.key, *(f"{x:{'d' if self.key == 'points' else '.3g'}}" for x in self.resolutions)]]
-        columns += [[name, *map(_cell, self.errors[name], self.orders[name])] for name in names]
-        columns += [] if estimates is None else [["estimate", *(f"{x:.2e}" for x in estimates)]]
-        rows = zip(*columns, strict=True)
-        return [(f"{row[0]:>9}  " + "".join(f"{cell:<18}" for cell in row[1:])).rstrip() for row in rows]
-
-
-def _cell(error: float, order: float) -> str:
-    return "-" if np.isnan(error) else f"{error:.2e}" + ("" if np.isnan(order) else f" ({order:z.2f})")
 
 
 def converge(
@@ -92,7 +34,7 @@ def converge(
     workers: int | None = None,
     executor: Executor | None = None,
     progress: bool | Progress = False,
-) -> Convergence:
+) -> Any:
     """Evolve a run at several resolutions. Print the value for a table of errors and orders.
 
     With finite differences the spacing is halved from that of the run's `points`. A run's tolerance
@@ -104,14 +46,20 @@ def converge(
         workers: the number of threads, of which each takes the modes of one l; by default one a core.
         executor: any from `concurrent.futures`, in place of `workers`.
         progress: True for a bar, or a function that takes the fraction done.
+
+    Returns:
+        A `Convergence`; or for a run with a `scan`, a `Comparison` of them.
     """
     return measure(read_run(run), integer("levels", levels), Execution(workers, executor, progress=progress))
 
 
-def measure(run: Run, levels: int, execution: Execution) -> Convergence:
+def measure(run: Run, levels: int, execution: Execution) -> Convergence | Comparison:
     """As `converge`."""
-    if run.scan:
-        raise InputError("a [scan] cannot be refined: give one value of each name under [parameters]")
+    found = [_of_one_run(one, levels, execution) for one in scan_runs(run)]
+    return Comparison(zip(combinations(run.scan), found, strict=True)) if run.scan else found[0]
+
+
+def _of_one_run(run: Run, levels: int, execution: Execution) -> Convergence:
     plan = plan_evolution(run)
     settings, method = plan.settings, plan.settings.integrator
     # Any wall but the exact one makes another solution of the same data. That is known on scri alone.

@@ -20,7 +20,7 @@ from spin2.derive.theorems.conditions import gauge_factors
 from spin2.derive.theorems.cylinder import DEGREES, logarithmic_orders
 from spin2.derive.theorems.printed import formulas as printed
 from spin2.domain import domain_of
-from spin2.verification.latex import escape, prose
+from spin2.latex import escape, prose
 from spin2.verification.selection import Scope, chart_of, every_family
 
 SHORT = 7  # operations in kappa or f. Longer ones keep their names in the formulas, to fit the page.

@@ -13,7 +13,6 @@ from waveforms.real_runs import off_the_wall, through_the_origin
 
 import spin2
 from spin2.cli import main
-from spin2.plots.convergence import convergence_figure
 from spin2.plots.fields import scale_powers
 from spin2.plots.raster import field_rasters
 from spin2.plots.style import plain, save_figure
@@ -132,10 +131,28 @@ def test_magnifying_never_lifts_a_component_above_the_largest(sizes):
 
 
 def test_the_convergence_figure_bears_zeros_and_gaps(tmp_path):
-    figure = convergence_figure([101, 201, 401], {"psi_4": [1e-3, 1e-5, np.nan], "Q_1": [0, 0, 0]}, "points")
+    errors = {"psi_4": np.array([1e-3, 1e-3 / 16, np.nan]), "Q_1": np.zeros(3)}
+    figure = spin2.Convergence("fd", np.array([101, 201, 401]), False, errors).figure()
     save_figure(figure, tmp_path / "errors.png", 40)
-    assert line(figure.axes[0], r"\psi_4$").get_ydata()[:2].tolist() == [1e-3, 1e-5]
-    assert np.isnan(line(figure.axes[0], "(zero)").get_ydata()).all()
+    assert line(figure.axes[0], r"\psi_4$, order 4.0").get_ydata()[:2].tolist() == [1e-3, 1e-3 / 16]
+    assert np.isnan(line(figure.axes[0], "$Q_1$").get_ydata()).all()
+    assert line(figure.axes[0], "slope 4").get_ydata() == pytest.approx(3e-3 / 16.0 ** np.arange(3))
+
+
+def test_several_results_are_overlaid_with_their_difference():
+    one, other = through_the_origin(), through_the_origin("full-horizontal")
+    figure = spin2.plot([one, replace(other, converged=False)], mode=(3, 0))
+    weyl, *_, apart = figure.axes
+    times, drawn = line(weyl, "full-horizontal").get_data()
+    assert drawn == pytest.approx(spin2.waveform(other).at(times).weyl[1].real) and np.abs(drawn).max() > 0
+    assert all(np.nanmax(curve.get_ydata()) < 1e-5 for curve in apart.lines)
+    assert figure.get_supxlabel().startswith("full-horizontal did not converge")
+    for subject, options, words in (
+        ([one, "gauss"], {}, "must be results"),
+        ([one] * 2, {"kind": "scri"}, "one"),
+    ):
+        with pytest.raises(spin2.InputError, match=words):
+            spin2.plot(subject, **options)
 
 
 @pytest.mark.parametrize(("ending", "start"), [("PDF", b"%PDF"), ("svg", b"<?xml")])
@@ -200,7 +217,7 @@ def test_a_kind_that_cannot_be_drawn_says_what_it_needs_and_what_can():
     for subject, kind, words in [
         (data, "spacetime", "needs the fields inside.*drawn: scri, gauge, waveform"),
         (data, "ringdown", "needs a black hole"),
-        ("diagonal", "scri", "needs a result.*drawn: gauge, penrose, families"),
+        ("diagonal", "scri", "needs one result.*drawn: gauge, penrose, families"),
         (None, None, "give either a result or a gauge"),
     ]:
         with pytest.raises(spin2.InputError, match=words):

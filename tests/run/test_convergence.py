@@ -75,3 +75,23 @@ def test_a_substitute_gauge_is_named_under_the_table_and_can_be_forbidden():
     assert not spin2.converge(RUN, 2).notes
     with pytest.raises(spin2.InputError, match="substitute = false"):
         spin2.converge(run | {"substitute": False}, 2)
+
+
+def test_a_scan_gives_one_table_and_one_figure(tmp_path, capsys):
+    gauge = {"family": "semi", "kappa": "rhat/(1 + a_1*rhat)"}
+    run = RUN | {"gauge": gauge, "scan": {"a_1": [1, 0]}}
+    found = spin2.converge(run, 2)
+    assert list(found) == ["a_1 = 1", "a_1 = 0"]
+    np.testing.assert_array_equal(found["a_1 = 1"].errors["psi_4"], spin2.converge(RUN, 2).errors["psi_4"])
+    _, heading, *rows = str(found).splitlines()
+    assert heading.split()[:2] == ["points", "psi_0"] and rows[2].startswith("a_1 = 0   51 ")
+    assert rows[-1].startswith("a_1 = 0: At 51 points") and "substitute" in rows[-1]
+    names = [text.get_text() for text in found.figure().axes[1].get_legend().get_texts()]
+    order = found["a_1 = 1"].orders["psi_4"][1]
+    assert names[0] == f"a_1 = 1, order {order:.1f}" and "*" in names[1] and names[2] == "slope 4"
+
+    assert main(["converge", run_file(run, tmp_path / "run.toml"), "--levels", "2", "--format", "latex"]) == 0
+    latex = capsys.readouterr().out
+    digits, power = f"{found['a_1 = 0'].errors['psi_0'][0]:.2e}".split("e")
+    assert rf"a\_1 = 0 & 51 & ${digits} \times 10^{{{int(power)}}}" in latex and "substitute" in latex
+    assert latex.count(r"\begin{tabular}{lllllll}") == 1 and latex.count("{") == latex.count("}")

@@ -15,7 +15,7 @@ from spin2.derive.gauge import Gauge
 from spin2.derive.theorems.catalogue import symbolic_claims
 from spin2.derive.theorems.checking.claims import Outcome
 from spin2.derive.theorems.checking.findings import Finding, Level
-from spin2.verification.latex import escape, prose
+from spin2.latex import escape, prose
 from spin2.verification.results import Verification
 
 CLAIMS = symbolic_claims()
