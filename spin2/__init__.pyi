@@ -29,6 +29,7 @@ from .run.convergence import converge as converge
 from .run.evaluation import evaluate as evaluate
 from .run.evolution import run_evolution as run_evolution
 from .run.evolution import run_scan as run_scan
+from .run.fd_operator import fd_operator as fd_operator
 from .run.initial_data import run_data as run_data
 from .run.orders import Comparison as Comparison
 from .run.orders import Convergence as Convergence

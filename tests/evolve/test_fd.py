@@ -12,7 +12,8 @@ import spin2
 from spin2.codegen.kernel import Kernel, load_kernel
 from spin2.errors import InputError, RunError
 from spin2.evolve.fd import explicit
-from spin2.evolve.fd.segments import GaugeGrid
+from spin2.evolve.fd.operators import closures
+from spin2.evolve.fd.segments import GaugeGrid, Steps
 from spin2.evolve.fd.substitute import obstacle
 from spin2.records import substitution
 from spin2.signals import Signal
@@ -252,3 +253,27 @@ def test_a_component_that_diverges_on_scri_has_no_value_there():
     assert np.isfinite(run.slices.psi[0, :-1]).all()
     true = errors(run.scri_plus.psi[0, 1:], spectral.scri_plus.psi[0, 1:])
     assert (true < 3 * run.error[0, 1:]).all()
+
+
+@pytest.mark.parametrize(
+    ("boundary", "parity", "reflection", "t"),
+    [("reflect", "even", -1, -0.4), ("reflect", "odd", 1, 0.7), ("absorb", "even", 0, 2.5)],
+)
+def test_the_matrix_is_what_the_compiled_loop_steps(boundary, parity, reflection, t):
+    run = FD | {"points": 61, "boundary": boundary, "mode": {"l": 3, "psi4": "exp(-25*(rhat - 3/2)**2)"}}
+    step, random = 1e-3, np.random.default_rng(5)
+    matrices = [spin2.fd_operator(run, t + share * step, parity=parity) for share in (0, 0.5, 0.5, 1)]
+    n = matrices[0].shape[0] // 5
+    assert n == 61 if t < 1 else 25 < n <= 30  # by t = 2.5 scri has passed half of the grid
+    psi = random.normal(size=(5, n))
+    rate, expected = 0, psi.ravel().copy()
+    for matrix, share, weight in zip(matrices, (0, 0.5, 0.5, 1), (1, 2, 2, 1), strict=True):
+        rate = matrix @ (psi.ravel() + share * step * rate)
+        expected += weight * step / 6 * rate
+    grid = GaugeGrid(load_kernel("diagonal"), 3, np.linspace(-2, 1, 61))
+    steps, padded = Steps.on_whole_grid(np.array([t, t + step]), n), np.pad(psi, [(0, 0), (0, 61 - n)])
+    stepped, _ = explicit.rk4(grid, closures(), padded, steps, (reflection, np.zeros((1, 4))))
+    np.testing.assert_allclose(stepped[:, :n].ravel(), expected, atol=1e-13)
+    for changes, time, words in ({}, -1, "between -1 and 4"), ({"method": "spectral"}, 0, "only the method"):
+        with pytest.raises(InputError, match=words):
+            spin2.fd_operator(run | changes, time)

@@ -32,11 +32,15 @@ _EULER_NOTE = (
 )
 
 
+def grids(settings: Settings, l: int) -> tuple[GaugeGrid, GaugeGrid, GaugeGrid, list[str]]:
+    """The level gauge's, the run's own, that which is stepped after t = 0, and a note if these two differ."""
+    r, gauges = sampling_of(settings).r, (settings.domain.level, settings.gauge)
+    level, asked = (GaugeGrid(load_kernel(gauge), l, r, settings.threads) for gauge in gauges)
+    return level, asked, *rising_grid(settings, level, asked)
+
+
 def _on_one_grid(settings: Settings, columns: Block, workspace: Path, progress: Progress) -> Evolution:
-    sampling, l = sampling_of(settings), columns.l
-    level = GaugeGrid(load_kernel(settings.domain.level), l, sampling.r, settings.threads)
-    asked = GaugeGrid(sampling.kernel, l, sampling.r, settings.threads)
-    rising, notes = rising_grid(settings, level, asked)
+    sampling, (level, asked, rising, notes) = sampling_of(settings), grids(settings, columns.l)
     if settings.start == "euler":
         notes.append(_EULER_NOTE)
     schedule = plan_segments(settings, level, rising)
