@@ -27,14 +27,15 @@ def _named(file: Path, group: str) -> Source:
 def catalog_tables(file: Path, items: Mapping[str, Any], quantity: str) -> list[Table]:
     """The modes, if these datasets of a file are in one of the formats; and otherwise none."""
     groups = {item.parent.name: item.parent.attrs for item in items.values() if hasattr(item, "attrs")}
-    packed = {name: _named(file, name) for name, attrs in groups.items() if "sxs_format" in attrs}
+    packed = {name: _named(file, name) for name, attrs in groups.items() if "shuffle_widths" in attrs}
     if not packed and not any(re.fullmatch(r"amp_l\d+_m-?\d+/X", name) for name in items):
         return []
     name = "SXS's format RPDMB" if packed else "the format LVC-NR"
     if not find_spec("sxs"):
         raise InputError(f'it is in {name}, which needs the package sxs: pip install "spin2[sxs]"')
     group = next(iter(choose(packed, quantity, None))) if packed else ""
-    handler = re.sub(r"\W", "", str(groups[group]["sxs_format"])) if packed else "lvcnr"
+    step = "xor" if re.search("xor|rpx", str(groups.get(group, {}).get("sxs_format")), re.I) else "diff"
+    handler = f"rotating_paired_{step}_multishuffle_bzip2" if packed else "lvcnr"
     options = {"group": group, "spin_weight": -2} if packed else {}
     try:
         with warnings.catch_warnings(action="ignore"):  # it misses the .json file, which need not be there
