@@ -10,13 +10,13 @@ import spin2
 
 kernel = spin2.kernel("diagonal")
 t, r = spin2.equations("diagonal").coordinates[:2]
-closed_form = spin2.exact_solution("diagonal", "paper").psi
-exact = sp.lambdify((t, r), list(closed_form))
+closed_form = [sp.factor(field) for field in spin2.exact_solution("diagonal", "paper").psi]  # no 0/0 is left
+exact = sp.lambdify((t, r), closed_form)
 entering = sp.lambdify(t, closed_form[4].diff(t).subs(r, 0))
 
 
 def evolve(points, times):
-    """By Chebyshev collocation, between a wall at r = 0 and the cylinder at r = 1, which needs no condition."""
+    """By Chebyshev collocation, from a wall at r = 0 to the cylinder at r = 1, which needs no condition."""
     x = chebyshev.chebpts2(points)
     slopes = chebyshev.chebval(x, chebyshev.chebder(np.eye(points))).T
     radii, d_r = (x + 1) / 2, 2 * slopes @ np.linalg.inv(chebyshev.chebvander(x, points - 1))
