@@ -79,7 +79,7 @@ def test_without_sxs_the_format_and_the_remedy_are_named(tmp_path, monkeypatch):
     monkeypatch.setattr(catalogs, "find_spec", lambda name: None)
     write_lvcnr(tmp_path / "a.h5")
     with h5py.File(tmp_path / "b.h5", "w") as file:
-        file.attrs["sxs_format"], file["data"] = "rotating_paired_diff_multishuffle_bzip2", np.void(b"0")
+        file.attrs["shuffle_widths"], file["data"] = [64], np.void(b"0")
     for name, form in ("a.h5", "LVC-NR"), ("b.h5", "RPDMB"):
         with pytest.raises(spin2.InputError, match=rf'{form}, which .* pip install "spin2\[sxs\]"'):
             read_waves(tmp_path / name, "strain")
