@@ -118,6 +118,15 @@ class Exterior(_Arrays):
     field: Complex  # (modes of this l, S, S), by u and v; NaN where both lie beyond `until`
 
 
+@dataclass(frozen=True, repr=False)
+class TimeSteps(_Arrays):
+    """Those that finite differences took: in the level gauge up to t = 0, then in the one they stepped."""
+
+    t: Real  # (n): where each starts
+    size: Real  # (n)
+    points: Integer  # (n): of the grid, which shrinks along future scri
+
+
 @dataclass(frozen=True)
 class Peaks:
     """Terms weight * delta(r - place) in a data set's psi_0, which its values on past scri leave out."""
@@ -148,6 +157,7 @@ class Result:
         peaks: the delta peaks of a data set.
         radiation: the waveforms as polynomials in time, by direction and l, which `spin2.waveform` reads.
         exteriors: outside a black hole, for each l the master `field` on a grid of `u` and `v`.
+        steps: with finite differences, for each l the `t`, `size` and `points` of each time step.
     """
 
     gauge: Spacetime
@@ -166,6 +176,7 @@ class Result:
     peaks: Peaks | None = None
     radiation: Mapping[str, Mapping[int, Radiation]] = field(default_factory=dict)
     exteriors: Mapping[int, Exterior] = field(default_factory=dict)
+    steps: Mapping[int, TimeSteps] = field(default_factory=dict)
 
     @property
     def time_origin(self) -> float:

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field
 
 from spin2.arrays import Complex, Real
-from spin2.records import Cylinder, Expansion, Exterior, Radiation, Scri
+from spin2.records import Cylinder, Expansion, Exterior, Radiation, Scri, TimeSteps
 
 Progress = Callable[[float], None]  # called with the fraction done; what it raises stops the evolution
 
@@ -33,5 +33,6 @@ class Evolution:
     notes: tuple[str, ...] = ()  # for the user: the resolution taken, what was reached and why
     radiation: Mapping[str, Radiation] = field(default_factory=dict)  # by direction: see `traces`
     exterior: Exterior | None = None  # of a black hole, in place of the cylinder and the slices
+    steps: TimeSteps | None = None  # of finite differences
     intake: tuple[Real, int] | None = None  # where past scri was sampled: edges, and the nodes between two
     added: tuple[tuple[int, int], ...] = ()  # modes that come out though none went in: rows after the given

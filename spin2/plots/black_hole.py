@@ -78,7 +78,7 @@ def draw_tails(figure: FigureBase, view: View) -> None:
         elapsed = np.geomspace(mass, reach, 4000)
         values, error = _leaving(view, np.minimum(middle + sign * elapsed, until))
         size = np.where(np.abs(values) > _TRUSTED * error, np.abs(values), np.nan)
-        if known := np.flatnonzero(np.isfinite(size)).tolist():
+        if len(known := np.flatnonzero(np.isfinite(size))):
             ends = known[-1] - np.array([400, 250, 100]).clip(max=known[-1])
             with np.errstate(invalid="ignore"):
                 powers = np.diff(np.log(size[ends])) / np.diff(np.log(elapsed[ends]))

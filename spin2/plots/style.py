@@ -9,10 +9,10 @@ from typing import Any
 
 import matplotlib.style
 import numpy as np
-from matplotlib import cycler
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure, FigureBase
 from matplotlib.patheffects import withStroke
+from matplotlib.rcsetup import cycler
 
 from spin2.errors import InputError
 from spin2.outputs import Kind, check_output, marked

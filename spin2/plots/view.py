@@ -10,9 +10,10 @@ from numpy.typing import ArrayLike
 
 from spin2.arrays import Complex, Real
 from spin2.derive.background import Spacetime
+from spin2.derive.fields import GRAVITATIONAL
 from spin2.errors import InputError
 from spin2.evolve.block import partners
-from spin2.field import Field
+from spin2.field import Field, field_of
 from spin2.gauge_files import as_gauge
 from spin2.records import Result
 
@@ -56,7 +57,7 @@ class View:
 
     @property
     def field(self) -> Field:
-        return self.result.field
+        return field_of(self.settings.get("field", GRAVITATIONAL.name))
 
     @property
     def settings(self) -> Mapping[str, Any]:
@@ -92,7 +93,7 @@ class View:
     @property
     def place(self) -> tuple[int, int]:
         """The mode's l, and its place among the modes of that l."""
-        degrees = self.result.modes[: self.row + 1, 0].tolist()
+        degrees = [int(l) for l, _ in self.result.modes[: self.row + 1]]
         return degrees[-1], degrees.count(degrees[-1]) - 1
 
     def each(self, row: int) -> dict[str, "View"]:

@@ -37,6 +37,7 @@ def evolved(settings: Settings, number: int, given: Sequence[DataSet], evolution
         notes=(*notes, *(reach_notes(evolution.scri_minus) if settings.domain.has_origin else ())),
         radiation={way: {number: one} for way, one in radiation_of(settings, data, evolution).items()},
         expansions={number: evolution.expansion} if evolution.expansion else {},
+        steps={number: evolution.steps} if evolution.steps else {},
         exteriors={number: _in_doubles(evolution.exterior)} if evolution.exterior else {},
     )
 

@@ -277,3 +277,13 @@ def test_the_matrix_is_what_the_compiled_loop_steps(boundary, parity, reflection
     for changes, time, words in ({}, -1, "between -1 and 4"), ({"method": "spectral"}, 0, "only the method"):
         with pytest.raises(InputError, match=words):
             spin2.fd_operator(run | changes, time)
+
+
+def test_a_stored_result_keeps_the_steps_of_each_degree(tmp_path):
+    mode = {"l": [2, 9], "psi4": "exp(-25*(rhat - 3/2)**2)"}
+    spin2.run_evolution(FD | {"points": 201, "estimate": False, "mode": mode}, tmp_path / "run.h5")
+    steps = spin2.load(tmp_path / "run.h5").steps
+    assert len(steps[9].t) > len(steps[2].t)
+    for one in steps.values():
+        np.testing.assert_allclose(np.append(one.t, 4), np.append(-1, np.cumsum(one.size) - 1), atol=1e-12)
+        assert one.points[0] == 201 and one.points[-1] < 20

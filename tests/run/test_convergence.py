@@ -90,8 +90,10 @@ def test_a_scan_gives_one_table_and_one_figure(tmp_path, capsys):
     order = found["a_1 = 1"].orders["psi_4"][1]
     assert names[0] == f"a_1 = 1, order {order:.1f}" and "*" in names[1] and names[2] == "slope 4"
 
-    assert main(["converge", run_file(run, tmp_path / "run.toml"), "--levels", "2", "--format", "latex"]) == 0
-    latex = capsys.readouterr().out
+    spin2.run_evolution(RUN | {"slices": 1}, tmp_path / "run.h5")
+    assert main(["converge", str(tmp_path / "run.h5"), "--levels", "2", "--format", "latex"]) == 0
+    assert capsys.readouterr().out.count(r"\begin{tabular}{llllll}") == 1
+    latex = format(found, "latex")
     digits, power = f"{found['a_1 = 0'].errors['psi_0'][0]:.2e}".split("e")
     assert rf"a\_1 = 0 & 51 & ${digits} \times 10^{{{int(power)}}}" in latex and "substitute" in latex
     assert latex.count(r"\begin{tabular}{lllllll}") == 1 and latex.count("{") == latex.count("}")

@@ -21,7 +21,7 @@ from spin2.evolve.problem import Evolution, Progress
 from spin2.evolve.settings import Settings
 from spin2.evolve.traces import of_samples
 from spin2.evolve.workspace import Checkpoint
-from spin2.records import Scri
+from spin2.records import Scri, TimeSteps
 from spin2.signals import Signal
 
 Checked = tuple[Evolution, Scri | None]
@@ -44,7 +44,8 @@ def _on_one_grid(settings: Settings, columns: Block, workspace: Path, progress: 
     if settings.start == "euler":
         notes.append(_EULER_NOTE)
     schedule = plan_segments(settings, level, rising)
-    notes.append(f"{settings.points:,} points, {sum(segment.steps.kept for segment in schedule):,} steps")
+    steps = TimeSteps(*map(np.concatenate, zip(*(segment.taken for segment in schedule), strict=True)))
+    notes.append(f"{settings.points:,} points, {len(steps.t):,} steps")
 
     on_scri, on_cylinder, on_slices = buffers = recording.new_buffers(sampling, len(columns), workspace)
     checkpoint = Checkpoint(workspace, settings.checkpoint_seconds)
@@ -55,6 +56,7 @@ def _on_one_grid(settings: Settings, columns: Block, workspace: Path, progress: 
         cylinder_of(sampling, columns.as_modes(on_cylinder.read(0, len(on_cylinder.rows)))),
         recording.slices(sampling, asked, columns, on_slices),
         notes=tuple(notes),
+        steps=steps,
         intake=(np.unique(settings.domain.coordinate_at(np.append(sampling.rhat[::4], 0))), 5),
     )
 

@@ -45,7 +45,7 @@ def radial_steps(segment: TimeSegment, columns: Block, fields: Real, probes: Pro
 
     def rates(t: float, psi: Real, edge: int) -> Real:
         slopes = np.array([(derivative @ column.T).T for column in psi])
-        mismatch = psi[:, 4, :1] - columns.reflection[:, None] * psi[:, 0, :1]
+        mismatch: Real = psi[:, 4, :1] - columns.reflection[:, None] * psi[:, 0, :1]
         slopes[:, 4, :4] += (mismatch - grid.inflow(columns, np.array([t]))) * ends.lift / grid.spacing
         result = np.array([*map(partial(grid.kernel.rhs, grid.l, t, grid.r), psi, slopes)])
         if edge < len(grid.r):

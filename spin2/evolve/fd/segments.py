@@ -88,7 +88,7 @@ class Steps:
     def cuts(self, parts: float) -> list[tuple[int, int]]:
         """The first and last steps of about so many parts."""
         count = max(1, min(int(np.ceil(parts)), self.kept // LEAST_STEPS))
-        return list(pairwise(np.linspace(0, self.kept, count + 1).astype(int).tolist()))
+        return list(pairwise(map(int, np.linspace(0, self.kept, count + 1))))
 
 
 @dataclass(frozen=True)
@@ -102,3 +102,9 @@ class TimeSegment:
     @property
     def end(self) -> float:
         return float(self.steps.times[self.steps.kept])
+
+    @property
+    def taken(self) -> tuple[Real, Real, Integer]:
+        """The start, size and points of each step. The stages of an implicit one count as steps."""
+        kept = self.steps.kept
+        return self.steps.times[:kept], np.diff(self.steps.times)[:kept], self.steps.points[1 : kept + 1]

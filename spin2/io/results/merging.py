@@ -12,7 +12,7 @@ from spin2.io.results.stored_run import Header
 from spin2.io.results.writing import new_result, require_array, write_part
 
 BY_MODE = ("modes", "regularity", "error", "constraint_size", "psi", "constraints")  # a row for each mode
-BY_BLOCK = ("/radiation", "/expansions", "/exteriors")  # a group for each block. All else is shared.
+BY_BLOCK = ("/radiation", "/expansions", "/exteriors", "/steps")  # a group for each; the rest is shared
 
 
 def merge_results(

@@ -18,7 +18,7 @@ from spin2.evolve.expansion import CellExpansion
 from spin2.io.hdf5 import is_hdf5, open_hdf5
 from spin2.io.results.format1 import SlabExpansion
 from spin2.outputs import Kind
-from spin2.records import Cylinder, Exterior, Peaks, Radiation, Result, Scri, Slices
+from spin2.records import Cylinder, Exterior, Peaks, Radiation, Result, Scri, Slices, TimeSteps
 
 PathLike: TypeAlias = str | os.PathLike[str]
 
@@ -29,7 +29,7 @@ AS_JSON = ("gauge_parameters", "parameters", "settings", "sources", "versions") 
 LAYOUT: dict[str, Callable[..., object]] = {
     **dict.fromkeys(("modes", "error", "constraint_size", "notes", "regularity", "expansions"), dict),
     **{"scri_minus": Scri, "scri_plus": Scri, "cylinder": Cylinder, "slices": Slices, "peaks": Peaks},
-    **{"radiation": Radiation, "exteriors": Exterior},
+    **{"radiation": Radiation, "exteriors": Exterior, "steps": TimeSteps},
 }
 LARGE = ("slices", "expansions", "exteriors")
 
