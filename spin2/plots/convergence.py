@@ -8,7 +8,7 @@ from matplotlib import colormaps
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from spin2.plots.style import GREY, LINES, RED, Page, panels, plain, styled, symbol
+from spin2.plots.style import GREY, RED, Page, overlaid, panels, plain, styled, symbol
 from spin2.plots.view import finite, largest
 
 
@@ -22,7 +22,7 @@ def convergence_figure(runs: Mapping[str, Any]) -> Figure:
     for axes, title in zip(row, titles, strict=True):
         lines = [(name, one, title) for name, one in runs.items()] if others else []
         lines = lines or [(key, first, key) for key in first.errors]
-        for (name, one, key), style in zip(lines, LINES(), strict=False):
+        for (name, one, key), style in zip(lines, overlaid(), strict=False):
             orders = one.orders[key][np.isfinite(one.orders[key])]
             name = symbol(name) + " *" * bool(one.notes) + "".join(f", order {x:.1f}" for x in orders[-1:])
             _draw_error(axes, one.resolutions, one.errors[key], marker="o", label=name, **style)
@@ -31,7 +31,7 @@ def convergence_figure(runs: Mapping[str, Any]) -> Figure:
         axes.set_xticks(first.resolutions, [f"{value:g}" for value in first.resolutions])
         axes.set_xticks([], minor=True)
         axes.xaxis.set_inverted(first.key == "tolerance")  # which falls as the resolution rises
-        axes.legend(loc="lower left" if others else (1.02, 0))
+        axes.legend(loc="best" if others else (1.02, 0))
         axes.label_outer()
     if any(one.notes for one in runs.values()):
         figure.supxlabel("* evolved in a substitute gauge, and transformed back", color=RED, fontsize=9)

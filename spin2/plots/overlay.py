@@ -7,7 +7,7 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from spin2.errors import InputError
-from spin2.plots.style import LINES, legend_beside, panels, plain
+from spin2.plots.style import legend_beside, overlaid, panels, plain
 from spin2.plots.view import View, finite, largest
 from spin2.plots.waveforms import TIMES, active_part, quantity_label
 from spin2.records import Result
@@ -42,7 +42,7 @@ def draw_waveforms(figure: Figure, view: View) -> None:
     shown = np.concatenate([wave.time[active_part(wave, row)] for wave, row in waves.values()])
     *grid, energy, apart = panels(figure, 1, len(field.quantities) + 2, sharex=True)
     times, first = np.unique(shown)[:: len(waves)], None
-    for (name, (wave, row)), style in zip(waves.items(), LINES(), strict=False):
+    for (name, (wave, row)), style in zip(waves.items(), overlaid(), strict=False):
         covered = (times >= wave.time[0]) & (times <= wave.time[-1])
         wave, leading = wave.at(times[covered]), np.full(len(times), complex(np.nan))
         for j, (axes, values) in enumerate(zip(grid, wave.quantities.values(), strict=True)):

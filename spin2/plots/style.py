@@ -3,7 +3,8 @@
 import io
 import os
 import re
-from itertools import chain
+from collections.abc import Iterator
+from itertools import chain, cycle
 from pathlib import Path
 from typing import Any
 
@@ -12,7 +13,6 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure, FigureBase
 from matplotlib.patheffects import withStroke
-from matplotlib.rcsetup import cycler
 
 from spin2.errors import InputError
 from spin2.outputs import Kind, check_output, marked
@@ -22,7 +22,6 @@ Name = str | os.PathLike[str]
 
 COLOURS = ("#0072B2", "#E69F00", "#009E73", "#CC79A7", "#D55E00")  # Okabe and Ito's, for psi_0 .. psi_4
 INK, GREY, RED, PALE = "#1a1a1a", "#8c8c8c", "#C1272D", "#eef3f8"
-LINES = cycler(linestyle=["-", "--", "-."]) * cycler(color=COLOURS)  # called, it goes on without end
 WAYS = {"ingoing": COLOURS[0], "outgoing": COLOURS[4], "absorbed": COLOURS[2]}
 SCRI = {-1: r"$\mathscr{I}^{\!-}$", 1: r"$\mathscr{I}^{\!+}$"}
 
@@ -45,6 +44,12 @@ class Page(Figure):
     def _repr_png_(self) -> bytes:
         self.savefig(image := io.BytesIO(), format="png", dpi=110)
         return image.getvalue()
+
+
+def overlaid() -> Iterator[dict[str, Any]]:
+    """Styles for lines that may coincide, without end."""
+    dashes = cycle(["-", "--", "-.", ":"])
+    return ({"color": colour, "linestyle": next(dashes)} for colour in cycle(COLOURS))
 
 
 def panels(figure: FigureBase, columns: int = 1, rows: int = 1, **options: Any) -> list[Axes]:
