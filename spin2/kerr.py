@@ -4,6 +4,7 @@ All is in units of the mass, and follows from derive/system/teukolsky.py. Readin
 """
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from numpy.linalg import matrix_power
@@ -12,10 +13,10 @@ from numpy.typing import ArrayLike
 from spin2.arrays import Complex, Integer, Real
 from spin2.cache import cached_symbolic
 from spin2.field import Field
-from spin2.formula.arithmetic import WIDE
 from spin2.formula.tape import ExpressionTape
 
 DESCRIPTION = "spin2.derive.scri.kerr_description"
+_MIXED = 24  # further modes, through which those that are kept reach each other in 1/(r - i a cos)
 
 
 @dataclass(frozen=True)
@@ -60,16 +61,17 @@ def _lowering(s: int, m: int, shift: complex, size: int) -> list[Complex]:
     return powers
 
 
+def _values(tape: list[Any], *inputs: ArrayLike) -> Complex:
+    return ExpressionTape.from_json(tape).estimate(*map(np.asarray, inputs))[0].astype(complex)
+
+
 def teukolsky(field: Field, a: float, m: int, degrees: Integer) -> Teukolsky:
     """For a hole of spin a, and the modes with these l."""
     s, l, kept = field.spin, np.asarray(degrees), np.ix_(degrees, degrees)
     answer, size = cached_symbolic(DESCRIPTION, "describe_kerr", s), l.max() + 2 * s + 2
 
     def derived(name: str, *inputs: ArrayLike) -> Complex:
-        values = ExpressionTape.from_json(answer[name]).estimate(
-            *(np.array(x, WIDE) for x in inputs or (a, m))
-        )
-        return values[0].astype(complex)
+        return _values(answer[name], *inputs or (a, m))
 
     cosines = np.array([matrix_power(cosine(-s, m, size), n)[kept] for n in range(3)])
     A1, A2 = (np.tensordot(row, cosines[: len(row)], 1) for row in map(derived, ("A1", "A2")))
@@ -77,3 +79,17 @@ def teukolsky(field: Field, a: float, m: int, degrees: Integer) -> Teukolsky:
     data = {k + 1 - s: factor * power[kept] for k, power in enumerate(_lowering(s, m, shift, size))}
     ends = data, mirror.real * field.mirror(m), (-1.0) ** l, derived("absorbed")
     return Teukolsky(derived("barrier", l)[0].real, A1, A2, *ends, *derived("scales").real.tolist())
+
+
+def physical(field: Field, a: float, m: int, degrees: Integer, x: Real) -> tuple[Complex, Complex]:
+    """What gives the first and the last component at the distances x from the horizon, in the azimuth phi.
+
+    Returns:
+        (2s + 1, points): the factors of the kernel's `chain` W_k of the Hertz potential, with W_0 = Y.
+        (points, L, L): the matrices that act on Y. They mix the modes, as rho depends on theta.
+    """
+    answer = cached_symbolic(DESCRIPTION, "describe_physical", field.spin)
+    nodes, harmonics = np.linalg.eigh(cosine(-field.spin, m, max(degrees) + _MIXED))  # Gauss's rule
+    first, (last,) = _values(answer["first"], a, m, x, 0), _values(answer["last"], a, m, x[:, None], nodes)
+    rows = harmonics[degrees]
+    return field.signs[0] * first, field.signs[0] * (rows * last[:, None]) @ rows.T

@@ -6,9 +6,10 @@ import sympy as sp
 
 from spin2.derive.families.kerr import KERR, a
 from spin2.derive.symbols import l, r, theta
+from spin2.derive.system.hertz import first_component
 from spin2.derive.system.jets import m, z
-from spin2.derive.system.kerr import P, gap, height, horizons, outer, spacetime_of, x
-from spin2.derive.system.teukolsky import absorbed, barrier, incoming, ingoing_rate, pair
+from spin2.derive.system.kerr import AZIMUTH, P, gap, height, horizons, in_g, outer, spacetime_of, x
+from spin2.derive.system.teukolsky import absorbed, barrier, incoming, ingoing_rate, pair, weight
 from spin2.formula.translate import translate
 
 
@@ -33,3 +34,21 @@ def describe_kerr(s: int) -> dict[str, Any]:
     }
     tapes = {name: translate([sp.S(y).xreplace(roots) for y in row], [a, m]) for name, row in rows.items()}
     return tapes | {"barrier": translate([barrier(s)], [l])}
+
+
+def describe_physical(s: int) -> dict[str, Any]:
+    """Tapes of (a, m, x, cos theta): the first component over each W_k, with W_0 = Y, and the last over Y.
+
+    Both are in the azimuth phi, and on scri r times either is the s-th derivative of a potential.
+    """
+    spacetime, cosine, g = spacetime_of(KERR), sp.Dummy(real=True), x * (x + gap) / P**2
+    first, *others = first_component(spacetime, s)
+    rows = {
+        "first": [in_g(spacetime, c, g) for c in (first / spacetime.g**s, *others)],
+        "last": [(-1) ** s * weight(spacetime, s).subs(sp.cos(theta), cosine)],
+    }
+    phase, roots = sp.exp(sp.I * m * AZIMUTH), horizons(spacetime)
+    return {
+        name: translate([(c * phase).subs(r, outer + x).xreplace(roots) for c in row], [a, m, x, cosine])
+        for name, row in rows.items()
+    }

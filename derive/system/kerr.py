@@ -18,6 +18,7 @@ P = r**2 + a**2
 x, outer, gap = sp.symbols(
     "x outer gap", positive=True
 )  # r = outer + x, and the inner horizon is at x = -gap
+AZIMUTH = a / gap * sp.log(x / (x + gap))  # the ingoing one less phi: the integral of a / Delta from scri
 
 
 @dataclass(frozen=True)
@@ -60,6 +61,13 @@ def spacetime_of(background: SpinningBackground) -> Spacetime:
     identity = ricci_identity(tetrad, spin, conjugate, [0, 0, unknown, 0, 0], ("l", "m"))[1, 0]
     coulomb = lowest_terms(-identity.subs(unknown, 0) / identity.diff(unknown))
     return Spacetime(delta, tetrad, spin, conjugate, coulomb)
+
+
+def in_g(spacetime: Spacetime, value: sp.Expr, g: sp.Expr) -> sp.Expr:
+    """With `g` for Delta / P^2: it can be computed with all its digits beside the horizon, and Delta not."""
+    factors = sp.factor(value)
+    power = factors.as_powers_dict()[spacetime.delta]
+    return g**power * sp.factor(factors / spacetime.g**power)
 
 
 def horizons(spacetime: Spacetime) -> dict[sp.Symbol, sp.Expr]:

@@ -19,7 +19,7 @@ from spin2.derive.system.curvature import ricci_identity
 from spin2.derive.system.geometry import derivative_along, slope
 from spin2.derive.system.harmonics import eth, eth_prime
 from spin2.derive.system.jets import Jet, Linear, along, combined, far, linear, m, put_in, unknown, without, z
-from spin2.derive.system.kerr import P, Spacetime, outer
+from spin2.derive.system.kerr import P, Spacetime, in_g, outer
 from spin2.derive.system.rational import lowest_terms
 
 Y: Linear = {Jet("Y"): sp.S.One}
@@ -215,8 +215,8 @@ def in_cells(spacetime: Spacetime, s: int, g: sp.Expr) -> list[sp.Expr]:
 
     d_v Y + lean d_u Y = c0 X + i c1 Y,      d_u X + lean d_v X = c3 [...].
     """
-    equations, tilt = pair(spacetime, s), sp.cancel(spacetime.lean / spacetime.g) * g
+    equations, tilt = pair(spacetime, s), in_g(spacetime, spacetime.lean, g)
     d_u, d_v = sp.Matrix([1, 0]), sp.Matrix([0, 1])
     behind, ahead = d_u + d_v + (1 - tilt) * (d_v - d_u)  # d_t + d_r*; d_t - d_r* is its mirror image
-    w = (sp.factor(sp.expand(equations.w * P**2).as_real_imag()[part] / P**2) for part in (0, 1))
+    w = (in_g(spacetime, part / P**2, g) for part in sp.expand(equations.w * P**2).as_real_imag())
     return [behind / ahead, g**s / ahead, sp.I * equations.turning / ahead, -(g ** (1 - s)) / ahead, *w]

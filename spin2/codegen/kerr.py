@@ -5,6 +5,7 @@ import sympy as sp
 from spin2.codegen.rendering import render
 from spin2.derive.families.kerr import KERR
 from spin2.derive.fields import FIELDS
+from spin2.derive.system.hertz import chain_in_cells
 from spin2.derive.system.kerr import height, horizons, spacetime_of
 from spin2.derive.system.teukolsky import in_cells
 
@@ -18,4 +19,5 @@ def emit_kerr() -> str:
         horizons=horizons(spacetime),
         height=height(spacetime),
         coefficients={s: in_cells(spacetime, s, g) for s in spins},
+        chains={(s, k): chain_in_cells(spacetime, s, k, g) for s in spins for k in range(1, 2 * s)},
     )
