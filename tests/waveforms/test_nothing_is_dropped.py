@@ -176,3 +176,17 @@ def test_the_tails_that_a_holes_wave_loses_are_in_the_errors_when_it_is_sent_in_
         exact = getattr(left, name)[0]
         assert abs(getattr(data.wave, name)(left.time) - exact).max() < estimate * abs(exact).max() < 0.01
     assert abs(data.wave.memory - left.memory[0]) < data.wave.error[2] * abs(left.strain[0]).max()
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_a_dense_table_is_fitted_within_its_estimate_whatever_its_noise(seed):
+    rng, quantity = np.random.default_rng(seed), QUANTITIES[seed % 3]
+    exact, times = history("exp(-(v/30)^2 - I*v/9) + exp(-(v - 40)^2/4)/5"), np.linspace(-200, 200, 6000)
+    values = exact[quantity](times)
+    noise = 10 ** rng.uniform(-9, -5) * abs(values).max()
+    values = np.round(values / noise) * noise if seed % 2 else values + noise * rng.normal(size=len(times))
+    (data,) = spin2.data_sets({"l": 2, quantity: (times, values), "taper": 15, "correct": "regular"}, "full")
+    assert len(data.edges) < 100
+    for name, estimate in zip(QUANTITIES, data.error, strict=True):
+        error = abs(getattr(data.wave, name)(times) - exact[name](times)).max()
+        assert error < estimate * abs(exact[name](times)).max(), name
