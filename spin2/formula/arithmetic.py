@@ -68,7 +68,7 @@ class Arithmetic:
         if name == "mul":
             return abs(x) * dy + (abs(y) + dy) * dx
         if name == "inverse":
-            return dx / abs(x) / abs(abs(x) - dx)
+            return self.functions["where"](value == 0, 0, dx / abs(x) / abs(abs(x) - dx))  # x may overflow
         if name == "pow":
             return abs(value) * (abs(y / x) * dx + abs(self.functions["log"](abs(x))) * dy)
         if name in self.in_doubles:

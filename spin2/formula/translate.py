@@ -109,6 +109,8 @@ class _Writer:
             return self.step(name, parts[0], *slopes)
         if not any(slopes := [self.slope(part) for part in parts]) or name in ("re", "im", "conj"):
             return slopes[0] and self.step(name, slopes[0])
+        if name == "inverse" and (rate := self.bounded_rate(parts[0])):
+            return self.product(self.node(-sp.S.One), index, rate)
         if name == "fabs":
             return self.step(
                 "mul",
@@ -118,6 +120,17 @@ class _Writer:
         factors = [self.factor(index, name, parts, k) if slope else 0 for k, slope in enumerate(slopes)]
         terms = (self.product(factor, slope) for factor, slope in zip(factors, slopes, strict=True) if slope)
         return reduce(partial(self.step, "add"), terms)
+
+    def bounded_rate(self, index: int) -> int:
+        """The logarithmic derivative of cosh z or c + exp z, in a form that survives their overflow."""
+        name, *parts = (steps := list(self.steps))[index]
+        if name == "cosh":
+            return self.product(self.step("tanh", parts[0]), self.slope(parts[0]))
+        if name != "add" or self.slope(parts[0]) or steps[parts[1]][0] != "exp":
+            return 0
+        share, z = self.step("inverse", parts[0]), steps[parts[1]][1]
+        falling = self.step("exp", self.product(self.node(-sp.S.One), z))
+        return self.product(share, self.step("inverse", self.step("add", share, falling)), self.slope(z))
 
     def factor(self, index: int, name: str, parts: Sequence[int], k: int) -> int:
         """The derivative of a step by its k-th operand."""

@@ -22,6 +22,14 @@ def test_two_derivatives_of_each_function_of_a_drawn_argument(name):
     assert own.astype(complex) == pytest.approx(np.array(exact), rel=1e-13, abs=1e-15)
 
 
+@pytest.mark.parametrize("window", [sp.sech(X), 1 / (1 + sp.exp(-2 * X)), 1 / (3 + sp.exp(X)) ** 2])
+def test_a_windows_derivatives_need_no_more_digits_where_its_parts_overflow(window):
+    x = np.array([-1e6, -0.7, 1.3, 1e6])
+    values, bounds = ExpressionTape.from_json(translate([window], [X], 2)).estimate(x)
+    exact = [[float(window.diff(X, k).evalf(20, {X: at})) for at in x] for k in range(3)]
+    assert values.astype(float) == pytest.approx(np.array(exact), rel=1e-14) and bounds.max() < 1e-16
+
+
 def test_a_constant_and_a_line_have_derivatives_too():
     for given, slope in (sp.pi, 0), (X, 1):
         assert ExpressionTape.from_json(translate([given], [X], 2)).values(np.ones(1))[1:] == [slope, 0]
