@@ -72,25 +72,23 @@ class Radial:
                 terms.append((known + ahead * terms[k + 2]) / (-(k + 1) * (k + 2) * p0))
         return sum(terms), sum(k * term for k, term in enumerate(terms[1:])) / h
 
-    def carried(self, r, y, slope):
-        """To MEETING, in steps that are short beside the horizon's distance and the wave's length."""
+    def carried(self, r, y, slope, end=MEETING):
+        """To the end, in steps that are short beside the horizon's distance and the wave's length."""
         outer, r = 1 + np.sqrt(1 - self.a**2), r + 0j * y
-        while (going := abs(MEETING - r) > 1e-12).any():
+        while (going := abs(end - r) > 1e-12).any():
             part, here = self.part(going), r[going]
             (delta, _, _), (drag, _, _), _ = part.about(here)
             reach = abs(here - outer) / np.maximum(3.6, np.sqrt(abs(part.lam)) / 2.5)
-            h = (MEETING - here) * np.minimum(
-                1, np.minimum(reach, 4 * abs(delta / drag)) / abs(MEETING - here)
-            )
+            h = (end - here) * np.minimum(1, np.minimum(reach, 4 * abs(delta / drag)) / abs(end - here))
             r[going] = here + h
             y[going], slope[going] = part.step(here, r[going] - here, y[going], slope[going])
         return y, slope
 
-    def from_horizon(self):
+    def from_horizon(self, end=MEETING):
         """The solution that is 1 there."""
         root = np.sqrt(1 - self.a**2)
         r = 1 + root + root / (2 + 2 * abs(self.w) + np.sqrt(abs(self.lam)) / 2)
-        return self.carried(r, *self.step(1 + root, r - (1 + root), 1 + 0j * self.w, None))
+        return self.carried(r, *self.step(1 + root, r - (1 + root), 1 + 0j * self.w, None), end)
 
     def from_infinity(self):
         """The solution r^-(2s + 1), brought in along the ray on which the other one dies away."""
@@ -104,14 +102,26 @@ class Radial:
         return self.carried(r, sum(terms), sum((power - k) * x for k, x in enumerate(terms[2:])) / r)
 
 
+def _phase(a, m, w, r):
+    """The integral of K/Delta, which is w r* far away."""
+    gap = 2 * np.sqrt(1 - a**2)
+    x = r - 1 - gap / 2
+    return w * (r + 2 * np.log((x + gap) / 2)) + (w * (2 + gap) - a * m) / gap * np.log(x / (x + gap))
+
+
+def radial(a, s, m, w, lam, r):
+    """The R of spin weight -s at a radius, for 1/r coming in and nothing out of the past horizon."""
+    y = Radial(a, s, -m, -w + 0 * lam, lam - 2 * s).from_horizon(r)[0] * amplitudes(a, s, m, w, lam)[1]
+    return (r**2 - 2 * r + a**2) ** s * np.exp(-1j * _phase(a, m, w, r)) * y
+
+
 def amplitudes(a, s, m, w, lam):
     """For spin weight -s and 1/r coming in: the factors of r^(2s - 1) going out, and Delta^s going down."""
-    w, r, gap = w + 0 * lam, MEETING, 2 * np.sqrt(1 - a**2)
+    w, r = w + 0 * lam, MEETING
     ingoing = Radial(a, s, -m, -w, lam - 2 * s)
     (y, dy), (down, d_down) = ingoing.from_horizon(), ingoing.from_infinity()
     up, d_up = Radial(a, -s, m, w, lam).from_infinity()
-    x, delta = r - 1 - gap / 2, r**2 - 2 * r + a**2
-    phase = w * (r + 2 * np.log((x + gap) / 2)) + (w * (2 + gap) - a * m) / gap * np.log(x / (x + gap))
+    delta, phase = r**2 - 2 * r + a**2, _phase(a, m, w, r)
     d_up += up * (2j * ((r**2 + a**2) * w - a * m) - s * (2 * r - 2)) / delta
     wronskian = y * d_up - dy * up  # but for a factor Delta^-s exp(2 i phase)
     return (dy * down - y * d_down) * delta**s * np.exp(-2j * phase) / wronskian, 2j * w / (delta * wronskian)
@@ -185,8 +195,8 @@ class Scattering:
         return (edges[:-1, None] + half * (1 + x)).ravel(), (half * weights).ravel() / (2 * np.pi)
 
     @cached_property
-    def _spectra(self):
-        """(l, w): of the potentials on future scri and on the horizon."""
+    def _spheroidal(self):
+        """lambda; and for the first and the last component, the harmonics and what comes in in each."""
         a, s, m, w = self.a, self.s, self.m, self._frequencies[0][:, None]
         given, mirrored = np.zeros((2, len(w), self.count), complex)
         for p in self.packets:
@@ -196,8 +206,15 @@ class Scattering:
         signs = (-1.0) ** np.arange(self.count)
         coming = going * np.outer(signs, signs)  # of spin weight +s: the mirror image in the equator
         given, mirrored = np.einsum("wl,wlj->wj", given, coming), np.einsum("wl,wlj->wj", mirrored, going)
-        reflected, transmitted = amplitudes(a, s, m, w, lam)
         last = (-1) ** s * starobinsky(a, s, m, w, lam) * given + (s == 2) * 12j * w * mirrored
+        return lam, (coming, given), (going, last)
+
+    @cached_property
+    def _spectra(self):
+        """(l, w): of the potentials on future scri and on the horizon."""
+        a, s, m, w = self.a, self.s, self.m, self._frequencies[0][:, None]
+        lam, (coming, given), (going, last) = self._spheroidal
+        reflected, transmitted = amplitudes(a, s, m, w, lam)
         root, d_t = np.sqrt(1 - a**2), -1j * w
         area = 2 + 2 * root  # over 4 pi
         factors = np.prod([d_t + (1j * m * a + j * root) / area for j in range(1, s + 1)], axis=0)
@@ -216,6 +233,17 @@ class Scattering:
     def absorbed(self, v, derivative=0):
         """The same on the horizon, with spin weight +s, at v = t + r* and in the ingoing azimuth."""
         return self._in_time(self._spectra[1], v, derivative)
+
+    def components(self, t, r):
+        """The modes of psi_0 and psi_2s at a radius, in the azimuth phi, where r psi_0 = d_v^s A comes in."""
+        a, s, m, w = self.a, self.s, self.m, self._frequencies[0][:, None]
+        lam, (coming, given), (going, last) = self._spheroidal
+        first = np.einsum("wlj,wj->lw", coming, given * radial(a, -s, m, w, lam - 2 * s, r))
+        last = np.einsum("wlj,wj->lw", going, last * radial(a, s, m, w, lam, r) / (4 * w**2) ** s)
+        x, weights = leggauss(60)
+        table = np.array([harmonic(-s, int(l), m, x) for l in self.degrees])
+        last = (table * weights / (r - 1j * a * x) ** (2 * s)) @ table.T @ last
+        return self._in_time(first, t, s), self._in_time(last, t, s)
 
     def energies(self):
         """Outgoing and absorbed, as integrals of |d potential / d time|^2 are. The second may be negative."""
