@@ -6,7 +6,7 @@ from math import pi
 
 @dataclass(frozen=True)
 class FieldRecord:
-    """A symmetric spinor with 2 spin indices, which obeys the zero-rest-mass equation.
+    """A symmetric spinor with 2 spin indices, which obeys the zero-rest-mass equation; or a scalar.
 
     Its radiation is named from the leading component on scri down to the potential. Each quantity is
     `signs` times a derivative of the potential by time, and the power is `flux` |d potential / d time|^2.
@@ -19,6 +19,11 @@ class FieldRecord:
     titles: tuple[str, ...]  # of the quantities, in a sentence
     signs: tuple[int, ...]
     flux: float
+
+    @property
+    def size(self) -> int:
+        """The number of components. A scalar stands between its derivatives along the two rays."""
+        return 2 * max(self.spin, 1) + 1
 
 
 GRAVITATIONAL = FieldRecord(
@@ -40,8 +45,18 @@ MAXWELL = FieldRecord(
     signs=(-1, 1),
     flux=1 / (4 * pi),
 )
+# R phi and its rate, for a real field with the Lagrangian (d phi)^2 / 2.
+SCALAR = FieldRecord(
+    name="scalar",
+    spin=0,
+    letter="phi",
+    quantities=("rate", "potential"),
+    titles=("rate", "potential"),
+    signs=(1, 1),
+    flux=1.0,
+)
 
-FIELDS = {field.name: field for field in (GRAVITATIONAL, MAXWELL)}
+FIELDS = {field.name: field for field in (GRAVITATIONAL, MAXWELL, SCALAR)}
 
 
 def field_named(name: str) -> FieldRecord:

@@ -25,6 +25,7 @@ class Field:
     spin_weights: tuple[int, ...]
     constraints: tuple[str, ...]
     l_min: int
+    falloffs: tuple[int, ...]  # towards future scri a physical component that peels goes as R^-falloff
     conformal_weight: int  # a component scales as this power of the conformal factor
     quantities: tuple[str, ...]  # the j-th is a multiple of component j on past scri, and last - j on future
     titles: tuple[str, ...]  # of the quantities, in a sentence

@@ -18,17 +18,16 @@ from spin2.formula.translate import translate
 
 
 def describe_field(name: str) -> dict[str, Any]:
-    """The field's components and radiation. Its lowest l is the first at which eth links them all."""
+    """The field's components and radiation. Its lowest l is the first that has all their harmonics."""
     field = field_named(name)
-    indices = range(2 * field.spin + 1)
+    indices = range(field.size)
     return {
         "spin": field.spin,
         "components": [f"{field.letter}_{k}" for k in indices],
-        "spin_weights": [field.spin - k for k in indices],
+        "spin_weights": [field.spin - k if field.spin else 0 for k in indices],
         "constraints": [f"Q_{k}" for k in indices[1:-1]],
-        "l_min": next(
-            n for n in indices if all(a.is_positive for a in ladder_values(n, field.spin).values())
-        ),
+        "l_min": field.spin,
+        "falloffs": [field.size - k - (field.spin == 0) for k in indices],
         "conformal_weight": conformal_weight(field.spin),
         "quantities": field.quantities,
         "titles": field.titles,

@@ -20,7 +20,8 @@ def radiation_factors(family: Family, side: int, field: FieldRecord = GRAVITATIO
     transport = (future_transport if side > 0 else past_transport)(field_system(family, field).components)
     links = list(transport.values())[::-side]
     rate = scri_time(family, side).diff(r)
-    factors = [(-side) ** field.spin * on_scri(family, radiation_factor(family, side, field.spin), side)]
+    mirror = (-side) ** (field.size // 2)
+    factors = [mirror * on_scri(family, radiation_factor(family, side, field.spin), side)]
     for link, before, after in zip(links, field.signs, field.signs[1:], strict=False):
         factors.append(sp.factor(before * after * factors[-1] * rate / on_scri(family, link.source, side)))
     return tuple(factors)

@@ -22,6 +22,7 @@ from spin2.derive.system.geometry import (
     spin_coefficients,
 )
 from spin2.derive.system.harmonics import harmonic, lowered, raised
+from spin2.derive.system.scalar import scalar_equations
 
 
 @dataclass(frozen=True)
@@ -131,11 +132,19 @@ def split(components: Components) -> System:
     return System(components, evolution, tuple(constraint(components, k) for k in middle))
 
 
+def field_components(tetrad: Tetrad, spin: SpinCoefficients, s: int, bent: sp.Expr = sp.S.Zero) -> Components:
+    """Those of a field of spin s. A scalar feels the `bending` of a curved background."""
+    if s:
+        return bianchi_components(tetrad, spin, s)
+    D, N = ({k: collected(e, 3) for k, e in part.items()} for part in scalar_equations(tetrad, spin, bent))
+    return Components(D, N, tetrad.radius)
+
+
 @cache
 def field_system(family: Family, field: FieldRecord) -> System:
     """The equations of one harmonic mode of the field, for a general gauge of the family."""
     tetrad = null_tetrad(family)
-    return split(bianchi_components(tetrad, spin_coefficients(tetrad), field.spin))
+    return split(field_components(tetrad, spin_coefficients(tetrad), field.spin))
 
 
 def spin2_system(family: Family) -> System:

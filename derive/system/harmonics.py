@@ -26,7 +26,11 @@ def eth_prime(field: sp.Expr, spin: int) -> sp.Expr:
 
 
 def ladder_values(degree: sp.Expr | int = l, spin: sp.Expr | int = 2) -> dict[sp.Symbol, sp.Expr]:
-    """The a_k in eth' Y_k = a_k Y_(k+1) and eth Y_(k+1) = -a_k Y_k."""
+    """The a_k in eth' Y_k = a_k Y_(k+1) and eth Y_(k+1) = -a_k Y_k. A scalar has one harmonic, and a_0 a_1 is
+    what -eth eth' multiplies it by.
+    """
+    if spin == 0:
+        return dict(zip(ladder(3), (sp.Integer(2), sp.S(degree) * (degree + 1) / 2), strict=True))
     steps = enumerate(ladder(2 * spin + 1))
     return {a_k: sp.sqrt(degree * (degree + 1) - (spin - k) * (spin - k - 1)) for k, a_k in steps}
 

@@ -34,6 +34,6 @@ def describe(family: str, field: str) -> dict[str, Any]:
         for x in (chart.family.advanced, chart.family.conformal_factor, boost(chart.family))
     )
     place = sp.solve((1 / advanced).replace(sp.cot, lambda x: 1 / sp.tan(x)) - 1 / v, p, check=False)[0]
-    last = 2 * record.spin
+    last = record.size - 1
     factors = [factor ** -conformal_weight(record.spin) * L ** (k - last // 2) for k in range(last + 1)]
     return {"place": translate([place], [v]), "factors": translate(factors, [p, q])}

@@ -60,8 +60,9 @@ def radiation_factor(family: Family, side: int, spin: int = 2) -> sp.Expr:
     """R Psi_0 / psi_0 on past scri (side = -1), R Psi_2s / psi_2s on future scri (side = 1).
 
     R Psi_2s = R Theta (Theta L)^s psi_2s, where R Theta is the conformal radius and Theta L = sqrt(2) / n(u).
+    A scalar radiates Psi_2 = Theta L psi_2 itself.
     """
     tetrad = null_tetrad(family)
     generator = tetrad.n if side > 0 else tetrad.l
     rate = generator[1] * scri_time(family, side).diff(r)
-    return sp.factor(tetrad.radius * (sp.sqrt(2) / rate) ** spin)
+    return sp.factor(tetrad.radius * (sp.sqrt(2) / rate) ** spin if spin else sp.sqrt(2) / rate)

@@ -57,6 +57,7 @@ def emit_family(name: str, field: str, language: str = "pyx") -> dict[str, Any]:
         "needs": [symbol.name for symbol in words.of_gauge | words.temporal],
         "family": name,
         "spin": record.spin,
+        "size": record.size,
     }
 
 

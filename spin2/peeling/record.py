@@ -15,7 +15,7 @@ PEELS, LOGARITHM, POWER, CANNOT_TELL, NOT_GIVEN = "peels", "logarithm", "power",
 
 def peeling_powers(field: Field, side: int) -> Integer:
     """The n for which R^n times each component has a limit on future (side = 1) or past scri, if it peels."""
-    return np.arange(field.size, 0, -1)[::side]
+    return np.array(field.falloffs)[::side]
 
 
 @dataclass(frozen=True, repr=False)
