@@ -17,6 +17,7 @@ PLACES = {"ingoing": f"on {SCRI[-1]}", "outgoing": f"on {SCRI[1]}", "absorbed": 
 # A quantity that is not here goes by its title.
 LABELS = {
     "weyl": {"ingoing": r"$R\,\Psi_0$", "outgoing": r"$R\,\Psi_4$"},
+    "electric": {"ingoing": r"$R\,(E_\theta + i E_\phi)$", "outgoing": r"$R\,(E_\theta - i E_\phi)$"},
     "strain": {"ingoing": r"strain $R\,(h_+ + i h_\times)$", "outgoing": r"strain $R\,(h_+ - i h_\times)$"},
 }
 

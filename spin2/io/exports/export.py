@@ -49,8 +49,8 @@ def export(
     """
     of_kind("wave", wave, Waveform, "a waveform, as from spin2.waveform")
     files = contents(path, format := choice(WRITERS, "the format", format), quantity)
-    if format != "csv" and wave.direction != "outgoing":
-        raise InputError(f"{format} takes only outgoing waves: export the {wave.direction} one as csv")
+    if format != "csv" and (wave.direction != "outgoing" or WEYL not in wave.quantities):
+        raise InputError(f"{format} takes only outgoing waves of gravity: export this one as csv")
     for file in files:
         check_output(file, CSV_EXPORT if format == "csv" else HDF5_EXPORT, overwrite, sources=wave.sources)
     if times is not None:
