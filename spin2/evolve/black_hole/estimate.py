@@ -3,7 +3,7 @@
 import numpy as np
 
 from spin2.arrays import Real
-from spin2.evolve.black_hole.mesh import before
+from spin2.evolve.black_hole.mesh import HORIZON, before
 from spin2.evolve.black_hole.posing import EVOLVED, Problem, distinct
 from spin2.evolve.black_hole.sweep import Front
 from spin2.numerics.piecewise import Pieces, Piecewise
@@ -16,7 +16,7 @@ Traces = dict[str, Piecewise]  # by direction: (M, quantities) in the user's uni
 def traces_of(problem: Problem, front: Front) -> Traces:
     """Each of the field's quantities is, up to its sign, the time derivative of the next."""
     mesh, signs = problem.mesh, problem.settings.field.signs
-    first, last, stop = before(mesh.u, mesh.earliest), before(mesh.u, mesh.until), before(mesh.v, mesh.until)
+    first, last, stop = before(mesh.u, problem.earliest), before(mesh.u, mesh.until), before(mesh.v, mesh.until)
     rate = Piecewise(mesh.u[first : last + 1], front.Q_u[:, first:last])
     out, absorbed = rate.integral(), Piecewise(mesh.v[: stop + 1], front.Q[:, :stop])
     units = np.multiply(signs, problem.settings.mass ** np.arange(2.0 - len(signs), 2))[:, None, None]
@@ -49,7 +49,7 @@ def errors_of(problem: Problem, fine: Traces, coarse: Traces) -> dict[str, Real]
     for way, trace in fine.items():
         sizes = np.abs(trace.values).max(axis=-1)
         gaps = np.abs(trace.values - coarse[way].with_nodes(n).values).max(axis=-1)
-        gaps += max(problem.block.l, 1) * ROUNDING * sizes
+        gaps += (max(problem.block.l, 1) * ROUNDING + HORIZON * problem.tolerance) * sizes
         if way == "absorbed":  # there Q is differentiated
             widths = problem.settings.mass * np.diff(trace.edges)
             gaps[:, :EVOLVED] += ROUNDING * n**2 / widths * sizes[:, [EVOLVED]]

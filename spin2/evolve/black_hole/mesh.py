@@ -1,17 +1,19 @@
 """The cells outside a black hole. Times here are in units of its mass, from a start just before the wave.
 
 The potential depends on v - u alone and has its peak near v = u, so a lattice of equal cells must follow that
-line for as long as the run lasts. Towards the cylinder cells grow geometrically, and the last reaches scri.
+line for as long as the run lasts. Far outside it the field varies along v only as the data do, and on the scale
+of the distance. So a column starts wide, and is halved each time that the rows come near: a run of N steps has
+some N ln N cells. Towards the cylinder rows and columns grow geometrically, and the last reach scri.
 """
 
 from dataclasses import dataclass
-from math import ceil, floor, sqrt
+from math import ceil, floor, log, sqrt
 
 import numpy as np
 
 from spin2.arrays import Integer, Real
 from spin2.domain import Hole
-from spin2.numerics.piecewise import TAIL, Piecewise
+from spin2.numerics.piecewise import TAIL, Pieces, Piecewise
 from spin2.numerics.resolve import resolve
 
 _COUPLING = 6.0  # the largest |U| h_u h_v of a cell
@@ -19,7 +21,7 @@ _FAR_COUPLING = 24.0  # and a bound for it towards the cylinder, where the field
 # In units of 1 / (the surface gravity):
 _WIDEST = 2  # r(r*) is singular at v - u = +-pi i, which no cell may come near
 _MARGIN = 3  # so cells start to grow only this far from the peak
-_DEPTH = 40  # at this u - v the redshift is below rounding, and the field is that on the horizon
+HORIZON = 1e-5  # of the tolerance: where the potential has fallen to this, the field is that on the horizon
 
 
 def before(edges: Real, time: float) -> int:
@@ -32,12 +34,12 @@ class Mesh:
     """Rows along u, from past scri, times columns along v, up to future scri."""
 
     u: Real  # the edges. An infinite one bounds a cell that is even in the time's reciprocal
-    v: Real
+    v: Real  # those of the columns, after all halving
+    columns: Integer  # (K, 5): of each its start, middle and stop in `v`, and its first and last row
     size: float  # of the lattice, whose edges are its multiples
+    lattice_row: int  # the first of that size
     until: float  # an edge of both axes
-    earliest: float  # the edge in u from which the outgoing wave is kept
-    first_row: Integer  # for each column, the rows that are solved
-    last_row: Integer
+    depth: float  # the u - v of the horizon
 
 
 def lattice_size(hole: Hole, l: int) -> float:
@@ -46,12 +48,12 @@ def lattice_size(hole: Hole, l: int) -> float:
     return floor(256 * min(_WIDEST / hole.surface_gravity, sqrt(_COUPLING / strongest))) / 256
 
 
-def _growing(first: float, fine: float, last: float, degree: int) -> Real:
+def _growing(first: float, fine: float, last: float, degree: int, most: float = 8) -> Real:
     """Edges beyond `first`, up to `last`, which grow more slowly up to `fine`.
 
     Between the distances d and q d, |U| h_u h_v is below degree (q - 1)^2 / 4.
     """
-    edges, fastest = [first], 1 + 2 * sqrt(_FAR_COUPLING / degree)
+    edges, fastest = [first], min(most, 1 + 2 * sqrt(_FAR_COUPLING / degree))
     while edges[-1] < last:
         edges.append(edges[-1] * min(3 if edges[-1] < fine else 8, fastest))
     return np.array(edges[1:])
@@ -63,43 +65,81 @@ def span(data: Piecewise, least: float) -> Real:
     return data.nodes.take([above[0] - 1, above[-1] + 1], mode="clip").clip(*data.edges[[1, -2]])
 
 
-def _resolving(edges: Real, data: Piecewise, n: int, tolerance: float) -> Real:
-    """The edges, halved until n nodes give the data to the tolerance."""
+def reach_of(data: Piecewise, near: float, allowed: float) -> tuple[float, float]:
+    """The -u from which the outgoing wave is kept, and that of the corner at the cylinder that is left out.
+
+    The potential is integrated from a time before which the outgoing wave holds nothing: it falls off as
+    memory / u, or else as duration / u^2. The corner costs the leading quantity memory / corner^2, or else
+    duration / corner^3, which must be small beside its value at the reach.
+    """
+    duration, potential = max(float(np.ptp(span(data, 1e-3))), near), np.abs(data.integral().values)
+    sizes = np.abs(data.values).max(axis=(1, 2))  # a column may be no more than a table's noise
+    memory = (sizes * potential[:, -1, 0] / (potential.max(axis=(1, 2)) + 1e-300)).max()
+    reach = max(1e4 * duration, sqrt(20 * duration / allowed), 20 * memory / allowed)
+    return reach, max(30 * reach * max(sqrt(memory * reach), reach ** (1 / 3)), data.edges[-2])
+
+
+def _resolving(edges: Real, size: float, data: Piecewise, breaks: Real, n: int, allowed: float) -> Real:
+    """The edges, halved until n nodes give the data to what is allowed, and cut at their breaks."""
+    breaks = np.append(np.sort(breaks), np.inf)
+
+    def next_break(cells: Pieces) -> Real:
+        return breaks[np.searchsorted(breaks, cells.starts, "right")]
+
+    def where(cells: Pieces) -> Real:
+        cut = (next_break(cells) < cells.ends) & (cells.ends - cells.starts <= size)
+        return np.where(cut, next_break(cells), (cells.starts + cells.ends) / 2)
+
+    def within(cells: Pieces, *_: Real) -> Real:
+        """A term's peak is sqrt(2 n) times its root mean square. Wide cells are to cost no digits."""
+        least = allowed / sqrt(2 * n) * np.where(cells.ends - cells.starts > 1.5 * size, 1e-3, 1)
+        return np.where(next_break(cells) < cells.ends, -np.inf, np.maximum(least, 1e-15))
+
     return resolve(
         lambda times: (data(times), 0.0),
         edges,
-        lambda *_: np.array(max(tolerance / sqrt(2 * n), 1e-15)),  # a term's peak over its root mean square
+        within,
         seen=(data.nodes[:, ::4].ravel(), data.values[..., ::4].reshape(len(data.values), -1)),
         limit=len(edges) + 64 * len(data.edges),
         nodes=n + TAIL,
-        where=lambda cells: (cells.starts + cells.ends) / 2,
+        precision=float,
+        where=where,
     ).series.edges
 
 
 def choose_mesh(
-    hole: Hole, l: int, steps: int, data: Piecewise, breaks: Real, n: int, allowed: float
+    hole: Hole, l: int, steps: int, data: Piecewise, breaks: Real, n: int, allowed: float, far: tuple[float, ...]
 ) -> Mesh:
-    """For a run of `steps` cells of the lattice, with n nodes or more. The data are Q, of order 1."""
-    size, degree, unit = lattice_size(hole, l), max(l * (l + 1), 1), 1 / hole.surface_gravity
-    until, margin, depth = steps * size, ceil(_MARGIN * unit / size), ceil(_DEPTH * unit / size)
-    # The strain is integrated from a time before which the outgoing wave holds nothing. It falls off as
-    # memory / u, or else as duration / u^2.
-    duration, strain = max(float(np.ptp(span(data, 1e-3))), _MARGIN * unit), np.abs(data.integral().values)
-    sizes = np.abs(data.values).max(axis=(1, 2))  # a column may be no more than a table's noise
-    memory = (sizes * strain[:, -1, 0] / (strain.max(axis=(1, 2)) + 1e-300)).max()
-    reach = max(1e4 * duration, sqrt(20 * duration / allowed), 20 * memory / allowed)
-    # The corner at the cylinder is left out. That costs the Weyl scalar memory / corner^2, or else
-    # duration / corner^3, which must be small beside its value at the reach.
-    corner = 30 * reach * max(sqrt(memory * reach), reach ** (1 / 3))
-    far = degree * max(corner, 100 * until, data.edges[-2])
-    # Where the wave is kept it is interpolated in u. Elsewhere it is only integrated, in wider cells.
-    back, away = (_growing(margin * size, fine, far, degree) for fine in (reach, 3 * _MARGIN * unit))
-    u = np.r_[-np.inf, -back[::-1], size * np.arange(-margin, steps + depth + 1)]
-    v = np.r_[size * np.arange(steps + margin + 1), until + away]
-    v = np.append(_resolving(np.union1d(v, breaks.clip(0, v[-1])), data, n, allowed), np.inf)
+    """For `steps` cells of the lattice, and n nodes or more. The data are of order 1.
 
-    horizon = np.where(v[1:] <= until, v[1:] + depth * size, until)
-    last_row = np.searchsorted(u[:-1], horizon) - 1
-    first_row = (v[1:] > far / degree).astype(int)
-    first_row[-1] = before(u, -far / degree)
-    return Mesh(u, v, size, until, u[before(u, -reach)], first_row, last_row)
+    `far` has the -u up to which the field is interpolated, that of the corner, and the fastest growth of cells.
+    """
+    size, degree, unit = lattice_size(hole, l), max(l * (l + 1), 2), 1 / hole.surface_gravity
+    margin, depth = ceil(_MARGIN * unit / size), ceil(unit * log(degree / max(HORIZON * allowed, 1e-17)) / size)
+    slope = min(1, sqrt(_FAR_COUPLING / degree))  # the most that a column's width may be of its distance
+    reach, corner, most = far[0], max(far[1], 100 * steps * size), far[2]
+    back = _growing(margin * size, reach, degree * corner, degree, most)
+    u = np.r_[-np.inf, -back[::-1], size * np.arange(-margin, steps + depth + 1)]
+    edges = [0]  # in steps, each a multiple of the power of 2 that follows it
+    while edges[-1] < steps + max(margin, (edges[-1] - edges[-min(2, len(edges))]) / slope / 2):
+        edges.append(edges[-1] + min(edges[-1] & -edges[-1] or 1, 2 ** int(log(slope * edges[-1] + 2, 2) + 1e-9)))
+    away = steps * size + _growing((edges[-1] - steps) * size, 3 * margin * size, degree * corner, degree, most)
+    roots = _resolving(np.r_[size * np.array(edges), away], size, data, breaks, n, allowed) / size
+
+    # Each column is kept for the rows that end far enough before it. Its halves take over after it.
+    levels, starts, widths, first = [], roots[:-1], np.diff(roots), np.zeros(len(roots) - 1)
+    while len(starts):
+        last = np.maximum(np.floor(starts - np.maximum(widths / slope, margin)), -margin)
+        halved = (widths > 1.5) & (starts < edges[-1]) & (last < steps)
+        last = np.where(halved, last, np.where(starts < steps, np.ceil(starts + widths - 1e-9) + depth, steps))
+        last += len(back) + margin  # from the time at which a row ends to its number
+        levels.append((starts, starts + halved * widths / 2, widths, first, last))
+        starts, widths, first = (part[halved].repeat(2) for part in (starts, widths / 2, last + 1))
+        starts[1::2] += widths[1::2]
+    starts, middles, widths, first, last = np.concatenate(levels, axis=1)
+    v = np.append(np.unique(starts), roots[-1])
+    stops = np.searchsorted(v, starts + widths * (1 - 1e-9))
+    table = np.column_stack([*np.searchsorted(v, [starts, middles]), stops, first + (starts * size > corner), last])
+    scri = [len(v) - 1, len(v) - 1, len(v), before(u, -corner), len(back) + margin + steps]
+    columns = np.vstack([table[np.lexsort([-widths, starts])], scri]).astype(np.int64)
+    return Mesh(u, np.append(size * v, np.inf), columns, size, len(back) + 1, steps * size, depth * size)

@@ -10,6 +10,7 @@ from spin2.arrays import Real
 from spin2.codegen.build import BACKGROUND_EMITTER
 from spin2.codegen.modules import load_module
 from spin2.evolve.black_hole.estimate import ROUNDING, Traces, errors_of, estimate_of, radiation_of, traces_of
+from spin2.evolve.black_hole.mesh import span
 from spin2.evolve.black_hole.posing import EVOLVED, Problem, pose
 from spin2.evolve.black_hole.sweep import Front, Sweep
 from spin2.evolve.problem import Evolution, Progress
@@ -28,9 +29,23 @@ class _Attempt:
 
     nodes: int
     traces: Traces
-    samples: Real  # (C, S, S)
     errors: dict[str, Real]
     misses: Real  # (M, 2): the estimate over the tolerance
+
+
+def sweep_of(problem: Problem, n: int) -> Sweep:
+    """That of the master equations."""
+    kernel = load_module(*BACKGROUND_EMITTER, problem.settings.gauge.family)
+    return Sweep(kernel, problem.block.l, [*map(kernel.SIGNS.index, problem.block.parity)], problem.mesh, n)
+
+
+def _exterior(problem: Problem, n: int) -> Exterior:
+    """At even steps on a Penrose diagram about the middle of the wave."""
+    count, (first, last) = problem.settings.slices, span(problem.data, 0.1)
+    times = (first + last) / 2 + max(30, (last - first) / 2) * np.tan(np.pi * (np.arange(count) + 0.5 - count / 2) / count)
+    field = sweep_of(problem, n).at(problem.data, times.repeat(count), np.tile(times, count))[:, 0]
+    times = problem.user_time(times).astype(float)
+    return Exterior(times, times, problem.block.as_modes(field.reshape(-1, count, count)))
 
 
 class _Engine:
@@ -39,7 +54,6 @@ class _Engine:
     def __init__(self, problem: Problem, checkpoint: Checkpoint, progress: Progress) -> None:
         self.problem, self.checkpoint, self.progress = problem, checkpoint, progress
         self.state = checkpoint.load()
-        self.kernel = load_module(*BACKGROUND_EMITTER, problem.settings.gauge.family)
 
     def first(self) -> int:
         return self.problem.nodes + _MORE_NODES
@@ -47,24 +61,22 @@ class _Engine:
     def finer(self, tried: _Attempt) -> int | None:
         return tried.nodes + _MORE_NODES if tried.nodes < _MOST_NODES else None
 
-    def _sweep(self, n: int, sampled: Real) -> Front:
+    def _traces(self, n: int) -> Traces:
         problem, state = self.problem, self.state
-        sweep = Sweep(self.kernel, problem.block, problem.mesh, n, sampled)
+        sweep = sweep_of(problem, n)
         front = Front(*map(state.setdefault, (f"{x}{n}" for x in Front._fields), sweep.start(problem.data)))
-        for strip in range(int(state.get(f"strips{n}", 0)), len(sweep.done)):
-            sweep.advance(front, strip)
-            state[f"strips{n}"] = strip + 1
+        for stretch in range(int(state.get(f"done{n}", 0)), len(sweep.done)):
+            sweep.advance(front, stretch)
+            state[f"done{n}"] = stretch + 1
             self.checkpoint.offer(**state)
-            self.progress(1 - 0.6 ** ((n - problem.nodes) / _MORE_NODES) * (1 - 0.4 * sweep.done[strip]))
-        sweep.finish(front)
-        return front
+            self.progress(1 - 0.6 ** ((n - problem.nodes) / _MORE_NODES) * (1 - 0.4 * sweep.done[stretch]))
+        return traces_of(problem, front)
 
     def attempt(self, n: int, earlier: _Attempt | None) -> _Attempt:
         problem = self.problem
-        coarse = earlier.traces if earlier else traces_of(problem, self._sweep(problem.nodes, np.empty(0)))
-        front = self._sweep(n, problem.sampled)
-        errors = errors_of(problem, traces := traces_of(problem, front), coarse)
-        return _Attempt(n, traces, front.samples, errors, estimate_of(problem, errors) / problem.tolerance)
+        coarse = earlier.traces if earlier else self._traces(problem.nodes)
+        errors = errors_of(problem, traces := self._traces(n), coarse)
+        return _Attempt(n, traces, errors, estimate_of(problem, errors) / problem.tolerance)
 
 
 def _scris(settings: Settings, ingoing: Radiation, outgoing: Radiation) -> tuple[Scri, Scri]:
@@ -78,7 +90,7 @@ def _scris(settings: Settings, ingoing: Radiation, outgoing: Radiation) -> tuple
 
 def _notes(problem: Problem, best: _Attempt) -> list[str]:
     mesh, tolerance, reached = problem.mesh, problem.tolerance, best.misses.max() * problem.tolerance
-    notes = [f"{len(mesh.u) - 1} by {len(mesh.v) - 1} null cells, of {best.nodes} nodes a side"]
+    notes = [f"{np.sum(np.diff(mesh.columns[:, 3:]) + 1):,} null cells, of {best.nodes} nodes a side"]
     if min(tolerance, reached) > problem.settings.tolerance:
         notes.append(f"the data's detail below {tolerance:.0e} is noise, so that is taken for the tolerance")
     if not converged(best):
@@ -94,13 +106,12 @@ def scatter(
     problem = pose(settings, l, signals)
     best = refine(_Engine(problem, Checkpoint(workspace, settings.checkpoint_seconds), progress))
     leaving = {way: radiation_of(problem, trace, best.errors[way]) for way, trace in best.traces.items()}
-    times = problem.user_time(problem.sampled).astype(float)
     return Evolution(
         *_scris(settings, problem.ingoing, leaving["outgoing"]),
         error=best.misses * problem.tolerance,
         converged=converged(best),
         notes=tuple(_notes(problem, best)),
         radiation={"ingoing": problem.ingoing, **leaving},
-        exterior=Exterior(times, times, problem.block.as_modes(best.samples)),
+        exterior=_exterior(problem, best.nodes),
         intake=(problem.user_time(problem.mesh.v[:-1]), best.nodes),
     )

@@ -12,7 +12,7 @@ import numpy as np
 
 from spin2.arrays import Real
 from spin2.errors import InputError
-from spin2.evolve.black_hole.mesh import Mesh, choose_mesh, lattice_size, span
+from spin2.evolve.black_hole.mesh import Mesh, choose_mesh, lattice_size, reach_of, span
 from spin2.evolve.block import Block, block_of
 from spin2.evolve.settings import Settings
 from spin2.evolve.traces import NODES
@@ -23,7 +23,7 @@ from spin2.records import Radiation
 from spin2.signals import Signal
 
 EVOLVED = -2  # the row of Q in the radiation
-_MOST_STEPS = 25_000  # of the lattice. The work grows as their square
+_MOST_STEPS = 125_000  # of the lattice: each leaves some kB of radiation
 _MOST_SLICES = 2001  # the field is kept at their square
 
 
@@ -39,7 +39,7 @@ class Problem:
     data: Piecewise  # Q on past scri, for each column and in the mesh's time
     mesh: Mesh
     origin: np.floating  # a long double, for a wave far from v = 0
-    sampled: Real  # the u and v at which the field is kept, in the mesh's time
+    earliest: float  # the u from which the outgoing wave is kept
 
     def user_time(self, times: Real) -> Real:
         """In long doubles."""
@@ -80,12 +80,9 @@ def pose(settings: Settings, l: int, signals: Sequence[Signal]) -> Problem:
         )
     origin = WIDE(until) - WIDE(mass) * (steps * size)
     places = ingoing.edges, ingoing.middles, np.concatenate([signal.breaks for signal in signals])
-    edges, middles, breaks = ((times - origin) / mass for times in places)
+    edges, middles, breaks = (((times - origin) / mass).astype(float) for times in places)
     data = Piecewise(edges, data.values, middles)
     nodes = 8 if tolerance >= 1e-4 else 12 if tolerance >= 1e-7 else 16 if tolerance >= 1e-12 else 20
-    mesh = choose_mesh(hole, l, steps, data, breaks.astype(float), nodes, tolerance / 4)
-    # Even steps on a Penrose diagram about the middle of the wave.
-    first, last = span(data, 0.1).astype(float)
-    angles = np.pi * ((np.arange(settings.slices) + 0.5) / settings.slices - 0.5)
-    sampled = (first + last) / 2 + max(30, (last - first) / 2) * np.tan(angles)
-    return Problem(settings, block, ingoing, tolerance, nodes, data, mesh, origin, sampled)
+    reach, corner = reach_of(data, 3 / hole.surface_gravity, tolerance / 4)
+    mesh = choose_mesh(hole, l, steps, data, breaks, nodes, tolerance / 4, (reach, corner, 8))
+    return Problem(settings, block, ingoing, tolerance, nodes, data, mesh, origin, -reach)
