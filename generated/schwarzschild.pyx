@@ -349,18 +349,18 @@ cdef inline void move(int n, double* x, double* known, double* target) noexcept 
 
 
 cdef void find_heights(int n, double* u, double* v, double* heights) noexcept nogil:
-    """x at a cell's n by n nodes. Each row starts from the one before, and the first from its corner."""
-    cdef double[MOST_NODES] x, known, target
+    """x at a cell's n by n nodes: at its corner, from that of the last cell; along its first row; and at the rest."""
+    cdef double[MOST_NODES*MOST_NODES] known, target
     cdef int a, b, padded = (n + WIDTH - 1)//WIDTH*WIDTH
-    x[0], known[0], target[0] = 1.0, tortoise(1.0), (v[0] - u[0])/2.0
-    move(1, x, known, target)
+    known[0], target[0] = tortoise(heights[0]), (v[0] - u[0])/2.0
+    move(1, heights, known, target)
     for b in range(padded):
-        x[b], known[b] = x[0], known[0]
+        heights[b], known[b], target[b] = heights[0], known[0], (v[min(b, n - 1)] - u[0])/2.0
+    move(padded, heights, known, target)
     for a in range(n):
-        for b in range(padded):
-            target[b] = (v[min(b, n - 1)] - u[a])/2.0
-        move(padded, x, known, target)
-        memcpy(heights + a*n, x, n*sizeof(double))
+        for b in range(n):
+            heights[a*n + b], known[a*n + b], target[a*n + b] = heights[b], known[b], (v[b] - u[a])/2.0
+    move(n*n, heights, known, target)
 
 
 cdef void find_potential(int parity, double l, int count, double* heights, double* U) noexcept nogil:
@@ -376,6 +376,7 @@ cdef void find_potential(int parity, double l, int count, double* heights, doubl
 def potential(int parity, double l, int n, u, v, out):
     """Fill out (n, n) with U at these n values of u, by n of v, as for the nodes of a cell."""
     cdef double[MOST_NODES*MOST_NODES] heights
+    heights[0] = 1.0
     if not 0 < n <= MOST_NODES:
         raise ValueError(f"a cell has at most {MOST_NODES} nodes a side")
     find_heights(n, data(u, n), data(v, n), heights)
@@ -414,36 +415,74 @@ cdef inline void transfer(int n, double* matrix, double* Q, double* Q_u) noexcep
     memcpy(Q_u, leaving + n, n*sizeof(double))
 
 
-cdef struct Axis:
-    double* times    # (cells, n), at the nodes
-    double* rates    # and their derivatives by the cell's coordinate
-    int64_t* first   # (cells + 1): each cell's first sampled time
-    double* weights  # (samples, n): from its cell's nodes to a sampled time
+cdef struct Column:  # the numbers of its edges in v, and its rows; after the last it is halved, if it has a middle
+    int64_t start
+    int64_t middle
+    int64_t stop
+    int64_t first_row
+    int64_t last_row
 
 
-cdef Axis read_axis(object axis, Py_ssize_t n, Py_ssize_t samples) except *:
-    cdef Py_ssize_t cells = len(axis.times)
-    return Axis(
-        data(axis.times, cells*n), data(axis.rates, cells*n), <int64_t*>data(axis.first, cells + 1),
-        data(axis.weights, samples*n),
-    )
+cdef struct Events:  # sorted by their row, and then by v
+    int64_t* first   # (rows + 1): each row's first
+    double* u
+    double* v
+    double* nodes    # of the basis, and its barycentric weights
+    double* weights
+    Py_ssize_t count
 
 
-cdef void sample(Cell* cell, Axis* u, Axis* v, Py_ssize_t row, Py_ssize_t column, Py_ssize_t stride, double* out) noexcept nogil:
-    """Q at the sampled times in a cell that has just been solved."""
-    cdef double[MOST_NODES] line
+cdef Py_ssize_t events_before(Events* events, Py_ssize_t row, double v) noexcept nogil:
+    """The first event of a row that does not come before v."""
+    cdef Py_ssize_t low = events.first[row], high = events.first[row + 1], middle
+    while low < high:
+        middle = (low + high)//2
+        if events.v[middle] < v:
+            low = middle + 1
+        else:
+            high = middle
+    return low
+
+
+cdef inline void interpolation(Events* events, int n, double place, double* terms) noexcept nogil:
+    cdef double sum = 0
+    cdef int i
+    for i in range(n):
+        terms[i] = events.weights[i]/(place - events.nodes[i] + 1e-100)
+        sum += terms[i]
+    for i in range(n):
+        terms[i] /= sum
+
+
+cdef void sample(Cell* cell, Events* events, Py_ssize_t first, Py_ssize_t stop, double* u, double* v, double* out) noexcept nogil:
+    """Both unknowns at some events in a cell that has just been solved. It lies between u[0], u[1] and v[0], v[1]."""
+    cdef double[MOST_NODES] along_u, along_v, line
     cdef double value
-    cdef Py_ssize_t n = cell.n, i, j, a, b
-    for i in range(u.first[row], u.first[row + 1]):
-        memset(line, 0, n*sizeof(double))
-        for a in range(n):
-            for b in range(n):
-                line[b] += u.weights[i*n + a]*lanes(cell.y + a*cell.row)[b]
-        for j in range(v.first[column], v.first[column + 1]):
+    cdef Py_ssize_t n = cell.n, event, m, a, b
+    for event in range(first, stop):
+        interpolation(events, n, (events.u[event] - u[0])/(u[1] - u[0]), along_u)
+        interpolation(events, n, (events.v[event] - v[0])/(v[1] - v[0]), along_v)
+        for m in range(2):
+            memset(line, 0, n*sizeof(double))
+            for a in range(n):
+                for b in range(n):
+                    line[b] += along_u[a]*lanes(cell.y + m*cell.plane + a*cell.row)[b]
             value = 0
             for b in range(n):
-                value += v.weights[j*n + b]*line[b]
-            out[i*stride + j] = value
+                value += along_v[b]*line[b]
+            out[m*events.count + event] = value
+
+
+cdef void halve(int n, double* halving, double* left, double* right) noexcept nogil:
+    """From Q on a column, which is held in the place of its left half, to Q on both halves."""
+    cdef double[MOST_NODES] whole
+    cdef int k, i
+    memcpy(whole, left, n*sizeof(double))
+    memset(left, 0, n*sizeof(double))
+    for k in range(n):
+        for i in range(n):
+            left[i] += whole[k]*halving[k*n + i]
+            right[i] += whole[k]*halving[(n + k)*n + i]
 
 
 def transfer_matrices(double l, basis, parities, u, du, v, dv, out):
@@ -453,6 +492,7 @@ def transfer_matrices(double l, basis, parities, u, du, v, dv, out):
     """
     cdef Py_ssize_t n = len(basis), cells = len(v), count = len(parities), index, p, k
     cdef double[MOST_NODES*MOST_NODES] heights
+    heights[0] = 1.0
     cdef int64_t* chosen = <int64_t*>data(parities, count)
     cdef double* us = data(u, n)
     cdef double* dus = data(du, n)
@@ -478,52 +518,73 @@ def transfer_matrices(double l, basis, parities, u, du, v, dv, out):
     return converged
 
 
-def advance(sweep, front, Py_ssize_t start, Py_ssize_t stop):
-    """Solve the columns from start to stop, row by row, so that neighbours find their matrices in the cache.
+def advance(sweep, front, Py_ssize_t start, Py_ssize_t stop, Py_ssize_t width):
+    """Solve the columns from start to stop, `width` at a time and row by row, so
+    that neighbours find their matrices in the cache.
 
     See spin2.evolve.black_hole.sweep for the arrays. Returns whether the iteration converged everywhere.
     """
-    cdef Py_ssize_t n = len(sweep.basis), count = len(sweep.parities), rows = len(sweep.u.times)
-    cdef Py_ssize_t columns = len(sweep.v.times), sets = len(front.Q), S = len(sweep.u.weights)
-    cdef Py_ssize_t lattice_row = sweep.lattice_row, row, column, shared, p, k
+    mesh, basis = sweep.mesh, sweep.basis
+    cdef Py_ssize_t n = len(basis), count = len(sweep.parities), rows = len(mesh.u) - 1, leaves = len(mesh.v) - 1
+    cdef Py_ssize_t columns = len(mesh.columns), sets = len(front.Q), sampled = len(sweep.events.u)
+    cdef Py_ssize_t lattice_row = mesh.lattice_row, top, bottom, end, row, column, shared, first, last, p, k
     cdef double l = sweep.l
-    cdef Axis u = read_axis(sweep.u, n, S), v = read_axis(sweep.v, n, S)
+    cdef double* u_edges = data(mesh.u, rows + 1)
+    cdef double* v_edges = data(mesh.v, leaves + 1)
+    cdef double* u = data(sweep.u, 2*rows*n)  # the times at the nodes, and then their rates
+    cdef double* v = data(sweep.v, 2*columns*n)
+    cdef Column* table = <Column*>data(mesh.columns, 5*columns)
+    cdef Events events = Events(
+        <int64_t*>data(sweep.events.first, rows + 1), data(sweep.events.u, sampled), data(sweep.events.v, sampled),
+        data(basis.nodes, n), data(basis.barycentric, n), sampled,
+    )
     cdef int64_t* parities = <int64_t*>data(sweep.parities, count)
     cdef int64_t* parity_of = <int64_t*>data(sweep.parity_of, sets)
-    cdef int64_t* first_row = <int64_t*>data(sweep.mesh.first_row, columns)
-    cdef int64_t* last_row = <int64_t*>data(sweep.mesh.last_row, columns)
     cdef int64_t* origins = <int64_t*>data(sweep.origins, columns)
     cdef int64_t* matrix_of = <int64_t*>data(sweep.matrix_of, len(sweep.matrix_of))
     cdef double* matrices = data(sweep.matrices, len(sweep.matrices)*count*4*n*n)
-    cdef double* Qs = data(front.Q, sets*columns*n)
+    cdef double* halving = data(sweep.halving, 2*n*n)
+    cdef double* Qs = data(front.Q, sets*leaves*n)
     cdef double* slopes = data(front.Q_u, sets*rows*n)
-    cdef double* samples = data(front.samples, sets*S*S)
+    cdef double* samples = data(front.samples, sets*2*sampled)
     cdef double[MOST_NODES*MOST_NODES] heights
+    cdef double[2] sides
     cdef double* Q
     cdef double* Q_u
-    cdef bint converged = True, sampled
+    cdef bint converged = True
+    cdef Column own
     cdef Cell cell
-    open_cell(&cell, n, 1, 1, data(sweep.basis.integral, n*n), data(sweep.basis.weights, n))
+    heights[0] = 1.0
+    open_cell(&cell, n, 1, 1, data(basis.integral, n*n), data(basis.weights, n))
     with nogil:
         mode = flush_subnormals()
-        for row in range(rows):
-            for column in range(start, stop):
-                if not first_row[column] <= row <= last_row[column]:
-                    continue
-                sampled = u.first[row] < u.first[row + 1] and v.first[column] < v.first[column + 1]
-                shared = -1 if sampled or row < lattice_row else matrix_of[origins[column] - row]
-                if shared < 0:
-                    find_heights(n, u.times + row*n, v.times + column*n, heights)
-                for k in range(sets):
-                    p, Q, Q_u = parity_of[k], Qs + (k*columns + column)*n, slopes + (k*rows + row)*n
-                    if shared >= 0:
-                        transfer(n, matrices + (shared*count + p)*4*n*n, Q, Q_u)
-                        continue
-                    if k == 0 or p != parity_of[k - 1]:
-                        load_cell(&cell, parities[p], l, heights, u.rates + row*n, v.rates + column*n)
-                    converged &= solve_cell(&cell, Q, Q_u, cell.y, False)
-                    if sampled:
-                        sample(&cell, &u, &v, row, column, S, samples + k*S*S)
+        while start < stop:
+            end, top, bottom = min(start + width, stop), rows, 0
+            for column in range(start, end):
+                own = table[column]
+                top, bottom = min(top, own.first_row, own.last_row), max(bottom, own.last_row)
+            for row in range(top, bottom + 1):
+                for column in range(start, end):
+                    own = table[column]
+                    if own.first_row <= row <= own.last_row:
+                        sides[0], sides[1] = v_edges[own.start], v_edges[own.stop]
+                        first, last = events_before(&events, row, sides[0]), events_before(&events, row, sides[1])
+                        shared = -1 if first < last or row < lattice_row else matrix_of[origins[column] - row]
+                        if shared < 0:
+                            find_heights(n, u + row*n, v + column*n, heights)
+                        for k in range(sets):
+                            p, Q, Q_u = parity_of[k], Qs + (k*leaves + own.start)*n, slopes + (k*rows + row)*n
+                            if shared >= 0:
+                                transfer(n, matrices + (shared*count + p)*4*n*n, Q, Q_u)
+                                continue
+                            if k == 0 or p != parity_of[k - 1]:
+                                load_cell(&cell, parities[p], l, heights, u + (rows + row)*n, v + (columns + column)*n)
+                            converged &= solve_cell(&cell, Q, Q_u, cell.y, first < last)
+                            sample(&cell, &events, first, last, u_edges + row, sides, samples + 2*k*sampled)
+                    if row == own.last_row and own.middle > own.start:
+                        for k in range(sets):
+                            halve(n, halving, Qs + (k*leaves + own.start)*n, Qs + (k*leaves + own.middle)*n)
+            start = end
         restore_mode(mode)
     free(cell.memory)
     return converged

@@ -32,7 +32,7 @@ class Evolution:
     converged: bool = True  # False where the tolerance was out of reach, or the grid is too coarse
     notes: tuple[str, ...] = ()  # for the user: the resolution taken, what was reached and why
     radiation: Mapping[str, Radiation] = field(default_factory=dict)  # by direction: see `traces`
-    exterior: Exterior | None = None  # of a black hole, in place of the cylinder and the slices
+    exterior: Callable[[], Exterior] | None = None  # samples the field outside a hole, in place of slices
     steps: TimeSteps | None = None  # of finite differences
     intake: tuple[Real, int] | None = None  # where past scri was sampled: edges, and the nodes between two
     added: tuple[tuple[int, int], ...] = ()  # modes that come out though none went in: rows after the given

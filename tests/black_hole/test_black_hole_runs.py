@@ -57,7 +57,8 @@ def test_bad_input(changes, message):
 
 
 @pytest.mark.parametrize("fraction", [0.3, 0.55])
-def test_a_stopped_run_resumes_to_the_same_bits(tmp_path, fraction):
+def test_a_stopped_run_resumes_to_the_same_bits(tmp_path, fraction, monkeypatch):
+    monkeypatch.setattr("spin2.evolve.black_hole.sweep._STRETCH", 100)
     from spin2.evolve.driver import evolve_modes
     from spin2.run.plan import plan_evolution
 
@@ -72,7 +73,7 @@ def test_a_stopped_run_resumes_to_the_same_bits(tmp_path, fraction):
     settings = plan_evolution(spin2.read_run(RUN)).settings
     resumed = evolve_modes(settings, 2, plan.data, tmp_path, seen.append)
     assert seen[0] > fraction
-    np.testing.assert_array_equal(resumed.exterior.field, whole.exteriors[2].field)
+    np.testing.assert_array_equal(resumed.exterior().field, whole.exteriors[2].field)
     for direction, record in resumed.radiation.items():
         np.testing.assert_array_equal(record.values, whole.radiation[direction][2].values)
         np.testing.assert_array_equal(record.errors, whole.radiation[direction][2].errors)

@@ -16,7 +16,11 @@ Traces = dict[str, Piecewise]  # by direction: (M, quantities) in the user's uni
 def traces_of(problem: Problem, front: Front) -> Traces:
     """Each of the field's quantities is, up to its sign, the time derivative of the next."""
     mesh, signs = problem.mesh, problem.settings.field.signs
-    first, last, stop = before(mesh.u, problem.earliest), before(mesh.u, mesh.until), before(mesh.v, mesh.until)
+    first, last, stop = (
+        before(mesh.u, problem.earliest),
+        before(mesh.u, mesh.until),
+        before(mesh.v, mesh.until),
+    )
     rate = Piecewise(mesh.u[first : last + 1], front.Q_u[:, first:last])
     out, absorbed = rate.integral(), Piecewise(mesh.v[: stop + 1], front.Q[:, :stop])
     units = np.multiply(signs, problem.settings.mass ** np.arange(2.0 - len(signs), 2))[:, None, None]

@@ -1,9 +1,9 @@
 """The cells outside a black hole. Times here are in units of its mass, from a start just before the wave.
 
 The potential depends on v - u alone and has its peak near v = u, so a lattice of equal cells must follow that
-line for as long as the run lasts. Far outside it the field varies along v only as the data do, and on the scale
-of the distance. So a column starts wide, and is halved each time that the rows come near: a run of N steps has
-some N ln N cells. Towards the cylinder rows and columns grow geometrically, and the last reach scri.
+line for as long as the run lasts. Far outside it the field varies along v only as the data do, and on the
+scale of the distance. So a column starts wide, and is halved whenever the rows come near: N steps take some
+N ln N cells. Towards the cylinder rows and columns grow geometrically, and the last reach scri.
 """
 
 from dataclasses import dataclass
@@ -108,22 +108,35 @@ def _resolving(edges: Real, size: float, data: Piecewise, breaks: Real, n: int, 
 
 
 def choose_mesh(
-    hole: Hole, l: int, steps: int, data: Piecewise, breaks: Real, n: int, allowed: float, far: tuple[float, ...]
+    hole: Hole,
+    l: int,
+    steps: int,
+    data: Piecewise,
+    breaks: Real,
+    n: int,
+    allowed: float,
+    far: tuple[float, ...],
 ) -> Mesh:
     """For `steps` cells of the lattice, and n nodes or more. The data are of order 1.
 
     `far` has the -u up to which the field is interpolated, that of the corner, and the fastest growth of cells.
     """
     size, degree, unit = lattice_size(hole, l), max(l * (l + 1), 2), 1 / hole.surface_gravity
-    margin, depth = ceil(_MARGIN * unit / size), ceil(unit * log(degree / max(HORIZON * allowed, 1e-17)) / size)
+    margin, depth = (
+        ceil(_MARGIN * unit / size),
+        ceil(unit * log(degree / max(HORIZON * allowed, 1e-17)) / size),
+    )
     slope = min(1, sqrt(_FAR_COUPLING / degree))  # the most that a column's width may be of its distance
     reach, corner, most = far[0], max(far[1], 100 * steps * size), far[2]
     back = _growing(margin * size, reach, degree * corner, degree, most)
     u = np.r_[-np.inf, -back[::-1], size * np.arange(-margin, steps + depth + 1)]
-    edges = [0]  # in steps, each a multiple of the power of 2 that follows it
-    while edges[-1] < steps + max(margin, (edges[-1] - edges[-min(2, len(edges))]) / slope / 2):
-        edges.append(edges[-1] + min(edges[-1] & -edges[-1] or 1, 2 ** int(log(slope * edges[-1] + 2, 2) + 1e-9)))
-    away = steps * size + _growing((edges[-1] - steps) * size, 3 * margin * size, degree * corner, degree, most)
+    edges, width = [0], 1  # in steps, each a multiple of the power of 2 that follows it
+    while edges[-1] < steps + max(margin, width / slope / 2):
+        width *= 1 + (edges[-1] % (2 * width) == 0 and 2 * width <= slope * edges[-1] + 2 and edges[-1] > 0)
+        edges.append(edges[-1] + width)
+    away = steps * size + _growing(
+        (edges[-1] - steps) * size, 3 * margin * size, degree * corner, degree, most
+    )
     roots = _resolving(np.r_[size * np.array(edges), away], size, data, breaks, n, allowed) / size
 
     # Each column is kept for the rows that end far enough before it. Its halves take over after it.
@@ -131,7 +144,9 @@ def choose_mesh(
     while len(starts):
         last = np.maximum(np.floor(starts - np.maximum(widths / slope, margin)), -margin)
         halved = (widths > 1.5) & (starts < edges[-1]) & (last < steps)
-        last = np.where(halved, last, np.where(starts < steps, np.ceil(starts + widths - 1e-9) + depth, steps))
+        last = np.where(
+            halved, last, np.where(starts < steps, np.ceil(starts + widths - 1e-9) + depth, steps)
+        )
         last += len(back) + margin  # from the time at which a row ends to its number
         levels.append((starts, starts + halved * widths / 2, widths, first, last))
         starts, widths, first = (part[halved].repeat(2) for part in (starts, widths / 2, last + 1))
@@ -139,7 +154,9 @@ def choose_mesh(
     starts, middles, widths, first, last = np.concatenate(levels, axis=1)
     v = np.append(np.unique(starts), roots[-1])
     stops = np.searchsorted(v, starts + widths * (1 - 1e-9))
-    table = np.column_stack([*np.searchsorted(v, [starts, middles]), stops, first + (starts * size > corner), last])
+    table = np.column_stack(
+        [*np.searchsorted(v, [starts, middles]), stops, first + (starts * size > corner), last]
+    )
     scri = [len(v) - 1, len(v) - 1, len(v), before(u, -corner), len(back) + margin + steps]
     columns = np.vstack([table[np.lexsort([-widths, starts])], scri]).astype(np.int64)
     return Mesh(u, np.append(size * v, np.inf), columns, size, len(back) + 1, steps * size, depth * size)

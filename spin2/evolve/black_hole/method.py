@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -42,7 +43,9 @@ def sweep_of(problem: Problem, n: int) -> Sweep:
 def _exterior(problem: Problem, n: int) -> Exterior:
     """At even steps on a Penrose diagram about the middle of the wave."""
     count, (first, last) = problem.settings.slices, span(problem.data, 0.1)
-    times = (first + last) / 2 + max(30, (last - first) / 2) * np.tan(np.pi * (np.arange(count) + 0.5 - count / 2) / count)
+    times = (first + last) / 2 + max(30, (last - first) / 2) * np.tan(
+        np.pi * (np.arange(count) + 0.5 - count / 2) / count
+    )
     field = sweep_of(problem, n).at(problem.data, times.repeat(count), np.tile(times, count))[:, 0]
     times = problem.user_time(times).astype(float)
     return Exterior(times, times, problem.block.as_modes(field.reshape(-1, count, count)))
@@ -106,12 +109,13 @@ def scatter(
     problem = pose(settings, l, signals)
     best = refine(_Engine(problem, Checkpoint(workspace, settings.checkpoint_seconds), progress))
     leaving = {way: radiation_of(problem, trace, best.errors[way]) for way, trace in best.traces.items()}
+    progress(1.0)
     return Evolution(
         *_scris(settings, problem.ingoing, leaving["outgoing"]),
         error=best.misses * problem.tolerance,
         converged=converged(best),
         notes=tuple(_notes(problem, best)),
         radiation={"ingoing": problem.ingoing, **leaving},
-        exterior=_exterior(problem, best.nodes),
+        exterior=partial(_exterior, problem, best.nodes),
         intake=(problem.user_time(problem.mesh.v[:-1]), best.nodes),
     )

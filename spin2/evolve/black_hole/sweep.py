@@ -1,4 +1,4 @@
-"""Solve d_u Q = Q_u and d_v Q_u = U Q, or another pair, for some real sets of data, a strip of cells at a time.
+"""Solve d_u Q = Q_u and d_v Q_u = U Q, or another pair, for some real sets of data.
 
 The loops are in templates/background.pyx.j2, and read the arrays that are laid out here.
 """
@@ -77,8 +77,14 @@ class Sweep:
         self.origins = np.full(len(columns), (len(common) + 1) * run - 1)
         self.origins[chosen] = np.searchsorted(common, shape[own]) * run + rows + places[own]
         first, last = mesh.columns[chosen, 3:].T.clip([[mesh.lattice_row], [mesh.lattice_row - 1]])
-        uses = [np.bincount(self.origins[chosen] - x, minlength=(len(common) + 1) * run) for x in (last, first - 1)]
-        uses, room = np.cumsum(uses[0] - uses[1]), int(_SHARED_BYTES / (8 * len(self.parities) * (2 * n) ** 2))
+        uses = [
+            np.bincount(self.origins[chosen] - x, minlength=(len(common) + 1) * run)
+            for x in (last, first - 1)
+        ]
+        uses, room = (
+            np.cumsum(uses[0] - uses[1]),
+            int(_SHARED_BYTES / (8 * len(self.parities) * (2 * n) ** 2)),
+        )
         keys = np.flatnonzero(uses >= least)
         keys = np.sort(keys[np.argsort(-uses[keys], kind="stable")[:room]])
         self.matrix_of = np.full(len(uses), -1)
@@ -95,7 +101,10 @@ class Sweep:
         """From the first unknown on past scri."""
         mesh, sets, n = self.mesh, len(data.values), len(self.basis)
         slots, roots = np.unique(mesh.columns[:, 0], return_index=True)
-        whole, Q = ~np.isin(slots, mesh.columns[mesh.columns[:, 1] > mesh.columns[:, 0], 1]), np.zeros((sets, len(slots), n))
+        whole, Q = (
+            ~np.isin(slots, mesh.columns[mesh.columns[:, 1] > mesh.columns[:, 0], 1]),
+            np.zeros((sets, len(slots), n)),
+        )
         Q[:, whole] = data(self.v[0, roots[whole]])
         return Front(Q, np.zeros((sets, len(mesh.u) - 1, n)), np.zeros((sets, 2, len(self.events.u))))
 
@@ -105,7 +114,7 @@ class Sweep:
         _require(self.kernel.advance(self, front, first, last, _STRIP))
 
     def at(self, data: Piecewise, u: Real, v: Real) -> Real:
-        """(C, 2, events): both unknowns. They are zero before the mesh, and NaN where u and v exceed `until`."""
+        """(C, 2, events): both unknowns. They are NaN where both u and v exceed `until`."""
         mesh, u = self.mesh, np.minimum(u, v + self.mesh.depth).clip(self.mesh.u[1], self.mesh.u[-1])
         order = np.lexsort([v, row := np.searchsorted(mesh.u, u) - 1 + (u == mesh.u[1])])
         self.events = Events(u[order], v[order], np.searchsorted(row[order], np.arange(len(mesh.u))))
