@@ -119,13 +119,11 @@ def choose_mesh(
 ) -> Mesh:
     """For `steps` cells of the lattice, and n nodes or more. The data are of order 1.
 
-    `far` has the -u up to which the field is interpolated, that of the corner, and the fastest growth of cells.
+    `far` has the -u up to which the field is interpolated, that of the corner, and the cells' fastest growth.
     """
     size, degree, unit = lattice_size(hole, l), max(l * (l + 1), 2), 1 / hole.surface_gravity
-    margin, depth = (
-        ceil(_MARGIN * unit / size),
-        ceil(unit * log(degree / max(HORIZON * allowed, 1e-17)) / size),
-    )
+    margin = ceil(_MARGIN * unit / size)
+    depth = ceil(unit * log(degree / max(HORIZON * allowed, 1e-17)) / size)
     slope = min(1, sqrt(_FAR_COUPLING / degree))  # the most that a column's width may be of its distance
     reach, corner, most = far[0], max(far[1], 100 * steps * size), far[2]
     back = _growing(margin * size, reach, degree * corner, degree, most)
