@@ -40,7 +40,7 @@ class Term:
 
     def component(self, k: int) -> sp.Expr:
         parts = self.plain[k], self.logarithmic[k] * LOGARITHM
-        return sp.Add(*(self.coefficient * rhat**self.order * part for part in parts))
+        return sp.Add(*(self.coefficient * rhat**self.order * sp.factor_terms(part) for part in parts))
 
 
 def datum(order: int) -> sp.Symbol:

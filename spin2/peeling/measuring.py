@@ -53,17 +53,19 @@ def asymptotics(result: Result, direction: str = "outgoing", time: float | None 
     size = _sizes(result, y, (unit * span) ** peeling_powers(wave.field, side))
     verdicts, growth, logarithm = _divergence(y, radius, size, accuracy)
 
-    # The constant is the coefficient of 1/R, and there is none if y nears its limit more slowly.
-    lead = 0 if side > 0 else -1
-    constant = _agreed(limit_of(np.diff(y[:, lead]) / np.diff(1 / radius)), accuracy[:, 0])
+    # The constant multiplies 1/R^depth in the leading y. There is none if y nears its limit more slowly.
+    lead, depth = 0 if side > 0 else -1, wave.field.l_min + 1 - wave.field.size // 2
+    terms = np.diff(y[:, lead]) / np.diff(1 / radius) if depth else y[:, lead]
+    rounding = _ROUNDING * size[:, lead] * (unit * span) ** depth
+    constant = _agreed(limit_of(terms), accuracy[:, 0]).widened(rounding)
     exists = (result.modes[:, 0] == wave.field.l_min) & (verdicts[:, lead] == PEELS)
-    exists &= ~Estimate(growth.value + 1, growth.error + _WHOLE).is_positive[:, lead]
+    exists &= ~Estimate(growth.value + depth, growth.error + _WHOLE).is_positive[:, lead]
     time = float(result.time_origin + unit * rays[0])
     leading = growth.where(verdicts == POWER, 0).where(~np.isin(verdicts, [NOT_GIVEN, CANNOT_TELL]))
     found = {
         "power": Estimate(leading.value - peeling_powers(wave.field, side), leading.error),
         "logarithm": logarithm,
-        "newman_penrose": constant.widened(_ROUNDING * size[:, lead] * unit * span).where(exists),
+        "newman_penrose": constant.where(exists),
         **_radiation(wave, -side * unit * span),
     }
     values = {name: estimate.value for name, estimate in found.items()}

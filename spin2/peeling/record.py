@@ -33,7 +33,8 @@ class Asymptotics:
         power: (M, components), the leading power of R in Psi_k.
         logarithm: (M, components), the coefficient of ln R in R^n Psi_k. Beside a power it depends on `time`.
         newman_penrose: (M), for the field's lowest l the coefficient of 1/R in R^n Psi_0, or on past scri in
-            the last component. For gravity that is the coefficient of R^-6.
+            the last component. For gravity that is the coefficient of R^-6. For the scalar field it is the
+            limit of R^2 Psi_0 itself.
         radiation_power: (M), the power of |u| or v with which the Weyl scalar, or the field's leading
             quantity, falls off towards the cylinder; -inf if it sinks below its error before one shows.
         radiation_coefficient: (M), what multiplies that power.

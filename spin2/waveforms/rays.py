@@ -28,5 +28,5 @@ def on_rays(result: Result, u: Real, v: Real) -> tuple[Complex, Real]:
     psi = np.full((len(result.modes), field.size, len(u)), complex(np.nan, np.nan))
     level = np.concatenate([part.at((q - p) / (q + p), np.minimum(p + q, part.extent)) for part in parts])
     order = np.argsort(np.argsort(result.modes[:, 0], kind="stable"))
-    psi[..., inside] = level[order] * np.array(factors.values(p, q)) / result.time_unit**field.order
+    psi[..., inside] = level[order] * np.array(factors.values(p, q)) / result.time_unit**field.spin
     return psi, np.subtract(v, u) * result.time_unit / 2
