@@ -93,8 +93,8 @@ class DataSet(Signal):
             raise InputError(f"these data are known for {start} <= {name} <= {end:g}, not at {place:g}")
         values, field = super().__call__(places.clip(start, end)), self.domain.field
         if self.wave and name != "v":  # a slow tail in the past has integrals that diverge, and a pole at i^-
-            values[np.arange(field.size) >= self.past_falloff + field.order] = np.nan
-            values[:, (places <= 0) & (self.past_falloff < field.size - field.order) & (end == 1)] = np.nan
+            values[(np.arange(field.size) >= self.past_falloff + field.order) & (self.l > 0)] = np.nan
+            values[:, (places <= 0) & (self.past_falloff < -field.conformal_weight) & (end == 1)] = np.nan
         return values
 
     def __repr__(self) -> str:

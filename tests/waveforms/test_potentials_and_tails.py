@@ -88,3 +88,9 @@ def test_a_strain_that_rises_as_the_inverse_square_comes_out_and_has_no_psi4_on_
     assert np.isnan(psi[4]).all() and np.isnan(psi[:, 0]).all() and np.isfinite(psi[:4, 1:]).all()
     (data,) = spin2.data_sets({"l": 2, "strain": "1/(v + I)^2"}, "full")
     assert "psi_4 does not peel on past scri" in str(data.regularity)
+
+
+def test_a_spherical_scalar_wave_that_rises_as_the_inverse_of_time_is_regular():
+    (data,) = spin2.data_sets({"l": 0, "potential": "1/(v + I)"}, "full", field="scalar")
+    assert not data.regularity.warnings and abs(data(0)) == pytest.approx([0.5, 1, 0])
+    assert data(0) == pytest.approx(data(1e-9), abs=1e-8)

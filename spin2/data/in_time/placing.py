@@ -125,10 +125,7 @@ def _on_scri(data: DataSet, wave: Wave, frame: TimeFrame, context: Context) -> D
         float
     )
     nearest = (
-        2.0**-47
-        * frame.unit
-        / np.ptp(wave.span)
-        * (wave.past_falloff == domain.field.size - domain.field.order)
+        2.0**-47 * frame.unit / np.ptp(wave.span) * (wave.past_falloff == -domain.field.conformal_weight)
     )
     (rounding, obstacles), factors = (
         _on_the_grid(wave, frame),

@@ -67,7 +67,7 @@ def data_set(analysis: ProfileAnalysis, fields: Fields, l: int, context: Context
     domain, report = context.domain, _assess(analysis, fields, context, causal)
     data = DataSet(0, fields, domain=domain, l=l, regularity=report, **features(analysis.mesh.edges()))
     at_past = power_at(analysis.profile, TIMELIKE_INFINITY) if report.at_timelike_infinity else np.inf
-    at_past += domain.field.size - domain.field.order
+    at_past -= domain.field.conformal_weight
     data = replace(data, error=(0.0,) * (domain.field.order + 1))
     return replace(data, breaks=analysis.breaks, falloff=analysis.falloff, past_falloff=at_past)
 

@@ -33,11 +33,12 @@ def with_peeling(data: DataSet) -> DataSet:
         np.inf if stays_smooth(p, data.l) else round(p + k - field.order, 2) for k in range(field.size)
     )
     data = replace(data, orders=orders)
-    if data.wave and (q := data.past_falloff) < field.size - field.order:
-        lost = f", and {names[-1]} does not peel on past scri" * (q + field.order <= field.last)
-        doubt = f"the {field.titles[-1]} rises as |v|^-{q:g}, so the fields diverge at i^-{lost}."
+    rises = f"the {field.titles[-1]} rises as |v|^-{(q := data.past_falloff):g}, so"
+    if data.wave and q < -field.conformal_weight:
         report = replace(report, at_timelike_infinity=(np.nan,) * field.size)
-        report = (data := replace(data, regularity=report).remarked(warnings=[doubt])).regularity
+        data = replace(data, regularity=report).remarked(warnings=[f"{rises} the fields diverge at i^-."])
+    if data.wave and data.l and q + field.order <= field.last:
+        data = data.remarked(warnings=[f"{rises} {names[-1]} does not peel on past scri."])
     if np.isinf(orders[0]):
         return data
     cause = (
@@ -54,5 +55,5 @@ def with_peeling(data: DataSet) -> DataSet:
         )
     remedy = f"It takes a whole power above l = {data.l} to avoid logarithms and fractional powers."
     remedy += " The paper's Proposition 1 asks for psi_0 = O(rhat^3)." * (p < 3 and field.spin == 2)
-    data = replace(data, regularity=replace(report, kind=kind))
+    data = replace(data, regularity=replace(data.regularity, kind=kind))
     return data.remarked(warnings=[f"{cause}, so {effect}, in the horizontal gauge. {remedy}"])

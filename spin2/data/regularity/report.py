@@ -41,7 +41,8 @@ class Regularity:
         lines += [f"{moment_name(self.domain, j)}: {shown(value)}" for j, value in enumerate(self.moments, 1)]
         for name, values in (("I^-", self.at_cylinder), ("i^-", self.at_timelike_infinity)):
             if values:
-                lines.append(f"psi_0..{len(values) - 1} at {name}: {', '.join(map(shown, values))}")
+                which = f"{self.domain.components[0]}..{len(values) - 1}"
+                lines.append(f"{which} at {name}: {', '.join(map(shown, values))}")
         if not self.in_time:
             power = f"~ rhat^{self.falloff:g}" if self.falloff < inf else "vanishes faster than any power"
             smoothness = _SMOOTHNESS.get(self.smoothness, f"is C^{self.smoothness:g}")
