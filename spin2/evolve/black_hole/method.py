@@ -31,7 +31,8 @@ class _Attempt:
     nodes: int
     traces: Traces
     errors: dict[str, Real]
-    misses: Real  # (M, 2): the estimate over the tolerance
+    estimate: Real  # (M, 2)
+    misses: Real  # that over the tolerance, or over the data's own error if that is larger
 
 
 def sweep_of(problem: Problem, n: int) -> Sweep:
@@ -79,7 +80,9 @@ class _Engine:
         problem = self.problem
         coarse = earlier.traces if earlier else self._traces(problem.nodes)
         errors = errors_of(problem, traces := self._traces(n), coarse)
-        return _Attempt(n, traces, errors, estimate_of(problem, errors) / problem.tolerance)
+        own = problem.block.shared(np.array([signal.error for signal in problem.block.signals]))
+        estimate, allowed = estimate_of(problem, errors), np.maximum(own[:, [EVOLVED, 0]], problem.tolerance)
+        return _Attempt(n, traces, errors, estimate, estimate / allowed)
 
 
 def _scris(settings: Settings, ingoing: Radiation, outgoing: Radiation) -> tuple[Scri, Scri]:
@@ -92,10 +95,10 @@ def _scris(settings: Settings, ingoing: Radiation, outgoing: Radiation) -> tuple
 
 
 def _notes(problem: Problem, best: _Attempt) -> list[str]:
-    mesh, tolerance, reached = problem.mesh, problem.tolerance, best.misses.max() * problem.tolerance
+    mesh, reached = problem.mesh, best.estimate.max()
     notes = [f"{np.sum(np.diff(mesh.columns[:, 3:]) + 1):,} null cells, of {best.nodes} nodes a side"]
-    if min(tolerance, reached) > problem.settings.tolerance:
-        notes.append(f"the data's detail below {tolerance:.0e} is noise, so that is taken for the tolerance")
+    if converged(best) and reached > problem.settings.tolerance:
+        notes.append(f"the estimate stops at {reached:.0e}, since the data lack more digits")
     if not converged(best):
         cause = ", which is rounding" if reached < 100 * problem.block.l * ROUNDING else ""
         notes.append(f"more nodes do not bring the estimate below {reached:.1e}{cause}")
@@ -112,7 +115,7 @@ def scatter(
     progress(1.0)
     return Evolution(
         *_scris(settings, problem.ingoing, leaving["outgoing"]),
-        error=best.misses * problem.tolerance,
+        error=best.estimate,
         converged=converged(best),
         notes=tuple(_notes(problem, best)),
         radiation={"ingoing": problem.ingoing, **leaving},
