@@ -13,25 +13,31 @@ class Background:
     Attributes:
         family: Its file in derive/families, as "schwarzschild".
         name: A label. Backgrounds that differ only in it are equal.
-        parameters: The constants of its metric but the mass, as pairs of a name and a value.
+        parameters: The constants of its metric, as pairs of a name and a value.
+        F: For the family "static", the metric's F(r).
     """
 
     family: str
     name: str = field(default="", compare=False)
     parameters: tuple[tuple[str, str], ...] = ()
+    F: str = ""
 
     @property
     def formulas(self) -> list[str]:
         """Those in which parameters may stand."""
-        return []
+        return [self.F] if self.F else []
 
     @property
     def keys(self) -> dict[str, Any]:
         """How a run says this background, but for the values of its parameters."""
-        return {"background": self.family}
+        return {"background": {"F": self.F, "name": self.name} if self.F else self.family}
 
     def __str__(self) -> str:
-        return f"{self.family}, in u and v"
+        values = "".join(f", {name} = {value}" for name, value in self.parameters)
+        formulas = f"F = {self.F}{values}"
+        return (
+            f"{self.name} ({formulas})" if self.name else formulas if self.F else f"{self.family}, in u and v"
+        )
 
 
 Spacetime: TypeAlias = Gauge | Background  # where a run takes place: Minkowski space in a gauge, or a hole

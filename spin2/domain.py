@@ -1,6 +1,6 @@
 """What the runner knows of a family or background. It asks what is there, never what it is called."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
 from typing import Any, cast
 
@@ -8,13 +8,16 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from spin2.arrays import Real
-from spin2.derive.background import Spacetime
+from spin2.cache import cached_symbolic
+from spin2.derive.background import Background, Spacetime
 from spin2.derive.families import BACKGROUNDS, family_names
 from spin2.derive.gauge import Gauge
 from spin2.field import Field, described, field_of, tape
 from spin2.formula.arithmetic import WIDE
 from spin2.formula.tape import ExpressionTape
 from spin2.values import choice
+
+HOLES = "spin2.derive.holes"
 
 
 @dataclass(frozen=True)
@@ -24,6 +27,7 @@ class Hole:
     horizon: float  # its radius
     surface_gravity: float  # beside the horizon, F falls as exp(-surface_gravity (u - v))
     peak: float  # the largest F / r^2, at the photon sphere
+    mass: float = 1.0  # in the user's units, where F sets it
 
 
 @dataclass(frozen=True)
@@ -47,10 +51,13 @@ class Domain:
     has_f: bool  # whether a gauge may choose f(t)
     level: Gauge  # one whose scris are the slices t = -1 and t = 1; a background has none
     data: Gauge  # that in which data on past scri are given
+    given: tuple[Any, ...] = ()  # a static background's F, and its parameters
 
     @property
     def hole(self) -> Hole:
         """The constants of a background."""
+        if self.given:
+            return Hole(**cached_symbolic(HOLES, "describe_hole", *self.given, self.field.name))
         return Hole(**described("describe_hole", self.name))
 
     def coordinate_at(self, rhat: Any) -> Any:
@@ -91,4 +98,11 @@ def _read_domain(name: str, field: Field) -> Domain:
 
 def domain_of(family: Spacetime | str, field: Field | None = None) -> Domain:
     """The domain of a gauge or background, or of the family of this name, for a field or else for gravity."""
-    return _read_domain(family.family if isinstance(family, Spacetime) else str(family), field or field_of())
+    domain = _read_domain(
+        family.family if isinstance(family, Spacetime) else str(family), field or field_of()
+    )
+    return (
+        replace(domain, given=(family.F, family.parameters))
+        if isinstance(family, Background) and family.F
+        else domain
+    )

@@ -32,9 +32,9 @@ def _files_in(folder: Path) -> dict[str, list[Path]]:
     return files
 
 
-def _candidates(folder: Path | None) -> dict[str, list[Path]]:
+def _candidates(folder: Path | None, kind: str = "gauges") -> dict[str, list[Path]]:
     """For each name its files in the nearest folder that has one."""
-    places = [shipped_folder("gauges"), Path("gauges"), (folder or Path()) / "gauges"]
+    places = [shipped_folder(kind), Path(kind), (folder or Path()) / kind]
     return {name: paths for place in places for name, paths in _files_in(place).items()}
 
 
@@ -55,7 +55,7 @@ def as_gauge(gauge: Spacetime | str | os.PathLike[str], folder: Path | None = No
     if name.endswith(".toml"):
         return read_gauge_file((folder or Path()) / os.path.expanduser(str(gauge).strip()))
     files = _candidates(folder)
-    if name in BACKGROUNDS and name not in files:
+    if name not in files and name in background_names(folder):
         raise InputError(f'{name} is no gauge: write background = "{name}" in a run, or give it as --family')
     if name not in files:
         raise InputError(
@@ -73,11 +73,44 @@ def as_gauge(gauge: Spacetime | str | os.PathLike[str], folder: Path | None = No
     return nearest
 
 
+def background_names(folder: Path | None = None) -> list[str]:
+    """Those of derive/families, and of the files backgrounds/NAME.toml, which are sought as gauges are."""
+    return [*BACKGROUNDS, *sorted(_candidates(folder, "backgrounds"))]
+
+
+def as_background(given: Any, folder: Path | None = None) -> Background:
+    """That of a table with F, and perhaps a name and parameters; of the path of such a file; or of a name."""
+    if isinstance(given, Mapping):
+        check_keys(given, ("f", "name", "parameters"))  # keys are read in lower case
+        F, name = formula("F", given.get("f", "")), str(given.get("name", ""))
+        if not F:
+            raise InputError('a background of your own needs F, as in F = "1 - 2*M/r + Q^2/r^2"')
+        return Background("static", name, _parameters(given), F)
+    path = (folder or Path()) / os.path.expanduser(str(given).strip())
+    if not _plain(given).endswith(".toml"):
+        if (name := choice(background_names(folder), "background", _plain(given))) in BACKGROUNDS:
+            return Background(name)
+        path = _candidates(folder, "backgrounds")[name][0]
+    keys, _ = read_toml(path)
+    with at(str(path)):
+        return as_background(keys | {"name": _name_of(path)})
+
+
+def _name_of(path: Path) -> str:
+    return re.sub(r"[^\w.-]", "-", path.stem).lstrip(".-")[:64]
+
+
+def _parameters(keys: Mapping[str, Any]) -> tuple[tuple[str, str], ...]:
+    given = table("parameters", keys.get("parameters", {}))
+    return tuple((name, formula(f"the parameter {name}", value)) for name, value in given.items())
+
+
 def as_spacetime(given: Spacetime | str) -> Spacetime:
     """As `as_gauge`, but a background, or its name, gives that background."""
     if isinstance(given, Background):
         return given
-    return Background(name) if (name := _plain(given)) in BACKGROUNDS else as_gauge(given)
+    is_hole = (name := _plain(given)) in background_names() and name not in gauge_names()
+    return as_background(name) if is_hole else as_gauge(given)
 
 
 def gauge_or_family(given: Spacetime | str) -> Gauge | str:
@@ -92,11 +125,10 @@ def gauge_from_table(keys: Mapping[str, Any]) -> Gauge:
     check_keys(keys, ("family", "kappa", "f", "name", "parameters"))
     if missing := [key for key in ("family", "kappa") if key not in keys]:
         raise InputError(f"it needs {' and '.join(missing)}")
-    parameters = table("parameters", keys.get("parameters", {}))
-    if strays := [key for key in ("family", "kappa", "f") if key in parameters]:
+    values = _parameters(keys)
+    if strays := [key for key in ("family", "kappa", "f") if key in dict(values)]:
         raise InputError(f"{strays[0]} stands under [parameters]. The gauge's own keys go above that.")
     family, name = choice(family_names(), "family", keys["family"]), str(keys.get("name", ""))
-    values = tuple((key, formula(f"the parameter {key}", value)) for key, value in parameters.items())
     return Gauge(family, formula("kappa", keys["kappa"]), formula("f", keys.get("f", "t")), name, values)
 
 
@@ -106,7 +138,7 @@ def read_gauge_file(path: Path) -> Gauge:
     if isinstance(keys.get("gauge"), Mapping):  # as copied from a run file
         keys = keys.pop("gauge") | keys
     with at(str(path)):
-        return replace(gauge_from_table(keys), name=re.sub(r"[^\w.-]", "-", path.stem).lstrip(".-")[:64])
+        return replace(gauge_from_table(keys), name=_name_of(path))
 
 
 def _holds(path: Path, gauge: Gauge) -> bool:
@@ -146,7 +178,7 @@ def new_file_for(gauge: Gauge, overwrite: bool = False) -> Path | None:
     name = _plain(gauge.name)
     if name.endswith(".toml"):
         raise InputError(f"give the name without .toml: {gauge.name[:-5]!r}")
-    if name in BACKGROUNDS or (name in family_names() and name not in gauge_names()):
+    if name in background_names() or (name in family_names() and name not in gauge_names()):
         raise InputError(f"the name {gauge.name!r} belongs to a family; choose another")
     if name in gauge_names() and not rival_file(gauge):
         return None

@@ -4,7 +4,7 @@ import pkgutil
 from importlib import import_module
 from typing import Any
 
-BACKGROUNDS = ("schwarzschild", "kerr")  # these describe a curved spacetime, which has no kappa to choose
+BACKGROUNDS = ("schwarzschild", "kerr", "static")  # curved spacetimes, which have no kappa to choose
 
 
 def family_names() -> tuple[str, ...]:

@@ -41,14 +41,14 @@ def ladder_tape(name: str) -> list[Any]:
     return translate(list(ladder_values(l, field_named(name).spin).values()), [l])
 
 
-def _describe_background(background: StaticBackground) -> dict[str, Any]:
+def _describe_background(background: StaticBackground, field: str) -> dict[str, Any]:
     """A master field and its derivative are evolved."""
     return {
         "title": background.title,
         "inner": "horizon",
         "coordinate": "v",
         "components": ["Q", "d_u Q"],
-        "spin_weights": [-2, -2],
+        "spin_weights": [-field_named(field).spin] * 2,
         "constraints": [],
         "has_f": False,
         "gauges": [],
@@ -68,7 +68,7 @@ def describe(name: str, field: str) -> dict[str, Any]:
     """The family's ends and reference gauges, and what is evolved there."""
     family = family_named(name)
     if not isinstance(family, Family):
-        return _describe_background(family)
+        return _describe_background(family, field)
     evolved = describe_field(field)
     return {key: evolved[key] for key in ("components", "spin_weights", "constraints")} | {
         "title": family.title,

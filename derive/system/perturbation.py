@@ -56,14 +56,19 @@ class Pair:
     B: sp.Expr
 
 
-@cache
-def spacetime_of(background: StaticBackground) -> Spacetime:
-    """From the metric, in the tetrad whose l is affinely parametrised and whose l + n is d/dt far away."""
+def static_tetrad(background: StaticBackground) -> Tetrad:
+    """That whose l is affinely parametrised and whose l + n is d/dt far away."""
     F, root = background.redshift, sp.sqrt(2)
     metric = sp.ImmutableMatrix(sp.diag(F, -1 / F, -(r**2), -((r * sp.sin(theta)) ** 2)))
     vectors = [1 / F, 1, 0, 0], [1, -F, 0, 0], [0, 0, 1 / r, sp.I / (r * sp.sin(theta))]
     l, n, m = (sp.ImmutableMatrix(vector) / root for vector in vectors)
-    tetrad = Tetrad(metric, l, n, m, r)
+    return Tetrad(metric, l, n, m, r)
+
+
+@cache
+def spacetime_of(background: StaticBackground) -> Spacetime:
+    """From the metric, which must be a vacuum's."""
+    F, tetrad = background.redshift, static_tetrad(background)
     spin, unknown = spin_coefficients(tetrad), sp.Dummy()
     identity = ricci_identity(tetrad, spin, spin, [0, 0, unknown, 0, 0], ("l", "m"))
     return Spacetime(F, tetrad, spin, sp.factor(sp.solve(identity[1, 0], unknown)[0]))

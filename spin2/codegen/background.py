@@ -5,7 +5,11 @@ import sympy as sp
 from spin2.codegen.rendering import render
 from spin2.derive.families import family_named
 from spin2.derive.families.schwarzschild import M
+from spin2.derive.families.static import STATIC
+from spin2.derive.fields import GRAVITATIONAL, field_named
+from spin2.derive.holes import TERMS, potential_parts
 from spin2.derive.symbols import r
+from spin2.derive.system.chain import chain_on
 from spin2.derive.system.master import PARITIES, perturbations_of
 
 _x, _w = sp.symbols("x w", positive=True)
@@ -24,17 +28,27 @@ def _nested(expression: sp.Expr) -> sp.Expr:
     return sp.Mul(*(horner(base) ** exponent for base, exponent in factors))
 
 
-def emit_background(name: str) -> str:
-    """The Cython text for the background of this name, with M = 1."""
-    background = family_named(name)
+def emit_background(name: str, field: str = GRAVITATIONAL.name) -> str:
+    """The Cython text for a field on the background of this name, with M = 1. One text serves any F."""
+    background, spin = family_named(name), field_named(field).spin
+    if background is STATIC:
+        (barrier,) = {potential_parts(s)[0] for s in (0, 1)}
+        return render(
+            "background.pyx.j2", title=name, barrier=barrier, terms=TERMS, signs=[0], potentials=["alone"]
+        )
     derived = perturbations_of(background)
-    F, horizon = derived.spacetime.redshift, derived.horizon
+    F, horizon = background.redshift, derived.horizon
+    masters = (
+        {x: one.U for x, one in derived.masters.items()}
+        if spin > 1
+        else {"alone": chain_on(background, spin).U}
+    )
     return render(
         "background.pyx.j2",
         title=background.title,
         horizon=horizon.subs(M, 1),
         redshift=_x * _nested((F / (r - horizon)).subs(M, 1)),
         tortoise=sp.expand(derived.tortoise.subs(r, horizon + _x).subs(M, 1), log=False),
-        signs=[PARITIES[parity] for parity in derived.masters],
-        potentials={parity: _nested((master.U / F).subs(M, 1)) for parity, master in derived.masters.items()},
+        signs=[PARITIES.get(parity, 0) for parity in masters],
+        potentials={parity: _nested((U / F).subs(M, 1)) for parity, U in masters.items()},
     )

@@ -1,15 +1,25 @@
 """Build a gauge's kernel, and put the source of a named one where people can read it: <cache>/NAME.pyx."""
 
 import re
+import shutil
+import tempfile
 import time
 from dataclasses import astuple, dataclass, replace
+from functools import lru_cache
 from pathlib import Path
+from types import ModuleType
 
-from spin2.cache import cache_folder
-from spin2.codegen.modules import emitted, library_of, store
+import numpy as np
+
+from spin2.arrays import Real
+from spin2.cache import cache_folder, cached_symbolic
+from spin2.codegen.compiler import load_library
+from spin2.codegen.modules import LOADING, emitted, library_of, load_module, store
 from spin2.derive.background import Spacetime
-from spin2.derive.fields import GRAVITATIONAL
+from spin2.derive.fields import FIELDS, GRAVITATIONAL
 from spin2.derive.gauge import Gauge
+from spin2.domain import HOLES, Domain, domain_of
+from spin2.field import field_of
 from spin2.gauge_files import as_spacetime, check_name
 
 EMITTER = "spin2.codegen.emit"
@@ -40,7 +50,7 @@ def as_spelt(text: str, gauge: Spacetime) -> str:
     What is compiled has SymPy's spelling there, so that gauges that differ in no more share a library.
     """
     if not isinstance(gauge, Gauge):
-        return text
+        return text.replace("a static black hole", " ".join(str(gauge).split()), bool(gauge.F))
     parts = {"family": gauge.family, "kappa": gauge.kappa, "f": gauge.f, **dict(gauge.parameters)}
     line = " ".join(", ".join(f"{name} = {value}" for name, value in parts.items()).split())
     return re.sub("family = .*", lambda _: line, text, count=1)
@@ -49,6 +59,23 @@ def as_spelt(text: str, gauge: Spacetime) -> str:
 def c_source(gauge: Gauge, field: str = GRAVITATIONAL.name) -> str:
     """The gauge's equations as one file of C99."""
     return as_spelt(emitted(EMITTER, "emit_kernel", astuple(replace(gauge, name="")), field, "c"), gauge)
+
+
+def hole_table(domain: Domain) -> Real:
+    """What the kernel of any F needs of one."""
+    return np.array(cached_symbolic(HOLES, "hole_table", *domain.given, domain.field.name))
+
+
+@lru_cache(maxsize=64)
+def load_hole(domain: Domain) -> ModuleType:
+    """The compiled master equations of a static background, for the domain's field."""
+    if not domain.given or domain.field.spin > 1:  # gravity has only Schwarzschild's: see `Domain.hole`
+        return load_module(*BACKGROUND_EMITTER, "schwarzschild", domain.field.name)
+    library = library_of(emitted(*BACKGROUND_EMITTER, domain.name, GRAVITATIONAL.name))[0]
+    with LOADING, tempfile.TemporaryDirectory(dir=library.parent, prefix="copy-") as folder:
+        module = load_library(Path(shutil.copy(library, folder)))  # with a table of its own
+    module.take(hole_table(domain))
+    return module
 
 
 def build(gauge: Spacetime | str, force: bool = False, field: str = GRAVITATIONAL.name) -> Build:
@@ -70,7 +97,10 @@ def build(gauge: Spacetime | str, force: bool = False, field: str = GRAVITATIONA
     elif (name := gauge.family) == "kerr":  # one kernel serves every field and spin
         text, field = emitted(*KERR_EMITTER), GRAVITATIONAL.name
     else:
-        name, text = gauge.family, emitted(*BACKGROUND_EMITTER, gauge.family)
+        if gauge.F:  # one kernel serves every F and field, so what is built is its table
+            name, field = gauge.name, GRAVITATIONAL.name
+            _ = [hole_table(domain_of(gauge, field_of(x))) for x in FIELDS if FIELDS[x].spin < 2]
+        text = emitted(*BACKGROUND_EMITTER, gauge.family, field)
     derived = time.perf_counter()
     library, compiled = library_of(text, force)
     seconds = (derived - started, time.perf_counter() - derived) if compiled else None

@@ -8,10 +8,16 @@ from dataclasses import replace
 import spin2
 from spin2.cache import PACKAGE, digest, shipped_folder
 from spin2.commands.options import add_force, add_gauge_options, gauge_from
-from spin2.derive.families import BACKGROUNDS
 from spin2.derive.gauge import Gauge
 from spin2.errors import InputError
-from spin2.gauge_files import as_spacetime, gauge_names, new_file_for, without_taken_name, write_gauge_file
+from spin2.gauge_files import (
+    as_spacetime,
+    background_names,
+    gauge_names,
+    new_file_for,
+    without_taken_name,
+    write_gauge_file,
+)
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -24,7 +30,9 @@ def add_arguments(parser: ArgumentParser) -> None:
 def run(arguments: Namespace) -> int:
     """Build one gauge or all, and say what was done."""
     if (gauge := gauge_from(arguments)) is None:
-        return max(_renew(name, arguments.force) for name in dict.fromkeys([*gauge_names(), *BACKGROUNDS]))
+        return max(
+            _renew(name, arguments.force) for name in dict.fromkeys([*gauge_names(), *background_names()])
+        )
     if isinstance(gauge, Gauge) and arguments.name:
         _build_and_save(gauge, arguments.force)
     else:

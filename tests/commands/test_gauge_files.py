@@ -150,7 +150,7 @@ def test_a_bare_build_renews_what_is_stale_and_goes_on_past_a_faulty_file(capsys
 
 def test_a_bare_build_leaves_alone_what_is_shipped_and_unchanged(tmp_path, monkeypatch):
     monkeypatch.setattr("spin2.codegen.build.cache_folder", lambda: tmp_path / "package" / "generated")
-    monkeypatch.setattr("spin2.commands.build.BACKGROUNDS", ())
+    monkeypatch.setattr("spin2.commands.build.background_names", list)
     built, build = [], spin2.build
     monkeypatch.setattr(spin2, "build", lambda name, *rest: built.append(name) or build(name, *rest))
 

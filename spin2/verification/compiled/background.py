@@ -5,7 +5,6 @@ import sympy as sp
 
 from spin2.codegen.build import BACKGROUND_EMITTER
 from spin2.codegen.modules import load_module
-from spin2.derive.families import BACKGROUNDS
 from spin2.derive.families.schwarzschild import M
 from spin2.derive.symbols import r, t
 from spin2.derive.system.master import perturbations_of
@@ -14,7 +13,7 @@ from spin2.derive.theorems.checking.specialised import SpecialisedSystem
 from spin2.verification.reference import agree, values
 
 
-@claim("kernel.master", [name for name in BACKGROUNDS if name != "kerr"])
+@claim("kernel.master", "schwarzschild")
 def master(subject: SpecialisedSystem) -> Steps:
     """The kernel finds r from u and v, and gives each parity's U there, from 1e-30 M off the horizon out to
     1e20 M."""
