@@ -122,6 +122,10 @@ def plan_evolution(run: Run) -> Plan:
 
 def _read_data(run: Run) -> Plan:
     settings, reader = Settings(run.gauge, **run.options), TableReader(run.source.folder, run.source.tables)
+    if settings.domain.given:  # then F sets the mass
+        settings = replace(settings, mass=settings.domain.hole.mass)
+        if run.options.get("mass", settings.mass) != settings.mass:
+            raise InputError(f"F gives this hole the mass {settings.mass:g}: drop the key mass")
     context = Context(settings.domain, settings.rhat_max, settings.boundary, reader, run.parameters)
     modes: dict[tuple[int, int], tuple[int, DataSet | Wave]] = {}
     entries, data = [], []

@@ -14,13 +14,13 @@ from spin2.domain import Domain, domain_of
 from spin2.errors import InputError
 from spin2.evolve import settings
 from spin2.formula.tokens import canonical_name
-from spin2.gauge_files import as_gauge, gauge_from_table, gauge_names
+from spin2.gauge_files import as_background, as_gauge, gauge_from_table, gauge_names
 from spin2.io.hdf5 import is_hdf5
 from spin2.io.results.reading import PathLike
 from spin2.io.results.stored_run import Tables, read_input
 from spin2.io.runfile import fold_keys, read_toml
 from spin2.run.parameters import combinations, names_in, read_scan, real_constant
-from spin2.values import at, check_keys, choice, formula, table
+from spin2.values import at, check_keys, formula, keyword, table
 
 KEYS = ("gauge", "background", *settings.KEYS, "mode", "parameters", "scan")
 _STRAY = "stands under {}. The run's own keys go above every [table]."  # TOML gives it to the last table
@@ -143,10 +143,12 @@ def _entries(given: object) -> list[Mapping[str, Any]]:
 
 def _spacetime(keys: Mapping[str, Any], folder: Path) -> Spacetime:
     """The run's background, or on flat space its gauge: a table, a Gauge, or a name to seek from `folder`."""
-    name = choice(("minkowski", *BACKGROUNDS), "background", keys.get("background", "minkowski"))
-    if name in BACKGROUNDS:
-        if keys.get("gauge", own := Background(name)) != own:
-            raise InputError(f"gauge does not apply to the background {name}, which has its own: drop it")
+    if keyword(str(given := keys.get("background", "minkowski"))) != "minkowski":
+        own = given if isinstance(given, Background) else as_background(given, folder)
+        if own == Background("static"):
+            raise InputError('give its F, as in background = { F = "1 - 2*M/r + Q^2/r^2" }')
+        if keys.get("gauge", own) != own:
+            raise InputError("gauge does not apply to a background, which has its own: drop it")
         return own
     if "gauge" not in keys:
         raise InputError(

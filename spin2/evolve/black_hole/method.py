@@ -8,8 +8,7 @@ from pathlib import Path
 import numpy as np
 
 from spin2.arrays import Real
-from spin2.codegen.build import BACKGROUND_EMITTER
-from spin2.codegen.modules import load_module
+from spin2.codegen.build import load_hole
 from spin2.evolve.black_hole.estimate import ROUNDING, Traces, errors_of, estimate_of, radiation_of, traces_of
 from spin2.evolve.black_hole.mesh import span
 from spin2.evolve.black_hole.posing import EVOLVED, Problem, pose
@@ -37,7 +36,7 @@ class _Attempt:
 
 def sweep_of(problem: Problem, n: int) -> Sweep:
     """That of the master equations."""
-    kernel = load_module(*BACKGROUND_EMITTER, problem.settings.gauge.family)
+    kernel = load_hole(problem.settings.domain)
     return Sweep(kernel, problem.block.l, [*map(kernel.SIGNS.index, problem.block.parity)], problem.mesh, n)
 
 

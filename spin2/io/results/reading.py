@@ -52,7 +52,8 @@ def load(path: PathLike, *, slices: bool = True) -> Result:
         for l, own in (expansions := parts.get("expansions", {})).items():
             expansions[l] = SlabExpansion(**own) if "values" in own else CellExpansion(family, l, **own)
         rest = name, tuple(attributes["gauge_parameters"].items())
-        gauge = Background(family, *rest) if family in BACKGROUNDS else Gauge(family, kappa, f, *rest)
+        hole = Background(family, *rest, attributes.get("gauge_F", ""))
+        gauge = hole if family in BACKGROUNDS else Gauge(family, kappa, f, *rest)
         return Result(gauge, attributes=attributes, converged=attributes["converged"], **parts)
 
 

@@ -54,7 +54,7 @@ def header_of(gauge: Spacetime, keys: Mapping[str, Any], tables: Tables, run_fil
     text, arrays = as_json(keys)
     libraries = {"numpy": np.__version__, "h5py": h5py.__version__}
     own |= {"format": FORMAT, "format_version": FORMAT_VERSION, "run_file": run_file or text}
-    own |= {f"gauge_{part}": getattr(gauge, part, "") for part in ("family", "kappa", "f", "name")}
+    own |= {f"gauge_{part}": getattr(gauge, part, "") for part in ("family", "kappa", "f", "name", "F")}
     own |= {"gauge": str(gauge), "gauge_parameters": dict(gauge.parameters), "parameters": keys["parameters"]}
     own["versions"] = {"spin2": __version__, "python": platform.python_version(), **libraries}
     return Header(own, text, arrays, tables)
