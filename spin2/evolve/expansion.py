@@ -43,7 +43,7 @@ class CellExpansion:
     to_modes: Complex  # (M, C)
     orders: Real = dataclasses.field(default_factory=lambda: np.full((1, 1), np.inf))
     least: float = np.inf
-    early: bool = False
+    corner: bool = False
     singular: Real = dataclasses.field(default_factory=lambda: np.array(np.inf))  # see `Divergence.orders`
     evolved: Field = dataclasses.field(default_factory=field_of)
 

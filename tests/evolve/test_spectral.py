@@ -123,7 +123,7 @@ def test_slow_tails_through_the_origin_have_no_value_at_timelike_infinity(l, p):
 @pytest.mark.parametrize("l, q", [(2, 2), (3, 3)])
 def test_a_wave_that_rises_as_a_power_from_the_far_past(l, q):
     wave = ThroughOrigin(l, product(power(12, 1, -1), power(-10 - q, 2, -1)), (1,))
-    run = solved(wave, 1e-8, [replace(wave.modes()[0], past_falloff=q)])
+    run = solved(wave, 1e-7, [replace(wave.modes()[0], past_falloff=q)])  # far out, its derivatives cancel
     assert run.converged and true_errors(wave, run).max() < 1e-8
     on_past_scri = np.isnan(run.expansion.at(-np.ones(2), np.array([0.5, 1]))[0])
     assert on_past_scri.tolist() == [[False, q < 3]] * 4 + [[q < 3, q < 3]]

@@ -24,6 +24,7 @@ from spin2.numerics.piecewise import Pieces, Piecewise
 _EARLY, _OVERLAP, _BLOCK, _LATE = range(4)  # the patches, in the order in which they are solved
 _COUPLING_A_CELL = 14  # there, each octave of the distance has a cell for so much of a_0
 _FAINT_OCTAVES = 14  # the last: so little is left of the wave there that half the cells serve
+_CORNER_DEGREE = 10
 _LEAST_HALVINGS = 10  # so that no node of the last interval lies in the cell that is left out
 
 
@@ -82,7 +83,7 @@ class Crossing:
     neglect: float  # relative to the wave: what may be left out at the cylinder
     orders: Real  # (C, size): each column's `Signal.orders`; infinite if it counts as smooth
     least: float  # the p down to which the data of the others are continued
-    early: bool  # whether the last component has no value on past scri, where the wave rises too slowly
+    corner: bool  # whether the outgoing wave crosses the cell at the cylinder: not in a file of format 2
     direct: DirectCells = field(repr=False)
     tile: int = TILE
 
@@ -194,8 +195,8 @@ class Crossing:
         """(N, n): L - p at the nodes, with its digits."""
         return self.extent - self.edges[:-1, None] + _offsets(self.edges, self.nodes)
 
-    def _halvings(self, outgoing: Real) -> int:
-        """Towards the cylinder, until what is left of the waves there, as S phi, is negligible."""
+    def _halvings(self, outgoing: Real) -> tuple[int, int]:
+        """Towards the cylinder, until the waves there are negligible; and until the data are."""
         equations, nodes = self.equations, nodes_between(self.edges, self.nodes)
         scale, power = equations.scale(nodes, self._radii), equations.radiation[0] - equations.lead
         ingoing = self.data[:, :, 0] * equations.factors([equations.lead], nodes, self._radii)
@@ -204,8 +205,12 @@ class Crossing:
         left = np.maximum(np.abs(outgoing), np.abs(ingoing[-1])).max(axis=1)
         if equations.l > equations.size // 2:  # its moments reach the cylinder, though not on past scri
             left = np.maximum(left, wave / 30)
-        share = float((left / (self.neglect * np.maximum(wave, left) + 1e-300)).max())
-        return 0 if share <= 1 else max(int(np.log2(share)), _LEAST_HALVINGS)
+        allowed = self.neglect * np.maximum(wave, left) + 1e-300
+        both, data = (float((part / allowed).max()) for part in (left, np.abs(ingoing[-1]).max(axis=1)))
+        if both <= 1:
+            return 0, 0
+        # The corner shrinks with the nodes: it holds none of future scri's, and estimates see its error.
+        return max(int(np.log2(both)), _LEAST_HALVINGS), max(int(np.log2(max(data, 1))), self.nodes // 2 + 2)
 
     def _cross_block(self, front: Front, outgoing: Real, solve: Callable[..., None]) -> CylinderSolutions:
         """Advance the front over the block, on a finer mesh of its own, and return what it subtracted."""
@@ -213,11 +218,13 @@ class Crossing:
         rows, first, used = self._block
         p, q = self.edges[first:], self.extent - self.edges[: rows + 1]
         per_octave = int(np.ceil(equations.coupling / _COUPLING_A_CELL))
-        least = min(min(p[-2], q[1]) / 2 ** self._halvings(outgoing[0]), self.least)
-        rough = np.isfinite(self.orders[:, 0])
-        fine_p, fine_q = _graded(p, per_octave, least), _graded(q[::-1], per_octave, least)[::-1]
-        start = outgoing[0] @ gauss_basis(n).start if self.early else None
-        remainder, known = split_data(equations, p, self.data[first:], fine_p, rough, start)
+        every, needed = (min(min(p[-2], q[1]) / 2**k, self.least) for k in self._halvings(outgoing[0]))
+        fine_p, fine_q = (_graded(edges, per_octave, every) for edges in (p, q[::-1]))
+        # At a higher l, the cells beside the corner do not resolve what it would send on.
+        last = needed * (self.corner and equations.l <= _CORNER_DEGREE) / 2
+        fine_p, fine_q = (np.append(edges[edges > last], 0) for edges in (fine_p, fine_q))
+        fine_q, rough = fine_q[::-1], np.isfinite(self.orders[:, 0])
+        remainder, known = split_data(equations, p, self.data[first:], fine_p, rough)
 
         def known_y(p: Real, q: Real) -> Real:
             return equations.unknowns(chain, known.on_ray(p, q), p + q)
@@ -225,7 +232,9 @@ class Crossing:
         columns = equations.unknowns(chain, remainder, nodes_between(fine_p, n))
         block = Front(np.zeros((len(fine_q) - 1, *front.rows.shape[1:])), columns, front.samples)
         block.rows[:, :, 0] = resampled(-q, outgoing - known_y(p[0], -nodes_between(-q, n))[:, :, 0], -fine_q)
-        solve(Patch(equations, chain, fine_p, fine_q, self.extent - fine_q, self.reflection), block)
+        solve(
+            Patch(equations, chain, fine_p, fine_q, self.extent - fine_q, self.reflection, self.corner), block
+        )
 
         leaving = resampled(fine_p, block.columns, p)
         if rough.any():

@@ -25,26 +25,29 @@ _DIVERGENT = 0.01  # an integral that has this share in the last of many halving
 
 
 @cache
-def _series(equations: Equations) -> Real:
-    """(solutions, size, terms): Chebyshev series of the f(t), with psi_(s+j) = rhat^j on past scri.
+def _series(equations: Equations, count: int) -> Real:
+    """(count, size, terms): Chebyshev series of the f(t), with psi_(s+j) = rhat^j on past scri for j <= s.
 
-    They are polynomials, and solve the equations on the cylinder by least squares.
+    They are polynomials, and solve the equations on the cylinder by least squares. Those beyond j = s vanish
+    on past scri: they are the first terms of an outgoing wave.
     """
     size, spin = equations.size, equations.size // 2
-    t = chebyshev_nodes(n := equations.l + spin + 1)
+    t = chebyshev_nodes(n := equations.l + count)
     values, slopes = chebvander(t, n - 1), chebvander(t, n - 2) @ chebder(np.eye(n))
     series, at_start = [], (-1.0) ** np.arange(n)
-    for j in range(spin + 1):
+    for j in range(count):
         matrix = np.zeros((len(equations.rays) * n + 2, size, n))
         terms = equations.derived("on cylinder", t, j, equations.l).reshape(-1, 3, n, 1)
         for row, ((k, other), (A, B, C)) in enumerate(zip(equations.rays, terms, strict=True)):
             matrix[row * n : (row + 1) * n, [k, other]] = np.stack([A * slopes + B * values, C * values], 1)
-        # On past scri psi_0 vanishes. It sets the size at t = 1, where it is largest, but for l = 0.
-        matrix[-2, 0] = at_start
-        matrix[-1, 0 if equations.l else spin + j] = 1 if equations.l else at_start
+        matrix[-2, 0] = at_start  # psi_0 vanishes on past scri
+        if equations.l and j <= spin:
+            matrix[-1, 0] = 1  # psi_0 at t = 1, where no other component is larger
+        else:
+            matrix[-1, min(spin + j, size - 1)] = chebvander(-1 / np.e, n - 1)  # which is no zero of it
         unit = np.eye(len(matrix))[-1]
         solution = lstsq(matrix.reshape(len(matrix), -1), unit, lapack_driver="gelsy")[0].reshape(size, n)
-        series.append(solution / (solution[spin + j] @ at_start))
+        series.append(solution / (solution[spin + j] @ at_start if j <= spin else 1))
     return np.array(series)
 
 
@@ -59,7 +62,7 @@ class CylinderSolutions:
         """psi of the level gauge, (C, size, events)."""
         if not self.constants.any():
             return np.zeros((len(self.constants), self.equations.size, len(t)))
-        series, half = _series(self.equations), np.maximum(rhat, 1e-50) / 2
+        series, half = _series(self.equations, self.constants.shape[1]), np.maximum(rhat, 1e-100) / 2
         time, distance, *density = self.equations.derived("flattened", half * (1 - t), half * (1 + t))
         flat = series @ chebvander(time, series.shape[2] - 1).T * distance ** np.c_[: len(series)][..., None]
         return np.tensordot(self.constants, flat * density, 1)
@@ -69,6 +72,19 @@ class CylinderSolutions:
         p, q = np.broadcast_arrays(p, q)
         psi = self(((q - p) / (q + p)).ravel(), (p + q).ravel())
         return psi.reshape(*psi.shape[:2], *p.shape).transpose(2, 0, 1, 3)
+
+
+def corner_transfer(equations: Equations, n: int, width: float, height: float) -> Real:
+    """The transfer matrix of the cell at the cylinder: what the outgoing wave's first terms send on."""
+    chain, spin, x = equations.from_scri, equations.size // 2, gauss_basis(n).nodes
+    terms = CylinderSolutions(equations, np.eye(spin + _TERMS + 1)[spin:])
+    p, q = np.array([width + 0 * x, width * (1 - x)]), np.array([height * x, height + 0 * x])
+    entering, leaving = equations.unknowns(chain, terms.on_ray(p, q), p + q)
+    sizes, matrix = np.abs(entering[:, 0]).max(axis=1), np.eye(equations.size * n)
+    matrix[:n, n:] = (
+        np.linalg.pinv(entering[:, 0] / sizes[:, None]) / sizes @ leaving[:, 1:].reshape(len(sizes), -1)
+    )
+    return matrix
 
 
 def _rate(equations: Equations, m: int, edges: Real, previous: Real) -> Real:
@@ -124,18 +140,17 @@ def at_scri(finer: Real, values: Real, width: float, orders: Real) -> Real:
 
 
 def split_data(
-    equations: Equations, edges: Real, psi: Real, finer: Real, rough: Real, start: Real | None
+    equations: Equations, edges: Real, psi: Real, finer: Real, rough: Real
 ) -> tuple[Real, CylinderSolutions]:
     """The remainder's psi on past scri at the nodes of `finer`, and the solutions that make up the rest.
 
     The data are `psi` (cells, C, size, n), between `edges` that descend to the cylinder. The remainder has
     their psi_0, `continued` in the `rough` columns. Its other components are integrated from the cylinder, so
-    that small values keep their digits. `start` (C) stands for the last y_m at the first edge.
+    that small values keep their digits.
     """
     powers, n, spin = equations.from_origin.powers, psi.shape[-1], equations.size // 2
     basis, y = gauss_basis(n), equations.unknowns(equations.from_origin, psi, nodes_between(edges, n))
     fields, excess = [resampled(edges, y[:, :, 0], finer)], _at_first_edge(equations, edges[:2], y[:1])
-    excess[:, -1] = excess[:, -1] if start is None else start
     if rough.any():
         fields[0][:, rough] = continued(edges, y[:, rough, 0], finer)
     for m in range(1, equations.size):

@@ -14,10 +14,11 @@ from scipy.linalg import lapack
 
 from spin2.arrays import Real
 from spin2.errors import RunError
+from spin2.evolve.cells.cylinder import corner_transfer
 from spin2.evolve.cells.equations import Chain, Equations
 from spin2.numerics.basis import gauss_basis
 
-SQUARE, AT_ORIGIN, AT_WALL = range(3)
+SQUARE, AT_ORIGIN, AT_WALL, AT_CYLINDER = range(4)
 _SMALL = 16  # nodes: such a factorisation takes half a megabyte
 _KEPT_BYTES = 2**26  # of factorisations
 
@@ -142,4 +143,7 @@ class DirectCells:
     def __init__(self, equations: Equations, n: int) -> None:
         factorise = partial(_factorise_small if n <= _SMALL else _factorise, equations, n)
         self.factorised = lru_cache(max(_KEPT_BYTES // (8 * n**4), 1))(factorise)
-        self.transfer = cache(lambda shape, factorised=self.factorised: factorised(shape).transfer)
+        factorised, corner = self.factorised, partial(corner_transfer, equations, n)
+        self.transfer = cache(
+            lambda one: corner(*one[2:4]) if one.kind == AT_CYLINDER else factorised(one).transfer
+        )

@@ -52,8 +52,8 @@ class Problem:
         p = nodes_between(mesh.edges.astype(WIDE), n)
         parts = self.data(p).transpose(2, 0, 1, 3), self.inflow(p).swapaxes(0, 1), self.block.reflection
         least = self.divergence.least(neglect, self.allowance.tolerances.min()) if self.rough else np.inf
-        edges, early = (mesh.edges, mesh.scri_edges), bool(self.divergence.orders[2].min() < 1)
-        return Crossing(self.equations, *edges, *parts, neglect, self.orders, least, early, self.direct(n))
+        edges = mesh.edges, mesh.scri_edges
+        return Crossing(self.equations, *edges, *parts, neglect, self.orders, least, True, self.direct(n))
 
     def with_radiation(self, psi: Real, rhat: Real, r: Real, side: int = -1) -> Real:
         """The quantities, from the components (..., size, pieces, n) on past or future scri."""

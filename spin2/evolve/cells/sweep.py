@@ -10,7 +10,7 @@ import numpy as np
 
 from spin2.arrays import Integer, Real
 from spin2.errors import RunError
-from spin2.evolve.cells.direct import AT_ORIGIN, AT_WALL, SQUARE, DirectCells, Shape, line_of
+from spin2.evolve.cells.direct import AT_CYLINDER, AT_ORIGIN, AT_WALL, SQUARE, DirectCells, Shape, line_of
 from spin2.evolve.cells.equations import Chain, Equations
 from spin2.numerics.basis import gauss_basis
 
@@ -37,7 +37,7 @@ class Events:
 
 @dataclass(frozen=True)
 class Patch:
-    """A rectangle of cells. Those beyond the origin or the wall are left out, as is that at the cylinder."""
+    """A rectangle of cells. Those beyond the origin or the wall are left out."""
 
     equations: Equations
     chain: Chain
@@ -45,6 +45,7 @@ class Patch:
     q: Real  # and of the rows, ascending
     ends: Real  # the p at which each of the rows' edges meets the origin or the wall
     reflection: Real  # (C)
+    corner: bool = False  # whether the outgoing wave crosses the cell at the cylinder
     slopes: bool = False  # whether d psi / dr is wanted at the events
 
     def oriented(self, of_rows: Real, of_columns: Real) -> tuple[Real, Real]:
@@ -85,14 +86,20 @@ def _shapes(patch: Patch, a: slice, b: slice) -> tuple[Integer, list[Shape]]:
     with np.errstate(all="ignore"):  # for a linear S, the integral of 1 / S^2 over the cell is a logarithm
         parts = equations.coupling**2 / STIFF * np.log1p(height * width / (least * most))
     kinds = np.where((r == 0) | (parts > 2), 0, _PICARD)
-    kinds[(r < 0) | ((patch.q[rows] == 0) & (patch.p[columns + 1] == 0))] = _LEFT_OUT
+    corner = (patch.q[rows] == 0) & (patch.p[columns + 1] == 0)
+    kinds[corner], kinds[r < 0] = 0 if patch.corner else _LEFT_OUT, _LEFT_OUT
 
     inner = (equations.to_origin(r) - rhat < height - width) | (equations.to_origin(r) == 0)
-    kind, direction = np.where(r == 0, np.where(inner, AT_ORIGIN, AT_WALL), SQUARE), (1 - 2 * inner)
-    described = kind, *patch.oriented(height, width), np.where(inner, r, rhat), direction * chain.direction
+    kind = np.select([corner, r != 0, inner], [AT_CYLINDER, SQUARE, AT_ORIGIN], AT_WALL)
+    described = (
+        kind,
+        *patch.oriented(height, width),
+        np.where(inner, r, rhat),
+        (1 - 2 * inner) * chain.direction,
+    )
     stiff, saved = kinds == 0, Counter[tuple[Any, ...]]()
     keys = list(zip(*(part[stiff].tolist() for part in described), strict=True))
-    for key, count in zip(keys, np.where(r == 0, np.inf, parts)[stiff].tolist(), strict=True):
+    for key, count in zip(keys, np.where(kind == SQUARE, parts, np.inf)[stiff].tolist(), strict=True):
         saved[key] += count * len(patch.reflection)
     numbers = {key: i for i, key in enumerate(key for key in saved if saved[key] > _DIRECT_COST)}
     kinds[stiff] = [numbers.get(key, _PICARD) for key in keys]
@@ -209,7 +216,7 @@ class Sweep:
         starts, stops = (own.start + np.searchsorted(cells, direct, side) for side in ("left", "right"))
         rhat = (self.sides[0][a, 0, None] + self.sides[1][b, 0]).flat[direct]
         wanted = np.where(stops > starts, kinds.flat[direct], _LEFT_OUT)
-        for kind in np.unique(wanted[wanted >= 0]):
+        for kind in (kind for kind in np.unique(wanted[wanted >= 0]) if shapes[kind].kind != AT_CYLINDER):
             alike = np.flatnonzero(wanted == kind)
             fields = _direct_fields(patch, self.direct, shapes[kind], rhat[alike], entered[alike])
             chosen = np.concatenate([np.arange(starts[cell], stops[cell]) for cell in alike])
