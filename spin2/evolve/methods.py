@@ -42,6 +42,8 @@ def method_named(name: str, domain: Domain) -> Method:
     serving = {method.name: method for method in METHODS if end in method.ends}
     if name not in serving:
         raise InputError(f"method {name!r} cannot cross the {end}: take {' or '.join(map(repr, serving))}")
+    if name == "fd" and domain.field.spin != 2:
+        raise InputError("method 'fd' is the paper's scheme, for gravity alone: take 'spectral' or 'cauchy'")
     return serving[name]
 
 

@@ -18,6 +18,7 @@ from spin2.evolve.cauchy.refinement import solve
 from spin2.evolve.cauchy.stepping import CauchyProblem
 from spin2.evolve.limits import cauchy_span, check_reach
 from spin2.evolve.settings import Settings, read_values
+from spin2.field import field_of
 from spin2.gauge_files import as_gauge
 from spin2.signals import Signal
 from spin2.values import integer
@@ -30,7 +31,7 @@ class CauchyResult:
     Attributes:
         t: the time of the slice.
         r: (n), the points on it.
-        psi: (5, n), the complex fields there.
+        psi: (components, n), the complex fields there.
         error: the estimate, relative to the largest value on the slice.
         converged: False where the tolerance was out of reach.
     """
@@ -65,6 +66,7 @@ def cauchy(
     tolerance: float = 1e-8,
     rhat_max: float = 3.0,
     boundary: str | Callable[[float], complex] = "reflect",
+    field: str = "gravitational",
 ) -> CauchyResult:
     """Evolve one mode from fields of your own, on the gauge's compiled equations.
 
@@ -74,17 +76,18 @@ def cauchy(
     Args:
         gauge: a Gauge, or the name of one.
         l: the degree of the mode.
-        fields: a function from r to the real or complex fields at `t_start`, of shape (5, len(r)).
+        fields: a function from r to the real or complex fields at `t_start`, as (components, len(r)).
         t_start: the time of the first slice, which lies after that of past scri's end on the cylinder.
         t_end: that of the last, which lies before that of future scri's.
         r: the points at which the fields are wanted; by default 801, evenly spaced.
         tolerance: the error to reach, relative to the largest value at `t_end`.
         rhat_max: where the wall stands, if the gauge has one.
-        boundary: there, "reflect" (as for m = 0), "absorb", or a function from t to psi_4.
+        boundary: there, "reflect" (as for m = 0), "absorb", or a function from t to the last component.
+        field: "gravitational", "maxwell" or "scalar".
     """
     wall = "exact" if callable(boundary) else boundary
     keys = {"tolerance": tolerance, "rhat_max": rhat_max, "t_start": t_start, "t_end": t_end}
-    settings = Settings(as_gauge(gauge), "cauchy", boundary=wall, **read_values(keys))
+    settings = Settings(as_gauge(gauge), "cauchy", boundary=wall, field=field_of(field), **read_values(keys))
     check_reach(settings, l := integer("l", l))
     inner, count = 1 - settings.extent, settings.field.size
     r = np.linspace(inner, 1, 801) if r is None else np.array(r, float).ravel()

@@ -52,8 +52,16 @@ class CauchyProblem:
 
     @property
     def weighted(self) -> bool:
-        """Whether psi times the spheres' radius is stepped, so that nothing flows in at the origin."""
-        return self.block.domain.has_origin
+        """Whether psi times the spheres' radius is stepped, so that nothing flows in at the origin.
+
+        A scalar's energy needs no weight, and the origin sends its first component back as the last.
+        """
+        return self.block.domain.has_origin and self.block.domain.field.spin > 0
+
+    @property
+    def reflection(self) -> Real:
+        """(C): the share of what arrives at the inner end that flows in again."""
+        return self.block.reflection + (self.settings.wall is None and not self.weighted)
 
     def weight(self, t: float, r: Real) -> Real | float:
         """What is stepped, over psi."""
@@ -167,7 +175,7 @@ class Stepper:
         block, times, fields = self.problem.block, self.times[first : last + 1], fields.copy()
         address, loop = self.problem.kernel.rhs_address(self.problem.weighted), _loop(fields.shape[1])
         inflows = self._stage_inflow(times)
-        for column, reflection, inflow in zip(fields, block.reflection, inflows, strict=True):
+        for column, reflection, inflow in zip(fields, self.problem.reflection, inflows, strict=True):
             if column.any() or inflow.any():
                 loop.advance(address, block.l, *self._operators, reflection, inflow, times, column)
         if not np.isfinite(fields).all():
