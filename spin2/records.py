@@ -1,14 +1,16 @@
 """A result as plain arrays: what `spin2.load` gives. Fields are in the run's gauge."""
 
+import dataclasses
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import Any, Protocol
 
 import numpy as np
 
 from spin2.arrays import Complex, Integer, Real
 from spin2.derive.background import Spacetime
-from spin2.field import Field
+from spin2.domain import Domain, domain_of
+from spin2.field import Field, field_of
 from spin2.numerics.piecewise import Piecewise
 
 FAR = 1e3  # a quantity that grows towards an end of scri is followed, and measured, up to this time
@@ -79,7 +81,7 @@ class Expansion(Protocol):
 
 @dataclass(frozen=True, repr=False)
 class Radiation(_Arrays):
-    """The Q quantities that a field radiates in the M modes of one l, through one scri or the horizon.
+    """The Q quantities that a field radiates in the M modes of one block, through one scri or the horizon.
 
     They are polynomials on E pieces of time (see `spin2.numerics.piecewise`), before the result's
     `time_origin` and `time_unit` are applied. `spin2.waveform` samples them.
@@ -92,6 +94,12 @@ class Radiation(_Arrays):
     errors: Real  # (M, Q, E), absolute: the estimate for each piece
     data_error: Real | float = 0.0  # (M, Q), relative to each quantity's peak: a table's own error
     limits: Complex | None = None  # (M, Q, 2), at the two ends; not finite where they are singular
+    l: Integer | None = None  # (M): a method may leave that to its run
+
+    @property
+    def modes(self) -> list[tuple[int, int]]:
+        assert self.l is not None
+        return list(zip(self.l.tolist(), self.m.tolist(), strict=True))
 
     @property
     def finite(self) -> Real:
@@ -155,7 +163,7 @@ class Result:
         constraint_size: (M, 3), the constraints' rms over the slices, relative to that of the fields.
         expansions: for each l the solution itself, which `spin2.evaluate` reads.
         peaks: the delta peaks of a data set.
-        radiation: the waveforms as polynomials in time, by direction and l, which `spin2.waveform` reads.
+        radiation: the waveforms as polynomials in time, by direction and block, which `spin2.waveform` reads.
         exteriors: outside a black hole, for each l the master `field` on a grid of `u` and `v`.
         steps: with finite differences, for each l the `t`, `size` and `points` of each time step.
     """
@@ -167,16 +175,25 @@ class Result:
     cylinder: Cylinder | None = None
     slices: Slices | None = None
     error: Real | None = None
-    attributes: Mapping[str, Any] = field(default_factory=dict)
+    attributes: Mapping[str, Any] = dataclasses.field(default_factory=dict)
     converged: bool = True
     notes: tuple[str, ...] = ()
     regularity: tuple[str, ...] = ()
     constraint_size: Real | None = None
-    expansions: Mapping[int, Expansion] = field(default_factory=dict)
+    expansions: Mapping[int, Expansion] = dataclasses.field(default_factory=dict)
     peaks: Peaks | None = None
-    radiation: Mapping[str, Mapping[int, Radiation]] = field(default_factory=dict)
-    exteriors: Mapping[int, Exterior] = field(default_factory=dict)
-    steps: Mapping[int, TimeSteps] = field(default_factory=dict)
+    radiation: Mapping[str, Mapping[int, Radiation]] = dataclasses.field(default_factory=dict)
+    exteriors: Mapping[int, Exterior] = dataclasses.field(default_factory=dict)
+    steps: Mapping[int, TimeSteps] = dataclasses.field(default_factory=dict)
+
+    @property
+    def field(self) -> Field:
+        """The field that was evolved."""
+        return field_of(self.attributes.get("settings", {}).get("field", "gravitational"))
+
+    @property
+    def domain(self) -> Domain:
+        return domain_of(self.gauge, self.field)
 
     @property
     def time_origin(self) -> float:

@@ -21,11 +21,12 @@ class Method:
     bytes_a_point: int = 0  # of memory, beyond that of the result
     square: bool = False  # whether it keeps the field at `slices` by `slices` events, in memory
     reaches_scri: bool = True  # if not, its result has no future scri, and errors are those of the slices
+    background: str = ""  # the one that it is for, where the other methods do not serve
 
 
 FLAT, WALL, HOLE = ("wall", "origin"), ("wall",), ("horizon",)  # inner ends: see Domain
 _FD = ("scheme", "start", "passage", "cfl", "threads", "estimate", "substitute")
-_CAUCHY = ("tolerance", "t_start", "t_end")
+_CAUCHY, _KERR = ("tolerance", "t_start", "t_end"), ("tolerance", "spin")
 # Where a run's keys leave the choice open, the earlier method is taken.
 METHODS = (
     Method("spectral", "spin2.evolve.cells.method:evolve_spectral", FLAT, ("tolerance", "dense", "threads")),
@@ -33,15 +34,22 @@ METHODS = (
     Method("fd", "spin2.evolve.fd.method:evolve_fd", WALL, _FD, resolution="points", bytes_a_point=4000),
     Method("spectral", "spin2.evolve.black_hole.method:scatter", HOLE, ("tolerance",), square=True),
     Method("cauchy", "spin2.evolve.cauchy.method:evolve_cauchy", FLAT, _CAUCHY, reaches_scri=False),
+    Method("spectral", "spin2.evolve.kerr.method:scatter", HOLE, _KERR, block="m", background="kerr"),
 )
+
+
+def methods_serving(domain: Domain) -> list[Method]:
+    """Those that are made for this background, or else those that can cross its inner end."""
+    own = [method for method in METHODS if method.background == domain.name]
+    return own or [method for method in METHODS if domain.inner in method.ends and not method.background]
 
 
 def method_named(name: str, domain: Domain) -> Method:
     """The record of this name that serves the domain."""
-    end = domain.inner
-    serving = {method.name: method for method in METHODS if end in method.ends}
+    serving = {method.name: method for method in methods_serving(domain)}
     if name not in serving:
-        raise InputError(f"method {name!r} cannot cross the {end}: take {' or '.join(map(repr, serving))}")
+        names = " or ".join(map(repr, serving))
+        raise InputError(f"method {name!r} cannot cross the {domain.inner}: take {names}")
     if name == "fd" and domain.field.spin != 2:
         raise InputError("method 'fd' is the paper's scheme, for gravity alone: take 'spectral' or 'cauchy'")
     return serving[name]

@@ -9,7 +9,17 @@ from typing import Annotated, Any
 from spin2.derive.background import Spacetime
 from spin2.domain import Domain, domain_of
 from spin2.errors import InputError
-from spin2.evolve.methods import FLAT, HOLE, LEAST_POINTS, METHODS, WALL, Method, method_named, methods_taking
+from spin2.evolve.methods import (
+    FLAT,
+    HOLE,
+    LEAST_POINTS,
+    METHODS,
+    WALL,
+    Method,
+    method_named,
+    methods_serving,
+    methods_taking,
+)
 from spin2.field import Field, field_of
 from spin2.values import choice, flag, integer, number
 
@@ -36,6 +46,16 @@ def _positive(key: str, value: object) -> float:
     return size
 
 
+def _below_extremal(key: str, value: object) -> float:
+    if not abs(spin := number(key, value)) < 1:
+        raise InputError(f"{key} is a/M, and must lie between -1 and 1, ends excluded: not {value}")
+    return spin
+
+
+def _field(key: str, value: Any) -> Field:
+    return field_of(value)
+
+
 @dataclass(frozen=True)
 class Settings:
     """A run's keys with their defaults. docs/running.md says what each means."""
@@ -56,13 +76,14 @@ class Settings:
     dense: Annotated[bool, Key(flag)] = False
     checkpoint_seconds: Annotated[float, Key(number, (0, float("inf")))] = 30.0
     mass: Annotated[float, Key(_positive, ends=HOLE, formula=True)] = 1.0
+    spin: Annotated[float, Key(_below_extremal, ends=HOLE, formula=True)] = 0.0
     until: Annotated[float | None, Key(number, ends=HOLE, formula=True)] = None  # by default, after the wave
     t_start: Annotated[float | None, Key(number)] = None
     t_end: Annotated[float | None, Key(number)] = None
     time_origin: Annotated[float | None, Key(number, ends=FLAT)] = None  # by default, from the waves
     time_unit: Annotated[float | None, Key(number, (1e-100, 1e100), FLAT)] = None
     arrival: float = 0.0  # on a hole, the v at which the earliest wave arrives: read off the data
-    field: Field = dataclasses.field(default_factory=field_of)
+    field: Annotated[Field, Key(_field)] = dataclasses.field(default_factory=field_of)
 
     @property
     def domain(self) -> Domain:
@@ -80,8 +101,8 @@ class Settings:
 
     @property
     def mixes_orders(self) -> bool:
-        """Whether a wave of m comes back partly, or wholly, as one of -m: off a mirror or a mass."""
-        return self.wall == "reflect" or self.takes("mass")
+        """Whether a wave of m comes back, in part, as one of -m: off a mirror, or gravity off a mass."""
+        return self.wall == "reflect" or (self.takes("mass") and self.field.spin == 2)
 
     @property
     def extent(self) -> float:
@@ -95,7 +116,7 @@ class Settings:
     def as_keys(self) -> dict[str, Any]:
         """The keys that give these settings again, whatever a later version's defaults are."""
         given = {key: value for key, value in vars(self).items() if key in KEYS and value is not None}
-        return {key: value for key, value in given.items() if self.takes(key)}
+        return {key: value for key, value in given.items() if self.takes(key)} | {"field": self.field.name}
 
 
 KEYS: dict[str, Key] = {
@@ -110,7 +131,7 @@ def _ends(key: str) -> list[str]:
 
 def applies(key: str, domain: Domain) -> bool:
     """Whether a key has an effect on some run in this domain."""
-    return domain.inner in _ends(key)
+    return domain.inner in KEYS[key].ends and bool({*methods_serving(domain)} & {*methods_taking(key)})
 
 
 def read_values(keys: Mapping[str, Any]) -> dict[str, Any]:
@@ -129,6 +150,8 @@ def read_options(keys: Mapping[str, Any], domain: Domain) -> dict[str, Any]:
     """
     options = read_values(keys)
     for key in (key for key in options if not applies(key, domain)):
+        if own := methods_taking(key)[0].background:
+            raise InputError(f'{key} applies only to background = "{own}"')
         hint = 'write background = "schwarzschild" for the gauge' if _ends(key) == [*HOLE] else "drop it"
         raise InputError(f"{key} does not apply to a spacetime with no {' or '.join(_ends(key))}: {hint}")
     takers = {key: list(dict.fromkeys(method.name for method in methods_taking(key))) for key in options}

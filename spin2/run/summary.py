@@ -3,7 +3,6 @@
 import numpy as np
 
 from spin2.arrays import Real
-from spin2.domain import domain_of
 from spin2.records import Result
 from spin2.waveforms.radiation import waveform
 from spin2.waveforms.waveform import quoted
@@ -24,7 +23,7 @@ def describe_evolution(result: Result) -> str:
     keys = _SHOWN_OF_A_HOLE if on_a_hole else _SHOWN
     shown = ", ".join(f"{key} = {settings[key]}" for key in keys if key in settings)
     lines = [f"{'background' if on_a_hole else 'gauge'} {result.gauge}", shown, *result.notes]
-    names = domain_of(result.gauge).components
+    names = result.domain.components
     components = "the news and R Psi_4" if on_a_hole else f"{names[0]}..{len(names) - 1}"
     measures = {"constraints": result.constraint_size, f"estimated error of {components}": result.error}
     label = "l = {}, m = {}" if len(result.modes) <= LISTED else "l = {}, largest over m"
@@ -56,7 +55,7 @@ def doubts(result: Result) -> list[str]:
         return []
     row, k = np.unravel_index(result.error.argmax(), result.error.shape)
     l, m = result.modes[row]
-    component = domain_of(result.gauge).components[k]
+    component = result.domain.components[k]
     worst = f"The estimated error is {result.error.max():.1e}, in {component} of (l, m) = ({l}, {m})."
     if result.error.max() <= result.attributes["settings"].get("tolerance", 0):
         worst = f"The fields meet it, at {result.error.max():.1e}; the waveform or the data do not."

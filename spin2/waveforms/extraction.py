@@ -16,9 +16,10 @@ from spin2.records import Radiation
 def radiation_of(
     settings: Settings, data: Sequence[DataSet], evolution: Evolution | None = None
 ) -> dict[str, Radiation]:
-    """For the modes of one l, by direction: of the data and of their evolution, with the data's error."""
+    """For the modes of one block, by direction: of the data and of their evolution, with the data's error."""
     traces, own = dict(evolution.radiation if evolution else {}), np.array([one.error for one in data])
     ingoing = traces.pop("ingoing", None) or of_data(settings.domain, data[0].l, data, settings.extent)
     shared = larger_of_partners(own, [(one.l, one.m) for one in data], settings.mixes_orders)
-    leaving = {way: replace(record, data_error=shared) for way, record in traces.items()}
-    return {"ingoing": replace(ingoing, data_error=own), **leaving}
+    l = np.array([one.l for one in data])
+    leaving = {way: replace(record, data_error=shared, l=l) for way, record in traces.items()}
+    return {"ingoing": replace(ingoing, data_error=own, l=l), **leaving}

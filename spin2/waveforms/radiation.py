@@ -5,7 +5,6 @@ from itertools import chain
 
 import numpy as np
 
-from spin2.domain import domain_of
 from spin2.errors import InputError
 from spin2.io.results.format1 import radiation_on_grid
 from spin2.records import Result
@@ -33,7 +32,7 @@ def waveform(result: Result, direction: str = "outgoing") -> Waveform:
         raise InputError(f"the direction must be 'outgoing' or 'ingoing', or 'absorbed', not {direction!r}")
     if direction not in directions(result):
         raise InputError(_LACKING[direction])
-    domain, origin, unit = domain_of(result.gauge), result.time_origin, result.time_unit
+    domain, origin, unit = result.domain, result.time_origin, result.time_unit
     if blocks := result.radiation.get(direction):
         records, stored = [blocks[number] for number in sorted(blocks)], None
         # Directions of one span have the same times, so that they can be compared point by point.

@@ -10,6 +10,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from html import escape
+from itertools import chain
 from operator import attrgetter
 from types import SimpleNamespace
 
@@ -41,7 +42,7 @@ class Waveform:
         direction: "outgoing", "ingoing" or "absorbed".
         modes: (M, 2), l and m.
         time: (n), ascending and uneven: u = T - R if it is outgoing, and otherwise v = T + R.
-        records: the polynomials that are sampled, for each l in ascending order.
+        records: the polynomials that are sampled, for each block.
         origin: your time is `origin + unit * T`, for their time T.
         unit: see `origin`.
         notes: what to know before quoting these numbers.
@@ -75,7 +76,8 @@ class Waveform:
         Args:
             of_record: that function.
         """
-        order = np.argsort(np.argsort(self.modes[:, 0], kind="stable"))
+        rows = {mode: row for row, mode in enumerate(chain(*(record.modes for record in self.records)))}
+        order = [rows[l, m] for l, m in self.modes.tolist()]
         return np.concatenate([of_record(record) for record in self.records])[order]
 
     def _sampled(self, series_of: Callable[[Radiation], Piecewise]) -> Complex:

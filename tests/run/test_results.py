@@ -28,7 +28,7 @@ def written(tmp_path_factory):
 
 def test_the_layout_is_the_documented_one(written):
     with h5py.File(written, "r") as file:
-        assert (file.attrs["format_version"], file["modes"].shape) == (2, (5, 2))
+        assert (file.attrs["format_version"], file["modes"].shape) == (3, (5, 2))
         assert file.attrs["run_file"] == written.with_name("run.toml").read_text()
         for name in ("scri_minus", "scri_plus", "cylinder"):
             assert file[name]["psi"].shape == (5, 5, len(file[name]["t"]))
@@ -133,7 +133,7 @@ def test_a_tolerance_out_of_reach_is_said_and_the_result_written(tmp_path, capsy
 
 def newer(path):
     with h5py.File(path, "r+") as file:
-        file.attrs["format_version"] = 3
+        file.attrs["format_version"] = 4
 
 
 def gutted(path):
@@ -150,7 +150,7 @@ def one_bit_changed(path):
 @pytest.mark.parametrize(
     ("spoil", "message"),
     [
-        (newer, "format version 3.*upgrade"),
+        (newer, "format version 4.*upgrade"),
         (gutted, "damaged"),
         (one_bit_changed, "damaged"),
         (lambda path: path.write_bytes(path.read_bytes()[:-1000]), "truncated"),

@@ -4,6 +4,7 @@ import json
 import os
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
+from dataclasses import replace
 from pathlib import Path
 from typing import Any, TypeAlias
 
@@ -22,7 +23,7 @@ from spin2.records import Cylinder, Exterior, Peaks, Radiation, Result, Scri, Sl
 
 PathLike: TypeAlias = str | os.PathLike[str]
 
-FORMAT, FORMAT_VERSION = "spin2", 2
+FORMAT, FORMAT_VERSION = "spin2", 3
 MAP_FROM_BYTES = 2**28
 AS_JSON = ("gauge_parameters", "parameters", "settings", "sources", "versions")  # of the attributes
 # The parts of a Result that stand in the file under their names, each with the record that its arrays make.
@@ -49,12 +50,16 @@ def load(path: PathLike, *, slices: bool = True) -> Result:
         names = [name for name in LAYOUT if name in file and (slices or name not in LARGE)]
         parts = {name: _read(file[name], LAYOUT[name], path) for name in names}
         family, kappa, f, name = (attributes[f"gauge_{part}"] for part in ("family", "kappa", "f", "name"))
-        for l, own in (expansions := parts.get("expansions", {})).items():
-            expansions[l] = SlabExpansion(**own) if "values" in own else CellExpansion(family, l, **own)
         rest = name, tuple(attributes["gauge_parameters"].items())
         hole = Background(family, *rest, attributes.get("gauge_F", ""))
         gauge = hole if family in BACKGROUNDS else Gauge(family, kappa, f, *rest)
-        return Result(gauge, attributes=attributes, converged=attributes["converged"], **parts)
+        result = Result(gauge, attributes=attributes, converged=attributes["converged"], **parts)
+        for l, own in (expansions := parts.get("expansions", {})).items():
+            known = {"family": family, "l": l, "evolved": result.field}
+            expansions[l] = SlabExpansion(**own) if "values" in own else CellExpansion(**own | known)
+        for blocks in parts.get("radiation", {}).values():  # format 2 has l only as the name of a group
+            blocks |= {l: replace(one, l=0 * one.m + l) for l, one in blocks.items() if one.l is None}
+        return result
 
 
 @contextmanager

@@ -14,6 +14,7 @@ from numpy.typing import DTypeLike
 
 from spin2.arrays import Complex, Real
 from spin2.evolve.problem import SliceStream
+from spin2.field import Field
 from spin2.io.hdf5 import create_hdf5
 from spin2.io.results.reading import LAYOUT, MAP_FROM_BYTES
 from spin2.io.results.stored_run import Header, write_header
@@ -45,7 +46,7 @@ def write_part(file: h5py.File, name: str, part: Any) -> None:
     """A record or a mapping as a group, a tuple as lines of text, and an array with its checksums."""
     if is_dataclass(part) or isinstance(part, Mapping):
         for key, value in (part if isinstance(part, Mapping) else vars(part)).items():
-            if key not in ("family", "l", "evolved"):  # an expansion has those of the file and of its group
+            if not isinstance(value, str | Field):  # an expansion has the family and the field of its file
                 write_part(file, f"{name}/{key}", value)
     elif isinstance(part, tuple):
         file[name] = np.array(part, dtype=h5py.string_dtype())
