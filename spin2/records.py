@@ -1,9 +1,9 @@
 """A result as plain arrays: what `spin2.load` gives. Fields are in the run's gauge."""
 
 import dataclasses
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
-from typing import Any, Protocol
+from typing import Any, Generic, Protocol, TypeVar
 
 import numpy as np
 
@@ -13,6 +13,7 @@ from spin2.domain import Domain, domain_of
 from spin2.field import Field, field_of
 from spin2.numerics.piecewise import Piecewise
 
+Value = TypeVar("Value")
 FAR = 1e3  # a quantity that grows towards an end of scri is followed, and measured, up to this time
 
 SUBSTITUTED = "evolved in a diagonal gauge"  # in a note; stored results hold these words
@@ -144,9 +145,29 @@ class Peaks:
     weight: Complex  # (K)
 
 
+class _Later(Generic[Value]):
+    """A field of a `Result` that may be given as a function, which is called when it is first wanted."""
+
+    def __init__(self, default: Value | Callable[[], Value]) -> None:
+        self.default: Any = default
+
+    def __set_name__(self, _: type, name: str) -> None:
+        self.name = name
+
+    def __set__(self, result: object, value: Value | Callable[[], Value]) -> None:
+        vars(result)[self.name] = value
+
+    def __get__(self, result: object, _: type) -> Value:
+        if result is not None and callable(sample := vars(result)[self.name]):
+            vars(result)[self.name] = sample()
+        return self.default if result is None else vars(result)[self.name]
+
+
 @dataclass(frozen=True, repr=False)
 class Result:
     """A whole evolution of M modes, or, with `scri_minus` alone, a data set. What a file lacks is None.
+
+    After a run with no output, `slices`, `constraint_size` and `exteriors` are sampled when first asked for.
 
     Attributes:
         gauge: that of the run, in which the fields are given.
@@ -173,17 +194,17 @@ class Result:
     scri_minus: Scri
     scri_plus: Scri | None = None
     cylinder: Cylinder | None = None
-    slices: Slices | None = None
+    slices: _Later[Slices | None] = _Later(None)
     error: Real | None = None
     attributes: Mapping[str, Any] = dataclasses.field(default_factory=dict)
     converged: bool = True
     notes: tuple[str, ...] = ()
     regularity: tuple[str, ...] = ()
-    constraint_size: Real | None = None
+    constraint_size: _Later[Real | None] = _Later(None)
     expansions: Mapping[int, Expansion] = dataclasses.field(default_factory=dict)
     peaks: Peaks | None = None
     radiation: Mapping[str, Mapping[int, Radiation]] = dataclasses.field(default_factory=dict)
-    exteriors: Mapping[int, Exterior] = dataclasses.field(default_factory=dict)
+    exteriors: _Later[Mapping[int, Exterior]] = _Later(dict)
     steps: Mapping[int, TimeSteps] = dataclasses.field(default_factory=dict)
 
     @property
@@ -193,6 +214,7 @@ class Result:
 
     @property
     def domain(self) -> Domain:
+        """What is known of its gauge or background, for its field."""
         return domain_of(self.gauge, self.field)
 
     @property
@@ -211,6 +233,17 @@ class Result:
         on_a_grid = self.attributes.get("settings", {}).get("method") == "fd"
         return "converged" if self.converged else "UNDER-RESOLVED" if on_a_grid else "NOT CONVERGED"
 
+    def holds(self, part: str) -> bool:
+        """Whether it has a part, which is not sampled for that.
+
+        Args:
+            part: the name of an attribute.
+        """
+        return vars(self)[part] is not dict and bool(vars(self)[part])
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {name: getattr(self, name) for name in vars(self)}
+
     def __repr__(self) -> str:
         modes = ", ".join(f"({l}, {m})" for l, m in self.modes[:6].tolist())
         more = f" and {len(self.modes) - 6} more" if len(self.modes) > 6 else ""
@@ -218,7 +251,7 @@ class Result:
         lines = [
             f"Result in the gauge {self.gauge}",
             f"modes (l, m): {modes}{more}",
-            f"holds {', '.join(part for part in parts if getattr(self, part))}",
+            f"holds {', '.join(part for part in parts if self.holds(part))}",
         ]
         if self.error is not None:
             lines.append(f"{self.verdict}, with an estimated error of {self.error.max():.1e}")

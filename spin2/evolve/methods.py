@@ -21,6 +21,7 @@ class Method:
     bytes_a_point: int = 0  # of memory, beyond that of the result
     square: bool = False  # whether it keeps the field at `slices` by `slices` events, in memory
     reaches_scri: bool = True  # if not, its result has no future scri, and errors are those of the slices
+    records: bool = False  # whether it keeps its slices in the workspace, as it cannot sample them later
     background: str = ""  # the one that it is for, where the other methods do not serve
 
 
@@ -31,9 +32,19 @@ _CAUCHY, _KERR = ("tolerance", "t_start", "t_end"), ("tolerance", "spin")
 METHODS = (
     Method("spectral", "spin2.evolve.cells.method:evolve_spectral", FLAT, ("tolerance", "dense", "threads")),
     # Its memory is that of the banded matrices of an implicit step.
-    Method("fd", "spin2.evolve.fd.method:evolve_fd", WALL, _FD, resolution="points", bytes_a_point=4000),
+    Method(
+        "fd",
+        "spin2.evolve.fd.method:evolve_fd",
+        WALL,
+        _FD,
+        resolution="points",
+        bytes_a_point=4000,
+        records=True,
+    ),
     Method("spectral", "spin2.evolve.black_hole.method:scatter", HOLE, ("tolerance",), square=True),
-    Method("cauchy", "spin2.evolve.cauchy.method:evolve_cauchy", FLAT, _CAUCHY, reaches_scri=False),
+    Method(
+        "cauchy", "spin2.evolve.cauchy.method:evolve_cauchy", FLAT, _CAUCHY, reaches_scri=False, records=True
+    ),
     Method("spectral", "spin2.evolve.kerr.method:scatter", HOLE, _KERR, block="m", background="kerr"),
 )
 

@@ -73,7 +73,7 @@ class Settings:
     estimate: Annotated[bool, Key(flag)] = True
     substitute: Annotated[bool, Key(flag)] = True
     slices: Annotated[int, Key(integer, (1, 20_001))] = 101
-    dense: Annotated[bool, Key(flag)] = False
+    dense: Annotated[bool, Key(flag)] = True
     checkpoint_seconds: Annotated[float, Key(number, (0, float("inf")))] = 30.0
     mass: Annotated[float, Key(_positive, ends=HOLE, formula=True)] = 1.0
     spin: Annotated[float, Key(_below_extremal, ends=HOLE, formula=True)] = 0.0

@@ -14,9 +14,8 @@ from spin2.errors import InputError, shared_by
 from spin2.evolve.block import larger_of_partners
 from spin2.evolve.problem import Progress
 from spin2.evolve.settings import Settings, read_values
-from spin2.io.results.reading import load
 from spin2.records import Result, substitution
-from spin2.run.evolution import Execution, evolve_plans, numbered, scratch_output, warn_of_data
+from spin2.run.evolution import Execution, results_of, warn_of_data
 from spin2.run.orders import Comparison, Convergence
 from spin2.run.parameters import combinations
 from spin2.run.plan import Plan, plan_evolution
@@ -71,10 +70,7 @@ def _of_one_run(run: Run, levels: int, execution: Execution) -> Convergence:
     bare = replace(settings, dense=False, estimate=False, slices=1 if method.square else settings.slices)
     changes = [read_values({method.resolution: x}) for x in resolutions.tolist()]
     warn_of_data([plan])
-    with scratch_output() as output:
-        plans = [replace(plan, settings=replace(bare, **change)) for change in changes]
-        evolve_plans(dict(zip(paths := numbered(output, levels), plans, strict=True)), output, execution)
-        results = [load(path, slices=not method.reaches_scri) for path in paths]
+    results = results_of([replace(plan, settings=replace(bare, **change)) for change in changes], execution)
     estimates = np.array([one.error.max() for one in results if one.error is not None])
     reasons = shared_by((substitution(one.notes), f"{len(one.scri_minus.r)} points") for one in results)
     notes = tuple(f"At {points}: {reason}" for reason, points in reasons.items() if reason)

@@ -3,9 +3,9 @@
 import re
 import tempfile
 import warnings
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from concurrent.futures import Executor, ThreadPoolExecutor
-from contextlib import contextmanager, nullcontext
+from contextlib import nullcontext
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -16,6 +16,7 @@ from spin2.outputs import FORCE, check_output, target_of, work_folder
 from spin2.records import Result
 from spin2.run.execution.blas import one_blas_thread
 from spin2.run.execution.dispatch import Failure, dispatch, summarise_failures
+from spin2.run.execution.in_memory import evolve_in_memory
 from spin2.run.execution.jobs import Job, holds
 from spin2.run.execution.progress import progress_reporter
 from spin2.run.execution.resources import check_memory, check_space, default_workers
@@ -100,22 +101,31 @@ def _results(source: RunSource, scan: bool, output: PathLike | None, execution: 
         raise InputError("there is no [scan]: call run_evolution" if scan else "a [scan] needs run_scan")
     if execution.resume and output is None:
         raise InputError("resume needs the output of the run that was stopped")
-    with nullcontext(output) if output is not None else scratch_output() as path:
-        results = [load(written) for written in write_evolution(run, path, execution)]
+    if output is None:
+        plans = list(map(plan_evolution, scan_runs(run)))
+        warn_of_data(plans, 4)
+        results = results_of(plans, execution)
+    else:
+        results = [load(written) for written in write_evolution(run, output, execution)]
     for doubt in (doubt for result in results for doubt in doubts(result)):
         warnings.warn(doubt, stacklevel=3)
     return results
 
 
-@contextmanager
-def scratch_output() -> Iterator[Path]:
-    """For a run that is asked for no file: one that lasts as long as the block."""
+def results_of(plans: Sequence[Plan], execution: Execution) -> list[Result]:
+    """With no file to keep. An executor's workers may be other processes, which hand theirs over in one."""
+    if execution.executor is None:
+        check_memory(plans)
+        with one_blas_thread(), progress_reporter(execution.progress) as progress:
+            return evolve_in_memory(plans, execution.workers or default_workers(plans), progress)
     with tempfile.TemporaryDirectory(prefix="spin2-", ignore_cleanup_errors=True) as folder:
+        paths = numbered(output := Path(folder, "result.h5"), len(plans))
         try:
-            yield Path(folder, "result.h5")
+            evolve_plans(dict(zip(paths, plans, strict=True)), output, execution)
         except BaseException as error:
             error.__notes__ = []  # they tell of work that is kept, and here none is
             raise
+        return [load(path) for path in paths]
 
 
 def numbered(output: Path, count: int) -> list[Path]:
@@ -159,11 +169,11 @@ def _warn_of_stale_results(output: Path, plans: Mapping[Path, Plan]) -> None:
         )
 
 
-def warn_of_data(plans: Iterable[Plan]) -> None:
+def warn_of_data(plans: Iterable[Plan], stacklevel: int = 5) -> None:
     """Give each warning on the data once, however many modes share it."""
     remarks = ((text, mode_name(d)) for plan in plans for d in plan.data for text in d.regularity.warnings)
     for warning, modes in shared_by(remarks).items():
-        warnings.warn(f"{modes}: {warning}", stacklevel=5)
+        warnings.warn(f"{modes}: {warning}", stacklevel=stacklevel)
 
 
 def evolve_plans(

@@ -25,7 +25,7 @@ from spin2.run.reading import Run
 from spin2.values import at
 
 WITHOUT_EFFECT = ("threads", "checkpoint_seconds")  # on the result: a resumed run may change them
-FEW_MODES = 8  # with more, by default no expansion is kept, and fewer slices: each mode's take 10 MB
+FEW_MODES = 8  # with more, by default fewer slices are kept: each mode's take 10 MB
 MANY_MODES, SQUARE = 21, 301  # the slices then; and else, of a method that keeps so many by so many events
 AFTERMATH = 300  # masses from the end of the wave to the default `until`, in which the ringing falls by 1e-11
 
@@ -45,6 +45,10 @@ class Plan:
     @property
     def name(self) -> str:
         return self.run.source.name
+
+    def label(self, number: int) -> str:
+        """Of a block, for messages."""
+        return f"{self.name}: {self.settings.integrator.block} = {number}".removeprefix(": ")
 
     @property
     def inputs(self) -> list[Path]:
@@ -158,7 +162,7 @@ def _with_defaults(plan: Plan) -> Plan:
     """With the defaults that depend on the data: on the number of modes, and on when they come in."""
     settings, few = plan.settings, len(plan.data) <= FEW_MODES
     slices = MANY_MODES if not few else SQUARE if settings.integrator.square else settings.slices
-    defaults: dict[str, Any] = {"dense": few and settings.takes("dense"), "slices": slices}
+    defaults: dict[str, Any] = {"slices": slices}
     if settings.takes("until"):
         starts, ends = zip(*(data.wave.span for data in plan.data if data.wave), strict=True)
         defaults |= {"arrival": float(min(starts)), "until": float(max(ends) + AFTERMATH * settings.mass)}

@@ -38,7 +38,7 @@ def evolved(settings: Settings, number: int, given: Sequence[DataSet], evolution
         radiation={way: {number: one} for way, one in radiation_of(settings, data, evolution).items()},
         expansions={number: evolution.expansion} if evolution.expansion else {},
         steps={number: evolution.steps} if evolution.steps else {},
-        exteriors={number: _in_doubles(evolution.exterior())} if evolution.exterior else {},
+        exteriors=(lambda: {number: _in_doubles(sample())}) if (sample := evolution.exterior) else {},
     )
 
 

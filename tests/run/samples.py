@@ -27,13 +27,11 @@ def run_file(run, path):
 def arrays(record, prefix=""):
     """Every array of a result, by its path."""
     found = {}
-    parts = {part.name: getattr(record, part.name) for part in fields(record)}
-    for name, value in (
-        parts | {f"expansions/{l}": e for l, e in parts.get("expansions", {}).items()}
-    ).items():
+    parts = record if isinstance(record, dict) else {x.name: getattr(record, x.name) for x in fields(record)}
+    for name, value in parts.items():
         if isinstance(value, np.ndarray):
-            found[prefix + name] = value
-        elif is_dataclass(value):
+            found[f"{prefix}{name}"] = value
+        elif is_dataclass(value) or isinstance(value, dict):
             found |= arrays(value, f"{prefix}{name}/")
     return found
 

@@ -158,7 +158,7 @@ def test_nonsense_is_refused_before_anything_is_written(tmp_path, changes, messa
 def test_the_method_follows_the_keys_whatever_the_data(keys, power, method):
     mode = {"l": 2, "m": 0, "psi4": f"sin(pi*rhat)**{power}/100", "support": [1, 2]}
     chosen = plan_evolution(spin2.read_run({"gauge": "diagonal", "mode": mode, **keys})).settings
-    assert (chosen.method, chosen.dense) == (method, method == "spectral")
+    assert chosen.method == method
 
 
 def test_the_papers_scheme_is_a_start_and_a_passage():

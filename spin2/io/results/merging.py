@@ -1,12 +1,12 @@
 """Join the results of blocks into one file, a slice at a time."""
 
 from collections.abc import Sequence
-from itertools import chain
 from pathlib import Path
 
 import h5py
 import numpy as np
 
+from spin2.arrays import Integer
 from spin2.io.results.reading import open_result
 from spin2.io.results.stored_run import Header
 from spin2.io.results.writing import new_result, require_array, write_part
@@ -18,22 +18,26 @@ BY_BLOCK = ("/radiation", "/expansions", "/exteriors", "/steps")  # a group for 
 def merge_results(
     path: Path, header: Header, parts: Sequence[Path], order: Sequence[tuple[int, int]], notes: Sequence[str]
 ) -> None:
-    """One result from those of blocks. Its modes are in this `order`, and then come any that were added."""
+    """One result from those of blocks. See `rows_of` for the `order`."""
     found, converged, notes = [], True, list(notes)
     for part in parts:
         with open_result(part) as source:
-            found.append([(l, m) for l, m in source["modes"][()].tolist()])
+            found.append(source["modes"][()])
             converged &= bool(source.attrs["converged"])
             notes += source["notes"].asstr()
-    ranks = {mode: rank for rank, mode in enumerate(order)}
-    modes = sorted(chain(*found), key=lambda mode: ranks.get(mode, len(ranks)))
-    rows = {mode: row for row, mode in enumerate(modes)}
     with new_result(path, header) as file:
         file.attrs["converged"] = converged
         write_part(file, "notes", tuple(dict.fromkeys(notes)))
-        for part, own in zip(parts, found, strict=True):
+        for part, rows in zip(parts, rows_of(found, order), strict=True):
             with open_result(part) as source:
-                _copy_group(source, file, [rows[mode] for mode in own], len(rows))
+                _copy_group(source, file, rows.tolist(), sum(map(len, found)))
+
+
+def rows_of(blocks: Sequence[Integer], order: Sequence[tuple[int, int]]) -> list[Integer]:
+    """Where the modes of each block stand in the whole: in this order, and then any that were added."""
+    ranks = {mode: rank for rank, mode in enumerate(order)}
+    places = np.argsort([ranks.get((l, m), len(ranks)) for l, m in np.vstack(blocks).tolist()], kind="stable")
+    return np.split(np.argsort(places), np.cumsum([len(modes) for modes in blocks[:-1]], dtype=int))
 
 
 def _copy_group(source: h5py.Group, target: h5py.Group, places: Sequence[int], count: int) -> None:

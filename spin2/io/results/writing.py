@@ -1,7 +1,7 @@
 """Writing result files: atomically, and a slice at a time, so that memory follows the grid."""
 
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import is_dataclass
 from itertools import islice
@@ -66,20 +66,27 @@ def require_array(group: h5py.Group, name: str, shape: tuple[int, ...], dtype: D
 
 
 def _write_slices(file: h5py.File, slices: SliceStream, modes: int) -> None:
-    """The slices, and the size of the constraints on them."""
+    def store(name: str, times: slice, values: Complex) -> None:
+        whole = require_array(file, f"slices/{name}", (modes, len(slices.t), *values.shape[2:]), complex)
+        whole[:, times] = values
+
     write_part(file, "slices", {name: np.asarray(getattr(slices, name), float) for name in "tfr"})
+    write_part(file, "constraint_size", sample_slices(slices, modes, store))
+
+
+def sample_slices(slices: SliceStream, modes: int, store: Callable[[str, slice, Complex], None]) -> Real:
+    """Store "psi" and "constraints", a few slices at a time, and give the size of the constraints."""
     stream, step = enumerate(slices.read()), max(1, _AT_ONCE // (modes * len(slices.r)))
     field_norm = residual = np.zeros((modes, 1))
     known = np.zeros((modes, 1), bool)  # slices that only touch scri have no constraints
     while batch := dict(islice(stream, step)):
         psi, constraints = (np.stack(part, axis=1) for part in zip(*batch.values(), strict=True))
-        for name, values in (("slices/psi", psi), ("slices/constraints", constraints)):
-            whole = require_array(file, name, (modes, len(slices.t), *values.shape[2:]), complex)
-            whole[:, min(batch) : max(batch) + 1] = values
+        store("psi", times := slice(min(batch), max(batch) + 1), psi)
+        store("constraints", times, constraints)
         field_norm = np.hypot(field_norm, _norm(psi.reshape(modes, 1, 1, -1)))
         residual = np.hypot(residual, _norm(constraints))
         known = known | np.isfinite(constraints).any(axis=(1, 3))
-    write_part(file, "constraint_size", residual / np.where(known & (field_norm > 0), field_norm, np.nan))
+    return residual / np.where(known & (field_norm > 0), field_norm, np.nan)
 
 
 def _norm(values: Complex) -> Real:

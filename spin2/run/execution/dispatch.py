@@ -16,7 +16,7 @@ from spin2.run.execution.work_folder import REPORT_SECONDS, Session
 
 STOP_SECONDS = 20  # how long an interrupted run waits for its workers
 LISTED = 10  # failures in one message
-Failure = tuple[str, Exception]  # an error, after the run or task that it stopped
+Failure = tuple[str, BaseException]  # an error, after the run or task that it stopped
 
 
 def dispatch(jobs: Sequence[Job], session: Session, executor: Executor, progress: Progress) -> list[Failure]:
@@ -30,7 +30,7 @@ def dispatch(jobs: Sequence[Job], session: Session, executor: Executor, progress
                     with replacing(task.partial_result, durable=True) as draft:
                         draft.write_bytes(content)
             except Exception as error:
-                failures.append((f"{job.plan.name}: {task.label}".removeprefix(": "), error))
+                failures.append((job.plan.label(task.number), error))
             waiting[job.output] -= 1
             try:
                 if not waiting[job.output]:
@@ -107,7 +107,7 @@ def summarise_failures(failures: Sequence[Failure]) -> Spin2Error:
     return summary
 
 
-def _cause(error: Exception) -> str:
+def _cause(error: BaseException) -> str:
     if isinstance(error, CancelledError):
         return "its task was cancelled, or the executor has shut down"
     return explanation(error) or f"{type(error).__name__}: {error}"

@@ -2,16 +2,18 @@
 
 import shutil
 import tempfile
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
 from spin2.data.sets import DataSet
 from spin2.evolve.driver import evolve_modes
-from spin2.evolve.problem import Progress
+from spin2.evolve.problem import Progress, SliceStream
 from spin2.evolve.settings import Settings
 from spin2.io.results.stored_run import Header
 from spin2.io.results.writing import write_result
 from spin2.locks import locked
+from spin2.records import Result
 from spin2.run.execution.blas import one_blas_thread
 from spin2.run.execution.work_folder import Session
 from spin2.run.results import evolved
@@ -62,8 +64,16 @@ def perform(task: Task) -> bytes | None:
     return None
 
 
+@one_blas_thread()
+def solve(
+    settings: Settings, number: int, data: Sequence[DataSet], workspace: Path, progress: Progress
+) -> tuple[Result, SliceStream | None]:
+    """A block's result, and its slices, which are not yet sampled."""
+    evolution = evolve_modes(settings, number, data, workspace, progress)
+    return evolved(settings, number, data, evolution), evolution.slices
+
+
+@one_blas_thread()
 def _evolve(task: Task, workspace: Path, path: Path, progress: Progress) -> None:
-    with one_blas_thread():
-        evolution = evolve_modes(task.settings, task.number, task.data, workspace, progress)
-        result = evolved(task.settings, task.number, task.data, evolution)
-        write_result(path, task.header, replace(result, notes=task.notes + result.notes), evolution.slices)
+    result, slices = solve(task.settings, task.number, task.data, workspace, progress)
+    write_result(path, task.header, replace(result, notes=task.notes + result.notes), slices)
