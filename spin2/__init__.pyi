@@ -41,6 +41,7 @@ from .verification.results import Verification as Verification
 from .verification.solutions import Solution as Solution
 from .verification.solutions import exact_solution as exact_solution
 from .waveforms.radiation import waveform as waveform
+from .waveforms.rays import observe as observe
 from .waveforms.waveform import Waveform as Waveform
 
 __version__: str

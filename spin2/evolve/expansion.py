@@ -69,11 +69,15 @@ class CellExpansion:
         return Divergence(self.singular, self.extent, domain.has_origin).masked(psi, t, rhat)
 
 
-def _real(name: str, values: ArrayLike | None) -> Real:
-    array = np.asarray(values)
-    if array.dtype.kind not in "iuf":
+def events(**given: ArrayLike | None) -> tuple[Real, ...]:
+    """A user's coordinates, by their names, as arrays of one shape."""
+    arrays = [np.asarray(values) for values in given.values()]
+    for name in (name for name, array in zip(given, arrays, strict=True) if array.dtype.kind not in "iuf"):
         raise InputError(f"{name} must be real numbers")
-    return array.astype(float)
+    try:
+        return tuple(np.broadcast_arrays(*(array.astype(float) for array in arrays)))
+    except ValueError as error:
+        raise InputError(f"{' and '.join(given)} do not fit together: {error}") from None
 
 
 def evaluate(
@@ -83,11 +87,8 @@ def evaluate(
     kernel = load_kernel(gauge, expansion.evolved)
     if (t is None) == (f is None):
         raise InputError("give either t or f")
-    clock = _real("f", f) if t is None else kernel.clock(_real("t", t))
-    try:
-        clock, r = np.broadcast_arrays(clock, _real("r", r))
-    except ValueError as error:
-        raise InputError(f"the times and r do not fit together: {error}") from None
+    clock, r = events(f=f, r=r) if t is None else events(t=t, r=r)
+    clock = clock if t is None else kernel.clock(clock)
     (times, factors), rhat = to_level(kernel, clock.ravel(), r.ravel()), 1 - r.ravel()
     inside = ~np.isnan(times) & (rhat >= -1e-12) & (rhat <= expansion.extent + 1e-12)
     fields = expansion.at(times[inside], rhat[inside].clip(0, expansion.extent))

@@ -12,7 +12,7 @@ def evolved(mode, **keys):
     where = {} if "background" in keys else {"gauge": "full-diagonal"}
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "mode .* (peel|smooth)")
-        return spin2.run_evolution({**where, "dense": True, "slices": 1, "mode": [mode], **keys})
+        return spin2.run_evolution({**where, "slices": 1, "mode": [mode], **keys})
 
 
 def _number(random):

@@ -92,3 +92,20 @@ def test_what_holds_no_solution_is_refused():
     for result in (spin2.run_data(run), spin2.run_evolution(run | {"method": "fd", "slices": 1})):
         with pytest.raises(spin2.InputError, match="spectral method"):
             spin2.asymptotics(result)
+
+
+@pytest.mark.parametrize(
+    "field, l, power, name, law",
+    [
+        ("maxwell", 3, 1, "logarithm", -3),
+        ("maxwell", 1, 2, "newman_penrose", 3 / 4),
+        ("scalar", 2, 1, "logarithm", -3 / 2),
+        ("scalar", 0, 1, "newman_penrose", -1 / 4),
+    ],
+)
+def test_the_other_fields(field, l, power, name, law):
+    potential, C, _ = tails.with_tail(np.random.default_rng(l), power)
+    found = spin2.asymptotics(evolved({"l": l, "potential": potential}, field=field))
+    assert agrees(found, name, (0, 0) if name == "logarithm" else 0, law * C, 1e-8)
+    assert found.peels[0] == (name != "logarithm") and found.decided[0]
+    assert found.power[0].tolist() == ([-3, -2, -1] if field == "maxwell" else [-2, -1, 0])
