@@ -4,6 +4,7 @@ import sys
 import tomllib
 import warnings
 from collections.abc import Iterator
+from dataclasses import replace
 from importlib import import_module
 from pathlib import Path
 from typing import Any
@@ -13,6 +14,8 @@ from timing import print_header, print_row
 
 import spin2
 from spin2.arrays import Real
+from spin2.codegen.kernel import load_kernel
+from spin2.field import Field, field_of
 from spin2.signals import Signal
 
 ROOT = Path(__file__).parents[1]
@@ -34,9 +37,8 @@ def _spectral_cases() -> Iterator[tuple[str, float, Waves]]:
     def own(*waves: Any) -> Waves:
         return [(wave, None) for wave in waves]
 
-    def falling_off(l: int, p: float) -> Any:
-        factors = exact.power(l + p), exact.power(l + 10, 4, -4), *[exact.logarithm] * (p == int(p))
-        return exact.OffWall(l, exact.product(*factors), (4,))
+    def announced(wave: Any, p: float) -> tuple[Any, Any]:
+        return wave, [replace(wave.modes()[0], orders=tuple(p - 2 + k for k in range(5)))]
 
     origin, wall, bumps = exact.ThroughOrigin, exact.OffWall, ("two", "three", "five")
     gaussian, echo, walls = exact.packet(0, 0.5, 0), exact.packet(3, 0.35, 0), ("reflect", "absorb", "exact")
@@ -54,10 +56,8 @@ def _spectral_cases() -> Iterator[tuple[str, float, Waves]]:
     kinks = [origin(l, exact.bump(-1, 0.7, 5, 3), (-1, 0.7)) for l in (2, 5)]
     kinks += [wall(l, exact.bump(2, 4.2, l + 3, 3), (2, 4.2)) for l in (2, 5)]
     yield "A ψ₀ with kinks, l = 2, 5, both families", 1e-10, own(*kinks)
-    logs = [falling_off(l, p) for l, p in ((3, 3), (4, 4), (8, 3))]
-    logs += [origin(l, exact.product(exact.power(12, -1), exact.power(-13, -2)), (-1,)) for l in (3, 8)]
-    yield "Logarithms: ψ₀ falls off as r̂³ or r̂⁴, l = 3 to 8, both families", 1e-9, own(*logs)
-    yield "ψ₀ falls off as r̂^3.5, off a wall, l = 2, 4", 1e-9, own(falling_off(2, 3.5), falling_off(4, 3.5))
+    rough = [announced(*exact.drawn_rough(seed)) for seed in range(100, 124)]
+    yield "Drawn logarithms and fractional powers off a wall, l = 2 to 6", 1e-9, rough
     for l in (32, 60):
         yield f"A Gaussian through the origin, l = {l}", 1e-8, own(origin(l, gaussian))
 
@@ -67,10 +67,21 @@ def _spectral_table() -> None:
     for name, tolerance, waves in _spectral_cases():
         figures = []
         for wave, modes in waves:
-            options = {"tolerance": tolerance, **wave.options}
+            options = {"tolerance": tolerance, "dense": True, **wave.options}
             run = running.evolve(wave.gauge, "spectral", wave.l, modes or wave.modes(), **options)
             figures.append((exact.true_errors(wave, run).max(), run.error.max()))
         print_row(name, tolerance, *np.max(figures, axis=0))
+    for field in map(field_of, ("maxwell", "scalar")):
+        figures = [_through_origin(field, l, seed) for l in range(field.l_min, 9) for seed in (100, 101)]
+        print_row(f"Drawn pulses of the {field.name} field, l up to 8", 1e-11, *np.max(figures, axis=0))
+
+
+def _through_origin(field: Field, l: int, seed: int) -> tuple[float, float]:
+    wave, future = import_module("evolve.test_other_spins").drawn_pulse(field.name, l, seed)
+    run = running.evolve("full-diagonal", "spectral", l, [wave], field=field, tolerance=1e-11)
+    r = run.scri_plus.r
+    expected = future(r) * load_kernel("full-diagonal", field).geometry(r).from_data
+    return running.errors(run.scri_plus.psi[0], expected).max(), run.error.max()
 
 
 def _exact_case(l: int, solution: Any) -> Case:

@@ -19,7 +19,7 @@ from spin2.evolve.cells.equations import Chain, Equations
 from spin2.numerics.basis import gauss_basis
 
 SQUARE, AT_ORIGIN, AT_WALL, AT_CYLINDER = range(4)
-_SMALL = 16  # nodes: such a factorisation takes half a megabyte
+_SMALL = 20  # nodes: such a factorisation takes half a megabyte
 _KEPT_BYTES = 2**26  # of factorisations
 
 
@@ -58,30 +58,18 @@ class Factorisation:
 
     shape: Shape
     scale: Real  # (n, n): Z / phi at the nodes
-    lead_factors: tuple[Real, Real]  # LAPACK's
+    response: Real  # (n^2, inflow): the lead, for each unit inflow of the components that reach it
     free: Real  # (followers, n, n): each follower, for a unit inflow on each line
     driven: Real  # (followers, n, n, n): and on each line for its neighbour's values there
-    pull: Real  # (n, n): the first follower's coefficient in the lead's equation
     at_exit: Real  # (followers, n): y_m / Z_m where the followers leave
 
     def solve(self, entering: Real) -> Real:
         """Z at the nodes, (components, n, n, K)."""
         n, edges = len(self.scale), entering.transpose(1, 2, 0)
-        basis = gauss_basis(n)
         values = np.empty((len(edges), n, n, len(entering)))
-        values[1:] = self.free[..., None] * edges[1:, :, None]
-        source = self.pull[..., None] * values[1]
-        if self.shape.kind == AT_WALL:
-            reflected = values[1]
-            for m in range(2, len(values)):
-                reflected = values[m] + self.driven[m - 1] @ reflected
-            at_wall = edges[0] + self.shape.reflection * basis.end @ reflected
-            source += np.outer(1 / basis.nodes, basis.end / basis.weights)[..., None] * at_wall[:, None]
-        else:
-            source += basis.lift[:, None, None] * edges[0]
-        live = np.flatnonzero(source.any(axis=(0, 1))).max(initial=0) + 1  # the later followers drive no lead
-        lead = lapack.dgetrs(*self.lead_factors, source[..., :live].reshape(n * n, -1), trans=1)[0]
-        values[0, ..., :live], values[0, ..., live:] = lead.reshape(n, n, -1), 0
+        reaching = edges.reshape(-1, len(entering))[: self.response.shape[1]]
+        values[0] = (self.response @ reaching).reshape(n, n, -1)
+        np.multiply(self.free[..., None], edges[1:, :, None], out=values[1:])
         for m, driven in enumerate(self.driven):
             values[m + 1] += driven @ values[m]
         return values
@@ -99,6 +87,21 @@ class Factorisation:
             matrix[:, 1:] = 0
             matrix[:count, 1:] = (end @ values[1:]).transpose(2, 0, 1) * self.at_exit
         return matrix.reshape(size * n, -1)
+
+
+def _sources(shape: Shape, free: Real, driven: Real, pull: Real) -> Real:
+    """(n^2, inflow): what each unit inflow adds to the lead's equation. Only a wall sends them all back."""
+    basis, count = gauss_basis(n := len(pull)), {AT_ORIGIN: 1, SQUARE: 2, AT_WALL: len(free) + 1}[shape.kind]
+    edges = np.eye((len(free) + 1) * n, count * n).reshape(-1, n, count * n)
+    reflected = free[0][..., None] * edges[1, :, None]
+    source = pull[..., None] * reflected
+    if shape.kind != AT_WALL:
+        return (source + basis.lift[:, None, None] * edges[0]).reshape(n * n, -1)
+    for m in range(1, len(free)):
+        reflected = free[m][..., None] * edges[m + 1, :, None] + driven[m] @ reflected
+    at_wall = edges[0] + shape.reflection * basis.end @ reflected
+    source += np.outer(1 / basis.nodes, basis.end / basis.weights)[..., None] * at_wall[:, None]
+    return source.reshape(n * n, -1)
 
 
 def _factorise(equations: Equations, n: int, shape: Shape) -> Factorisation:
@@ -130,8 +133,9 @@ def _factorise(equations: Equations, n: int, shape: Shape) -> Factorisation:
     factors, pivots, failed = lapack.dgetrf(matrix.T, overwrite_a=True)
     if failed:
         raise RunError("the equations of a cell are singular")
+    response = lapack.dgetrs(factors, pivots, _sources(shape, free, driven, pull), trans=1)[0]
     scale = equations.scale(distance[:, :n]) ** equations.lead
-    return Factorisation(shape, scale, (factors, pivots), free, driven, pull, at_exit)
+    return Factorisation(shape, scale, response, free, driven, at_exit)
 
 
 _factorise_small = lru_cache(48)(_factorise)  # for later runs too: their meshes have the same round widths
@@ -142,7 +146,7 @@ class DirectCells:
 
     def __init__(self, equations: Equations, n: int) -> None:
         factorise = partial(_factorise_small if n <= _SMALL else _factorise, equations, n)
-        self.factorised = lru_cache(max(_KEPT_BYTES // (8 * n**4), 1))(factorise)
+        self.factorised = lru_cache(_KEPT_BYTES // (64 * n**3))(factorise)
         factorised, corner = self.factorised, partial(corner_transfer, equations, n)
         self.transfer = cache(
             lambda one: corner(*one[2:4]) if one.kind == AT_CYLINDER else factorised(one).transfer
