@@ -1,5 +1,7 @@
 """The kernel of a black hole: its derived master equations, as the coefficients of a null cell."""
 
+from functools import partial
+
 import sympy as sp
 
 from spin2.codegen.rendering import render
@@ -10,6 +12,7 @@ from spin2.derive.fields import GRAVITATIONAL, field_named
 from spin2.derive.holes import TERMS, potential_parts
 from spin2.derive.symbols import r
 from spin2.derive.system.chain import chain_on
+from spin2.derive.system.commuted import riders
 from spin2.derive.system.master import PARITIES, perturbations_of
 
 _x, _w = sp.symbols("x w", positive=True)
@@ -28,6 +31,12 @@ def _nested(expression: sp.Expr) -> sp.Expr:
     return sp.Mul(*(horner(base) ** exponent for base, exponent in factors))
 
 
+def _with_height(expression: sp.Expr, horizon: sp.Expr) -> sp.Expr:
+    """The same for M = 1, with each factor r - horizon as x."""
+    power = dict(x.as_base_exp() for x in sp.Mul.make_args(sp.factor(expression.subs(M, 1)))).get(r - horizon, 0)
+    return _x**power * _nested(expression.subs(M, 1) / (r - horizon) ** power)
+
+
 def emit_background(name: str, field: str = GRAVITATIONAL.name) -> str:
     """The Cython text for a field on the background of this name, with M = 1. One text serves any F."""
     background, spin = family_named(name), field_named(field).spin
@@ -43,8 +52,11 @@ def emit_background(name: str, field: str = GRAVITATIONAL.name) -> str:
         if spin > 1
         else {"alone": chain_on(background, spin).U}
     )
+    written, pair = partial(_with_height, horizon=horizon.subs(M, 1)), derived.pair
+    of_gravity = {"A": written(pair.A), "B": written(pair.B), "riders": [[*map(written, x)] for x in riders(derived)]}
     return render(
         "background.pyx.j2",
+        **(of_gravity if spin > 1 else {}),
         title=background.title,
         horizon=horizon.subs(M, 1),
         redshift=_x * _nested((F / (r - horizon)).subs(M, 1)),

@@ -22,12 +22,12 @@ def traces_of(problem: Problem, front: Front) -> Traces:
         before(mesh.v, mesh.until),
     )
     rate = Piecewise(mesh.u[first : last + 1], front.Q_u[:, first:last])
-    out, absorbed = rate.integral(), Piecewise(mesh.v[: stop + 1], front.Q[:, :stop])
+    out, absorbed = rate.integral(), Piecewise(mesh.v[: stop + 1], front.Q[:, 0, :stop])
     units = np.multiply(signs, problem.settings.mass ** np.arange(2.0 - len(signs), 2))[:, None, None]
 
     def quantities(rate: Piecewise, Q: Piecewise) -> Piecewise:
         chain = np.stack([rate.values, Q.values, Q.integral().values][-len(signs) :], axis=1)
-        return Q.holding(problem.block.as_modes(units * chain))
+        return Q.holding(problem.block.as_modes(signs[EVOLVED] * units * chain))
 
     return {"outgoing": quantities(rate, out), "absorbed": quantities(absorbed.derivative(), absorbed)}
 

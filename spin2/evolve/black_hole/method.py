@@ -46,9 +46,9 @@ def _exterior(problem: Problem, n: int) -> Exterior:
     times = (first + last) / 2 + max(30, (last - first) / 2) * np.tan(
         np.pi * (np.arange(count) + 0.5 - count / 2) / count
     )
-    field = sweep_of(problem, n).at(problem.data, times.repeat(count), np.tile(times, count))[:, 0]
-    times = problem.user_time(times).astype(float)
-    return Exterior(times, times, problem.block.as_modes(field.reshape(-1, count, count)))
+    field = sweep_of(problem, n).at(problem.data[:, None], times.repeat(count), np.tile(times, count))[:, 0]
+    times, sign = problem.user_time(times).astype(float), problem.settings.field.signs[EVOLVED]
+    return Exterior(times, times, problem.block.as_modes(sign * field.reshape(-1, count, count)))
 
 
 class _Engine:
@@ -67,7 +67,7 @@ class _Engine:
     def _traces(self, n: int) -> Traces:
         problem, state = self.problem, self.state
         sweep = sweep_of(problem, n)
-        front = Front(*map(state.setdefault, (f"{x}{n}" for x in Front._fields), sweep.start(problem.data)))
+        front = Front(*map(state.setdefault, (f"{x}{n}" for x in Front._fields), sweep.start(problem.data[:, None])))
         for stretch in range(int(state.get(f"done{n}", 0)), len(sweep.done)):
             sweep.advance(front, stretch)
             state[f"done{n}"] = stretch + 1
@@ -87,8 +87,10 @@ class _Engine:
 def _scris(settings: Settings, ingoing: Radiation, outgoing: Radiation) -> tuple[Scri, Scri]:
     """Q and d_u Q at even times, from a little before the wave arrives. There r and t are infinite."""
     times = np.linspace(settings.arrival - 50 * settings.mass, outgoing.edges[-1], settings.points)
-    past = ingoing.series[:, [EVOLVED]](times) * [[1], [0]]
-    future = outgoing.series[:, [EVOLVED, 0]](times) * np.take(settings.field.signs, [[EVOLVED], [0]])
+    signs, Q = settings.field.signs, outgoing.series[:, EVOLVED]
+    rate = signs[0] * outgoing.values[:, 0] if len(signs) > 2 else Q.derivative().values
+    past = signs[EVOLVED] * ingoing.series[:, [EVOLVED]](times) * [[1], [0]]
+    future = signs[EVOLVED] * Q.holding(np.stack([Q.values, rate], axis=1))(times)
     far, ones = np.full(len(times), np.inf), np.ones(len(times))
     return Scri(far, -far, -far, times, np.nan * ones, past), Scri(far, far, far, times, -ones, future)
 

@@ -23,7 +23,7 @@ from spin2.records import Radiation
 from spin2.signals import Signal
 
 EVOLVED = -2  # the row of Q in the radiation
-_MOST_STEPS = 125_000  # of the lattice: each leaves some kB of radiation
+MOST_STEPS = 125_000  # of the lattice: each leaves some kB of radiation
 _MOST_SLICES = 2001  # the field is kept at their square
 
 
@@ -72,10 +72,10 @@ def pose(settings: Settings, l: int, signals: Sequence[Signal]) -> Problem:
     block = block_of(settings, l, signals, ingoing.values[:, EVOLVED])
     data = ingoing.series.holding(block.as_columns(ingoing.values[:, EVOLVED]))
     size, start = lattice_size(hole, l), span(data, 1e-4 * tolerance)[0]
-    if (steps := max(1, ceil((until - start) / (mass * size)))) > _MOST_STEPS:
+    if (steps := max(1, ceil((until - start) / (mass * size)))) > MOST_STEPS:
         raise InputError(
             f"from the start of the wave, at v = {start:.6g}, to until = {until:.6g} is "
-            f"{(until - start) / mass:.3g} M, and at l = {l} a run can last for {_MOST_STEPS * size:,.0f} M. "
+            f"{(until - start) / mass:.3g} M, and at l = {l} a run can last for {MOST_STEPS * size:,.0f} M. "
             "Is the mass in the unit of the wave's time? If so, lower until, or taper the wave"
         )
     origin = WIDE(until) - WIDE(mass) * (steps * size)

@@ -3,7 +3,7 @@
 The loops are in templates/background.pyx.j2, and read the arrays that are laid out here.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from types import ModuleType
 from typing import NamedTuple
 
@@ -18,14 +18,15 @@ from spin2.numerics.piecewise import Pieces, Piecewise
 _SHARED_BYTES = 400e6  # for all transfer matrices
 _STRIP = 8  # columns at a time, so that their matrices stay in the processor's cache
 _STRETCH = 20_000  # cells, after which a run answers Ctrl-C and can be saved
+Data = Callable[[Real], Real]  # from times on past scri to (C, 1 + riders, *times.shape)
 
 
 class Front(NamedTuple):
     """The solution on the edges that a sweep has reached, for C sets of data. It changes in place."""
 
-    Q: Real  # (C, cells along v, n): at last on the horizon
+    Q: Real  # (C, 1 + riders, cells along v, n): at last on the horizon
     Q_u: Real  # (C, cells along u, n): at last on future scri
-    samples: Real  # (C, 2, events): both of them
+    samples: Real  # (C, 2 + riders, events)
 
 
 class Events(NamedTuple):
@@ -45,9 +46,9 @@ class Sweep:
     """A mesh with n nodes a cell and side, and the transfer matrices that its equal cells share."""
 
     def __init__(self, kernel: ModuleType, l: int, systems: Sequence[int], mesh: Mesh, n: int) -> None:
-        """`systems` says which of the kernel's pairs each set of data obeys. Equal ones stand together."""
+        """`systems` says which master equation each set of data obeys; none, for the pair with riders."""
         self.kernel, self.l, self.mesh, self.basis = kernel, l, mesh, gauss_basis(n)
-        self.parities, self.parity_of = np.unique(systems, return_inverse=True)
+        self.parities, self.parity_of = np.unique(np.array(systems, np.int64), return_inverse=True)
         start, _, stop, first, last = mesh.columns.T
         middles = np.append(mesh.v[start[:-1]] / 2 + mesh.v[stop[:-1]] / 2, 2 * mesh.v[-2])
         axes, s = (Pieces.between(mesh.u), Pieces(mesh.v[start], middles, mesh.v[stop])), self.basis.nodes
@@ -58,7 +59,7 @@ class Sweep:
         self.stops = np.unique([*np.searchsorted(cells, np.arange(0, cells[-1], _STRETCH)), len(start)])
         self.done = cells[self.stops[1:]] / cells[-1]  # the share of the cells, after each stretch
         # A matrix costs as much as so many cells.
-        self._share_matrices(axes[1], least=1 + 2 * n / (len(systems) / len(self.parities) + 1))
+        self._share_matrices(axes[1], 1 + 2 * n / (len(systems) / len(self.parities) + 1) if systems else np.inf)
 
     def _share_matrices(self, columns: Pieces, least: float) -> None:
         """A cell in the lattice's rows is known by its shape along v, and by its diagonal.
@@ -83,7 +84,7 @@ class Sweep:
         ]
         uses, room = (
             np.cumsum(uses[0] - uses[1]),
-            int(_SHARED_BYTES / (8 * len(self.parities) * (2 * n) ** 2)),
+            int(_SHARED_BYTES / (8 * max(len(self.parities), 1) * (2 * n) ** 2)),
         )
         keys = np.flatnonzero(uses >= least)
         keys = np.sort(keys[np.argsort(-uses[keys], kind="stable")[:room]])
@@ -97,29 +98,28 @@ class Sweep:
         cells = mesh.size * nodes, np.full(n, mesh.size), *along_v
         _require(self.kernel.transfer_matrices(self.l, self.basis, self.parities, *cells, self.matrices))
 
-    def start(self, data: Piecewise) -> Front:
-        """From the first unknown on past scri."""
-        mesh, sets, n = self.mesh, len(data.values), len(self.basis)
-        slots, roots = np.unique(mesh.columns[:, 0], return_index=True)
-        whole, Q = (
-            ~np.isin(slots, mesh.columns[mesh.columns[:, 1] > mesh.columns[:, 0], 1]),
-            np.zeros((sets, len(slots), n)),
-        )
-        Q[:, whole] = data(self.v[0, roots[whole]])
-        return Front(Q, np.zeros((sets, len(mesh.u) - 1, n)), np.zeros((sets, 2, len(self.events.u))))
+    def start(self, data: Data) -> Front:
+        mesh, (start, middle) = self.mesh, self.mesh.columns.T[:2]
+        slots, roots = np.unique(start, return_index=True)
+        whole = np.bincount(middle[middle > start], minlength=len(slots)) == 0  # and no column's second half
+        given = data(self.v[0, roots[whole]])
+        sets, carried, _, n = given.shape
+        Q = np.zeros((sets, carried, len(slots), n))
+        Q[:, :, whole] = given
+        return Front(Q, np.zeros((sets, len(mesh.u) - 1, n)), np.zeros((sets, carried + 1, len(self.events.u))))
 
     def advance(self, front: Front, stretch: int) -> None:
         """Solve the cells of this stretch."""
         first, last = self.stops[stretch : stretch + 2]
         _require(self.kernel.advance(self, front, first, last, _STRIP))
 
-    def at(self, data: Piecewise, u: Real, v: Real) -> Real:
-        """(C, 2, events): both unknowns. They are NaN where both u and v exceed `until`."""
+    def at(self, data: Data, u: Real, v: Real) -> Real:
+        """The unknowns (C, 2 + riders, events). They are NaN where both u and v exceed `until`."""
         mesh, u = self.mesh, np.minimum(u, v + self.mesh.depth).clip(self.mesh.u[1], self.mesh.u[-1])
         order = np.lexsort([v, row := np.searchsorted(mesh.u, u) - 1 + (u == mesh.u[1])])
         self.events = Events(u[order], v[order], np.searchsorted(row[order], np.arange(len(mesh.u))))
-        front, found = self.start(data), np.empty((len(data.values), 2, len(u)))
+        front = self.start(data)
         for stretch in range(len(self.done)):
             self.advance(front, stretch)
-        found[..., order] = front.samples
+        found = front.samples[..., np.argsort(order)]
         return np.where(np.minimum(u, np.nextafter(v, np.inf)) > mesh.until, np.nan, found)

@@ -1,0 +1,82 @@
+"""The physical components at any events outside a static hole, from the wave that came in alone.
+
+derive/system/commuted.py has the equations, which are solved anew as far as the events.
+"""
+
+from dataclasses import replace
+from math import ceil
+
+import numpy as np
+
+from spin2.arrays import Complex, Real
+from spin2.codegen.build import load_hole
+from spin2.domain import Domain
+from spin2.errors import InputError
+from spin2.evolve.black_hole.mesh import choose_mesh, lattice_size, span
+from spin2.evolve.black_hole.posing import MOST_STEPS
+from spin2.evolve.black_hole.sweep import Sweep
+from spin2.evolve.block import partners
+from spin2.cache import cached_symbolic
+from spin2.formula.tape import ExpressionTape
+from spin2.numerics.piecewise import Piecewise
+from spin2.records import Radiation
+
+_COMMUTED = "spin2.derive.system.commuted"
+_NODES, _ALLOWED = 24, 1e-13
+_EARLY = 1e12  # the first row over the square of the farthest event: r^5 Psi_0 lacks r^2 over that time
+
+
+def tortoise(domain: Domain, mass: float, radius: Real) -> Real:
+    """r* at these areal radii, in the user's units; NaN unless they lie outside the horizon."""
+    heights = np.ravel(radius) / mass - domain.hole.horizon
+    outside = (heights > 0) & np.isfinite(heights)
+    load_hole(domain).tortoise_of(np.where(outside, heights, 1.0), star := np.empty(len(heights)))
+    return np.where(outside, mass * star, np.nan).reshape(np.shape(radius))
+
+
+def _sweep(domain: Domain, l: int, wave: Piecewise, u: Real, v: Real) -> Sweep:
+    """For the ingoing quantities and these events, in the mesh's time."""
+    hole, kernel = domain.hole, load_hole(domain)
+    if (steps := max(1, ceil(np.minimum(u, v).max() / (size := lattice_size(hole, l))))) > MOST_STEPS:
+        raise InputError(f"at l = {l} events can lie at most {MOST_STEPS * size:,.0f} M after the wave")
+    rates = wave.values[:, :-1] / (np.abs(wave.values[:, :-1]).max(axis=(2, 3), keepdims=True) + 1e-300)
+    rates, farthest = rates.reshape(-1, *rates.shape[2:]), max(v.max(), -u.min(), 100)
+    far = 30 * farthest, _EARLY * farthest**2, 2
+    mesh = choose_mesh(hole, l, steps, wave.holding(rates), wave.edges[wave.edges < v.max()], _NODES, _ALLOWED, far)
+    start, *_, first, last = mesh.columns.T  # nothing later than the events has a say in them
+    columns = np.c_[mesh.columns[:, :4], np.where(mesh.v[start] > v.max(), first - 1, last)]
+    return Sweep(kernel, l, [], replace(mesh, columns=columns), _NODES)
+
+
+def on_rays(
+    domain: Domain, l: int, ingoing: Radiation, mass: float, tolerance: float, u: Real, v: Real
+) -> tuple[Complex, Real]:
+    """The components (M, size, n) and the radius (n) at finite u and v; NaN if a gauge changes them."""
+    field, rate = domain.field, ingoing.series[:, -2]
+    origin = span(rate.holding(rate.values / (ingoing.peaks[:, -2, None, None] + 1e-300)), 1e-4 * tolerance)[0]
+    origin -= 50 * mass
+    edges, middles, u, v = ((np.asarray(x) - origin) / mass for x in (ingoing.edges, ingoing.middles, u, v))
+    units = field.signs[0] * np.multiply(field.signs, mass ** np.arange(field.order, -1, -1.0))
+    wave = Piecewise(edges, ingoing.values * units[:, None, None], middles)  # each the derivative of the next
+    total = Piecewise(edges[1:-1], wave.values[:, -1, 1:-1]).integral()
+    load_hole(domain).radii_of((v - u) / 2, radii := np.empty((2, len(u))))
+    factors = ExpressionTape.from_json(cached_symbolic(_COMMUTED, "factors", field.name)).values(*radii, np.full(len(u), l))
+    first, last, middle, own, mirrored = np.broadcast_arrays(*factors)
+    mirror = np.array([field.mirror(m) for m in ingoing.m])[:, None, None]
+
+    def data(times: Real) -> Real:
+        """The real and imaginary parts of X and its riders: for the potential, and for its mirror image."""
+        chain = list(wave(times).swapaxes(0, 1)[::-1])
+        if field.order > 1:
+            chain.insert(0, total(times) - total([[0.0]]) + chain[0] * (times - edges[-2]).clip(0))
+        image = mirror * chain[field.order - 1][partners([(l, m) for m in ingoing.m])].conj()
+        sets = np.array([chain, [image, *np.zeros_like(chain[1:])]][: field.order]).swapaxes(1, 2)
+        return np.array([sets.real, sets.imag]).reshape(-1, *sets.shape[2:])
+
+    found = _sweep(domain, l, wave, u, v).at(data, u, v).reshape(2, field.order, len(ingoing.m), -1, len(u))
+    found = found[0] + 1j * found[1]
+    X, Y = field.signs[0] * (own * found[0] + mirrored * found[-1]).swapaxes(0, 1)[:2]
+    psi = np.full((len(X), field.size, len(u)), complex(np.nan, np.nan))
+    psi[:, -2] = middle * X if field.order == 1 else np.nan
+    psi[:, 0], psi[:, -1] = first * found[0, :, -1], last * Y
+    return psi / mass ** (field.spin + 1), mass * radii[0]
