@@ -9,12 +9,17 @@ from libc.stdlib cimport calloc, free
 from libc.string cimport memcpy, memset
 
 PARITIES = ['even', 'odd']
-SIGNS = [1, -1]  # of each: hbar / h
+SIGNS = [1, -1]  # of each: hbar / h, or 0 where one equation serves both
 cdef double HORIZON = 2.0
 
 
 cdef inline double redshift(double x, double w) noexcept nogil:
     return w*x
+
+
+cdef inline double tortoise_rate(double x, double w) noexcept nogil:
+    """d ln x / d r*."""
+    return redshift(1.0, w)
 
 
 cdef inline double tortoise(double x) noexcept nogil:
@@ -337,7 +342,7 @@ cdef inline void move(int n, double* x, double* known, double* target) noexcept 
         unsettled = count == 0
         for b in range(n):
             w = 1.0/(HORIZON + x[b])
-            step = (target[b] - known[b])*redshift(1.0, w)
+            step = (target[b] - known[b])*tortoise_rate(x[b], w)
             x[b] *= max(1.0 + step, 0.05)
             unsettled |= step*step*w > 1e-17
         if not unsettled:
@@ -373,6 +378,27 @@ cdef void find_potential(int parity, double l, int count, double* heights, doubl
             U[i] = U_odd(l, heights[i], 1.0/(HORIZON + heights[i]))
 
 
+def tortoise_of(heights, out):
+    """Fill `out` with r* at these distances from the horizon."""
+    cdef Py_ssize_t i, n = len(heights)
+    cdef double* x = data(heights, n)
+    cdef double* star = data(out, n)
+    for i in range(n):
+        star[i] = tortoise(x[i])
+
+
+def radii_of(stars, out):
+    """Fill out (2, n) with r and F at these values of r*."""
+    cdef Py_ssize_t i, n = len(stars)
+    cdef double* target = data(stars, n)
+    cdef double* found = data(out, 2*n)
+    cdef double x, known
+    for i in range(n):
+        x, known = 1.0, tortoise(1.0)
+        move(1, &x, &known, target + i)
+        found[i], found[n + i] = HORIZON + x, redshift(x, 1.0/(HORIZON + x))
+
+
 def potential(int parity, double l, int n, u, v, out):
     """Fill out (n, n) with U at these n values of u, by n of v, as for the nodes of a cell."""
     cdef double[MOST_NODES*MOST_NODES] heights
@@ -398,6 +424,63 @@ cdef void load_cell(Cell* cell, int parity, double l, double* heights, double* d
             row[b] = U[a*n + b]*dv[b]
         largest = max(largest, fabs(row[0]), fabs(row[n//2]), fabs(row[n - 1]))
     cell.coupling = largest*max(du[0], du[n - 1])
+
+
+# The physical components come from one more pair, d_u X = B Y and d_v Y = A X, on which RIDERS further unknowns
+# ride along u: see derive/system/commuted.py. Where one master equation serves, it is that pair, with d_v Q.
+cdef enum:
+    RIDERS = 3
+
+
+cdef inline double pow(double base, double exponent) noexcept nogil:
+    """To a whole power. Unlike the C library's, this is unrolled."""
+    cdef double product = 1
+    cdef int count
+    for count in range(<int>fabs(exponent)):
+        product *= base
+    return product if exponent > 0 else 1/product
+
+
+cdef void load_pair(Cell* cell, double l, double* heights, double* du, double* dv) noexcept nogil:
+    cdef double x, w, along_u, along_v
+    cdef int n = cell.n, a, b
+    cell.coupling = 0
+    for a in range(n):
+        for b in range(n):
+            x = heights[a*n + b]
+            w = 1.0/(HORIZON + x)
+            along_u = du[a]*(-(6.0*w + (l - 1.0)*(l + 2.0))/(4.0*(w*w*w)*x))
+            along_v = dv[b]*(pow(w, 6.0)*(x*x))
+            lanes(cell.c + a*cell.row)[b], lanes(cell.c + cell.plane + a*cell.row)[b] = along_u, along_v
+            cell.coupling = max(cell.coupling, fabs(along_u*along_v))
+
+
+cdef void ride(Cell* cell, int rider, double l, double* heights, double* du, double* edge) noexcept nogil:
+    """Carry a rider across a cell in which the unknowns before it are solved. `edge` enters, and then leaves."""
+    cdef double[MOST_NODES*MOST_NODES] slopes
+    cdef double x, w, slope = 0
+    cdef double* y
+    cdef int n = cell.n, apart = cell.plane*WIDTH, a, b, k
+    for a in range(n):
+        for b in range(n):
+            x, y = heights[a*n + b], lanes(cell.y + a*cell.row) + b
+            w = 1.0/(HORIZON + x)
+            if rider == 0:
+                slope = 0.0 + ((w*w*w)*x*(-l*(l + 1.0) + 6.0*w)/4.0)*y[0*apart] + (3.0/4.0)*y[1*apart]
+            if rider == 1:
+                slope = 0.0 + ((w*w*w)*x*(-l*(l + 1.0) + 6.0*w)/4.0)*y[2*apart]
+            if rider == 2:
+                slope = 0.0 + (-3.0*pow(w, 6.0)*(x*x)/4.0)*y[2*apart] + (-(w*w*w)*x*(6.0*w + (l - 1.0)*(l + 2.0))/4.0)*y[3*apart]
+            slopes[a*n + b] = du[a]*slope
+    for a in range(n):
+        y = lanes(cell.y + (2 + rider)*cell.plane + a*cell.row)
+        memcpy(y, edge, n*sizeof(double))
+        for k in range(n):
+            for b in range(n):
+                y[b] += cell.along_a[a*n + k]*slopes[k*n + b]
+    for k in range(n):
+        for b in range(n):
+            edge[b] += cell.weights[k]*slopes[k*n + b]
 
 
 cdef inline void transfer(int n, double* matrix, double* Q, double* Q_u) noexcept nogil:
@@ -454,15 +537,15 @@ cdef inline void interpolation(Events* events, int n, double place, double* term
         terms[i] /= sum
 
 
-cdef void sample(Cell* cell, Events* events, Py_ssize_t first, Py_ssize_t stop, double* u, double* v, double* out) noexcept nogil:
-    """Both unknowns at some events in a cell that has just been solved. It lies between u[0], u[1] and v[0], v[1]."""
+cdef void sample(Cell* cell, Events* events, Py_ssize_t first, Py_ssize_t stop, double* u, double* v, int unknowns, double* out) noexcept nogil:
+    """The unknowns at some events in a cell that has just been solved. It lies between u[0], u[1] and v[0], v[1]."""
     cdef double[MOST_NODES] along_u, along_v, line
     cdef double value
     cdef Py_ssize_t n = cell.n, event, m, a, b
     for event in range(first, stop):
         interpolation(events, n, (events.u[event] - u[0])/(u[1] - u[0]), along_u)
         interpolation(events, n, (events.v[event] - v[0])/(v[1] - v[0]), along_v)
-        for m in range(2):
+        for m in range(unknowns):
             memset(line, 0, n*sizeof(double))
             for a in range(n):
                 for b in range(n):
@@ -528,6 +611,8 @@ def advance(sweep, front, Py_ssize_t start, Py_ssize_t stop, Py_ssize_t width):
     cdef Py_ssize_t n = len(basis), count = len(sweep.parities), rows = len(mesh.u) - 1, leaves = len(mesh.v) - 1
     cdef Py_ssize_t columns = len(mesh.columns), sets = len(front.Q), sampled = len(sweep.events.u)
     cdef Py_ssize_t lattice_row = mesh.lattice_row, top, bottom, end, row, column, shared, first, last, p, k
+    cdef Py_ssize_t carried = front.Q.shape[1], j  # along u: Q alone, or X and its riders
+    cdef bint riding = carried > 1
     cdef double l = sweep.l
     cdef double* u_edges = data(mesh.u, rows + 1)
     cdef double* v_edges = data(mesh.v, leaves + 1)
@@ -539,14 +624,14 @@ def advance(sweep, front, Py_ssize_t start, Py_ssize_t stop, Py_ssize_t width):
         data(basis.nodes, n), data(basis.barycentric, n), sampled,
     )
     cdef int64_t* parities = <int64_t*>data(sweep.parities, count)
-    cdef int64_t* parity_of = <int64_t*>data(sweep.parity_of, sets)
+    cdef int64_t* parity_of = <int64_t*>data(sweep.parity_of, len(sweep.parity_of))
     cdef int64_t* origins = <int64_t*>data(sweep.origins, columns)
     cdef int64_t* matrix_of = <int64_t*>data(sweep.matrix_of, len(sweep.matrix_of))
     cdef double* matrices = data(sweep.matrices, len(sweep.matrices)*count*4*n*n)
     cdef double* halving = data(sweep.halving, 2*n*n)
-    cdef double* Qs = data(front.Q, sets*leaves*n)
+    cdef double* Qs = data(front.Q, sets*(1 + RIDERS*riding)*leaves*n)
     cdef double* slopes = data(front.Q_u, sets*rows*n)
-    cdef double* samples = data(front.samples, sets*2*sampled)
+    cdef double* samples = data(front.samples, sets*(carried + 1)*sampled)
     cdef double[MOST_NODES*MOST_NODES] heights
     cdef double[2] sides
     cdef double* Q
@@ -555,7 +640,7 @@ def advance(sweep, front, Py_ssize_t start, Py_ssize_t stop, Py_ssize_t width):
     cdef Column own
     cdef Cell cell
     heights[0] = 1.0
-    open_cell(&cell, n, 1, 1, data(basis.integral, n*n), data(basis.weights, n))
+    open_cell(&cell, n, 1, 1 + RIDERS, data(basis.integral, n*n), data(basis.weights, n))
     with nogil:
         mode = flush_subnormals()
         while start < stop:
@@ -569,20 +654,25 @@ def advance(sweep, front, Py_ssize_t start, Py_ssize_t stop, Py_ssize_t width):
                     if own.first_row <= row <= own.last_row:
                         sides[0], sides[1] = v_edges[own.start], v_edges[own.stop]
                         first, last = events_before(&events, row, sides[0]), events_before(&events, row, sides[1])
-                        shared = -1 if first < last or row < lattice_row else matrix_of[origins[column] - row]
+                        shared = -1 if riding or first < last or row < lattice_row else matrix_of[origins[column] - row]
                         if shared < 0:
                             find_heights(n, u + row*n, v + column*n, heights)
                         for k in range(sets):
-                            p, Q, Q_u = parity_of[k], Qs + (k*leaves + own.start)*n, slopes + (k*rows + row)*n
+                            p = 0 if riding else parity_of[k]
+                            Q, Q_u = Qs + (k*carried*leaves + own.start)*n, slopes + (k*rows + row)*n
                             if shared >= 0:
                                 transfer(n, matrices + (shared*count + p)*4*n*n, Q, Q_u)
                                 continue
-                            if k == 0 or p != parity_of[k - 1]:
+                            if riding and k == 0:
+                                load_pair(&cell, l, heights, u + (rows + row)*n, v + (columns + column)*n)
+                            elif not riding and (k == 0 or p != parity_of[k - 1]):
                                 load_cell(&cell, parities[p], l, heights, u + (rows + row)*n, v + (columns + column)*n)
-                            converged &= solve_cell(&cell, Q, Q_u, cell.y, first < last)
-                            sample(&cell, &events, first, last, u_edges + row, sides, samples + 2*k*sampled)
+                            converged &= solve_cell(&cell, Q, Q_u, cell.y, riding or first < last)
+                            for j in range(1, carried):
+                                ride(&cell, j - 1, l, heights, u + (rows + row)*n, Q + j*leaves*n)
+                            sample(&cell, &events, first, last, u_edges + row, sides, carried + 1, samples + k*(carried + 1)*sampled)
                     if row == own.last_row and own.middle > own.start:
-                        for k in range(sets):
+                        for k in range(sets*carried):
                             halve(n, halving, Qs + (k*leaves + own.start)*n, Qs + (k*leaves + own.middle)*n)
             start = end
         restore_mode(mode)

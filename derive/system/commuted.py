@@ -36,7 +36,9 @@ def riders(derived: Perturbations) -> list[list[sp.Expr]]:
         scales.append(scales[-1] / g)
         if sp.cancel(row[-1] - spacetime.d_u(scales[-1]) / scales[-1]) != 0:
             raise ArithmeticError("a power of F / r^2 does not integrate the commuted equation")
-        y, x, *rest = (sp.factor(own * scale / scales[-1]) for own, scale in zip(row[:-1], scales, strict=False))
+        y, x, *rest = (
+            sp.factor(own * scale / scales[-1]) for own, scale in zip(row[:-1], scales, strict=False)
+        )
         rows.append([x, y, *rest])
     return rows
 

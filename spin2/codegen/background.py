@@ -33,7 +33,9 @@ def _nested(expression: sp.Expr) -> sp.Expr:
 
 def _with_height(expression: sp.Expr, horizon: sp.Expr) -> sp.Expr:
     """The same for M = 1, with each factor r - horizon as x."""
-    power = dict(x.as_base_exp() for x in sp.Mul.make_args(sp.factor(expression.subs(M, 1)))).get(r - horizon, 0)
+    power = dict(x.as_base_exp() for x in sp.Mul.make_args(sp.factor(expression.subs(M, 1)))).get(
+        r - horizon, 0
+    )
     return _x**power * _nested(expression.subs(M, 1) / (r - horizon) ** power)
 
 
@@ -53,7 +55,11 @@ def emit_background(name: str, field: str = GRAVITATIONAL.name) -> str:
         else {"alone": chain_on(background, spin).U}
     )
     written, pair = partial(_with_height, horizon=horizon.subs(M, 1)), derived.pair
-    of_gravity = {"A": written(pair.A), "B": written(pair.B), "riders": [[*map(written, x)] for x in riders(derived)]}
+    of_gravity = {
+        "A": written(pair.A),
+        "B": written(pair.B),
+        "riders": [[*map(written, x)] for x in riders(derived)],
+    }
     return render(
         "background.pyx.j2",
         **(of_gravity if spin > 1 else {}),

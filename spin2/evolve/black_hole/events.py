@@ -9,6 +9,7 @@ from math import ceil
 import numpy as np
 
 from spin2.arrays import Complex, Real
+from spin2.cache import cached_symbolic
 from spin2.codegen.build import load_hole
 from spin2.domain import Domain
 from spin2.errors import InputError
@@ -16,7 +17,6 @@ from spin2.evolve.black_hole.mesh import choose_mesh, lattice_size, span
 from spin2.evolve.black_hole.posing import MOST_STEPS
 from spin2.evolve.black_hole.sweep import Sweep
 from spin2.evolve.block import partners
-from spin2.cache import cached_symbolic
 from spin2.formula.tape import ExpressionTape
 from spin2.numerics.piecewise import Piecewise
 from spin2.records import Radiation
@@ -42,7 +42,9 @@ def _sweep(domain: Domain, l: int, wave: Piecewise, u: Real, v: Real) -> Sweep:
     rates = wave.values[:, :-1] / (np.abs(wave.values[:, :-1]).max(axis=(2, 3), keepdims=True) + 1e-300)
     rates, farthest = rates.reshape(-1, *rates.shape[2:]), max(v.max(), -u.min(), 100)
     far = 30 * farthest, _EARLY * farthest**2, 2
-    mesh = choose_mesh(hole, l, steps, wave.holding(rates), wave.edges[wave.edges < v.max()], _NODES, _ALLOWED, far)
+    mesh = choose_mesh(
+        hole, l, steps, wave.holding(rates), wave.edges[wave.edges < v.max()], _NODES, _ALLOWED, far
+    )
     start, *_, first, last = mesh.columns.T  # nothing later than the events has a say in them
     columns = np.c_[mesh.columns[:, :4], np.where(mesh.v[start] > v.max(), first - 1, last)]
     return Sweep(kernel, l, [], replace(mesh, columns=columns), _NODES)
@@ -53,14 +55,18 @@ def on_rays(
 ) -> tuple[Complex, Real]:
     """The components (M, size, n) and the radius (n) at finite u and v; NaN if a gauge changes them."""
     field, rate = domain.field, ingoing.series[:, -2]
-    origin = span(rate.holding(rate.values / (ingoing.peaks[:, -2, None, None] + 1e-300)), 1e-4 * tolerance)[0]
+    origin = span(rate.holding(rate.values / (ingoing.peaks[:, -2, None, None] + 1e-300)), 1e-4 * tolerance)[
+        0
+    ]
     origin -= 50 * mass
     edges, middles, u, v = ((np.asarray(x) - origin) / mass for x in (ingoing.edges, ingoing.middles, u, v))
     units = field.signs[0] * np.multiply(field.signs, mass ** np.arange(field.order, -1, -1.0))
     wave = Piecewise(edges, ingoing.values * units[:, None, None], middles)  # each the derivative of the next
     total = Piecewise(edges[1:-1], wave.values[:, -1, 1:-1]).integral()
     load_hole(domain).radii_of((v - u) / 2, radii := np.empty((2, len(u))))
-    factors = ExpressionTape.from_json(cached_symbolic(_COMMUTED, "factors", field.name)).values(*radii, np.full(len(u), l))
+    factors = ExpressionTape.from_json(cached_symbolic(_COMMUTED, "factors", field.name)).values(
+        *radii, np.full(len(u), l)
+    )
     first, last, middle, own, mirrored = np.broadcast_arrays(*factors)
     mirror = np.array([field.mirror(m) for m in ingoing.m])[:, None, None]
 

@@ -67,7 +67,9 @@ class _Engine:
     def _traces(self, n: int) -> Traces:
         problem, state = self.problem, self.state
         sweep = sweep_of(problem, n)
-        front = Front(*map(state.setdefault, (f"{x}{n}" for x in Front._fields), sweep.start(problem.data[:, None])))
+        front = Front(
+            *map(state.setdefault, (f"{x}{n}" for x in Front._fields), sweep.start(problem.data[:, None]))
+        )
         for stretch in range(int(state.get(f"done{n}", 0)), len(sweep.done)):
             sweep.advance(front, stretch)
             state[f"done{n}"] = stretch + 1

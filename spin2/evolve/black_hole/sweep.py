@@ -13,7 +13,7 @@ from spin2.arrays import Integer, Real
 from spin2.errors import RunError
 from spin2.evolve.black_hole.mesh import Mesh
 from spin2.numerics.basis import gauss_basis
-from spin2.numerics.piecewise import Pieces, Piecewise
+from spin2.numerics.piecewise import Pieces
 
 _SHARED_BYTES = 400e6  # for all transfer matrices
 _STRIP = 8  # columns at a time, so that their matrices stay in the processor's cache
@@ -59,7 +59,9 @@ class Sweep:
         self.stops = np.unique([*np.searchsorted(cells, np.arange(0, cells[-1], _STRETCH)), len(start)])
         self.done = cells[self.stops[1:]] / cells[-1]  # the share of the cells, after each stretch
         # A matrix costs as much as so many cells.
-        self._share_matrices(axes[1], 1 + 2 * n / (len(systems) / len(self.parities) + 1) if systems else np.inf)
+        self._share_matrices(
+            axes[1], 1 + 2 * n / (len(systems) / len(self.parities) + 1) if systems else np.inf
+        )
 
     def _share_matrices(self, columns: Pieces, least: float) -> None:
         """A cell in the lattice's rows is known by its shape along v, and by its diagonal.
@@ -106,7 +108,9 @@ class Sweep:
         sets, carried, _, n = given.shape
         Q = np.zeros((sets, carried, len(slots), n))
         Q[:, :, whole] = given
-        return Front(Q, np.zeros((sets, len(mesh.u) - 1, n)), np.zeros((sets, carried + 1, len(self.events.u))))
+        return Front(
+            Q, np.zeros((sets, len(mesh.u) - 1, n)), np.zeros((sets, carried + 1, len(self.events.u)))
+        )
 
     def advance(self, front: Front, stretch: int) -> None:
         """Solve the cells of this stretch."""
