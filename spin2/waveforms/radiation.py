@@ -41,7 +41,8 @@ def waveform(result: Result, direction: str = "outgoing") -> Waveform:
         time = np.unique(origin + unit * times_following(alike))
     else:
         records, time, stored = radiation_on_grid(result, domain, 1 if direction == "outgoing" else -1)
-    wave = Waveform(domain.field, direction, result.modes, time, records, origin, unit, stored=stored)
+    hole = {key: x for key, x in result.attributes.get("settings", {}).items() if key in ("mass", "spin")}
+    wave = Waveform(domain.field, direction, result.modes, time, records, origin, unit, stored=stored, **hole)
     verdict = "" if result.converged or direction == "ingoing" else result.verdict
     notes, sources = tuple(notes_on(result, wave)), tuple(result.attributes.get("sources", ()))
     return replace(wave, notes=notes, verdict=verdict, sources=sources)

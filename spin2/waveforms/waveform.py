@@ -20,6 +20,7 @@ from numpy.typing import ArrayLike
 from spin2.arrays import Complex, Integer, Real
 from spin2.errors import InputError
 from spin2.field import Field
+from spin2.kerr import teukolsky
 from spin2.numerics.piecewise import Piecewise
 from spin2.records import Radiation
 from spin2.waveforms import totals
@@ -49,6 +50,8 @@ class Waveform:
         verdict: "NOT CONVERGED" or "UNDER-RESOLVED" if the run was, and otherwise empty.
         sources: digests of the files that the run read, which no export replaces.
         stored: (M, quantities, n), the values at `time` if a result holds those themselves.
+        mass: that of the black hole, if there is one.
+        spin: its a/M.
     """
 
     field: Field
@@ -62,6 +65,8 @@ class Waveform:
     verdict: str = ""
     sources: tuple[str, ...] = ()
     stored: Complex | None = None
+    mass: float = 1.0
+    spin: float = 0.0
 
     def __getattr__(self, name: str) -> Complex:
         known = "field" in vars(self) and name in self.field.quantities
@@ -96,21 +101,42 @@ class Waveform:
         """By name, each (M, n)."""
         return self._named(self._sampled(attrgetter("series")) if self.stored is None else self.stored)
 
+    @cached_property
+    def turning(self) -> float:
+        """The angular velocity Omega of the horizon that it crosses; zero on scri."""
+        if self.direction != "absorbed" or not self.spin:
+            return 0.0
+        return teukolsky(self.field, self.spin, 0, np.array([self.field.l_min])).omega / self.mass
+
+    def _fluxes(self, record: Radiation) -> Piecewise:
+        return totals.fluxes(record, self.field.signs[-2], self.unit * self.turning)
+
     @property
     def power(self) -> Real:
-        """(M, n); for gravity the squared size of the news over 16 pi."""
-        return self.field.flux * np.abs(self.quantities[self.field.quantities[-2]]) ** 2
+        """(M, n); for gravity |news|^2 / 16 pi, and Re(conj(i m Omega h) news) on a spinning horizon."""
+        rate, potential = (self.quantities[name] for name in self.field.quantities[-2:])
+        swirl = self.field.signs[-2] * self.modes[:, 1:] * (potential.conj() * rate).imag
+        return self.field.flux * (np.abs(rate) ** 2 + (self.turning * swirl if self.turning else 0))
 
     @cached_property
     def radiated(self) -> Real:
         """(M, n), the energy that has crossed by each time."""
-        so_far = self._sampled(lambda record: totals.squared_rate(record).integral())
+        so_far = self._sampled(lambda record: self._fluxes(record)[:, 0].integral())
         return self.unit * self.field.flux * (so_far + self.by_mode(totals.beyond_the_ends)[:, :1])
+
+    @cached_property
+    def _totals(self) -> Real:
+        return self.field.flux * self.by_mode(lambda record: self._fluxes(record).totals().sum(axis=-1)).T
 
     @cached_property
     def energy(self) -> Real:
         """(M), all of it; inf where it diverges, and NaN where the result cannot tell."""
-        return self.unit * self.field.flux * self.by_mode(totals.energy)
+        return self.unit * (self._totals[0] + self.by_mode(totals.beyond_the_ends).sum(axis=1))
+
+    @property
+    def angular_momentum(self) -> Real:
+        """(M), about the axis: m / omega times the energy at each frequency. NaN unless that is finite."""
+        return np.where(np.isfinite(self.energy), self.unit**2 * self._totals[1], np.nan)
 
     @cached_property
     def memory(self) -> Complex:
@@ -119,14 +145,15 @@ class Waveform:
 
     @cached_property
     def error(self) -> SimpleNamespace:
-        """Absolute estimates: `error.weyl`, `error.news`, `error.strain`, `error.energy` and `error.memory`.
+        """Absolute estimates: `error.strain`, and so each quantity, `energy`, `angular_momentum`, `memory`.
 
         They include a table's own error, and are NaN where none was made.
         """
         time = (self.time - self.origin) / self.unit
         errors = self.by_mode(lambda record: totals.errors(record)[..., record.series.pieces.locate(time)[0]])
-        energy, memory = self.unit * self.by_mode(totals.total_errors).T
-        return SimpleNamespace(**self._named(errors), energy=self.field.flux * energy, memory=memory)
+        energy, spin, memory = self.by_mode(lambda x: totals.total_errors(x, self.unit * self.turning)).T
+        flux, named = self.unit * self.field.flux, self._named(errors) | {"memory": self.unit * memory}
+        return SimpleNamespace(**named, energy=flux * energy, angular_momentum=self.unit * flux * spin)
 
     @property
     def span(self) -> Real:
