@@ -42,6 +42,8 @@ from .verification.solutions import Solution as Solution
 from .verification.solutions import exact_solution as exact_solution
 from .waveforms.radiation import waveform as waveform
 from .waveforms.rays import observe as observe
+from .waveforms.spectrum import Spectrum as Spectrum
+from .waveforms.spectrum import spectrum as spectrum
 from .waveforms.waveform import Waveform as Waveform
 
 __version__: str

@@ -93,3 +93,14 @@ def physical(field: Field, a: float, m: int, degrees: Integer, x: Real) -> tuple
     first, (last,) = _values(answer["first"], a, m, x, 0), _values(answer["last"], a, m, x[:, None], nodes)
     rows = harmonics[degrees]
     return field.signs[0] * first, field.signs[0] * (rows * last[:, None]) @ rows.T
+
+
+def spheroidal(field: Field, a: float, l: int, m: int, omega: Real, degrees: Integer) -> Real:
+    """(degrees, omega): the spherical modes of the harmonic l of spin weight -s that scatters by itself."""
+    if not a:
+        return np.outer(degrees == l, np.ones(len(omega)))
+    lowest, d_t = max(field.l_min, abs(m)), -1j * omega[:, None, None]
+    record = teukolsky(field, a, m, np.arange(lowest, max(l, *degrees) + _MIXED // 2))
+    modes = np.linalg.eigh((np.diag(record.barrier) + record.A1 * d_t + record.A2 * d_t**2).real)[1]
+    own = modes[:, :, l - lowest].T
+    return own[degrees - lowest] * np.copysign(1, own[l - lowest])

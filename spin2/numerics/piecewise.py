@@ -181,3 +181,20 @@ class Piecewise:
         values = applied(self.basis.primitive, density)
         values[..., 1:, :] += np.cumsum(density @ self.basis.weights, axis=-1)[..., :-1, None]
         return self.holding(-values[order] if from_end else values)
+
+    def fourier(self, omega: Real) -> Complex:
+        """(..., omega): the integral of each function times exp(i omega x), over the finite pieces.
+
+        It is exact for a polynomial in x, however many periods its piece holds. Other pieces are divided.
+        """
+        from scipy.special import spherical_jn
+
+        finite = self.pieces[np.isfinite(np.diff(self.edges))]
+        skewed = finite[~np.isclose(finite.ends - finite.middles, finite.middles - finite.starts, 1e-9, 0)]
+        linear = self.on(np.union1d([*finite.starts, finite.ends[-1]], skewed.places([0.25, 0.5, 0.75])))
+        halves, which = np.unique(np.diff(linear.edges) / 2, return_inverse=True)
+        orders = np.arange(len(self.basis))[:, None]
+        moments = 2 * halves[:, None, None] * 1j**orders * spherical_jn(orders, halves[:, None, None] * omega)
+        terms = applied(self.basis.to_legendre, linear.values)
+        phases = np.exp(1j * np.outer(linear.pieces.middles, omega))
+        return np.tensordot(terms, moments[which] * phases[:, None], 2)

@@ -2,7 +2,6 @@
 
 import numpy as np
 from matplotlib.figure import FigureBase
-from scipy.fft import fft, next_fast_len
 
 from spin2.arrays import Complex, Real
 from spin2.errors import InputError
@@ -12,9 +11,9 @@ from spin2.plots.style import COLOURS, GREY, INK, WAYS, label, legend_above, pan
 from spin2.plots.view import View, largest
 from spin2.plots.waveforms import TIMES, quantity_label, strong_times
 from spin2.waveforms.radiation import waveform
+from spin2.waveforms.spectrum import spectrum
 
 _TRUSTED = 3  # a value is drawn where it is so many times its estimated error
-_MOST_TIMES = 2**19  # in a Fourier transform
 
 
 def draw_exterior(figure: FigureBase, view: View) -> None:
@@ -89,42 +88,22 @@ def draw_tails(figure: FigureBase, view: View) -> None:
     legend_above(axes)
 
 
-def energy_shares(view: View) -> tuple[Real, dict[str, Real]]:
-    """Frequencies omega > 0, and the outgoing and absorbed shares of the energy that came in at each.
-
-    The modes m and -m are taken together. A share is NaN where the data hold too little of that frequency,
-    against what the end of the run cuts off; and everywhere, if the wave is too short for even samples.
-    """
-    mass, until, rows = view.settings["mass"], view.settings["until"], view.pair
-    waves = {direction: waveform(view.result, direction) for direction in WAYS}
-    first, last = strong_times(waves["ingoing"], waves["ingoing"].news[rows], 1e-8)[[0, -1]]
-    start, stop = min(first, until) - 1000 * mass, min(until, last + 2000 * mass)
-    rate = np.abs(waves["ingoing"].weyl[rows]).max() / (np.abs(waves["ingoing"].news[rows]).max() or 1.0)
-    if (count := int((stop - start) * (2 * rate + 2 / mass))) > _MOST_TIMES:
-        return np.ones(1), {"outgoing": np.full(1, np.nan), "absorbed": np.full(1, np.nan)}
-    times, step = np.linspace(start, stop, count, retstep=True)
-    length = next_fast_len(2 * count)
-    omega = 2 * np.pi / (length * step) * np.arange(1, length // 2)
-    amplitudes, cut = {}, 0.0
-    for direction, wave in waves.items():
-        news = wave.at(times).news[rows]
-        power = (np.abs(step * fft(news, length)) ** 2).sum(axis=0)
-        amplitudes[direction] = np.sqrt(power[1 : length // 2] + power[: -(length // 2) : -1])
-        cut += np.abs(news[:, (times > stop - 10 * mass) | (times == start)]).max()
-    given = amplitudes.pop("ingoing")
-    enough = given > np.maximum(1e-4 * given.max(), 1e3 * cut * np.maximum(1 / omega, 10 * mass))
-    return omega, {way: (size / np.where(enough, given, np.nan)) ** 2 for way, size in amplitudes.items()}
-
-
 def draw_shares(figure: FigureBase, view: View) -> None:
-    """The reflected and absorbed shares of the energy, against the frequency."""
-    (axes,), (omega, shares) = panels(figure), energy_shares(view)
-    scaled = view.settings["mass"] * omega
-    for name, (direction, share) in zip(("reflected", "absorbed"), shares.items(), strict=True):
-        axes.plot(scaled, share, color=WAYS[direction], label=name)
-    axes.plot(scaled, sum(shares.values()), "--", color=GREY, linewidth=0.6, label="sum")
-    if not len(known := scaled[np.isfinite(shares["outgoing"])]):
+    """The reflected and absorbed shares of the energy against the frequency, of the sign that has more."""
+    (axes,), mass, (l, m) = panels(figure), view.settings["mass"], view.result.modes[view.row].tolist()
+    given = waveform(view.result, "ingoing")
+    rate, potential = (given.quantities[name][view.row] for name in view.field.quantities[-2:])
+    typical = mass * largest(rate) / (largest(potential) or 1.0)
+    sense = -1 if m * given.angular_momentum[view.row] < 0 else 1
+    scaled = np.linspace(0, max(0.3 + 0.3 * l, 2 * typical), 501)[1:]
+    shares = spectrum(view.result, sense * scaled / mass, (l, m))
+    for name, direction in ("reflected", "outgoing"), ("absorbed", "absorbed"):
+        axes.plot(scaled, getattr(shares, name), color=WAYS[direction], label=name)
+    axes.plot(scaled, shares.reflected + shares.absorbed, "--", color=GREY, linewidth=0.6, label="sum")
+    if not len(known := scaled[np.isfinite(shares.reflected)]):
         label(axes, "the run ends too early,\nor the wave is far shorter than $M$", (0.5, 0.5))
-    top = min(known.max(), max(0.3 + 0.3 * view.place[0], 2 * known.min())) if len(known) else 1
-    axes.set(xlabel=r"$M\omega$", ylabel="share of the ingoing energy", xlim=(0, top), ylim=(-0.03, 1.06))
+    top = min(known.max(), max(0.3 + 0.3 * l, 2 * known.min())) if len(known) else 1
+    gain = max(largest(shares.reflected) - 1, 0)
+    axes.set(xlabel=rf"${'-' * (sense < 0)}M\omega$", ylabel="share of the ingoing energy")
+    axes.set(xlim=(0, top), ylim=(-0.03 - gain, 1.06 + gain))
     legend_above(axes)

@@ -10,8 +10,6 @@ from black_hole_reference import amplitudes
 import spin2
 from spin2.cli import main
 from spin2.errors import InputError
-from spin2.plots.black_hole import energy_shares
-from spin2.plots.view import View
 
 MODE = {"l": 2, "m": 2, "strain": "exp(-v^2/18 - 0.4*I*v)"}
 RUN = {"background": "schwarzschild", "until": 60, "tolerance": 1e-4, "slices": 31, "mode": [MODE]}
@@ -129,11 +127,11 @@ def test_the_field_outside_meets_the_news_on_each_boundary(ringdown):
 
 def test_the_reflected_share_and_the_figures(ringdown):
     result = spin2.load(ringdown)
-    omega, shares = energy_shares(View(result))
-    known = np.flatnonzero(np.isfinite(shares["outgoing"]))[::10]
-    assert omega[known].min() < 0.1 and omega[known].max() > 1
-    for share, amplitude in zip(shares.values(), amplitudes(2, "odd", omega[known]), strict=True):
-        assert np.abs(share[known] - np.abs(amplitude) ** 2).max() < 2e-3
+    omega = np.linspace(0.05, 1.2, 24)
+    found = spin2.spectrum(result, omega)
+    for name, amplitude in zip(("reflected", "absorbed"), amplitudes(2, "odd", omega), strict=True):
+        error = getattr(found.error, name)
+        assert (np.abs(getattr(found, name) - np.abs(amplitude) ** 2) <= error).all() and error.max() < 2e-3
     labels = [axes.get_xlabel() for axes in spin2.plot(result).get_axes()]
     assert r"$M\omega$" in labels and "retarded time $u$" in labels
     with pytest.raises(InputError, match="crossing needs flat space"):
@@ -156,7 +154,7 @@ def test_what_does_not_apply_says_so(ringdown, tmp_path):
         spin2.evaluate(result, 0, 0.5)
     with pytest.raises(InputError, match="the wave as it was given"):
         spin2.run_data(RUN)
-    with pytest.raises(InputError, match="export the absorbed one as csv"):
+    with pytest.raises(InputError, match="export this one as csv"):
         spin2.export(spin2.waveform(result, "absorbed"), tmp_path, "sxs")
 
 

@@ -1,0 +1,101 @@
+"""`spin2.spectrum`: what a black hole reflects and absorbs at each frequency."""
+
+from dataclasses import dataclass
+from types import SimpleNamespace
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from spin2.arrays import Complex, Real
+from spin2.errors import InputError
+from spin2.kerr import spheroidal
+from spin2.numerics.piecewise import Piecewise
+from spin2.records import Result
+from spin2.values import integers
+from spin2.waveforms.radiation import waveform
+from spin2.waveforms.waveform import Waveform
+
+_ENOUGH = 1e3  # times the errors must come in at a frequency, for its shares to have two digits
+
+
+@dataclass(frozen=True)
+class Spectrum:
+    """The scattering of one mode at F frequencies. All is NaN where the wave holds too little.
+
+    The part exp(-i omega t) of m and the part exp(i omega t) of -m are one wave, which a hole mixes. On a
+    spinning hole l is that of a spheroidal harmonic, since those scatter each by itself.
+
+    Attributes:
+        frequencies: (F), omega, in the inverse of your unit of time.
+        mode: l and m.
+        reflected: (F), the share of the energy that goes out to future scri; above 1 if the wave has gained.
+        absorbed: (F), the share that crosses the horizon; negative then.
+        error: absolute estimates, as `error.reflected`, `error.absorbed` and `error.amplitudes`.
+        amplitudes: by direction, (2, F): the integral of the potential times exp(i omega t), and the same of
+            its complex conjugate, which holds the mode -m.
+    """
+
+    frequencies: Real
+    mode: tuple[int, ...]
+    reflected: Real
+    absorbed: Real
+    error: SimpleNamespace
+    amplitudes: dict[str, Complex]
+
+
+def spectrum(result: Result, frequencies: ArrayLike, mode: tuple[int, int] | None = None) -> Spectrum:
+    """The shares of a wave's energy that a black hole reflects and absorbs, and their complex amplitudes.
+
+    Args:
+        result: an evolution on a black hole.
+        frequencies: values of omega, for a potential exp(-i omega t). Their sign matters on a spinning hole.
+        mode: (l, m); by default that in which most energy comes in.
+    """
+    waves = {way: waveform(result, way) for way in ("absorbed", "ingoing", "outgoing")}
+    omega, modes = np.atleast_1d(frequencies), [*map(tuple, result.modes.tolist())]
+    if omega.ndim != 1 or not omega.size or omega.dtype.kind not in "iuf" or not np.isfinite(omega).all():
+        raise InputError("the frequencies must be a list of finite numbers")
+    if (chosen := integers("mode", mode or modes[waves["ingoing"].energy.argmax()])) not in modes:
+        raise InputError(f"this result has no mode (l, m) = {chosen}; it has {str(modes)[1:-1]:.200}")
+    parts = {way: [_part(wave, *chosen, omega, side) for side in (1, -1)] for way, wave in waves.items()}
+    sizes, errors = ({way: np.hypot(*np.abs(part)[:, i]) for way, part in parts.items()} for i in (0, 1))
+    known = np.where((sizes["ingoing"] > _ENOUGH * sum(errors.values())) & (omega != 0), 1, np.nan)
+    given, rate, shares, estimates = known * sizes["ingoing"], known * omega, {}, {}
+    for name, way in ("reflected", "outgoing"), ("absorbed", "absorbed"):
+        ratio, weight = sizes[way] / given, 1 - chosen[1] * waves[way].turning / rate
+        off = (errors[way] + ratio * errors["ingoing"]) / given
+        shares[name], estimates[name] = weight * ratio**2, abs(weight) * off * (2 * ratio + off)
+    amplitudes = {way: np.array(part)[:, 0] * (1j * (1 / rate)) for way, part in parts.items()}
+    error = SimpleNamespace(**estimates, amplitudes={way: errors[way] / abs(rate) for way in waves})
+    return Spectrum(omega, chosen, **shares, error=error, amplitudes=amplitudes)
+
+
+def _part(wave: Waveform, l: int, m: int, omega: Real, side: int) -> tuple[Complex, Real]:
+    """The transform of the potential's rate and its error; for side = -1, those of the conjugate's."""
+    m, omega, value, error = side * m, side * omega, np.zeros(len(omega), complex), np.zeros(len(omega))
+    for record in wave.records:
+        degrees, orders = np.array(record.modes).T
+        if (rows := (orders == m) & ((degrees == l) | bool(wave.spin))).any():
+            weights = spheroidal(wave.field, wave.spin, l, m, wave.mass * omega, degrees[rows])
+            weights *= 1 if wave.direction == "outgoing" else (-1.0) ** (degrees[rows, None] - l)
+            values, errors = _transform(record.series[rows, -2], record.errors[rows, -2], wave.unit * omega)
+            value, error = value + (weights * values).sum(axis=0), error + (abs(weights) * errors).sum(axis=0)
+    value *= wave.field.signs[-2] * wave.unit * np.exp(1j * omega * wave.origin)
+    return value if side > 0 else wave.field.mirror(m) * value.conj(), wave.unit * error
+
+
+def _transform(rate: Piecewise, errors: Real, omega: Real) -> tuple[Complex, Real]:
+    """(M, F): the integral of rate exp(i omega t), and what its errors and its end may cost.
+
+    Beyond its end the rate is continued as an exponential: that is exact for one ringing mode, and leaves
+    little of a power's tail. Continuing it from a tenth of the wave's time earlier shows how much.
+    """
+    sizes, edges = np.abs(rate.values).max(axis=-1), rate.edges[np.isfinite(rate.edges)]
+    strongest = min(rate.pieces.middles[sizes.max(axis=0).argmax()], edges[-2])
+    ends = edges[-1] - np.array([0.1, 0]) * (edges[-1] - strongest)
+    last, slope = rate(ends)[..., None], rate.derivative()(ends)[..., None]
+    beyond = -last * (last / (slope + 1j * omega * last + 1e-300)) * np.exp(1j * np.outer(ends, omega))
+    gap = rate.on(np.union1d(ends, edges[edges > ends[0]])).fourier(omega) + beyond[:, 1] - beyond[:, 0]
+    # Against exp(i omega t), a polynomial on a long piece adds up to no more than a few of its periods.
+    lengths = np.minimum(np.diff(rate.edges)[:, None], len(rate.basis) / np.maximum(abs(omega), 1e-300))
+    return rate.fourier(omega) + beyond[:, 1], (errors + 1e-15 * sizes) @ lengths + 10 * abs(gap)

@@ -1,0 +1,56 @@
+"""The shares and amplitudes at each frequency, against the frequency domain."""
+
+import numpy as np
+import pytest
+from black_hole_reference import amplitudes
+
+import spin2
+from spin2.numerics.piecewise import Pieces, Piecewise
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_a_drawn_packet_on_a_hole_of_any_mass(seed):
+    draw = np.random.default_rng(seed)
+    l, mass, delay = int(draw.integers(2, 5)), 10 ** draw.uniform(-5, 3), draw.uniform(-50, 50)
+    m, omega = int(draw.integers(1, l + 1)) * (-1) ** seed, np.array([0.15, 0.3, 0.4, 0.6, 0.9])
+    mode = {"l": l, "m": m, "strain": f"exp(-(v/{mass} - {delay})^2/18 - 0.5*I*v/{mass})"}
+    keys = {"background": "schwarzschild", "mass": mass, "until": 450 * mass, "tolerance": 1e-10}
+    result = spin2.run_evolution(keys | {"mode": mode})
+    found = spin2.spectrum(result, omega / mass)
+    (even, through), (odd, _) = (amplitudes(l, parity, omega) for parity in ("even", "odd"))
+    assert (abs(found.reflected - abs(odd) ** 2) <= found.error.reflected).all()
+    assert (abs(found.absorbed - abs(through) ** 2) <= found.error.absorbed + 1e-13).all()
+    assert found.mode == (l, m) and found.error.reflected.max() < 1e-7
+    given = mass * np.sqrt(18 * np.pi) * np.exp(-4.5 * (omega - 0.5) ** 2 + 1j * (omega - 0.5) * delay)
+    expected = {"ingoing": [1, 0], "outgoing": [(even + odd) / 2, (even - odd) / 2], "absorbed": [through, 0]}
+    for way, ratios in expected.items():
+        for ours, ratio in zip(found.amplitudes[way], ratios, strict=True):
+            assert abs(ours / given - ratio).max() < 1e-8, way
+            assert (abs(ours - ratio * given) <= found.error.amplitudes[way] + 1e-12 * mass).all(), way
+    lacking = spin2.spectrum(result, [0, 5 / mass])
+    assert np.isnan([lacking.reflected, lacking.absorbed, *lacking.amplitudes["outgoing"]]).all()
+    turning = spin2.waveform(result, "ingoing").angular_momentum[0]
+    assert turning == pytest.approx(m * 0.5 * 3 * np.sqrt(np.pi) / (16 * np.pi), rel=1e-10)
+
+
+def test_what_has_no_spectrum_says_so():
+    mode = {"l": 2, "strain": "exp(-v^2)"}
+    with pytest.raises(spin2.InputError, match="only a black hole"):
+        spin2.spectrum(spin2.run_data({"gauge": "full-diagonal", "mode": mode}), [1])
+    result = spin2.run_evolution(
+        {"background": "schwarzschild", "until": 12, "tolerance": 1e-4, "mode": mode}
+    )
+    assert np.isnan(spin2.spectrum(result, 0.37).reflected).all()  # it still rings
+    for arguments, words in (([np.nan],), "finite numbers"), (([1], (3, 0)), "no mode"):
+        with pytest.raises(spin2.InputError, match=words):
+            spin2.spectrum(result, *arguments)
+
+
+def test_the_transform_of_long_and_of_skewed_pieces():
+    edges = np.r_[-np.inf, 0, 2.0 ** np.arange(-2, 7), 1e6, np.inf]
+    middles = Pieces.between(edges).middles
+    middles[2:-2] = np.sqrt(edges[2:-3] * edges[3:-2])
+    series = Piecewise(edges, np.zeros((len(middles), 20)), middles)
+    omega = np.array([-30, -0.7, 0, 1e-3, 2, 500])
+    values = np.exp(-abs(series.nodes) * (1 + 0.5j))
+    assert series.holding(values).fourier(omega) == pytest.approx(1 / (1 + 0.5j - 1j * omega), abs=1e-12)
