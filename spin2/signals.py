@@ -28,6 +28,7 @@ class Signal:
             the horizontal gauge; times ln(1 - t) if e = 0, 1, 2, ... So it diverges there if e <= 0.
         falloff: the ingoing field goes as rhat^falloff at the cylinder, and the strain as v^-falloff.
         past_falloff: the strain goes as |v|^-past_falloff in the far past.
+        l: the degree of the harmonic. A method asks for it only if its blocks hold several.
     """
 
     m: int
@@ -41,6 +42,7 @@ class Signal:
     orders: tuple[float, ...] = ()
     falloff: float = np.inf
     past_falloff: float = np.inf
+    l: int = 0
 
     def __call__(self, x: ArrayLike) -> Complex:
         """The fields (components, *x.shape)."""

@@ -72,7 +72,6 @@ class DataSet(Signal):
     """
 
     domain: Domain
-    l: int
     regularity: Regularity
     extent: float = np.inf
     peaks: tuple[tuple[float, complex], ...] = ()

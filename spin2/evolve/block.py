@@ -39,13 +39,21 @@ def larger_of_partners(sizes: Real, modes: ArrayLike, tied: bool = True) -> Real
     return np.maximum(sizes, sizes[partners(modes)]) if tied else sizes
 
 
+def largest_of_tied(sizes: Real, modes: ArrayLike, settings: Settings) -> Real:
+    """(M, ...): the largest among the modes that a run ties to each. A spinning hole ties all of one |m|."""
+    if settings.integrator.block == "l":
+        return larger_of_partners(sizes, modes, settings.mixes_orders)
+    orders = np.abs(np.asarray(modes)[:, 1])
+    return np.array([sizes[orders == m].max(axis=0) for m in orders])
+
+
 @dataclass(frozen=True)
 class Block:
     """C columns for M modes. Each is scaled by the largest value of its mode."""
 
     modes: Integer  # (M, 2): l and m
     signals: Sequence[Signal]
-    domain: Domain
+    settings: Settings
     from_modes: Complex  # (C, M): a column is this combination, or its real part if `dtype` is float
     to_modes: Complex  # (M, C)
     parity: Real  # (C): 1 for even and -1 for odd; 0 where nothing ties m to -m
@@ -54,6 +62,10 @@ class Block:
 
     def __len__(self) -> int:
         return len(self.parity)
+
+    @property
+    def domain(self) -> Domain:
+        return self.settings.domain
 
     @property
     def l(self) -> int:  # noqa: E743
@@ -83,8 +95,8 @@ class Block:
         return self.as_columns([_inflow(signal, times, self.driven) for signal in self.signals])
 
     def shared(self, sizes: Real) -> Real:
-        """(M, ...): each mode's size, or its partner's if they are tied and that is larger."""
-        return larger_of_partners(sizes, self.modes, bool(self.parity.any()))
+        """(M, ...): each mode's size, or that of a larger one that is tied to it."""
+        return largest_of_tied(sizes, self.modes, self.settings)
 
     def largest(self, psi: Complex) -> Real:
         """(M), from the modes' values (M, ...): what a mode's estimate is relative to."""
@@ -159,4 +171,4 @@ def block_of(settings: Settings, l: int, signals: Sequence[Signal], samples: Arr
     if not len(parity):  # no wave at all is one column of zeros
         parts, parity = [(0 * own[:1], 0 * own[:, :1])], np.array(parities[:1])
     from_modes, to_modes = np.vstack([part[0] for part in parts]), np.hstack([part[1] for part in parts])
-    return Block(modes, signals, settings.domain, from_modes, to_modes, parity, driven)
+    return Block(modes, signals, settings, from_modes, to_modes, parity, driven)

@@ -9,7 +9,7 @@ from dataclasses import replace
 import numpy as np
 
 from spin2.arrays import Complex, Real
-from spin2.evolve.block import larger_of_partners
+from spin2.evolve.block import largest_of_tied
 from spin2.evolve.problem import Evolution
 from spin2.evolve.settings import Settings
 from spin2.numerics.basis import gauss_basis
@@ -24,13 +24,13 @@ def checked(evolution: Evolution, settings: Settings, l: int, signals: Sequence[
     """With what it missed in its estimates and its verdict."""
     if evolution.intake is None or evolution.error is None:
         return evolution
-    modes = [*((l, one.m) for one in signals), *evolution.added]
+    modes = [*((one.l, one.m) for one in signals), *evolution.added]
     own, noise = np.array([one.error for one in signals]), np.array([[one.accuracy] for one in signals])
     missed = _missed(settings, l, signals, *evolution.intake)
     tolerance = settings.tolerance if settings.takes("tolerance") else _UNRESOLVED
     worst = (missed * (missed > np.maximum(tolerance, own + 100 * noise))).max()
     missed, own = (
-        larger_of_partners(np.pad(part, ((0, len(evolution.added)), (0, 0))), modes, settings.mixes_orders)
+        largest_of_tied(np.pad(part, ((0, len(evolution.added)), (0, 0))), modes, settings)
         for part in (missed * (missed > _ROUNDING), own)
     )
     radiation = dict(evolution.radiation)

@@ -11,7 +11,7 @@ import numpy as np
 from spin2.arrays import Complex, Real
 from spin2.codegen.kernel import load_kernel
 from spin2.errors import InputError, shared_by
-from spin2.evolve.block import larger_of_partners
+from spin2.evolve.block import largest_of_tied
 from spin2.evolve.problem import Progress
 from spin2.evolve.settings import Settings, read_values
 from spin2.records import Result, substitution
@@ -119,6 +119,6 @@ def _distance(plan: Plan, fields: Complex, reference: Complex) -> Real:
     """For each component the largest difference, relative to the largest value of its mode."""
     known = np.isfinite(reference)
     reference = np.where(known, reference, 0)
-    scale = larger_of_partners(np.abs(reference).max(axis=(1, 2)), plan.modes, plan.settings.mixes_orders)
+    scale = largest_of_tied(np.abs(reference).max(axis=(1, 2)), plan.modes, plan.settings)
     difference = np.where(known, np.abs(fields - reference), 0).max(axis=2)
     return (difference / np.where(scale > 0, scale, 1)[:, None]).max(axis=0)

@@ -63,8 +63,8 @@ class Plan:
     def blocks(self) -> dict[int, tuple[DataSet, ...]]:
         """The data sets that evolve together, by the number that they share, ascending."""
         shared = self.settings.integrator.block
-        numbers = sorted({getattr(data, shared) for data in self.data})
-        return {n: tuple(data for data in self.data if getattr(data, shared) == n) for n in numbers}
+        numbers = sorted({abs(getattr(data, shared)) for data in self.data})
+        return {n: tuple(data for data in self.data if abs(getattr(data, shared)) == n) for n in numbers}
 
     @cached_property
     def header(self) -> Header:

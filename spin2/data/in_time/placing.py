@@ -104,7 +104,6 @@ def wave_set(wave: Wave, frame: TimeFrame, context: Context) -> DataSet:
     data = DataSet(
         **{key.name: getattr(wave, key.name) for key in fields(Signal)},
         domain=domain,
-        l=wave.l,
         regularity=report,
         wave=wave,
     )

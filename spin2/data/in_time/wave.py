@@ -77,7 +77,6 @@ class Wave(Signal):
 
     fields: History
     field: Field
-    l: int = 0
     span: tuple[float, float] = (-1.0, 1.0)  # outside, only its tails lie
     source: tuple[str, ...] = ()  # how what was given was taken: a run says this too, not only the report
     notes: tuple[str, ...] = ()

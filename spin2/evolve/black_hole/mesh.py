@@ -41,6 +41,11 @@ class Mesh:
     until: float  # an edge of both axes
     depth: float  # the u - v of the horizon
 
+    @property
+    def cells(self) -> int:
+        """How many are solved."""
+        return int(np.sum(np.diff(self.columns[:, 3:]) + 1))
+
 
 def lattice_size(hole: Hole, l: int) -> float:
     """The side of the equal cells. It has few bits, so that cells of equal shape are equal exactly."""
@@ -79,7 +84,7 @@ def reach_of(data: Piecewise, near: float, allowed: float) -> tuple[float, float
     return reach, max(30 * reach * max(sqrt(memory * reach), reach ** (1 / 3)), data.edges[-2])
 
 
-def _resolving(edges: Real, size: float, data: Piecewise, breaks: Real, n: int, allowed: float) -> Real:
+def resolving(edges: Real, size: float, data: Piecewise, breaks: Real, n: int, allowed: float) -> Real:
     """The edges, halved until n nodes give the data to what is allowed, and cut at their breaks."""
     breaks = np.append(np.sort(breaks), np.inf)
 
@@ -135,7 +140,7 @@ def choose_mesh(
     away = steps * size + _growing(
         (edges[-1] - steps) * size, 3 * margin * size, degree * corner, degree, most
     )
-    roots = _resolving(np.r_[size * np.array(edges), away], size, data, breaks, n, allowed) / size
+    roots = resolving(np.r_[size * np.array(edges), away], size, data, breaks, n, allowed) / size
 
     # Each column is kept for the rows that end far enough before it. Its halves take over after it.
     levels, starts, widths, first = [], roots[:-1], np.diff(roots), np.zeros(len(roots) - 1)

@@ -1,9 +1,10 @@
 """Scatter a block of modes off a black hole, with more nodes a cell until two sweeps agree."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
+from typing import Generic, TypeVar
 
 import numpy as np
 
@@ -21,6 +22,7 @@ from spin2.records import Exterior, Radiation, Scri
 from spin2.signals import Signal
 
 _MOST_NODES, _MORE_NODES = 32, 4
+Posed = TypeVar("Posed", bound=Problem)
 
 
 @dataclass(frozen=True)
@@ -51,10 +53,10 @@ def _exterior(problem: Problem, n: int) -> Exterior:
     return Exterior(times, times, problem.block.as_modes(sign * field.reshape(-1, count, count)))
 
 
-class _Engine:
+class Engine(Generic[Posed]):
     """Its meshes differ only in the number of nodes. A checkpoint holds all sweeps so far."""
 
-    def __init__(self, problem: Problem, checkpoint: Checkpoint, progress: Progress) -> None:
+    def __init__(self, problem: Posed, checkpoint: Checkpoint, progress: Progress) -> None:
         self.problem, self.checkpoint, self.progress = problem, checkpoint, progress
         self.state = checkpoint.load()
 
@@ -64,7 +66,13 @@ class _Engine:
     def finer(self, tried: _Attempt) -> int | None:
         return tried.nodes + _MORE_NODES if tried.nodes < _MOST_NODES else None
 
-    def _traces(self, n: int) -> Traces:
+    def advanced(self, n: int, done: float) -> None:
+        """Called when this share of the sweep with n nodes is in `state`."""
+        self.checkpoint.offer(**self.state)
+        self.progress(1 - 0.6 ** ((n - self.problem.nodes) / _MORE_NODES) * (1 - 0.4 * done))
+
+    def traces(self, n: int) -> Traces:
+        """Those of the sweep with n nodes, from where a checkpoint has left it."""
         problem, state = self.problem, self.state
         sweep = sweep_of(problem, n)
         front = Front(
@@ -73,14 +81,13 @@ class _Engine:
         for stretch in range(int(state.get(f"done{n}", 0)), len(sweep.done)):
             sweep.advance(front, stretch)
             state[f"done{n}"] = stretch + 1
-            self.checkpoint.offer(**state)
-            self.progress(1 - 0.6 ** ((n - problem.nodes) / _MORE_NODES) * (1 - 0.4 * sweep.done[stretch]))
+            self.advanced(n, sweep.done[stretch])
         return traces_of(problem, front)
 
     def attempt(self, n: int, earlier: _Attempt | None) -> _Attempt:
         problem = self.problem
-        coarse = earlier.traces if earlier else self._traces(problem.nodes)
-        errors = errors_of(problem, traces := self._traces(n), coarse)
+        coarse = earlier.traces if earlier else self.traces(problem.nodes)
+        errors = errors_of(problem, traces := self.traces(n), coarse)
         own = problem.block.shared(np.array([signal.error for signal in problem.block.signals]))
         estimate, allowed = estimate_of(problem, errors), np.maximum(own[:, [EVOLVED, 0]], problem.tolerance)
         return _Attempt(n, traces, errors, estimate, estimate / allowed)
@@ -98,8 +105,7 @@ def _scris(settings: Settings, ingoing: Radiation, outgoing: Radiation) -> tuple
 
 
 def _notes(problem: Problem, best: _Attempt) -> list[str]:
-    mesh, reached = problem.mesh, best.estimate.max()
-    notes = [f"{np.sum(np.diff(mesh.columns[:, 3:]) + 1):,} null cells, of {best.nodes} nodes a side"]
+    notes, reached = [f"{problem.mesh.cells:,} null cells, of {best.nodes} nodes a side"], best.estimate.max()
     if converged(best) and reached > problem.settings.tolerance:
         notes.append(f"the estimate stops at {reached:.0e}, since the data lack more digits")
     if not converged(best):
@@ -108,20 +114,24 @@ def _notes(problem: Problem, best: _Attempt) -> list[str]:
     return notes
 
 
-def scatter(
-    settings: Settings, l: int, signals: Sequence[Signal], workspace: Path, progress: Progress
-) -> Evolution:
+def evolution_of(problem: Problem, best: _Attempt) -> Evolution:
     """The radiation up to `until`. The estimate is the difference from a sweep with four nodes fewer."""
-    problem = pose(settings, l, signals)
-    best = refine(_Engine(problem, Checkpoint(workspace, settings.checkpoint_seconds), progress))
     leaving = {way: radiation_of(problem, trace, best.errors[way]) for way, trace in best.traces.items()}
-    progress(1.0)
     return Evolution(
-        *_scris(settings, problem.ingoing, leaving["outgoing"]),
+        *_scris(problem.settings, problem.ingoing, leaving["outgoing"]),
         error=best.estimate,
         converged=converged(best),
         notes=tuple(_notes(problem, best)),
         radiation={"ingoing": problem.ingoing, **leaving},
-        exterior=partial(_exterior, problem, best.nodes),
-        intake=(problem.user_time(problem.mesh.v[:-1]), best.nodes),
+        intake=(problem.user_time(problem.mesh.v[np.isfinite(problem.mesh.v)]), best.nodes),
     )
+
+
+def scatter(
+    settings: Settings, l: int, signals: Sequence[Signal], workspace: Path, progress: Progress
+) -> Evolution:
+    """Off a static hole."""
+    problem = pose(settings, l, signals)
+    best = refine(Engine(problem, Checkpoint(workspace, settings.checkpoint_seconds), progress))
+    progress(1.0)
+    return replace(evolution_of(problem, best), exterior=partial(_exterior, problem, best.nodes))

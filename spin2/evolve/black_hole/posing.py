@@ -7,6 +7,7 @@ cylinder even where the wave has a memory.
 from collections.abc import Sequence
 from dataclasses import dataclass
 from math import ceil
+from typing import Generic, TypeVar
 
 import numpy as np
 
@@ -25,10 +26,11 @@ from spin2.signals import Signal
 EVOLVED = -2  # the row of Q in the radiation
 MOST_STEPS = 125_000  # of the lattice: each leaves some kB of radiation
 _MOST_SLICES = 2001  # the field is kept at their square
+Cells = TypeVar("Cells")
 
 
 @dataclass(frozen=True)
-class Problem:
+class Problem(Generic[Cells]):
     """The user's time is origin + mass * (the mesh's time)."""
 
     settings: Settings
@@ -37,7 +39,7 @@ class Problem:
     tolerance: float  # the run's own, or more for data that have fewer digits
     nodes: int  # the fewest a side, for which the mesh is made
     data: Piecewise  # Q on past scri, for each column and in the mesh's time
-    mesh: Mesh
+    mesh: Cells
     origin: np.floating  # a long double, for a wave far from v = 0
     earliest: float  # the u from which the outgoing wave is kept
 
@@ -51,7 +53,7 @@ def distinct(edges: Real) -> Real:
     return np.append(np.diff(edges) > 8 * np.spacing(np.abs(edges[1:])), True)
 
 
-def _ingoing(signals: Sequence[Signal]) -> Radiation:
+def ingoing_of(signals: Sequence[Signal]) -> Radiation:
     """On pieces that resolve every mode. Before the first it is zero, and after the last at rest."""
     edges = np.unique(np.concatenate([signal.edges for signal in signals]))
     middles = Pieces.between(edges := np.r_[-np.inf, edges[distinct(edges)], np.inf]).middles
@@ -60,18 +62,24 @@ def _ingoing(signals: Sequence[Signal]) -> Radiation:
     return Radiation(m, edges, middles, values, 1e-15 * np.abs(values).max(axis=-1))
 
 
-def pose(settings: Settings, l: int, signals: Sequence[Signal]) -> Problem:
-    """Refuses a run that would not fit or finish."""
-    mass, until, hole, ingoing = settings.mass, settings.until, settings.domain.hole, _ingoing(signals)
+def tolerance_of(settings: Settings, signals: Sequence[Signal]) -> float:
+    """No more digits are sought than the data have."""
+    return max(settings.tolerance, *(signal.accuracy for signal in signals))
+
+
+def on_lattice(
+    settings: Settings, signals: Sequence[Signal], l: int, data: Piecewise, size: float
+) -> tuple[int, np.floating, Piecewise, Real]:
+    """The steps of this size up to `until`, their origin, and the data and their breaks in the mesh's time.
+
+    Refuses a run that would not fit or finish.
+    """
+    mass, until, start = settings.mass, settings.until, span(data, 1e-4 * tolerance_of(settings, signals))[0]
     assert until is not None
     if settings.slices > _MOST_SLICES:
         raise InputError(
             f"slices can be at most {_MOST_SLICES:,} for a black hole, whose field is kept at so many u by v"
         )
-    tolerance = max(settings.tolerance, *(signal.accuracy for signal in signals))
-    block = block_of(settings, l, signals, ingoing.values[:, EVOLVED])
-    data = ingoing.series.holding(block.as_columns(ingoing.values[:, EVOLVED]))
-    size, start = lattice_size(hole, l), span(data, 1e-4 * tolerance)[0]
     if (steps := max(1, ceil((until - start) / (mass * size)))) > MOST_STEPS:
         raise InputError(
             f"from the start of the wave, at v = {start:.6g}, to until = {until:.6g} is "
@@ -79,9 +87,17 @@ def pose(settings: Settings, l: int, signals: Sequence[Signal]) -> Problem:
             "Is the mass in the unit of the wave's time? If so, lower until, or taper the wave"
         )
     origin = WIDE(until) - WIDE(mass) * (steps * size)
-    places = ingoing.edges, ingoing.middles, np.concatenate([signal.breaks for signal in signals])
+    places = data.edges, data.pieces.middles, np.concatenate([signal.breaks for signal in signals])
     edges, middles, breaks = (((times - origin) / mass).astype(float) for times in places)
-    data = Piecewise(edges, data.values, middles)
+    return steps, origin, Piecewise(edges, data.values, middles), breaks
+
+
+def pose(settings: Settings, l: int, signals: Sequence[Signal]) -> Problem[Mesh]:
+    """For the modes of one l, on a static hole."""
+    hole, ingoing, tolerance = settings.domain.hole, ingoing_of(signals), tolerance_of(settings, signals)
+    block = block_of(settings, l, signals, ingoing.values[:, EVOLVED])
+    data = ingoing.series.holding(block.as_columns(ingoing.values[:, EVOLVED]))
+    steps, origin, data, breaks = on_lattice(settings, signals, l, data, lattice_size(hole, l))
     nodes = 8 if tolerance >= 1e-4 else 12 if tolerance >= 1e-7 else 16 if tolerance >= 1e-12 else 20
     reach, corner = reach_of(data, 3 / hole.surface_gravity, tolerance / 4)
     mesh = choose_mesh(hole, l, steps, data, breaks, nodes, tolerance / 4, (reach, corner, 8))
