@@ -7,6 +7,7 @@ from spin2.arrays import Complex, Real
 from spin2.cache import cached_symbolic
 from spin2.data.scri_coordinate import scri_end
 from spin2.errors import InputError
+from spin2.evolve.black_hole import events as hole
 from spin2.evolve.expansion import events
 from spin2.formula.tape import ExpressionTape
 from spin2.records import Result
@@ -14,7 +15,7 @@ from spin2.values import of_kind
 
 
 def observe(result: Result, time: ArrayLike, radius: ArrayLike) -> Complex:
-    """The physical components that an observer at rest measures, in your own units.
+    """The physical components at any events, in your own units and the tetrad of the waveforms.
 
     Args:
         result: that of a spectral evolution, as from `spin2.load`.
@@ -27,6 +28,8 @@ def observe(result: Result, time: ArrayLike, radius: ArrayLike) -> Complex:
     """
     of_kind("result", result, Result, "a result, as from spin2.load")
     time, radius = events(time=np.atleast_1d(time), radius=radius)
+    if result.domain.has_horizon:
+        radius = hole.tortoise(result.domain, result.attributes["settings"]["mass"], radius)
     own, distance = (x.ravel() / result.time_unit for x in (time - result.time_origin, radius))
     psi = on_rays(result, own - distance, own + distance)[0]
     return psi.reshape(*psi.shape[:2], *time.shape)
@@ -37,6 +40,8 @@ def on_rays(result: Result, u: Real, v: Real) -> tuple[Complex, Real]:
 
     u and v are in the result's own time, before its `time_origin` and `time_unit` are applied.
     """
+    if result.domain.has_horizon:
+        return hole.on_rays(result, u, v)
     if not result.expansions:
         raise InputError(
             "this result does not hold its solution: that takes an evolution with method = 'spectral' and, "

@@ -19,7 +19,7 @@ from spin2.evolve.black_hole.sweep import Sweep
 from spin2.evolve.block import partners
 from spin2.formula.tape import ExpressionTape
 from spin2.numerics.piecewise import Piecewise
-from spin2.records import Radiation
+from spin2.records import Result
 
 _COMMUTED = "spin2.derive.system.commuted"
 _NODES, _ALLOWED = 24, 1e-13
@@ -50,24 +50,18 @@ def _sweep(domain: Domain, l: int, wave: Piecewise, u: Real, v: Real) -> Sweep:
     return Sweep(kernel, l, [], replace(mesh, columns=columns), _NODES)
 
 
-def on_rays(
-    domain: Domain, l: int, ingoing: Radiation, mass: float, tolerance: float, u: Real, v: Real
-) -> tuple[Complex, Real]:
-    """The components (M, size, n) and the radius (n) at finite u and v; NaN if a gauge changes them."""
-    field, rate = domain.field, ingoing.series[:, -2]
-    origin = span(rate.holding(rate.values / (ingoing.peaks[:, -2, None, None] + 1e-300)), 1e-4 * tolerance)[
-        0
-    ]
-    origin -= 50 * mass
+def _components(result: Result, l: int, u: Real, v: Real, radii: Real) -> Complex:
+    """Of the modes of one l, for M = 1, but at the user's u and v. `radii` has r and F."""
+    domain, field, ingoing = result.domain, result.field, result.radiation["ingoing"][l]
+    mass, tolerance = (result.attributes["settings"][key] for key in ("mass", "tolerance"))
+    rate = ingoing.series.holding(ingoing.values[:, -2] / (ingoing.peaks[:, -2, None, None] + 1e-300))
+    origin = span(rate, 1e-4 * tolerance)[0] - 50 * mass
     edges, middles, u, v = ((np.asarray(x) - origin) / mass for x in (ingoing.edges, ingoing.middles, u, v))
     units = field.signs[0] * np.multiply(field.signs, mass ** np.arange(field.order, -1, -1.0))
     wave = Piecewise(edges, ingoing.values * units[:, None, None], middles)  # each the derivative of the next
     total = Piecewise(edges[1:-1], wave.values[:, -1, 1:-1]).integral()
-    load_hole(domain).radii_of((v - u) / 2, radii := np.empty((2, len(u))))
-    factors = ExpressionTape.from_json(cached_symbolic(_COMMUTED, "factors", field.name)).values(
-        *radii, np.full(len(u), l)
-    )
-    first, last, middle, own, mirrored = np.broadcast_arrays(*factors)
+    factors = ExpressionTape.from_json(cached_symbolic(_COMMUTED, "factors", field.name))
+    first, last, middle, own, mirrored = np.broadcast_arrays(*factors.values(*radii, np.full(len(u), l)))
     mirror = np.array([field.mirror(m) for m in ingoing.m])[:, None, None]
 
     def data(times: Real) -> Real:
@@ -85,4 +79,17 @@ def on_rays(
     psi = np.full((len(X), field.size, len(u)), complex(np.nan, np.nan))
     psi[:, -2] = middle * X if field.order == 1 else np.nan
     psi[:, 0], psi[:, -1] = first * found[0, :, -1], last * Y
-    return psi / mass ** (field.spin + 1), mass * radii[0]
+    return psi
+
+
+def on_rays(result: Result, u: Real, v: Real) -> tuple[Complex, Real]:
+    """The components (M, size, n) and the radius (n). They are NaN unless u and v are finite."""
+    field, mass, inside = result.field, result.attributes["settings"]["mass"], np.isfinite(u) & np.isfinite(v)
+    psi, radius = np.full((len(result.modes), field.size, len(u)), complex(np.nan, np.nan)), np.nan * u
+    u, v, radii = u[inside], v[inside], np.empty((2, inside.sum()))
+    load_hole(result.domain).radii_of((v - u) / (2 * mass), radii)
+    for l in result.radiation["ingoing"] if inside.any() else ():
+        rows = np.ix_(result.modes[:, 0] == l, range(field.size), inside)
+        psi[rows] = _components(result, l, u, v, radii) / mass ** (field.spin + 1)
+    radius[inside] = mass * radii[0]
+    return psi, radius
