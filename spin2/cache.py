@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+import logging
 import os
 from contextlib import suppress
 from functools import cache, lru_cache
@@ -16,6 +17,7 @@ from spin2.errors import Spin2Error
 from spin2.replacing import replacing
 
 PACKAGE = Path(__file__).resolve().parent
+STAGES = logging.getLogger("spin2.stages")  # names the slow work that is about to be done, and then kept
 
 
 def shipped_folder(name: str) -> Path:
@@ -59,6 +61,7 @@ def _answer(module: str, question: str, key: str) -> str:
         checksum, _, answer = path.read_text(encoding="ascii").partition("\n")
         if checksum == digest(path.name, answer):
             return answer
+    STAGES.info("deriving")
     name, arguments = json.loads(question)
     answer = json.dumps(getattr(import_module(module), name)(*arguments))
     with suppress(Spin2Error), replacing(path) as draft:  # a cache that cannot be written costs only time

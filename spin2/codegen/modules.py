@@ -18,7 +18,7 @@ from pathlib import Path
 from types import ModuleType
 from typing import Any
 
-from spin2.cache import PACKAGE, cache_folder, cached_symbolic, digest, shipped_folder, source_of
+from spin2.cache import PACKAGE, STAGES, cache_folder, cached_symbolic, digest, shipped_folder, source_of
 from spin2.codegen import toolchain
 from spin2.codegen.compiler import SUFFIX, compile_source, load_library, with_includes
 from spin2.errors import BuildError, InputError, RunError
@@ -78,6 +78,7 @@ def library_of(source: str, force: bool = False) -> tuple[Path, bool]:
                 shutil.rmtree(leftover, ignore_errors=True)
             if not force and (found := _intact(folder)):
                 return found[0], False
+            STAGES.info("compiling")
             with tempfile.TemporaryDirectory(dir=folder, prefix="work-", ignore_cleanup_errors=True) as work:
                 binary = compile_source(source, Path(work)).read_bytes()
             store(folder / "kernel.pyx", source.encode())

@@ -12,6 +12,7 @@ def add_arguments(parser: ArgumentParser) -> None:
     """A run, its output, --resume, and where the tasks go."""
     parser.add_argument("-o", "--output", metavar="OUT.h5", required=True, help="a scan adds -000, -001")
     parser.add_argument("--resume", action="store_true", help="go on from the last checkpoint, if any")
+    parser.add_argument("-v", "--verbose", action="store_true", help="also show meshes and each error")
     add_execution_options(parser)
 
 
@@ -28,7 +29,7 @@ def run(arguments: Namespace) -> int:
         paths = write_evolution(chosen, arguments.output, execution)
     converged = True
     for path, label in zip(paths, combinations(chosen.scan), strict=True):
-        print(describe_evolution(result := load(path, slices=False)))
+        print(describe_evolution(result := load(path, slices=False), arguments.verbose))
         shown = path.relative_to(Path.cwd()) if path.is_relative_to(Path.cwd()) else path
         print(f"wrote {shown} for {label}\n" if label else f"wrote {shown}")
         converged &= result.converged

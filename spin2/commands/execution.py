@@ -30,7 +30,7 @@ def add_execution_options(parser: ArgumentParser) -> None:
 def execution_from(arguments: Namespace, resume: bool = False) -> Iterator["Execution"]:
     """As the flags say, with an executor that lasts as long as the block."""
     from spin2.run.evolution import Execution
-    from spin2.run.execution import executors
+    from spin2.run.execution import executors, progress
 
     kind = arguments.executor or ("dask" if arguments.scheduler else "threads")
     if arguments.scheduler and kind != "dask":
@@ -44,5 +44,5 @@ def execution_from(arguments: Namespace, resume: bool = False) -> Iterator["Exec
         "dask": lambda: executors.dask_pool(arguments.workers, arguments.scheduler),
         "mpi": executors.mpi_pool,
     }
-    with pools[kind]() as executor:
+    with pools[kind]() as executor, progress.stages_shown(not arguments.quiet):
         yield replace(local, workers=None, executor=executor) if executor else local

@@ -24,8 +24,8 @@ def test_a_cached_run_reports_on_stdout_and_imports_no_sympy(tmp_path):
     done = python(
         "-c", SHOW_IMPORTS, "evolve", run_file(SMALL, tmp_path / "run.toml"), "-o", tmp_path / "out.h5"
     )
-    assert "l = 2, m = 0: constraints" in done.stdout
-    assert "100%" in done.stderr
+    assert "energy in" in done.stdout
+    assert "deriving" not in done.stderr and "compiling" not in done.stderr
     heavy = {"sympy", "matplotlib", "Cython.Build", "setuptools"} & set(done.stdout.split())
     assert not heavy
     assert sorted(path.name for path in tmp_path.iterdir()) == ["out.h5", "run.toml"]
