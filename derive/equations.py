@@ -8,11 +8,12 @@ from functools import cache
 import sympy as sp
 
 from spin2.derive.families.family import Chart
+from spin2.derive.fields import GRAVITATIONAL, FieldRecord
 from spin2.derive.printing import format_lines, format_section, latex, typeset
 from spin2.derive.readable import readable
 from spin2.derive.scri.transport import past_transport
-from spin2.derive.symbols import COORDINATES, kappa, psi, r, rhat, t
-from spin2.derive.system.bianchi import spin2_system
+from spin2.derive.symbols import COORDINATES, kappa, l, r, rhat, t, unknowns
+from spin2.derive.system.bianchi import field_system
 from spin2.derive.system.geometry import null_tetrad, spin_coefficients
 from spin2.derive.system.harmonics import ladder_values
 
@@ -107,7 +108,7 @@ def _specialised(chart: Chart, general: sp.Expr) -> sp.Expr:
 
 def _balanced(chart: Chart, equation: sp.Expr, left: Iterable[sp.Expr]) -> sp.Eq:
     """A linear expression that vanishes, with the unknowns in `left` on the left and the rest opposite."""
-    fields = [x for x in equation.atoms(sp.Derivative, sp.Function) if x.has(*(p.func for p in psi))]
+    fields = [x for x in equation.atoms(sp.Derivative, sp.Function) if "psi_" in str(x)]
     names = {unknown: sp.Dummy() for unknown in fields}
     plain = equation.xreplace(names)
     sides = [sp.S.Zero, sp.S.Zero]
@@ -117,31 +118,45 @@ def _balanced(chart: Chart, equation: sp.Expr, left: Iterable[sp.Expr]) -> sp.Eq
     return sp.Eq(*sides, evaluate=False)
 
 
+def lettered(expression: sp.Basic, record: FieldRecord) -> sp.Basic:
+    """With the field's own letter for psi."""
+    calls = (call for call in expression.atoms(sp.core.function.AppliedUndef) if call.name.startswith("psi_"))
+    names = {call: sp.Function(call.name.replace("psi", record.letter))(*call.args) for call in calls}
+    return expression.xreplace(names)
+
+
+def ladder_definitions(record: FieldRecord) -> dict[sp.Symbol, sp.Expr]:
+    """The a_k, with their roots left standing."""
+    values = ladder_values(l, record.spin).items()
+    return {name: sp.sqrt(value**2, evaluate=False) if record.spin else value for name, value in values}
+
+
 @cache
-def chart_equations(chart: Chart) -> Equations:
+def chart_equations(chart: Chart, record: FieldRecord = GRAVITATIONAL) -> Equations:
     """The family's equations, with the chart's kappa and f put in."""
     family = chart.family
-    system, tetrad = spin2_system(family), null_tetrad(family)
+    system, tetrad = field_system(family, record), null_tetrad(family)
+    psi = unknowns(record.size)
     on_scri = [field.func(r) for field in psi]
     transport = [
         on_scri[k].diff(r) - ode.diagonal * on_scri[k] - ode.source * on_scri[k - 1]
         for k, ode in past_transport(system.components).items()
     ]
 
-    def solved(equations: Iterable[sp.Expr], unknowns: Iterable[sp.Expr], x: sp.Symbol) -> EquationList:
-        left = [unknown.diff(x) for unknown in unknowns]
-        return EquationList(_balanced(chart, equation, left) for equation in equations)
+    def solved(equations: Iterable[sp.Expr], fields: Iterable[sp.Expr], x: sp.Symbol) -> EquationList:
+        left = [unknown.diff(x) for unknown in fields]
+        return EquationList(lettered(_balanced(chart, equation, left), record) for equation in equations)
 
     def matrix(general: sp.ImmutableMatrix) -> sp.ImmutableMatrix:
         return general.applyfunc(lambda entry: _specialised(chart, entry))
 
     chosen = {name: chart.specialise(name) for name in (kappa, family.clock)}
     definitions = {name: value for name, value in chosen.items() if name != value}
-    definitions |= {name: sp.sqrt(value**2, evaluate=False) for name, value in ladder_values().items()}
+    definitions |= ladder_definitions(record)
     spin = vars(spin_coefficients(tetrad)).items()
     return Equations(
         COORDINATES,
-        psi,
+        tuple(lettered(x, record) for x in psi),
         EquationList(sp.Eq(name, value, evaluate=False) for name, value in definitions.items()),
         matrix(tetrad.metric),
         Quantities({name: matrix(getattr(tetrad, name)) for name in ("l", "n", "m")}),

@@ -115,6 +115,22 @@ def _read(text: str, parameters: list[list[str]]) -> Hole:
     return read_hole(text, tuple((name, value) for name, value in parameters))
 
 
+def require_vacuum(field: str, hole: Hole | None) -> None:
+    """Only spins 0 and 1 can live on any F. None stands for a general one."""
+    if field_named(field).spin < 2:
+        return
+    with mp.workdps(DIGITS):
+        value = hole and numeric(hole.F, r)
+        if value and all(
+            abs(x * (1 - value(x)) - 2) < ROUNDING for x in map(mp.mpf(1.1).__pow__, range(8, 200))
+        ):
+            return
+    raise InputError(
+        f"the {field} field needs a vacuum, F = 1 - 2M/r, since any matter would be perturbed with it: "
+        'take field = "scalar" or "maxwell"'
+    )
+
+
 def describe_hole(text: str, parameters: list[list[str]], field: str) -> dict[str, Any]:
     """The content of a `spin2.domain.Hole`, if the field can live on this background."""
     hole = _read(text, parameters)
@@ -123,12 +139,7 @@ def describe_hole(text: str, parameters: list[list[str]], field: str) -> dict[st
         radii = [hole.horizon * mp.mpf(1.1) ** j for j in range(200)]
         peaks = [_root(slope, *pair) for pair in pairwise(radii) if slope(pair[0]) > 0 > slope(pair[1])]
         peak = max(value(x) / x**2 for x in peaks)
-        vacuum = all(abs(x * (1 - value(x)) - 2) < ROUNDING for x in radii)
-    if field_named(field).spin > 1 and not vacuum:
-        raise InputError(
-            f"the {field} field needs a vacuum, F = 1 - 2M/r, since any matter would be perturbed with it: "
-            'take field = "scalar" or "maxwell"'
-        )
+    require_vacuum(field, hole)
     constants = {
         "horizon": hole.horizon,
         "surface_gravity": hole.surface_gravity,

@@ -8,6 +8,7 @@ from sympy.core.function import AppliedUndef
 from sympy.printing.latex import LatexPrinter
 from sympy.printing.str import StrPrinter
 
+from spin2.derive.families.static import F
 from spin2.derive.readable import length, product, signed_factors
 from spin2.derive.symbols import f, kappa, r, rhat, t
 
@@ -29,7 +30,7 @@ class _Text(_ByHand, StrPrinter):
 
     def _print_Derivative(self, slope: sp.Derivative) -> str:
         name = self._print(slope.expr)
-        if slope.expr in (kappa, f):
+        if slope.expr in (kappa, f, F):
             return name + "'" * slope.derivative_count
         if len(slope.expr.args) == slope.derivative_count == 1:
             return f"d {name} / d{slope.variables[0]}"
@@ -50,7 +51,7 @@ class _Latex(_ByHand, LatexPrinter):
 
     def _print_Derivative(self, slope: sp.Derivative) -> str:
         name, count = self._print(slope.expr), slope.derivative_count
-        if slope.expr == kappa:
+        if slope.expr in (kappa, F):
             return "{" + name + "'" * count + "}"
         if slope.expr == f:
             return rf"\{'d' * count}ot{{f}}"
@@ -75,7 +76,7 @@ def _with_rhat(expression: sp.Expr) -> sp.Expr:
 
 def _split(term: sp.Expr) -> tuple[sp.Expr, sp.Expr, sp.Expr]:
     """A number, the rest of the coefficient, and the field or its derivative; or 1, if there is none."""
-    fields = term.atoms(AppliedUndef) - {kappa, f}
+    fields = term.atoms(AppliedUndef) - {kappa, f, F}
     number, rest = signed_factors(term)
     return number, *(rest.as_independent(*fields, as_Add=False) if fields else (rest, sp.S.One))
 

@@ -113,11 +113,11 @@ def as_spacetime(given: Spacetime | str) -> Spacetime:
     return as_background(name) if is_hole else as_gauge(given)
 
 
-def gauge_or_family(given: Spacetime | str) -> Gauge | str:
-    """As `as_gauge`, but a background gives its name, and so does a family unless a gauge's file has it."""
+def gauge_or_family(given: Spacetime | str) -> Spacetime | str:
+    """As `as_spacetime`, but one with no formulas gives its name, as does a family that is no gauge."""
     if (name := _plain(given)) in family_names() and name not in gauge_names():
         return name
-    return found if isinstance(found := as_spacetime(given), Gauge) else found.family
+    return found if (found := as_spacetime(given)).formulas else found.family
 
 
 def gauge_from_table(keys: Mapping[str, Any]) -> Gauge:

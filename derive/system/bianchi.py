@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from functools import cache, lru_cache
 
 import sympy as sp
+from sympy.core.function import AppliedUndef
 
 from spin2.derive.families.family import Family
 from spin2.derive.fields import GRAVITATIONAL, FieldRecord
@@ -57,18 +58,26 @@ class Terms:
     value: tuple[sp.Expr, ...]
 
 
-def _jet(size: int) -> tuple[sp.Expr, ...]:
+def jet_of(size: int) -> tuple[sp.Expr, ...]:
+    """d_t psi_k, d_r psi_k and psi_k."""
     fields = unknowns(size)
     return (*(p.diff(t) for p in fields), *(p.diff(r) for p in fields), *fields)
 
 
-UNKNOWNS = _jet(len(psi))
+def size_of(equation: sp.Expr) -> int:
+    """A number of components that holds those of the equation: gravity's, or more."""
+    names = (function.name.removeprefix("psi_") for function in equation.atoms(AppliedUndef))
+    return max([len(psi), *(int(name) + 1 for name in names if name.isdigit())])
+
+
+UNKNOWNS = jet_of(len(psi))
 
 
 @lru_cache(maxsize=512)
-def terms(equation: sp.Expr, size: int = len(psi)) -> Terms:
-    """The factored coefficients of a linear, homogeneous equation in that many psi_k."""
-    jet = _jet(size)
+def terms(equation: sp.Expr, size: int = 0) -> Terms:
+    """The factored coefficients of a linear, homogeneous equation in that many psi_k, or in enough."""
+    size = size or size_of(equation)
+    jet = jet_of(size)
     picked = (equation.xreplace({u: sp.S(int(u == chosen)) for u in jet}) for chosen in jet)
     row = tuple(sp.factor(cancelled(coefficient)) for coefficient in picked)
     return Terms(row[:size], row[size : 2 * size], row[2 * size :])
@@ -77,7 +86,7 @@ def terms(equation: sp.Expr, size: int = len(psi)) -> Terms:
 def collected(equation: sp.Expr, size: int = len(psi)) -> sp.Expr:
     """The same equation, with one factored coefficient for each unknown."""
     row = terms(equation, size)
-    return sp.Add(*(c * u for c, u in zip(row.dt + row.dr + row.value, _jet(size), strict=True)))
+    return sp.Add(*(c * u for c, u in zip(row.dt + row.dr + row.value, jet_of(size), strict=True)))
 
 
 def zero_rest_mass(

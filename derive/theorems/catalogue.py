@@ -12,6 +12,7 @@ from spin2.derive.theorems import (
     equations,
     examples,
     families,
+    fields,
     geometry,
     laws,
     misprints,
@@ -45,4 +46,5 @@ def claims_of(module: ModuleType) -> list[Claim]:
 
 def symbolic_claims() -> list[Claim]:
     """All that need no compiler. Those that a family or background brings come last."""
-    return [claim for module in (*_MODULES, families) for claim in claims_of(module)]
+    general = [claim for module in _MODULES for claim in claims_of(module)]
+    return [*general, *fields.of_every_field(), *claims_of(fields), *claims_of(families)]

@@ -21,9 +21,9 @@ from spin2.derive.theorems.geometry import frame_of
 from spin2.derive.theorems.printed import formulas as printed
 
 
-def matrices(equations: Sequence[sp.Expr]) -> tuple[sp.Matrix, sp.Matrix, sp.Matrix]:
+def matrices(equations: Sequence[sp.Expr], size: int = len(psi)) -> tuple[sp.Matrix, sp.Matrix, sp.Matrix]:
     """What multiplies d_t psi, d_r psi and psi."""
-    rows = [coefficients(equation) for equation in equations]
+    rows = [coefficients(equation, size) for equation in equations]
     return (
         sp.Matrix([e.dt for e in rows]),
         sp.Matrix([e.dr for e in rows]),
@@ -119,11 +119,12 @@ class _Subsidiary(NamedTuple):
     remainders: list[sp.Matrix]
 
 
-def _subsidiary(evolution: Sequence[sp.Expr], constraints: Sequence[sp.Expr]) -> _Subsidiary:
-    dt, dr, value = matrices(evolution)
+def subsidiary(evolution: Sequence[sp.Expr], constraints: Sequence[sp.Expr]) -> _Subsidiary:
+    """What the evolution equations make of the constraints."""
+    dt, dr, value = matrices(evolution, len(evolution))
     inverse = sp.diag(*(1 / entry for entry in dt.diagonal()))
     U, W = -inverse * dr, -inverse * value  # d_t psi = U d_r psi + W psi
-    no_dt, P, V = matrices(constraints)  # Q = P d_r psi + V psi
+    no_dt, P, V = matrices(constraints, len(evolution))  # Q = P d_r psi + V psi
     P_t, V_t, P_r, V_r, U_r, W_r = (
         m.applyfunc(partial(slope, x=x)) for m, x in ((P, t), (V, t), (P, r), (V, r), (U, r), (W, r))
     )
@@ -139,7 +140,7 @@ def _subsidiary(evolution: Sequence[sp.Expr], constraints: Sequence[sp.Expr]) ->
 def propagation(subject: SpecialisedSystem) -> Steps:
     """By the evolution equations, d/dt of the constraints is linear in the constraints, with no radial
     derivative. So they propagate, and need no boundary condition."""
-    speeds, mixing, remainders = _subsidiary(subject.evolution, subject.constraints)
+    speeds, mixing, remainders = subsidiary(subject.evolution, subject.constraints)
     yield zero("no radial derivative", speeds)
     yield zero("d_t Q = M Q", remainders)
     if subject.family.name in printed.FAMILIES:
@@ -173,7 +174,7 @@ def origin_equivalence(subject: SpecialisedSystem) -> Steps:
         (k * subject.eight.get(f"D_{k}", 0) + (4 - k) * subject.eight.get(f"N_{k}", 0))
         for k in range(len(psi))
     ]
-    yield zero("the constraints propagate", _subsidiary(mixed, subject.constraints).remainders)
+    yield zero("the constraints propagate", subsidiary(mixed, subject.constraints).remainders)
 
 
 @claim("equations.origin-symmetry", any_gauge=True)

@@ -40,14 +40,14 @@ PHYSICAL = Chart(
 def carries(
     old: SpecialisedSystem, new: SpecialisedSystem, event: Sequence[sp.Expr], scale: sp.Expr, L: sp.Expr
 ) -> Steps:
-    """psi_k(t, r) = scale L^(2-k) old psi_k(event) turns each new equation into a multiple of the old one."""
+    """psi_k(t, r) = scale L^(s-k) old psi_k(event) turns each new equation into a multiple of the old one."""
     slopes = [[slope(part, x) for x in (t, r)] for part in (*event, scale, L)]
-    moved = dict(zip((t, r), event, strict=True))
+    moved, size = dict(zip((t, r), event, strict=True)), new.field.size
     for name, equation in new.eight.items():
-        k, ours, theirs = int(name[-1]), coefficients(equation), coefficients(old.eight[name])
+        k, ours, theirs = int(name[-1]), coefficients(equation, size), coefficients(old.eight[name], size)
         time, radius, d_scale, d_L = (ours.dt[k] * dt + ours.dr[k] * dr for dt, dr in slopes)
         value = [entry * L ** (k - j) for j, entry in enumerate(ours.value)]
-        value[k] += d_scale / scale + (2 - k) * d_L / L
+        value[k] += d_scale / scale + (size // 2 - k) * d_L / L
         dt, dr = ((*row[:k], rate, *row[k + 1 :]) for row, rate in ((ours.dt, time), (ours.dr, radius)))
         there = Terms(*(tuple(_moved(entry, moved) for entry in row) for row in vars(theirs).values()))
         yield zero(name, difference(Terms(dt, dr, tuple(value)), there))

@@ -89,7 +89,7 @@ def build(gauge: Spacetime | str, force: bool = False, field: str = GRAVITATIONA
     Returns:
         A record with the paths of the `source`, which is there to be read, and of the `library`.
     """
-    gauge, started = as_spacetime(gauge), time.perf_counter()
+    gauge, field, started = as_spacetime(gauge), field_of(field).name, time.perf_counter()
     if isinstance(gauge, Gauge):
         if name := gauge.name:
             check_name(gauge)
@@ -97,9 +97,9 @@ def build(gauge: Spacetime | str, force: bool = False, field: str = GRAVITATIONA
     elif (name := gauge.family) == "kerr":  # one kernel serves every field and spin
         text, field = emitted(*KERR_EMITTER), GRAVITATIONAL.name
     else:
-        if gauge.F:  # one kernel serves every F and field, so what is built is its table
-            name, field = gauge.name, GRAVITATIONAL.name
-            _ = [hole_table(domain_of(gauge, field_of(x))) for x in FIELDS if FIELDS[x].spin < 2]
+        if name == "static":  # one kernel serves every F and field, so what is built of an F is its tables
+            name, field = gauge.name if gauge.F else name, GRAVITATIONAL.name
+            _ = [hole_table(domain_of(gauge, field_of(x))) for x in FIELDS if gauge.F and FIELDS[x].spin < 2]
         text = emitted(*BACKGROUND_EMITTER, gauge.family, field)
     derived = time.perf_counter()
     library, compiled = library_of(text, force)

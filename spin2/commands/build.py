@@ -4,10 +4,12 @@ import json
 import sys
 from argparse import ArgumentParser, Namespace
 from dataclasses import replace
+from functools import partial
+from typing import Any
 
 import spin2
 from spin2.cache import PACKAGE, digest, shipped_folder
-from spin2.commands.options import add_force, add_gauge_options, gauge_from
+from spin2.commands.options import add_field, add_force, add_gauge_options, gauge_from, given_flags
 from spin2.derive.gauge import Gauge
 from spin2.errors import InputError
 from spin2.gauge_files import (
@@ -23,34 +25,35 @@ from spin2.gauge_files import (
 def add_arguments(parser: ArgumentParser) -> None:
     """A gauge, which may be left out, and --force."""
     parser.epilog = "Without a gauge, every one in gauges/ and each background is built if it is stale."
+    add_field(parser)
     add_gauge_options(parser)
     add_force(parser, "build even if up to date; with --name, replace that file")
 
 
 def run(arguments: Namespace) -> int:
     """Build one gauge or all, and say what was done."""
+    build = partial(spin2.build, **given_flags(arguments, ["field"]))
     if (gauge := gauge_from(arguments)) is None:
-        return max(
-            _renew(name, arguments.force) for name in dict.fromkeys([*gauge_names(), *background_names()])
-        )
+        names = dict.fromkeys([*gauge_names(), *background_names()])
+        return max(_renew(name, arguments.force, build) for name in names)
     if isinstance(gauge, Gauge) and arguments.name:
-        _build_and_save(gauge, arguments.force)
+        _build_and_save(gauge, arguments.force, build)
     else:
-        print(spin2.build(without_taken_name(gauge) if isinstance(gauge, Gauge) else gauge, arguments.force))
+        print(build(without_taken_name(gauge) if isinstance(gauge, Gauge) else gauge, arguments.force))
     return 0
 
 
-def _build_and_save(gauge: Gauge, force: bool) -> None:
+def _build_and_save(gauge: Gauge, force: bool, build: partial[Any]) -> None:
     """The file is written only once the gauge has proved admissible."""
     path = new_file_for(gauge, overwrite=force)
-    seconds = spin2.build(replace(gauge, name=""), force).seconds
+    seconds = build(replace(gauge, name=""), force).seconds
     if path:
         write_gauge_file(gauge, path)
-    built = replace(spin2.build(gauge), seconds=seconds)
+    built = replace(build(gauge), seconds=seconds)
     print(f"{built}\n  gauge    {path.absolute()}" if path else built)
 
 
-def _renew(name: str, force: bool) -> int:
+def _renew(name: str, force: bool, build: partial[Any]) -> int:
     """A file with a fault does not hold up the others.
 
     gauges/built.json says from what each of spin2's own was last built. While that holds, its source in
@@ -59,11 +62,16 @@ def _renew(name: str, force: bool) -> int:
     stamps = json.loads((record := shipped_folder("gauges") / "built.json").read_text())
     try:
         stamp = digest(repr(as_spacetime(name)), _sources())
-        built = spin2.build(name, force) if force or stamps.get(name) != stamp else None
+        built = build(name, force) if force or build.keywords or stamps.get(name) != stamp else None
     except InputError as error:
         print(f"spin2: {name} is not built: {error}", file=sys.stderr)
         return error.exit_status
-    if built and name in stamps and built.source.parent == record.parents[1] / "generated":
+    if (
+        built
+        and name in stamps
+        and not build.keywords
+        and built.source.parent == record.parents[1] / "generated"
+    ):
         record.write_text(json.dumps(stamps | {name: stamp}, indent=0) + "\n")
     print(built if built and (built.seconds or built.written) else f"{name}: up to date", flush=True)
     return 0

@@ -5,15 +5,16 @@ from collections.abc import Iterable
 from dataclasses import replace
 from typing import Any
 
-from spin2.derive.background import Background, Spacetime
+from spin2.derive.background import Spacetime
 from spin2.derive.families import BACKGROUNDS, family_names
+from spin2.derive.fields import FIELDS
 from spin2.derive.gauge import Gauge
 from spin2.errors import InputError
 from spin2.formula.tokens import canonical_name
-from spin2.gauge_files import as_gauge, gauge_names
+from spin2.gauge_files import as_background, as_gauge, gauge_names
 from spin2.run.parameters import names_in
 
-_FLAGS = ("gauge", "family", "kappa", "f", "name", "parameter")
+_FLAGS = ("gauge", "family", "kappa", "f", "name", "parameter", "background")
 
 
 def add_force(parser: ArgumentParser, meaning: str = "replace any file, not only an earlier output") -> None:
@@ -29,8 +30,14 @@ def add_gauge_options(parser: ArgumentParser) -> None:
     add("--family", type=str.lower, choices=family_names() + BACKGROUNDS, help="a compactification or a hole")
     add("--kappa", metavar="FORMULA", help="kappa, in terms of r or rhat = 1 - r")
     add("--f", metavar="FORMULA", help="f(t), in a family that has one (default: t)")
+    add("--background", metavar="NAME", help="in place of a gauge: backgrounds/NAME.toml, or a path")
     add("--name", help="a name for this gauge; `build` saves it as gauges/NAME.toml")
     add("--parameter", action="append", metavar="NAME=VALUE", help="a constant in kappa or f; repeatable")
+
+
+def add_field(parser: ArgumentParser) -> None:
+    """--field, which is None where it is left out."""
+    parser.add_argument("--field", type=str.lower, choices=FIELDS, help="by default gravitational")
 
 
 def given_flags(arguments: Namespace, names: Iterable[str]) -> dict[str, Any]:
@@ -42,11 +49,12 @@ def gauge_from(arguments: Namespace) -> Spacetime | None:
     """The gauge or background that the flags describe, or None where there are none."""
     if not (parts := given_flags(arguments, _FLAGS)):
         return None
-    if arguments.family in BACKGROUNDS:
-        if len(parts) > 1:
-            raise InputError(f"{arguments.family} is a background, with no gauge to choose: give it alone")
-        return Background(arguments.family)
     parameters = _split_parameters(parts.pop("parameter", []))
+    if hole := arguments.background or (arguments.family in BACKGROUNDS and arguments.family):
+        own = as_background(hole)
+        if len(parts) > 1 or parameters.keys() - names_in(own.formulas):
+            raise InputError(f"{hole} is a background, with no gauge to choose: give it alone")
+        return replace(own, parameters=tuple((dict(own.parameters) | parameters).items()))
     if "gauge" not in parts:
         if missing := [f"--{flag}" for flag in ("family", "kappa") if flag not in parts]:
             raise InputError(f"a gauge of your own needs {' and '.join(missing)} as well, or --gauge")
@@ -58,10 +66,10 @@ def gauge_from(arguments: Namespace) -> Spacetime | None:
     return replace(changed, name=arguments.name or (named.name if changed == named else ""))
 
 
-def gauge_or_family_from(arguments: Namespace) -> Gauge | str | None:
+def gauge_or_family_from(arguments: Namespace) -> Spacetime | str | None:
     """As `gauge_from`, but --family alone gives that family's name: kappa and f stay general."""
     gauge = None if given_flags(arguments, _FLAGS).keys() == {"family"} else gauge_from(arguments)
-    return gauge if isinstance(gauge, Gauge) else arguments.family
+    return arguments.family if gauge is None else gauge if gauge.formulas else gauge.family
 
 
 def _split_parameters(assignments: list[str]) -> dict[str, str]:

@@ -6,9 +6,8 @@ from contextlib import ExitStack
 from typing import Any
 
 import spin2
-from spin2.commands.options import add_force, add_gauge_options, gauge_or_family_from, given_flags
+from spin2.commands.options import add_field, add_force, add_gauge_options, gauge_or_family_from, given_flags
 from spin2.derive.families import family_named, family_names
-from spin2.derive.gauge import Gauge
 from spin2.errors import InputError
 from spin2.outputs import Kind, check_output, marked
 from spin2.replacing import replacing
@@ -34,6 +33,7 @@ def add_arguments(parser: ArgumentParser) -> None:
     add("--report", metavar="FILE.tex", help="write a LaTeX report")
     add("-q", "--quiet", action="store_true", help="show no progress, and no claim that passes")
     add_force(parser)
+    add_field(parser)
     add_gauge_options(parser)
     group = parser.add_argument_group("with --solution")
     group.add_argument("-l", "--l", type=int, help="the harmonic's degree (default: 2)")
@@ -50,16 +50,20 @@ def run(arguments: Namespace) -> int:
     # A family goes on as its record, since a gauge may have the same name.
     subject: Any = family_named(scope) if scope in family_names() else scope
     if arguments.list:
-        for claim, _ in select(scope, arguments.claims):
+        for claim, _ in select(scope, arguments.claims, arguments.field):
             print(f"{claim.name:<36} {claim.statement}")
     elif arguments.solution is not None:
-        print(spin2.exact_solution(subject, arguments.solution, **given_flags(arguments, _OF_A_SOLUTION)))
+        print(
+            spin2.exact_solution(
+                subject, arguments.solution, **given_flags(arguments, ["field", *_OF_A_SOLUTION])
+            )
+        )
     elif not _examine(arguments, scope, subject):
         return 1
     return 0
 
 
-def _examine(arguments: Namespace, scope: Gauge | str | None, subject: Any) -> bool:
+def _examine(arguments: Namespace, scope: Any, subject: Any) -> bool:
     from spin2.verification.checking import run_claims
     from spin2.verification.own_solution import check_file
 
@@ -75,9 +79,9 @@ def _examine(arguments: Namespace, scope: Gauge | str | None, subject: Any) -> b
             if path != "-"
         }
         if arguments.check is None:
-            verification = run_claims(scope, arguments.claims, not arguments.quiet, show)
+            verification = run_claims(scope, arguments.claims, arguments.field, not arguments.quiet, show)
         else:
-            show(*(verification := check_file(subject, arguments.check)).outcomes)
+            show(*(verification := check_file(subject, arguments.check, arguments.field)).outcomes)
         for flag, draft in drafts.items():
             draft.write_text(verification.json() if flag == "json" else verification.latex(), "utf-8")
     print(verification.json().rstrip() if arguments.json == "-" else verification.summary)

@@ -7,9 +7,10 @@ from types import MappingProxyType
 
 import sympy as sp
 
+from spin2.derive.fields import FIELDS, GRAVITATIONAL
 from spin2.derive.gauge import Gauge
 from spin2.derive.scri.transport import past_transport
-from spin2.derive.symbols import psi, r, t
+from spin2.derive.symbols import r, t, unknowns
 from spin2.derive.theorems.checking.claims import Claim, Steps, examine
 from spin2.derive.theorems.checking.findings import zero
 from spin2.derive.theorems.checking.limits import RATES, at_scri
@@ -17,6 +18,7 @@ from spin2.derive.theorems.checking.linear import residuals
 from spin2.derive.theorems.checking.points import POINTS, Point
 from spin2.derive.theorems.checking.specialised import Derivation, SpecialisedSystem
 from spin2.errors import InputError
+from spin2.field import field_of
 from spin2.io.runfile import read_toml
 from spin2.values import at, check_keys, flag, table
 from spin2.verification.events import events_in
@@ -25,7 +27,6 @@ from spin2.verification.results import Verification
 from spin2.verification.selection import as_scope
 from spin2.verification.solutions import Solution
 
-FIELDS = tuple(f"psi{k}" for k in range(len(psi)))
 _RADII = (-1.7, -0.4, *((j + 0.37) / POINTS for j in range(POINTS)))
 
 
@@ -36,15 +37,17 @@ def check_solution(
     l: int | None = None,
     on_scri: bool = False,
     parameters: Mapping[str, str] = MappingProxyType({}),
+    field: str = GRAVITATIONAL.name,
 ) -> Verification:
-    """Whether psi_0 .. psi_4 solve each of the eight equations, or with `on_scri` the transport equations.
+    """Whether the components solve each of the field's equations, or with `on_scri` the transport equations.
 
     Args:
         gauge: A `Gauge` or the name of one; or the name of a family, for kappa and f general.
-        solution: A `Solution`, or five fields as text or SymPy expressions in t, r, rhat, kappa, f and l.
+        solution: A `Solution`, or the components as text or SymPy expressions in t, r, rhat, kappa, f and l.
         l: The harmonic's degree. A `Solution` brings its own.
         on_scri: Whether the fields are a data set on past scri, and so functions of r alone.
         parameters: The values of other names in the text.
+        field: "gravitational", "maxwell" or "scalar". A `Solution` brings its own.
 
     Returns:
         A `Verification` with one outcome for each equation.
@@ -53,10 +56,12 @@ def check_solution(
     on_scri, parameters = flag("on_scri", on_scri), table("parameters", parameters)
     if isinstance(solution, Solution):
         l, on_scri = solution.l if l is None else l, solution.on_scri or on_scri
-        solution = solution.psi
-    if isinstance(solution, str | Mapping) or len(solution) != len(FIELDS):
-        raise InputError("a solution is a list of five fields, psi_0 to psi_4")
-    subject = SpecialisedSystem(Derivation(), chart, read_degree(l))
+        solution, field = solution.psi, solution.field
+    if isinstance(solution, str | Mapping) or len(solution) != field_of(field).size:
+        raise InputError(f"a solution is a list of the components {', '.join(field_of(field).components)}")
+    subject = SpecialisedSystem(
+        Derivation(), chart, read_degree(l, own := field_of(field)), field=FIELDS[own.name]
+    )
     variables = {"r": r, "rhat": 1 - r, "kappa": chart.kappa, "l": sp.Integer(subject.degree)}
     variables |= {} if on_scri else {"t": t} if chart.family.clock == t else {"t": t, "f": chart.f}
     fields = [read_formula(f"psi{k}", given, variables, parameters) for k, given in enumerate(solution)]
@@ -82,6 +87,7 @@ def _spacetime(subject: SpecialisedSystem) -> dict[tuple[str, int], sp.Expr]:
 
 def _transport(subject: SpecialisedSystem) -> dict[tuple[str, int], sp.Expr]:
     rates, equations = {symbol: subject.chart.specialise(rate) for rate, symbol in RATES.items()}, {}
+    psi = unknowns(subject.field.size)
     for k, ode in past_transport(subject.system.components).items():
         slope = subject.each(at_scri(subject.family, part, -1) for part in (ode.diagonal, ode.source))
         diagonal, source = (part.xreplace(rates) for part in slope)
@@ -94,12 +100,15 @@ def _transport(subject: SpecialisedSystem) -> dict[tuple[str, int], sp.Expr]:
     return equations
 
 
-def check_file(gauge: Gauge | str, path: str | os.PathLike[str]) -> Verification:
-    """The keys are l, psi0 .. psi4 and, as needed, on_scri and a table of parameters."""
+def check_file(gauge: Gauge | str, path: str | os.PathLike[str], field: str | None = None) -> Verification:
+    """The keys are l, psi0 .. psi4 and, as needed, field, on_scri and a table of parameters."""
     required_chart(gauge)
     given, _ = read_toml(path)
     with at(str(path)):
-        check_keys(given, ("l", *FIELDS, "on_scri", "parameters"))
-        if missing := [key for key in ("l", *FIELDS) if key not in given]:
+        names = [
+            f"psi{k}" for k in range(field_of(given.setdefault("field", field or GRAVITATIONAL.name)).size)
+        ]
+        check_keys(given, ("l", *names, "field", "on_scri", "parameters"))
+        if missing := [key for key in ("l", *names) if key not in given]:
             raise InputError(f"it lacks {', '.join(missing)}")
-        return check_solution(gauge, [given.pop(name) for name in FIELDS], **given)
+        return check_solution(gauge, [given.pop(name) for name in names], **given)

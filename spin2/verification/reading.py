@@ -12,7 +12,7 @@ from spin2.derive.admissible import CORNERS
 from spin2.derive.families.family import Chart, Family
 from spin2.derive.symbols import r, t
 from spin2.errors import InputError
-from spin2.field import field_of
+from spin2.field import Field
 from spin2.formula.parser import parse_formula, read_constants
 from spin2.values import at
 from spin2.verification.selection import Scope, as_scope, chart_of
@@ -30,10 +30,10 @@ def required_chart(gauge: Scope) -> Chart:
     return chart
 
 
-def read_degree(l: object) -> int:
+def read_degree(l: object, field: Field) -> int:
     """A whole number from the field's lowest on; anything else is refused."""
-    if not isinstance(l, Integral) or int(l) < field_of().l_min:
-        raise InputError(f"l must be a whole number of at least {field_of().l_min}, not {l!r:.40}")
+    if not isinstance(l, Integral) or int(l) < field.l_min:
+        raise InputError(f"l must be a whole number of at least {field.l_min}, not {l!r:.40}")
     return int(l)
 
 

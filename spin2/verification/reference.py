@@ -10,10 +10,10 @@ from spin2.arrays import Real
 from spin2.codegen.kernel import Kernel, load_kernel
 from spin2.derive.precise import compile_precise, working_digits
 from spin2.derive.symbols import l, r, t
-from spin2.derive.system.bianchi import UNKNOWNS
 from spin2.derive.theorems.checking.findings import Finding, small
 from spin2.derive.theorems.checking.linear import coefficients
 from spin2.derive.theorems.checking.specialised import SpecialisedSystem
+from spin2.field import field_of
 
 DIGITS = 120
 TOLERANCE = 1e-12
@@ -26,7 +26,7 @@ _compiled = cache(lambda expressions: compile_precise([l, t, r], expressions))
 def kernel_of(subject: SpecialisedSystem) -> Kernel:
     """The compiled kernel of the gauge under examination. If it cannot be built, the claim is undecided."""
     assert subject.gauge is not None
-    return load_kernel(subject.gauge)
+    return load_kernel(subject.gauge, field_of(subject.field.name))
 
 
 def values(expressions: Iterable[sp.Expr], degree: int, times: Floats, radii: Floats) -> Real:
@@ -38,10 +38,11 @@ def values(expressions: Iterable[sp.Expr], degree: int, times: Floats, radii: Fl
         return np.array(columns, float).T
 
 
-def matrices(equations: Sequence[sp.Expr], degree: int, times: Floats, radii: Floats) -> Real:
-    """What multiplies d_t psi_j, d_r psi_j and psi_j, in this order: (equations, 15, events)."""
-    entries = (c for e in map(coefficients, equations) for c in (*e.dt, *e.dr, *e.value))
-    return values(entries, degree, times, radii).reshape(len(equations), len(UNKNOWNS), -1)
+def matrices(equations: Sequence[sp.Expr], l: int, times: Floats, radii: Floats, size: int = 0) -> Real:
+    """What multiplies d_t psi_j, d_r psi_j and psi_j, in this order: (equations, 3 size, events)."""
+    rows = [coefficients(equation, size or len(equations)) for equation in equations]
+    entries = (c for e in rows for c in (*e.dt, *e.dr, *e.value))
+    return values(entries, l, times, radii).reshape(len(rows), -1, len(radii))
 
 
 def rates(rows: Real) -> Real:

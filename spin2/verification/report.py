@@ -45,7 +45,7 @@ def _math(expression: sp.Expr) -> str:
     return latex(expression.xreplace({r - 1: -rhat, 1 - r: rhat}))
 
 
-def _part(scope: Gauge | str) -> dict[str, Any]:
+def _part(scope: Any) -> dict[str, Any]:
     chart = chart_of(scope)
     family, slope = chart.family, sp.factor(chart.kappa.diff(r))
     short = max(sp.count_ops([chart.kappa, chart.f]), sp.count_ops(slope)) <= SHORT

@@ -7,7 +7,7 @@ from dataclasses import asdict, dataclass
 from typing import Any
 
 from spin2 import __version__
-from spin2.derive.gauge import Gauge
+from spin2.derive.background import Spacetime
 from spin2.derive.theorems.checking.claims import Outcome
 from spin2.verification.report import report
 
@@ -25,7 +25,7 @@ class Verification:
         outcomes: One for each claim, with its `name`, `statement`, `passed`, `result` and `method`.
     """
 
-    gauge: Gauge | str | None
+    gauge: Spacetime | str | None
     outcomes: tuple[Outcome, ...]
 
     @property
@@ -49,7 +49,7 @@ class Verification:
 
     def _heading(self) -> str:
         general = "every family" if self.gauge is None else f"the family {self.gauge}"
-        return f"Verification of {self.gauge if isinstance(self.gauge, Gauge) else general}"
+        return f"Verification of {self.gauge if isinstance(self.gauge, Spacetime) else general}"
 
     def __repr__(self) -> str:
         faults = [f"{o.verdict} {o.name}: {o.method:.150}" for o in self.outcomes if not o.passed]
@@ -71,7 +71,7 @@ class Verification:
     def json(self) -> str:
         """A JSON document with the gauge, and every claim with its steps."""
         gauge: Any = self.gauge
-        if isinstance(gauge, Gauge):
+        if isinstance(gauge, Spacetime):
             gauge = {**asdict(gauge), "parameters": dict(gauge.parameters)}
         claims = [_described(outcome) for outcome in self.outcomes]
         document = {"version": __version__, "gauge": gauge, "passed": self.passed, "claims": claims}

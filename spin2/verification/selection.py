@@ -6,31 +6,39 @@ from fnmatch import fnmatchcase
 from typing import Any
 
 from spin2.derive.admissible import read_gauge
-from spin2.derive.background import Background
+from spin2.derive.background import Spacetime
 from spin2.derive.families import BACKGROUNDS, family_named, family_names
 from spin2.derive.families.family import Chart, Family
+from spin2.derive.fields import GRAVITATIONAL
 from spin2.derive.gauge import Gauge
 from spin2.derive.theorems.catalogue import claims_of, symbolic_claims
 from spin2.derive.theorems.checking.claims import Claim
 from spin2.derive.theorems.printed import formulas as printed
 from spin2.errors import InputError, suggest
+from spin2.field import field_of
 from spin2.gauge_files import gauge_or_family
 from spin2.verification import compiled
 
-Scope = Gauge | str | None  # a gauge, the name of a family with kappa and f general, or every family
+Scope = (
+    Spacetime | str | None
+)  # a gauge or an F, the name of a family with kappa and f general, or every family
 Task = tuple[Claim, Chart]
 
 
-def as_scope(gauge: Scope | Background | Family) -> Scope:
+def as_scope(gauge: Scope | Family) -> Scope:
     """A name becomes its gauge, if there is one. A family's record, which cannot, becomes its name."""
     if isinstance(gauge, Family):
         return gauge.name
     return None if gauge is None else gauge_or_family(gauge)
 
 
-def chart_of(scope: Gauge | str) -> Chart:
+def chart_of(scope: Spacetime | str) -> Chart:
     """For a background, which has no kappa or f, the chart holds its record alone."""
-    return read_gauge(scope) if isinstance(scope, Gauge) else Chart(family_named(scope))
+    return (
+        read_gauge(scope)
+        if isinstance(scope, Gauge)
+        else Chart(family_named(getattr(scope, "family", scope)))
+    )
 
 
 def every_family() -> list[Any]:
@@ -38,9 +46,11 @@ def every_family() -> list[Any]:
     return [family_named(name) for name in dict.fromkeys([*printed.FAMILIES, *family_names(), *BACKGROUNDS])]
 
 
-def select(scope: Scope, names: Sequence[str] = ()) -> list[Task]:
-    """With no names, all that depends on the gauge, or without a gauge all claims."""
-    tasks = _tasks(scope)
+def select(scope: Scope, names: Sequence[str] = (), field: str | None = None) -> list[Task]:
+    """With no names, all that depends on the gauge, for gravity unless a field is given; else all claims."""
+    field = field or (GRAVITATIONAL.name if isinstance(scope, Gauge) and not names else None)
+    asked = field_of(field).name if field else None
+    tasks = [task for task in _tasks(scope) if asked is None or task[0].is_about(asked)]
     if not names:
         return [task for task in tasks if task[0].any_gauge or not isinstance(scope, Gauge)]
     matches = {name: _matching(name, (claim for claim, _ in tasks)) for name in names}

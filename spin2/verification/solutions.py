@@ -8,13 +8,15 @@ from types import MappingProxyType
 import sympy as sp
 
 from spin2.derive.families.family import Chart
+from spin2.derive.fields import FIELDS, GRAVITATIONAL, FieldRecord
 from spin2.derive.gauge import Gauge
 from spin2.derive.scri.moments import data_chart
 from spin2.derive.solutions import potentials as solutions
 from spin2.derive.symbols import f, kappa, r, rhat
-from spin2.derive.system.transform import CONFORMAL_WEIGHT, boost, field_factor
+from spin2.derive.system.transform import field_factor
 from spin2.derive.theorems.printed.data import DATA_SETS, SOLUTION_FAMILY
 from spin2.errors import InputError
+from spin2.field import field_of
 from spin2.values import choice
 from spin2.verification.reading import Formula, read_degree, read_formula, required_chart
 
@@ -28,21 +30,24 @@ class Solution:
 
     Attributes:
         l: The harmonic's degree.
-        psi: psi_0 to psi_4, as SymPy expressions in t and r.
+        psi: The components, as SymPy expressions in t and r.
         on_scri: Whether it is a data set on past scri, in r alone.
         note: Where it holds, or how to read it.
+        field: The name of the field.
     """
 
     l: int
     psi: tuple[sp.Expr, ...]
     on_scri: bool = False
     note: str = ""
+    field: str = GRAVITATIONAL.name
 
     def __repr__(self) -> str:
         return "\n".join(textwrap.shorten(line, 110, placeholder=" ...") for line in str(self).splitlines())
 
     def __str__(self) -> str:
         lines = [f"# {self.note}"] * bool(self.note) + [f"l = {self.l}"] + ["on_scri = true"] * self.on_scri
+        lines += [f'field = "{self.field}"'] * (self.field != GRAVITATIONAL.name)
         return "\n".join([*lines, *(f'psi{k} = "{_text(field)}"' for k, field in enumerate(self.psi))])
 
 
@@ -64,6 +69,7 @@ def exact_solution(
     J: Formula | None = None,
     G: Formula | None = None,
     parameters: Mapping[str, str] = MappingProxyType({}),
+    field: str = GRAVITATIONAL.name,
 ) -> Solution:
     """A solution in closed form. With no potential given, the potentials stay arbitrary functions.
 
@@ -76,14 +82,15 @@ def exact_solution(
         J: The outgoing one.
         G: In place of those, the potential of the wave that is regular at the origin.
         parameters: The values of other names in the potentials.
+        field: "gravitational", "maxwell" or "scalar". The paper's solutions are gravity's.
     """
-    chart, l = required_chart(gauge), read_degree(l)
+    chart, l = required_chart(gauge), read_degree(l, own := field_of(field))
     texts = {name: text for name, text in {"H": H, "J": J, "G": G}.items() if text is not None}
     given = {name: read_formula(name, text, {"z": solutions.z}, parameters) for name, text in texts.items()}
     if (kind := choice(KINDS, "the kind of solution", kind)) == "potentials":
-        return from_potentials(chart, l, given)
-    if l != 2 or given:
-        raise InputError(f"the solution {kind!r} is for l = 2, and takes no potentials")
+        return from_potentials(chart, l, given, FIELDS[own.name])
+    if (l, own.spin) != (2, 2) or given:
+        raise InputError(f"the solution {kind!r} is for l = 2 and gravity, and takes no potentials")
     family, fields, support = DATA_SETS.get(kind, (SOLUTION_FAMILY, (), ""))
     if chart.family.name != family:
         raise InputError(f"the solution {kind!r} needs a gauge of the family {family!r}")
@@ -94,7 +101,9 @@ def exact_solution(
     return Solution(2, carried, True, f"A data set on past scri, for {support}. It is zero elsewhere.")
 
 
-def from_potentials(chart: Chart, l: int, given: dict[str, sp.Expr]) -> Solution:
+def from_potentials(
+    chart: Chart, l: int, given: dict[str, sp.Expr], field: FieldRecord = GRAVITATIONAL
+) -> Solution:
     """That of the potentials H and J, or G, which are arbitrary functions if none is given."""
     if l > MAX_DEGREE:
         raise InputError(f"solutions are written out up to l = {MAX_DEGREE}, not {l}")
@@ -104,11 +113,9 @@ def from_potentials(chart: Chart, l: int, given: dict[str, sp.Expr]) -> Solution
     note = "" if given else "The potentials are arbitrary. A suffix _m marks the m-th derivative."
     given = given or {name: sp.Function(name)(solutions.z) for name in usual}
     if "G" in given:
-        return Solution(l, solutions.whole_solution(l, given["G"], chart), note=note)
-    v, u = solutions.null_times(chart)  # the horizontal gauge's closed form, carried to this chart
-    H = solutions.derivatives_at(l, given.get("H", sp.S.Zero), 1 / v)
-    J = solutions.derivatives_at(l, given.get("J", sp.S.Zero), -1 / u)
-    x, factor, L = sp.factor((1 / v - 1 / u) / 2), chart.family.conformal_factor, boost(chart.family)
-    scale, turn = (sp.factor(-chart.specialise(ratio) * u) for ratio in (factor * x * v, L / v))
-    fields = enumerate(solutions.horizontal_sum(l, H, J, x))
-    return Solution(l, tuple(scale**CONFORMAL_WEIGHT * turn ** (2 - k) * y for k, y in fields), note=note)
+        fields = solutions.whole_solution(l, given["G"], chart, field)
+    else:
+        fields = solutions.wall_solution(
+            l, given.get("H", sp.S.Zero), given.get("J", sp.S.Zero), chart, field
+        )
+    return Solution(l, fields, note=note, field=field.name)

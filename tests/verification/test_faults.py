@@ -99,7 +99,7 @@ def test_the_reduction_of_the_paper_at_the_origin(monkeypatch):
 
 def test_a_wrong_weight_in_a_closed_form(monkeypatch):
     right = solutions.potential_weights
-    monkeypatch.setattr(solutions, "potential_weights", lambda l: right(l) if l < 6 else right(l)[::-1])
+    monkeypatch.setattr(solutions, "potential_weights", lambda l, s=2: right(l, s)[:: 1 if l < 6 else -1])
     expect("full", ["solutions.whole"], ["equations.evolution"])
 
 
@@ -214,13 +214,13 @@ def test_a_changed_coefficient_in_a_kernel(monkeypatch, edits):
         source, loop = (source, changed(loop, *place)) if name == "rk4" else (changed(source, *place), loop)
     kernel = Kernel(load_library(library_of(source)[0]))
     vars(kernel)["rk4_module"] = load_library(library_of(loop)[0])
-    monkeypatch.setattr(reference, "load_kernel", lambda _: kernel)
+    monkeypatch.setattr(reference, "load_kernel", lambda *_: kernel)
     others = {"evolution", "transport", "geometry", "rk4", "constraints", "origin"} - edits.keys()
     expect("diagonal", *([f"kernel.{name}" for name in names] for names in (edits, others)))
 
 
 def test_a_kernel_that_cannot_be_built_is_undecided(monkeypatch, capsys):
-    def no_compiler(_):
+    def no_compiler(*_):
         raise BuildError("there is no compiler")
 
     monkeypatch.setattr(reference, "load_kernel", no_compiler)

@@ -27,6 +27,7 @@ class Claim:
     any_gauge: bool = False  # whether it can be examined in a user's gauge, in place of the general one
     degrees: range | None = None  # the l that are covered, where the claim is made for every l
     assumes: str = ""  # the analytic step that algebra cannot carry
+    field: str = "gravitational"  # that which it is about; or "any", for the one that is asked for
 
     def concerns(self, family: Any) -> bool:
         """Whether it is made for this family or background. A background takes only claims that name it."""
@@ -35,6 +36,10 @@ class Claim:
         if self.family in ("each", "none"):
             return isinstance(family, Family)
         return family.name in ((self.family,) if isinstance(self.family, str) else self.family)
+
+    def is_about(self, field: str) -> bool:
+        """Those on a spinning hole go through all the fields themselves."""
+        return self.field in (field, "any") or self.family == "kerr"
 
     @property
     def is_single(self) -> bool:
@@ -49,12 +54,13 @@ def claim(
     any_gauge: bool = False,
     degrees: range | None = None,
     assumes: str = "",
+    field: str = "gravitational",
 ) -> Callable[[Callable[[SpecialisedSystem], Steps]], Claim]:
     """Make a claim of a function that yields findings. Its docstring is the statement."""
 
     def make(steps: Callable[[SpecialisedSystem], Steps]) -> Claim:
         statement = " ".join((inspect.getdoc(steps) or name).split())
-        return Claim(name, statement, steps, family, any_gauge, degrees, assumes)
+        return Claim(name, statement, steps, family, any_gauge, degrees, assumes, field)
 
     return make
 

@@ -6,15 +6,16 @@ from functools import lru_cache
 import sympy as sp
 
 from spin2.derive.symbols import psi, r, t
-from spin2.derive.system.bianchi import UNKNOWNS, Terms
+from spin2.derive.system.bianchi import Terms, jet_of
 from spin2.derive.system.geometry import slope
 
 
 @lru_cache(maxsize=1024)
-def coefficients(equation: sp.Expr) -> Terms:
+def coefficients(equation: sp.Expr, size: int = len(psi)) -> Terms:
     """As bianchi.terms, which a check should not lean on, but not factored."""
-    row = tuple(equation.xreplace({u: sp.S(int(u == chosen)) for u in UNKNOWNS}) for chosen in UNKNOWNS)
-    return Terms(row[: len(psi)], row[len(psi) : 2 * len(psi)], row[2 * len(psi) :])
+    jet = jet_of(size)
+    row = tuple(equation.xreplace({u: sp.S(int(u == chosen)) for u in jet}) for chosen in jet)
+    return Terms(row[:size], row[size : 2 * size], row[2 * size :])
 
 
 def difference(one: Terms, other: Terms) -> list[sp.Expr]:
@@ -32,5 +33,5 @@ def mismatch(one: sp.Expr, other: sp.Expr) -> list[sp.Expr]:
 def residuals(equations: Iterable[sp.Expr], fields: Sequence[sp.Expr]) -> list[sp.Expr]:
     """What each equation leaves with these functions of t and r for the psi_k."""
     values = [*(slope(field, t) for field in fields), *(slope(field, r) for field in fields), *fields]
-    known = dict(zip(UNKNOWNS, values, strict=True))
+    known = dict(zip(jet_of(len(fields)), values, strict=True))
     return [equation.xreplace(known) for equation in equations]

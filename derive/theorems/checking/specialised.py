@@ -6,11 +6,12 @@ from functools import cached_property
 
 import sympy as sp
 
+from spin2.derive.background import Spacetime
 from spin2.derive.families.family import Chart, Family
-from spin2.derive.gauge import Gauge
+from spin2.derive.fields import GRAVITATIONAL, FieldRecord
 from spin2.derive.scri.moments import Quadrature, data_chart, quadrature
 from spin2.derive.symbols import l
-from spin2.derive.system.bianchi import System, spin2_system
+from spin2.derive.system.bianchi import System, field_system, spin2_system
 from spin2.derive.system.geometry import SpinCoefficients, Tetrad, null_tetrad, spin_coefficients
 from spin2.derive.system.harmonics import ladder_values
 
@@ -23,6 +24,7 @@ class Derivation:
     system: Callable[[Family], System] = spin2_system
     ladder: Callable[[sp.Expr | int], dict[sp.Symbol, sp.Expr]] = ladder_values
     quadrature: Callable[[Family], Quadrature] = quadrature
+    other: Callable[[Family, FieldRecord], System] = field_system  # that of any field but gravity
 
 
 @dataclass(frozen=True)
@@ -32,7 +34,8 @@ class SpecialisedSystem:
     derivation: Derivation
     chart: Chart
     degree: sp.Expr | int = l
-    gauge: Gauge | None = None  # as the user gave it, for the claims on compiled code
+    gauge: Spacetime | None = None  # as the user gave it, for the claims on compiled code
+    field: FieldRecord = GRAVITATIONAL
 
     def at(self, degree: int) -> "SpecialisedSystem":
         return replace(self, degree=degree)
@@ -51,7 +54,8 @@ class SpecialisedSystem:
 
     @cached_property
     def ladder(self) -> dict[sp.Symbol, sp.Expr]:
-        return self.derivation.ladder(self.degree)
+        spin = self.field.spin
+        return self.derivation.ladder(self.degree) if spin == 2 else ladder_values(self.degree, spin)
 
     def specialise(self, general: sp.Expr) -> sp.Expr:
         return self.chart.specialise(general).xreplace(self.ladder)
@@ -70,11 +74,12 @@ class SpecialisedSystem:
     @property
     def system(self) -> System:
         """The equations before anything is put in."""
-        return self.derivation.system(self.family)
+        steps = self.derivation
+        return steps.system(self.family) if self.field.spin == 2 else steps.other(self.family, self.field)
 
     @cached_property
     def eight(self) -> dict[str, sp.Expr]:
-        """D_1 .. D_4 and N_0 .. N_3."""
+        """The D_k and N_k, of which gravity has eight."""
         parts = {"D": self.system.components.along_l, "N": self.system.components.along_n}
         return {f"{name}_{k}": self.specialise(e) for name, part in parts.items() for k, e in part.items()}
 

@@ -1,30 +1,37 @@
 """The compiled kernel of a black hole against its derivation."""
 
 import numpy as np
-import sympy as sp
 
-from spin2.codegen.build import BACKGROUND_EMITTER
-from spin2.codegen.modules import load_module
-from spin2.derive.families.schwarzschild import M
-from spin2.derive.symbols import r, t
-from spin2.derive.system.master import perturbations_of
+from spin2.codegen.build import load_hole
+from spin2.derive.background import Background
+from spin2.derive.fields import FIELDS
 from spin2.derive.theorems.checking.claims import Steps, claim
+from spin2.derive.theorems.checking.holes import exact_parts
 from spin2.derive.theorems.checking.specialised import SpecialisedSystem
-from spin2.verification.reference import agree, values
+from spin2.domain import domain_of
+from spin2.field import field_of
+from spin2.verification.reference import agree
+
+REGULAR = Background("static", "Bardeen", F="1 - 2*r^2/(r^2 + 1/4)^(3/2)")
 
 
-@claim("kernel.master", "schwarzschild")
+@claim("kernel.master", ("schwarzschild", "static"), field="any")
 def master(subject: SpecialisedSystem) -> Steps:
-    """The kernel finds r from u and v, and gives each parity's U there, from 1e-30 M off the horizon out to
-    1e20 M."""
-    derived, kernel = perturbations_of(subject.family), load_module(*BACKGROUND_EMITTER, subject.family.name)
-    heights = np.geomspace(1e-30, 1e20, 51)
-    expressions = [derived.tortoise, *(derived.masters[parity].U for parity in kernel.PARITIES)]
-    # The height takes the place of the time, which is read with all its digits.
-    by_height = sp.Tuple(*expressions).subs(r, derived.horizon + t).subs(M, 1)
-    for degree in 2, 3, 40:
-        tortoise, *exact = values(by_height, degree, list(heights), [0] * len(heights))
-        compiled = np.empty((len(exact), len(heights), 1))
-        for parity, i in np.ndindex(len(exact), len(heights)):
-            kernel.potential(parity, degree, 1, -tortoise[[i]], tortoise[[i]], compiled[parity, i])
-        yield agree(f"l = {degree}", compiled[..., 0], np.array(exact), 2 + heights, np.abs(exact))
+    """The kernel finds r from u and v, and gives each master equation's U there, from 1e-30 M off the horizon
+    out to 1e20 M. Without an F of the user's, the kernel for any F is tried on a regular hole."""
+    given = subject.gauge or (REGULAR if subject.family.name == "static" else Background(subject.family.name))
+    heights, stars, own = np.geomspace(1e-30, 1e20, 51), np.empty(51), getattr(given, "F", "")
+    for field in (
+        [x for x in FIELDS.values() if x.spin < 2] if own and subject.field.spin > 1 else [subject.field]
+    ):
+        kernel = load_hole(domain_of(given, field_of(field.name)))
+        tortoise, potentials = exact_parts(own or "1 - 2/r", given.parameters, field.spin, heights.tolist())
+        kernel.tortoise_of(heights, stars)
+        yield agree(f"{field.name}, r*", stars, np.array(tortoise), heights, 1 + np.abs(stars))
+        for (parity, degree), exact in potentials.items():
+            compiled = np.empty((len(heights), 1))
+            for star, out in zip(np.array(tortoise)[:, None], compiled, strict=True):
+                kernel.potential(parity, degree, 1, -star, star, out)
+            yield agree(
+                f"{field.name}, l = {degree}", compiled[:, 0], np.array(exact), heights, np.abs(exact)
+            )

@@ -44,29 +44,29 @@ def _reduction(subject: SpecialisedSystem, equations: Sequence[sp.Expr], origin:
         yield agree(f"the right-hand side for l = {l}", compiled, rates(exact), radii)
 
 
-@claim("kernel.evolution", any_gauge=True)
+@claim("kernel.evolution", any_gauge=True, field="any")
 def evolution(subject: SpecialisedSystem) -> Steps:
     """The compiled evolution equations are the symbolic ones, coefficient by coefficient."""
     return _reduction(subject, subject.evolution, origin=False)
 
 
-@claim("kernel.origin", any_gauge=True)
+@claim("kernel.origin", any_gauge=True, field="any")
 def origin(subject: SpecialisedSystem) -> Steps:
     """The compiled reduction for the origin is the symbolic one, coefficient by coefficient."""
     return _reduction(subject, subject.each(origin_reduction(subject.system.components)), origin=True)
 
 
-@claim("kernel.constraints", any_gauge=True)
+@claim("kernel.constraints", any_gauge=True, field="any")
 def constraints(subject: SpecialisedSystem) -> Steps:
     """The compiled constraints are the symbolic ones, coefficient by coefficient."""
     kernel, (times, radii) = kernel_of(subject), events_in(subject.chart, RADII)
     for l in DEGREES:
-        exact = matrices(subject.constraints, l, times, radii)[:, kernel.size :]
+        exact = matrices(subject.constraints, l, times, radii, kernel.size)[:, kernel.size :]
         compiled = _matrix(partial(kernel.constraints, l, times, radii), kernel.size, len(radii))
         yield agree(f"l = {l}", compiled, exact, radii)
 
 
-@claim("kernel.transport", any_gauge=True)
+@claim("kernel.transport", any_gauge=True, field="any")
 def transport(subject: SpecialisedSystem) -> Steps:
     """The compiled transport equations on both scris are the symbolic ones."""
     kernel, (_, radii) = kernel_of(subject), events_in(subject.chart, RADII[:-1])
@@ -80,12 +80,12 @@ def transport(subject: SpecialisedSystem) -> Steps:
             yield agree(f"{name} scri for l = {l}", compiled, exact, radii)
 
 
-@claim("kernel.geometry", any_gauge=True)
+@claim("kernel.geometry", any_gauge=True, field="any")
 def geometry(subject: SpecialisedSystem) -> Steps:
     """The kernel's clock, scri, radius, times along scri and factors between gauges are the symbolic
     ones. Its map to the level gauge keeps u and v, and its inverses are inverses."""
     family, chart, (times, radii) = subject.family, subject.chart, events_in(subject.chart, RADII[:-1])
-    kernel = kernel_of(subject)
+    kernel, s = kernel_of(subject), subject.field.spin
     rows, clock = kernel.geometry(radii, times), kernel.clock(times)
     level, (level_time, factor) = reference_chart(family.level), kernel.to_level(clock, radii)
     pairs = {
@@ -94,14 +94,14 @@ def geometry(subject: SpecialisedSystem) -> Steps:
         "kappa": (rows.kappa, chart.kappa),
         "the radius": (rows.radius, subject.tetrad.radius),
         "scri": (rows.scri, family.scri),
-        "the factor from the data's gauge": (rows.from_data, field_factor(data_chart(family), chart)),
-        "the factor from the level gauge": (rows.from_level, field_factor(level, chart)),
-        "that factor, from f": (factor, field_factor(level, chart)),
+        "the factor from the data's gauge": (rows.from_data, field_factor(data_chart(family), chart, s)),
+        "the factor from the level gauge": (rows.from_level, field_factor(level, chart, s)),
+        "that factor, from f": (factor, field_factor(level, chart, s)),
         "the way back from the level gauge": (kernel.from_level(level_time, radii)[0], family.clock),
         "advanced time": (rows.advanced, scri_time(family, -1)),
         "retarded time": (rows.retarded, scri_time(family, 1)),
-        "the factor to R Psi_0": (rows.to_physical, radiation_factor(family, -1)),
-        "the factor to R Psi_4": (rows.to_physical, radiation_factor(family, 1)),
+        "the factor to R Psi_0": (rows.to_physical, radiation_factor(family, -1, s)),
+        "the factor to R Psi_4": (rows.to_physical, radiation_factor(family, 1, s)),
     }
     exact = values(subject.each(symbolic for _, symbolic in pairs.values()), 2, times, radii)
     for (name, (compiled, _)), row in zip(pairs.items(), exact, strict=True):
@@ -115,9 +115,9 @@ def geometry(subject: SpecialisedSystem) -> Steps:
 
 def _degeneracy(subject: SpecialisedSystem, clocks: Real, radii: list[float]) -> Finding:
     """The leading coefficient of psi_0's equation vanishes at these clocks, and is positive nearer to 0."""
-    rows = [coefficients(equation) for equation in subject.system.evolution]
+    rows = [coefficients(equation, subject.field.size) for equation in subject.system.evolution]
     # With f = t, the time stands for the clock.
-    lead = [Chart(subject.family, subject.chart.kappa, t).specialise(rows[0].dt[0] / rows[2].dt[2])]
+    lead = [Chart(subject.family, subject.chart.kappa, t).specialise(rows[0].dt[0] / rows[1].dt[1])]
     (heights,) = values([subject.specialise(subject.family.scri)], 2, [0.0] * len(radii), radii)
     has_root = np.isfinite(clocks)
     errors = has_root * values(lead, 2, np.where(has_root, clocks, 0.0), radii)[0]
