@@ -20,7 +20,7 @@ MARGIN = 10  # rows at each end that the closures reach within one step; they ho
 def rk4(subject: SpecialisedSystem) -> Steps:
     """A compiled RK4 step of random fields is the one that the symbolic equations give, away from the
     ends. A family that rescales the fields in time has no such step."""
-    kernel, wall = kernel_of(subject), explicit.Wall(0.0, np.zeros((1, 4)))
+    kernel, wall = kernel_of(subject), (0.0, np.zeros((1, 4)))
     radii, spacing = np.linspace(1 / POINTS, 1, POINTS), 1 / POINTS
     fields, inner = np.random.default_rng(0).normal(size=(kernel.size, POINTS)), slice(MARGIN, -MARGIN)
     reach = min(map(abs, times_at(subject.chart, radii[::9])))
