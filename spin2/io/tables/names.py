@@ -30,6 +30,8 @@ _FIELDS = {
     WEYL: "(?:r|rm|mr|m)psi[04]|psi4|weyl",
     NEWS: "news|r?hdot",
     STRAIN: "r?h|strain",
+    "potential": "potential|r?phi|(?<=re|im)a",
+    **{word: f"(?<=re|im){word}|{word}(?=re|im)" for word in ("rate", "electric")},  # alone, they are prose
     "other": "r?psi[1-3]",
     "": "y|values?|data|signal|",
 }
