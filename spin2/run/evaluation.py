@@ -24,10 +24,7 @@ def evaluate(result: Result, t: ArrayLike | None, r: ArrayLike, *, f: ArrayLike 
     """
     of_kind("result", result, Result, "a result, as from spin2.load")
     if "absorbed" in result.radiation:
-        raise InputError(
-            "a black hole's result has no psi_k to evaluate: take spin2.waveform(result).at(u) on scri, "
-            "or result.exteriors for the field outside the hole"
-        )
+        raise InputError("a black hole's result has no psi_k to evaluate: take spin2.observe(result, t, r)")
     if not result.expansions:
         raise InputError(
             "this result has no expansion: that takes method = 'spectral' and dense = true, "
