@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 from black_hole_reference import amplitudes
+from kerr_reference import gain
 
 import spin2
 from spin2.numerics.piecewise import Pieces, Piecewise
@@ -31,6 +32,24 @@ def test_a_drawn_packet_on_a_hole_of_any_mass(seed):
     assert np.isnan([lacking.reflected, lacking.absorbed, *lacking.amplitudes["outgoing"]]).all()
     turning = spin2.waveform(result, "ingoing").angular_momentum[0]
     assert turning == pytest.approx(m * 0.5 * 3 * np.sqrt(np.pi) / (16 * np.pi), rel=1e-10)
+
+
+@pytest.mark.parametrize(("field", "s", "l"), [("scalar", 0, 0), ("scalar", 0, 2), ("maxwell", 1, 1)])
+def test_the_other_fields(field, s, l):
+    mode, omega = {"l": l, "m": l, "potential": "exp(-v^2/8 - 0.2*I*v)"}, np.linspace(-0.65, 0.85, 16)
+    run = {"background": "schwarzschild", "field": field, "until": 600, "tolerance": 1e-10, "mode": mode}
+    found, expected = spin2.spectrum(spin2.run_evolution(run), omega), gain(0, s, l, l, omega)
+    for name, share in ("reflected", 1 + expected), ("absorbed", -expected):
+        errors = abs(getattr(found, name) - share)
+        assert (errors <= getattr(found.error, name) + 1e-12).all()
+        assert errors[abs(omega) > 0.1].max() < 1e-8  # slower waves lie partly in the tail beyond `until`
+
+
+def test_slow_scalar_waves_see_the_area_of_a_charged_horizon():
+    mode, omega = {"l": 0, "potential": "exp(-v^2/8)"}, np.array([0.002, 0.004, 0.006])
+    result = spin2.run_evolution({"background": "charged", "field": "scalar", "until": 2000, "mode": mode})
+    section = np.pi / omega**2 * spin2.spectrum(result, omega).absorbed
+    assert section @ [3, -3, 1] == pytest.approx(4 * np.pi * 1.8**2, rel=1e-3)
 
 
 def test_what_has_no_spectrum_says_so():
