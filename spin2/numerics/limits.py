@@ -49,6 +49,20 @@ def limit_of(sequence: Complex) -> Estimate:
     return Estimate(np.where(np.isfinite(error), value, np.nan), error)
 
 
+def without_powers(sequence: Complex) -> Complex:
+    """A shorter one with the same limit, free of the terms ln(place)^j / place^k for j < 3 and k <= 3.
+
+    This is Richardson's step. It magnifies noise far less than Wynn's, which must find those powers first.
+    """
+    weights = np.poly(np.repeat(0.5 ** np.arange(1, 4), 3))[::-1]
+    return sliding_window_view(sequence, len(weights), axis=-1) @ weights / weights.sum()
+
+
+def last_of(values: Complex, counted: Real) -> Complex:
+    """Along the last axis, the last that is counted."""
+    return np.take_along_axis(values, counted.cumsum(axis=-1).argmax(axis=-1)[..., None], -1)[..., 0]
+
+
 def _steadiest(column: Complex) -> tuple[Complex, Real]:
     """The entry that differs least from its neighbours. A plateau that later entries leave does not count."""
     windows = sliding_window_view(column, _AGREEING, axis=-1)
@@ -71,7 +85,5 @@ def exponent_of(values: Complex, places: Real, floor: Real) -> Estimate:
         slopes = np.diff(np.log(np.where(np.abs(values) > floor, np.abs(values), np.nan))) / np.diff(
             np.log(places)
         )
-    power, last = limit_of(slopes), np.isfinite(slopes).cumsum(axis=-1).argmax(axis=-1)[..., None]
-    return power.where(
-        np.abs(np.take_along_axis(slopes, last, -1)[..., 0] - power.value) + power.error < 0.25
-    )
+    power = limit_of(slopes)
+    return power.where(np.abs(last_of(slopes, np.isfinite(slopes)) - power.value) + power.error < 0.25)

@@ -7,15 +7,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from spin2.arrays import Complex, Integer, Real
-from spin2.field import Field
 from spin2.waveforms.waveform import Waveform, quoted
 
 PEELS, LOGARITHM, POWER, CANNOT_TELL, NOT_GIVEN = "peels", "logarithm", "power", "cannot tell", "not given"
-
-
-def peeling_powers(field: Field, side: int) -> Integer:
-    """The n for which R^n times each component has a limit on future (side = 1) or past scri, if it peels."""
-    return np.array(field.falloffs)[::side]
 
 
 @dataclass(frozen=True, repr=False)
@@ -46,14 +40,14 @@ class Asymptotics:
     wave: Waveform
     time: float
     verdicts: NDArray[np.str_]
+    radius: Real
+    values: Complex
+    error: SimpleNamespace
     power: Real
     logarithm: Complex
     newman_penrose: Complex
     radiation_power: Real
     radiation_coefficient: Complex
-    error: SimpleNamespace
-    radius: Real
-    values: Complex
 
     @property
     def modes(self) -> Integer:
@@ -70,18 +64,11 @@ class Asymptotics:
         """(M): False where `peels` is True only because the run cannot tell."""
         return ~(self.peels & (self.verdicts == CANNOT_TELL).any(axis=1))
 
-    @property
-    def side(self) -> int:
-        """1 for future scri, and -1 for past scri."""
-        return 1 if self.wave.direction == "outgoing" else -1
-
     def __repr__(self) -> str:
-        scri = "future" if self.side > 0 else "past"
+        scri = "future" if self.wave.direction == "outgoing" else "past"
         lines = [f"Towards {scri} scri, along {self.wave.time_name} = {self.time:.6g}"]
-        for row, (l, m) in enumerate(self.modes):
-            verdict = (
-                "does not peel" if not self.peels[row] else "peels" if self.decided[row] else CANNOT_TELL
-            )
+        verdicts = np.select([~self.peels, self.decided], ["does not peel", PEELS], CANNOT_TELL)
+        for row, ((l, m), verdict) in enumerate(zip(self.modes, verdicts, strict=True)):
             lines += [f"l = {l}, m = {m}: {verdict}", *(f"  {line}" for line in self._lines(row))]
         return "\n".join([*lines, *filter(None, [self.wave.verdict])])
 

@@ -6,8 +6,9 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from spin2.peeling.measuring import asymptotics, centre_of
-from spin2.peeling.record import LOGARITHM, NOT_GIVEN, POWER, Asymptotics, peeling_powers
+from spin2.peeling.measuring import asymptotics
+from spin2.peeling.record import LOGARITHM, NOT_GIVEN, POWER, Asymptotics
+from spin2.peeling.sampling import time_by_which
 from spin2.plots.style import COLOURS, GREY, INK, SCRI, WAYS, panels, symbol
 from spin2.plots.view import View
 
@@ -16,9 +17,7 @@ _LAW: dict[str, Any] = {"color": INK, "linewidth": 0.8, "linestyle": "--"}
 
 def _scaled(tail: Asymptotics, k: int) -> str:
     field = tail.wave.field
-    return f"$R^{peeling_powers(field, 1)[k]}$".replace("^1", "") + symbol(field.components[k]).replace(
-        r"\p", r"\P"
-    )
+    return f"$R^{field.falloffs[k]}$".replace("^1", "") + symbol(field.components[k]).replace(r"\p", r"\P")
 
 
 def _draw_leading(axes: Axes, tail: Asymptotics, row: int) -> None:
@@ -30,20 +29,18 @@ def _draw_leading(axes: Axes, tail: Asymptotics, row: int) -> None:
     name, part = ("Im", np.imag) if abs(y[-1].imag) > 10 * abs(y[-1].real) else ("Re", np.real)
     law, words = part(y[-1] + L * np.log(R / R[-1])), rf"${part(L):.6g}\,\ln R$ + const"
     if verdict == POWER:
-        name, part, growth = "size of", np.abs, tail.power[row, k] + peeling_powers(tail.wave.field, 1)[k]
+        name, part, growth = "size of", np.abs, tail.power[row, k] + tail.wave.field.falloffs[k]
         law, words = abs(y[-1]) * (R / R[-1]) ** growth, rf"$\propto R^{{{growth:.4g}}}$"
     axes.plot(R, part(y), "o", color=COLOURS[k], markersize=3)
     axes.update_datalim([(R[0], 0)] * (verdict != POWER))
     axes.plot(R, law, **_LAW, label=words if verdict in (POWER, LOGARITHM) else "its limit")
-    axes.set(
-        xscale="log", yscale="log" if verdict == POWER else "linear", ylabel=f"{name} {_scaled(tail, k)}"
-    )
-    axes.set(xlabel="$R$", title=f"towards {SCRI[1]}, at $u = {tail.time:.4g}$")
+    axes.set(xscale="log", yscale="log" if verdict == POWER else "linear", xlabel="$R$")
+    axes.set(ylabel=f"{name} {_scaled(tail, k)}", title=f"towards {SCRI[1]}, at $u = {tail.time:.4g}$")
 
 
 def _draw_rates(axes: Axes, tail: Asymptotics, row: int) -> None:
     """A rate that falls is peeling, a level one a logarithm, and one that rises a power."""
-    for k in np.flatnonzero(tail.verdicts[row] != NOT_GIVEN):
+    for k in map(int, np.flatnonzero(tail.verdicts[row] != NOT_GIVEN)):
         rates = np.abs(np.diff(tail.values[row, k]) / np.diff(np.log(tail.radius)))
         words = f"{_scaled(tail, k)}: {tail.verdicts[row, k]}"
         axes.plot(tail.radius[1:], np.where(rates > 0, rates, np.nan), color=COLOURS[k], label=words)
@@ -52,13 +49,11 @@ def _draw_rates(axes: Axes, tail: Asymptotics, row: int) -> None:
 
 def _draw_radiation(axes: Axes, tail: Asymptotics, row: int) -> None:
     distances, field = tail.radius[0] * np.geomspace(0.01, 1e4, 300), tail.wave.field
-    far, name = tail.wave.at(centre_of(tail.wave) - distances), field.quantities[0]
+    far, name = tail.wave.at(time_by_which(tail.wave) - distances), field.quantities[0]
     sizes, errors = np.abs(far.quantities[name][row]), getattr(far.error, name)[row]
-    axes.plot(distances, np.where(sizes > errors, sizes, np.nan), color=WAYS["outgoing"])
+    axes.loglog(distances, np.where(sizes > errors, sizes, np.nan), color=WAYS["outgoing"])
     axes.plot(distances, errors + 1e-300, color=GREY, linewidth=0.6, label="its error")
-    axes.set(
-        xscale="log", yscale="log", xlabel="time before the wave", ylabel=f"size of the {field.titles[0]}"
-    )
+    axes.set(xlabel="time before the wave", ylabel=f"size of the {field.titles[0]}")
     axes.set(ylim=(max(errors.min(), 1e-20 * sizes.max(), 1e-290) / 10, None), title="towards the cylinder")
     if np.isfinite(power := tail.radiation_power[row]):
         size, late = abs(tail.radiation_coefficient[row]), distances[100:]

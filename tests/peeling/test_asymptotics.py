@@ -109,3 +109,30 @@ def test_the_other_fields(field, l, power, name, law):
     assert agrees(found, name, (0, 0) if name == "logarithm" else 0, law * C, 1e-8)
     assert found.peels[0] == (name != "logarithm") and found.decided[0]
     assert found.power[0].tolist() == ([-3, -2, -1] if field == "maxwell" else [-2, -1, 0])
+
+
+def test_a_mass_spoils_the_peeling_of_a_drawn_packet():
+    strain, integral = tails.packet(np.random.default_rng(3), mass := 0.037)
+    result = evolved({"l": 3, "m": 2, "strain": strain}, background="schwarzschild", mass=mass)
+    found, row = spin2.asymptotics(result), result.modes.tolist().index([3, 2])
+    assert agrees(found, "logarithm", (row, 0), tails.logarithm_of_a_hole(3, mass, integral), 1e-7)
+    assert found.verdicts[row].tolist() == ["logarithm", *["not given"] * 3, "peels"]
+    assert found.peels.tolist() == [m < 0 for m in result.modes[:, 1]] and found.decided.all()
+    assert agrees(found, "radiation_power", row, -4, 1e-3)
+    assert agrees(found, "radiation_coefficient", row, -12 * mass * integral, 1e-3)
+
+
+def test_on_a_hole_a_strain_of_no_integral_peels_however_little_comes_back():
+    """The second integral, -9 sqrt(18 pi), acts as a tail C/v^3 with C = 4 M times it."""
+    modes = [{"l": 2, "strain": "v*exp(-v^2/18)"}, {"l": 3, "strain": "exp(-v^2/50 - 3*I*v)"}]
+    result = spin2.run_evolution({"background": "schwarzschild", "mode": modes, "until": 60}, workers=1)
+    found = spin2.asymptotics(result)
+    assert found.peels.all() and found.decided.all()
+    assert agrees(found, "newman_penrose", 0, tails.newman_penrose(-36 * np.sqrt(18 * np.pi)), 1e-7)
+
+
+@pytest.mark.parametrize("field, sign", [("maxwell", 1), ("scalar", -1)])
+def test_on_a_hole_the_other_fields_need_a_memory(field, sign):
+    mode = {"l": 2, "potential": "1 + tanh(v/3)"}
+    result = evolved(mode, field=field, background="schwarzschild", mass=1.5, until=40)
+    assert agrees(spin2.asymptotics(result), "logarithm", (0, 0), sign * 3 * 1.5 * 2, 1e-7)

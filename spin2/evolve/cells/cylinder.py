@@ -80,10 +80,9 @@ def corner_transfer(equations: Equations, n: int, width: float, height: float) -
     terms = CylinderSolutions(equations, np.eye(spin + _TERMS + 1)[spin:])
     p, q = np.array([width + 0 * x, width * (1 - x)]), np.array([height * x, height + 0 * x])
     entering, leaving = equations.unknowns(chain, terms.on_ray(p, q), p + q)
-    sizes, matrix = np.abs(entering[:, 0]).max(axis=1), np.eye(equations.size * n)
-    matrix[:n, n:] = (
-        np.linalg.pinv(entering[:, 0] / sizes[:, None]) / sizes @ leaving[:, 1:].reshape(len(sizes), -1)
-    )
+    sizes = np.abs(entering[:, 0]).max(axis=1, keepdims=True) + 1e-300  # in a tiny cell the last underflow
+    matrix = np.eye(equations.size * n)
+    matrix[:n, n:] = np.linalg.pinv(entering[:, 0] / sizes) @ (leaving[:, 1:].reshape(len(sizes), -1) / sizes)
     return matrix
 
 
