@@ -1,8 +1,8 @@
-"""Scattering off Schwarzschild in the frequency domain. It shares no code and no method with the solver.
+"""Scattering off a static hole in the frequency domain. It shares no code and no method with the solver.
 
-For M = 1, Q = exp(-i w t +- i w r*) p(r) solves the Regge-Wheeler or Zerilli equation, of potential F W, if
+For M = 1, Q = exp(-i w t +- i w r*) p(r) solves a master equation of potential F W if
 
-    F p'' + (F' +- 2 i w) p' - W p = 0,    F = 1 - 2/r.
+    F p'' + (F' +- 2 i w) p' - W p = 0.
 
 The wave that goes into the horizon is carried out to r = 4. The one that goes out to infinity is carried
 in to r = 4 along the line 4 + i s, on which it decays and does not oscillate. Both take Radau steps.
@@ -10,10 +10,35 @@ in to r = 4 along the line 4 + i s, on which it decays and does not oscillate. B
 
 from functools import cache
 
+import mpmath as mp
 import numpy as np
+import sympy as sp
 from numpy.polynomial import legendre
 
 STAGES, MEETING = 10, 4.0
+
+
+class Hole:
+    """The metric of a formula F(r) with the mass 1, whose horizon is its last zero below r = 2.1."""
+
+    def __init__(self, formula):
+        r = sp.Symbol("r")
+        F = sp.sympify(formula, rational=True)
+        self.F, self.slope, precise = (
+            sp.lambdify(r, F),
+            sp.lambdify(r, F.diff(r)),
+            sp.lambdify(r, F, "mpmath"),
+        )
+        with mp.workdps(40):
+            outer = next(x for x in np.arange(2.1037, 0, -0.01) if precise(x - 0.01) < 0)
+            self.horizon = float(mp.findroot(precise, (outer - 0.01, outer), solver="anderson"))
+            rest = mp.quad(
+                lambda w: (1 / precise(1 / w) - 1 - 2 * w) / w**2, [0, 0.25], method="gauss-legendre"
+            )
+        self.tortoise = MEETING + 2 * np.log(MEETING / 2) - float(rest)
+
+
+SCHWARZSCHILD = Hole("1 - 2/r")
 
 
 def _radau():
@@ -23,38 +48,42 @@ def _radau():
     return (1 + nodes) / 2, integrals @ np.linalg.inv(legendre.legvander(nodes, STAGES - 1)) / 2
 
 
-def _potential(l, parity, r):
+def _potential(hole, l, parity, r):
+    """`parity` is "even" or "odd" for gravity, and else the field's name."""
+    if parity in ("scalar", "maxwell"):
+        return l * (l + 1) / r**2 + (parity == "scalar") * hole.slope(r) / r
     n = (l - 1) * (l + 2) / 2
     if parity == "odd":
         return l * (l + 1) / r**2 - 6 / r**3
     return (2 * n**2 * (n + 1) * r**3 + 6 * n**2 * r**2 + 18 * n * r + 18) / (r**3 * (n * r + 3) ** 2)
 
 
-def _carry(l, parity, twist, path, p, slope):
+def _carry(hole, l, parity, twist, path, p, slope):
     """p and p' at the end of a path, for each twist = +-2 i w. The unknown is p' at the nodes."""
     nodes, integral = _radau()
     derivative = np.linalg.inv(integral)
     for start, step in zip(path, np.diff(path), strict=False):
         r = start + step * nodes
-        F, W = 1 - 2 / r, _potential(l, parity, r)
+        F, W = hole.F(r), _potential(hole, l, parity, r)
         stiffness = F[:, None] * derivative / step
-        matrix = stiffness + np.diag(2 / r**2) - step * W[:, None] * integral
+        matrix = stiffness + np.diag(hole.slope(r)) - step * W[:, None] * integral
         known = slope[:, None] * stiffness.sum(axis=1) + p[:, None] * W
         slopes = np.linalg.solve(matrix + twist[:, None, None] * np.eye(STAGES), known[..., None])[..., 0]
         p, slope = p + step * slopes @ integral[-1], slopes[:, -1]
     return p, slope
 
 
-def amplitudes(l, parity, w):
+def amplitudes(l, parity, w, hole=SCHWARZSCHILD):
     """R and T for w > 0: Q = exp(-i w v) + R exp(-i w u) far out, and T exp(-i w v) on the horizon."""
     twist, ones = 2j * w, np.ones(len(w), complex)
-    outwards = 2 + (MEETING - 2) * np.linspace(0, 1, 9) ** 1.5
-    y, dy = _carry(l, parity, -twist, outwards, ones, _potential(l, parity, 2.0) / (0.5 - twist))
-    heights = 2.0 ** np.r_[64:24:-2, 24:12:-1, 12 : -2 : -1.4 / np.sqrt(l + 1), -np.inf]
+    outwards = hole.horizon + (MEETING - hole.horizon) * np.linspace(0, 1, 17) ** 2
+    first = _potential(hole, l, parity, hole.horizon) / (hole.slope(hole.horizon) - twist)
+    y, dy = _carry(hole, l, parity, -twist, outwards, ones, first)
+    heights = 2.0 ** np.r_[64:24:-2, 24:12:-1, 12 : -2 : -1.4 / np.sqrt(max(l, 2) + 1), -np.inf]
     far = MEETING + 1j * heights[0]
     first = -l * (l + 1) / (twist * far)  # of the series in 1/r
-    p, dp = _carry(l, parity, twist, MEETING + 1j * heights, 1 + first, -first / far)
-    F, tortoise = 1 - 2 / MEETING, MEETING + 2 * np.log(MEETING / 2 - 1)
+    p, dp = _carry(hole, l, parity, twist, MEETING + 1j * heights, 1 + first, -first / far)
+    F, tortoise = hole.F(MEETING), hole.tortoise
     with_outgoing = F * (y * dp - dy * p) + twist * y * p
     with_ingoing = F * (y * dp.conj() - dy * p.conj()) * np.exp(-twist * tortoise)
     return -with_ingoing / with_outgoing, twist / with_outgoing
@@ -70,21 +99,21 @@ def _frequencies():
 
 
 @cache
-def _response(l, parity):
-    return tuple(np.r_[x, x.conj()] for x in amplitudes(l, parity, _frequencies()[0]))
+def _response(l, parity, hole):
+    return tuple(np.r_[x, x.conj()] for x in amplitudes(l, parity, _frequencies()[0], hole))
 
 
 class Reference:
-    """The response to an ingoing strain in the mode (l, m), with m not 0, given as Int h exp(i omega v) dv.
+    """The response to an ingoing potential h in a mode with m not 0, given as Int h exp(i omega v) dv.
 
     Good for times within some 130 M of the wave's arrival.
     """
 
-    def __init__(self, spectrum, l, mass=1.0):
+    def __init__(self, spectrum, l, mass=1.0, field=None, hole=SCHWARZSCHILD):
         w, weights = _frequencies()
         self.omega, self.weights = np.r_[w, -w] / mass, np.r_[weights, weights] / (2 * np.pi * mass)
         self.given, self.mirrored = spectrum(self.omega), spectrum(-self.omega).conj()
-        (self.even, self.passed), (self.odd, _) = _response(l, "even"), _response(l, "odd")
+        (self.even, self.passed), (self.odd, _) = (_response(l, field or x, hole) for x in ("even", "odd"))
 
     def _sum(self, spectrum, times, order):
         return np.exp(-1j * np.outer(times, self.omega)) @ (
@@ -103,7 +132,7 @@ class Reference:
         return self._sum(self.passed * self.given, v, order)
 
     def energies(self):
-        """In, out and absorbed."""
+        """In, out and absorbed, with the factor of gravity."""
         density = self.weights * abs(self.omega * self.given) ** 2 / (16 * np.pi)
         return density.sum(), density @ abs(self.odd) ** 2, density @ abs(self.passed) ** 2
 
