@@ -34,8 +34,9 @@ _COMPARING = ("build", "cauchy")
 def _measure(part: str, against: Path | None) -> bool:
     print(f"\n## {part}\n", flush=True)
     module, function = PARTS[part]
-    folder = Path(__file__).resolve().parent
-    path = os.pathsep.join(filter(None, [str(folder), str(folder.parent), os.environ.get("PYTHONPATH")]))
+    folder = Path(__file__).resolve().parent  # and tests/ has the independent references
+    places = folder, folder.parent, folder.parent / "tests", os.environ.get("PYTHONPATH")
+    path = os.pathsep.join(map(str, filter(None, places)))
     code = f"import sys, {module}; {module}.{function}(*sys.argv[1:])"
     others = [str(against.resolve())] if against and part in _COMPARING else []
     variables = os.environ | ENVIRONMENT | {"PYTHONPATH": path}
