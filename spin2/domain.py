@@ -71,7 +71,7 @@ class Domain:
 
     def physical_time(self, r: ArrayLike, side: int = -1) -> Real:
         """v = T + R on past scri (side = -1), or u = T - R on future scri (side = 1), in long doubles."""
-        return self._physical(side).only(0).estimate(np.asarray(r, WIDE), np.array(self.field.l_min))[0][0]
+        return self._physical(side).only(0).values(r, self.field.l_min, kind=WIDE)[0]
 
     def scri_time(self, r: Real, side: int) -> Real:
         """`physical_time`, which is infinite at the cylinder and at the origin."""
@@ -83,7 +83,7 @@ class Domain:
 
         The fields are in the gauge of the data. Give r in long doubles to keep its digits at both ends.
         """
-        return self._physical(side).estimate(np.asarray(r, WIDE), np.array(l))[0][1:]
+        return np.array(np.broadcast_arrays(*self._physical(side).values(r, l, kind=WIDE))[1:])
 
 
 @cache

@@ -1,6 +1,6 @@
 """One mode's data on past scri, as every method takes them."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 
 import numpy as np
@@ -48,3 +48,20 @@ class Signal:
         """The fields (components, *x.shape)."""
         values = self.fields(np.ravel(x))
         return values.reshape(len(values), *np.shape(x))
+
+    @property
+    def inner_places(self) -> Real:
+        """One between each two edges, and none of them round."""
+        return 0.53 * np.array(self.edges[:-1]) + 0.47 * np.array(self.edges[1:])
+
+
+def merged(ascending: Iterable[ArrayLike]) -> Real:
+    """Places that lie everywhere as close as those of each signal, but are no more for many like signals.
+
+    A place's step is the power of two below the distance to its own neighbours. Of those with one step, only
+    one is kept in each interval of that width.
+    """
+    sets = [np.unique(own) for own in ascending]
+    gaps = np.concatenate([np.minimum(np.diff(x, prepend=-np.inf), np.diff(x, append=np.inf)) for x in sets])
+    places, steps = np.concatenate(sets), 2 ** np.floor(np.log2(np.where(gaps < np.inf, gaps, 2.0**-900)))
+    return np.unique(places[np.unique(places // steps + 1j * steps, return_index=True)[1]])

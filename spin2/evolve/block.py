@@ -16,7 +16,7 @@ from spin2.arrays import Complex, Integer, Real
 from spin2.domain import Domain
 from spin2.errors import InputError
 from spin2.evolve.settings import Settings
-from spin2.signals import Signal
+from spin2.signals import Signal, merged
 
 _SAMPLES = 1021
 _ROUNDING = 2e-15
@@ -128,7 +128,7 @@ def feature_points(settings: Settings, signals: Sequence[Signal]) -> Real:
     """Values of rhat inside each smooth piece and each feature of the data, however narrow."""
     breaks = np.unique([place for signal in signals for place in signal.breaks if np.isfinite(place)])
     inside = breaks[:-1, None] + np.diff(breaks)[:, None] * [0.31, 0.5, 0.73]
-    rhat = settings.domain.rhat_at(np.union1d(inside, np.concatenate([signal.probes for signal in signals])))
+    rhat = settings.domain.rhat_at(np.union1d(inside, merged(signal.probes for signal in signals)))
     return rhat[(rhat > 0) & (rhat < settings.extent)]
 
 

@@ -60,7 +60,7 @@ def _missed(settings: Settings, l: int, signals: Sequence[Signal], edges: Real, 
     nodes = Pieces.between(edges).places(gauss_basis(n, np.longdouble).nodes)
     at_nodes, missed = factors(nodes.ravel()), np.zeros((len(signals), count))
     for row, signal in zip(missed, signals, strict=True):
-        places = np.append(signal.probes, np.convolve(signal.edges or [np.nan], [0.47, 0.53], "valid"))
+        places = np.append(signal.probes, signal.inner_places)
         if len(places := places[(edges[0] < places) & (places < edges[-1])]):
             taken: Complex = (signal.fields(nodes.ravel())[:count] * at_nodes).reshape(count, *nodes.shape)
             given = signal.fields(places)[:count] * factors(places)

@@ -18,7 +18,7 @@ from spin2.formula.arithmetic import WIDE
 from spin2.numerics.piecewise import Pieces, tail
 from spin2.numerics.resolve import resolve
 from spin2.records import Radiation, Scri
-from spin2.signals import Signal
+from spin2.signals import Signal, merged
 
 Fields = Callable[[Real], Complex]  # from r, in long doubles, to (M, components, n) in the gauge of the data
 Quantities = Callable[[Real], tuple[Complex, Real]]  # and to the radiation (M, Q, n), with its errors
@@ -31,6 +31,7 @@ _NARROWEST, _HALVINGS = 1e-7, 2000  # beyond these, in r and in number, no piece
 _SLIVER = 1e-11  # doubles cannot tell the nodes of a shorter piece apart
 _MARGIN = 2.0  # an estimate over the difference of two runs
 _GAIN = 10.0  # of the data's noise, with each integration
+_UNFELT = 1e3  # a quantity is held so many times closer than the data are known
 _MOST_SHARED = 1e-6  # a larger jump, relative to the peak, is a fault of its own place
 
 
@@ -42,9 +43,16 @@ def _physical(domain: Domain, l: int, side: int, r: Real, psi: Complex) -> Compl
 
 
 def _along(
-    domain: Domain, side: int, m: ArrayLike, radiation: Quantities, edges: Real, nodes: int, halvings: int
+    domain: Domain,
+    side: int,
+    m: ArrayLike,
+    radiation: Quantities,
+    edges: Real,
+    nodes: int = NODES,
+    halvings: int = _HALVINGS,
+    noise: Real | float = 0.0,
 ) -> Radiation:
-    """Resolve the quantities in r, and then hold them in time."""
+    """Resolve the quantities in r, down to the `noise` of their peaks, and then hold them in time."""
     edges = np.asarray(edges, WIDE)
     even = np.linspace(edges[0], edges[-1], 9)  # on a short piece the time's variable is nearly linear in r
     edges = np.union1d(edges, even[np.abs(even[:, None] - edges).min(axis=1) > np.ptp(edges) / 32])
@@ -59,7 +67,7 @@ def _along(
     found = resolve(
         sample,
         np.r_[edges[0], inner, edges[-1]],
-        lambda _, sizes, peaks: _ROUNDING * np.where(bounded, peaks, sizes),
+        lambda _, sizes, peaks: np.maximum(_ROUNDING, noise) * np.where(bounded, peaks, sizes),
         limit=len(edges) + halvings,
         nodes=nodes,
         narrowest=_NARROWEST,
@@ -86,9 +94,10 @@ def of_data(domain: Domain, l: int, signals: Sequence[Signal], extent: float) ->
         )
         return values, np.zeros(values.shape)
 
-    places = np.concatenate([[*one.breaks, *one.edges] for one in signals]).astype(WIDE)
-    edges = 1 - np.r_[0, extent, domain.rhat_at(places).clip(0, extent)]
-    return _along(domain, -1, [one.m for one in signals], radiation, np.unique(edges), NODES, _HALVINGS)
+    places = np.concatenate([merged(one.edges for one in signals), *(one.breaks for one in signals)])
+    edges = 1 - np.r_[0, extent, domain.rhat_at(places.astype(WIDE)).clip(0, extent)]
+    noise = np.array([np.minimum(one.accuracy, np.divide(one.error, _UNFELT)) for one in signals])[..., None]
+    return _along(domain, -1, [one.m for one in signals], radiation, np.unique(edges), noise=noise)
 
 
 def of_solution(block: Block, edges: Real, nodes: int, fields: Fields, check: Fields) -> Radiation:
@@ -104,7 +113,7 @@ def of_solution(block: Block, edges: Real, nodes: int, fields: Fields, check: Fi
         return values, _MARGIN * np.abs(error)
 
     # The factors to physical quantities take a few nodes more.
-    record = _along(domain, 1, block.modes[:, 1], radiation, edges, max(NODES, nodes + 8), _HALVINGS)
+    record = _along(domain, 1, block.modes[:, 1], radiation, edges, max(NODES, nodes + 8))
     # Both runs sample the data's noise, and may then agree by chance.
     noise = np.outer([one.accuracy for one in block.signals], _GAIN ** np.arange(domain.field.order + 1))
     unseen = noise + _shared_error(record) + _ROUNDING * l**3
@@ -153,7 +162,7 @@ def of_samples(
         return fine(x), of_run + weight * np.abs(fine(x) - other(x))
 
     edges = r[np.linspace(0, len(r) - 1, -(-len(r) // _CELLS) + 1).round().astype(int)]
-    record = _along(domain, side, modes[:, 1], radiation, edges, NODES, halvings=0)
+    record = _along(domain, side, modes[:, 1], radiation, edges, halvings=0)
     return replace(record, limits=values[..., [0, -1]][..., ::-side])
 
 

@@ -7,6 +7,7 @@ from functools import partial
 from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from spin2.arrays import Complex, Real
 from spin2.errors import InputError
@@ -61,7 +62,7 @@ class ExpressionTape:
         overflowed = (values == 0) & np.isnan(errors)  # as in 1/cosh(1e9)
         return values.astype(WIDE if self.is_real else np.clongdouble), np.where(overflowed, 0, errors)
 
-    def values(self, *inputs: Real, kind: type = float) -> list[Complex]:
+    def values(self, *inputs: ArrayLike, kind: type = float) -> list[Complex]:
         """The outputs in this kind of float, with no regard to cancellation. The inputs broadcast."""
         arrays, functions = list[Any](np.asarray(x, kind) for x in inputs), wide().functions
         return self._walk(arrays, partial(wide_constant, kind=kind), lambda name, *x: functions[name](*x))

@@ -29,6 +29,7 @@ _GAIN = 3  # halving that gains less has met noise
 _FAITHFUL = 30  # at a single place, a polynomial may be off by so many times its tail
 _BESIDE = np.array([2.0**-24, 1 - 2.0**-24])  # the s beside each edge
 _NARROWEST = 2.0**-48  # of its distance from 0: in doubles, such a piece has no room for nodes
+_SHIFTS = 1.4e-17, 1e-12, 1e-9  # of a piece: beyond each, moving values to its nodes takes one more round
 _DEEPEST = 64  # halvings
 
 
@@ -122,10 +123,10 @@ def _sampled(sample: Sampler, pieces: Pieces, n: int, precision: type) -> tuple[
     basis = basis_of(taken)
     shifts = (pieces.along(np.s_[:, None], places.astype(np.longdouble)) - s).astype(float)
     rounding = np.abs(shifts).max(axis=1, keepdims=True)
-    shifts, values = shifts * (rounding < 1 / n**2), taken
-    for _ in range(3 if rounding.max() > np.finfo(float).eps / 16 else 0):
-        slope = applied(basis.derivative, values)
-        values = taken - shifts[:, :n] * (slope + shifts[:, :n] / 2 * applied(basis.derivative, slope))
+    shifts, values, derivative = shifts * (rounding < 1 / n**2), taken, gauss_basis(n).derivative
+    for _ in range(np.searchsorted(_SHIFTS, rounding.max())):
+        slope = applied(derivative, values.astype(complex if np.iscomplexobj(values) else float))
+        values = taken - shifts[:, :n] * (slope + shifts[:, :n] / 2 * applied(derivative, slope))
     beside = basis.at((_BESIDE + shifts[:, n:]).astype(basis.nodes.dtype)).reshape(len(pieces), 2, n)
     ends = (values[..., None, :] * beside).sum(axis=-1)
     bounds = np.broadcast_to(bounds, found.shape)[..., :n].max(axis=-1)

@@ -36,16 +36,16 @@ def joined(plan: Plan, blocks: Sequence[tuple[Result, SliceStream | None]]) -> R
     later: dict[str, Any] = {"exteriors": partial(_exteriors, parts)} if parts[0].holds("exteriors") else {}
     if streams:
         later |= {"slices": partial(_slices, streams), "constraint_size": partial(_sizes, streams, order)}
+    rest = {name: gathered(parts, name) for name in ("modes", "scri_minus", "scri_plus", "cylinder", "error")}
+    rest |= {name: _by_block([getattr(part, name) for part in parts]) for name in ("expansions", "steps")}
     return Result(
         plan.settings.gauge,
-        **{name: gathered(parts, name) for name in ("modes", "scri_minus", "scri_plus", "cylinder", "error")},
         attributes={**plan.header.attributes, "converged": converged},
         converged=converged,
         notes=tuple(dict.fromkeys(chain(plan.notes, *(part.notes for part in parts)))),
         regularity=tuple(gathered(parts, "regularity").tolist()),
         radiation={way: _by_block([part.radiation[way] for part in parts]) for way in parts[0].radiation},
-        **{name: _by_block([getattr(part, name) for part in parts]) for name in ("expansions", "steps")},
-        **later,
+        **rest | later,
     )
 
 
@@ -60,9 +60,8 @@ def _exteriors(parts: Sequence[Result]) -> dict[int, Any]:
 
 @one_blas_thread()
 def _sizes(streams: Sequence[tuple[SliceStream, Integer]], order: Integer) -> Real:
-    return np.concatenate([sample_slices(stream, len(rows), lambda *_: None) for stream, rows in streams])[
-        order
-    ]
+    sizes = [sample_slices(stream, len(rows), lambda *_: None) for stream, rows in streams]
+    return np.concatenate(sizes)[order]
 
 
 @one_blas_thread()

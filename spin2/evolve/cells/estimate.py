@@ -97,12 +97,15 @@ class Cells:
         """Halve where the tails are high. Take more nodes too if they do not explain the error.
 
         But not for a singular point on which the mesh has closed in: there they would only hide the error.
+        A smooth wave that misses by little takes more nodes alone, since this crossing is then the coarser.
         """
         mesh = refined(old := tried.mesh, tried.outgoing, tried.arriving, self.problem.allowance.rounding)
         split = len(mesh) + len(mesh.scri_edges) > len(old) + len(old.scri_edges)
         singular = np.sort(np.abs(old.edges - tried.errors.worst))[1] < SCRI_END * old.edges[0]
         if tried.stalled or (not singular and (not split or tried.misses.max() > _HIDDEN * tried.tail)):
             mesh = replace(mesh, nodes=min(mesh.nodes + FEWER, max(MOST_INTERVALS)))
+        if mesh.nodes > old.nodes and tried.misses.max() < _HIDDEN and len(old.less_graded()) == len(old):
+            mesh = mesh if tried.stalled else replace(old, nodes=mesh.nodes)
         return mesh if (split or mesh.nodes > old.nodes) and len(mesh) <= _MOST_CELLS else None
 
     def attempt(self, mesh: Mesh, earlier: Attempt | None) -> Attempt:
@@ -110,8 +113,12 @@ class Cells:
         problem, (t, rhat, factor), n = self.problem, self.probes, mesh.nodes
         block, allowance, extent = problem.block, problem.allowance, problem.extent
         size, tolerance = problem.equations.size, float(allowance.tolerances.min())
-        coarse = problem.crossing(mesh.less_graded(), n - FEWER, tolerance / 50).cross(t, rhat, run=self.run)
-        fine = (crossing := problem.crossing(mesh, n, tolerance / 400)).cross(t, rhat, run=self.run)
+        if earlier and earlier.mesh.edges is mesh.edges:
+            coarse, neglect = earlier.fine, earlier.crossing.neglect
+        else:
+            neglect = tolerance / 50
+            coarse = problem.crossing(mesh.less_graded(), n - FEWER, neglect).cross(t, rhat, run=self.run)
+        fine = (crossing := problem.crossing(mesh, n, neglect / 8)).cross(t, rhat, run=self.run)
         pair = (problem.as_modes(psi * factor, t, rhat) for psi in (fine.fields, fine.fields - coarse.fields))
         inside, inside_gaps = (np.fmax.reduce(np.abs(psi), axis=2, initial=0) for psi in pair)
 

@@ -13,6 +13,7 @@ from spin2.evolve.cells.posing import Problem
 from spin2.formula.arithmetic import WIDE
 from spin2.numerics.piecewise import Pieces
 from spin2.numerics.resolve import Resolved, resolve
+from spin2.signals import merged
 
 _FEW_DIGITS = 1e-9  # below this tolerance, l = 2 needs more than the fewest nodes; errors grow as l^4
 _NO_WAVE = 1e-12  # a psi_0 that is below this share of the data is rounding
@@ -28,10 +29,8 @@ class Survey:
 
     def __init__(self, problem: Problem) -> None:
         self.problem, block, size = problem, problem.block, problem.equations.size
-        hints = [np.convolve(one.edges, [0.47, 0.53], "valid") for one in block.signals if one.edges[1:]]
-        p = np.concatenate(
-            [survey_places(problem.settings, block.signals), *map(block.domain.rhat_at, hints)]
-        )
+        hints = block.domain.rhat_at(merged(one.inner_places for one in block.signals))
+        p = np.append(survey_places(problem.settings, block.signals), hints)
         self.places = np.unique(p[problem.off_breaks(p, STRIP)])
         values = self._quantities(self.places.astype(WIDE)[None])[:, :, 0]
         self.sizes = sizes = block.shared(np.abs(values).max(axis=2)) + 1e-300  # (M, quantities + 2)

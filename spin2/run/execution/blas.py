@@ -3,6 +3,7 @@
 import threading
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
+from functools import cache
 
 import scipy.linalg  # noqa: F401  (it brings a BLAS of its own, and only a loaded one can be limited)
 from threadpoolctl import ThreadpoolController
@@ -10,7 +11,7 @@ from threadpoolctl import ThreadpoolController
 _lock = threading.Lock()
 _limit = ExitStack()
 _users = 0
-_libraries: ThreadpoolController  # looked for by each first user: that takes milliseconds
+_libraries = cache(ThreadpoolController)  # the search takes milliseconds
 
 
 @contextmanager
@@ -20,7 +21,7 @@ def _kept_by_a_thread() -> Iterator[None]:
 
     def keep() -> None:
         try:
-            with _libraries.limit(limits=1, user_api="blas"):
+            with _libraries().limit(limits=1, user_api="blas"):
                 held.set()
                 released.wait()
         finally:
@@ -39,14 +40,13 @@ def _kept_by_a_thread() -> Iterator[None]:
 @contextmanager
 def one_blas_thread() -> Iterator[None]:
     """Some libraries have one limit for the process, which the last user lifts; others have one a thread."""
-    global _users, _libraries
+    global _users
     with _lock:
         if _users == 0:
-            _libraries = ThreadpoolController()
             _limit.enter_context(_kept_by_a_thread())
         _users += 1
     try:
-        with _libraries.limit(limits=1, user_api="blas"):
+        with _libraries().limit(limits=1, user_api="blas"):
             yield
     finally:
         with _lock:

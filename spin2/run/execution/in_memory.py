@@ -35,10 +35,8 @@ def evolve_in_memory(plans: Sequence[Plan], threads: int, progress: Progress) ->
         pool, futures = ThreadPoolExecutor(threads), {}
         try:
             for index, (plan, number) in reversed(list(enumerate(blocks))):  # the slowest go first
-                settings, workspace = (
-                    replace(plan.settings, checkpoint_seconds=1e300),
-                    Path(folder, str(index)),
-                )
+                settings = replace(plan.settings, checkpoint_seconds=1e300)
+                workspace = Path(folder, str(index))
                 if records:
                     workspace.mkdir()
                 job = settings, number, plan.blocks[number], workspace, partial(report, index)
