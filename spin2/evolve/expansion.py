@@ -14,7 +14,6 @@ from spin2.derive.background import Spacetime
 from spin2.domain import domain_of
 from spin2.errors import InputError
 from spin2.evolve.cells.crossing import Crossing
-from spin2.evolve.cells.direct import DirectCells
 from spin2.evolve.cells.divergence import Divergence
 from spin2.evolve.cells.equations import equations_of
 from spin2.evolve.cells.replay import Replay
@@ -62,9 +61,7 @@ class CellExpansion:
         if self not in _REPLAYS:
             equations = equations_of(domain, self.l)
             parts = {name: part for name, part in vars(self).items() if name in Crossing.__annotations__}
-            _REPLAYS[self] = Replay(
-                Crossing(equations, **parts, direct=DirectCells(equations, self.data.shape[-1]))
-            )
+            _REPLAYS[self] = Replay(Crossing(equations, **parts))
         psi = np.tensordot(self.to_modes, _REPLAYS[self].at(t, rhat), 1)
         return Divergence(self.singular, self.extent, domain.has_origin).masked(psi, t, rhat)
 

@@ -6,7 +6,7 @@ early rows up to the block at the cylinder, their overlap with it, that block, a
 """
 
 from collections.abc import Callable
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from functools import cached_property, partial
 
 import numpy as np
@@ -14,7 +14,7 @@ import numpy as np
 from spin2.arrays import Integer, Real
 from spin2.codegen.kernel import load_kernel
 from spin2.evolve.cells.cylinder import CylinderSolutions, at_scri, split_data
-from spin2.evolve.cells.direct import DirectCells
+from spin2.evolve.cells.direct import direct_cells
 from spin2.evolve.cells.equations import Equations
 from spin2.evolve.cells.mesh import BLOCK, joined, nodes_between, resampled
 from spin2.evolve.cells.sweep import TILE, Events, Front, Patch, Runner, Sweep, run_sweep
@@ -84,7 +84,6 @@ class Crossing:
     orders: Real  # (C, size): each column's `Signal.orders`; infinite if it counts as smooth
     least: float  # the p down to which the data of the others are continued
     corner: bool  # whether the outgoing wave crosses the cell at the cylinder: not in a file of format 2
-    direct: DirectCells = field(repr=False)
     tile: int = TILE
 
     @property
@@ -136,12 +135,12 @@ class Crossing:
         size, nodes = equations.size, nodes_between(edges, self.nodes)
         samples = np.zeros((len(self.reflection), 2 * size, len(places.p)))
         data = equations.unknowns(chain, self.data, nodes, self._radii)
-        front = Front(np.zeros(data.shape), data, samples)
+        front, direct = Front(np.zeros(data.shape), data, samples), direct_cells(equations, self.nodes)
         front.rows[:, :, 0] = self.inflow * equations.factors(chain.powers[:1], edges[:1])
 
         def solve(number: int, patch: Patch, own: Front) -> None:
             events = places.within(number, patch)
-            run(Sweep(replace(patch, slopes=constraints), self.direct, own, events, self.tile))
+            run(Sweep(replace(patch, slopes=constraints), direct, own, events, self.tile))
 
         def solve_outer(number: int, rows: slice, columns: slice) -> None:
             ends, p = edges[rows.start : rows.stop + 1], edges[columns.start : columns.stop + 1]

@@ -19,8 +19,7 @@ from spin2.evolve.cells.equations import Chain, Equations
 from spin2.numerics.basis import gauss_basis
 
 SQUARE, AT_ORIGIN, AT_WALL, AT_CYLINDER = range(4)
-_SMALL = 20  # nodes: such a factorisation takes half a megabyte
-_KEPT_BYTES = 2**26  # of factorisations
+_KEPT_BYTES, _KEPT_TRANSFERS = 2**26, 1024  # the bytes are those of factorisations
 
 
 class Shape(NamedTuple):
@@ -138,16 +137,16 @@ def _factorise(equations: Equations, n: int, shape: Shape) -> Factorisation:
     return Factorisation(shape, scale, response, free, driven, at_exit)
 
 
-_factorise_small = lru_cache(48)(_factorise)  # for later runs too: their meshes have the same round widths
-
-
 class DirectCells:
-    """The cells of one run with n nodes. It keeps every transfer matrix, and the latest factorisations."""
+    """Those with n nodes. It keeps the latest factorisations, and far more of their transfer matrices."""
 
     def __init__(self, equations: Equations, n: int) -> None:
-        factorise = partial(_factorise_small if n <= _SMALL else _factorise, equations, n)
-        self.factorised = lru_cache(_KEPT_BYTES // (64 * n**3))(factorise)
+        self.factorised = lru_cache(_KEPT_BYTES // (64 * n**3))(partial(_factorise, equations, n))
         factorised, corner = self.factorised, partial(corner_transfer, equations, n)
-        self.transfer = cache(
+        self.transfer = lru_cache(_KEPT_TRANSFERS)(
             lambda one: corner(*one[2:4]) if one.kind == AT_CYLINDER else factorised(one).transfer
         )
+
+
+# For the next attempt, the slices and the next run, whose meshes have the same round widths.
+direct_cells = lru_cache(3)(DirectCells)

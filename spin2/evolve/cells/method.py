@@ -9,7 +9,7 @@ import numpy as np
 from spin2.arrays import Complex, Real
 from spin2.evolve import output, traces
 from spin2.evolve.block import block_of
-from spin2.evolve.cells.crossing import Crossed
+from spin2.evolve.cells.crossing import Crossed, Crossing
 from spin2.evolve.cells.estimate import Attempt, Cells, Probes
 from spin2.evolve.cells.posing import Problem
 from spin2.evolve.cells.schedule import Schedule
@@ -49,12 +49,12 @@ def _probes(sampling: Sampling) -> Probes:
     return Probes(t[within], rhat[within], factor[within])
 
 
-def _slices(problem: Problem, sampling: Sampling, best: Attempt, run: Runner) -> Iterator[Slice]:
+def _slices(problem: Problem, sampling: Sampling, crossing: Crossing, run: Runner) -> Iterator[Slice]:
     """Each batch of them takes one more crossing. As a rule there is only one."""
     count, points = len(sampling.slice_f), sampling.slice_points
-    for rows in np.array_split(np.arange(count), min(count, count * len(points) // best.crossing.batch + 1)):
+    for rows in np.array_split(np.arange(count), min(count, count * len(points) // crossing.batch + 1)):
         inside, t, rhat, factor = _slice_events(sampling, rows, points)
-        fields = best.crossing.cross(t, rhat, True, run).fields
+        fields = crossing.cross(t, rhat, True, run).fields
         for own, stop in zip(inside, np.cumsum(inside.sum(axis=1)), strict=True):
             modes = np.full((len(problem.block.modes), fields.shape[1], len(own)), complex(np.nan, np.nan))
             part = slice(stop - own.sum(), stop)
@@ -83,7 +83,7 @@ def evolve_spectral(
 
     crossing, rhat, times = best.crossing, sampling.rhat, np.linspace(-1, 1, output.CYLINDER_TIMES)
     on_scri = problem.as_modes(crossing.on_scri(best.fine.trace, rhat, True), np.ones(len(rhat)), rhat)
-    read = partial(_slices, problem, sampling, best, Schedule(settings.threads, lambda _: progress(1.0)))
+    read = partial(_slices, problem, sampling, crossing, Schedule(settings.threads, lambda _: progress(1.0)))
     return Evolution(
         output.past_scri(settings, waves),
         output.future_scri(sampling, *np.split(on_scri, [problem.equations.size], axis=1)),

@@ -1,7 +1,5 @@
 """A block as a problem for the cells: its equations, and its data at the nodes."""
 
-from functools import cache, partial
-
 import numpy as np
 
 from spin2.arrays import Complex, Real
@@ -9,7 +7,6 @@ from spin2.codegen.kernel import load_kernel
 from spin2.evolve.block import Block
 from spin2.evolve.cells.allowance import allowance_of
 from spin2.evolve.cells.crossing import Crossing
-from spin2.evolve.cells.direct import DirectCells
 from spin2.evolve.cells.divergence import ROUGH, divergence_of
 from spin2.evolve.cells.equations import equations_of
 from spin2.evolve.cells.mesh import Mesh, containing, joined, nodes_between
@@ -28,7 +25,6 @@ class Problem:
         orders = np.where(block.from_modes[..., None] != 0, self.divergence.orders[0], np.inf).min(axis=1)
         self.orders = np.where(orders[:, :1] < ROUGH, orders, np.inf)  # of the columns
         self.rough = bool(np.isfinite(self.orders).any())
-        self.direct = cache(partial(DirectCells, self.equations))
         self.level = load_kernel(block.domain.level, block.domain.field)
 
         p = block.domain.rhat_at(np.array([x for signal in block.signals for x in signal.breaks]))
@@ -53,7 +49,7 @@ class Problem:
         parts = self.data(p).transpose(2, 0, 1, 3), self.inflow(p).swapaxes(0, 1), self.block.reflection
         least = self.divergence.least(neglect, self.allowance.tolerances.min()) if self.rough else np.inf
         edges = mesh.edges, mesh.scri_edges
-        return Crossing(self.equations, *edges, *parts, neglect, self.orders, least, True, self.direct(n))
+        return Crossing(self.equations, *edges, *parts, neglect, self.orders, least, True)
 
     def with_radiation(self, psi: Real, rhat: Real, r: Real, side: int = -1) -> Real:
         """The quantities, from the components (..., size, pieces, n) on past or future scri."""
