@@ -376,3 +376,14 @@ def test_a_very_narrow_pulse_is_not_overlooked():
     exact = -(np.tan(np.pi * (1 - r) / 2) ** -3) * data(r)[0] * geometry.from_data
     psi_4 = spin2.evaluate(run, None, 1 - r, f=geometry.scri)[0, 4]
     assert run.converged and errors(psi_4, exact) < 1e-6
+
+
+@pytest.mark.parametrize("l", [2, 4])
+def test_a_tables_noise_does_not_make_the_strain_drift(l):
+    v, random = np.linspace(-300, 300, 4000), np.random.default_rng(l)
+    noise = 1e-7 * random.normal(size=len(v)) * np.exp(-((v / 150) ** 8))
+    strain = np.exp(-((v / 45) ** 2) - 1j * random.uniform(0.3, 0.6) * v * (1 + v / 400)) + noise
+    result = spin2.run_evolution({"gauge": "full-diagonal", "mode": [{"l": l, "strain": (v, strain)}]})
+    ingoing, outgoing = (spin2.waveform(result, way).at(v).strain for way in ("ingoing", "outgoing"))
+    gaps = np.abs(outgoing + ingoing)[0]
+    assert result.converged and gaps.max() < np.abs(noise).max() and gaps[np.abs(v) > 250].max() < 1e-11

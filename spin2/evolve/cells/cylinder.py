@@ -86,7 +86,7 @@ def corner_transfer(equations: Equations, n: int, width: float, height: float) -
     return matrix
 
 
-def _rate(equations: Equations, m: int, edges: Real, previous: Real) -> Real:
+def change_across(equations: Equations, m: int, edges: Real, previous: Real) -> Real:
     """The change of y_m across each cell of past scri, (cells, C, n), from y_(m-1) at its nodes."""
     chain, scale = equations.from_origin, equations.scale(nodes_between(edges, previous.shape[-1]))
     factor = chain.couplings[m] * scale ** int(chain.exponents[m])
@@ -98,7 +98,9 @@ def _at_first_edge(equations: Equations, edges: Real, y: Real) -> Real:
     basis = gauss_basis(y.shape[-1])
     means = y[0] @ basis.weights
     for m in range(1, equations.size):
-        means[:, m] -= _rate(equations, m, edges, y[:, :, m - 1])[0] @ (basis.weights * (1 - basis.nodes))
+        means[:, m] -= change_across(equations, m, edges, y[:, :, m - 1])[0] @ (
+            basis.weights * (1 - basis.nodes)
+        )
     return means
 
 
@@ -117,9 +119,8 @@ def continued(edges: Real, values: Real, finer: Real) -> Real:
         recurrence = np.linalg.lstsq(windows[:, :-1], windows[:, -1], rcond=1e-8)[0]
         for k in range(_FITTED, len(column)):
             column[k] = recurrence @ column[k - _TERMS : k]
-    return resampled(
-        np.append(edges[:-2], octaves[_FITTED:]), np.vstack([values[:-1], series[_FITTED:]]), finer
-    )
+    both = np.append(edges[:-2], octaves[_FITTED:])
+    return resampled(both, np.vstack([values[:-1], series[_FITTED:]]), finer)
 
 
 def at_scri(finer: Real, values: Real, width: float, orders: Real) -> Real:
@@ -153,7 +154,7 @@ def split_data(
     if rough.any():
         fields[0][:, rough] = continued(edges, y[:, rough, 0], finer)
     for m in range(1, equations.size):
-        rate = _rate(equations, m, finer, fields[-1])
+        rate = change_across(equations, m, finer, fields[-1])
         steps, sizes = rate @ basis.weights, np.abs(rate) @ basis.weights
         to_cylinder = np.cumsum(np.append(0 * steps[:1], steps[::-1], axis=0), axis=0)[::-1]
         inner = -to_cylinder[1:, :, None] - rate @ basis.integral[::-1, ::-1].T
