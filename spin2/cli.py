@@ -12,14 +12,14 @@ from spin2 import __version__
 from spin2.errors import explanation
 
 COMMANDS = {
-    "build": "derive, emit and compile the kernel of a gauge, or of every stale one in gauges/",
-    "equations": "print the evolution, constraint and transport equations of a gauge or family",
-    "verify": "check the paper's mathematics, or a gauge and its kernel",
+    "build": "derive, emit and compile the kernel of a gauge or background, or all that are stale",
+    "equations": "print the equations of a gauge, a family or a black hole",
+    "verify": "check the mathematics, or a gauge or background and its kernel",
     "data": "compute a run's data set on past null infinity, and say how regular it is",
     "evolve": "evolve a run from past to future null infinity",
     "converge": "repeat a run at rising resolution, and print errors and orders",
     "asymptotics": "say which components of a result peel, and measure their powers and logarithms",
-    "plot": "draw a result or a gauge",
+    "plot": "draw a result or a gauge, or overlay several results",
     "export": "write a result's waveforms for sxs or kuibit, or as CSV",
     "reproduce": "recompute the tables and figures of the paper",
 }
@@ -61,7 +61,7 @@ def make_parser(chosen: str | None) -> argparse.ArgumentParser:
     """The parser of all commands. Only the chosen one is imported, and has its arguments."""
     parser = argparse.ArgumentParser(
         prog="spin2",
-        description="Gravitational waves from scri to scri, on flat space or off a black hole.",
+        description="Gravitational, Maxwell and scalar waves from scri to scri, on flat space or a hole.",
         epilog="`spin2 COMMAND --help` lists a command's options.",
     )
     parser.add_argument("--version", action="version", version=f"spin2 {__version__}")

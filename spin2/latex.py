@@ -2,7 +2,21 @@
 
 import re
 
-_GREEK = ("alpha", "chi", "epsilon", "gamma", "kappa", "mu", "pi", "psi", "rho", "zeta", "Psi", "Theta")
+_GREEK = (
+    "alpha",
+    "chi",
+    "epsilon",
+    "gamma",
+    "kappa",
+    "mu",
+    "phi",
+    "pi",
+    "psi",
+    "rho",
+    "zeta",
+    "Psi",
+    "Theta",
+)
 _WORDS = {name: rf"\{name}" for name in _GREEK}
 _WORDS |= {"rhat": r"\hat r", "mbar": r"\bar m", "eth": r"\eth", "<=": r"\le", ">=": r"\ge", "+-": r"\pm"}
 _SIGNS = {sign: rf"\{sign}" for sign in "#$%&_{}"} | {sign: f"${sign}$" for sign in "<>|"}

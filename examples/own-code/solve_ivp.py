@@ -32,7 +32,7 @@ def evolve(points, times):
     return radii, steps.y.T.reshape(len(times), 5, points)
 
 
-figure = Figure(figsize=(8, 3.2), layout="constrained")
+figure = Figure(figsize=(9, 3.2), layout="constrained")
 left, right = figure.subplots(1, 2)
 times = np.linspace(-0.9, 0.9, 37)
 for points in (8, 14, 20, 26):
@@ -47,6 +47,6 @@ for k, (values, curve) in enumerate(zip(psi[-1], exact(times[-1], fine), strict=
     left.plot(radii, values, f"C{k}.")
 left.set(xlabel="r", title="t = 0.9: exact, and stepped")
 right.set(xlabel="t", title="the largest error")
-left.legend(loc="lower right", ncols=2)
+left.legend(loc="center left", bbox_to_anchor=(1, 0.5))
 right.legend(loc="center left", bbox_to_anchor=(1, 0.5))
 figure.savefig("solve-ivp.png", dpi=100)

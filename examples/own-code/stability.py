@@ -39,7 +39,7 @@ right.semilogy(
 )
 
 left.set(xlabel="real part", ylabel="imaginary part", title=f"eigenvalues at t = {times[15]:.2f}")
-right.set(xlabel="t", title="time step")
+right.set(xlabel="t", xticks=[-1, -0.5, 0, 0.5, 1], title="time step")
 left.legend()
 right.legend()
 figure.savefig("stability.png", dpi=100)

@@ -9,8 +9,8 @@ from spin2.commands.options import add_force, add_gauge_options, gauge_from
 from spin2.errors import InputError
 
 KINDS = (
-    "overview (the default: spacetime and scri), spacetime, crossing, scri, waveform, gauge; "
-    "for a black hole also ringdown, tails or reflection; with no result, penrose or families"
+    "overview (the default), waveform, modes, spacetime or peeling; on flat space also crossing, scri or "
+    "gauge; for a black hole also ringdown, tails or reflection; with no result, penrose or families"
 )
 
 

@@ -1,7 +1,6 @@
 """`spin2.plot`, and the table of all kinds of figure."""
 
 import os
-import re
 import textwrap
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
@@ -14,12 +13,13 @@ from spin2.domain import domain_of
 from spin2.errors import InputError
 from spin2.gauge_files import as_gauge, gauge_names
 from spin2.plots import black_hole, diagram, fields, overlay, peeling, penrose, spacetime, waveforms
-from spin2.plots.style import RED, Page, check_figure, save_figure, styled
+from spin2.plots.style import RED, Page, check_figure, mode_name, save_figure, styled
 from spin2.plots.view import PARTS, View
 from spin2.records import Result, substitution
 from spin2.values import choice, integers, number, of_kind
 
 DPI = (30, 1200)
+_AT_A_WALL = {True: " ingoing, and its echo {} outgoing", False: ", which the wall exchanges with {}"}
 
 # What a figure can need, in the words that say so when it is lacking.
 SUBJECT, RESULT, FLAT, HOLE = "a result or a gauge", "one result", "flat space", "a black hole"
@@ -58,7 +58,7 @@ def _overview(figure: Figure, view: View) -> None:
 
 
 def _overview_of_a_hole(figure: Figure, view: View) -> None:
-    names = "spacetime", "ringdown", "reflection", "tails"
+    names = "spacetime" if view.result.holds("exteriors") else "modes", "ringdown", "reflection", "tails"
     for cell, name in zip(figure.subfigures(2, 2, squeeze=False).flat, names, strict=True):
         _kind(name, view).draw(cell, view)
 
@@ -76,8 +76,10 @@ KINDS = (
     Kind("tails", black_hole.draw_tails, (5.1, 3.4), (RESULT, HOLE, WHOLE_FIELD)),
     Kind("gauge", diagram.draw_gauge_figure, (3.5, 4.2), (SUBJECT, FLAT)),
     Kind("waveform", waveforms.draw_waveforms, (4.4, 6.0), (RESULT,)),
+    Kind("modes", waveforms.draw_modes, (5.1, 3.4), (RESULT, WHOLE_FIELD)),
     Kind("peeling", peeling.draw_peeling, (9.6, 3.3), (RESULT,)),
     Kind("waveform", overlay.draw_waveforms, (6.0, 7.0), (SEVERAL, WHOLE_FIELD)),
+    Kind("reflection", black_hole.draw_shares, (5.1, 3.4), (SEVERAL, HOLE, WHOLE_FIELD)),
     Kind("penrose", penrose.draw_penrose, (7.5, 4.6), (FLAT,)),
     Kind("families", penrose.draw_families, (7.5, 6.6), (FLAT,)),
 )
@@ -112,11 +114,11 @@ def plot(
 
     Args:
         subject: a result, as from `spin2.load`, or a gauge. The kinds "penrose" and "families" need none.
-            The waveforms of several results are overlaid: give a list, or a mapping from their names.
+            Several results are overlaid: give a list, or a mapping from their names.
         output: a .png, .pdf or .svg file.
-        kind: "overview", "spacetime", "crossing", "scri", "waveform" or "peeling" for a result; "gauge",
-            "penrose" or "families" for a gauge. A black hole has "overview", "waveform", "spacetime",
-            "peeling", "ringdown", "tails" and "reflection".
+        kind: "overview", "spacetime", "crossing", "scri", "waveform", "modes" or "peeling" for a result;
+            "gauge", "penrose" or "families" for a gauge. A black hole has no "crossing" or "scri", but
+            "ringdown", "tails" and "reflection".
         mode: (l, m); by default the one with the largest data, and its echo off a wall.
         components: the k of the psi_k that are drawn over the spacetime; by default the first and the last.
         part: "real", "imag" or "abs" of these; by default the first, unless the second is far larger.
@@ -159,23 +161,21 @@ def plot(
 
 
 def _title(kind: Kind, view: View) -> str:
-    if view.several:
-        return "mode ({}, {}), outgoing".format(*view.result.modes[view.echo]).replace("-", "−")
-    if RESULT not in kind.needs:
+    if not isinstance(result := view.subject, Result) or kind.name == "gauge":
         return diagram.gauge_title(view.gauge)
-    result, (l, m) = view.result, view.result.modes[view.row]
-    title = f"mode ({l}, {m})"
-    if view.echo != view.row:
-        title += f" ingoing, and its echo ({l}, {-m}) outgoing"
-    elif view.reflected and result.scri_plus:
-        title += f", which the wall exchanges with ({l}, {-m})"
-    if HOLDS[HOLE](view):
-        title += f" on a black hole of mass {view.settings['mass']:g}"
+    mode = result.modes[view.echo if view.several else view.row]
+    title = f"{view.field.name.capitalize()} field" + f", mode {mode_name(mode)}" * (kind.name != "modes")
+    if view.several:
+        title += ", outgoing"
+    elif HOLDS[HOLE](view):
+        title += f", on {black_hole.hole_title(view)}"
+    elif view.reflected and result.scri_plus and kind.name != "modes":
+        title += _AT_A_WALL[view.echo != view.row].format(mode_name(mode * (1, -1)))
     if FLAT in kind.needs:
         title += f";  {diagram.gauge_title(view.gauge)}"
-        if (result.time_origin, result.time_unit) != (0, 1):
-            title += f";  time from {result.time_origin:.15g}, in units of {result.time_unit:.6g}"
-    return re.sub(r"(?<=, |m )-(?=\d)", "−", title)
+        if (origin := result.time_origin, unit := result.time_unit) != (0, 1):
+            title += f";  centred on the time {origin:.15g}, with {unit:.6g} as the unit"
+    return title.replace("time -", "time −")
 
 
 def _doubts(name: str, result: Result) -> str:

@@ -17,17 +17,14 @@ from spin2.waveforms.radiation import waveform
 def named(results: Sequence[Any] | Mapping[str, Any]) -> dict[str, Result]:
     """By the values that differ among them, or else by their spacetimes, or else by their numbers."""
     listed = list(results.values() if isinstance(results, Mapping) else results)
-    if (
-        not listed
-        or not all(isinstance(one, Result) for one in listed)
-        or len({View(x).field for x in listed}) > 1
-    ):
+    if not all(isinstance(one, Result) for one in listed) or len({one.field for one in listed}) != 1:
         raise InputError("several subjects must be results of one field, as from spin2.load")
     given = [one.attributes.get("parameters", {}) for one in listed]
     varied = [key for key in given[0] if len({str(one.get(key)) for one in given}) > 1]
+    varied *= all(one.keys() == given[0].keys() for one in given)
     candidates = (
         map(str, results) if isinstance(results, Mapping) else (),
-        [", ".join(f"{key} = {one.get(key)}" for key in varied) for one in given],
+        [", ".join(f"{key} = {one[key]}" for key in varied) for one in given],
         [one.gauge.name or str(one.gauge) for one in listed],
         [f"result {number + 1}" for number in range(len(listed))],
     )

@@ -54,7 +54,7 @@ def _draw_radiation(axes: Axes, tail: Asymptotics, row: int) -> None:
     axes.loglog(distances, np.where(sizes > errors, sizes, np.nan), color=WAYS["outgoing"])
     axes.plot(distances, errors + 1e-300, color=GREY, linewidth=0.6, label="its error")
     axes.set(xlabel="time before the wave", ylabel=f"size of the {field.titles[0]}")
-    axes.set(ylim=(max(errors.min(), 1e-20 * sizes.max(), 1e-290) / 10, None), title="towards the cylinder")
+    axes.set(ylim=(max(errors.min(), 1e-20 * sizes.max(), 1e-290) / 10, None), title="towards $i^0$")
     if np.isfinite(power := tail.radiation_power[row]):
         size, late = abs(tail.radiation_coefficient[row]), distances[100:]
         axes.plot(late, size * late**power, **_LAW, label=rf"${size:.4g}\,|u|^{{{power:.3g}}}$")

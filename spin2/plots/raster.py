@@ -9,7 +9,7 @@ from spin2.arrays import Complex, Real
 from spin2.evolve.expansion import evaluate
 from spin2.gauge_files import as_gauge
 from spin2.plots.diagram import Outline
-from spin2.plots.view import finite, largest
+from spin2.plots.view import finite, largest, place_of
 from spin2.records import Result
 
 COLUMNS, ROWS = 501, 701  # for stored slices
@@ -41,13 +41,12 @@ def _on_scris(result: Result, row: int, components: list[int], r: Real) -> Compl
 
 
 def _from_expansion(result: Result, row: int, components: list[int]) -> tuple[Outline, Complex, float]:
-    degrees, wall, needed = result.modes[:, 0], 1 - result.scri_minus.r[0], 0.0
-    expansion, own = result.expansions[degrees[row]], np.count_nonzero(degrees[:row] == degrees[row])
+    (l, own), wall, needed = place_of(result, row), 1 - result.scri_minus.r[0], 0.0
     for columns, rows in (grid for grid in GRIDS if grid[1] >= min(needed, GRIDS[-1][1])):
         outline, heights = Outline(as_gauge(result.gauge), wall, columns), np.linspace(-1, 1, rows)
-        blocks = np.array_split(outline.clock(heights * outline.top)[:, None], 1 + len(degrees) // 4)
-        parts = [evaluate(result.gauge, expansion, None, outline.r, f=f)[own, components] for f in blocks]
-        psi = np.hstack(parts)
+        blocks = np.array_split(outline.clock(heights * outline.top)[:, None], 1 + len(result.modes) // 4)
+        parts = (evaluate(result.gauge, result.expansions[l], None, outline.r, f=f) for f in blocks)
+        psi = np.hstack([part[own, components] for part in parts])
         if (needed := rows * (step := _step(psi.swapaxes(0, 1))) / SMOOTH_STEP) <= rows:
             break
     past, future = _on_scris(result, row, components, outline.r)[:, :, None]

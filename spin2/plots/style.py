@@ -84,8 +84,14 @@ def plain(text: object) -> str:
 
 
 def symbol(name: str) -> str:
-    """A name such as psi_4 or Q_1 as mathematics, and any other as text."""
-    return re.sub(r"^(Q_\d)$", r"$\1$", re.sub(r"^(p[hs]i_\d)$", r"$\\\1$", plain(name)))
+    """A name such as psi_4, Q_1 or d_u Q as mathematics, and any other as text."""
+    known = re.fullmatch(r"p[hs]i_\d|(d_u )?Q(_\d)?", name)
+    return "$" + re.sub("^p", r"\\p", name.replace("d_", "partial_")) + "$" if known else plain(name)
+
+
+def mode_name(mode: Any) -> str:
+    """As "(2, −2)"."""
+    return "({}, {})".format(*mode).replace("-", "−")
 
 
 def magnified(name: str, power: int) -> str:

@@ -10,10 +10,9 @@ from numpy.typing import ArrayLike
 
 from spin2.arrays import Complex, Real
 from spin2.derive.background import Spacetime
-from spin2.derive.fields import GRAVITATIONAL
 from spin2.errors import InputError
 from spin2.evolve.block import partners
-from spin2.field import Field, field_of
+from spin2.field import Field
 from spin2.gauge_files import as_gauge
 from spin2.records import Result
 
@@ -28,6 +27,11 @@ def finite(values: ArrayLike) -> Any:
 def largest(values: Any, axis: int | tuple[int, ...] | None = None) -> Any:
     """The largest size that is finite, or zero."""
     return np.abs(values).max(axis, initial=0, where=np.isfinite(values))
+
+
+def place_of(result: Result, row: int) -> tuple[int, int]:
+    """A mode's l, and its place among the modes of that l."""
+    return (l := int(result.modes[row, 0])), np.count_nonzero(result.modes[:row, 0] == l)
 
 
 def is_complex(values: Complex) -> bool:
@@ -57,7 +61,7 @@ class View:
 
     @property
     def field(self) -> Field:
-        return field_of(self.settings.get("field", GRAVITATIONAL.name))
+        return self.result.field
 
     @property
     def settings(self) -> Mapping[str, Any]:
@@ -89,12 +93,6 @@ class View:
         if self.mode or self.components or not (self.reflected and self.result.scri_plus):
             return self.row
         return self.pair[largest(self.result.scri_plus.psi[self.pair], (1, 2)).argmax()]
-
-    @property
-    def place(self) -> tuple[int, int]:
-        """The mode's l, and its place among the modes of that l."""
-        degrees = [int(l) for l, _ in self.result.modes[: self.row + 1]]
-        return degrees[-1], degrees.count(degrees[-1]) - 1
 
     def each(self, row: int) -> dict[str, "View"]:
         """The views of the results that are overlaid, all of the mode in this row of the first."""

@@ -2,29 +2,36 @@
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.figure import Figure
+from matplotlib.figure import Figure, FigureBase
 
 from spin2.arrays import Complex, Real
 from spin2.field import Field
 from spin2.plots.fields import draw_complex
-from spin2.plots.style import SCRI, WAYS, legend_beside, panels
+from spin2.plots.style import INK, SCRI, WAYS, legend_above, legend_beside, mode_name, panels
 from spin2.plots.view import View, finite, largest
 from spin2.waveforms.radiation import directions, waveform
 from spin2.waveforms.waveform import Waveform, quoted
 
 TIMES = {"u": "retarded time $u$", "v": "advanced time $v$"}
 PLACES = {"ingoing": f"on {SCRI[-1]}", "outgoing": f"on {SCRI[1]}", "absorbed": "at the horizon"}
-# A quantity that is not here goes by its title.
+# The symbols of a field's quantities on past scri. Any other field's go by their titles.
 LABELS = {
-    "weyl": {"ingoing": r"$R\,\Psi_0$", "outgoing": r"$R\,\Psi_4$"},
-    "electric": {"ingoing": r"$R\,(E_\theta + i E_\phi)$", "outgoing": r"$R\,(E_\theta - i E_\phi)$"},
-    "strain": {"ingoing": r"strain $R\,(h_+ + i h_\times)$", "outgoing": r"strain $R\,(h_+ - i h_\times)$"},
+    "gravitational": (r"$R\,\Psi_0$", "news", r"strain $R\,(h_+ + i h_\times)$"),
+    "maxwell": (r"$R\,(E_\theta + i E_\phi)$", r"$R\,(A_\theta + i A_\phi)$"),
+    "scalar": (r"$R\,\partial_v \phi$", r"$R\,\phi$"),
 }
+_MODES = 14  # the most that are drawn
+_OUTGOING = {"+ i": "- i", "Psi_0": "Psi_4", "partial_v": "partial_u"}
 
 
 def quantity_label(field: Field, j: int, direction: str) -> str:
     """For the axis of a field's j-th quantity."""
-    return LABELS.get(field.quantities[j], {}).get(direction, field.titles[j])
+    if direction == "absorbed" and field.spin:  # what carries the horizon's flux is no component in a tetrad
+        return field.titles[j] if j >= field.order - 1 else rf"$-\partial_v$ {field.titles[j + 1]}"
+    words = LABELS.get(field.name, field.titles)[j]
+    for ingoing, outgoing in _OUTGOING.items() if direction == "outgoing" else ():
+        words = words.replace(ingoing, outgoing)
+    return words
 
 
 def strong_times(wave: Waveform, values: Complex, share: float) -> Real:
@@ -51,6 +58,21 @@ def draw_waveforms(figure: Figure, view: View) -> None:
         grid[0].text(0.03, 0.9, "without its delta peaks", transform=grid[0].transAxes, va="top")
     legend_beside(figure, "outside upper right")
     figure.align_ylabels()
+
+
+def draw_modes(figure: FigureBase, view: View) -> None:
+    """The energy of the strongest modes in each direction, where it exceeds its error."""
+    (axes,), waves = panels(figure), [waveform(view.result, way) for way in directions(view.result)]
+    energies = finite([np.where(abs(x.energy) <= x.error.energy, np.nan, x.energy) for x in waves])
+    sizes = largest(energies, 0)
+    rows = np.argsort(-sizes, kind="stable")[: min(_MODES, np.count_nonzero(sizes))]
+    for wave, energy, marker in zip(waves, energies[:, rows], "vo^", strict=False):
+        axes.semilogy(abs(energy), marker, color=WAYS[wave.direction], markersize=5, label=wave.direction)
+        if (negative := energy < 0).any():
+            axes.plot(np.flatnonzero(negative), -energy[negative], "_", color=INK, label="negative")
+    axes.set_xticks(range(len(rows)), map(mode_name, view.result.modes[rows]), rotation=90)
+    axes.set(xlabel="mode $(l, m)$", ylabel="energy", xlim=(-0.6, len(rows) - 0.4))
+    legend_above(axes)
 
 
 def active_part(wave: Waveform, row: int) -> slice:

@@ -14,9 +14,7 @@ from spin2.waveforms.waveform import Waveform, quoted
 _PHYSICAL_KEYS = ("mass", "spin", "boundary", "t_start", "t_end")
 _NUMERICAL_KEYS = ("method", "points", "tolerance", "until")
 # Notes on the mesh and the bookkeeping, which change nothing for one who quotes the result.
-_TECHNICAL = re.compile(
-    r"\d: (\d|the estimate is the|the first slice|l up to)|^the stored|was added|^t cannot"
-)
+_TECHNICAL = re.compile(r"\d: (\d|the estimate is the|the first slice|l up)|^the stored|was added|^t cannot")
 _OF_THE_WAVE = re.compile("accelerates|diverges|the memory is|cannot give")
 _NAMES = {"ingoing": "in", "outgoing": "out", "absorbed": "absorbed"}
 _REMEDY = {

@@ -1,3 +1,4 @@
+import re
 from dataclasses import replace
 from xml.etree import ElementTree
 
@@ -14,6 +15,7 @@ from waveforms.real_runs import off_the_wall, through_the_origin
 import spin2
 from spin2.cli import main
 from spin2.plots.fields import scale_powers
+from spin2.plots.overlay import named
 from spin2.plots.raster import field_rasters
 from spin2.plots.style import plain, save_figure
 
@@ -232,3 +234,35 @@ def test_a_figure_replaces_only_a_figure_of_ours(tmp_path, ending):
     assert main(command) == 2 and path.read_bytes() == mine
     assert main([*command, "--force"]) == 0 and path.read_bytes() != mine
     assert main(command) == 0
+
+
+@pytest.mark.parametrize(
+    ("field", "symbols"),
+    [("scalar", (r"\partial_v \phi", r"\partial_u \phi")), ("maxwell", (r"E_\theta + i", r"E_\theta - i"))],
+)
+def test_another_field_on_a_hole_of_ones_own_is_named_and_has_its_symbols(field, symbols):
+    mode = {"l": 1, "potential": "exp(-v^2/18)"}
+    run = {"field": field, "background": "charged", "tolerance": 1e-5, "slices": 21, "mode": mode}
+    result = spin2.run_evolution(run)
+    figure = spin2.plot(result, kind="waveform")
+    assert figure.get_suptitle().startswith(field.capitalize()) and "Q = 0.6" in figure.get_suptitle()
+    assert all(words in axes.get_ylabel() for axes, words in zip(figure.axes, symbols, strict=False))
+    overview = spin2.plot(result)
+    texts = " ".join(text.get_text() for text in overview.findobj(matplotlib.text.Text))
+    assert "$i^0$" in texts and not re.search("news|strain|Psi|cylinder", texts)
+    figure = spin2.plot({"one": result, "the same": result}, kind="reflection")
+    omega, drawn = line(figure.axes[0], "the same").get_data()
+    assert np.array_equal(drawn, spin2.spectrum(result, omega).reflected, equal_nan=True)
+
+
+def test_the_energy_is_drawn_by_mode_and_the_strongest_comes_first():
+    result = through_the_origin()
+    axes, energies = spin2.plot(result, kind="modes").axes[0], spin2.waveform(result).energy
+    assert line(axes, "outgoing").get_ydata().tolist() == sorted(energies, reverse=True)
+    assert axes.get_xticklabels()[0].get_text() == str(tuple(result.modes[energies.argmax()].tolist()))
+
+
+def test_overlaid_results_are_named_only_by_parameters_that_all_have():
+    one, other = through_the_origin(), through_the_origin("full-horizontal")
+    one = replace(one, attributes={**one.attributes, "parameters": {"a": "1"}})
+    assert list(named([one, other])) == ["full-diagonal", "full-horizontal"]
