@@ -12,7 +12,7 @@ from spin2.kerr import spheroidal
 from spin2.numerics.piecewise import Piecewise
 from spin2.records import Result
 from spin2.values import integers
-from spin2.waveforms.radiation import waveform
+from spin2.waveforms.radiation import unsampled
 from spin2.waveforms.waveform import Waveform
 
 _ENOUGH = 1e3  # times the errors must come in at a frequency, for its shares to have two digits
@@ -51,37 +51,39 @@ def spectrum(result: Result, frequencies: ArrayLike, mode: tuple[int, int] | Non
         frequencies: values of omega, for a potential exp(-i omega t). Their sign matters on a spinning hole.
         mode: (l, m); by default that in which most energy comes in.
     """
-    waves = {way: waveform(result, way) for way in ("absorbed", "ingoing", "outgoing")}
+    waves = {way: unsampled(result, way) for way in ("absorbed", "ingoing", "outgoing")}
     omega, modes = np.atleast_1d(frequencies), [*map(tuple, result.modes.tolist())]
     if omega.ndim != 1 or not omega.size or omega.dtype.kind not in "iuf" or not np.isfinite(omega).all():
         raise InputError("the frequencies must be a list of finite numbers")
     if (chosen := integers("mode", mode or modes[waves["ingoing"].energy.argmax()])) not in modes:
         raise InputError(f"this result has no mode (l, m) = {chosen}; it has {str(modes)[1:-1]:.200}")
-    parts = {way: [_part(wave, *chosen, omega, side) for side in (1, -1)] for way, wave in waves.items()}
-    sizes, errors = ({way: np.hypot(*np.abs(part)[:, i]) for way, part in parts.items()} for i in (0, 1))
+    parts = {way: _parts(wave, chosen, omega) for way, wave in waves.items()}
+    sizes, errors = ({way: np.hypot(*abs(part[i])) for way, part in parts.items()} for i in (0, 1))
     known = np.where((sizes["ingoing"] > _ENOUGH * sum(errors.values())) & (omega != 0), 1, np.nan)
     given, rate, shares, estimates = known * sizes["ingoing"], known * omega, {}, {}
     for name, way in ("reflected", "outgoing"), ("absorbed", "absorbed"):
         ratio, weight = sizes[way] / given, 1 - chosen[1] * waves[way].turning / rate
         off = (errors[way] + ratio * errors["ingoing"]) / given
         shares[name], estimates[name] = weight * ratio**2, abs(weight) * off * (2 * ratio + off)
-    amplitudes = {way: np.array(part)[:, 0] * (1j * (1 / rate)) for way, part in parts.items()}
+    amplitudes = {way: part[0] * (1j * (1 / rate)) for way, part in parts.items()}
     error = SimpleNamespace(**estimates, amplitudes={way: errors[way] / abs(rate) for way in waves})
     return Spectrum(omega, chosen, **shares, error=error, amplitudes=amplitudes)
 
 
-def _part(wave: Waveform, l: int, m: int, omega: Real, side: int) -> tuple[Complex, Real]:
-    """The transform of the potential's rate and its error; for side = -1, those of the conjugate's."""
-    m, omega, value, error = side * m, side * omega, np.zeros(len(omega), complex), np.zeros(len(omega))
-    for record in wave.records:
-        degrees, orders = np.array(record.modes).T
-        if (rows := (orders == m) & ((degrees == l) | bool(wave.spin))).any():
-            weights = spheroidal(wave.field, wave.spin, l, m, wave.mass * omega, degrees[rows])
-            weights *= 1 if wave.direction == "outgoing" else (-1.0) ** (degrees[rows, None] - l)
-            values, errors = _transform(record.series[rows, -2], record.errors[rows, -2], wave.unit * omega)
-            value, error = value + (weights * values).sum(axis=0), error + (abs(weights) * errors).sum(axis=0)
-    value *= wave.field.signs[-2] * wave.unit * np.exp(1j * omega * wave.origin)
-    return value if side > 0 else wave.field.mirror(m) * value.conj(), wave.unit * error
+def _parts(wave: Waveform, mode: tuple[int, ...], omega: Real) -> tuple[Complex, Real]:
+    """(2, F): the transforms of the potential's rate and of its conjugate, in the mode; and their errors."""
+    (l, m), record = mode, next(one for one in wave.records if mode in one.modes)
+    sides, rows = np.nonzero(np.array([[m], [-m]]) == record.m)
+    degrees, rate = np.array(record.modes)[rows, 0], record.series[rows, -2]
+    rate = rate.holding(
+        np.where(sides[:, None, None], wave.field.mirror(m) * rate.values.conj(), rate.values)
+    )
+    values, errors = _transform(rate, record.errors[rows, -2], wave.unit * omega)
+    # The harmonics of the other spin weight are the mirror images in the equator.
+    flipped = (degrees - l) * (sides == (wave.direction == "outgoing"))
+    weights = spheroidal(wave.field, wave.spin, l, m, wave.mass * omega, degrees) * (-1.0) ** flipped[:, None]
+    phases, sums = wave.field.signs[-2] * np.exp(1j * omega * wave.origin), wave.unit * np.eye(2)[:, sides]
+    return phases * (sums @ (weights * values)), sums @ (abs(weights) * errors)
 
 
 def _transform(rate: Piecewise, errors: Real, omega: Real) -> tuple[Complex, Real]:
