@@ -115,7 +115,18 @@ class Radiation(_Arrays):
     def peaks(self) -> Real:
         """(M, Q): each quantity's largest value, short of an end towards which it grows without bound."""
         counted = self.finite.all(axis=-1, keepdims=True) | (np.abs(self.middles) <= FAR)
+        counted &= self.finite[..., 1:] | (self.middles <= self.last_time)
         return (np.abs(self.values).max(axis=-1) * counted).max(axis=-1)
+
+    @property
+    def last_time(self) -> float:
+        """The end; or a little before it, where a wall reflects a divergence at some u < 0."""
+        return float(self.edges[-1] * (1 + (not self.finite[..., 1].all()) / FAR))
+
+    def at(self, times: Real) -> Complex:
+        """(M, Q, n). The last pieces before such a divergence have no value."""
+        lacking = ~self.finite[..., 1:] & (times > self.middles[-2:][0]) & np.isfinite(self.edges[-1])
+        return np.where(lacking, complex(np.nan, np.nan), self.series(times))
 
 
 @dataclass(frozen=True, repr=False)

@@ -54,7 +54,7 @@ def _window(records: Sequence[Radiation]) -> tuple[Real, Real]:
         floor = np.fmax(_QUIET * record.peaks[..., None], record.errors)[:, :-1, :, None]
         alive += [*times[(size > np.minimum(floor, _VISIBLE * largest)).any(axis=(0, 1))]]
         strong += [*times[(size[:, 0] > _VISIBLE * largest[0]).any(axis=0)]]
-    ends = records[0].edges[[0, -1]]
+    ends: Real = np.array([records[0].edges[0], min(record.last_time for record in records)])
     window = np.array([min(alive), max(alive)] if len(alive) > 1 else np.clip([-1.0, 1.0], *ends))
     regular = np.all([record.finite.all(axis=(0, 1)) for record in records], axis=0)
     reach = FAR * max(np.median(np.abs(strong or [1.0])), 1)

@@ -24,8 +24,10 @@ def beyond_the_ends(record: Radiation) -> Real:
         return np.zeros(regular.shape)
     times = record.edges[[[1, -2], [2, -3]]]  # the outermost finite edges, and the next
     outer, inner = np.abs(record.series[:, -2](times)).swapaxes(0, 1)
+    cut = np.isfinite(ends := record.edges[[0, -1]])  # by a wall: there 1 / (end - time) grows without bound
     with np.errstate(divide="ignore", invalid="ignore"):
-        exponent = 2 * np.log(outer / inner) / np.log(np.abs(times[0] / times[1]))
+        growing = np.where(cut, 1 / (ends - times), times)
+        exponent = 2 * np.log(outer / inner) / np.log(np.abs(growing[0] / growing[1])) - 2.1 * cut
     return np.where(regular, 0, np.select([exponent > -0.5, exponent > -1.9], [np.inf, np.nan], 0))
 
 

@@ -11,7 +11,6 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from html import escape
 from itertools import chain
-from operator import attrgetter
 from types import SimpleNamespace
 
 import numpy as np
@@ -85,8 +84,9 @@ class Waveform:
         order = [rows[l, m] for l, m in self.modes.tolist()]
         return np.concatenate([of_record(record) for record in self.records])[order]
 
-    def _sampled(self, series_of: Callable[[Radiation], Piecewise]) -> Complex:
-        return self.by_mode(lambda record: series_of(record)((self.time - self.origin) / self.unit))
+    @property
+    def _own_time(self) -> Real:
+        return (self.time - self.origin) / self.unit
 
     def _named(self, values: Complex) -> dict[str, Complex]:
         return {name: self.scales[j] * values[:, j] for j, name in enumerate(self.field.quantities)}
@@ -99,7 +99,8 @@ class Waveform:
     @cached_property
     def quantities(self) -> dict[str, Complex]:
         """By name, each (M, n)."""
-        return self._named(self._sampled(attrgetter("series")) if self.stored is None else self.stored)
+        values = self.by_mode(lambda x: x.at(self._own_time)) if self.stored is None else self.stored
+        return self._named(values)
 
     @cached_property
     def turning(self) -> float:
@@ -121,7 +122,7 @@ class Waveform:
     @cached_property
     def radiated(self) -> Real:
         """(M, n), the energy that has crossed by each time."""
-        so_far = self._sampled(lambda record: self._fluxes(record)[:, 0].integral())
+        so_far = self.by_mode(lambda record: self._fluxes(record)[:, 0].integral()(self._own_time))
         return self.unit * self.field.flux * (so_far + self.by_mode(totals.beyond_the_ends)[:, :1])
 
     @cached_property
@@ -149,8 +150,7 @@ class Waveform:
 
         They include a table's own error, and are NaN where none was made.
         """
-        time = (self.time - self.origin) / self.unit
-        errors = self.by_mode(lambda record: totals.errors(record)[..., record.series.pieces.locate(time)[0]])
+        errors = self.by_mode(lambda x: totals.errors(x)[..., x.series.pieces.locate(self._own_time)[0]])
         energy, spin, memory = self.by_mode(lambda x: totals.total_errors(x, self.unit * self.turning)).T
         flux, named = self.unit * self.field.flux, self._named(errors) | {"memory": self.unit * memory}
         return SimpleNamespace(**named, energy=flux * energy, angular_momentum=self.unit * flux * spin)

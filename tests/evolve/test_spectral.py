@@ -142,6 +142,10 @@ def test_a_wall_reflects_a_divergence_and_the_file_keeps_it(tmp_path):
     assert result.converged
     assert missing == [[41, 41, 0, 0, 1], [41, 0, 0, 0, 0], [41, 0, 0, 1, 1], [0, 0, 0, 0, 1]]
     np.testing.assert_allclose(spin2.evaluate(result, scri.t, scri.r), scri.psi, atol=1e-9)
+    wave = spin2.waveform(result)
+    end = wave.at(wave.span[1])
+    assert np.isfinite(wave.weyl).all() and np.isfinite(wave.energy).all() and wave.time[-1] < wave.span[1]
+    assert np.isnan([end.weyl, end.news])[..., 0].tolist() == (np.transpose(missing)[:2:-1] > 0).tolist()
 
 
 @pytest.mark.parametrize("l, tolerance", [(2, 1e-10), (6, 1e-7)])

@@ -52,9 +52,7 @@ class Divergence:
 
     orders: Real  # see `orders_of`
     extent: float
-    focused: (
-        bool  # whether a positive order at the inner end is that of the whole field, which vanishes there
-    )
+    focused: bool  # by an origin: then a positive order at the inner end makes the whole field vanish there
 
     @property
     def strip(self) -> float:
@@ -94,9 +92,7 @@ class Divergence:
             at_end = (np.where(t > 0, *ends) < STEEP) & (np.abs(t) == 1) & (rhat >= self.extent)
             np.copyto(fields[:, :size], 0, where=at_end & self.focused)
             np.copyto(fields[:, :size], complex(np.nan, np.nan), where=undefined)
-            np.copyto(
-                fields[:, size:], complex(np.nan, np.nan), where=(undefined | at_end).any(axis=1)[:, None]
-            )
+            fields[:, size:].transpose(0, 2, 1)[(undefined | at_end).any(axis=1)] = complex(np.nan, np.nan)
         return fields
 
     def weights(self, r: Real) -> Real | float:

@@ -64,12 +64,14 @@ def _slices(problem: Problem, sampling: Sampling, crossing: Crossing, run: Runne
 
 def _radiation(problem: Problem, best: Attempt) -> Radiation:
     start, geometry = 1 - problem.extent, problem.level.geometry
+    reflected = (problem.divergence.orders[1, ..., None] <= 0) & problem.block.domain.has_wall
 
-    def of(crossed: Crossed) -> traces.Fields:
-        return lambda r: problem.block.as_modes(crossed.trace(-r, start) / geometry(r).from_data)
+    def fields(crossed: Crossed, r: Real) -> Complex:
+        psi = problem.block.as_modes(crossed.trace(-r, start) / geometry(r).from_data)
+        return np.where(reflected & (r <= start), np.nan, psi)
 
-    edges = best.mesh.scri_edges[::-1] + start
-    return traces.of_solution(problem.block, edges, best.mesh.nodes, of(best.fine), of(best.coarse))
+    edges, pair = best.mesh.scri_edges[::-1] + start, (partial(fields, x) for x in (best.fine, best.coarse))
+    return traces.of_solution(problem.block, edges, best.mesh.nodes, *pair)
 
 
 def evolve_spectral(

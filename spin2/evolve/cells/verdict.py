@@ -52,9 +52,7 @@ def verdict(problem: Problem, tried: Attempt) -> tuple[Real, bool, tuple[str, ..
             f"the estimate stops at {worst:.1e}{_cause(problem, tried, worst)}"
         )
     elif missed.any():
-        notes.append(
-            f"the tolerance {tolerance:g} is met on future scri, but the slices stop at {inside:.1e}"
-        )
+        notes.append(f"the tolerance {tolerance:g} is met on future scri, but slices stop at {inside:.1e}")
     elif (reached := errors.on_scri.max()) > loosest:
         given = max(signal.error[0] for signal in block.signals)
         cause = "the data's own errors" if given > reached / WIGGLE_GAIN else "rounding errors"
