@@ -131,15 +131,14 @@ def choose_mesh(
     depth = ceil(unit * log(degree / max(HORIZON * allowed, 1e-17)) / size)
     slope = min(1, sqrt(_FAR_COUPLING / degree))  # the most that a column's width may be of its distance
     reach, corner, most = far[0], max(far[1], 100 * steps * size), far[2]
-    back = _growing(margin * size, reach, degree * corner, degree, most)
+    farthest = sqrt(degree) * corner  # so that the infinite cells keep to the far coupling
+    back = _growing(margin * size, reach, farthest, degree, most)
     u = np.r_[-np.inf, -back[::-1], size * np.arange(-margin, steps + depth + 1)]
     edges, width = [0], 1  # in steps, each a multiple of the power of 2 that follows it
     while edges[-1] < steps + max(margin, width / slope / 2):
         width *= 1 + (edges[-1] % (2 * width) == 0 and 2 * width <= slope * edges[-1] + 2 and edges[-1] > 0)
         edges.append(edges[-1] + width)
-    away = steps * size + _growing(
-        (edges[-1] - steps) * size, 3 * margin * size, degree * corner, degree, most
-    )
+    away = steps * size + _growing((edges[-1] - steps) * size, 3 * margin * size, farthest, degree, most)
     roots = resolving(np.r_[size * np.array(edges), away], size, data, breaks, n, allowed) / size
 
     # Each column is kept for the rows that end far enough before it. Its halves take over after it.

@@ -59,9 +59,8 @@ class Sweep:
         self.stops = np.unique([*np.searchsorted(cells, np.arange(0, cells[-1], _STRETCH)), len(start)])
         self.done = cells[self.stops[1:]] / cells[-1]  # the share of the cells, after each stretch
         # A matrix costs as much as so many cells.
-        self._share_matrices(
-            axes[1], 1 + 2 * n / (len(systems) / len(self.parities) + 1) if systems else np.inf
-        )
+        least = 1 + 2 * n / (len(systems) / len(self.parities) + 1) if systems else np.inf
+        self._share_matrices(axes[1], least)
 
     def _share_matrices(self, columns: Pieces, least: float) -> None:
         """A cell in the lattice's rows is known by its shape along v, and by its diagonal.
@@ -77,17 +76,12 @@ class Sweep:
         chosen = np.flatnonzero(columns.ends <= 3 * mesh.until)[own]
         # Each common shape has a run of keys. The last run is for all other cells, and is never shared.
         run = rows + int(places.max(initial=0)) + 2
-        self.origins = np.full(len(columns), (len(common) + 1) * run - 1)
+        self.origins = np.full(len(columns), (total := (len(common) + 1) * run) - 1)
         self.origins[chosen] = np.searchsorted(common, shape[own]) * run + rows + places[own]
         first, last = mesh.columns[chosen, 3:].T.clip([[mesh.lattice_row], [mesh.lattice_row - 1]])
-        uses = [
-            np.bincount(self.origins[chosen] - x, minlength=(len(common) + 1) * run)
-            for x in (last, first - 1)
-        ]
-        uses, room = (
-            np.cumsum(uses[0] - uses[1]),
-            int(_SHARED_BYTES / (8 * max(len(self.parities), 1) * (2 * n) ** 2)),
-        )
+        begun, ended = (np.bincount(self.origins[chosen] - x, minlength=total) for x in (last, first - 1))
+        uses = np.cumsum(begun - ended)
+        room = int(_SHARED_BYTES / (8 * max(len(self.parities), 1) * (2 * n) ** 2))
         keys = np.flatnonzero(uses >= least)
         keys = np.sort(keys[np.argsort(-uses[keys], kind="stable")[:room]])
         self.matrix_of = np.full(len(uses), -1)
@@ -108,9 +102,8 @@ class Sweep:
         sets, carried, _, n = given.shape
         Q = np.zeros((sets, carried, len(slots), n))
         Q[:, :, whole] = given
-        return Front(
-            Q, np.zeros((sets, len(mesh.u) - 1, n)), np.zeros((sets, carried + 1, len(self.events.u)))
-        )
+        samples = np.zeros((sets, carried + 1, len(self.events.u)))
+        return Front(Q, np.zeros((sets, len(mesh.u) - 1, n)), samples)
 
     def advance(self, front: Front, stretch: int) -> None:
         """Solve the cells of this stretch."""
