@@ -85,5 +85,8 @@ def radiation_of(problem: Problem, trace: Piecewise, errors: Real) -> Radiation:
     edges = np.r_[-np.inf, problem.user_time(trace.edges[:-1]), problem.settings.until].astype(float)
     values = np.pad(trace.values, [(0, 0), (0, 0), (1, 0), (0, 0)])
     errors, kept = np.concatenate([first + errors[..., :1], errors], axis=2), distinct(edges)
-    parts = edges[kept], Pieces.between(edges[kept]).middles, values[:, :, kept[:-1]], errors[..., kept[:-1]]
-    return Radiation(problem.ingoing.m, *parts)
+    middles = np.r_[Pieces.between(edges).middles[0], problem.user_time(trace.pieces.middles)].astype(float)
+    pieces = np.flatnonzero(kept[:-1])
+    return Radiation(
+        problem.ingoing.m, edges[kept], middles[pieces], values[:, :, pieces], errors[..., pieces]
+    )

@@ -1,0 +1,126 @@
+"""The cells outside a spinning hole. Times here are in units of its mass, from a start just before the wave.
+
+The rows are a lattice for as long as the run lasts. A column is as wide as the data allow, and is halved as
+the rows bring the potential's peak near it. Towards the cylinder cells grow geometrically, until so little is
+left that the last stand for scri. The cells' lean ties u to v, so none near the peak may be slender.
+"""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property
+from math import ceil, floor, log, log2, sqrt
+
+import numpy as np
+
+from spin2.arrays import Real
+from spin2.evolve.black_hole.mesh import HORIZON, resolving
+from spin2.numerics.piecewise import Pieces, Piecewise
+
+_WIDEST = 6.0  # at the peak, with no spin
+_MARGIN = 8.0  # in v - u: the coefficients are singular about this far from the peak
+_CLEARANCE = 2  # widths, from a column to there: what it misses of X, which grows as r^2, later falls in
+_FAR_COUPLING = 24.0  # the largest integral of l(l+1) / (v - u)^2 over a cell towards the cylinder
+_SLENDER = 4  # the longer side over the shorter, at the peak. Picard's iteration needs lean * that < 1/4
+
+
+def _slenderest(distance: Real | float, spin: float) -> Real:
+    """The ratio of sides that is allowed at this v - u: the lean falls as (spin / distance)^2."""
+    return np.maximum(_SLENDER, np.square(distance) / (9 * spin**2 + 1e-100))
+
+
+def _growing(first: float, last: float, degree: int, narrowest: float, spin: float) -> Real:
+    """Distances from `first` to beyond `last`. A cell from d to q d has the coupling ln((1 + q)^2 / 4q)."""
+    strongest = np.expm1(min(_FAR_COUPLING / degree, 1.2))
+    edges, fastest = [first], (sqrt(strongest) + sqrt(1 + strongest)) ** 2
+    while (d := edges[-1]) < last:
+        edges.append(
+            d + min(d * (min(fastest, 1.5 + d / _MARGIN) - 1), narrowest * float(_slenderest(d, spin)))
+        )
+    return np.array(edges)
+
+
+@dataclass(frozen=True)
+class Mesh:
+    """Rows along u, times the columns along v that they start with."""
+
+    rows: Pieces
+    columns: Pieces
+    size: float  # of the lattice
+    until: float  # one of its edges
+    depth: float  # the u - v of the horizon
+    spin: float
+
+    @property
+    def v(self) -> Real:
+        """The edges on past scri."""
+        return np.append(self.columns.starts, self.columns.ends[-1])
+
+    @property
+    def cells(self) -> int:
+        """About how many are solved."""
+        ahead = len(self.columns) - np.searchsorted(self.columns.starts, self.rows.ends)
+        behind = self.rows.starts.clip(0, min(self.depth, self.until) + 4 * _MARGIN) / self.size
+        return int(ahead.sum() + behind.sum())
+
+    def _too_wide(self, columns: Pieces, u: float) -> Real:
+        """Which columns a row that ends at u must halve."""
+        widths: Real = columns.ends - columns.starts
+        distances = columns.starts - u
+        close = (columns.starts < self.until + _MARGIN) & (distances - _MARGIN < _CLEARANCE * widths)
+        return (widths > 1.5 * self.size) & (close | (widths > self.size * _slenderest(distances, self.spin)))
+
+    def walk(self) -> Iterator[tuple[Pieces, list[Real], slice]]:
+        """For each row its columns, and how they follow from those before: by some halvings, and a choice.
+
+        Columns that have reached the horizon are passed over. After `until` only those before it matter.
+        """
+        v = self.columns
+        for start, end in zip(self.rows.starts, self.rows.ends, strict=True):
+            halvings = []
+            while (wide := self._too_wide(v, end)).any():
+                halves, v = v[wide].split(v.middles[wide]), v[np.arange(len(v)).repeat(1 + wide)]
+                new = wide.repeat(1 + wide)
+                v.starts[new], v.middles[new], v.ends[new] = halves.starts, halves.middles, halves.ends
+                halvings.append(wide)
+            stop = np.searchsorted(v.middles, self.until) if start + end > 2 * self.until else len(v)
+            kept = slice(np.searchsorted(v.ends, start - self.depth), stop)
+            yield (v := v[kept]), halvings, kept
+
+    @cached_property
+    def on_horizon(self) -> Real:
+        """The columns' edges there."""
+        starts = np.unique(np.concatenate([v.starts for v, _, _ in self.walk()]))
+        return np.append(starts[starts < self.until - 1e-9], self.until)
+
+
+def lattice_size(l: int, spin: float) -> float:
+    """The widest side of a cell at the peak, for a wave of this l. The ringing quickens with both."""
+    return ceil(64 * _WIDEST * min(1, 4.5 / (l + 2.5)) / (1 + spin**2 / 3)) / 64
+
+
+def choose_mesh(
+    spin: float, gravity: float, l: int, until: float, data: Piecewise, n: int, allowed: float, far: float
+) -> Mesh:
+    """For n nodes or more, up to a multiple of the `lattice_size`, and for data of order 1.
+
+    `gravity` is that on the horizon, and `far` the distance that stands for infinity.
+    """
+    size, degree = lattice_size(l, spin), (l + 2) * (l + 3)
+    end = size * 2 ** ceil(log2((until + _MARGIN) / size))
+    v = resolving(
+        np.r_[0, until + _growing(end - until, far, degree, size, spin)], size, data, np.empty(0), n, allowed
+    )
+    finest = size * 2.0 ** min(
+        0, floor(log2(np.diff(data.edges).min() / 8 / size))
+    )  # only a kink asks for less
+    v = np.unique(finest * np.round(v / finest))
+    narrowest = min(size, np.diff(v).min())
+    size = min(size, _SLENDER * size * 2 ** round(log2(narrowest / size)))
+    steps, depth = ceil(_MARGIN / size), log(degree / max(HORIZON * allowed, 1e-17)) / gravity
+    back = _growing(steps * size, far, degree, narrowest, spin)[::-1]
+    deep = until + size * steps * 1.35 ** np.arange(1, ceil(log(depth / (size * steps), 1.35)) + 1)
+    rows = Pieces.between(np.r_[-back, size * np.arange(1 - steps, round(until / size) + steps + 1), deep])
+    rows.middles[: len(back) - 1] = -np.sqrt(back[1:] * back[:-1])
+    columns, away = Pieces.between(v), v[v >= end] - until
+    columns.middles[len(v) - len(away) :] = until + np.sqrt(away[1:] * away[:-1])
+    return Mesh(rows, columns, size, until, depth, spin)

@@ -1,0 +1,119 @@
+"""The problem that the modes of one |m| pose to a spinning hole.
+
+A reflection in the equator and a conjugation turn the equation of -m into that of m. So both sides are
+vectors of spherical modes l for the one equation of m >= 0, and are combinations of one or two waves. Each
+wave gives a column of the radiating component, and one of its Hertz potential: that is what crosses the
+horizon, and what the mass sends from m into -m. A scalar is its own Hertz potential.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from spin2.arrays import Complex, Integer
+from spin2.errors import InputError
+from spin2.evolve.black_hole import posing
+from spin2.evolve.black_hole.mesh import reach_of
+from spin2.evolve.block import Block
+from spin2.evolve.kerr.mesh import Mesh, choose_mesh, lattice_size
+from spin2.evolve.settings import Settings
+from spin2.kerr import Teukolsky, teukolsky
+from spin2.numerics.basis import gauss_basis
+from spin2.numerics.piecewise import Piecewise
+from spin2.signals import Signal
+
+_MOST_WORK = 2e8  # cells times modes: some hours, and a GB of radiation
+_INDEPENDENT = 1e-14  # a second wave that is weaker is rounding
+
+
+@dataclass(frozen=True)
+class Problem(posing.Problem[Mesh]):
+    """Its `data` are the waves' derivatives (waves, L, orders), from the potential's on."""
+
+    m: int
+    degrees: Integer  # (L)
+    equation: Teukolsky
+    until: float  # in the mesh's time. The mesh goes on until the horizon has reached it too
+
+    def sides(self, values: Complex) -> Complex:
+        """The two sides (2, L, ...) as modes of m and -m, or the reverse."""
+        return np.array([values[0], (self.equation.reflection * values[1].T).T.conj()])
+
+    def as_modes(self, sides: Complex) -> Complex:
+        """From (2, L, ...) to (M, ...)."""
+        l, m = self.block.modes.T
+        return self.sides(sides)[(m < 0).astype(int), l - self.degrees[0]]
+
+    def derivatives(self, n: int) -> dict[int, Complex]:
+        """The waves (waves, L, columns, n) on past scri, by the order of the derivative; -1 integrates."""
+        v = self.mesh.columns
+        given = Piecewise(self.mesh.v, self.data(v.places(gauss_basis(n).nodes)), v.middles)
+        top = given.values.shape[2] - 1
+        return {
+            k: derivative(given[:, :, min(max(k, 0), top)], k - min(max(k, 0), top)).values
+            for k in range(-1, 4)
+        }
+
+    def columns(self, n: int) -> Complex:
+        """X on past scri, (L, C, columns, n). The second kind has the Hertz potential's s-th derivative."""
+        waves, equation = self.derivatives(n), self.equation
+        radiating = sum(np.einsum("kl,wl...->kw...", matrix, waves[k]) for k, matrix in equation.data.items())
+        potential = np.einsum("l,wl...->lw...", equation.reflection, waves[1])
+        return np.concatenate([radiating, potential][: 1 + bool(self.settings.field.spin)], axis=1)
+
+
+def derivative(series: Piecewise, order: int) -> Piecewise:
+    """As the cells take it: upwind, so that a jump counts. A negative order integrates."""
+    for _ in range(order):
+        entering = np.pad(series.limits()[..., :-1, 1], [(0, 0)] * (series.values.ndim - 2) + [(1, 0)])
+        slopes = series.values @ series.basis.upwind.T - entering[..., None] * series.basis.lift
+        series = series.holding(slopes / series.pieces.rates(series.basis.nodes))
+    return derivative(series.integral(), order + 1) if order < 0 else series
+
+
+def units(settings: Settings) -> Complex:
+    """(quantities, 1, 1): each over the derivative of the potential that it is in the mesh's time."""
+    field = settings.field
+    return np.multiply(field.signs, settings.mass ** np.arange(1.0 - field.order, 2))[:, None, None]
+
+
+def pose(settings: Settings, modes: Integer, signals: Sequence[Signal], top: int) -> Problem:
+    """For the signals of these modes, with all l up to `top`. Refuses a run that would not fit or finish."""
+    field, spin, m, l = settings.field, settings.spin, int(abs(modes[0, 1])), int(modes[:, 0].max())
+    degrees, orders = np.arange(max(m, field.l_min), top + 1), sorted({*modes[:, 1].tolist()}, reverse=True)
+    equation, count = teukolsky(field, spin, m, degrees), len(field.quantities)
+    added = [(k, order) for order in orders for k in degrees.tolist() if [k, order] not in modes.tolist()]
+    nothing = Signal(0, lambda v: np.zeros((count, len(v)), complex), error=(0.0,) * count)
+    signals = [*signals, *(replace(nothing, l=k, m=order) for k, order in added)]
+    every, ingoing = np.array([*modes, *added]), posing.ingoing_of(signals)
+    values = ingoing.values
+
+    sides = np.zeros((2, len(degrees), *values.shape[1:]), complex)
+    sides[(every[:, 1] < 0).astype(int), every[:, 0] - degrees[0]] = (values / units(settings))[:, ::-1]
+    sides[1] = (equation.reflection * sides[int(m > 0)].T).T.conj()
+    shares, sizes, _ = np.linalg.svd(sides[:, :, 1].reshape(2, -1), full_matrices=False)
+    shares = shares[:, : max(1, np.count_nonzero(sizes > _INDEPENDENT * sizes[0]))]
+    scale = np.abs(sides[:, :, 1]).max() or 1.0
+    block = Block(every, signals, settings, shares.T.conj() / scale, shares * scale, 0 * sizes, dtype=complex)
+
+    tolerance, size = posing.tolerance_of(settings, signals), lattice_size(l, spin)
+    waves = block.as_columns(sides)
+    changing = waves[:, :, 1:] / (np.abs(waves[:, :, 1:]).max(axis=(0, 1, 3, 4), keepdims=True) + 1e-300)
+    changing = changing[np.abs(changing).max(axis=(3, 4)) > 0] if waves.any() else changing[0, 0]
+    steps, origin, data, _ = posing.on_lattice(settings, signals, l, ingoing.series.holding(changing), size)
+    rates = data.holding(waves[:, :, 1].reshape(-1, *waves.shape[-2:]))
+    reach, corner = reach_of(rates, 12, tolerance / 4)
+    nodes, until = 8 if tolerance >= 1e-5 else 12 if tolerance >= 1e-9 else 16, steps * size
+    last, far = (
+        until + size * np.ceil(equation.lag / size),
+        max(100 * corner, 30 * l**2 * reach / tolerance**0.5),
+    )
+    mesh = choose_mesh(spin, equation.surface_gravity, l, last, data, nodes, tolerance / 4, far)
+    if mesh.cells * len(degrees) > _MOST_WORK:
+        raise InputError(
+            f"this run would take some {mesh.cells:.1e} cells of {len(degrees)} modes each, with steps of "
+            f"{mesh.size:.2g} M over {until:.3g} M. Lower until, or smooth the wave's narrowest feature"
+        )
+    common = settings, block, ingoing, tolerance, nodes, data.holding(waves), mesh, origin, -reach
+    return Problem(*common, m, degrees, equation, until)
