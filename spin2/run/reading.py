@@ -123,7 +123,8 @@ def _read(keys: Mapping[str, Any], source: Source) -> Run:
     named, scanned = (table(key, keys.get(key, {})) for key in ("parameters", "scan"))
     formulas = [spacetime.formulas, entries, _formula_keys(keys, domain, [*named, *scanned])]
     used = names_in(formulas) if named or scanned else set()
-    for name in named.keys() - used:
+    stored = source.file and is_hdf5(source.file)  # then it has numbers where parameters stood
+    for name in () if stored else named.keys() - used:
         if (key := name.lower()) in KEYS and (key not in settings.KEYS or settings.applies(key, domain)):
             raise InputError(f"{name} {_STRAY.format('[parameters]')}")
     parameters = {name: formula(f"the parameter {name}", value) for name, value in named.items()}
