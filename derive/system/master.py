@@ -104,6 +104,17 @@ def by_parity(spacetime: Spacetime, pair: Pair) -> dict[str, Master]:
     return chosen
 
 
+def lag(pair: Pair, chosen: dict[str, Master]) -> sp.Expr:
+    """On future scri (1 + lag d_u) Q_even = (1 - lag d_u) Q_odd, for the same data on past scri.
+
+    There each Q is d_v X, so both belong to one solution of the pair.
+    """
+    ratio = outgoing(pair, chosen["even"]) / outgoing(pair, chosen["odd"])
+    if (time := sp.factor((1 - ratio) / (1 + ratio) / z)).has(z):
+        raise ArithmeticError(f"the parities differ on future scri by {ratio}")
+    return time
+
+
 @dataclass(frozen=True)
 class Perturbations:
     """The whole derivation for one background."""

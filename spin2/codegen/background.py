@@ -13,7 +13,7 @@ from spin2.derive.holes import TERMS, potential_parts
 from spin2.derive.symbols import r
 from spin2.derive.system.chain import chain_on
 from spin2.derive.system.commuted import riders
-from spin2.derive.system.master import PARITIES, perturbations_of
+from spin2.derive.system.master import PARITIES, lag, perturbations_of
 
 _x, _w = sp.symbols("x w", positive=True)
 
@@ -56,6 +56,7 @@ def emit_background(name: str, field: str = GRAVITATIONAL.name) -> str:
     )
     written, pair = partial(_with_height, horizon=horizon.subs(M, 1)), derived.pair
     of_gravity = {
+        "lag": lag(pair, derived.masters).subs(M, 1),
         "A": written(pair.A),
         "B": written(pair.B),
         "riders": [[*map(written, x)] for x in riders(derived)],

@@ -137,7 +137,8 @@ def survey_places(settings: Settings, signals: Sequence[Signal]) -> Real:
     return np.append(np.linspace(0, settings.extent, _SAMPLES)[1:-1], feature_points(settings, signals))
 
 
-def _independent(from_modes: Complex, to_modes: Complex, samples: Complex) -> tuple[Complex, Complex]:
+def independent(from_modes: Complex, to_modes: Complex, samples: Complex) -> tuple[Complex, Complex]:
+    """Both maps, without the columns that are combinations of others."""
     triangle, order = qr((from_modes @ samples).real.T, mode="r", pivoting=True)
     pivots = np.abs(np.diag(triangle))
     rank = int(np.count_nonzero(pivots > _ROUNDING * max(pivots[0], 1)))
@@ -166,7 +167,7 @@ def block_of(settings: Settings, l: int, signals: Sequence[Signal], samples: Arr
     sizes, parities = np.where(sizes > 1e-300, sizes, 1), (1.0, -1.0) if tied else (0.0,)
     back = np.hstack([own, 1j * own]) * sizes / len(parities)
     there = (np.vstack([own + p * mirror, -1j * (own - p * mirror)]) / sizes[:, None] for p in parities)
-    parts = [_independent(real_and_imaginary, back, samples) for real_and_imaginary in there]
+    parts = [independent(real_and_imaginary, back, samples) for real_and_imaginary in there]
     parity = np.repeat(parities, [len(part[0]) for part in parts])
     if not len(parity):  # no wave at all is one column of zeros
         parts, parity = [(0 * own[:1], 0 * own[:, :1])], np.array(parities[:1])

@@ -16,11 +16,8 @@ Traces = dict[str, Piecewise]  # by direction: (M, quantities) in the user's uni
 def traces_of(problem: Problem, front: Front) -> Traces:
     """Each of the field's quantities is, up to its sign, the time derivative of the next."""
     mesh, signs = problem.mesh, problem.settings.field.signs
-    first, last, stop = (
-        before(mesh.u, problem.earliest),
-        before(mesh.u, mesh.until),
-        before(mesh.v, mesh.until),
-    )
+    first, last = before(mesh.u, problem.earliest), before(mesh.u, mesh.until)
+    stop = before(mesh.v, mesh.until)
     rate = Piecewise(mesh.u[first : last + 1], front.Q_u[:, first:last])
     out, absorbed = rate.integral(), Piecewise(mesh.v[: stop + 1], front.Q[:, 0, :stop])
     units = np.multiply(signs, problem.settings.mass ** np.arange(2.0 - len(signs), 2))[:, None, None]

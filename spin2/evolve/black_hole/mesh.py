@@ -146,19 +146,16 @@ def choose_mesh(
     while len(starts):
         last = np.maximum(np.floor(starts - np.maximum(widths / slope, margin)), -margin)
         halved = (widths > 1.5) & (starts < edges[-1]) & (last < steps)
-        last = np.where(
-            halved, last, np.where(starts < steps, np.ceil(starts + widths - 1e-9) + depth, steps)
-        )
-        last += len(back) + margin  # from the time at which a row ends to its number
+        final = np.where(starts < steps, np.ceil(starts + widths - 1e-9) + depth, steps)
+        last = np.where(halved, last, final) + len(back) + margin  # from a row's end to its number
         levels.append((starts, starts + halved * widths / 2, widths, first, last))
         starts, widths, first = (part[halved].repeat(2) for part in (starts, widths / 2, last + 1))
         starts[1::2] += widths[1::2]
     starts, middles, widths, first, last = np.concatenate(levels, axis=1)
     v = np.append(np.unique(starts), roots[-1])
     stops = np.searchsorted(v, starts + widths * (1 - 1e-9))
-    table = np.column_stack(
-        [*np.searchsorted(v, [starts, middles]), stops, first + (starts * size > corner), last]
-    )
+    first += starts * size > corner
+    table = np.column_stack([*np.searchsorted(v, [starts, middles]), stops, first, last])
     scri = [len(v) - 1, len(v) - 1, len(v), before(u, -corner), len(back) + margin + steps]
     columns = np.vstack([table[np.lexsort([-widths, starts])], scri]).astype(np.int64)
     return Mesh(u, np.append(size * v, np.inf), columns, size, len(back) + 1, steps * size, depth * size)

@@ -12,8 +12,10 @@ from spin2.arrays import Real
 from spin2.codegen.build import load_hole
 from spin2.evolve.black_hole.estimate import ROUNDING, Traces, errors_of, estimate_of, radiation_of, traces_of
 from spin2.evolve.black_hole.mesh import span
+from spin2.evolve.black_hole.parities import even_from_odd
 from spin2.evolve.black_hole.posing import EVOLVED, Problem, pose
 from spin2.evolve.black_hole.sweep import Front, Sweep
+from spin2.evolve.block import independent
 from spin2.evolve.problem import Evolution, Progress
 from spin2.evolve.refine import converged, refine
 from spin2.evolve.settings import Settings
@@ -36,19 +38,18 @@ class _Attempt:
     misses: Real  # that over the tolerance, or over the data's own error if that is larger
 
 
-def sweep_of(problem: Problem, n: int) -> Sweep:
-    """That of the master equations."""
+def _sweep(problem: Problem, parities: Real, n: int) -> Sweep:
+    """That of the master equations, for sets of these parities."""
     kernel = load_hole(problem.settings.domain)
-    return Sweep(kernel, problem.block.l, [*map(kernel.SIGNS.index, problem.block.parity)], problem.mesh, n)
+    return Sweep(kernel, problem.block.l, [*map(kernel.SIGNS.index, parities)], problem.mesh, n)
 
 
 def _exterior(problem: Problem, n: int) -> Exterior:
     """At even steps on a Penrose diagram about the middle of the wave."""
     count, (first, last) = problem.settings.slices, span(problem.data, 0.1)
-    times = (first + last) / 2 + max(30, (last - first) / 2) * np.tan(
-        np.pi * (np.arange(count) + 0.5 - count / 2) / count
-    )
-    field = sweep_of(problem, n).at(problem.data[:, None], times.repeat(count), np.tile(times, count))[:, 0]
+    angles, sweep = np.pi * ((np.arange(count) + 0.5) / count - 0.5), _sweep(problem, problem.block.parity, n)
+    times = (first + last) / 2 + max(30, (last - first) / 2) * np.tan(angles)
+    field = sweep.at(problem.data[:, None], times.repeat(count), np.tile(times, count))[:, 0]
     times, sign = problem.user_time(times).astype(float), problem.settings.field.signs[EVOLVED]
     return Exterior(times, times, problem.block.as_modes(sign * field.reshape(-1, count, count)))
 
@@ -73,15 +74,21 @@ class Engine(Generic[Posed]):
 
     def traces(self, n: int) -> Traces:
         """Those of the sweep with n nodes, from where a checkpoint has left it."""
-        problem, state = self.problem, self.state
-        sweep = sweep_of(problem, n)
-        front = Front(
-            *map(state.setdefault, (f"{x}{n}" for x in Front._fields), sweep.start(problem.data[:, None]))
-        )
+        problem, state, parity, data = self.problem, self.state, self.problem.block.parity, self.problem.data
+        there = back = np.eye(len(parity))
+        if (even := parity > parity.min()).any():
+            there, back = independent(there, back, data.values.reshape(len(parity), -1))
+        sweep = _sweep(problem, np.full(len(there), parity.min()), n)
+        start = sweep.start(data.holding(np.tensordot(there, data.values[:, None], 1)))
+        front = Front(*map(state.setdefault, (f"{name}{n}" for name in Front._fields), start))
         for stretch in range(int(state.get(f"done{n}", 0)), len(sweep.done)):
             sweep.advance(front, stretch)
             state[f"done{n}"] = stretch + 1
             self.advanced(n, sweep.done[stretch])
+        front = Front(*(np.tensordot(back, part, 1) for part in front))
+        if even.any():
+            lag = sweep.kernel.lag(problem.block.l)
+            front.Q_u[even, 1:] = even_from_odd(front.Q_u[even, 1:], problem.mesh.u[1:], lag)
         return traces_of(problem, front)
 
     def attempt(self, n: int, earlier: _Attempt | None) -> _Attempt:
