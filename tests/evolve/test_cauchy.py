@@ -51,7 +51,7 @@ def test_off_the_wall(boundary):
 @pytest.mark.parametrize(
     ("fields", "t_end", "message"),
     [
-        (lambda r: np.zeros((5, len(r))), 1.0, r"where I\^- and I\^\+ are"),
+        (lambda r: np.zeros((5, len(r))), 1.0, r"between I\^- and I\^\+"),
         (lambda r: r, 0.5, "shape"),
         (lambda r: np.full((5, len(r)), np.nan), 0.5, "finite"),
     ],

@@ -253,6 +253,9 @@ def test_a_component_that_diverges_on_scri_has_no_value_there():
     assert np.isfinite(run.slices.psi[0, :-1]).all()
     true = errors(run.scri_plus.psi[0, 1:], spectral.scri_plus.psi[0, 1:])
     assert (true < 3 * run.error[0, 1:]).all()
+    reflected = spin2.run_evolution(keys | {"method": "fd", "boundary": "reflect", "points": 101})
+    assert np.isnan(reflected.scri_plus.psi[0, 4, 0]) and np.isfinite(reflected.scri_plus.psi[0, 4, 1:]).all()
+    assert reflected.radiation["outgoing"][2].finite[0].tolist() == [[True, False]] + [[True, True]] * 2
 
 
 @pytest.mark.parametrize(

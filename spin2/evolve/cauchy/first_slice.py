@@ -32,7 +32,8 @@ class FirstSlice(NamedTuple):
     intake: tuple[Real, int]  # where the data were sampled
 
 
-def _events(settings: Settings, t: float, r: Real) -> Probes:
+def in_level_gauge(settings: Settings, t: Real | float, r: Real) -> Probes:
+    """Events of the run's gauge."""
     kernel = load_kernel(settings.gauge, settings.field)
     level_time, factor = kernel.to_level(kernel.clock(t), r)
     return Probes(level_time, np.clip(1 - r, 0, settings.extent), factor)
@@ -49,13 +50,13 @@ def first_slice(
     problem = Problem(replace(settings, tolerance=max(settings.tolerance / _MARGIN, _TIGHTEST)), columns)
     (folder := workspace / "first-slice").mkdir(exist_ok=True)
     schedule = Schedule(settings.threads, progress, Checkpoint(folder, settings.checkpoint_seconds))
-    probes = _events(settings, t, r[r > r[0] + 1e-12 * settings.extent])
+    probes = in_level_gauge(settings, t, r[r > r[0] + 1e-12 * settings.extent])
     best = refine(Cells(problem, probes, schedule))
     gaps = columns.as_modes(best.fine.fields - best.coarse.fields) * probes.factor
     tolerance = max(settings.tolerance, float(problem.allowance.tolerances.max()))
 
     def fields(r: Real) -> Real:
-        events = _events(settings, t, r)
+        events = in_level_gauge(settings, t, r)
         return best.crossing.sample(events.t, events.rhat) * events.factor
 
     intake = np.sort(settings.domain.coordinate_at(best.crossing.edges)), best.crossing.nodes
@@ -68,8 +69,7 @@ def carried_features(settings: Settings, waves: Sequence[Signal], t: float) -> R
     In the level gauge a ray from rhat = x comes in along rhat (1 - t) = 2 x, and leaves the inner end X
     along rhat (1 + t) = 2 (X - x).
     """
-    kernel, x = load_kernel(settings.gauge, settings.field), feature_points(settings, waves)
-    rhat = np.linspace(0, settings.extent, 20_001)
-    level_time = kernel.to_level(kernel.clock(t), 1 - rhat)[0]
+    x, rhat = feature_points(settings, waves), np.linspace(0, settings.extent, 20_001)
+    level_time = in_level_gauge(settings, t, 1 - rhat).t
     rays = (x, rhat * (1 - level_time) / 2), (settings.extent - x, rhat * (1 + level_time) / 2)
     return 1 - np.concatenate([np.interp(label, on_slice, rhat) for label, on_slice in rays])

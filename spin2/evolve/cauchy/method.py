@@ -9,7 +9,7 @@ import numpy as np
 
 from spin2.arrays import Complex, Real
 from spin2.evolve.block import block_of
-from spin2.evolve.cauchy.first_slice import carried_features, first_slice
+from spin2.evolve.cauchy.first_slice import carried_features, first_slice, in_level_gauge
 from spin2.evolve.cauchy.mesh import survey_places
 from spin2.evolve.cauchy.refinement import Slices, solve
 from spin2.evolve.cauchy.stepping import CauchyProblem
@@ -44,8 +44,8 @@ def evolve_cauchy(
     first = first_slice(settings, block, t_start, r, workspace, lambda x: progress(_FIRST_SHARE * x))
 
     def inflow(times: Real) -> Real:
-        level_times, factor = problem.kernel.to_level(problem.kernel.clock(times), r[:1])
-        return block.inflow(level_times) * factor
+        wall = in_level_gauge(settings, times, r[:1])
+        return block.inflow(wall.t) * wall.factor
 
     times = np.linspace(t_start, t_end, settings.slices) if settings.slices > 1 else np.array([t_end])
     loose = replace(settings, tolerance=first.tolerance)
@@ -53,11 +53,8 @@ def evolve_cauchy(
     solution, limit = solve(problem, workspace, lambda x: progress(1 - (1 - _FIRST_SHARE) * (1 - x)))
     slices, scale = solution.slices, block.scale(solution.peaks)
     errors = np.maximum(solution.errors, first.errors)
-    notes = [
-        f"{len(slices.stepper.edges) - 1} elements, {slices.stepper.steps:,} steps",
-        f"the first slice is the spectral method's, to {(first.errors.T / scale).max():.0e}",
-        *filter(None, [limit]),
-    ]
+    notes = [f"{len(slices.stepper.edges) - 1} elements, {slices.stepper.steps:,} steps"]
+    notes += [f"the first slice is the spectral method's, to {(first.errors.T / scale).max():.0e}", limit]
     if first.tolerance > settings.tolerance:
         notes.append(f"the tolerance was raised to {first.tolerance:.0e}, since the data lack more digits")
     on_cylinder = block.as_modes(np.concatenate(list(slices.along(r[-1:])), axis=2))
@@ -69,6 +66,6 @@ def evolve_cauchy(
         _stream(problem, slices),
         error=errors / block.largest(solution.peaks)[:, None],
         converged=bool((errors.T / scale).max() <= first.tolerance),
-        notes=tuple(notes),
+        notes=tuple(filter(None, notes)),
         intake=first.intake,
     )

@@ -61,17 +61,10 @@ def rk4(
         last_node = np.searchsorted(-right, -probes.point[due]) - 1
         nodes = np.clip(np.searchsorted(part.times, probes.time[due]) - 3, 0, last_node - LEAST_STEPS)
         due, values = due[np.argsort(nodes, kind="stable")], np.zeros((len(due), 5))
-        grid.kernel.rk4(
-            grid.l,
-            grid.tables,
-            arrays[block % 2],
-            arrays[1 - block % 2],
-            (left, first, stop),
-            (part.times, right, part.kept),
-            (ends.wall, ends.cylinder, ends.lift),
-            (reflection, inflow[cuts[block][0] :][: len(part.times) - 1]),
-            (np.sort(nodes), probes.point[due], probes.time[due], values),
-        )
+        entering = reflection, inflow[cuts[block][0] :][: len(part.times) - 1]
+        probing = np.sort(nodes), probes.point[due], probes.time[due], values
+        piece = arrays[block % 2], arrays[1 - block % 2], (left, first, stop)
+        grid.kernel.rk4(grid.l, grid.tables, *piece, (part.times, right, part.kept), ends, entering, probing)
         samples[due] = values
 
     with ThreadPoolExecutor(threads) as pool:
@@ -88,9 +81,7 @@ def rk4_steps(segment: TimeSegment, columns: Block, fields: Real, probes: Probes
     return np.stack([new for new, _ in results]), np.stack([samples for _, samples in results], axis=1)
 
 
-def filtered_rk4_steps(
-    segment: TimeSegment, columns: Block, fields: Real, probes: Probes
-) -> tuple[Real, Real]:
+def filtered_steps(segment: TimeSegment, columns: Block, fields: Real, probes: Probes) -> tuple[Real, Real]:
     """Remove the grid's sawtooth first, by a filter of order 10.
 
     The wall's closure sends one in psi_0 towards the cylinder, against the wave, where I^+ would amplify it.

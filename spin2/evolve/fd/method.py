@@ -7,9 +7,10 @@ from pathlib import Path
 
 import numpy as np
 
+from spin2.arrays import Complex, Real
 from spin2.codegen.kernel import load_kernel
 from spin2.evolve.block import Block, block_of
-from spin2.evolve.cells.divergence import divergence_of
+from spin2.evolve.cells.divergence import divergence_notes, divergence_of
 from spin2.evolve.fd import recording
 from spin2.evolve.fd.estimate import error_estimate, other_points, require_resolved_data
 from spin2.evolve.fd.integration import BlowUp, integrate_segments
@@ -41,8 +42,7 @@ def grids(settings: Settings, l: int) -> tuple[GaugeGrid, GaugeGrid, GaugeGrid, 
 
 def _on_one_grid(settings: Settings, columns: Block, workspace: Path, progress: Progress) -> Evolution:
     sampling, (level, asked, rising, notes) = sampling_of(settings), grids(settings, columns.l)
-    if settings.start == "euler":
-        notes.append(_EULER_NOTE)
+    notes += [_EULER_NOTE] * (settings.start == "euler")
     schedule = plan_segments(settings, level, rising)
     steps = TimeSteps(*map(np.concatenate, zip(*(segment.taken for segment in schedule), strict=True)))
     notes.append(f"{settings.points:,} points, {len(steps.t):,} steps")
@@ -50,12 +50,17 @@ def _on_one_grid(settings: Settings, columns: Block, workspace: Path, progress: 
     on_scri, on_cylinder, on_slices = buffers = recording.new_buffers(sampling, len(columns), workspace)
     checkpoint = Checkpoint(workspace, settings.checkpoint_seconds)
     integrate_segments(schedule, columns, columns.scri(sampling.rhat), buffers, checkpoint, progress)
+    divergence, times = divergence_of(columns, settings.extent), on_cylinder.rows
+
+    def as_modes(values: Real, t: Real, rhat: Real) -> Complex:
+        return divergence.masked(columns.as_modes(values), t, rhat)
+
     return Evolution(
         past_scri(settings, columns.signals),
-        recording.future_scri(sampling, level, columns, on_scri),
-        cylinder_of(sampling, columns.as_modes(on_cylinder.read(0, len(on_cylinder.rows)))),
-        recording.slices(sampling, asked, columns, on_slices),
-        notes=tuple(notes),
+        recording.future_scri(sampling, level, as_modes, on_scri),
+        cylinder_of(sampling, as_modes(on_cylinder.read(0, len(times)), times, 0 * times)),
+        recording.slices(sampling, asked, as_modes, on_slices),
+        notes=(*notes, *divergence_notes(columns)),
         steps=steps,
         intake=(np.unique(settings.domain.coordinate_at(np.append(sampling.rhat[::4], 0))), 5),
     )
@@ -71,7 +76,7 @@ def _with_estimate(settings: Settings, columns: Block, workspace: Path, progress
         other = _on_one_grid(check, columns, folder, lambda x: progress(1 - (1 - part) * (1 - x))).scri_plus
     assert run.scri_plus
     weights = divergence_of(columns, settings.extent).weights
-    psi, *others = (scri.psi * weights(scri.r - scri.r[0]) for scri in (run.scri_plus, other) if scri)
+    psi, *others = (np.nan_to_num(x.psi) * weights(x.r - x.r[0]) for x in (run.scri_plus, other) if x)
     error, resolved = error_estimate(columns, psi, *others)
     how = f"the estimate is the difference to a run on {check.points:,} points"
     notes = *run.notes, how if other else f"{how}, which blew up", *columns.share_notes(psi)
@@ -88,4 +93,4 @@ def evolve_fd(
     run, check = _with_estimate(*job) if settings.estimate else (_on_one_grid(*job), None)
     assert run.scri_plus
     outgoing = of_samples(block.domain, block.modes, run.scri_plus, 1, run.error, check)
-    return recording.masked(replace(run, radiation={"outgoing": outgoing}), settings, block)
+    return replace(run, radiation={"outgoing": outgoing})

@@ -1,8 +1,8 @@
 """Radial derivatives: the centred stencil of order 4, and how it is closed at the two ends."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
 from functools import cache
+from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse
@@ -15,8 +15,7 @@ from spin2.numerics.nodes import differentiation
 CENTRED = np.array([1, -8, 0, 8, -1]) / 12
 
 
-@dataclass(frozen=True)
-class Closures:
+class Closures(NamedTuple):
     """h d_r on the four points at each end, from the six there."""
 
     wall: Real

@@ -1,22 +1,16 @@
 """From the buffers of samples to the records of an evolution, with the constraints."""
 
-from collections.abc import Iterator
-from dataclasses import replace
+from collections.abc import Callable, Iterator
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
 from spin2.arrays import Complex, Integer, Real
-from spin2.codegen.kernel import load_kernel
 from spin2.evolve import output
-from spin2.evolve.block import Block
-from spin2.evolve.cells.divergence import divergence_notes, divergence_of
 from spin2.evolve.fd.sample_buffer import SampleBuffer
 from spin2.evolve.fd.segments import GaugeGrid
 from spin2.evolve.output import Sampling
-from spin2.evolve.problem import Evolution, SliceStream
-from spin2.evolve.settings import Settings
+from spin2.evolve.problem import SliceStream
 from spin2.evolve.workspace import DiskArray
 from spin2.numerics.nodes import differentiation
 from spin2.records import Scri
@@ -25,19 +19,19 @@ from spin2.records import Scri
 _STENCILS = np.column_stack([differentiation(np.arange(5.0)).T, np.full(5, np.nan)])
 
 
+AsModes = Callable[[Real, Real, Real], Complex]  # of the columns' values at t and rhat of the level gauge
+
+
 def new_buffers(sampling: Sampling, columns: int, workspace: Path) -> list[SampleBuffer]:
     """For the samples of future scri, the cylinder and the slices in the level gauge, as files."""
-
-    def buffer(name: str, rows: Real, points: Integer, scale: Real) -> SampleBuffer:
-        return SampleBuffer(DiskArray(workspace / f"{name}.records", (columns, 5)), rows, points, scale)
-
-    count = len(sampling.rhat)
+    count, times = len(sampling.rhat), np.linspace(-1, 1, output.CYLINDER_TIMES)
+    files = (DiskArray(workspace / f"{x}.records", (columns, 5)) for x in ("scri", "cylinder", "slices"))
     # A slice's constraints need each of its points' neighbours on the full grid.
     near = np.unique(np.clip(sampling.slice_points, 2, count - 3)[:, None] + np.arange(-2, 3))
     return [
-        buffer("scri", np.ones(1), np.arange(count), np.ones(count)),
-        buffer("cylinder", np.linspace(-1, 1, output.CYLINDER_TIMES), np.array([count - 1]), np.ones(1)),
-        buffer("slices", sampling.slice_f, near, sampling.geometry.scri[near]),
+        SampleBuffer(next(files), np.ones(1), np.arange(count), np.ones(count)),
+        SampleBuffer(next(files), times, np.array([count - 1]), np.ones(1)),
+        SampleBuffer(next(files), sampling.slice_f, near, sampling.geometry.scri[near]),
     ]
 
 
@@ -52,20 +46,19 @@ def _slopes(fields: Real, points: Integer, inside: Real, wanted: Integer) -> Rea
     return np.sum([weights[i] * fields.take(first + i, axis=-1, mode="clip") for i in range(5)], axis=0)
 
 
-def _constraints(grid: GaugeGrid, t: float, r: Real, fields: Real, slopes: Real) -> Real:
+def _with_constraints(grid: GaugeGrid, t: float, r: Real, fields: Real, slopes: Real) -> Real:
     pairs = zip(fields, slopes / grid.spacing, strict=True)
-    return np.array([grid.kernel.constraints(grid.l, t, r, *pair) for pair in pairs])
+    return np.hstack([fields, [grid.kernel.constraints(grid.l, t, r, *pair) for pair in pairs]])
 
 
-def future_scri(sampling: Sampling, level: GaugeGrid, columns: Block, buffer: SampleBuffer) -> Scri:
+def future_scri(sampling: Sampling, level: GaugeGrid, as_modes: AsModes, buffer: SampleBuffer) -> Scri:
     """With the constraints of the level gauge, of which scri is the slice t = 1."""
-    fields = buffer.read(0)
-    slopes = _slopes(fields, buffer.points, np.ones(len(buffer.points)), buffer.points)
-    constraints = _constraints(level, 1.0, level.r, fields, slopes)
-    return output.future_scri(sampling, columns.as_modes(fields), columns.as_modes(constraints))
+    fields, ones = buffer.read(0), np.ones(len(buffer.points))
+    both = _with_constraints(level, 1.0, level.r, fields, _slopes(fields, buffer.points, ones, buffer.points))
+    return output.future_scri(sampling, *np.split(as_modes(both, ones, sampling.rhat), [5], axis=1))
 
 
-def slices(sampling: Sampling, asked: GaugeGrid, columns: Block, buffer: SampleBuffer) -> SliceStream:
+def slices(sampling: Sampling, asked: GaugeGrid, as_modes: AsModes, buffer: SampleBuffer) -> SliceStream:
     """With the constraints of the gauge that was asked for, from differences along each slice."""
     wanted, r = np.searchsorted(buffer.points, sampling.slice_points), sampling.r[sampling.slice_points]
     times, near = asked.kernel.time(buffer.rows), asked.r[buffer.points]
@@ -76,28 +69,7 @@ def slices(sampling: Sampling, asked: GaugeGrid, columns: Block, buffer: SampleB
             inside = np.isfinite(level_time)
             fields = np.multiply(buffer.read(row), np.where(inside, factor, np.nan), order="C")
             slopes, fields = _slopes(fields, buffer.points, inside, wanted), fields[..., wanted]
-            yield columns.as_modes(fields), columns.as_modes(_constraints(asked, t, r, fields, slopes))
+            both = as_modes(_with_constraints(asked, t, r, fields, slopes), level_time[wanted], 1 - r)
+            yield both[:, :5], both[:, 5:]
 
     return SliceStream(times, buffer.rows, r, read)
-
-
-def masked(run: Evolution, settings: Settings, block: Block) -> Evolution:
-    """With NaN, and a note, where data that do not peel make a field infinite."""
-    divergence, kernel = divergence_of(block, settings.extent), load_kernel(settings.gauge)
-    if divergence.orders.min() > 0:
-        return run
-    scri, cylinder, stream = run.scri_plus, run.cylinder, run.slices
-    assert scri and cylinder and stream
-
-    def mask(f: Real, r: Real, *parts: Any) -> Any:
-        level_time = np.round(kernel.to_level(f, r)[0], 12)
-        return np.split(divergence.masked(np.hstack(parts), level_time, 1 - r), [5], axis=1)
-
-    psi, constraints = mask(scri.f, scri.r, scri.psi, scri.constraints)
-    return replace(
-        run,
-        scri_plus=replace(scri, psi=psi, constraints=constraints),
-        cylinder=replace(cylinder, psi=mask(cylinder.f, np.ones(len(cylinder.f)), cylinder.psi)[0]),
-        slices=replace(stream, read=lambda: map(lambda f, x: mask(f, stream.r, *x), stream.f, stream.read())),
-        notes=(*run.notes, *divergence_notes(block)),
-    )

@@ -9,7 +9,7 @@ from itertools import pairwise
 import numpy as np
 
 from spin2.arrays import Real
-from spin2.evolve.fd.explicit import filtered_rk4_steps, rk4_steps
+from spin2.evolve.fd.explicit import filtered_steps, rk4_steps
 from spin2.evolve.fd.implicit import radau_step
 from spin2.evolve.fd.operators import local_rate
 from spin2.evolve.fd.radial import radial_steps
@@ -114,5 +114,5 @@ def plan_segments(settings: Settings, level: GaugeGrid, rising: GaugeGrid) -> li
     if radial:
         schedule += [*approach, _radial_passage(rising, near_top)]
     else:
-        schedule += [replace(segment, advance=filtered_rk4_steps) for segment in approach]
+        schedule += [replace(segment, advance=filtered_steps) for segment in approach]
     return schedule + _along_future_scri(settings, rising, schedule[-1].end)
