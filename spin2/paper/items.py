@@ -13,14 +13,6 @@ AGREES, EXPLAINED, DIFFERS = "agrees", "differs, for a known reason", "DIFFERS"
 
 
 @dataclass(frozen=True)
-class Misprint:
-    """What a printed number should have been, as known without our computation, and why."""
-
-    corrected: str
-    reason: str
-
-
-@dataclass(frozen=True)
 class Comparison:
     """A printed number beside ours. A remark may be given only where it is shown to explain a difference."""
 
@@ -45,13 +37,14 @@ class Item:
     measured: Sequence[tuple[str, str]] = ()  # names and values of what the paper prints no number for
 
 
-def to_last_digit(name: str, printed: str, ours: float, misprint: Misprint | None = None) -> Comparison:
+def to_last_digit(name: str, printed: str, ours: float, corrected: str = "", reason: str = "") -> Comparison:
     """Agreement within one unit of the last printed digit, or within rounding where that is finer.
 
-    A misprint explains a difference only if ours agrees, in the same way, with the corrected value.
+    The `reason` of a misprint explains a difference only if ours agrees, in the same way, with the
+    `corrected` value, which is known without our computation.
     """
-    explained = misprint is not None and _within_last_digit(misprint.corrected, ours)
-    remark = f"{misprint.reason}; it should be {misprint.corrected}" if misprint and explained else ""
+    explained = corrected and _within_last_digit(corrected, ours)
+    remark = f"{reason}; it should be {corrected}" if explained else ""
     shown = f"{ours:.{min(_decimals(printed) + 1, 17)}f}"
     return Comparison(name, printed, shown, _within_last_digit(printed, ours), remark)
 

@@ -5,25 +5,17 @@ from collections.abc import Sequence
 import numpy as np
 import sympy as sp
 
-from spin2.data.dataset import DataSet
 from spin2.derive.theorems.printed import data as printed
 from spin2.paper.data_sets import PLACES, designed_data, trial
-from spin2.paper.items import Comparison, Item, Misprint, row_of_panels, to_last_digit
+from spin2.paper.items import Comparison, Item, row_of_panels, to_last_digit
 from spin2.plots.fields import draw_fields
 
 GOALS = "regular at the cylinder (two), zero there (three), and of compact support (five)"
 
 
-def _weights(count: str, data: DataSet, formulas: Sequence[sp.Expr | int]) -> list[Comparison]:
-    return [
-        Comparison(
-            f"{count} peaks: weight at {sp.Rational(place).limit_denominator(100)}",
-            f"{formula}" if sp.S(formula).is_Rational else f"{formula} = {float(formula):.15g}",
-            f"{weight.real:.15g}",
-            abs(weight - float(formula)) < 1e-14 * abs(weight),
-        )
-        for (place, weight), formula in zip(sorted(data.peaks), formulas, strict=True)
-    ]
+def _weight(name: str, weight: complex, formula: sp.Expr) -> Comparison:
+    value = f"{formula}" if formula.is_Rational else f"{formula} = {float(formula):.15g}"
+    return Comparison(name, value, f"{weight.real:.15g}", abs(weight - float(formula)) < 1e-14 * abs(weight))
 
 
 def _deltas(family: str, formulas: Sequence[Sequence[sp.Expr | int]], remark: str = "") -> Item:
@@ -32,7 +24,8 @@ def _deltas(family: str, formulas: Sequence[Sequence[sp.Expr | int]], remark: st
     for axes, count, weights in zip(panels, PLACES, formulas, strict=True):
         data = designed_data(family, count, "delta", descending=family == "semi" and count != "five")
         draw_fields(axes, family, x, data(x), data.peaks)
-        comparisons += _weights(count, data, weights)
+        for place, (_, weight), formula in zip(PLACES[count], sorted(data.peaks), weights, strict=True):
+            comparisons.append(_weight(f"{count} peaks: weight at {place}", weight, sp.S(formula)))
     caption = f"Delta peaks in ψ₀, drawn as arrows, weighted for data that are {GOALS}. {remark}"
     return Item(caption, figure, comparisons)
 
@@ -66,9 +59,9 @@ def _bumps(family: str, l: int, caption: str, comparisons: list[Comparison]) -> 
 def semi_bumps() -> Item:
     """Figure 11, with the weight A for either order of three bumps."""
     rising, falling = (-designed_data("semi", "three", "bump", way).weights[1].real for way in (False, True))
-    misprint = Misprint(printed.SEMI_THREE_BUMPS_RISING, "the printed A belongs to the reverse order")
+    misprint = printed.SEMI_THREE_BUMPS_RISING, "the printed A belongs to the reverse order"
     comparisons = [
-        to_last_digit("three bumps at 1/4, 1/2, 3/4: A", printed.SEMI_THREE_BUMPS, rising, misprint),
+        to_last_digit("three bumps at 1/4, 1/2, 3/4: A", printed.SEMI_THREE_BUMPS, rising, *misprint),
         to_last_digit("three bumps at 3/4, 1/2, 1/4: A", printed.SEMI_THREE_BUMPS, falling),
     ]
     return _bumps("semi", 2, "The three bumps stand in the order that fits the printed A.", comparisons)
@@ -80,6 +73,6 @@ def full_bumps() -> Item:
     comparisons = [to_last_digit("two bumps: A", printed.FULL_TWO_BUMPS, two[1])]
     rows = zip("AB", printed.FULL_THREE_BUMPS, printed.FULL_THREE_BUMPS_MENDED, three[1:], strict=True)
     for name, digits, mended, ours in rows:
-        misprint = Misprint(mended, "only ten printed digits are right")
-        comparisons.append(to_last_digit(f"three bumps: {name}", digits, ours, misprint))
+        misprint = mended, "only ten printed digits are right"
+        comparisons.append(to_last_digit(f"three bumps: {name}", digits, ours, *misprint))
     return _bumps("full", 3, "That is the paper's l; the weights do not depend on it.", comparisons)

@@ -1,13 +1,10 @@
 """`spin2.reproduce`: every table and figure of the paper, in one folder with an index page."""
 
 import os
-import sys
-from collections.abc import Callable, Iterator
-from contextlib import ExitStack, contextmanager
+from collections.abc import Callable
 from functools import partial
 from itertools import chain
 from pathlib import Path
-from subprocess import DEVNULL, Popen
 
 from tqdm import tqdm
 
@@ -49,16 +46,6 @@ def contents(quick: bool) -> dict[str, Callable[[], Item]]:
     }
 
 
-@contextmanager
-def building_kernels() -> Iterator[None]:
-    """Other processes build the later gauges meanwhile. What fails there is met again here, and reported."""
-    with ExitStack() as processes:
-        for name in ("horizontal", "full-diagonal", "full-horizontal"):
-            command = [sys.executable, "-P", "-m", "spin2", "build", "--gauge", name]
-            processes.enter_context(Popen(command, stdout=DEVNULL, stderr=DEVNULL))
-        yield
-
-
 @styled
 def reproduce(
     folder: str | os.PathLike[str], *, quick: bool = False, progress: bool = False, overwrite: bool = False
@@ -81,7 +68,7 @@ def reproduce(
     check_output(folder / "numbers.csv", NUMBERS, overwrite)
     for path in chain(*files.values()):
         check_figure(path, overwrite)
-    with replacing(folder / "index.html") as index, building_kernels():  # a bad folder is refused at once
+    with replacing(folder / "index.html") as index:  # a bad folder is refused at once
         layout = "reproducing {n} of {total} |{bar}| {elapsed}"
         for label, compute in tqdm(table.items(), disable=None if progress else True, bar_format=layout):
             items[label] = item = compute()

@@ -3,7 +3,7 @@
 import numpy as np
 
 from spin2.paper.data_sets import RECIPES, convergence_table
-from spin2.paper.items import Item, Misprint, row_of_panels, to_last_digit
+from spin2.paper.items import Item, row_of_panels, to_last_digit
 from spin2.plots.convergence import draw_error_curves
 from spin2.plots.diagram import position_label
 from spin2.plots.fields import draw_fields
@@ -19,8 +19,8 @@ PRINTED = {
     (4, 1): ("-20.31 -24.40 -28.37 -32.35 -36.34", "4.09 3.97 3.98 3.99"),
     (4, 4): ("-18.38 -23.06 -27.00 -30.97 -34.95", "4.68 3.93 3.97 3.99"),
 }
-MISPRINTED_RATES = {(2, 4, 2), (2, 4, 3)}  # table, component and row
-NOT_IMPLIED = "it does not follow from the printed errors"
+MISPRINTED = {(2, 4, 2), (2, 4, 3)}  # the table, component and row of such rates
+REASON = "it does not follow from the printed errors"
 MEAN = "An error is log₂ of the mean absolute error: that fits the entries, and the printed norm does not."
 TIMES_100 = "The data are 100 times those printed, a factor that we infer from the entries."
 CAPTIONS = {
@@ -42,9 +42,8 @@ def table(number: int) -> Item:
         for cfl, printed, error in zip(steps, errors, ours, strict=True):
             comparisons.append(to_last_digit(f"{field}, CFL {cfl:g}: error", printed, error))
         for row, (cfl, printed, rate) in enumerate(zip(steps[1:], rates, -np.diff(ours), strict=True)):
-            implied = Misprint(f"{float(errors[row]) - float(errors[row + 1]):.2f}", NOT_IMPLIED)
-            misprint = implied if (number, k, row) in MISPRINTED_RATES else None
-            comparisons.append(to_last_digit(f"{field}, CFL {cfl:g}: rate", printed, rate, misprint))
+            implied = f"{float(errors[row]) - float(errors[row + 1]):.2f}" * ((number, k, row) in MISPRINTED)
+            comparisons.append(to_last_digit(f"{field}, CFL {cfl:g}: rate", printed, rate, implied, REASON))
     return Item(CAPTIONS[number], comparisons=comparisons)
 
 

@@ -1,5 +1,4 @@
 import csv
-from contextlib import nullcontext
 from types import SimpleNamespace
 from xml.etree import ElementTree
 
@@ -14,12 +13,7 @@ import spin2
 from spin2.cli import main
 from spin2.paper import diagrams, peaks, reproduce, solver
 from spin2.paper.data_sets import Table
-from spin2.paper.items import AGREES, DIFFERS, EXPLAINED, Item, Misprint, to_last_digit
-
-
-@pytest.fixture
-def no_other_processes(monkeypatch):
-    monkeypatch.setattr(reproduce, "building_kernels", nullcontext)
+from spin2.paper.items import AGREES, DIFFERS, EXPLAINED, Item, to_last_digit
 
 
 def test_every_table_and_figure_is_made_and_only_the_known_misprints_differ(tmp_path, monkeypatch):
@@ -44,7 +38,7 @@ def test_every_table_and_figure_is_made_and_only_the_known_misprints_differ(tmp_
     assert all({row["printed"], row["ours"]} <= cells for row in rows)
 
 
-def test_a_number_that_differs_for_no_known_reason_fails(tmp_path, monkeypatch, capsys, no_other_processes):
+def test_a_number_that_differs_for_no_known_reason_fails(tmp_path, monkeypatch, capsys):
     monkeypatch.setattr(reproduce, "contents", lambda quick: {"Table IV": lambda: solver.table(4)})
     errors, rates = solver.PRINTED[4, 1]
     monkeypatch.setitem(solver.PRINTED, (4, 1), (errors.replace("-20.31", "-20.34"), rates))
@@ -53,7 +47,7 @@ def test_a_number_that_differs_for_no_known_reason_fails(tmp_path, monkeypatch, 
     assert DIFFERS in (tmp_path / "index.html").read_text(encoding="utf-8")
 
 
-def test_a_full_reproduction_also_writes_pdf(tmp_path, monkeypatch, no_other_processes):
+def test_a_full_reproduction_also_writes_pdf(tmp_path, monkeypatch):
     monkeypatch.setattr(reproduce, "contents", lambda quick: {"Figure 2": lambda: diagrams.gauges(2)})
     assert spin2.reproduce(tmp_path).ok
     names = {file.name for file in tmp_path.iterdir()}
@@ -67,9 +61,7 @@ def test_a_file_is_not_taken_for_the_folder(tmp_path):
 
 
 @pytest.mark.parametrize("name", ["index.html", "numbers.csv", "figure-02.png"])
-def test_a_file_of_the_users_is_kept_and_one_of_ours_is_replaced(
-    name, tmp_path, monkeypatch, no_other_processes
-):
+def test_a_file_of_the_users_is_kept_and_one_of_ours_is_replaced(name, tmp_path, monkeypatch):
     monkeypatch.setattr(reproduce, "contents", lambda quick: {"Figure 2": lambda: Item("", Figure((1, 1)))})
     (tmp_path / name).write_text("mine")
     with pytest.raises(spin2.InputError, match="would be overwritten"):
@@ -84,9 +76,9 @@ def test_a_rounded_number_agrees_and_one_that_is_two_units_off_does_not(value, d
     printed, off = f"{value:.{decimals}f}", value + 2 * 10.0**-decimals
     assert to_last_digit("", printed, value).verdict == AGREES
     assert to_last_digit("", printed, off).verdict == DIFFERS
-    misprint = Misprint(f"{off:.{decimals}f}", "a misprint")
-    assert to_last_digit("", printed, off, misprint).verdict == EXPLAINED
-    assert to_last_digit("", printed, off + 2 * 10.0**-decimals, misprint).verdict == DIFFERS
+    misprint = f"{off:.{decimals}f}", "a misprint"
+    assert to_last_digit("", printed, off, *misprint).verdict == EXPLAINED
+    assert to_last_digit("", printed, off + 2 * 10.0**-decimals, *misprint).verdict == DIFFERS
 
 
 def test_a_known_misprint_excuses_no_wrong_number_of_ours(monkeypatch):
