@@ -1,6 +1,6 @@
 """One mode's data set on past scri."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from spin2.arrays import Complex, Real
-from spin2.data.in_time.wave import Wave
+from spin2.data.in_time.wave import Lines, Wave
 from spin2.data.regularity.report import Regularity
 from spin2.data.scri_coordinate import scri_end, to_u, to_y
 from spin2.domain import Domain
@@ -17,7 +17,6 @@ from spin2.formula.arithmetic import WIDE
 from spin2.numerics.piecewise import Piecewise
 from spin2.signals import Signal
 
-Lines = Sequence[str]
 _PROBED = 96  # pieces of each kind
 
 
@@ -28,20 +27,22 @@ class Fields:
     domain: Domain
     series: Piecewise  # in y
     at_cylinder: Complex  # NaN where a field diverges
-    at_timelike_infinity: Complex | None
+    at_timelike_infinity: Complex  # empty where there is a wall
+
+    @classmethod
+    def of(cls, domain: Domain, series: Piecewise, ends: Complex, size: float = 0.0) -> "Fields":
+        """In doubles, which are quick. The `ends` (2, components) are zero within rounding of `size`."""
+        late, past = np.where(abs(ends) <= 1e-16 * size, 0, ends.astype(complex))
+        values = series.values.astype(complex if np.iscomplexobj(series.values) else float)
+        return cls(domain, series.holding(values), late, past[: len(past) * domain.has_origin])
 
     def __call__(self, x: Real) -> Complex:
         y, first = to_y(self.domain, to_u(self.domain, x)), self.series.edges[0]
         values = np.where((y < first * (1 - 1e-14)) & (first > 2.0**-60), 0j, self.series(y))  # 1 - r rounds
         values[:, np.isinf(y)] = self.at_cylinder[:, None]
-        if self.at_timelike_infinity is not None:
+        if self.domain.has_origin:
             values[:, y == 0] = self.at_timelike_infinity[:, None]
         return values
-
-
-def in_doubles(series: Piecewise) -> Piecewise:
-    """With its values rounded, which makes it quick to evaluate."""
-    return series.holding(series.values.astype(complex if np.iscomplexobj(series.values) else float))
 
 
 def features(edges: Real) -> dict[str, Any]:

@@ -21,9 +21,8 @@ from spin2.domain import Domain
 from spin2.formula.arithmetic import WIDE
 from spin2.formula.tape import ExpressionTape
 
-Scale = (
-    Real | float | None
-)  # values are right to rounding of the largest or of this; None asks for a quick look
+# Values are right to rounding of the largest of them, or of this. None asks for a quick look.
+Scale = Real | float | None
 CYLINDER, TIMELIKE_INFINITY = np.array([-0.0]), np.array([0.0])  # as values of u
 
 
@@ -103,7 +102,7 @@ class Formula:
 
 
 @dataclass(frozen=True)
-class IntegratingFactors:
+class Quadrature:
     """The derived solution of the transport equations: with F_k = mu_k psi_k, dF_k = a_{k-1} F_{k-1} dV."""
 
     factors: Real  # the mu_k
@@ -114,18 +113,16 @@ class IntegratingFactors:
 
 @cache
 def _derived(domain: Domain) -> tuple[Formula, list[str]]:
-    answer = cached_symbolic(SYMBOLIC, "integrating_factors", domain.data.family, domain.field.name)
-    return Formula.from_json(answer["values"]), answer["weights"]
+    tapes, weights = cached_symbolic(SYMBOLIC, "integrating_factors", domain.data.family, domain.field.name)
+    return Formula.from_json(tapes), weights
 
 
-def integrating_factors(
-    domain: Domain, u: Real, kind: type = WIDE, weights: bool = True
-) -> IntegratingFactors:
+def integrating_factors(domain: Domain, u: Real, kind: type = WIDE, weights: bool = True) -> Quadrature:
     """At u of any shape, in this kind of float."""
     formula, size = _derived(domain)[0], domain.field.size
     values = (formula if weights else formula.first(size + 2)).plain(u.ravel(), kind=kind)
     values = values.reshape(len(values), *u.shape)
-    return IntegratingFactors(values[:size], values[size], values[size + 1], values[size + 2 :])
+    return Quadrature(values[:size], values[size], values[size + 1], values[size + 2 :])
 
 
 def weight_formulas(domain: Domain) -> list[str]:

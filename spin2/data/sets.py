@@ -21,8 +21,6 @@ from spin2.errors import InputError
 from spin2.field import field_of
 from spin2.values import check_keys, formula, table
 
-__all__ = ["DataSet", "data_sets", "placed", "read_mode", "time_frame", "zero_data"]
-
 _FOR_PSI0 = ("design", "constants", "solver")
 _OTHER_KEYS = ("support", "taper", "mirror", "amplitude", "correct", "l_max", *_FOR_PSI0)
 
@@ -71,12 +69,13 @@ def read_mode(entry: Mapping[str, Any], context: Context) -> Sequence[DataSet | 
     refuse(entry, (*_FOR_PSI0, "correct", "l_max", *more), f"{given} fixes all the fields")
     modes = read_modes(entry, context)
     amplitude = constant("amplitude", entry.get("amplitude", 1), context.parameters)
-    by_degree = {
-        l: exact_solution(entry["exact"], l, amplitude, context)
-        if wave == "exact"
-        else from_fields(amplified(read_profile(tables, context, l), amplitude), l, context)
-        for l in sorted({l for l, _ in modes})
-    }
+
+    def of_degree(l: int) -> DataSet:
+        if wave == "exact":
+            return exact_solution(entry["exact"], l, amplitude, context)
+        return from_fields(amplified(read_profile(tables, context, l), amplitude), l, context)
+
+    by_degree = {l: of_degree(l) for l in sorted({l for l, _ in modes})}
     return [replace(by_degree[l], m=m) for l, m in modes]
 
 

@@ -84,10 +84,8 @@ def fit(kind: Spline, x: Real, values: Complex, name: str) -> Fit:
     """The spline of this kind for samples at ascending values x of the coordinate `name`."""
     check, peak = kind.thinned(x, values), abs(values).max()
     fine, coarse = _knots(kind, x, values, abs(check(x)[0] - values))
-    spline, checks = (
-        kind.through(x, values, fine),
-        [check if fine is None else kind.through(x, values, coarse)],
-    )
+    spline = kind.through(x, values, fine)
+    checks = [check if fine is None else kind.through(x, values, coarse)]
     places = np.append(x, (x[:-1] + x[1:]) / 2)
     own = spline(places)[0]
     if len(gaps := _gaps(x, values)):
@@ -98,13 +96,8 @@ def fit(kind: Spline, x: Real, values: Complex, name: str) -> Fit:
             f"{name} = {places[abs(own).argmax()]:.6g}"
         )
     misses = [own[: len(x)] - values, *(check(places)[0] - own for check in checks)]
-    return Fit(
-        spline,
-        tuple(checks),
-        places,
-        x if fine is None else fine,
-        float(max(abs(miss).max() for miss in misses)),
-    )
+    misfit = float(max(abs(miss).max() for miss in misses))
+    return Fit(spline, tuple(checks), places, x if fine is None else fine, misfit)
 
 
 def _knots(kind: Spline, x: Real, values: Complex, misses: Real) -> tuple[Real, Real] | tuple[None, None]:
@@ -143,9 +136,8 @@ def _bridged(spline: Spline, x: Real, values: Complex, gaps: Real, knots: Real |
     """The spline without the samples beside each gap. If it does not find them again, the gap is refused."""
     before, kept = gaps[:, 0].astype(int), np.ones(len(x), bool)
     low, high = x[before], x[before + 1]
-    reach = np.searchsorted(x, np.column_stack([1.5 * low - high / 2, 1.5 * high - low / 2])).clip(
-        1, len(x) - 1
-    )
+    doubled = np.column_stack([1.5 * low - high / 2, 1.5 * high - low / 2])
+    reach = np.searchsorted(x, doubled).clip(1, len(x) - 1)
     for first, last in reach:
         kept[first:last] = False
     wider = spline.through(x[kept], values[kept], None if knots is None else np.intersect1d(knots, x[kept]))

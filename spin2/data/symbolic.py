@@ -75,10 +75,8 @@ def _without_cancellation(window: sp.Expr) -> sp.Expr:
 def _shifted(expression: sp.Expr, offset: int) -> sp.Expr:
     """With r = offset + u. Opening the angles lets cos(pi r/2) become a sine, which does not cancel."""
     moved = sp.S(expression).xreplace({r: offset + _U})
-    return moved.replace(
-        lambda part: isinstance(part, _PERIODIC) and part.args[0].is_polynomial(_U) is True,
-        lambda part: part.func(sp.expand_mul(part.args[0], deep=False)),
-    )
+    calls = [part for part in moved.atoms(*_PERIODIC) if part.args[0].is_polynomial(_U) is True]
+    return moved.xreplace({part: part.func(sp.expand_mul(part.args[0], deep=False)) for part in calls})
 
 
 def _along_scri(domain: Domain, expressions: Sequence[sp.Expr], *more: sp.Symbol, **keys: int) -> list[Any]:
@@ -89,19 +87,14 @@ def _along_scri(domain: Domain, expressions: Sequence[sp.Expr], *more: sp.Symbol
 def _tests(expression: sp.Expr, x: sp.Symbol, tape: Callable[..., Any]) -> Answer:
     """Tapes of the functions at whose zeros a formula switches its branch, or may have a pulse."""
     switches = sorted({test for test in scri_data.switches(expression) if test.free_symbols == {x}}, key=str)
-    centres = _centres(expression, x)
-    return {
-        "switches": [tape([s]) for s in switches],
-        "centres": [tape([c], derivatives=k) for c in centres for k in (0, 1)],
-    }
+    centres = [tape([c], derivatives=k) for c in _centres(expression, x) for k in (0, 1)]
+    return {"switches": [tape([s]) for s in switches], "centres": centres}
 
 
 def _piece(domain: Domain, outputs: Sequence[sp.Expr], source: sp.Expr, *more: sp.Symbol) -> Answer:
     marks = sorted(_x(domain, zero) for zero in _linear_zeros(source, r))
-    return _tests(source, r, partial(_along_scri, domain)) | {
-        "values": _along_scri(domain, outputs, *more),
-        "marks": [str(mark) for mark in marks if 1e-9 < mark < 1e9][:_MAX_MARKS],
-    }
+    inside, tape = [str(mark) for mark in marks if 1e-9 < mark < 1e9], partial(_along_scri, domain)
+    return _tests(source, r, tape) | {"values": tape(outputs, *more), "marks": inside[:_MAX_MARKS]}
 
 
 def _centres(expression: sp.Expr, x: sp.Symbol) -> list[sp.Expr]:
@@ -132,28 +125,23 @@ def _factored_slope(term: sp.Expr) -> sp.Expr:
     return _factored_slope(algebraic) * (rest := term / algebraic) + algebraic * rest.diff(_V)
 
 
-def wave_formula(
-    text: str, parameters: Parameters, derivatives: int, support: Ends, factored: bool
-) -> Answer:
+def wave_formula(text: str, parameters: Parameters, slopes: int, support: Ends, factored: bool) -> Answer:
     """A formula in v with so many derivatives, and where it switches or may have a pulse."""
     require_default(given := parse_formula(text, {"v": _V}, parameters), _V, *support)
     rows = [_stable(given)]
-    while factored and len(rows) <= derivatives:
+    while factored and len(rows) <= slopes:
         rows.append(_factored_slope(rows[-1]))
-    return _tests(rows[0], _V, partial(translate, inputs=[_V])) | {
-        "rows": translate(rows, [_V], derivatives + 1 - len(rows)),
-        "marks": [str(zero) for zero in sorted(_linear_zeros(rows[0], _V)) if abs(zero) < 1e100],
-    }
+    marks = [str(zero) for zero in sorted(_linear_zeros(rows[0], _V)) if abs(zero) < 1e100]
+    tests = _tests(rows[0], _V, partial(translate, inputs=[_V]))
+    return tests | {"rows": translate(rows, [_V], slopes + 1 - len(rows)), "marks": marks}
 
 
-def integrating_factors(family: str, field: str = "gravitational") -> Answer:
+def integrating_factors(family: str, field: str) -> tuple[list[Any], list[str]]:
     """Tapes of the mu_k, dV/dr, V and the weights, and the weights as text."""
     domain, solved = _domain((family, field)), quadrature(family, field_named(field))
     names = {_x(domain): sp.Symbol(domain.coordinate)}
-    return {
-        "values": _along_scri(domain, [*solved.factors, solved.rate, solved.potential, *solved.weights]),
-        "weights": [str(weight.subs(names)).replace("**", "^") for weight in solved.weights],
-    }
+    tapes = _along_scri(domain, [*solved.factors, solved.rate, solved.potential, *solved.weights])
+    return tapes, [str(weight.subs(names)).replace("**", "^") for weight in solved.weights]
 
 
 def constant(text: str, parameters: Parameters) -> list[str]:

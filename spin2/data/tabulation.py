@@ -75,9 +75,8 @@ def _grading(edges: Real) -> Real:
     before, after = np.diff(edges)[:-1, None], np.diff(edges)[1:, None]
     wide, narrow = np.nan_to_num(np.maximum(before, after), posinf=0), np.minimum(before, after)
     steps = narrow * 4.0 ** np.arange(1, 32)
-    return (edges[1:-1, None] + np.where(before < after, steps, -steps))[
-        (wide > _LOPSIDED * narrow) & (steps < wide / 2)
-    ]
+    added = edges[1:-1, None] + np.where(before < after, steps, -steps)
+    return added[(wide > _LOPSIDED * narrow) & (steps < wide / 2)]
 
 
 def _calm(source: Source) -> Resolved:
@@ -101,14 +100,11 @@ def _resolved(source: Source, floor: float, most: float) -> Resolved:
         """Not a share of the peak, or the tails of a fast wave would pass for noise."""
         return np.maximum(100 * source.allowed(pieces, sizes, peaks), NOISIEST * sizes * source.is_function)
 
-    rules: dict[str, Any] = {
-        "limit": len(edges) + source.limit,
-        "precision": source.precision,
-    }
-    found = resolve(source.sample, edges, allowed, noisiest=noisiest, **rules)
-    if source.seen and (seen := _overlooked(found.series, source.sample, *source.seen, source.is_rough)):
+    rules: Any = {"limit": len(edges) + source.limit, "precision": source.precision, "noisiest": noisiest}
+    found = resolve(source.sample, edges, allowed, **rules)
+    if seen := _overlooked(found.series, source):
         rounds = iter(range(source.limit))
-        found = resolve(source.sample, edges, allowed, noisiest=noisiest, seen=seen, **rules)
+        found = resolve(source.sample, edges, allowed, seen=seen, **rules)
     if len(found.unresolved):
         if floor < _FLOORS[-1] and most < np.inf:
             raise _Restless
@@ -116,14 +112,15 @@ def _resolved(source: Source, floor: float, most: float) -> Resolved:
     return found
 
 
-def _overlooked(
-    series: Piecewise, sample: Sampler, places: Real, seen: Complex, is_rough: bool
-) -> tuple[Real, Complex] | None:
+def _overlooked(series: Piecewise, source: Source) -> tuple[Real, Complex] | None:
     """What was seen at those places where the polynomials are off, if there are any."""
-    inside = (series.edges[0] < places) & (places < series.edges[-1])
-    places, seen, taken = places[inside], seen[:, inside], series(places[inside])
+    if not source.seen:
+        return None
+    inside = (series.edges[0] < source.seen[0]) & (source.seen[0] < series.edges[-1])
+    places, seen = (part[..., inside] for part in source.seen)
+    taken = series(places)
     least = _UNSEEN * abs(series.values).max(axis=(1, 2))[:, None]
-    if (off := (abs(taken - seen) > least).any(axis=0)).any() and is_rough:
-        seen[:, off] = sample(places[off, None])[0][..., 0]
+    if (off := (abs(taken - seen) > least).any(axis=0)).any() and source.is_rough:
+        seen[:, off] = source.sample(places[off, None])[0][..., 0]
         off = (abs(taken - seen) > least).any(axis=0)
     return (places[off], seen[:, off]) if off.any() else None

@@ -33,7 +33,7 @@ SLOPES: dict[str, Callable[[Any, Any], Any]] = {
 _TESTS = {"lt": lambda x, y: x.real < y.real, "le": lambda x, y: x.real <= y.real, "and_": and_, "or_": or_}
 _OPERATORS: dict[str, Any] = {"add": add, "mul": mul, "pow": pow, "inverse": lambda x: 1 / x, **_TESTS}
 _OF_NUMPY = (*SLOPES, "where")
-_IN_DOUBLES = ("erf", "erfc")  # from SciPy
+IN_DOUBLES = ("erf", "erfc")  # from SciPy: they have no more digits than those
 _NUMPY_NAMES = {"fabs": "abs", "re": "real", "im": "imag"} | {
     name: "arc" + name[1:] for name in ("asin", "acos", "atan", "asinh", "acosh", "atanh")
 }
@@ -88,7 +88,7 @@ def wide_constant(text: str, kind: type = WIDE) -> Any:
 
 def _lacking(name: str, x: Any) -> Any:
     """NumPy has no exponential integral, for one. NaN hands the point on to mpmath."""
-    if name in _IN_DOUBLES:
+    if name in IN_DOUBLES:
         from scipy import special
 
         return getattr(special, name)(x.astype(complex if np.iscomplexobj(x) else float)).astype(x.dtype)
@@ -99,7 +99,7 @@ def _lacking(name: str, x: Any) -> Any:
 def wide() -> Arithmetic:
     """Arrays of long doubles, each with a bound on its error."""
     own = {name: getattr(np, _NUMPY_NAMES.get(name, name), partial(_lacking, name)) for name in _OF_NUMPY}
-    return Arithmetic(np.finfo(WIDE).eps, wide_constant, own | _OPERATORS, _IN_DOUBLES)
+    return Arithmetic(np.finfo(WIDE).eps, wide_constant, own | _OPERATORS, IN_DOUBLES)
 
 
 @cache

@@ -22,14 +22,12 @@ from spin2.formula.algebra import CONSTANTS, FUNCTIONS, RELATIONS, Refused
 from spin2.formula.names import known_names, unknown_name
 from spin2.formula.tokens import Token, formula_text, refusal, tokenize
 
+Names = Mapping[str, sp.Expr]
+NONE: Mapping[str, str] = MappingProxyType({})
 _CLOSING = {"(": ")", "[": "]", "{": "}"}
 
 
-def parse_formula(
-    text: str | sp.Expr,
-    variables: Mapping[str, sp.Expr],
-    parameters: Mapping[str, str] = MappingProxyType({}),
-) -> sp.Expr:
+def parse_formula(text: str | sp.Expr, variables: Names, parameters: Mapping[str, str] = NONE) -> sp.Expr:
     """`variables` says what each allowed name stands for; a parameter's text is a formula for a constant."""
     if isinstance(text, bool) or not isinstance(text, str | int | float | complex | sp.Basic):
         raise InputError(f"a formula must be text or a number, not {text!r:.60}")
@@ -51,7 +49,7 @@ def _constant(name: str, text: str) -> sp.Expr:
 class _Parser:
     """Recursive descent, with one method for each rule of the grammar."""
 
-    def __init__(self, text: str, names: Mapping[str, sp.Expr]) -> None:
+    def __init__(self, text: str, names: Names) -> None:
         self.text, self.names, self.tokens = text, names, tokenize(text)
         self.at = self.depth = 0
         self.in_bars = False
@@ -150,9 +148,7 @@ class _Parser:
         if self.at == self.exponent_end and token.kind == "name" and not token.spaced:
             raise self.refuse(token, "a^bc is ambiguous: write a^(b*c) or a^b*c.")
         if before.text in ("gamma", "Gamma", "beta", "zeta", "delta") and token.text == "(":
-            raise self.refuse(
-                token, f"{before.text} is a parameter, not a function: write {before.text}*(...)."
-            )
+            raise self.refuse(token, f"{before.text} is a parameter, not a function: put * after it.")
 
     def signed(self) -> sp.Basic:
         start, sign = self.next, 1
@@ -234,9 +230,7 @@ class _Parser:
 
     def number(self, token: Token) -> sp.Expr:
         if letter := next((c for c in token.text if c in self.names), None):
-            raise self.refuse(
-                token, f"{token.text} is ambiguous where {letter} is a parameter: use * or 10^n."
-            )
+            raise self.refuse(token, f"{token.text} is ambiguous, as {letter} is a parameter: use * or 10^n.")
         imaginary = not self.next.spaced and "j" not in self.names and self.take("j")
         return self.apply(token, algebra.number, token.text) * (sp.I if imaginary else 1)
 
@@ -257,9 +251,7 @@ class _Parser:
         """sin(x), and sin^2(x) for its square."""
         exponent = self.exponent()
         if exponent is not None and not (exponent.is_Integer and exponent.is_positive):
-            raise self.refuse(
-                token, f"this power of {word} is ambiguous: write {word}(x)^n, or name the inverse."
-            )
+            raise self.refuse(token, f"this power is ambiguous: write {word}(x)^n, or name the inverse.")
         arguments = self.bracketed(lambda: self.listed(self.sum))
         if len(arguments) > 1 and word not in algebra.SEVERAL_ARGUMENTS:
             raise self.refuse(token, f"{word} takes one argument. A decimal needs a point, not a comma.")

@@ -103,7 +103,5 @@ def tokenize(text: str) -> list[Token]:
             raise refusal(text, places[at], cause)
         if kind != "space":
             word = canonical_name(match[0]) if kind == "name" else match[0]
-            tokens.append(
-                Token(kind, "^" if word == "**" else word, places[at], plain[at - 1 : at].isspace())
-            )
+            tokens.append(Token(kind, word.replace("**", "^"), places[at], plain[at - 1 : at].isspace()))
     return [*tokens, Token("end", "", len(text))]

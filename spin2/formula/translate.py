@@ -112,11 +112,8 @@ class _Writer:
         if name == "inverse" and (rate := self.bounded_rate(parts[0])):
             return self.product(self.node(-sp.S.One), index, rate)
         if name == "fabs":
-            return self.step(
-                "mul",
-                self.step("re", self.step("mul", self.step("conj", parts[0]), slopes[0])),
-                self.step("inverse", index),
-            )
+            rate = self.step("re", self.step("mul", self.step("conj", parts[0]), slopes[0]))
+            return self.step("mul", rate, self.step("inverse", index))
         factors = [self.factor(index, name, parts, k) if slope else 0 for k, slope in enumerate(slopes)]
         terms = (self.product(factor, slope) for factor, slope in zip(factors, slopes, strict=True) if slope)
         return reduce(partial(self.step, "add"), terms)
@@ -139,9 +136,8 @@ class _Writer:
         if name == "pow" and k:
             return self.step("mul", index, self.step("log", parts[0]))
         if name == "pow":
-            return self.step(
-                "mul", parts[1], self.step(name, parts[0], self.step("add", parts[1], self.node(-sp.S.One)))
-            )
+            lowered = self.step("add", parts[1], self.node(-sp.S.One))
+            return self.step("mul", parts[1], self.step(name, parts[0], lowered))
         outer, self.done = self.done, {_X: parts[0]}
         found, self.done = self.node(_rule(name)), outer
         return found

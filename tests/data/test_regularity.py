@@ -170,7 +170,7 @@ def test_a_noisy_function_is_reported():
         ({**BUMP, "support": [-1, 1]}, "outside the domain"),
         ({**BUMP, "support": [3, 4]}, "outside the domain"),
         ({**BUMP, "support": [1, float("nan")]}, "finite"),
-        ({**BUMP, "support": [1e-30, 1]}, "from an end of scri"),
+        ({**BUMP, "support": [1e-30, 1]}, "on an end of scri, or 1e-09 off"),
         ({**BUMP, "support": 1}, "must be a list"),
         ({**BUMP, "family": "full"}, "outside the domain"),
         ({**BUMP, "psi0": "sin(theta)*rhat"}, "l_max"),

@@ -35,10 +35,8 @@ class Extent:
 
 def undefined(shaping: Shaping, v: float) -> InputError:
     """The refusal of a wave that has no value at this time."""
-    return InputError(
-        f"the {shaping.name} is too large or undefined near v = {v:.6g}. Give a support that leaves this "
-        "out, and a taper."
-    )
+    advice = "Give a support that leaves this out, and a taper."
+    return InputError(f"the {shaping.name} is too large or undefined near v = {v:.6g}. {advice}")
 
 
 def extent_of(sample: Sampler, times: Real, rows: Complex, shaping: Shaping) -> Extent | None:
@@ -70,13 +68,9 @@ def extent_of(sample: Sampler, times: Real, rows: Complex, shaping: Shaping) -> 
             ends.append(centre + sign * _TAIL * max(width, abs(centre) / 2**20))
             continue
         if (motion[remote] * distance[remote] ** power > 1e-6).any():
-            law, way = (
-                ("", "plus") if side else (f" as |v|^-{least + shaping.field.order - row} or faster", "minus")
-            )
-            raise InputError(
-                f"the {shaping.name} does not come to rest{law} as v goes to {way} infinity. Give a support "
-                "and a taper."
-            )
+            law = f"as |v|^-{least + shaping.field.order - row} or faster as v goes to minus infinity"
+            way = "as v goes to plus infinity" if side else law
+            raise InputError(f"the {shaping.name} does not come to rest {way}. Give a support and a taper.")
         with np.errstate(over="ignore"):
             outermost = np.flatnonzero(sharp | (motion * distance**gain > _NEGLIGIBLE))[side]
         # The samples from there on, for as long as they are defined.

@@ -25,9 +25,8 @@ from spin2.numerics.resolve import Resolved
 _FORMULA_SAMPLES = 64  # in a decade of v: few, since a formula tells where to look
 _FUNCTION_SAMPLES = 2048, 32768  # the second, if the first finds nothing
 _TOLERANCE, _VAGUE = 1e-15, 1e-13
-_DOUBLING = 0.0137 + np.outer(
-    [-1.07, 1.07], 2.0 ** np.arange(-1, 100)
-)  # first edges, off any jump that was seen
+_DOUBLING = 0.0137 + np.outer([-1.07, 1.07], 2.0 ** np.arange(-1, 100))  # first edges, off any round number
+Rows = Callable[..., tuple[Complex, Real]]  # from times to the derivatives and the wave, with their errors
 _JUMP = 1e-9  # of a peak; each derivative of a series allows 100 times more
 
 
@@ -57,14 +56,8 @@ def from_formula(ask: Callable[[bool], Mapping[str, Any]], shaping: Shaping) -> 
     breaks, pulses = landmarks(answer, test, times := _search_times(_FORMULA_SAMPLES, *shaping.support))
     times = closer(times, [*breaks, *pulses], *shaping.support)
     times = scan(lambda v: np.broadcast_to(given.values(v)[0], v.shape), times)[0]
-    return _from_search(
-        sample,
-        times,
-        np.array(np.broadcast_arrays(*tape.values(times), times)[-2::-1], kind),
-        breaks.tolist(),
-        shaping,
-        None,
-    )
+    seen = np.array(np.broadcast_arrays(*tape.values(times), times)[-2::-1], kind)
+    return _from_search(sample, times, seen, breaks.tolist(), shaping)
 
 
 def from_function(function: Callable[[Real], Complex], shaping: Shaping) -> Wave:
@@ -91,12 +84,7 @@ def _search_times(per_decade: int, low: float, high: float) -> Real:
 
 
 def _from_search(
-    sample: Callable[..., tuple[Complex, Real]],
-    times: Real,
-    seen: Complex,
-    breaks: list[float],
-    shaping: Shaping,
-    steps: str | None,
+    sample: Rows, times: Real, seen: Complex, breaks: list[float], shaping: Shaping, steps: str = ""
 ) -> Wave:
     """`seen` are the rows of `sample` at the ascending times. Only a function is searched in `steps`."""
     if any(length and np.isinf(end) for length, end in zip(shaping.taper, shaping.support, strict=True)):
@@ -104,7 +92,7 @@ def _from_search(
     taper = Taper.of(lambda v: sample(v[:, None].astype(WIDE))[0][-1, :, 0], *shaping.support, shaping)
     with np.errstate(invalid="ignore", over="ignore"):
         seen = taper(times, np.where(abs(seen) < LARGEST, seen, np.nan))
-    search = f"searched from v = {times[0]:.3g} to {times[-1]:.3g}{steps or ''}"
+    search = f"searched from v = {times[0]:.3g} to {times[-1]:.3g}{steps}"
     if (extent := extent_of(sample, times, seen, shaping)) is None:
         doubt = f"there is no wave: the {shaping.name} was {search}. If it has a pulse, give its support."
         return no_wave(shaping.field, doubt)
@@ -123,9 +111,8 @@ def _from_search(
         weight = (1 + abs(pieces.middles - extent.centre) / extent.width) ** 3
         return _TOLERANCE * np.maximum(sizes, np.maximum(peaks, largest) / weight)
 
-    edges = np.append(
-        extent.centre + extent.width * _DOUBLING, list(filter(np.isfinite, np.ravel(taper.windows)))
-    )
+    corners = list(filter(np.isfinite, np.ravel(taper.windows)))
+    edges = np.append(extent.centre + extent.width * _DOUBLING, corners)
     fixed = np.array([start, end, *(v for v in breaks if start < v < end)], WIDE)
     source = Source(tapered, allowed, edges, fixed, (times, seen), is_rough=not steps)
     found, kinks = tabulated(replace(source, is_function=True, precision=float) if steps else source)
@@ -138,50 +125,36 @@ def _from_search(
             "they are noisy, or not smooth. If that is at the wave's ends, give those as its support."
         )
     scope = (f"the function was {search}; a narrower pulse needs a support",) * bool(steps)
-    wave = Wave(
-        0,
-        fields=history_of(rows, remote, shaping.field.order),
-        field=shaping.field,
-        breaks=tuple(map(float, breaks)),
-        accuracy=min(errors[0], 1e-6) if errors[0] > 1e-13 else 0.0,
-        error=tuple(errors.tolist()),
-        past_falloff=extent.falloffs[0],
-        falloff=extent.falloffs[1],
-        source=scope + offset_notes(shaping, level, largest[-1, 0]),
-    )
-    return brought_to_rest(wave.remarked([], warnings), rows, taper, shaping)
+    source_notes = scope + offset_notes(shaping, level, largest[-1, 0])
+    wave = Wave.of(history_of(rows, remote, shaping.field.order), shaping.field, errors, breaks, warnings)
+    wave = replace(wave, accuracy=min(errors[0], 1e-6) if errors[0] > 1e-13 else 0.0, source=source_notes)
+    wave = replace(wave, past_falloff=extent.falloffs[0], falloff=extent.falloffs[1])
+    return brought_to_rest(wave, rows, taper, shaping)
 
 
 def _checked_rows(
     found: Resolved, level: complex, breaks: list[float], shaping: Shaping, remote: float
 ) -> tuple[Piecewise, Real, list[str]]:
     """All rows, less the strain's `level`; the errors of the field's quantities; and warnings of jumps."""
-    row, given = shaping.row, found.series
+    row, given, field = shaping.row, found.series, shaping.field
     derived = row + 1 - len(given.values)  # rows that the source lacks
-    known = given.holding(
-        np.array([*_derivatives(given[0], derived), *given.values[:-1], given.values[-1] - level])
-    )
+    slopes = [*_derivatives(given[0], derived), *given.values[:-1]]
+    known = given.holding(np.array([*slopes, given.values[-1] - level]))
     top = row - (shaping.is_potential and not derived)  # the news has no constant that would cancel in a tail
-    rows = given.holding(
-        np.array([*known.values[:top], *chain(known[top], shaping.field.size - top, remote=remote)])
-    )
-    peaks, errors = abs(rows.values).max(axis=(1, 2)) + 1e-300, np.full(shaping.field.order + 1, found.noise)
+    rows = given.holding(np.array([*known.values[:top], *chain(known[top], field.size - top, remote=remote)]))
+    peaks, errors = abs(rows.values).max(axis=(1, 2)) + 1e-300, np.full(field.order + 1, found.noise)
     errors[derived : row + 1] += found.errors.max(axis=1) / peaks[derived : row + 1]
     drift = 4 * np.hypot.reduce(found.errors[top - derived] * np.diff(given.edges))
-    for k in range(
-        top + 1, shaping.field.order + 1
-    ):  # errors add up in an integral, and grow with time in the next
+    for k in range(top + 1, field.order + 1):  # errors add up in an integral, and grow with time in the next
         errors[k] += drift / peaks[k]
         drift *= np.ptp(bulk(rows.nodes.ravel(), rows.values[: k + 1].reshape(k + 1, -1), 1e-6))
     ends = np.pad(known.limits() / peaks[: row + 1, None, None], ((0, 0), (1, 1), (0, 0)))
     steps, at_break = abs(ends[:, 1:, 0] - ends[:, :-1, 1]), np.isin(given.edges, breaks)
-    steps[shaping.field.order :, -1] = 0  # a memory
+    steps[field.order :, -1] = 0  # a memory
     rounding = (found.bounds.max(axis=1) / peaks[derived : row + 1]).max()
     clear = steps > max(_JUMP * 100**derived, 1e4 * found.noise, 100 * rounding)
     clear[0] &= at_break
-    warnings = [
-        _jump(k, (steps * clear)[k], given.edges, shaping) for k in np.flatnonzero(clear.any(axis=1))[::-1]
-    ]
+    warnings = [_jump(k, x, given.edges, shaping) for k, x in [*enumerate(steps * clear)][::-1] if x.any()]
     steps[0, at_break] = 0
     errors[: row + 1] = np.maximum(errors[: row + 1], steps.max(axis=1))
     return rows, errors, warnings
@@ -192,11 +165,9 @@ def _jump(row: int, steps: Real, edges: Real, shaping: Shaping) -> str:
     v, where = float(edges[i := int(steps.argmax())]), {0: "starts", len(steps) - 1: "ends"}.get(i)
     if not row:
         return f"the {shaping.field.titles[0]} jumps at v = {v:.6g}." + " A taper smooths that." * bool(where)
-    inside = (
-        f"the {shaping.field.titles[row]} jumps at v = {v:.6g}, which no grid resolves. If the wave starts "
-        "or ends there, give that as its support, and add a taper."
-    )
-    raise InputError(abrupt(shaping, v, where, steps[i]) if where else inside)
+    inside = f"the {shaping.field.titles[row]} jumps at v = {v:.6g}, which no grid resolves."
+    advice = "If the wave starts or ends there, give that as its support, and add a taper."
+    raise InputError(abrupt(shaping, v, where, steps[i]) if where else f"{inside} {advice}")
 
 
 def _derivatives(series: Piecewise, count: int) -> Complex:

@@ -83,53 +83,34 @@ class _OnScri:
         at_end = abs(u) < _BESIDE
         v, mu = _times(self.domain, np.where(at_end, np.copysign(_BESIDE, u), u).tobytes(), self.kind)
         values = self.history(self.frame.unit * v, self.frame.origin) * (self.factors[:, None] / mu)
-        values[:, at_end] *= bool(
-            self.history.final[self.domain.field.order]
-        )  # only a memory reaches the cylinder
+        values[:, at_end] *= bool(self.history.final[self.domain.field.order])  # only a memory reaches an end
         return values
 
 
 def wave_set(wave: Wave, frame: TimeFrame, context: Context) -> DataSet:
     """The data set in which the wave has its place and scale by `frame`. On a hole it is the wave itself."""
     domain, final, falloffs = context.domain, wave.fields.final, (wave.falloff, wave.past_falloff)
-    when = "The wave comes in from v = {:.6g} to {:.6g}.".format(*wave.span)
-    notes = (
-        *wave.source,
-        *wave.notes,
-        *[f"the {domain.field.titles[-1]} keeps a memory of {shown(wave.memory)}"] * bool(wave.memory),
-    )
+    memory = [f"the {domain.field.titles[-1]} keeps a memory of {shown(wave.memory)}"] * bool(wave.memory)
     kind = "regular" if wave.memory else "vanishing" if final.any() or min(falloffs) < np.inf else "compact"
-    report = Regularity(domain, kind, (), (), None, wave.falloff, np.nan, notes, wave.warnings)
-    report = replace(report, in_time=True)
-    data = DataSet(
-        **{key.name: getattr(wave, key.name) for key in fields(Signal)},
-        domain=domain,
-        regularity=report,
-        wave=wave,
-    )
+    report = Regularity(domain, kind, (), (), None, wave.falloff, np.nan, in_time=True)
+    signal = {key.name: getattr(wave, key.name) for key in fields(Signal)}
+    data = DataSet(**signal, domain=domain, regularity=report, wave=wave)
+    data = data.remarked([*wave.source, *wave.notes, *memory], wave.warnings)
     if domain.coordinate != "v":
         return _on_scri(data, wave, frame, context)
-    data = replace(data, fields=wave.radiation)
-    return (
-        data.remarked([when])
-        if wave.fields.parts
-        else replace(data, edges=()).remarked(["Nothing comes in."])
-    )
+    if not wave.fields.parts:
+        return replace(data, fields=wave.radiation, edges=()).remarked(["Nothing comes in."])
+    when = "The wave comes in from v = {:.6g} to {:.6g}.".format(*wave.span)
+    return replace(data, fields=wave.radiation).remarked([when])
 
 
 def _on_scri(data: DataSet, wave: Wave, frame: TimeFrame, context: Context) -> DataSet:
     """The same data set, with the coordinate of a compactification in place of v."""
-    domain, (pace, _, weyl) = context.domain, time_constants(context.domain)
-    steps = (pace / frame.unit) ** np.arange(domain.field.size) * ladder_products(domain, wave.l).astype(
-        float
-    )
-    nearest = (
-        2.0**-47 * frame.unit / np.ptp(wave.span) * (wave.past_falloff == -domain.field.conformal_weight)
-    )
-    (rounding, obstacles), factors = (
-        _on_the_grid(wave, frame),
-        domain.field.signs[0] * weyl * frame.unit ** (domain.field.order - 1) * steps,
-    )
+    domain, field, (pace, _, weyl) = context.domain, wave.field, time_constants(context.domain)
+    steps = (pace / frame.unit) ** np.arange(field.size) * ladder_products(domain, wave.l).astype(float)
+    factors = field.signs[0] * weyl * frame.unit ** (field.order - 1) * steps
+    nearest = 2.0**-47 * frame.unit / np.ptp(wave.span) * (wave.past_falloff == -field.conformal_weight)
+    rounding, obstacles = _on_the_grid(wave, frame)
     psi = _OnScri(domain, wave.fields, frame, factors, nearest, WIDE if rounding.any() else float)
     x = places_at(domain, (np.array([*wave.edges, *wave.breaks]) - frame.origin) / frame.unit).astype(float)
     edges, breaks, end = x[: len(wave.edges)], x[len(wave.edges) :], min(scri_end(domain), 1e9)
@@ -137,16 +118,11 @@ def _on_scri(data: DataSet, wave: Wave, frame: TimeFrame, context: Context) -> D
     if not abs(values := psi(np.r_[data.probes, 0, domain.coordinate_at(np.zeros(1))])).max() < 1e290:
         raise InputError("the data are too large for double precision")
     past = tuple((values[:, -2] * bool(nearest) + 0).tolist()) if np.isinf(context.wall) else None
-    return replace(
-        data,
-        fields=psi,
-        breaks=tuple(np.unique(breaks[(breaks > 1e-9) & (breaks < end - 1e-9)]).tolist()),
-        accuracy=max(wave.accuracy, rounding.max() / 10),
-        error=tuple((wave.error + rounding).tolist()),
-        regularity=replace(
-            data.regularity, at_cylinder=tuple(values[:, -1].tolist()), at_timelike_infinity=past
-        ),
-    ).remarked(warnings=_at_the_wall(wave, frame, context), obstacles=obstacles)
+    report = replace(data.regularity, at_cylinder=tuple(values[:, -1].tolist()), at_timelike_infinity=past)
+    inner = tuple(np.unique(breaks[(breaks > 1e-9) & (breaks < end - 1e-9)]).tolist())
+    accuracy, error = max(wave.accuracy, rounding.max() / 10), tuple((wave.error + rounding).tolist())
+    data = replace(data, fields=psi, breaks=inner, accuracy=accuracy, error=error, regularity=report)
+    return data.remarked(warnings=_at_the_wall(wave, frame, context), obstacles=obstacles)
 
 
 def _on_the_grid(wave: Wave, frame: TimeFrame) -> tuple[Real, list[str]]:
@@ -177,9 +153,8 @@ def _at_the_wall(wave: Wave, frame: TimeFrame, context: Context) -> list[str]:
     remedy = "Send the wave in later, or set the run's time_origin earlier, or take a gauge with an origin."
     if wave.span[0] < first:
         raise InputError(f"{cause}, and the wave is there from v = {wave.span[0]:.6g}. {remedy}")
-    sizes = abs(
-        wave(v := np.append(np.linspace(*wave.span, 1001), [*wave.edges, first]))[: wave.field.order + 1]
-    )
+    v = np.append(np.linspace(*wave.span, 1001), [*wave.edges, first])
+    sizes = abs(wave.radiation(v))
     spill = (sizes[:, v <= first].max(axis=1) / (sizes.max(axis=1) + 1e-300)).max()
     kink = f"{cause}, where the wave has {spill:.1g} of its largest value. A kink runs from there. {remedy}"
     return [kink] * bool(spill > _AT_WALL)

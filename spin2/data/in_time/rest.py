@@ -14,6 +14,7 @@ from spin2.numerics.basis import gauss_basis
 from spin2.numerics.nodes import chebyshev_nodes
 from spin2.numerics.piecewise import Piecewise
 
+Span = tuple[float, float]
 LARGE_CORRECTION = 0.1
 _DRIFTS = 4  # slow shapes that a correction may use beyond those that it needs
 _DRIFT_WEIGHT = 30.0
@@ -50,18 +51,12 @@ def brought_to_rest(wave: Wave, rows: Piecewise, taper: Taper, shaping: Shaping)
     count = max(shaping.correct or 0, level if is_open or not final[level] else rate)
     if (asked or final[rate]) and final[1 : 1 + count].any():
         if (within := shaping.within) and not edges[0] <= within[0] < within[1] <= edges[-1]:
-            raise InputError(
-                f"within must lie inside the wave, between v = {edges[0]:.6g} and {edges[-1]:.6g}"
-            )
-        changes = _changes(
-            wave.fields, count, within or (low, high), None if within else taper, shaping, peaks
-        )
+            raise InputError(f"within must lie inside the wave, in {edges[0]:.6g} < v < {edges[-1]:.6g}")
+        changes = _changes(wave, count, within or (low, high), None if within else taper, shaping.row, peaks)
         values = values + (change := np.sum([part(times) for part in changes], axis=0))
         sizes = abs(change[: level + 1]).max(axis=1) / abs(values[: level + 1]).max(axis=1)
-        if (shaping.correct or 0) < level and abs(
-            final[rate]
-        ) <= allowed:  # it mends an error, and may miss as much
-            wave = replace(wave, error=tuple((errors + sizes).tolist()))
+        if (shaping.correct or 0) < level and abs(final[rate]) <= allowed:
+            wave = replace(wave, error=tuple((errors + sizes).tolist()))  # it mends an error, and may miss
         wave = _with_changes(wave, changes, count)
         size = abs(change[row]).max() / peaks[row]
         amount = f"{size:.2g} of the {shaping.name}'s largest value"
@@ -71,9 +66,8 @@ def brought_to_rest(wave: Wave, rows: Piecewise, taper: Taper, shaping: Shaping)
     elif is_open and any(taper.lengths):
         wave = wave.remarked([], ['the memory may be the taper\'s doing: correct = "regular" removes it.'])
     unsettled = np.minimum(abs(values[level]), abs(values[level] - wave.memory))
-    return replace(
-        wave, span=bulk(times, np.vstack([values[:level], unsettled]), np.c_[[_BULK] * level + [_UNSETTLED]])
-    )
+    fractions = np.c_[[_BULK] * level + [_UNSETTLED]]
+    return replace(wave, span=bulk(times, np.vstack([values[:level], unsettled]), fractions))
 
 
 def _with_changes(wave: Wave, changes: list[History], count: int) -> Wave:
@@ -81,15 +75,11 @@ def _with_changes(wave: Wave, changes: list[History], count: int) -> Wave:
     final = history.final + sum(change(history.end) for change in changes)
     final[: 1 + count] = 0
     edges, breaks = (tuple(sorted({*own, *corners})) for own in (wave.edges, wave.breaks))
-    return replace(
-        wave,
-        fields=replace(history, parts=(*history.parts, *changes), final=final),
-        edges=edges,
-        breaks=breaks,
-    )
+    history = replace(history, parts=(*history.parts, *changes), final=final)
+    return replace(wave, fields=history, edges=edges, breaks=breaks)
 
 
-def bulk(times: Real, rows: Complex, fraction: Real | float) -> tuple[float, float]:
+def bulk(times: Real, rows: Complex, fraction: Real | float) -> Span:
     """The times outside which each row is below this fraction of its peak."""
     sizes = abs(rows)
     first, last = np.flatnonzero((sizes >= fraction * sizes.max(axis=1, keepdims=True)).any(axis=0))[[0, -1]]
@@ -103,47 +93,31 @@ def history_of(rows: Piecewise, remote: float = np.inf, settling: int = 0) -> Hi
     return History((rows,), float(rows.edges[0]), float(rows.edges[-1]), final)
 
 
-def _bumps(low: float, high: float, count: int, size: int) -> Piecewise:
-    """(count, size) rows of (1 - x^2)^8 times polynomials, each with an integral of its modulus near 1."""
-    even, own = (
-        (1 - x**2) ** 8 * chebyshev.chebvander(2 * x, count - 1).T
-        for x in (chebyshev_nodes(32), 2 * gauss_basis(32).nodes - 1)
-    )
-    shapes = own / (abs(even).mean(axis=1, keepdims=True) * 1.5 * (high - low))
+def _bumps(low: float, high: float, count: int, size: int, area: float) -> Piecewise:
+    """(count, size) rows of (1 - x^2)^8 times polynomials, each with about this integral of its modulus."""
+    nodes = chebyshev_nodes(32), 2 * gauss_basis(32).nodes - 1
+    even, own = ((1 - x**2) ** 8 * chebyshev.chebvander(2 * x, count - 1).T for x in nodes)
+    shapes = area * own / (abs(even).mean(axis=1, keepdims=True) * 1.5 * (high - low))
     tops = Piecewise(np.array([low, high]), shapes[:, None])
     return tops.holding(np.array([chain(tops[k], size, vanishing=0) for k in range(count)]))
 
 
-def _changes(
-    history: History,
-    count: int,
-    span: tuple[float, float],
-    taper: Taper | None,
-    shaping: Shaping,
-    peaks: Real,
-) -> list[History]:
+def _changes(wave: Wave, count: int, span: Span, taper: Taper | None, row: int, peaks: Real) -> list[History]:
     """The least squares of bumps that cancel the first `count` final values.
 
     One kind spans the wave, and is measured against the defect. The other lies in a taper's window, and is
     measured against what the taper took away: it restores the constants of integration that were lost there.
     If the memory is to vanish, the strain's own mean square counts too, so that it does not drift.
     """
-    units = (span[1] - span[0]) ** np.arange(count)
+    history, level, units = wave.fields, wave.field.order, (span[1] - span[0]) ** np.arange(count)
     defect = history.final[1 : 1 + count] / units
-    row, level = shaping.row, shaping.field.order
     drifts = taper is not None and row < level and count >= level > 1
-    groups = [(_bumps(*span, count + _DRIFTS * drifts, len(peaks)), abs(defect).max())]
+    groups = [_bumps(*span, count + _DRIFTS * drifts, len(peaks), abs(defect).max())]
     if taper and row < level:
         for (low, high), removed in zip(taper.windows, taper.removed, strict=True):
-            groups += [(_bumps(low, high, 2, len(peaks)), removed / (high - low) ** row)] if removed else []
+            groups += [_bumps(low, high, 2, len(peaks), removed / (high - low) ** row)] if removed else []
     times = np.append(np.linspace(*span, 2001), history.end)
-    shapes = np.array(
-        [
-            scale * history_of(bumps[k])(times).real
-            for bumps, scale in groups
-            for k in range(len(bumps.values))
-        ]
-    )
+    shapes = np.array([history_of(one.holding(bump))(times).real for one in groups for bump in one.values])
     conditions = shapes[:, 1 : 1 + count, -1].T / units[:, None]
     weights = np.linalg.lstsq(conditions, -defect, rcond=None)[0]
     if drifts:
@@ -153,7 +127,4 @@ def _changes(
         matrix = np.vstack([window[:, None] * shapes[:, level].T @ free, free])
         weights = weights + free @ np.linalg.lstsq(matrix, -np.append(strain, weights), rcond=None)[0]
     each = iter(weights)
-    return [
-        history_of(bumps.holding(scale * sum(next(each) * bump for bump in bumps.values)))
-        for bumps, scale in groups
-    ]
+    return [history_of(one.holding(sum(next(each) * bump for bump in one.values))) for one in groups]

@@ -1,5 +1,7 @@
 """A wave from a table: its spline, and how far that can be trusted."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from spin2.arrays import Complex, Real
@@ -20,9 +22,7 @@ def from_samples(times: Real, values: Complex, shaping: Shaping) -> Wave:
     """The spline through a table's samples, which ascend in time, after the taper."""
     row, kept = shaping.row, (shaping.support[0] <= times) & (times <= shaping.support[1])
     if kept.sum() < _FEWEST:
-        raise InputError(
-            f"the support holds under 6 samples: the table runs from {times[0]:g} to {times[-1]:g}"
-        )
+        raise InputError(f"the support holds under 6 samples, of those from {times[0]:g} to {times[-1]:g}")
     times, values = times[kept], values[kept] if values.imag.any() else values[kept].real
     taper = Taper.of(lambda v: np.interp(v, times, values), float(times[0]), float(times[-1]), shaping)
     if any(low < high and ((low <= times) & (times <= high)).sum() < _FEWEST for low, high in taper.windows):
@@ -41,44 +41,22 @@ def from_samples(times: Real, values: Complex, shaping: Shaping) -> Wave:
     differences = (own - check.integrated(radiation)(found.places) for check in found.checks)
     misfits = np.max([_sizes(found.places, rows, row) for rows in differences], axis=0)
     misfits = misfits / (sizes := _sizes(found.places, own, row))
-    misfits[row] = found.misfit / abs(values).max()
-    errors = np.maximum(
-        misfits * np.where(np.array(radiation) == 0, 1, _DERIVED), max(roughness, misfits[row])
-    )
+    misfits[row] = misfit = found.misfit / abs(values).max()
+    errors = np.maximum(misfits * np.where(np.array(radiation) == 0, 1, _DERIVED), max(roughness, misfit))
     # Two fits to the same noise share its integral, which walks at random.
     area += found.misfit * np.linalg.norm(np.diff(times)) / 2 * (len(found.knots) < len(times))
     errors += [area * np.ptp(times) ** (k - 1.0) * (k > 0) for k in radiation] / sizes
-    remark = (
-        f"a spline with half the knots misses the table by {misfits[row]:.0e} of the {shaping.name}'s peak. "
-        "A run does not seek digits that the table lacks."
-    )
+    remark = f"a spline with half the knots misses the table by {misfit:.0e} of the {shaping.name}'s peak."
+    notes = list[str]()
+    (warnings if misfit > COARSE else notes).append(f"{remark} A run seeks no more digits than that.")
     accuracy = float(np.clip(max(misfits[0], roughness) / 2**_KIND.degree, 1e-13, 1e-5))
     top, every = found.spline.integrated(radiation[:1]), np.append(found.knots[:-1:256], times[-1])
-    pieces = tabulated(
-        Source(
-            lambda v: (top(v), 0.0),
-            lambda _, __, peaks: accuracy * peaks,
-            every,
-            times[[0, -1]],
-            (times, top(times)),
-        )
-    )[0].series
-    history, ends = (
-        History((spline,), taper.start, taper.end, spline(times[-1:])[:, 0]),
-        (taper.start, taper.end),
-    )
-    wave = Wave(
-        0,
-        fields=history,
-        field=shaping.field,
-        breaks=ends,
-        accuracy=accuracy,
-        error=tuple(errors.tolist()),
-        source=source,
-    )
-    wave = (
-        wave.remarked([], [*warnings, remark]) if misfits[row] > COARSE else wave.remarked([remark], warnings)
-    )
+    ends, seen = times[[0, -1]], (times, top(times))
+    given = Source(lambda v: (top(v), 0.0), lambda _, __, peaks: accuracy * peaks, every, ends, seen)
+    pieces = tabulated(given)[0].series
+    history = History((spline,), taper.start, taper.end, spline(times[-1:])[:, 0])
+    wave = Wave.of(history, shaping.field, errors, ends.tolist(), warnings)
+    wave = replace(wave, accuracy=accuracy, source=source, notes=tuple(notes))
     return brought_to_rest(wave, pieces.holding(spline(pieces.nodes)), taper, shaping)
 
 

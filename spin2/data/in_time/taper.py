@@ -29,9 +29,7 @@ class Taper:
         if not any(shaping.taper):
             return cls(start, end, (0.0, 0.0), (0.0, 0.0), (0.0, 0.0))
         if sum(shaping.taper) > (end - start) * (1 + 1e-12):
-            raise InputError(
-                f"the taper is too long: its two windows must fit between v = {start:.6g} and {end:.6g}"
-            )
+            raise InputError(f"the taper is too long: both windows must fit in {start:.6g} < v < {end:.6g}")
         x, levels, removed = (np.arange(512) + 0.5) / 512, [], []
         for at, sign, length in zip((start, end), (1, -1), shaping.taper, strict=True):
             values = wave(at + sign * length * x) if length else np.zeros(len(x))
@@ -46,20 +44,14 @@ class Taper:
 
     def __call__(self, v: Real, rows: Complex) -> Complex:
         """`rows` (1 to 3, *v.shape) ends with the wave; before it stand its derivatives."""
-        for at, sign, length, level in zip(
-            (self.start, self.end), (1, -1), self.lengths, self.levels, strict=True
-        ):
+        ends = zip((self.start, self.end), (1, -1), self.lengths, self.levels, strict=True)
+        for at, sign, length, level in ends:
             if length and (inside := sign * (v - at) < length).any():
-                curve, slope, window = _planck((sign * (v[inside] - at) / length).astype(float))
-                slope, curve = slope * sign / length, curve / length**2
-                h, dh, ddh = [*rows[::-1, inside], 0, 0][:3]
-                h = h - level
-                tapered = [
-                    window * ddh + 2 * slope * dh + curve * h,
-                    window * dh + slope * h,
-                    level + window * h,
-                ]
+                ddw, dw, w = _planck((sign * (v[inside] - at) / length).astype(float))
+                dw, ddw = dw * sign / length, ddw / length**2
+                h, dh, ddh = [rows[-1, inside] - level, *rows[-2::-1, inside], 0, 0][:3]
                 rows = rows.astype(np.result_type(rows, level))
+                tapered = [w * ddh + 2 * dw * dh + ddw * h, w * dh + dw * h, level + w * h]
                 rows[:, inside] = tapered[-len(rows) :]
         return rows
 

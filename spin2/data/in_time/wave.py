@@ -16,6 +16,8 @@ from spin2.field import Field
 from spin2.formula.arithmetic import WIDE
 from spin2.signals import Signal
 
+Lines = Sequence[str]
+
 
 @dataclass(frozen=True)
 class Shaping:
@@ -82,14 +84,18 @@ class Wave(Signal):
     notes: tuple[str, ...] = ()
     warnings: tuple[str, ...] = ()
 
+    @classmethod
+    def of(cls, rows: History, field: Field, errors: Real, breaks: Sequence[Any], warnings: Lines) -> "Wave":
+        """In no mode yet."""
+        error, places = tuple(errors.tolist()), tuple(map(float, breaks))
+        return cls(0, fields=rows, field=field, error=error, breaks=places, warnings=tuple(warnings))
+
     def as_mode(self, l: int, m: int, factor: complex) -> "Wave":
         """The same wave in this mode, times a factor."""
-        rows = replace(
-            self.fields, final=factor * self.fields.final, amplitude=factor * self.fields.amplitude
-        )
-        return replace(self, l=l, m=m, fields=rows)
+        final, amplitude = factor * self.fields.final, factor * self.fields.amplitude
+        return replace(self, l=l, m=m, fields=replace(self.fields, final=final, amplitude=amplitude))
 
-    def remarked(self, notes: Sequence[str], warnings: Sequence[str]) -> "Wave":
+    def remarked(self, notes: Lines, warnings: Lines) -> "Wave":
         """The same wave, with more lines for its report."""
         return replace(self, notes=(*self.notes, *notes), warnings=(*self.warnings, *warnings))
 
@@ -110,6 +116,4 @@ class Wave(Signal):
 def no_wave(field: Field, *warnings: str) -> Wave:
     """A wave that is zero at all times."""
     history = History((), -1.0, 1.0, np.zeros(field.size))
-    return Wave(
-        0, fields=history, field=field, error=(0.0,) * (field.order + 1), edges=(-1.0, 1.0), warnings=warnings
-    )
+    return replace(Wave.of(history, field, np.zeros(field.order + 1), (), warnings), edges=(-1.0, 1.0))

@@ -8,11 +8,11 @@ from typing import Any
 import numpy as np
 
 from spin2.arrays import Complex, Integer, Real
-from spin2.data.dataset import Fields, in_doubles
+from spin2.data.dataset import Fields
 from spin2.data.harmonics import Grid, all_modes
 from spin2.data.keys import Context, interval, read_degree, refuse
 from spin2.data.profiles.features import formula_piece
-from spin2.data.profiles.functions import call, function_piece
+from spin2.data.profiles.functions import call, with_function
 from spin2.data.profiles.pieces import inside
 from spin2.data.profiles.profile import Piece, Profile
 from spin2.data.scri_coordinate import Formula, Scale, to_x
@@ -73,11 +73,11 @@ def mode_profiles(entry: Mapping[str, Any], context: Context) -> tuple[dict[Any,
     mesh = tabulate(whole.with_parts(replace(piece, noise=NOISE * sizes.max() / 4)), graded=False)
     peaks, profiles = abs(mesh.values).max(axis=(1, 2)), {}
     noise = (NOISE + mesh.noise) * float(peaks.max())
+    part = Piece(None, piece.start, piece.end, breaks=(*piece.breaks, *mesh.kinks), noise=noise)
+    part = replace(part, marks=to_x(domain, mesh.bounds[0]))
     for i in np.flatnonzero(peaks > ABSENT * (largest := max(sizes.max(), peaks.max()))):
-        mode = Fields(domain, in_doubles(mesh.series[i : i + 1]), np.zeros(1), None)
-        part = function_piece(domain, lambda x, mode=mode: mode(x)[0], piece.start, piece.end, noise)
-        part = replace(part, breaks=(*piece.breaks, *mesh.kinks), marks=to_x(domain, mesh.bounds[0]))
-        profiles[modes[i]] = Profile(domain, (part,))
+        mode = Fields.of(domain, series := mesh.series[i : i + 1], np.array([[0], series(0.0)]))
+        profiles[modes[i]] = Profile(domain, (with_function(part, domain, lambda x, mode=mode: mode(x)[0]),))
     advice = f"Raise l_max, and see that psi0 is regular at the poles for spin weight {projection.spin}."
     if not profiles and largest:
         raise InputError(f"psi0 has no mode with {field.l_min} <= l <= l_max = {l_max}. {advice}")

@@ -8,12 +8,12 @@ from typing import Any
 import numpy as np
 
 from spin2.arrays import Complex, Real
-from spin2.data.profiles.functions import call, function_piece
+from spin2.data.profiles.functions import call, with_function
 from spin2.data.profiles.profile import Number, Piece, Profile
 from spin2.data.scri_coordinate import Formula, from_y, search_places, to_u, to_y
 from spin2.data.search import landmarks, scan
 from spin2.domain import Domain
-from spin2.formula.arithmetic import WIDE, wide
+from spin2.formula.arithmetic import IN_DOUBLES, WIDE
 
 SEARCH = (
     "the function was searched in 8,000 even steps, and in steps of 0.001 |v| for 0.001 < |v| < 1e6, more "
@@ -38,26 +38,21 @@ def formula_piece(
     """`answer` is what spin2.data.symbolic made of the formula, which tells where to look."""
     low, high, function = start.value, end.value, Formula.from_json(answer["values"])
     places = np.union1d(*_grids(domain, low, high, 2049, 32))
-    breaks, pulses = landmarks(
-        answer, lambda test, x: Formula.from_json(test)(to_u(domain, x))[-1].real, places
-    )
-    breaks = tuple(breaks[(breaks > max(low * (1 + 1e-15), 1e-15)) & (breaks < high * (1 - 1e-15))])
+    found, pulses = landmarks(answer, lambda t, x: Formula.from_json(t)(to_u(domain, x))[-1].real, places)
+    breaks = tuple(found[(found > max(low * (1 + 1e-15), 1e-15)) & (found < high * (1 - 1e-15))])
     pulses = pulses[(np.diff(pulses, prepend=low) > 1e-9 * np.maximum(pulses, 1)) & (pulses < high - 1e-9)]
-    marks = np.outer(pulses, _AROUND).ravel()
-    marks = marks[(low < marks) & (marks < high)]
-    in_doubles = any(step[0] in wide().in_doubles for step in function.tapes[0].steps)  # as erf is
-    piece = Piece(
-        function, start, end, text=text, breaks=breaks, marks=marks, noise=0.0 if in_doubles else None
-    )
-    has_window = answer.get("centres") and text
-    return _without_dead_tails(domain, piece, places[1:-1:8]) if has_window else piece
+    marks = (around := np.outer(pulses, _AROUND).ravel())[(low < around) & (around < high)]
+    noise = 0.0 if any(step[0] in IN_DOUBLES for step in function.tapes[0].steps) else None
+    piece = Piece(function, start, end, text=text, breaks=breaks, marks=marks, noise=noise)
+    return _without_dead_tails(domain, piece, places[1:-1:8]) if answer.get("centres") and text else piece
 
 
 def searched_piece(domain: Domain, function: Callable[..., Any], start: Number, end: Number) -> Piece:
     """A user's function, which tells nothing: its polynomials are held to where a search finds it rough."""
     grids = (x.astype(float)[1:-1] for x in _grids(domain, start.value, end.value, 8191, 2048) if len(x) > 8)
     seen = [scan(partial(call, function), x) for x in grids]
-    piece = function_piece(domain, function, start, end, sights=np.hstack([_rough(*pair) for pair in seen]))
+    sights = np.hstack([_rough(*pair) for pair in seen])
+    piece = with_function(Piece(None, start, end, sights=sights), domain, function)
     x, values = map(np.hstack, zip(*seen, strict=True))
     return _without_dead_tails(domain, piece, x) if not np.isfinite(values).all() else piece
 

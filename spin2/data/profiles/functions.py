@@ -7,13 +7,12 @@ from typing import Any
 import numpy as np
 
 from spin2.arrays import Complex, Real
-from spin2.data.profiles.profile import Number, Piece
+from spin2.data.profiles.profile import Piece
 from spin2.data.scri_coordinate import Scale, to_cylinder, to_u, to_x
 from spin2.domain import Domain
 from spin2.errors import InputError
 from spin2.formula.arithmetic import WIDE
 
-_NOWHERE = np.zeros(0)
 _HALVINGS = 46  # towards the cylinder: 1 - r is still exact there
 
 
@@ -59,23 +58,15 @@ class Sampled:
         return values[None]
 
 
-def function_piece(
-    domain: Domain,
-    function: Callable[..., Any],
-    start: Number,
-    end: Number,
-    noise: float = 0,
-    sights: Real = _NOWHERE,
-) -> Piece:
-    """`noise` is its absolute error beyond rounding; `sights` are the x at which a search saw it."""
-    sampled = Sampled(domain, function)
+def with_function(piece: Piece, domain: Domain, function: Callable[..., Any]) -> Piece:
+    """The piece, whose ends, noise and sights are given, with this function of x."""
+    sampled, start, end, noise = Sampled(domain, function), piece.start, piece.end, piece.noise or 0.0
     if domain.coordinate_at(0) in (start.value, end.value):
         length = min(float(end.value - start.value), 4.0)
         body = np.linspace(0, length, 64)[1:-1] + float(start.value)
-        size = np.nan_to_num(abs(sampled(to_u(domain, body))), posinf=0).max()
-        noisy = 4e-15 * float(size) + 4 * noise
-        sampled = _continued(sampled, 2.0 ** np.floor(np.log2(length / 4)), noisy, to_u(domain, sights))
-    return Piece(sampled, start, end, noise=noise, sights=sights)
+        noisy = 4e-15 * float(np.nan_to_num(abs(sampled(to_u(domain, body))), posinf=0).max()) + 4 * noise
+        sampled = _continued(sampled, 2.0 ** np.floor(np.log2(length / 4)), noisy, to_u(domain, piece.sights))
+    return replace(piece, function=sampled, noise=noise)
 
 
 def _continued(sampled: Sampled, outermost: float, noise: float, sights: Real) -> Sampled:

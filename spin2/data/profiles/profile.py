@@ -87,6 +87,7 @@ class Profile:
     def __call__(self, u: Real, scale: Real | float = 0.0) -> Complex:
         return self.sample(u, scale)[0]
 
+    @np.errstate(all="ignore")
     def sample(self, u: Real, scale: Scale) -> tuple[Complex, Real]:
         """The values (outputs, *u.shape), and the size of the terms that were added to make them.
 
@@ -95,19 +96,14 @@ class Profile:
         flat = u.ravel()
         x = np.minimum(to_x(self.domain, flat).astype(WIDE), np.nextafter(scri_end(self.domain), 0))
         values, sizes = np.zeros((self.outputs, flat.size), WIDE), np.zeros(flat.size, WIDE)
-        y, scales = (
-            to_y(self.domain, flat),
-            None if scale is None else np.broadcast_to(scale, u.shape).ravel(),
-        )
+        y, scales = to_y(self.domain, flat), np.broadcast_to(0 if scale is None else scale, u.shape).ravel()
         for piece in self.pieces:
             inside, weight = (piece.start.value <= x) & (x < piece.end.value), piece.weight.value
             inside &= (piece.alive[0] <= y) & (y <= piece.alive[1])
             if piece.function and weight and inside.any():
-                with np.errstate(all="ignore"):
-                    term = weight * piece.function(
-                        flat[inside], scales if scales is None else scales[inside] / abs(weight)
-                    )
-                    values = values.astype(np.result_type(values, term), copy=False)
-                    values[:, inside] += term
-                    sizes[inside] += abs(term).max(axis=0)
+                own = None if scale is None else scales[inside] / abs(weight)
+                term = weight * piece.function(flat[inside], own)
+                values = values.astype(np.result_type(values, term), copy=False)
+                values[:, inside] += term
+                sizes[inside] += abs(term).max(axis=0)
         return values.reshape(self.outputs, *u.shape), sizes.reshape(u.shape)

@@ -1,7 +1,6 @@
 """A table of samples as a piece of a profile."""
 
 from collections.abc import Mapping
-from dataclasses import replace
 from os import PathLike
 from typing import Any
 
@@ -9,7 +8,7 @@ import numpy as np
 
 from spin2.arrays import Complex, Real
 from spin2.data.keys import Context, interval
-from spin2.data.profiles.functions import function_piece
+from spin2.data.profiles.functions import with_function
 from spin2.data.profiles.profile import Number, Piece
 from spin2.data.splines import Spline, fit
 from spin2.errors import InputError
@@ -32,9 +31,9 @@ def table_piece(given: Any, support: Any, context: Context) -> Piece:
     values, cylinder = values if values.imag.any() else values.real, float(context.domain.coordinate_at(0))
     power = _fall_off(x, values, cylinder) if cylinder in (start.value, end.value) and cylinder in x else 0
     found = fit(Spline(DEGREE, zero=cylinder, power=power), x, values, context.domain.coordinate)
-    piece = function_piece(context.domain, lambda x: found.spline(x)[0], start, end)
-    marks = np.array([knot for knot in found.knots if start.value < knot < end.value])
-    return replace(piece, marks=marks, smoothness=DEGREE - 1, misfit=found.misfit)
+    marks = found.knots[(start.value < found.knots) & (found.knots < end.value)]
+    piece = Piece(None, start, end, marks=marks, smoothness=DEGREE - 1, misfit=found.misfit)
+    return with_function(piece, context.domain, lambda x: found.spline(x)[0])
 
 
 def _support(x: Real, values: Complex, given: Any, context: Context) -> tuple[Number, Number]:
@@ -61,9 +60,7 @@ def _fall_off(x: Real, values: Complex, cylinder: float) -> int:
     with np.errstate(all="ignore"):
         slopes = np.diff(np.log(abs(values[beside]))) / np.diff(np.log(distance[beside]))
     shown = int(np.clip(np.nan_to_num(slopes.min()) + 0.3, 1, _HIGHEST_POWER))
-    kinds = (
-        Spline(DEGREE, zero=cylinder, power=power) for power in range(min(shown, _LEAST_POWER), shown + 1)
-    )
+    kinds = (Spline(DEGREE, zero=cylinder, power=p) for p in range(min(shown, _LEAST_POWER), shown + 1))
     misfits = {kind.power: abs(kind.thinned(x, values)(x) - values).max() for kind in kinds}
     allowed = max(2 * min(misfits.values()), _HARMLESS * abs(values).max())
     return max(power for power, misfit in misfits.items() if misfit <= allowed)

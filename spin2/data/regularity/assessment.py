@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from spin2.arrays import Complex, Real
+from spin2.arrays import Complex
 from spin2.data.dataset import DataSet, Fields, features
 from spin2.data.keys import Context
 from spin2.data.profiles.features import SEARCH
@@ -17,7 +17,6 @@ from spin2.data.solvers.mesh import Mesh
 from spin2.data.solvers.transport import Moments, moments
 from spin2.errors import InputError
 
-NEGLIGIBLE = 1e-13  # of the largest value
 _AT_WALL = 1e-10  # of the largest value: more than that at the wall leaves a kink that a run can see
 _NOISY = 1e-9  # noise that comes near the default tolerance earns a warning
 _COARSE = 1e-3  # and so does a table that holds fewer than three digits
@@ -51,77 +50,51 @@ def analyse_profile(profile: Profile, mesh: Mesh) -> ProfileAnalysis:
     return ProfileAnalysis(profile, mesh, falloff, integrals, tuple(map(float, breaks)), smooth)
 
 
-def cell_sizes(values: Complex) -> Real:
-    """(components, cells): each field's largest modulus on each cell."""
-    return abs(values).max(axis=2)
-
-
-def largest_value(mesh: Mesh, sizes: Real) -> float:
-    """Away from the ends of scri, where singular data grow without bound."""
-    distance = abs(mesh.bounds).max(axis=0)
-    return float(sizes[:, distance >= 1e-3 * min(1, distance.max())].max())
-
-
 def data_set(analysis: ProfileAnalysis, fields: Fields, l: int, context: Context, causal: bool) -> DataSet:
-    """These fields with their report, for m = 0."""
-    domain, report = context.domain, _assess(analysis, fields, context, causal)
-    data = DataSet(0, fields, domain=domain, l=l, regularity=report, **features(analysis.mesh.edges()))
-    at_past = power_at(analysis.profile, TIMELIKE_INFINITY) if report.at_timelike_infinity else np.inf
-    at_past -= domain.field.conformal_weight
-    data = replace(data, error=(0.0,) * (domain.field.order + 1))
-    return replace(data, breaks=analysis.breaks, falloff=analysis.falloff, past_falloff=at_past)
+    """These fields with their report, for m = 0.
 
-
-def _assess(analysis: ProfileAnalysis, fields: Fields, context: Context, causal: bool) -> Regularity:
-    """`causal` says that the fields vanish before the wave, so that the moments decide their fate."""
-    if not largest_value(analysis.mesh, sizes := cell_sizes(fields.series.values)) < 1e290:
+    `causal` says that they vanish before the wave, so that the moments decide their fate.
+    """
+    domain, profile, integrals, falloff = context.domain, analysis.profile, analysis.moments, analysis.falloff
+    if not analysis.mesh.largest(fields.series.values) < 1e290:
         raise InputError("the data are too large for double precision")
-    profile, past, integrals = analysis.profile, fields.at_timelike_infinity, analysis.moments
-    kind = "compact" if causal and _is_compact(analysis, sizes) else "vanishing"
+    kind = "compact" if causal and _is_compact(analysis, fields.series.values) else "vanishing"
     if fields.at_cylinder.any():
         kind = "regular" if np.isfinite(fields.at_cylinder).all() else "singular"
-    notes = [SEARCH] * bool(len(profile.sights))
-    warnings = [*_doubts(analysis), *_spill(analysis.mesh, fields, sizes, context)]
+    notes, warnings = [SEARCH] * bool(len(profile.sights)), [*_doubts(analysis, fields, context)]
     if analysis.misfit:
         (warnings if analysis.misfit > _COARSE else notes).append(
             f"a spline through every other sample of the table misses the rest by {analysis.misfit:.0e} of "
             "psi_0's largest value. The errors of a waveform include that."
         )
-    return Regularity(
-        context.domain,
-        kind,
-        tuple(map(complex, np.where(integrals.zero, 0, integrals.values))) if causal else (),
-        tuple(map(complex, fields.at_cylinder)),
-        None if past is None else tuple(map(complex, past)),
-        analysis.falloff,
-        analysis.smoothness,
-        tuple(notes),
-        tuple(warnings),
-        tuple(_obstacles(analysis, fields, causal)),
-    )
+    values = tuple(map(complex, np.where(integrals.zero, 0, integrals.values))) if causal else ()
+    late, past = tuple(fields.at_cylinder.tolist()), tuple(fields.at_timelike_infinity.tolist())
+    report = Regularity(domain, kind, values, late, past or None, falloff, analysis.smoothness)
+    rise = (power_at(profile, TIMELIKE_INFINITY) if past else np.inf) - domain.field.conformal_weight
+    data = DataSet(0, fields, domain=domain, l=l, regularity=report, **features(analysis.mesh.edges()))
+    exact = (0.0,) * (domain.field.order + 1)
+    data = replace(data, error=exact, breaks=analysis.breaks, falloff=falloff, past_falloff=rise)
+    return data.remarked(notes, warnings, [*_obstacles(analysis, fields, causal)])
 
 
-def _is_compact(analysis: ProfileAnalysis, sizes: Real) -> bool:
+def _is_compact(analysis: ProfileAnalysis, values: Complex) -> bool:
     """Whether the fields are zero next to the cylinder and in the far past, and not just small."""
     rhat = analysis.profile.domain.rhat_at(np.array(analysis.profile.support))
     switches = any(piece.breaks for piece in analysis.profile.pieces)
-    begins = np.isfinite(rhat).all() or (switches and not sizes[:, 0].any())
-    ends = (switches or rhat.min() > 0) and analysis.falloff == np.inf and not sizes[:, -1].any()
+    begins = np.isfinite(rhat).all() or (switches and not values[:, 0].any())
+    ends = (switches or rhat.min() > 0) and analysis.falloff == np.inf and not values[:, -1].any()
     return bool(begins and ends)
 
 
-def _doubts(analysis: ProfileAnalysis) -> Iterator[str]:
+def _doubts(analysis: ProfileAnalysis, fields: Fields, context: Context) -> Iterator[str]:
     if analysis.smoothness == -1 and analysis.falloff > 0:
         yield "psi_0 jumps, so an evolution will converge slowly, and not at all at the jump."
     if analysis.mesh.noise > _NOISY:
         yield f"the function's values are noisy, and give the data to about {analysis.mesh.noise:.0e} only."
-
-
-def _spill(mesh: Mesh, fields: Fields, sizes: Real, context: Context) -> Iterator[str]:
     if np.isfinite(context.wall) and context.boundary != "exact":
-        beyond = sizes[:, to_x(context.domain, mesh.bounds[1]) >= context.wall].max(initial=0)
-        spill, largest = max(beyond, abs(fields(np.array([context.wall]))).max()), largest_value(mesh, sizes)
-        if spill > _AT_WALL * largest:
+        values, outside = fields.series.values, to_x(context.domain, analysis.mesh.bounds[1]) >= context.wall
+        spill = abs(np.append(values[:, outside], fields(np.array([context.wall])))).max()
+        if spill > _AT_WALL * (largest := analysis.mesh.largest(values)):
             yield (
                 f"the data do not fit the wall: at rhat_max = {context.wall:g} or beyond, they reach "
                 f"{spill / largest:.1g} of their largest value. A kink runs from there to the cylinder, "
@@ -134,7 +107,7 @@ def _obstacles(analysis: ProfileAnalysis, fields: Fields, causal: bool) -> Itera
         yield "no grid resolves a delta peak. Put a narrow bump in its place, as in { bump = [0.25, 0.375] }."
     if not np.isfinite(fields.at_cylinder).all():
         yield f"the data are singular at the cylinder: {_cause(analysis, causal)}"
-    if fields.at_timelike_infinity is not None and not np.isfinite(fields.at_timelike_infinity).all():
+    if not np.isfinite(fields.at_timelike_infinity).all():
         yield "the data are singular at i^-: the fields must be bounded at r = 0."
 
 

@@ -25,35 +25,24 @@ def term(order: float) -> str:
 
 def with_peeling(data: DataSet) -> DataSet:
     """The data with the orders that a method needs, and with a verdict that heeds them."""
-    report, p = data.regularity, float(data.regularity.falloff)
+    report, p, field, names = data.regularity, data.falloff, data.domain.field, data.domain.components
     if report.kind == "singular":
         return data
-    field, names = data.domain.field, data.domain.components
-    orders = tuple(
-        np.inf if stays_smooth(p, data.l) else round(p + k - field.order, 2) for k in range(field.size)
-    )
-    data = replace(data, orders=orders)
+    smooth, warnings = stays_smooth(p, data.l), []
+    orders = tuple(np.inf if smooth else round(p + k - field.order, 2) for k in range(field.size))
     rises = f"the {field.titles[-1]} rises as |v|^-{(q := data.past_falloff):g}, so"
     if data.wave and q < -field.conformal_weight:
         report = replace(report, at_timelike_infinity=(np.nan,) * field.size)
-        data = replace(data, regularity=report).remarked(warnings=[f"{rises} the fields diverge at i^-."])
+        warnings.append(f"{rises} the fields diverge at i^-.")
     if data.wave and data.l and q + field.order <= field.last:
-        data = data.remarked(warnings=[f"{rises} {names[-1]} does not peel on past scri."])
-    if np.isinf(orders[0]):
-        return data
-    cause = (
-        f"the {field.titles[-1]} settles as v^-{p:g}"
-        if report.in_time
-        else f"{names[0]} falls off as rhat^{p:g}"
-    )
-    if infinite := [f"{names[k]} diverges as {term(e)}" for k, e in enumerate(orders) if e <= 0]:
-        kind, effect = "unpeeled", f"the fields do not peel. Towards future scri {' and '.join(infinite)}"
-    else:
-        kind, effect = (
-            "rough",
-            f"the evolution is not smooth at future scri: {names[0]} holds {term(orders[0])}",
-        )
-    remedy = f"It takes a whole power above l = {data.l} to avoid logarithms and fractional powers."
-    remedy += " The paper's Proposition 1 asks for psi_0 = O(rhat^3)." * (p < 3 and field.spin == 2)
-    data = replace(data, regularity=replace(data.regularity, kind=kind))
-    return data.remarked(warnings=[f"{cause}, so {effect}, in the horizontal gauge. {remedy}"])
+        warnings.append(f"{rises} {names[-1]} does not peel on past scri.")
+    if not smooth:
+        cause = f"the {field.titles[-1]} settles as v^-" if data.wave else f"{names[0]} falls off as rhat^"
+        effect = f"the evolution is not smooth at future scri: {names[0]} holds {term(orders[0])}"
+        if infinite := [f"{names[k]} diverges as {term(e)}" for k, e in enumerate(orders) if e <= 0]:
+            effect = f"the fields do not peel. Towards future scri {' and '.join(infinite)}"
+        remedy = f"It takes a whole power above l = {data.l} to avoid logarithms and fractional powers."
+        remedy += " The paper's Proposition 1 asks for psi_0 = O(rhat^3)." * (p < 3 and field.spin == 2)
+        warnings.append(f"{cause}{p:g}, so {effect}, in the horizontal gauge. {remedy}")
+        report = replace(report, kind="unpeeled" if infinite else "rough")
+    return replace(data, orders=orders, regularity=report).remarked(warnings=warnings)

@@ -37,12 +37,8 @@ def by_exact_integration(
     def solved(data: DataSet) -> DataSet:
         answers = context.ask("integrated", text, data.l, given, vanishing)
         parts = [formula_piece(domain, a, *interval("a piece", a["ends"], context), None) for a in answers]
-        lines = [
-            f"on [{float(a['ends'][0]):.6g}, {float(a['ends'][1]):.6g}]: psi_{k} = {field}"
-            for a in answers
-            for k, field in enumerate(a["text"])
-            if field != "0"
-        ]
+        spans = [(f"on [{float(a['ends'][0]):.6g}, {float(a['ends'][1]):.6g}]", a["text"]) for a in answers]
+        lines = [f"{span}: psi_{k} = {x}" for span, texts in spans for k, x in enumerate(texts) if x != "0"]
         fields = on_scri(Profile(domain, tuple(parts), domain.field.size), data)
         return replace(data, fields=fields).remarked(lines)
 

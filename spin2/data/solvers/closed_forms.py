@@ -8,11 +8,11 @@ from typing import Any
 import numpy as np
 
 from spin2.arrays import Complex, Real
-from spin2.data.dataset import DataSet, Fields, in_doubles
+from spin2.data.dataset import DataSet, Fields
 from spin2.data.keys import Context, interval, read_degree
 from spin2.data.profiles.features import formula_piece
 from spin2.data.profiles.profile import Number, Profile
-from spin2.data.regularity.assessment import NEGLIGIBLE, analyse_profile, cell_sizes, data_set, largest_value
+from spin2.data.regularity.assessment import analyse_profile, data_set
 from spin2.data.regularity.orders import power_at
 from spin2.data.regularity.peeling import stays_smooth
 from spin2.data.scri_coordinate import CYLINDER, TIMELIKE_INFINITY, Formula, to_u
@@ -39,15 +39,10 @@ def from_fields(profile: Profile, l: int, context: Context) -> DataSet:
     radiation, mesh = Profile(domain, tuple(psi0)), tabulate(profile, extent, graded=False)
     if not stays_smooth(power_at(radiation, CYLINDER), l) or mesh.bounds[0, -1] > -_CLOSED_IN:
         mesh = tabulate(profile, extent)  # an evolution then looks deep, and needs each field's own digits
-    largest = largest_value(mesh, sizes := cell_sizes(mesh.values))
-    _require_continuity(profile, largest)
-
-    def at_end(end: Real) -> Complex:
-        limits = profile(end, largest)[:, 0].astype(complex)
-        return np.where(abs(limits) <= NEGLIGIBLE / 1000 * largest, 0, limits)
-
-    ends = at_end(CYLINDER), at_end(TIMELIKE_INFINITY) if domain.has_origin else None
-    fields, causal = Fields(domain, in_doubles(mesh.series), *ends), extent is None or not sizes[:, 0].any()
+    _require_continuity(profile, largest := mesh.largest(mesh.values))
+    ends = profile(np.append(CYLINDER, TIMELIKE_INFINITY), largest).T
+    fields = Fields.of(domain, mesh.series, ends, largest)
+    causal = extent is None or not mesh.values[:, 0].any()
     data = data_set(analyse_profile(radiation, mesh), fields, l, context, causal)
     return replace(data, extent=float(extent or np.inf))
 

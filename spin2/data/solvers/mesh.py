@@ -9,7 +9,7 @@ import numpy as np
 from spin2.arrays import Complex, Real
 from spin2.data.profiles.profile import Profile
 from spin2.data.scri_coordinate import (
-    IntegratingFactors,
+    Quadrature,
     from_y,
     integrating_factors,
     to_cylinder,
@@ -58,7 +58,7 @@ class Mesh:
         return from_y(self.domain, self.series.nodes)
 
     @cached_property
-    def integrating(self) -> IntegratingFactors:
+    def integrating(self) -> Quadrature:
         return integrating_factors(self.domain, self.u, self.values.real.dtype.type)
 
     def edges(self) -> Real:
@@ -66,6 +66,11 @@ class Mesh:
         u, sizes = self.bounds, abs(self.values).max(axis=(0, 2))
         needed = (u == 0) | (abs(u) > 1e-6) | (sizes > 1e-3 * self.size) & (abs(u) > 1e-3 * self.distance)
         return np.unique(to_x(self.domain, u[needed & (abs(u) < 1e9)]).astype(float))
+
+    def largest(self, fields: Complex) -> float:
+        """Of fields on these pieces, away from the ends of scri, where singular data grow without bound."""
+        distance = abs(self.bounds).max(axis=0)
+        return float(abs(fields[:, distance >= 1e-3 * min(1, distance.max())]).max())
 
 
 @dataclass
@@ -132,8 +137,7 @@ def _edges(profile: Profile, extent: Any, graded: bool) -> tuple[Real, Real]:
     """
     domain, reach = profile.domain, _FAR if extent is None else extent
     marks = to_u(domain, [*profile.breaks, *(x for piece in profile.pieces for x in piece.marks)])
-    first = to_y(domain, to_u(domain, np.minimum(profile.support, reach))).min()
-    first = to_y(domain, to_u(domain, extent)) if extent else first
+    first: Any = to_y(domain, to_u(domain, extent or np.minimum(profile.support, reach))).min()
     nearest = min(filter(None, abs(np.append(marks, [from_y(domain, first), 1]))))
     depth = (_DEPTH if graded else _SHALLOW) - int(np.floor(np.log2(nearest)))
     powers, even = WIDE(2) ** np.arange(-depth if not first else np.floor(np.log2(first)), depth + 1), []

@@ -13,7 +13,7 @@ import numpy as np
 from spin2.arrays import Complex, Real
 from spin2.data.chain import ZERO_INTEGRAL, beyond, chain
 from spin2.data.profiles.profile import Profile
-from spin2.data.scri_coordinate import IntegratingFactors, integrating_factors, to_cylinder, to_u, to_y
+from spin2.data.scri_coordinate import Quadrature, integrating_factors, to_cylinder, to_u, to_y
 from spin2.data.solvers.mesh import Mesh
 from spin2.errors import InputError
 
@@ -36,7 +36,7 @@ class Moments:
         return int(np.cumprod(self.zero).sum())
 
 
-def _peak_terms(profile: Profile) -> tuple[Real, Complex, IntegratingFactors]:
+def _peak_terms(profile: Profile) -> tuple[Real, Complex, Quadrature]:
     u = to_u(profile.domain, [peak.start.value for peak in profile.peaks])
     return u, np.array([peak.weight.value for peak in profile.peaks]), integrating_factors(profile.domain, u)
 
@@ -50,11 +50,8 @@ def moments(profile: Profile, mesh: Mesh, falloff: float) -> Moments:
     values = densities.totals().sum(axis=1) + peaks.sum(axis=1) + ends
     sizes = densities.holding(abs(densities.values)).totals().sum(axis=1) + abs(peaks).sum(axis=1)
     noise = mesh.noise + (profile.noise / mesh.size if mesh.size else 0)
-    return Moments(
-        np.where(falloff > orders + 1 - mesh.domain.field.order, values, np.nan),
-        sizes,
-        ZERO_INTEGRAL + 10 * noise,
-    )
+    converges = falloff > orders + 1 - mesh.domain.field.order
+    return Moments(np.where(converges, values, np.nan), sizes, ZERO_INTEGRAL + 10 * noise)
 
 
 def solve(profile: Profile, mesh: Mesh, vanishing: int, constants: Sequence[Any] | None = None) -> Complex:
@@ -66,9 +63,6 @@ def solve(profile: Profile, mesh: Mesh, vanishing: int, constants: Sequence[Any]
     F = chain(top, len(here.factors), vanishing, rate, peaks, from_past=constants is None)
     if constants is None and np.isnan(F[:, 0]).any():
         raise InputError("psi0 is too large in the far past for a data set that vanishes before the wave")
-    free = dict(enumerate(constants or (), len(F) - len(constants or ())))
-    rows = [
-        sum((C * here.potential ** (k - j) / factorial(k - j) for j, C in free.items() if j <= k), row)
-        for k, row in enumerate(F)
-    ]
-    return np.array(rows) / here.factors
+    for j, C in enumerate(constants or (), len(F) - len(constants or ())):
+        F = np.array([*F[:j], *(row + C * here.potential**k / factorial(k) for k, row in enumerate(F[j:]))])
+    return F / here.factors
