@@ -7,7 +7,6 @@ from matplotlib.axes import Axes
 from matplotlib.figure import FigureBase
 
 from spin2.arrays import Complex, Real
-from spin2.errors import InputError
 from spin2.plots.penrose import draw_infinity
 from spin2.plots.spacetime import colour_bar
 from spin2.plots.style import (
@@ -42,9 +41,7 @@ def hole_title(view: View) -> str:
 def draw_exterior(figure: FigureBase, view: View) -> None:
     """The master field. Its samples are even in the arctangents of u and v, which run along the sides."""
     (axes,), (l, place) = panels(figure), place_of(view.result, view.row)
-    if not (exterior := view.result.exteriors.get(l)) or len(exterior.u) < 3:
-        raise InputError("this result holds no field to draw: load it with its slices, or raise `slices`")
-    values, wrap = view.take_part(exterior.field[place])
+    values, wrap = view.take_part((exterior := view.result.exteriors[l]).field[place])
     peak, edges = largest(values) or 1.0, np.linspace(0, 1, len(exterior.u) + 1)
     name = f"{wrap.format('$Q$')}, on scri the {view.field.titles[-2]}"
     colours = colour_bar([axes], (peak, peak / 8), values, view, name)

@@ -25,6 +25,7 @@ _AT_A_WALL = {True: " ingoing, and its echo {} outgoing", False: ", which the wa
 SUBJECT, RESULT, FLAT, HOLE = "a result or a gauge", "one result", "flat space", "a black hole"
 INSIDE = "the fields inside the spacetime: an evolution with three `slices` or more, loaded with them"
 ORIGIN, WHOLE_FIELD = "the origin, as a fully compactified gauge has", "no choice of `components`"
+OUTSIDE = "the field outside a static hole: three `slices` or more, loaded with them"
 SEVERAL = "several results"
 HOLDS: dict[str, Callable[[View], object]] = {
     SUBJECT: lambda view: view.subject and not view.several,
@@ -33,6 +34,7 @@ HOLDS: dict[str, Callable[[View], object]] = {
     FLAT: lambda view: not HOLDS[HOLE](view),
     HOLE: lambda view: domain_of(view.gauge).has_horizon,
     INSIDE: lambda view: view.result.expansions or (view.result.slices and len(view.result.slices.f) > 2),
+    OUTSIDE: lambda view: any(len(one.u) > 2 for one in view.result.exteriors.values()),
     ORIGIN: lambda view: domain_of(view.gauge).has_origin,
     WHOLE_FIELD: lambda view: view.components is None,
 }
@@ -58,7 +60,7 @@ def _overview(figure: Figure, view: View) -> None:
 
 
 def _overview_of_a_hole(figure: Figure, view: View) -> None:
-    names = "spacetime" if view.result.holds("exteriors") else "modes", "ringdown", "reflection", "tails"
+    names = "spacetime" if HOLDS[OUTSIDE](view) else "modes", "ringdown", "reflection", "tails"
     for cell, name in zip(figure.subfigures(2, 2, squeeze=False).flat, names, strict=True):
         _kind(name, view).draw(cell, view)
 
@@ -69,7 +71,7 @@ KINDS = (
     Kind("overview", _overview_of_a_hole, (7.7, 6.2), (RESULT, HOLE, WHOLE_FIELD)),
     Kind("scri", fields.draw_scris, (4.4, 3.1), (RESULT, FLAT)),
     Kind("spacetime", spacetime.draw_components, (4.4, 4.4), (RESULT, FLAT, INSIDE)),
-    Kind("spacetime", black_hole.draw_exterior, (5.1, 4.2), (RESULT, HOLE, WHOLE_FIELD)),
+    Kind("spacetime", black_hole.draw_exterior, (5.1, 4.2), (RESULT, HOLE, OUTSIDE, WHOLE_FIELD)),
     Kind("crossing", spacetime.draw_crossing, (7.0, 4.2), (RESULT, FLAT, ORIGIN, INSIDE)),
     Kind("ringdown", black_hole.draw_ringdown, (5.1, 3.4), (RESULT, HOLE, WHOLE_FIELD)),
     Kind("reflection", black_hole.draw_shares, (5.1, 3.4), (RESULT, HOLE, WHOLE_FIELD)),

@@ -7,7 +7,7 @@ from matplotlib.figure import Figure, FigureBase
 from spin2.arrays import Complex, Real
 from spin2.field import Field
 from spin2.plots.fields import draw_complex
-from spin2.plots.style import INK, SCRI, WAYS, legend_above, legend_beside, mode_name, panels
+from spin2.plots.style import SCRI, WAYS, legend_above, legend_beside, mode_name, panels
 from spin2.plots.view import View, finite, largest
 from spin2.waveforms.radiation import directions, waveform
 from spin2.waveforms.waveform import Waveform, quoted
@@ -68,8 +68,8 @@ def draw_modes(figure: FigureBase, view: View) -> None:
     rows = np.argsort(-sizes, kind="stable")[: min(_MODES, np.count_nonzero(sizes))]
     for wave, energy, marker in zip(waves, energies[:, rows], "vo^", strict=False):
         axes.semilogy(abs(energy), marker, color=WAYS[wave.direction], markersize=5, label=wave.direction)
-        if (negative := energy < 0).any():
-            axes.plot(np.flatnonzero(negative), -energy[negative], "_", color=INK, label="negative")
+    if len(lost := np.flatnonzero(energy < 0)):  # only a horizon's can be
+        axes.plot(lost, -energy[lost], "^", color=WAYS["absorbed"], mfc="white", ms=5, label="given up")
     axes.set_xticks(range(len(rows)), map(mode_name, view.result.modes[rows]), rotation=90)
     axes.set(xlabel="mode $(l, m)$", ylabel="energy", xlim=(-0.6, len(rows) - 0.4))
     legend_above(axes)
@@ -88,9 +88,9 @@ def active_part(wave: Waveform, row: int) -> slice:
 def _draw_energy(axes: Axes, wave: Waveform, row: int, shown: slice) -> None:
     """With the total, to the digits that its error leaves and at most five."""
     energy, error = wave.energy[row], wave.error.energy[row]
-    total = f"total {quoted(energy, error, 5)}" if error > 1e-4 * energy else f"total {energy:.5g}"
+    total = f"total {quoted(energy, error, 5)}" if error > 1e-4 * abs(energy) else f"total {energy:.5g}"
     if not np.isfinite(energy):
         total = "the total diverges" if np.isinf(energy) else "the total is not known"
     axes.plot(wave.time[shown], wave.radiated[row, shown], color=WAYS[wave.direction])
-    axes.set(xlabel=TIMES[wave.time_name], ylabel="energy", xlim=wave.time[shown][[0, -1]])
-    axes.legend(handles=[], title=total.replace("+-", "±"))  # which finds a free corner
+    axes.set(xlabel=TIMES[wave.time_name], ylabel="this mode's energy", xlim=wave.time[shown][[0, -1]])
+    axes.legend(handles=[], title=total.replace("+-", "±").replace(" -", " −"))  # which finds a free corner

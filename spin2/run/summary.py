@@ -36,7 +36,7 @@ def describe_evolution(result: Result, verbose: bool = False) -> str:
     if len(notes) > LISTED and not verbose:
         notes[LISTED:] = [f"and {len(notes) - LISTED} more, which --verbose shows"]
     lines += [f"note: {note}" for note in notes] + list(_details(result) if verbose else ())
-    return "\n".join([*lines, *(doubts(result) or [_accuracy(result)])])
+    return "\n".join([*lines, *(doubts(result) or [_accuracy(result, waves["ingoing"])])])
 
 
 def _heading(result: Result, given: Waveform) -> Iterator[str]:
@@ -80,13 +80,15 @@ def _peak(wave: Waveform) -> str:
     return f"{name:<20}peaks at {sizes.max():.3g} in ({l}, {m})"
 
 
-def _accuracy(result: Result) -> str:
+def _accuracy(result: Result, given: Waveform) -> str:
     if result.error is None:
         return "the run made no estimate of its error"
     # Each estimate is relative to its own mode, which may be no more than the faint partner of another.
     peaks = np.nan_to_num(np.abs(result.scri_plus.psi)).max(axis=(1, 2)) if result.scri_plus else np.ones(1)
     shares = 1 if "absorbed" in result.radiation or not peaks.any() else peaks / peaks.max()
-    return f"converged: the estimated error is {np.nanmax(result.error.T * shares):.0e} of the wave's peak"
+    error, own = np.nanmax(result.error.T * shares), max(np.max(one.data_error) for one in given.records)
+    beside = ", besides the data's own" * bool(own > error)
+    return f"converged: the estimated error is {error:.0e} of the wave's peak{beside}"
 
 
 def _details(result: Result) -> Iterator[str]:

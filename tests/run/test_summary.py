@@ -60,3 +60,23 @@ def test_a_log_names_each_stage_once(capsys):
                 STAGES.info(stage)
     STAGES.info("deriving")
     assert re.findall(r"\w+ing", capsys.readouterr().err) == ["deriving", "compiling"]
+
+
+def test_a_spinning_hole_gives_energy_and_angular_momentum_to_a_slow_wave():
+    """Each quantum of a narrow packet carries m / omega of angular momentum for its energy."""
+    mode = {"l": 2, "m": 2, "strain": "exp(-v^2/400 - 0.5*I*v)"}
+    run = {"background": "kerr", "spin": 0.9, "tolerance": 1e-6, "until": 150, "mode": mode}
+    energy, spin = describe_evolution(result := spin2.run_evolution(run)).split("angular momentum")
+    gain = number(energy, "out") / number(energy, "energy in") - 1
+    assert gain > 0.01 and float(re.search(r"gained (\S+)%", energy)[1]) == pytest.approx(
+        100 * gain, abs=0.02
+    )
+    assert number(spin, "in") / number(energy, "energy in") == pytest.approx(2 / 0.5, rel=0.02)
+    assert number(spin, "out") + number(spin, "absorbed") == pytest.approx(number(spin, "in"), rel=1e-3)
+    assert "(l, m) = (2, 2); the result holds" in energy and "gained" not in spin
+
+    modes, ringdown, *_ = (part.axes[0] for part in spin2.plot(result).subfigs)
+    assert "given up" in modes.get_legend_handles_labels()[1]
+    assert {"(2, −2)", "(3, 2)"} < {*ringdown.get_legend_handles_labels()[1]}
+    with pytest.raises(spin2.InputError, match="outside a static hole"):
+        spin2.plot(result, kind="spacetime")
