@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cache
+from math import cos, pi
 
 import mpmath as mp
 import sympy as sp
@@ -57,4 +58,11 @@ def regular_form(expression: sp.Expr) -> Regular | None:
 
 
 def _interpolant(function: Callable[[mp.mpf], mp.mpf], width: mp.mpf, degree: int) -> list[mp.mpf]:
-    return list(mp.chebyfit(cache(function), [0, width], degree + 1))
+    """Through Chebyshev's nodes, by divided differences."""
+    nodes = [width * (1 + mp.mpf(cos(pi * (j + 0.5) / (degree + 1)))) / 2 for j in range(degree + 1)]
+    rises, fit = list(map(function, nodes)), []
+    for j in range(1, degree + 1):
+        rises[j:] = [(rises[i] - rises[i - 1]) / (nodes[i] - nodes[i - j]) for i in range(j, degree + 1)]
+    for node, rise in zip(nodes[::-1], rises[::-1], strict=True):
+        fit = [high - node * low for high, low in zip([*fit, rise], [0, *fit], strict=True)]
+    return fit

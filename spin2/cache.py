@@ -1,10 +1,12 @@
 """Where derived things are kept between runs, and SymPy's answers there, so that the next run needs none."""
 
+import gc
 import hashlib
 import json
 import logging
 import os
-from contextlib import suppress
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from functools import cache, lru_cache
 from importlib import import_module
 from importlib.util import find_spec
@@ -54,6 +56,18 @@ def _source_digest(module: str) -> str:
     return digest(*(path.read_bytes() for path in files))
 
 
+@contextmanager
+def without_collection() -> Iterator[None]:
+    """SymPy and Cython make millions of objects that stay, and the collector would go through them often."""
+    collecting = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if collecting:
+            gc.enable()
+
+
 @lru_cache(maxsize=1024)
 def _answer(module: str, question: str, key: str) -> str:
     path = cache_folder() / "data" / digest(_source_digest(module), question, key)
@@ -63,7 +77,8 @@ def _answer(module: str, question: str, key: str) -> str:
             return answer
     STAGES.info("deriving")
     name, arguments = json.loads(question)
-    answer = json.dumps(getattr(import_module(module), name)(*arguments))
+    with without_collection():
+        answer = json.dumps(getattr(import_module(module), name)(*arguments))
     with suppress(Spin2Error), replacing(path) as draft:  # a cache that cannot be written costs only time
         draft.write_text(f"{digest(path.name, answer)}\n{answer}", encoding="ascii")
     return answer

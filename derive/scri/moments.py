@@ -6,7 +6,7 @@ integral of psi_0, and 2 s moments of psi_0 decide what becomes of the fields at
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, cached_property
 
 import sympy as sp
 
@@ -26,7 +26,7 @@ class Quadrature:
     potential: sp.Expr  # V
     weights: tuple[sp.Expr, ...]  # the j-th moment is the integral of weights[j - 1] psi_0 over scri
 
-    @property
+    @cached_property
     def rate(self) -> sp.Expr:
         return _tidy(self.potential.diff(r))
 

@@ -3,7 +3,7 @@
 Every expression here is meant to vanish.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cache, lru_cache
 
@@ -17,8 +17,8 @@ from spin2.derive.system.geometry import (
     ALONG,
     SpinCoefficients,
     Tetrad,
-    cancelled,
     derivative_along,
+    factored,
     null_tetrad,
     spin_coefficients,
 )
@@ -58,6 +58,7 @@ class Terms:
     value: tuple[sp.Expr, ...]
 
 
+@cache
 def jet_of(size: int) -> tuple[sp.Expr, ...]:
     """d_t psi_k, d_r psi_k and psi_k."""
     fields = unknowns(size)
@@ -73,13 +74,30 @@ def size_of(equation: sp.Expr) -> int:
 UNKNOWNS = jet_of(len(psi))
 
 
+def multipliers(equation: sp.Expr, size: int) -> tuple[sp.Expr, ...]:
+    """Of each of `jet_of`, in a linear and homogeneous equation. Only sums that hold one are opened."""
+    jet = jet_of(size)
+
+    def parts(node: sp.Expr) -> Iterator[tuple[sp.Expr, sp.Expr]]:
+        if node in jet:
+            yield node, sp.S.One
+        elif node.is_Add:
+            for term in node.args:
+                yield from parts(term)
+        elif node.is_Mul:
+            for i, factor in enumerate(node.args):
+                others = node.args[:i] + node.args[i + 1 :]
+                yield from ((unknown, sp.Mul(multiple, *others)) for unknown, multiple in parts(factor))
+
+    found = list(parts(sp.S(equation)))
+    return tuple(sp.Add(*(multiple for unknown, multiple in found if unknown == chosen)) for chosen in jet)
+
+
 @lru_cache(maxsize=512)
 def terms(equation: sp.Expr, size: int = 0) -> Terms:
     """The factored coefficients of a linear, homogeneous equation in that many psi_k, or in enough."""
     size = size or size_of(equation)
-    jet = jet_of(size)
-    picked = (equation.xreplace({u: sp.S(int(u == chosen)) for u in jet}) for chosen in jet)
-    row = tuple(sp.factor(cancelled(coefficient)) for coefficient in picked)
+    row = tuple(map(factored, multipliers(equation, size)))
     return Terms(row[:size], row[size : 2 * size], row[2 * size :])
 
 
@@ -131,7 +149,7 @@ def constraint(components: Components, k: int) -> sp.Expr:
     """The combination of D_k and N_k without d_t, scaled to be regular at the origin and the cylinder."""
     D, N, size = components.along_l[k], components.along_n[k], components.size
     A, C = terms(D, size).dt[k], terms(N, size).dt[k]
-    return collected(2 * components.radius * (C * D - A * N) / sp.factor(cancelled(A + C)), size)
+    return collected(2 * components.radius * (C * D - A * N) / factored(A + C), size)
 
 
 def split(components: Components) -> System:

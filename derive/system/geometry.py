@@ -2,7 +2,9 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cache, lru_cache
+from functools import cache, lru_cache, reduce
+from operator import add, mul
+from typing import Any
 
 import sympy as sp
 
@@ -84,6 +86,11 @@ def tidy(expression: sp.Expr) -> sp.Expr:
     return sp.factor(expression)
 
 
+@cache
+def _fractions(count: int) -> Any:
+    return sp.field(sp.symbols(f"x:{count}"), sp.ZZ)[0]
+
+
 def cancelled(expression: sp.Expr) -> sp.Expr:
     """One fraction in lowest terms. SymPy's `cancel` expands first, which takes most of its time."""
 
@@ -92,11 +99,26 @@ def cancelled(expression: sp.Expr) -> sp.Expr:
             return set().union(*map(leaves, node.args))
         return set() if node.is_Rational else {node}
 
-    names = {leaf: sp.Dummy() for leaf in sp.ordered(leaves(expression))}
-    if not names:
+    found = list(sp.ordered(leaves(expression)))
+    if not found:
         return expression
-    fraction = sp.field(list(names.values()), sp.ZZ)[0].from_expr(expression.xreplace(names))
-    return fraction.as_expr(*names)
+    field = _fractions(len(found))
+    generators = dict(zip(found, field.gens, strict=True))
+
+    def fraction(node: sp.Expr) -> Any:
+        if node in generators or node.is_Rational:
+            return generators[node] if node in generators else field(node.p) / node.q
+        if node.is_Pow:
+            return fraction(node.base) ** int(node.exp)
+        return reduce(add if node.is_Add else mul, map(fraction, node.args))
+
+    return (field.one * fraction(expression)).as_expr(*found)
+
+
+@lru_cache(maxsize=4096)
+def factored(expression: sp.Expr) -> sp.Expr:
+    """In lowest terms, and in factors."""
+    return sp.factor(cancelled(expression))
 
 
 @cache

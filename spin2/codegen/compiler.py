@@ -6,15 +6,18 @@ import shutil
 import subprocess
 import sys
 import sysconfig
+import threading
 from pathlib import Path
 from subprocess import PIPE, STDOUT
 from types import ModuleType
 
-from spin2.cache import shipped_folder
+from spin2.cache import shipped_folder, without_collection
 from spin2.codegen import toolchain
 from spin2.errors import BuildError
 
 SUFFIX: str = sysconfig.get_config_var("EXT_SUFFIX")
+_OFF = dict.fromkeys(("boundscheck", "wraparound", "binding", "auto_pickle", "emit_code_comments"), False)
+_CYTHON = threading.Lock()  # it keeps global state
 
 
 def with_includes(source: str) -> str:
@@ -26,6 +29,18 @@ def with_includes(source: str) -> str:
     return re.sub(r'(?m)^include "([\w.]+)".*$', included, source)
 
 
+def _cythonize(source: Path) -> None:
+    """In this process, since Cython takes longer to start than to translate a kernel."""
+    from Cython.Compiler.Main import CompilationOptions, compile_single, default_options
+
+    options = CompilationOptions(default_options, compiler_directives={"language_level": 3, "cdivision": True} | _OFF)
+    if compile_single(str(source), options, "kernel").num_errors:
+        raise BuildError("Cython refused the source of the kernel")
+    # Our own `cdef inline` functions hold vectors in registers only if inlined. Cython's may recurse.
+    ours, inlined = rb"static CYTHON_INLINE (?=[^(;\n]*__pyx_f_)", b"static inline __attribute__((always_inline)) "
+    (path := source.with_suffix(".c")).write_bytes(re.sub(ours, inlined, path.read_bytes()))
+
+
 def compile_source(source: str, folder: Path) -> Path:
     """Compile in `folder`, which is left with the by-products. The library's path is returned."""
     if not shutil.which(compiler := toolchain.compiler()):
@@ -34,6 +49,8 @@ def compile_source(source: str, folder: Path) -> Path:
             "(on macOS: xcode-select --install), or name one in the variable CC."
         )
     (folder / "kernel.pyx").write_text(with_includes(source), encoding="utf-8")
+    with _CYTHON, without_collection():
+        _cythonize(folder / "kernel.pyx")
     # -P keeps this package's own modules, which lie beside the script, from hiding others.
     command = [sys.executable, "-P", str(toolchain.SCRIPT)]
     done = subprocess.run(command, cwd=folder, env=toolchain.environment(), stdout=PIPE, stderr=STDOUT)

@@ -12,8 +12,7 @@ import mpmath as mp
 import sympy as sp
 from sympy.simplify.fu import TR1, TR2
 
-from spin2.derive.admissible import read_gauge
-from spin2.derive.families.family import Family
+from spin2.derive.families.family import Family, reference_chart
 from spin2.derive.removable import DIGITS, numeric
 from spin2.derive.symbols import f, kappa, r, rhat, t
 from spin2.derive.system.bianchi import Terms, spin2_system, terms
@@ -61,7 +60,7 @@ def vocabulary(family: Family) -> Vocabulary:
     components = spin2_system(family).components
     sources = [*components.along_l.values(), *components.along_n.values(), components.radius, family.scri]
     sources += [scri_time(family, side) for side in (-1, 1)]
-    for chart in map(read_gauge, (family.level, family.data)):
+    for chart in map(reference_chart, (family.level, family.data)):
         sources += [chart.kappa, chart.specialise(sphere_radius(chart.family))]
     everything = _in_sines(sp.Tuple(*sources))
     roots = {power for power in everything.atoms(sp.Pow) if not power.exp.is_Integer}

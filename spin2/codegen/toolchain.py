@@ -54,5 +54,6 @@ def fingerprint() -> str:
     """A text that changes whenever the same source might compile to another library."""
     status = os.stat(path) if (path := shutil.which(compiler())) else None  # an upgrade changes it
     python = sysconfig.get_config_var("EXT_SUFFIX"), platform.machine(), platform.libc_ver()
-    tools = python, versions(), status and (status.st_size, int(status.st_mtime)), SCRIPT.read_text()
+    steps = SCRIPT.read_text(), SCRIPT.with_name("compiler.py").read_text()
+    tools = python, versions(), status and (status.st_size, int(status.st_mtime)), steps
     return repr([tools, processor(), *(os.environ.get(name, "") for name in _VARIABLES)])

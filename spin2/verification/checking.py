@@ -7,6 +7,7 @@ from typing import Any
 
 from tqdm import tqdm
 
+from spin2.cache import without_collection
 from spin2.derive.background import Spacetime
 from spin2.derive.fields import FIELDS, GRAVITATIONAL
 from spin2.derive.theorems.checking.claims import Outcome, examine
@@ -54,7 +55,8 @@ def run_claims(
             groups.add(group)
             print(f"verifying {group}: {len(outcomes)} of {len(tasks)} claims done", file=sys.stderr)
         bar.set_description_str(claim.name)
-        outcomes.append(examine(claim, subject(chart, asked if claim.field == "any" else claim.field)))
+        with without_collection():
+            outcomes.append(examine(claim, subject(chart, asked if claim.field == "any" else claim.field)))
         bar.clear()
         show(outcomes[-1])
     return Verification(scope, tuple(outcomes))

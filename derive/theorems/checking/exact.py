@@ -8,11 +8,11 @@ be related in ways that the ring does not know.
 
 from collections import Counter
 from collections.abc import Iterable, Iterator
-from functools import lru_cache, reduce
+from functools import cache, lru_cache, reduce
 from typing import NamedTuple
 
 import sympy as sp
-from sympy.polys.rings import PolyElement
+from sympy.polys.rings import PolyElement, PolyRing
 
 MAX_WORK = 400_000  # products of two terms in one test, about a second; then it gives up
 
@@ -101,6 +101,12 @@ def _roots(leaves: Iterable[sp.Expr]) -> tuple[dict[sp.Expr, sp.Expr], list[tupl
     return meanings, [(symbols[base], order, sp.S(base)) for base, order in orders.items()]
 
 
+@cache
+def _polynomials(count: int) -> PolyRing:
+    """Over the integers, whose products cost a fifth of those of SymPy's rationals."""
+    return sp.ring(sp.symbols(f"g:{count}"), sp.ZZ)[0]
+
+
 class _Ring:
     """The rational functions of one expression's leaves."""
 
@@ -112,7 +118,7 @@ class _Ring:
         new = (symbol for meaning in self.meanings.values() for symbol in meaning.free_symbols)
         plain = (leaf for leaf in leaves if leaf not in self.meanings)
         names = list(dict.fromkeys([*plain, *new, *(symbol for symbol, _, _ in self.relations)]))
-        self.ring = sp.ring(sp.symbols(f"g:{len(names)}"), sp.QQ)[0]
+        self.ring = _polynomials(len(names))
         self.known = {name: _Fraction(g, Counter()) for name, g in zip(names, self.ring.gens, strict=True)}
         self.divisors: set[PolyElement] = set()
         self.work = 0
@@ -136,10 +142,14 @@ class _Ring:
         if not fraction.top:
             raise ZeroDivisionError
         common = fraction.top.tail_degrees()
-        rest = fraction.top.quo_term((common, fraction.top.LC))
+        size, sign = fraction.top.content(), 1 if fraction.top.LC > 0 else -1
+        rest = fraction.top.quo_term((common, sign * size))
         self.divisors.add(rest)
         below = Counter(dict(zip(self.ring.gens, common, strict=True)) | {rest: int(rest != 1)})
-        return _Fraction(self.expanded(fraction.below).quo_ground(fraction.top.LC), +below)
+        return _Fraction(sign * self.expanded(fraction.below), below + self.primes(size))
+
+    def primes(self, number: int) -> Counter[PolyElement]:
+        return Counter({self.ring(p): n for p, n in sp.factorint(int(number), limit=100).items()})
 
     def convert(self, node: sp.Expr) -> _Fraction:
         if node not in self.known:
@@ -148,7 +158,7 @@ class _Ring:
 
     def _convert(self, node: sp.Expr) -> _Fraction:
         if node.is_Rational:
-            return _Fraction(self.ring(sp.QQ(node.p, node.q)), Counter())
+            return _Fraction(self.ring(node.p), self.primes(node.q))
         if node in self.meanings:
             return self.convert(self.meanings[node])
         if node.is_Pow:

@@ -211,9 +211,7 @@ def flux(_: SpecialisedSystem) -> Steps:
             yield _vanish(f"W_{k + 1}, s = {s}", z * W[k + 1] - _F * _radial_slope(s, W[k + 1]) - source)
         factors = [c * sp.sqrt(P) for c in first_component(spacetime, s)]
         R = [sum((c * field for c, field in zip(factors, W, strict=True)), nothing)]
-        for _ in range(
-            2
-        ):  # R is psi_0 sqrt(P) in the ingoing azimuth, and its derivatives are those of psi_0
+        while len(R) < 3:  # psi_0 sqrt(P) in the ingoing azimuth, and the derivatives of psi_0 likewise
             R.append(_radial_slope(s, R[-1]) + (sp.I * m * a / _DELTA - r / P) * R[-1])
         K = sp.I * z * P - a * m
         potential = (K**2 - 2 * sp.I * s * (r - 1) * K) / _DELTA - 4 * s * z * r - (SPHERE - 2 * s)
