@@ -109,7 +109,7 @@ def against_peers() -> None:
 def _operations() -> int:
     """The additions, multiplications and divisions that our loop does for each point and step."""
     stage = rk4_stage(SEMI, kappa_is_linear=False)
-    shared, rest = sp.cse([*map(sum, stage.rates), *stage.scales])
+    shared, rest = sp.cse([*map(sum, stage["rates"]), *stage["scales"]])
     counts = sp.count_ops([value for _, value in shared] + rest, visual=True).as_coefficients_dict()
     equations = sum(count for kind, count in counts.items() if kind.name != "NEG")
     stencils, updates, inverses, last_stage = 2 * 4, 5 * 2, 3 * 8, 5 * 6

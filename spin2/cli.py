@@ -1,6 +1,8 @@
 """The command line: pick a command, run it, and turn each expected failure into a message and a status."""
 
 import argparse
+import atexit
+import gc
 import os
 import re
 import sys
@@ -28,6 +30,7 @@ AS_A_SHELL: dict[type, int] = {KeyboardInterrupt: 130, BrokenPipeError: 141}  # 
 
 def main(argv: Sequence[str] | None = None) -> int:
     """Run a command. The status is 0 when done, 1 for a failure, 2 for bad input, and 3 if not converged."""
+    atexit.register(gc.freeze)  # or Python would take half a second to dismantle SymPy and Cython
     try:
         status = _run_command(sys.argv[1:] if argv is None else argv)
         sys.stdout.flush()

@@ -14,13 +14,12 @@ from typing import Any
 import sympy as sp
 
 from spin2.derive.families import family_named
-from spin2.derive.families.family import Chart, Family
+from spin2.derive.families.family import Chart, Family, reference_chart
 from spin2.derive.fields import GRAVITATIONAL, FieldRecord, field_named
 from spin2.derive.symbols import a, l, r, rhat, t
 from spin2.derive.system.bianchi import field_system, terms
 from spin2.derive.system.harmonics import ladder_values
-from spin2.derive.system.transform import conformal_weight
-from spin2.formula.parser import parse_formula
+from spin2.derive.system.transform import conformal_weight, field_factor
 from spin2.formula.translate import translate
 
 INGOING, OUTGOING = (1 - r) * (1 - t) / 2, (1 - r) * (1 + t) / 2  # p and q
@@ -62,14 +61,6 @@ class NullForm:
         return [*self.outgoing.values(), *self.ingoing.values()]
 
 
-def level_chart(family: Family) -> Chart:
-    """The chart of the family's level gauge, which may be one of another family."""
-    gauge = family.level
-    return Chart(
-        family_named(gauge.family), parse_formula(gauge.kappa, {"r": r}), parse_formula(gauge.f, {"t": t})
-    )
-
-
 def _along(equation: sp.Expr, k: int, neighbour: int, parameter: sp.Expr, chart: Chart) -> list[sp.Expr]:
     """`diagonal` and `source` in  d psi_k / d parameter + diagonal psi_k = source psi_neighbour."""
     row = terms(equation)
@@ -90,7 +81,7 @@ def _exponents(logarithmic_slope: sp.Expr, scale: sp.Expr, weight: int) -> tuple
 @cache
 def null_form(family: Family, field: FieldRecord = GRAVITATIONAL) -> NullForm:
     """Read S, the powers and the couplings off the field's equations."""
-    chart = level_chart(family)
+    chart = reference_chart(family.level)
     components = field_system(chart.family, field).components
     scale = sp.factor(a[0] / _along(components.along_l[1], 1, 0, -INGOING, chart)[1])
     rays: list[dict[int, RayEquation]] = []
@@ -184,8 +175,24 @@ def radiation_powers(form: NullForm, count: int) -> list[int]:
     is the derivative by v. The same holds for phi_(last - j) on future scri.
     """
     P = form.inverse_time
-    assert abs((form.scale**2 * P.diff(rhat) / P**2).subs(rhat, 0.3).evalf() - 1) < 1e-12, "dv/dp goes as 1/S^2"
+    assert abs((form.scale**2 * P.diff(rhat) / P**2).subs(rhat, 0.3).evalf() - 1) < 1e-12, (
+        "dv/dp goes as 1/S^2"
+    )
     return [form.outgoing[j + 1].power + 1 for j in range(count)]
+
+
+def _in_level_gauge(family: Family, field: FieldRecord) -> tuple[list[sp.Expr], sp.Expr]:
+    """What multiplies psi_j and d_r psi_j in each constraint; and the radius of the data's spheres over ours.
+
+    They are in t and rhat, and lose no digits beside the cylinder. So a run needs no kernel of this gauge.
+    """
+    chart, data = reference_chart(family.level), reference_chart(family.data)
+    rows = (terms(equation, field.size) for equation in field_system(chart.family, field).constraints)
+    parts = [chart.specialise(c) for row in rows for c in (*row.value, *row.dr)]
+    parts.append(field_factor(data, chart, 0))
+    near = sp.Tuple(*parts).subs(r, 1 - rhat)
+    *coefficients, ratio = near.xreplace({call: call.expand() for call in near.atoms(sp.Function)})
+    return coefficients, ratio
 
 
 def describe(family: str, name: str) -> dict[str, Any]:
@@ -195,7 +202,10 @@ def describe(family: str, name: str) -> dict[str, Any]:
     P, Q = (form.inverse_time.subs(rhat, x) for x in (p, q))
     on_cylinder = [part.xreplace(ladder) for row in cylinder_equations(form, order) for part in row]
     couplings = [link.coupling.xreplace(ladder) for chain in form.chains for link in chain]
+    constraints, ratio = _in_level_gauge(family_named(family), field)
     tapes = {
+        "constraints": translate([c.xreplace(ladder) for c in constraints], [rhat, t, l]),
+        "from data": translate([ratio], [rhat]),
         "scale": translate([form.scale], [rhat]),
         "couplings": translate(couplings, [l]),
         "at origin": translate([ratio.xreplace(ladder) for ratio in at_origin(*form.chains)], [l]),

@@ -5,9 +5,10 @@ from typing import Any
 import sympy as sp
 
 from spin2.derive.families import family_named
+from spin2.derive.families.family import reference_chart
 from spin2.derive.fields import field_named
 from spin2.derive.symbols import r, t
-from spin2.derive.system.null_form import level_chart, p, q
+from spin2.derive.system.null_form import p, q
 from spin2.derive.system.transform import boost, conformal_weight
 from spin2.formula.translate import translate
 
@@ -28,7 +29,7 @@ def describe(family: str, field: str) -> dict[str, Any]:
 
     Where scri is whole, p is only found up to its length.
     """
-    chart, record = level_chart(family_named(family)), field_named(field)
+    chart, record = reference_chart(family_named(family).level), field_named(field)
     advanced, factor, L = (
         _on_rays(chart.specialise(x))
         for x in (chart.family.advanced, chart.family.conformal_factor, boost(chart.family))

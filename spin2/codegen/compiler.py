@@ -16,7 +16,12 @@ from spin2.codegen import toolchain
 from spin2.errors import BuildError
 
 SUFFIX: str = sysconfig.get_config_var("EXT_SUFFIX")
-_OFF = dict.fromkeys(("boundscheck", "wraparound", "binding", "auto_pickle", "emit_code_comments"), False)
+_OFF = "boundscheck", "wraparound", "binding", "auto_pickle", "emit_code_comments"
+_DIRECTIVES = {"language_level": 3, "cdivision": True} | dict.fromkeys(_OFF, False)
+# Our own `cdef inline` functions hold vectors in registers only if inlined; Cython's may recurse.
+_INLINE = rb"static CYTHON_INLINE (?=[^(;\n]*__pyx_f_)", b"static inline __attribute__((always_inline)) "
+# What only takes Python's arguments apart, or sets up the module, is not worth the compiler's time.
+_GLUE = rb"(?m)^static (?!CYTHON_INLINE)(?=[^(;=\n]*\b__(Pyx_|pyx_pw|pyx_pymod)\w+\()"
 _CYTHON = threading.Lock()  # it keeps global state
 
 
@@ -33,12 +38,11 @@ def _cythonize(source: Path) -> None:
     """In this process, since Cython takes longer to start than to translate a kernel."""
     from Cython.Compiler.Main import CompilationOptions, compile_single, default_options
 
-    options = CompilationOptions(default_options, compiler_directives={"language_level": 3, "cdivision": True} | _OFF)
+    options = CompilationOptions(default_options, compiler_directives=_DIRECTIVES)
     if compile_single(str(source), options, "kernel").num_errors:
         raise BuildError("Cython refused the source of the kernel")
-    # Our own `cdef inline` functions hold vectors in registers only if inlined. Cython's may recurse.
-    ours, inlined = rb"static CYTHON_INLINE (?=[^(;\n]*__pyx_f_)", b"static inline __attribute__((always_inline)) "
-    (path := source.with_suffix(".c")).write_bytes(re.sub(ours, inlined, path.read_bytes()))
+    text = re.sub(*_INLINE, source.with_suffix(".c").read_bytes())
+    source.with_suffix(".c").write_bytes(re.sub(_GLUE, b'static __attribute__((optimize("O0"))) ', text))
 
 
 def compile_source(source: str, folder: Path) -> Path:

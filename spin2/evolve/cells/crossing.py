@@ -12,7 +12,6 @@ from functools import cached_property, partial
 import numpy as np
 
 from spin2.arrays import Integer, Real
-from spin2.codegen.kernel import load_kernel
 from spin2.evolve.cells.cylinder import CylinderSolutions, at_scri, split_data
 from spin2.evolve.cells.direct import direct_cells
 from spin2.evolve.cells.equations import Equations
@@ -155,7 +154,11 @@ class Crossing:
 
         # The solutions at the cylinder satisfy the constraints, so only the remainder counts.
         count = len(t)
-        found = self._constraints(t, rhat, samples[..., :count]) if constraints else samples[:, :0, :count]
+        found = (
+            self.equations.constraints(t, rhat, samples[..., :count])
+            if constraints
+            else samples[:, :0, :count]
+        )
         places.add(known, psi := samples[:, :size])
         trace = Piecewise(-self.scri_edges, psi[..., count:].reshape(len(psi), size, -1, self.nodes).copy())
         if chain is equations.from_origin and np.isfinite(self.orders).any():
@@ -183,11 +186,7 @@ class Crossing:
         if not constraints:
             return psi
         samples = np.hstack([psi, -trace.derivative()(rhat, -self.extent)])
-        return np.hstack([psi, self._constraints(np.ones(len(rhat)), rhat, samples)])
-
-    def _constraints(self, t: Real, rhat: Real, samples: Real) -> Real:
-        kernel, l = load_kernel(self.equations.domain.level, self.equations.domain.field), self.equations.l
-        return np.array([kernel.constraints(l, t, 1 - rhat, *np.split(column, 2)) for column in samples])
+        return np.hstack([psi, self.equations.constraints(np.ones(len(rhat)), rhat, samples)])
 
     @property
     def _radii(self) -> Real:

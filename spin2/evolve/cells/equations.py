@@ -12,6 +12,8 @@ from spin2.codegen.modules import load_module
 from spin2.domain import Domain, domain_of
 from spin2.formula.tape import ExpressionTape
 
+_BESIDE = 1e-200  # the rhat that stands for the cylinder, where S / rhat is 0/0
+
 
 @dataclass(frozen=True, eq=False)
 class Chain:
@@ -72,6 +74,15 @@ class Equations:
     def derived(self, name: str, *inputs: Real | float) -> Real:
         """The outputs of one of `null_form.describe`'s tapes, along a first axis."""
         return np.array(np.broadcast_arrays(*self.tapes[name].values(*map(np.asarray, inputs))))
+
+    def from_data(self, rhat: Real) -> Real:
+        """psi_k here over psi_k in the gauge in which data are given."""
+        return self.derived("from data", np.maximum(rhat, _BESIDE))[0] ** self.weight
+
+    def constraints(self, t: Real, rhat: Real, samples: Real) -> Real:
+        """(C, size - 2, n), from psi and d_r psi (C, 2 size, n)."""
+        rows = self.derived("constraints", np.maximum(rhat, _BESIDE), t, self.l)
+        return np.einsum("kjn,cjn->ckn", rows.reshape(self.size - 2, *samples.shape[1:]), samples)
 
     def factors(self, powers: Integer | list[int], rhat: Real, r: Real | float = np.inf) -> Real:
         """S^power / rhat^weight, (..., powers, n) for places (..., n): with a chain's, y_m / psi_k."""

@@ -63,11 +63,11 @@ def _slices(problem: Problem, sampling: Sampling, crossing: Crossing, run: Runne
 
 
 def _radiation(problem: Problem, best: Attempt) -> Radiation:
-    start, geometry = 1 - problem.extent, problem.level.geometry
+    start, from_data = 1 - problem.extent, problem.equations.from_data
     reflected = (problem.divergence.orders[1, ..., None] <= 0) & problem.block.domain.has_wall
 
     def fields(crossed: Crossed, r: Real) -> Complex:
-        psi = problem.block.as_modes(crossed.trace(-r, start) / geometry(r).from_data)
+        psi = problem.block.as_modes(crossed.trace(-r, start) / from_data(1 - r))
         return np.where(reflected & (r <= start), np.nan, psi)
 
     edges, pair = best.mesh.scri_edges[::-1] + start, (partial(fields, x) for x in (best.fine, best.coarse))

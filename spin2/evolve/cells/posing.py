@@ -3,7 +3,6 @@
 import numpy as np
 
 from spin2.arrays import Complex, Real
-from spin2.codegen.kernel import load_kernel
 from spin2.evolve.block import Block
 from spin2.evolve.cells.allowance import allowance_of
 from spin2.evolve.cells.crossing import Crossing
@@ -30,7 +29,6 @@ class Problem:
         orders = np.where(block.from_modes[..., None] != 0, self.divergence.orders[0], np.inf).min(axis=1)
         self.orders = np.where(orders[:, :1] < ROUGH, orders, np.inf)  # of the columns
         self.rough = bool(np.isfinite(self.orders).any())
-        self.level = load_kernel(block.domain.level, block.domain.field)
 
         p = block.domain.rhat_at(np.array([x for signal in block.signals for x in signal.breaks]))
         p = joined(p[(p > 1e-14 * self.extent) & (p < self.extent * (1 - 1e-14))], np.array([0, self.extent]))
@@ -42,7 +40,7 @@ class Problem:
 
     def data(self, p: Real) -> Real:
         """psi of the level gauge on past scri, (C, size, ...), at p in long doubles."""
-        psi = self.block.scri(p.ravel()) * self.level.geometry(1 - p.ravel()).from_data
+        psi = self.block.scri(p.ravel()) * self.equations.from_data(p.ravel().astype(float))
         return psi.reshape(*psi.shape[:2], *p.shape)
 
     def inflow(self, p: Real) -> Real:

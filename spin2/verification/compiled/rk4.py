@@ -16,10 +16,12 @@ POINTS = 64
 MARGIN = 10  # rows at each end that the closures reach within one step; they hold no field equation
 
 
-@claim("kernel.rk4", lambda family: not sphere_radius(family).has(t), any_gauge=True)
+@claim(
+    "kernel.rk4", lambda family: family.inner == "wall" and not sphere_radius(family).has(t), any_gauge=True
+)
 def rk4(subject: SpecialisedSystem) -> Steps:
     """A compiled RK4 step of random fields is the one that the symbolic equations give, away from the
-    ends. A family that rescales the fields in time has no such step."""
+    ends. Only a family with a wall, which does not rescale the fields in time, takes such steps."""
     kernel, wall = kernel_of(subject), (0.0, np.zeros((1, 4)))
     radii, spacing = np.linspace(1 / POINTS, 1, POINTS), 1 / POINTS
     fields, inner = np.random.default_rng(0).normal(size=(kernel.size, POINTS)), slice(MARGIN, -MARGIN)
