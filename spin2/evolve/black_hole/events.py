@@ -41,10 +41,8 @@ def _sweep(domain: Domain, l: int, wave: Piecewise, u: Real, v: Real) -> Sweep:
         raise InputError(f"at l = {l} events can lie at most {MOST_STEPS * size:,.0f} M after the wave")
     rates = wave.values[:, :-1] / (np.abs(wave.values[:, :-1]).max(axis=(2, 3), keepdims=True) + 1e-300)
     rates, farthest = rates.reshape(-1, *rates.shape[2:]), max(v.max(), -u.min(), 100)
-    far = 30 * farthest, _EARLY * farthest**2, 2
-    mesh = choose_mesh(
-        hole, l, steps, wave.holding(rates), wave.edges[wave.edges < v.max()], _NODES, _ALLOWED, far
-    )
+    far, breaks = (30 * farthest, _EARLY * farthest**2, 2), wave.edges[wave.edges < v.max()]
+    mesh = choose_mesh(hole, l, steps, wave.holding(rates), breaks, _NODES, _ALLOWED, far)
     start, *_, first, last = mesh.columns.T  # nothing later than the events has a say in them
     columns = np.c_[mesh.columns[:, :4], np.where(mesh.v[start] > v.max(), first - 1, last)]
     return Sweep(kernel, l, [], replace(mesh, columns=columns), _NODES)
@@ -73,8 +71,10 @@ def _components(result: Result, l: int, u: Real, v: Real, radii: Real) -> Comple
         sets = np.array([chain, [image, *np.zeros_like(chain[1:])]][: field.order]).swapaxes(1, 2)
         return np.array([sets.real, sets.imag]).reshape(-1, *sets.shape[2:])
 
-    found = _sweep(domain, l, wave, u, v).at(data, u, v).reshape(2, field.order, len(ingoing.m), -1, len(u))
-    found = found[0] + 1j * found[1]
+    given = data(wave.nodes).any(axis=(1, 2, 3))
+    parts = np.kron([1, 1j], np.eye(len(given) // 2))
+    found = _sweep(domain, l, wave, u, v).at(lambda times: data(times)[given], u, v)
+    found = np.tensordot(parts.reshape(field.order, len(ingoing.m), -1)[..., given], found, 1)
     X, Y = field.signs[0] * (own * found[0] + mirrored * found[-1]).swapaxes(0, 1)[:2]
     psi = np.full((len(X), field.size, len(u)), complex(np.nan, np.nan))
     psi[:, -2] = middle * X if field.order == 1 else np.nan

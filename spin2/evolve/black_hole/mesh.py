@@ -66,8 +66,9 @@ def _growing(first: float, fine: float, last: float, degree: int, most: float = 
 
 def span(data: Piecewise, least: float) -> Real:
     """The times outside which the data, which vanish on their two infinite pieces, are below this size."""
-    above = np.flatnonzero((np.abs(data.values) > least).any(axis=0)).tolist() or [len(data.basis)]
-    return data.nodes.take([above[0] - 1, above[-1] + 1], mode="clip").clip(*data.edges[[1, -2]])
+    above = np.flatnonzero((np.abs(data.values) > least).any(axis=0))
+    first, last = above[[0, -1]] if len(above) else [len(data.basis)] * 2
+    return data.nodes.take([first - 1, last + 1], mode="clip").clip(*data.edges[[1, -2]])
 
 
 def reach_of(data: Piecewise, near: float, allowed: float) -> tuple[float, float]:
