@@ -111,7 +111,16 @@ def test_an_observer_meets_the_waveforms_of_a_charged_hole():
         found = r * spin2.observe(result, times + side * star, r)[0, 1]
         assert np.abs(found - spin2.waveform(result, way).at(times).potential[0]).max() < within
     assert np.isnan(spin2.observe(result, [0, 0, 0, np.nan, np.inf], [8, -1, np.inf, 9, 9])).all()
-    assert not spin2.observe(spin2.run_evolution(run | {"mode": [{"l": 1, "potential": "0"}]}), 0, 9).any()
     assert spin2.observe(result, [], 9).shape == (1, 3, 0)
     with pytest.raises(spin2.InputError, match="at most"):
         spin2.observe(result, 1e12, 9)
+
+
+@pytest.mark.parametrize("centre", [0, 1e7])
+def test_a_degree_in_which_nothing_comes_in(centre):
+    modes = [{"l": 2, "m": 1, "strain": "0"}, {"l": 3, "strain": f"exp(-(v - {centre})^2/18)"}]
+    with pytest.warns(UserWarning, match="there is no wave"):
+        result = spin2.run_evolution({"background": "schwarzschild", "mode": modes})
+    seen, out = spin2.observe(result, centre, 9)[:, [0, 4]], spin2.waveform(result).at(centre + 10).news
+    assert result.converged and (seen.all(axis=(1, 2)) == (out[:, 0] != 0)).all()
+    assert (out[:, 0] != 0).tolist() == [False, True, False]

@@ -53,7 +53,7 @@ def _components(result: Result, l: int, u: Real, v: Real, radii: Real) -> Comple
     domain, field, ingoing = result.domain, result.field, result.radiation["ingoing"][l]
     mass, tolerance = (result.attributes["settings"][key] for key in ("mass", "tolerance"))
     rate = ingoing.series.holding(ingoing.values[:, -2] / (ingoing.peaks[:, -2, None, None] + 1e-300))
-    origin = span(rate, 1e-4 * tolerance)[0] - 50 * mass
+    origin = (span(rate, 1e-4 * tolerance)[0] if rate.values.any() else np.minimum(u, v).max()) - 50 * mass
     edges, middles, u, v = ((np.asarray(x) - origin) / mass for x in (ingoing.edges, ingoing.middles, u, v))
     units = field.signs[0] * np.multiply(field.signs, mass ** np.arange(field.order, -1, -1.0))
     wave = Piecewise(edges, ingoing.values * units[:, None, None], middles)  # each the derivative of the next

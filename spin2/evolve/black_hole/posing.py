@@ -55,7 +55,7 @@ def distinct(edges: Real) -> Real:
 
 def ingoing_of(signals: Sequence[Signal]) -> Radiation:
     """On pieces that resolve every mode. Before the first it is zero, and after the last at rest."""
-    edges = np.unique(np.concatenate([signal.edges for signal in signals]))
+    edges = np.unique([edge for signal in signals for edge in signal.edges] or [-1.0, 1.0])
     middles = Pieces.between(edges := np.r_[-np.inf, edges[distinct(edges)], np.inf]).middles
     times = Pieces.between(edges.astype(WIDE), middles).places(gauss_basis(NODES).nodes)
     m, values = np.array([one.m for one in signals]), np.array([one(times) for one in signals], complex)
@@ -76,6 +76,7 @@ def on_lattice(
     """
     mass, until, start = settings.mass, settings.until, span(data, 1e-4 * tolerance_of(settings, signals))[0]
     assert until is not None
+    start = start if data.values.any() else until
     if settings.slices > _MOST_SLICES:
         raise InputError(
             f"slices can be at most {_MOST_SLICES:,} for a black hole, whose field is kept at so many u by v"
