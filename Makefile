@@ -10,7 +10,9 @@ run: .venv/installed
 	$(RUN)/spin2 plot out/chirp.h5 --kind crossing -o out/chirp.png
 	$(RUN)/spin2 evolve examples/black-hole/ringdown.toml -o out/ringdown.h5
 	$(RUN)/spin2 plot out/ringdown.h5 -o out/ringdown.png
-	@echo "Look at out/chirp.png and out/ringdown.png"
+	$(RUN)/spin2 evolve examples/waveforms/chirp-off-kerr.toml -o out/kerr.h5
+	$(RUN)/spin2 plot out/kerr.h5 --kind waveform -o out/kerr.png
+	@echo "Look at out/chirp.png, out/ringdown.png and out/kerr.png"
 
 # glibc then keeps freed arrays for reuse, which spares the tests many page faults.
 test: export MALLOC_TRIM_THRESHOLD_ = 268435456

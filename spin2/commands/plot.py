@@ -29,9 +29,9 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(arguments: Namespace) -> int:
-    """Draw, and for a waveform also print its energy and memory."""
+    """Draw, and for a waveform also print its notes."""
     from spin2.plots import overlay
-    from spin2.waveforms.radiation import directions
+    from spin2.waveforms.radiation import directions, waveform
 
     if (gauge := gauge_from(arguments)) and arguments.result:
         raise InputError("give either a result or a gauge to draw")
@@ -42,6 +42,7 @@ def run(arguments: Namespace) -> int:
         subject = dict(zip(arguments.result, results, strict=True))
     spin2.plot(subject, arguments.output, overwrite=arguments.force, **options)
     if arguments.kind == "waveform" and isinstance(subject, spin2.Result):
-        print(*(spin2.waveform(subject, direction) for direction in directions(subject)), sep="\n")
+        for note in dict.fromkeys(x for way in directions(subject) for x in waveform(subject, way).notes):
+            print(f"note: {note}")
     print(f"wrote {arguments.output}")
     return 0

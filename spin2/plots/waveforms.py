@@ -93,4 +93,4 @@ def _draw_energy(axes: Axes, wave: Waveform, row: int, shown: slice) -> None:
         total = "the total diverges" if np.isinf(energy) else "the total is not known"
     axes.plot(wave.time[shown], wave.radiated[row, shown], color=WAYS[wave.direction])
     axes.set(xlabel=TIMES[wave.time_name], ylabel="this mode's energy", xlim=wave.time[shown][[0, -1]])
-    axes.legend(handles=[], title=total.replace("+-", "±").replace(" -", " −"))  # which finds a free corner
+    axes.legend(handles=[], title=total.replace(" +-", "\n±").replace(" -", " −"))  # in a free corner
