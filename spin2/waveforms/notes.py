@@ -44,6 +44,8 @@ def notes_on(result: Result, wave: Waveform) -> Iterator[str]:
     errors = np.array([getattr(wave.error, name).max(axis=1) for name in field.quantities]).T
     # Both parities pass alike, so what a hole adds in -m is zero on its horizon.
     sizes = larger_of_partners(peaks, wave.modes, wave.direction == "absorbed")
+    if wave.spin:  # a run keeps further l until the last are as faint as its error
+        sizes = wave.by_mode(lambda one: np.tile(one.peaks.max(axis=0), (len(one.m), 1))) * wave.scales
     if np.isnan(errors).all():
         yield "the run made no estimate of its error"
     if names := [f"({l}, {m})" for l, m in wave.modes[(errors > _ROUGH * sizes).any(axis=1)]]:

@@ -75,9 +75,7 @@ def _parts(wave: Waveform, mode: tuple[int, ...], omega: Real) -> tuple[Complex,
     (l, m), record = mode, next(one for one in wave.records if mode in one.modes)
     sides, rows = np.nonzero(np.array([[m], [-m]]) == record.m)
     degrees, rate = np.array(record.modes)[rows, 0], record.series[rows, -2]
-    rate = rate.holding(
-        np.where(sides[:, None, None], wave.field.mirror(m) * rate.values.conj(), rate.values)
-    )
+    rate.values[sides == 1] = wave.field.mirror(m) * rate.values[sides == 1].conj()  # its own copy
     values, errors = _transform(rate, record.errors[rows, -2], wave.unit * omega)
     # The harmonics of the other spin weight are the mirror images in the equator.
     flipped = (degrees - l) * (sides == (wave.direction == "outgoing"))

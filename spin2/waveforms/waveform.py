@@ -183,7 +183,7 @@ class Waveform:
 
     def __repr__(self) -> str:
         modes = [f"l = {l}, m = {m}: {energy}" for l, m, energy, *_ in _strongest(self)]
-        return "\n  ".join([_headline(self), *(modes if len(modes) > 1 else ()), *_remarks(self)])
+        return "\n  ".join([_headline(self), *(modes if len(self.modes) > 1 else ()), *_remarks(self)])
 
     def _repr_html_(self) -> str:
         heads = "l", "m", "energy", f"largest |{self.field.potential}|", f"at {self.time_name}"
@@ -211,12 +211,17 @@ def _strongest(wave: Waveform) -> list[tuple[object, ...]]:
     """Of the modes with most energy: l, m, the energy, and the size and time of the largest potential."""
     sizes = np.abs(wave.quantities[wave.field.potential])
     energies, times = [*map(quoted, wave.energy, wave.error.energy)], wave.time[sizes.argmax(axis=1)]
-    rows = np.sort(np.argsort(-wave.energy, kind="stable")[:_LISTED])
-    return [(*wave.modes[i], energies[i], f"{sizes[i].max():.3g}", f"{times[i]:.6g}") for i in rows]
+    return [(*wave.modes[i], energies[i], f"{sizes[i].max():.3g}", f"{times[i]:.6g}") for i in _listed(wave)]
+
+
+def _listed(wave: Waveform) -> Integer:
+    """A spinning hole adds many modes, in which nothing comes in."""
+    rows = np.sort(np.argsort(-abs(wave.energy), kind="stable")[:_LISTED])
+    return rows[wave.energy[rows] != 0] if wave.spin else rows
 
 
 def _remarks(wave: Waveform) -> list[str]:
-    unlisted = [f"and {len(wave.modes) - _LISTED} weaker modes"] if len(wave.modes) > _LISTED else []
+    unlisted = [f"and {rest} weaker modes"] if (rest := len(wave.modes) - len(_listed(wave))) else []
     only = "" if len(wave.modes) > 1 else "l = {}, m = {} at ".format(*wave.modes[0])
     span = f"{only}{len(wave.time)} times, from {wave.time_name} = {wave.time[0]:.6g} to {wave.time[-1]:.6g}"
     return [*unlisted, span, *(f"note: {note}" for note in wave.notes)]
