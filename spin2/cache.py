@@ -11,6 +11,7 @@ from functools import cache, lru_cache
 from importlib import import_module
 from importlib.util import find_spec
 from pathlib import Path
+from threading import RLock
 from typing import Any
 
 import platformdirs
@@ -20,6 +21,7 @@ from spin2.replacing import replacing
 
 PACKAGE = Path(__file__).resolve().parent
 STAGES = logging.getLogger("spin2.stages")  # names the slow work that is about to be done, and then kept
+_DERIVING = RLock()  # mpmath's precision is one for all threads
 
 
 def shipped_folder(name: str) -> Path:
@@ -89,4 +91,5 @@ def cached_symbolic(module: str, function: str, *arguments: Any, key: str = "") 
 
     An answer is recalled until an edit in derive/, formula/ or that module, or until the `key` changes.
     """
-    return json.loads(_answer(module, json.dumps([function, arguments], sort_keys=True), key))
+    with _DERIVING:
+        return json.loads(_answer(module, json.dumps([function, arguments], sort_keys=True), key))

@@ -1,11 +1,16 @@
 """The scalar and Maxwell fields on any static hole, and what observers see outside one."""
 
+from concurrent.futures import ThreadPoolExecutor
+
+import mpmath
 import numpy as np
 import pytest
 from black_hole_reference import Hole, Reference, packet
 from kerr_reference import Packet, Scattering
 
 import spin2
+from spin2.cache import cached_symbolic
+from spin2.waveforms.rays import on_rays
 
 SPINS = {"scalar": 0, "maxwell": 1, "gravitational": 2}
 HOLES = {  # each F, and the Q/M at which it is nearly extremal
@@ -124,3 +129,29 @@ def test_a_degree_in_which_nothing_comes_in(centre):
     seen, out = spin2.observe(result, centre, 9)[:, [0, 4]], spin2.waveform(result).at(centre + 10).news
     assert result.converged and (seen.all(axis=(1, 2)) == (out[:, 0] != 0)).all()
     assert (out[:, 0] != 0).tolist() == [False, True, False]
+
+
+@pytest.mark.parametrize(("field", "l"), [("scalar", 0), ("scalar", 3), ("maxwell", 1)])
+def test_a_memory(field, l):
+    """A scalar's passes the cylinder, as on flat space. The spectrum of a step has a pole at 0."""
+    mode, size = {"l": l, "potential": "(1 + 2*I)*(1 + erf(v/6))"}, 2 + 4j
+    result = spin2.run_evolution({"background": "schwarzschild", "field": field, "mode": [mode]})
+    u, first = np.linspace(-100, 100, 41), (field == "scalar") * (-1) ** l * size
+    of_rate = Reference(lambda w: size * np.exp(-9 * w**2), l, field=field)
+    right, wave = first + of_rate.outgoing(u, -1) - (-1) ** l * size / 2, spin2.waveform(result).at(u)
+    assert (np.abs(wave.potential[0] - right) < wave.error.potential[0]).all()
+    assert np.abs(wave.potential[0] - right).max() < 1e-8 * abs(size)
+    assert wave.at(-1e30).potential[0, 0] == pytest.approx(first)
+    if field == "scalar":
+        found, r = on_rays(result, u, 0 * u + 1e14)
+        assert np.abs(r * found[0, 1] - right).max() < 1e-9
+
+
+def test_threads_derive_in_turn(tmp_path, monkeypatch):
+    """Else one would lower mpmath's precision under another, as in a scan of the charge."""
+    monkeypatch.setenv("SPIN2_CACHE", str(tmp_path))
+    questions = [("1 - 2/r + Q^2/r^2", [["Q", charge]], "scalar") for charge in ("0.3", "0.9", "0.99")]
+    with ThreadPoolExecutor(3) as pool:
+        holes = pool.map(lambda x: cached_symbolic("spin2.derive.holes", "hole_table", *x), questions)
+    assert [hole[0] for hole in holes] == pytest.approx(1 + np.sqrt(1 - np.array([0.3, 0.9, 0.99]) ** 2))
+    assert mpmath.mp.dps == 15

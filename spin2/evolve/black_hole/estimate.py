@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from spin2.arrays import Real
+from spin2.arrays import Complex, Real
 from spin2.evolve.black_hole.mesh import HORIZON, before
 from spin2.evolve.black_hole.posing import EVOLVED, Problem, distinct
 from spin2.evolve.black_hole.sweep import Front
@@ -11,6 +11,12 @@ from spin2.records import Radiation
 
 ROUNDING = 1e-14  # of the wave's local size, for each l: two sweeps share it, so their difference hides it
 Traces = dict[str, Piecewise]  # by direction: (M, quantities) in the user's units, over the mesh's time
+
+
+def _first_values(problem: Problem, way: str) -> Complex:
+    """(M, quantities, 1, 1). A scalar's memory passes the cylinder. For the other fields it is a gauge."""
+    signs = (way == "outgoing" and not problem.settings.field.spin) * (-1) ** problem.block.modes[:, 0]
+    return signs[:, None, None, None] * problem.ingoing.values[:, :, -1:, :1]
 
 
 def traces_of(problem: Problem, front: Front) -> Traces:
@@ -22,11 +28,12 @@ def traces_of(problem: Problem, front: Front) -> Traces:
     out, absorbed = rate.integral(), Piecewise(mesh.v[: stop + 1], front.Q[:, 0, :stop])
     units = np.multiply(signs, problem.settings.mass ** np.arange(2.0 - len(signs), 2))[:, None, None]
 
-    def quantities(rate: Piecewise, Q: Piecewise) -> Piecewise:
+    def quantities(way: str, rate: Piecewise, Q: Piecewise) -> Piecewise:
         chain = np.stack([rate.values, Q.values, Q.integral().values][-len(signs) :], axis=1)
-        return Q.holding(problem.block.as_modes(signs[EVOLVED] * units * chain))
+        return Q.holding(problem.block.as_modes(signs[EVOLVED] * units * chain) + _first_values(problem, way))
 
-    return {"outgoing": quantities(rate, out), "absorbed": quantities(absorbed.derivative(), absorbed)}
+    ways = {"outgoing": (rate, out), "absorbed": (absorbed.derivative(), absorbed)}
+    return {way: quantities(way, *parts) for way, parts in ways.items()}
 
 
 def _left_out(problem: Problem, edges: Real) -> Real:
@@ -71,19 +78,19 @@ def estimate_of(problem: Problem, errors: dict[str, Real]) -> Real:
     return largest / np.where(sizes > 0, sizes, 1)
 
 
-def radiation_of(problem: Problem, trace: Piecewise, errors: Real) -> Radiation:
-    """In the user's time, with a piece of zeros back to the far past.
+def radiation_of(problem: Problem, way: str, trace: Piecewise, errors: Real) -> Radiation:
+    """In the user's time, with a piece at rest back to the far past.
 
-    Before the earliest u the leading quantity falls as u^-3 or faster, which bounds what its integrals lack.
-    The corner that is left out changes it by less than a tenth of its value there.
+    Before the earliest u, d_u Q falls as u^-3 or faster, which bounds what its integrals lack. Unless it is a
+    quantity, Q at half that u shows its size. The corner that is left out changes it by less than a tenth.
     """
-    reach, first = -problem.settings.mass * trace.edges[0], np.abs(trace.values[:, :, :1, 0])
-    errors = errors + first[:, :1] * np.c_[[0.1 * (reach > 0), reach, 2 * reach**2]][: first.shape[1]]
+    reach, resting = -problem.settings.mass * trace.edges[0], _first_values(problem, way)
+    first = np.abs(trace.values[:, :, :1] - resting)[..., 0]
+    slope = np.abs(trace[:, :1](trace.edges[:1] / 2)) / (reach or 1) if first.shape[1] < 3 else first[:, :1]
+    errors = errors + slope * np.c_[[0.1 * (reach > 0), reach, 2 * reach**2]][-first.shape[1] :]
     edges = np.r_[-np.inf, problem.user_time(trace.edges[:-1]), problem.settings.until].astype(float)
-    values = np.pad(trace.values, [(0, 0), (0, 0), (1, 0), (0, 0)])
+    values = np.concatenate([resting.repeat(len(trace.basis), -1), trace.values], axis=2)
     errors, kept = np.concatenate([first + errors[..., :1], errors], axis=2), distinct(edges)
     middles = np.r_[Pieces.between(edges).middles[0], problem.user_time(trace.pieces.middles)].astype(float)
-    pieces = np.flatnonzero(kept[:-1])
-    return Radiation(
-        problem.ingoing.m, edges[kept], middles[pieces], values[:, :, pieces], errors[..., pieces]
-    )
+    own = np.flatnonzero(kept[:-1])
+    return Radiation(problem.ingoing.m, edges[kept], middles[own], values[:, :, own], errors[..., own])

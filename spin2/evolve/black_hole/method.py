@@ -123,7 +123,7 @@ def _notes(problem: Problem, best: _Attempt) -> list[str]:
 
 def evolution_of(problem: Problem, best: _Attempt) -> Evolution:
     """The radiation up to `until`. The estimate is the difference from a sweep with four nodes fewer."""
-    leaving = {way: radiation_of(problem, trace, best.errors[way]) for way, trace in best.traces.items()}
+    leaving = {way: radiation_of(problem, way, best.traces[way], best.errors[way]) for way in best.traces}
     return Evolution(
         *_scris(problem.settings, problem.ingoing, leaving["outgoing"]),
         error=best.estimate,
