@@ -20,6 +20,7 @@ PARTS = {  # the module, and its function that prints
     "cells": ("cells", "main"),
     "cells-threads": ("cells", "threads"),
     "black-hole": ("black_hole", "main"),
+    "fields": ("fields", "main"),
     "peeling": ("peeling", "main"),
     "cauchy": ("cauchy", "between_slices"),
     "build": ("builds", "builds"),

@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+from evolve.drawn_packets import Packet
 from evolve.exact_waves import PI, WIDE, packet
 from evolve.running import evolve
 
@@ -81,3 +82,21 @@ def test_a_cauchy_run_off_a_wall(name, l):
 def test_finite_differences_say_that_they_are_the_papers_scheme(name):
     with pytest.raises(InputError, match="the paper's scheme"):
         evolve("diagonal", "fd", 2, [], field=field_of(name))
+
+
+@pytest.mark.parametrize("name, l", [("maxwell", 4), ("scalar", 5)])
+def test_a_drawn_packet_as_an_observer_sees_it(name, l):
+    wave = Packet.drawn(name, l, random := np.random.default_rng(l))
+    result, events = spin2.run_evolution(wave.run("full-horizontal", tolerance=1e-11)), wave.events(random)
+    exact = wave.components(*events)
+    assert np.abs(spin2.observe(result, *events)[0] - exact).max() < 1e-11 * np.abs(exact).max()
+
+
+@pytest.mark.parametrize("name, l, wall", [("maxwell", 2, "reflect"), ("scalar", 0, "absorb")])
+def test_a_packet_on_its_way_to_a_wall(name, l, wall):
+    """The wall absorbs all of a spherical wave, and that is no failure to converge."""
+    wave, u, v = Packet(name, l, 1.0, 0.1, 1.5), -np.geomspace(0.6, 30, 7), np.linspace(0.7, 1.3, 7)
+    result = spin2.run_evolution(wave.run("horizontal", boundary=wall))
+    exact = wave.components(*(events := ((v + u) / 2, (v - u) / 2)))
+    assert np.abs(spin2.observe(result, *events)[0] - exact).max() < 1e-9 * np.abs(exact).max()
+    assert result.converged and ("nothing leaves" in " ".join(result.notes)) == (l == 0)

@@ -357,13 +357,15 @@ def test_a_tolerance_below_rounding_is_reported_as_out_of_reach():
     assert true_errors(wave, run).max() <= 3 * run.error.max() < 1e-12
 
 
-def test_a_wave_that_all_but_vanishes_into_the_wall_keeps_its_best_mesh():
-    mode = {"l": 4, "m": 0, "exact": {"H": "z**12", "J": "0"}}
+@pytest.mark.parametrize("J, note", [("0", "nothing leaves but"), ("z^7/10^7", "wave that leaves is only")])
+def test_a_wave_that_all_but_vanishes_into_the_wall_keeps_its_best_mesh(J, note):
+    mode = {"l": 4, "m": 0, "exact": {"H": "z**12", "J": J}}
     (data,) = spin2.data_sets(mode, "semi", 0.875, "exact")
     options = {"boundary": "exact", "rhat_max": 0.875, "tolerance": 1e-11, "points": 41}
     run = evolve("horizontal", "spectral", 4, [data], **options)
-    assert np.abs(run.scri_plus.psi).max() < 1e-11 * np.abs(run.scri_minus.psi).max()
-    assert not run.converged and "the wave that leaves is only" in run.notes[-1]
+    gaps = run.scri_plus.psi[0] - data.exact_scri_plus(1 - run.scri_plus.r)
+    assert np.abs(gaps).max() < 1e-11 * np.abs(run.scri_minus.psi).max()
+    assert run.converged == (J == "0") and note in run.notes[-1]
 
 
 def test_no_wave_stays_none():

@@ -3,15 +3,18 @@
 import warnings
 from math import prod
 
+import mpmath
 import numpy as np
+import sympy as sp
 
 import spin2
+from spin2.derive.solutions.potentials import potential_weights
 
 
 def evolved(mode, **keys):
     where = {} if "background" in keys else {"gauge": "full-diagonal"}
     with warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "mode .* (peel|smooth)")
+        warnings.filterwarnings("ignore", "mode .* (peel|smooth|diverge)")
         return spin2.run_evolution({**where, "slices": 1, "mode": [mode], **keys})
 
 
@@ -55,3 +58,36 @@ def newman_penrose(C):
 
 def logarithm_of_a_hole(l, mass, integral):
     return -((-1) ** l) * angular(l) / 8 * mass * integral
+
+
+def rough_potentials(random, l, logarithmic):
+    """An ingoing potential with a logarithm or a fractional power, an outgoing one, and a wall."""
+    wall, n = round(10 ** random.uniform(-0.5, 0.7), 2), random.integers(5)
+    p = random.integers(3, max(l, 3) + 1) if logarithmic else f"{random.integers(23, 50) * 2 - 1}/20"
+    x, (a, b) = f"(z/{wall})", random.integers(0, 15, 2) / 10
+    H = f"z^{l}*{x}^({p})*exp(-{a}*{x})" + "*log(z)" * logarithmic
+    return H, f"z^{l}*{x}^{n}*cos({b}*{x})", wall
+
+
+def errors_on_scri(l, H, J, wall, tolerance=1e-9):
+    """Of the five components, and their estimates. H and its derivatives vanish on future scri."""
+    keys = {"rhat_max": wall, "boundary": "exact", "tolerance": tolerance, "points": 101}
+    result = evolved({"l": l, "exact": {"H": H, "J": J}}, gauge="horizontal", **keys)
+    outgoing = sp.sympify(J, {"z": (z := sp.Symbol("z"))}, rational=True)
+    terms = sp.Matrix([(z / 2) ** (m - l) * outgoing.diff(z, m) for m in range(l + 3)])
+    fields = sp.lambdify(z, list(sp.Matrix(potential_weights(l)[::-1]) @ terms), "mpmath", cse=True)
+    with mpmath.workdps(40):
+        rows = [fields(2 * mpmath.mpf(max(1 - r, 1e-30))) for r in result.scri_plus.r]
+    exact = (np.array(rows, float) * (-1) ** np.arange(5)).T
+    assert result.converged
+    return np.abs(result.scri_plus.psi[0] - exact).max(axis=1) / np.abs(exact).max(), result.error[0]
+
+
+def that_peels(random, field, l, mass):
+    """A mode that peels. On a hole its potential returns to zero, and for gravity so does its integral."""
+    name, least = ("strain", 2) if field == "gravitational" else ("potential", 1)
+    if not mass:
+        power = least + random.choice([0.1, 0.5, 1, 1.7, 3])
+        return {"l": l, name: with_tail(random, f"{power:g}")[0]}
+    x = f"((v - {mass * random.normal(0, 50):.4g})/{mass * 10 ** random.uniform(-0.3, 1.7):.3g})"
+    return {"l": l, name: f"{_text(_number(random))}*{x}*exp(-{x}^2)*cos({random.uniform(0, 8):.2f}*{x})"}

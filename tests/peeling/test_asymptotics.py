@@ -44,6 +44,11 @@ def test_the_newman_penrose_constant_is_the_same_on_both_scris():
         assert agrees(found, "radiation_coefficient", 0, -12, 1e-3)
 
 
+def test_a_strain_that_settles_as_the_inverse_square():
+    found = spin2.asymptotics(result := evolved({"l": 2, "strain": "(1+tanh(v))/(1+v^2)"}))
+    assert result.converged and agrees(found, "logarithm", (0, 0), 3, 1e-8)
+
+
 def test_a_wave_that_rises_slowly_does_not_peel_on_past_scri():
     result = evolved({"l": 2, "strain": "1/(v+I)^2"})
     assert agrees(spin2.asymptotics(result), "logarithm", (0, 0), 1.5, 1e-8)

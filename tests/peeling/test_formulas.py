@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 import sympy as sp
-from peeling.drawn_tails import evolved
+from peeling.drawn_tails import errors_on_scri, evolved, rough_potentials
 
 import spin2
 from spin2.cli import main
@@ -67,3 +67,34 @@ def test_the_command_prints_them(capsys):
     assert "% The fields peel if" in capsys.readouterr().out
     for wrong in (["--order", "2"], ["--cylinder", "1"], ["--cylinder", "2", "--gauge", "diagonal"]):
         assert main(["equations", *wrong]) == 2
+
+
+@pytest.mark.parametrize(
+    "l, psi0, k, factor",
+    [
+        (2, "rhat*(1-rhat)^8*(2-11*rhat)", 1, lambda gap, rhat: 12 * rhat),
+        (2, "rhat^2*(1-rhat)^8*(3-12*rhat)", 0, lambda gap, rhat: 12 * rhat**2),
+        (3, "rhat^3*(1-rhat)^8*(4-13*rhat)", 0, lambda gap, rhat: 60 * rhat**3 * gap),
+    ],
+)
+def test_what_multiplies_the_logarithm_of_the_distance_to_scri(l, psi0, k, factor):
+    keys = {"gauge": "horizontal", "rhat_max": 1, "boundary": "absorb", "tolerance": 1e-10}
+    result = evolved({"l": l, "psi0": psi0, "support": [0, 1]}, **keys)
+    gaps, rhat = np.geomspace(1e-7, 1e-4, 20), 0.1
+    psi = spin2.evaluate(result, 1 - gaps, 1 - rhat)[0, k].real
+    terms = [factor(gaps, rhat) * np.log(gaps) * gaps**j for j in range(2)] + [
+        gaps**j for j in range(2 + (l > 2))
+    ]
+    scaled = np.transpose(terms) / (sizes := np.abs(terms).max(axis=1))
+    assert np.linalg.lstsq(scaled, psi)[0][0] / sizes[0] == pytest.approx(1, rel=1e-4)
+    assert np.isnan(result.scri_plus.psi[0, k, :-1]).all() == (l == 2)
+    first = k + 1 if l == 2 else 0
+    assert f"peeling on future scri: psi_{first}, psi_{first + 1}," in str(result.regularity[0])
+
+
+@pytest.mark.parametrize(
+    "potentials", [("z^(11/2)", "z^5", 1, 1e-10), rough_potentials(np.random.default_rng(1), 2, True)]
+)
+def test_a_rough_ingoing_potential_leaves_the_outgoing_wave_alone(potentials):
+    errors, estimates = errors_on_scri(2, *potentials)
+    assert errors.max() < 1e-9 and (errors < 3 * estimates).all()

@@ -43,6 +43,9 @@ class Regularity:
             if values:
                 which = f"{self.domain.components[0]}..{len(values) - 1}"
                 lines.append(f"{which} at {name}: {', '.join(map(shown, values))}")
+        if self.at_cylinder and self.kind != "singular":
+            first = int(self.domain.field.order + 1 - self.falloff) if self.kind == "unpeeled" else 0
+            lines.append(f"peeling on future scri: {', '.join(self.domain.components[first:])}")
         if not self.in_time:
             power = f"~ rhat^{self.falloff:g}" if self.falloff < inf else "vanishes faster than any power"
             smoothness = _SMOOTHNESS.get(self.smoothness, f"is C^{self.smoothness:g}")
@@ -66,4 +69,5 @@ def shown(value: complex, digits: int = 6) -> str:
     """As a formula would write it; NaN is "diverges"."""
     if value != value:
         return "diverges"
-    return f"{value:.{digits}g}".replace("j", "*I") if value.imag else f"{value.real + 0.0:.{digits}g}"
+    is_real = abs(value.imag) <= 1e-13 * abs(value)
+    return f"{value.real + 0.0:.{digits}g}" if is_real else f"{value:.{digits}g}".replace("j", "*I")

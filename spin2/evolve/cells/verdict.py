@@ -9,10 +9,11 @@ from spin2.evolve.cells.estimate import BESIDE, Attempt
 from spin2.evolve.cells.mesh import MOST_INTERVALS
 from spin2.evolve.cells.posing import Problem
 
+_NOTHING = 1e-13  # of the data: a wall can absorb all of a spherical wave
 _ROUNDED = 1e-7  # an error that stalls below this, with all resolved, is put down to rounding
 
 
-def _cause(problem: Problem, tried: Attempt, worst: float) -> str:
+def _cause(problem: Problem, tried: Attempt, worst: float, share: float) -> str:
     """Why the errors on future scri do not fall further, if that is known."""
     errors, extent = tried.errors, problem.settings.extent
     if len(tried.mesh) > max(MOST_INTERVALS.values()):
@@ -23,7 +24,6 @@ def _cause(problem: Problem, tried: Attempt, worst: float) -> str:
             f". The solution is not smooth at r = {place + 1 - extent:.6g} on future scri; "
             f"off such points the estimate is {errors.off_breaks.max():.1e}"
         )
-    share = np.abs(tried.fine.trace.values).max() / (np.abs(tried.crossing.data).max() + 1e-300)
     if share < 1e-4 and share * worst < 1e-10:
         return f", because the wave that leaves is only {share:.0e} of the data"
     resolved = tried.tail * problem.allowance.tolerances.min() < 10 * worst
@@ -45,11 +45,15 @@ def verdict(problem: Problem, tried: Attempt) -> tuple[Real, bool, tuple[str, ..
         error = np.maximum(error, errors.inside)
     missed = errors.over(allowance.excused, allowance.focused) > 1
     names = np.array([*block.domain.components, *(f"the {title}" for title in block.domain.field.titles)])
-    if (short := missed[: len(names)]).any():
+    share = np.abs(tried.fine.trace.values).max() / (np.abs(tried.crossing.data).max() + 1e-300)
+    if 0 < share < _NOTHING and not missed[2 * len(names) :].any():
+        missed[:] = False
+        notes.append(f"nothing leaves but rounding, which is {share:.0e} of the data")
+    elif (short := missed[: len(names)]).any():
         worst = float(errors.on_scri[:, short].max())
         notes.append(
             f"the tolerance {tolerance:g} is out of reach for {', '.join(names[short])}: "
-            f"the estimate stops at {worst:.1e}{_cause(problem, tried, worst)}"
+            f"the estimate stops at {worst:.1e}{_cause(problem, tried, worst, share)}"
         )
     elif missed.any():
         notes.append(f"the tolerance {tolerance:g} is met on future scri, but slices stop at {inside:.1e}")
