@@ -49,12 +49,12 @@ def limit_of(sequence: Complex) -> Estimate:
     return Estimate(np.where(np.isfinite(error), value, np.nan), error)
 
 
-def without_powers(sequence: Complex) -> Complex:
-    """A shorter one with the same limit, free of the terms ln(place)^j / place^k for j < 3 and k <= 3.
+def without_powers(sequence: Complex, logarithms: int) -> Complex:
+    """A shorter one with the same limit, free of the terms ln(place)^j / place^k for j <= logarithms, k <= 3.
 
     This is Richardson's step. It magnifies noise far less than Wynn's, which must find those powers first.
     """
-    weights = np.poly(np.repeat(0.5 ** np.arange(1, 4), 3))[::-1]
+    weights = np.poly(np.repeat(0.5 ** np.arange(1, 4), logarithms + 1))[::-1]
     return sliding_window_view(sequence, len(weights), axis=-1) @ weights / weights.sum()
 
 

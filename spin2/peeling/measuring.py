@@ -57,7 +57,7 @@ def _divergence(found: Samples) -> tuple[Any, Estimate, Estimate]:
     is_error = ~(np.abs(rates[:, :, 0]) > np.maximum((accuracy * size)[..., None], noise))[..., -8:].any(-1)
     grows = growth.widened(_WHOLE).is_positive & ~is_error
     # Beside a power the logarithm depends on the ray. Elsewhere the rays check each other.
-    on_rays = limit_of(without_powers(rates) if found.mass else rates)
+    on_rays = limit_of(without_powers(rates, 2) if found.mass else rates)
     first = Estimate(*(part[..., :1].repeat(len(radius), -1) for part in on_rays))
     logarithm = _agreed(Estimate(*np.where(grows[..., None], first, on_rays)), accuracy)
     logarithm = logarithm.widened(found.rounding * size)
@@ -82,7 +82,7 @@ def _constant(found: Samples, verdicts: Any, growth: Estimate) -> Estimate:
     field, lead = found.wave.field, 0 if found.side > 0 else -1
     depth = field.l_min + 1 - field.size // 2
     y = found.y[:, lead] / (1 - 2 * found.mass / found.radius) ** (field.spin * (found.side < 0))
-    terms = np.diff(y) / np.diff(1 / found.radius) if depth else y
+    terms = without_powers(np.diff(y) / np.diff(1 / found.radius) if depth else y, 0)
     rounding = found.rounding * found.size[:, lead] * found.span**depth
     exists = (found.wave.modes[:, 0] == field.l_min) & (verdicts[:, lead] == PEELS)
     exists &= ~Estimate(growth.value + depth, growth.error + _WHOLE).is_positive[:, lead]

@@ -357,7 +357,7 @@ def test_a_tolerance_below_rounding_is_reported_as_out_of_reach():
     assert true_errors(wave, run).max() <= 3 * run.error.max() < 1e-12
 
 
-@pytest.mark.parametrize("J, note", [("0", "nothing leaves but"), ("z^7/10^7", "wave that leaves is only")])
+@pytest.mark.parametrize("J, note", [("0", "nothing leaves but"), ("z^9/10^5", "wave that leaves is only")])
 def test_a_wave_that_all_but_vanishes_into_the_wall_keeps_its_best_mesh(J, note):
     mode = {"l": 4, "m": 0, "exact": {"H": "z**12", "J": J}}
     (data,) = spin2.data_sets(mode, "semi", 0.875, "exact")

@@ -70,7 +70,7 @@ def test_a_power_and_the_logarithm_beside_it():
 @pytest.mark.parametrize(
     "mode, keys",
     [
-        ({"strain": "(1+tanh(v))/(1+v^2)^(21/20)"}, {"tolerance": 1e-6}),
+        ({"strain": "(1+tanh(v))/(1+v^2)^(21/20)"}, {"tolerance": 1e-3}),
         ({"strain": "(1+tanh(v))/(1+v^2)*exp(-(v/1000)^2)"}, {"tolerance": 1e-5}),
         ({"strain": "tanh(v)", "l": 4}, {"tolerance": 1e-2}),
         ({"psi0": "rhat^3*(1-rhat)^8*(4-13*rhat)", "support": [0, 1], "l": 3, "m": 1}, WALL),

@@ -15,7 +15,7 @@ _PLACES = {
     "on past scri": "1 + t",
     "at i^-": "distance from it",
 }
-_LEAST = 2.0**-200  # of L, for a crossing that neglects the tolerance: a fourth power must not underflow
+_OCTAVES = 240  # below L, at most: a fourth power must not underflow
 _BESIDE_FOCUS = 2.0**-16  # nearer to i^+, rounding in psi_0 grows as 1 / r
 STEEP = 1.5  # no polynomial follows a lower order at the inner end of a scri
 _SPARE = 1e-4  # what leaves can be so much less than what the data have at the cylinder
@@ -71,8 +71,8 @@ class Divergence:
     def least(self, neglect: float, tolerance: float) -> float:
         """How near to the cylinder the data are followed, for each finite component to be that accurate."""
         slowest = self.orders[0].min(initial=1, where=self.orders[0] > 0)
-        power = min(1 / slowest, np.log(_LEAST) / np.log(_SPARE * tolerance))
-        return float(self.extent * (_SPARE * neglect) ** power)
+        most = min(_OCTAVES - 60 + 4 * np.log2(tolerance / neglect), _OCTAVES)  # two crossings must differ
+        return float(self.extent * max((_SPARE * neglect) ** (1 / slowest), 0.5**most))
 
     def undefined(self, t: Real, rhat: Real) -> Real:
         """(M, size, events), at events of the level gauge. The cylinder has values up to I^+."""
