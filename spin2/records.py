@@ -260,7 +260,7 @@ class Result:
         more = f" and {len(self.modes) - 6} more" if len(self.modes) > 6 else ""
         parts = ("scri_minus", "scri_plus", "cylinder", "slices", "expansions", "exteriors")
         lines = [
-            f"Result in the gauge {self.gauge}",
+            f"Result for the {self.field.name} field: {self.gauge}",
             f"modes (l, m): {modes}{more}",
             f"holds {', '.join(part for part in parts if self.holds(part))}",
         ]

@@ -96,7 +96,7 @@ class Comparison(dict[str, Convergence]):
             for i, x in enumerate(one.resolutions):
                 cells = [_cell(one.errors[key][i], one.orders[key][i]) for key in names]
                 cells += [_cell(one.estimates[i], np.nan)] if estimates and one.estimates is not None else []
-                yield [name * (i == 0), f"{x:{'d' if one.key == 'points' else '.3g'}}", *cells][start:]
+                yield [name * (i == 0), f"{x:{'d' if one.key == 'points' else '.1e'}}", *cells][start:]
 
 
 def _cell(error: float, order: float) -> str:

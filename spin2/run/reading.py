@@ -79,7 +79,7 @@ class Run:
         scans = [f"scan: {name} = {', '.join(values):.80}" for name, values in self.scan.items()]
         more = [f"and {len(modes) - 4} more"] if modes[4:] else []
         title = f"Run {self.source.name}".strip()
-        return "\n  ".join([title, f"gauge {self.gauge}", options, *modes[:4], *more, *scans])
+        return "\n  ".join([title, str(self.gauge), options, *modes[:4], *more, *scans])
 
 
 RunSource: TypeAlias = Run | Mapping[str, Any] | PathLike
