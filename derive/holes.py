@@ -30,7 +30,7 @@ from spin2.formula.parser import parse_formula
 
 TERMS = 16  # of a series
 ROUNDING = 2.0**-52
-_FAR = 50  # the decade of r at which the mass is read off
+_FAR, _LEAST_MASS = 100, 1e-70  # the decade of r at which the mass is read off, whatever the units
 _DECADES, _SAMPLES = 8, 40  # around the mass in which a horizon is sought, and points in each
 _NEAREST, _FARTHEST = -44, 110  # ln x. Nearer, r is the horizon's radius to rounding.
 _WIDEST, _NARROWEST = 1 / 2, 1 / 32  # piece
@@ -63,10 +63,11 @@ def _root(function: Function, low: Any, high: Any) -> mp.mpf:
 
 def _mass(given: sp.Expr) -> mp.mpf:
     value = numeric(given, r)
-    far, farther = (x * (1 - value(x)) / 2 for x in (mp.mpf(10) ** (_FAR - 10), mp.mpf(10) ** _FAR))
-    if not abs(far - farther) <= 1e-18 * abs(farther) + 1e-35:
-        raise _refuse("it has no flat infinity, since F does not tend to 1 - 2M/r")
-    if not farther > 1e-35:
+    with mp.workdps(5 * _FAR):  # terms may cancel, as in Gauss-Bonnet's r^2 (1 - sqrt(1 + M/r^3))
+        far, farther = (x * (1 - value(x)) / 2 for x in (mp.mpf(10) ** (_FAR - 10), mp.mpf(10) ** _FAR))
+    if not abs(far - farther) <= 1e-18 * abs(farther) + _LEAST_MASS:
+        raise _refuse("it has no flat infinity, since F does not tend to 1 - 2M/r, or does so too slowly")
+    if not farther > _LEAST_MASS:
         raise _refuse("it has no horizon, or no positive mass M in F = 1 - 2M/r far away")
     return farther
 
@@ -113,6 +114,12 @@ def read_hole(text: str, parameters: tuple[tuple[str, str], ...]) -> Hole:
 
 def _read(text: str, parameters: list[list[str]]) -> Hole:
     return read_hole(text, tuple((name, value) for name, value in parameters))
+
+
+def require_low_spin(field: str) -> None:
+    """Beyond spin 2 the zero-rest-mass equation is consistent only where the Weyl curvature vanishes."""
+    if field_named(field).spin > 2:
+        raise InputError(f"the {field} field has a spin above 2, and so can live on flat space alone")
 
 
 def require_vacuum(field: str, hole: Hole | None) -> None:

@@ -63,7 +63,11 @@ class _Latex(_ByHand, LatexPrinter):
         return text if square else rf"\left({text}\right)"
 
 
-_PRINTERS: dict[str, _Text | _Latex] = {"text": _Text(), "latex": _Latex()}
+_OPERATORS = {sp.Symbol("eth'"): r"\eth'", sp.Symbol("d_v"): r"\partial_{v}"}
+_PRINTERS: dict[str, _Text | _Latex] = {
+    "text": _Text({"full_prec": False}),
+    "latex": _Latex({"symbol_names": _OPERATORS}),
+}
 STYLES = tuple(_PRINTERS)
 
 

@@ -5,6 +5,7 @@ import hashlib
 import json
 import logging
 import os
+import threading
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from functools import cache, lru_cache
@@ -20,6 +21,7 @@ from spin2.errors import Spin2Error
 from spin2.replacing import replacing
 
 PACKAGE = Path(__file__).resolve().parent
+_DERIVING = threading.RLock()  # mpmath's precision is global, and two threads would derive one thing twice
 STAGES = logging.getLogger("spin2.stages")  # names the slow work that is about to be done, and then kept
 _DERIVING = RLock()  # mpmath's precision is one for all threads
 

@@ -10,6 +10,7 @@ from spin2.derive.families.family import Chart, Family
 from spin2.derive.families.kerr import SpinningBackground
 from spin2.derive.fields import FIELDS, GRAVITATIONAL, SCALAR
 from spin2.derive.gauge import Gauge
+from spin2.derive.holes import require_low_spin
 from spin2.derive.kerr_equations import kerr_equations
 from spin2.derive.printing import STYLES
 from spin2.errors import InputError
@@ -37,6 +38,7 @@ def equations(
     own = FIELDS[field_of(field or (SCALAR if record.name == "static" else GRAVITATIONAL).name).name]
     if isinstance(record, Family):
         return chart_equations(read_gauge(subject) if isinstance(subject, Gauge) else Chart(record), own)
+    require_low_spin(own.name)
     if isinstance(record, SpinningBackground):
         return kerr_equations(record, own)
     return background_equations(record, own, subject if isinstance(subject, Background) else None)

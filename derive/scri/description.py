@@ -9,6 +9,7 @@ from spin2.derive.families import family_named
 from spin2.derive.families.family import Family
 from spin2.derive.families.schwarzschild import M, StaticBackground
 from spin2.derive.fields import field_named
+from spin2.derive.holes import require_low_spin
 from spin2.derive.scri.moments import data_chart
 from spin2.derive.scri.radiation import radiation_factors
 from spin2.derive.symbols import l, r, t
@@ -43,6 +44,7 @@ def ladder_tape(name: str) -> list[Any]:
 
 def _describe_background(background: StaticBackground, field: str) -> dict[str, Any]:
     """A master field and its derivative are evolved."""
+    require_low_spin(field)
     return {
         "title": background.title,
         "inner": "horizon",

@@ -39,7 +39,8 @@ def transport(subject: SpecialisedSystem) -> Steps:
 
 @claim("theorems.moments", FAMILIES)
 def moments(subject: SpecialisedSystem) -> Steps:
-    """Integrating factors turn those ODEs into d F_k = a_(k-1) F_(k-1) dV. So psi_k depends on psi_0 through
+    """With integrating factors mu_k and F_k = mu_k psi_k, those ODEs become d F_k = a_(k-1) F_(k-1) dV, for
+    one function V(r): 1/rhat (semi), or -2 cot(pi r) (full). So psi_k depends on psi_0 through
     its moments with polynomials in V up to degree k - 1, and their weights are the printed ones."""
     scri, derived = past_scri(subject), subject.quadrature
     *factors, V = (in_variable(subject, part) for part in (*derived.factors, derived.potential))
@@ -61,7 +62,8 @@ def moments(subject: SpecialisedSystem) -> Steps:
 @claim("theorems.single-integrals", FAMILIES)
 def single_integrals(subject: SpecialisedSystem) -> Steps:
     """The data that vanish before the wave are psi_k(r) = a_0 ... a_(k-1) / (k-1)! times the integral of
-    (V(r) - V(y))^(k-1) F_0(y) dV(y) / mu_k(r), whose kernel has a closed form."""
+    (V(r) - V(y))^(k-1) F_0(y) dV(y) / mu_k(r), whose kernel has a closed form. V, F_0 and mu_k are
+    those of theorems.moments."""
     scri, derived, y = past_scri(subject), subject.quadrature, sp.Symbol("y")
     V, before = derived.potential, sp.S.Zero
     there, density = V.subs(r, y), (derived.factors[0] * derived.rate).subs(r, y)
@@ -89,7 +91,8 @@ def gauge_factors(subject: SpecialisedSystem) -> list[sp.Expr]:
 @claim("theorems.any-gauge", any_gauge=True)
 def any_gauge(subject: SpecialisedSystem) -> Steps:
     """In any gauge the integrating factors are those of the data's gauge over the factor between the two
-    gauges, with the same V. So the theorems hold there too, with the weights divided likewise."""
+    gauges, with the same V of theorems.moments. So the theorems hold there too, with the weights divided
+    likewise."""
     family, rate = subject.family, subject.quadrature.potential.diff(r)
     factors = gauge_factors(subject.within(Chart(family)))
     for k, ode in past_transport(subject.system.components).items():

@@ -78,29 +78,34 @@ def load_hole(domain: Domain) -> ModuleType:
     return module
 
 
-def build(gauge: Spacetime | str, force: bool = False, field: str = GRAVITATIONAL.name) -> Build:
+def build(gauge: Spacetime | str, force: bool = False, field: str | None = None) -> Build:
     """The compiled kernel of a gauge, made anew only if its equations or the toolchain changed.
 
     Args:
         gauge: A `Gauge`, or the name of a gauge or of a background.
         force: Whether to compile it even if it is up to date.
-        field: The name of the field whose equations it holds.
+        field: The name of the field whose equations it holds. By default gravity, or all that an F can bear.
 
     Returns:
         A record with the paths of the `source`, which is there to be read, and of the `library`.
     """
-    gauge, field, started = as_spacetime(gauge), field_of(field).name, time.perf_counter()
+    gauge, asked, started = as_spacetime(gauge), field, time.perf_counter()
+    shared = gauge.family in ("kerr", "static")  # one kernel serves every field, and every spin or F
+    field = GRAVITATIONAL.name if shared or not asked else field_of(asked).name
+    name = gauge.name if gauge.formulas else gauge.family
     if isinstance(gauge, Gauge):
-        if name := gauge.name:
+        if name:
             check_name(gauge)
         text = emitted(EMITTER, "emit_kernel", astuple(replace(gauge, name="")), field)
-    elif (name := gauge.family) == "kerr":  # one kernel serves every field and spin
-        text, field = emitted(*KERR_EMITTER), GRAVITATIONAL.name
     else:
-        if name == "static":  # one kernel serves every F and field, so what is built of an F is its tables
-            name, field = gauge.name if gauge.F else name, GRAVITATIONAL.name
-            _ = [hole_table(domain_of(gauge, field_of(x))) for x in FIELDS if gauge.F and FIELDS[x].spin < 2]
-        text = emitted(*BACKGROUND_EMITTER, gauge.family, field)
+        for each in [asked] if asked else [x.name for x in FIELDS.values() if gauge.F and x.spin < 2]:
+            if (domain := domain_of(gauge, field_of(each))).given and domain.hole and domain.field.spin < 2:
+                hole_table(domain)  # all that is built of an F. `hole` refuses one that the field cannot take
+        text = (
+            emitted(*KERR_EMITTER)
+            if gauge.family == "kerr"
+            else emitted(*BACKGROUND_EMITTER, gauge.family, field)
+        )
     derived = time.perf_counter()
     library, compiled = library_of(text, force)
     seconds = (derived - started, time.perf_counter() - derived) if compiled else None

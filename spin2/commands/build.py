@@ -60,18 +60,14 @@ def _renew(name: str, force: bool, build: partial[Any]) -> int:
     generated/ is right, and its library can wait for the first run that needs it.
     """
     stamps = json.loads((record := shipped_folder("gauges") / "built.json").read_text())
+    generated = record.parents[1] / "generated"
     try:
         stamp = digest(repr(as_spacetime(name)), _sources())
         built = build(name, force) if force or build.keywords or stamps.get(name) != stamp else None
     except InputError as error:
         print(f"spin2: {name} is not built: {error}", file=sys.stderr)
         return error.exit_status
-    if (
-        built
-        and name in stamps
-        and not build.keywords
-        and built.source.parent == record.parents[1] / "generated"
-    ):
+    if built and name in stamps and built.source == generated / f"{name}.pyx":
         record.write_text(json.dumps(stamps | {name: stamp}, indent=0) + "\n")
     print(built if built and (built.seconds or built.written) else f"{name}: up to date", flush=True)
     return 0

@@ -25,14 +25,13 @@ def run(arguments: Namespace) -> int:
         in_horizontal = getattr(subject, "name", subject) in (None, "horizontal")
         if arguments.cylinder is None or arguments.format == "c" or not in_horizontal:
             raise InputError("--cylinder L prints text or LaTeX in the horizontal gauge, up to its --order")
-        print(
-            format(spin2.cylinder_expansion(arguments.cylinder, arguments.order, **field), arguments.format)
-        )
+        expansion = spin2.cylinder_expansion(arguments.cylinder, arguments.order, **field)
+        print(format(expansion, arguments.format))
         return 0
     if subject is None:
         raise InputError(f"name a gauge with --gauge ({', '.join(gauge_names())}), or give --family")
-    if isinstance(subject, str) and arguments.format == "c":
-        raise InputError("C needs a gauge's own kappa: give --gauge, or --kappa beside --family")
+    if arguments.format == "c" and not isinstance(subject, spin2.Gauge):
+        raise InputError("C is for flat space, in a gauge's own kappa: give --gauge, or --family and --kappa")
     if isinstance(subject, str):
         print(format(spin2.equations(family=subject, **field), arguments.format))
     else:

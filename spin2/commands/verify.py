@@ -53,11 +53,8 @@ def run(arguments: Namespace) -> int:
         for claim, _ in select(scope, arguments.claims, arguments.field):
             print(f"{claim.name:<36} {claim.statement}")
     elif arguments.solution is not None:
-        print(
-            spin2.exact_solution(
-                subject, arguments.solution, **given_flags(arguments, ["field", *_OF_A_SOLUTION])
-            )
-        )
+        choices = given_flags(arguments, ["field", *_OF_A_SOLUTION])
+        print(spin2.exact_solution(subject, arguments.solution, **choices))
     elif not _examine(arguments, scope, subject):
         return 1
     return 0

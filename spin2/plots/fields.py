@@ -34,7 +34,7 @@ def draw_scris(figure: FigureBase, view: View) -> None:
 def draw_complex(axes: Axes, x: Real, curves: Complex, colours: Sequence[str], names: Sequence[str]) -> None:
     """The real parts of (curves, n), and the imaginary ones dashed if there are any."""
     axes.axhline(0, color=GREY, linewidth=0.4)
-    for values, colour, name in zip(curves, colours, names, strict=True):
+    for values, colour, name in zip(curves, colours, names, strict=False):
         if is_complex(curves):
             axes.plot(x, values.imag + 0 * values.real, "--", color=colour, linewidth=0.9)
         axes.plot(x, values.real, color=colour, label=name)
@@ -54,7 +54,7 @@ def draw_fields(
         magnified(symbol(name), power) + " (diverges)" * bool(np.isnan(row).mean() > 0.5)
         for name, power, row in zip(names or field_of().components, powers, psi, strict=True)
     ]
-    draw_complex(axes, x, psi * 10.0 ** powers[:, None], COLOURS[:: 4 // (len(psi) - 1)], labels)
+    draw_complex(axes, x, psi * 10.0 ** powers[:, None], (2 * COLOURS)[:: 4 // (len(psi) - 1) or 1], labels)
     height = (sizes * 10.0**powers).max() or 1.0
     if np.isnan(psi).any():
         axes.set_ylim(np.clip(axes.dataLim.intervaly, -height, height) + 0.05 * height * np.array([-1, 1]))

@@ -59,4 +59,4 @@ def run_claims(
             outcomes.append(examine(claim, subject(chart, asked if claim.field == "any" else claim.field)))
         bar.clear()
         show(outcomes[-1])
-    return Verification(scope, tuple(outcomes))
+    return Verification(scope, tuple(outcomes), asked)

@@ -57,11 +57,10 @@ def check_solution(
     if isinstance(solution, Solution):
         l, on_scri = solution.l if l is None else l, solution.on_scri or on_scri
         solution, field = solution.psi, solution.field
-    if isinstance(solution, str | Mapping) or len(solution) != field_of(field).size:
-        raise InputError(f"a solution is a list of the components {', '.join(field_of(field).components)}")
-    subject = SpecialisedSystem(
-        Derivation(), chart, read_degree(l, own := field_of(field)), field=FIELDS[own.name]
-    )
+    own = field_of(field)
+    if isinstance(solution, str | Mapping) or len(solution) != own.size:
+        raise InputError(f"a solution is a list of the components {', '.join(own.components)}")
+    subject = SpecialisedSystem(Derivation(), chart, read_degree(l, own), field=FIELDS[own.name])
     variables = {"r": r, "rhat": 1 - r, "kappa": chart.kappa, "l": sp.Integer(subject.degree)}
     variables |= {} if on_scri else {"t": t} if chart.family.clock == t else {"t": t, "f": chart.f}
     fields = [read_formula(f"psi{k}", given, variables, parameters) for k, given in enumerate(solution)]
@@ -73,7 +72,7 @@ def check_solution(
         statement = f"The given fields solve the {kind} equation of psi_{k}, for l = {subject.degree}."
         steps = partial(_solves, equation, fields, points)
         outcomes.append(examine(Claim(f"solution.{kind}-{k}", statement, steps), subject))
-    return Verification(scope, tuple(outcomes))
+    return Verification(scope, tuple(outcomes), own.name)
 
 
 def _solves(equation: sp.Expr, fields: list[sp.Expr], points: Sequence[Point], _: SpecialisedSystem) -> Steps:
@@ -105,9 +104,8 @@ def check_file(gauge: Gauge | str, path: str | os.PathLike[str], field: str | No
     required_chart(gauge)
     given, _ = read_toml(path)
     with at(str(path)):
-        names = [
-            f"psi{k}" for k in range(field_of(given.setdefault("field", field or GRAVITATIONAL.name)).size)
-        ]
+        own = field_of(given.setdefault("field", field or GRAVITATIONAL.name))
+        names = [f"psi{k}" for k in range(own.size)]
         check_keys(given, ("l", *names, "field", "on_scri", "parameters"))
         if missing := [key for key in ("l", *names) if key not in given]:
             raise InputError(f"it lacks {', '.join(missing)}")

@@ -7,8 +7,9 @@ import sympy as sp
 
 from spin2 import __version__
 from spin2.codegen.rendering import ENVIRONMENT
-from spin2.derive.equations import chart_equations
+from spin2.derive.equations import chart_equations, ladder_definitions
 from spin2.derive.families.family import Chart, Family
+from spin2.derive.fields import FieldRecord
 from spin2.derive.gauge import Gauge
 from spin2.derive.printing import latex
 from spin2.derive.scri.moments import data_chart
@@ -26,7 +27,7 @@ from spin2.verification.selection import Scope, chart_of, every_family
 SHORT = 7  # operations in kappa or f. Longer ones keep their names in the formulas, to fit the page.
 
 
-def report(scope: Scope, outcomes: Sequence[Outcome], summary: str) -> str:
+def report(scope: Scope, outcomes: Sequence[Outcome], summary: str, field: FieldRecord) -> str:
     """A document for pdflatex: the formulas of each family in the scope, and then the results."""
     environment = ENVIRONMENT.overlay("<%", "%>", "<<", ">>", "<#", "#>")  # LaTeX has the braces
     environment.filters = ENVIRONMENT.filters | {"text": escape, "prose": prose, "math": _math}
@@ -35,8 +36,10 @@ def report(scope: Scope, outcomes: Sequence[Outcome], summary: str) -> str:
     return environment.get_template("documents/report.tex.j2").render(
         version=__version__,
         outcomes=outcomes,
+        field=field,
+        ladder=ladder_definitions(field),
         summary=summary,
-        parts=[_part(each) for each in scopes if isinstance(chart_of(each).family, Family)],
+        parts=[_part(each, field) for each in scopes if isinstance(chart_of(each).family, Family)],
         logarithms={l: logarithmic_orders(horizontal.at(l)) for l in DEGREES},
     )
 
@@ -45,12 +48,13 @@ def _math(expression: sp.Expr) -> str:
     return latex(expression.xreplace({r - 1: -rhat, 1 - r: rhat}))
 
 
-def _part(scope: Any) -> dict[str, Any]:
+def _part(scope: Any, field: FieldRecord) -> dict[str, Any]:
     chart = chart_of(scope)
     family, slope = chart.family, sp.factor(chart.kappa.diff(r))
     short = max(sp.count_ops([chart.kappa, chart.f]), sp.count_ops(slope)) <= SHORT
     subject = SpecialisedSystem(Derivation(), chart if short else Chart(family))
-    equations, scale = chart_equations(subject.chart), field_factor(data_chart(family), subject.chart)
+    scale = field_factor(data_chart(family), subject.chart)
+    equations = chart_equations(subject.chart, field)
     clock = {f: chart.f} if family.clock == f else {}
     return {
         "gauge": scope if isinstance(scope, Gauge) else None,

@@ -8,6 +8,7 @@ from typing import Any
 
 from spin2 import __version__
 from spin2.derive.background import Spacetime
+from spin2.derive.fields import FIELDS
 from spin2.derive.theorems.checking.claims import Outcome
 from spin2.verification.report import report
 
@@ -23,10 +24,12 @@ class Verification:
     Attributes:
         gauge: The `Gauge` that was examined; the name of a family, for kappa and f general; or None, for all.
         outcomes: One for each claim, with its `name`, `statement`, `passed`, `result` and `method`.
+        field: The name of the field whose equations the report shows.
     """
 
     gauge: Spacetime | str | None
     outcomes: tuple[Outcome, ...]
+    field: str = "gravitational"
 
     @property
     def passed(self) -> bool:
@@ -79,7 +82,7 @@ class Verification:
 
     def latex(self) -> str:
         """A document for pdflatex: metric, tetrad, spin coefficients, equations, conditions, results."""
-        return report(self.gauge, self.outcomes, self.summary)
+        return report(self.gauge, self.outcomes, self.summary, FIELDS[self.field])
 
 
 def _described(outcome: Outcome) -> dict[str, object]:

@@ -6,11 +6,13 @@ from fnmatch import fnmatchcase
 from typing import Any
 
 from spin2.derive.admissible import read_gauge
-from spin2.derive.background import Spacetime
+from spin2.derive.background import Background, Spacetime
 from spin2.derive.families import BACKGROUNDS, family_named, family_names
 from spin2.derive.families.family import Chart, Family
-from spin2.derive.fields import GRAVITATIONAL
+from spin2.derive.families.static import STATIC
+from spin2.derive.fields import GRAVITATIONAL, SCALAR
 from spin2.derive.gauge import Gauge
+from spin2.derive.holes import read_hole, require_vacuum
 from spin2.derive.theorems.catalogue import claims_of, symbolic_claims
 from spin2.derive.theorems.checking.claims import Claim
 from spin2.derive.theorems.printed import formulas as printed
@@ -19,9 +21,7 @@ from spin2.field import field_of
 from spin2.gauge_files import gauge_or_family
 from spin2.verification import compiled
 
-Scope = (
-    Spacetime | str | None
-)  # a gauge or an F, the name of a family with kappa and f general, or every family
+Scope = Spacetime | str | None  # a gauge or an F; a family's name, for kappa and f general; or every family
 Task = tuple[Claim, Chart]
 
 
@@ -34,11 +34,9 @@ def as_scope(gauge: Scope | Family) -> Scope:
 
 def chart_of(scope: Spacetime | str) -> Chart:
     """For a background, which has no kappa or f, the chart holds its record alone."""
-    return (
-        read_gauge(scope)
-        if isinstance(scope, Gauge)
-        else Chart(family_named(getattr(scope, "family", scope)))
-    )
+    if isinstance(scope, Gauge):
+        return read_gauge(scope)
+    return Chart(family_named(getattr(scope, "family", scope)))
 
 
 def every_family() -> list[Any]:
@@ -50,6 +48,8 @@ def select(scope: Scope, names: Sequence[str] = (), field: str | None = None) ->
     """With no names, all that depends on the gauge, for gravity unless a field is given; else all claims."""
     field = field or (GRAVITATIONAL.name if isinstance(scope, Gauge) and not names else None)
     asked = field_of(field).name if field else None
+    if isinstance(scope, Background):
+        require_vacuum(asked or SCALAR.name, read_hole(scope.F, scope.parameters))
     tasks = [task for task in _tasks(scope) if asked is None or task[0].is_about(asked)]
     if not names:
         return [task for task in tasks if task[0].any_gauge or not isinstance(scope, Gauge)]
@@ -65,7 +65,8 @@ def _tasks(scope: Scope) -> list[Task]:
     chart = chart_of(scope)
     compiles = isinstance(scope, Gauge) or not isinstance(chart.family, Family)
     claims = [*symbolic_claims(), *(claims_of(compiled) if compiles else ())]
-    fitting = [claim for claim in claims if claim.concerns(chart.family)]
+    kinds = (chart.family, STATIC) if scope == "schwarzschild" else (chart.family,)
+    fitting = [claim for claim in claims if any(map(claim.concerns, kinds))]
     return [(claim, chart if claim.any_gauge else Chart(chart.family)) for claim in fitting]
 
 

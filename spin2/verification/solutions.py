@@ -115,7 +115,6 @@ def from_potentials(
     if "G" in given:
         fields = solutions.whole_solution(l, given["G"], chart, field)
     else:
-        fields = solutions.wall_solution(
-            l, given.get("H", sp.S.Zero), given.get("J", sp.S.Zero), chart, field
-        )
+        H, J = (given.get(name, sp.S.Zero) for name in "HJ")
+        fields = solutions.wall_solution(l, H, J, chart, field)
     return Solution(l, fields, note=note, field=field.name)

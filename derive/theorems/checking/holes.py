@@ -39,7 +39,7 @@ def exact_parts(
         potentials = [master.U.subs(M, 1) for master in perturbations_of(SCHWARZSCHILD).masters.values()]
     else:
         potentials = [chain_on(STATIC, spin).U.subs(F, hole.F).doit()]
-    with mp.workdps(DIGITS):
+    with mp.workdps(2 * DIGITS):
         functions = {
             (j, n): numeric(sp.S(U).subs(l, n), r) for j, U in enumerate(potentials) for n in DEGREES
         }

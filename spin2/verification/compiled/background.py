@@ -21,17 +21,14 @@ def master(subject: SpecialisedSystem) -> Steps:
     out to 1e20 M. Without an F of the user's, the kernel for any F is tried on a regular hole."""
     given = subject.gauge or (REGULAR if subject.family.name == "static" else Background(subject.family.name))
     heights, stars, own = np.geomspace(1e-30, 1e20, 51), np.empty(51), getattr(given, "F", "")
-    for field in (
-        [x for x in FIELDS.values() if x.spin < 2] if own and subject.field.spin > 1 else [subject.field]
-    ):
+    matter = [field for field in FIELDS.values() if field.spin < 2]
+    for field in matter if own and subject.field.spin > 1 else [subject.field]:
         kernel = load_hole(domain_of(given, field_of(field.name)))
         tortoise, potentials = exact_parts(own or "1 - 2/r", given.parameters, field.spin, heights.tolist())
         kernel.tortoise_of(heights, stars)
         yield agree(f"{field.name}, r*", stars, np.array(tortoise), heights, 1 + np.abs(stars))
-        for (parity, degree), exact in potentials.items():
+        for (parity, l), exact in potentials.items():
             compiled = np.empty((len(heights), 1))
             for star, out in zip(np.array(tortoise)[:, None], compiled, strict=True):
-                kernel.potential(parity, degree, 1, -star, star, out)
-            yield agree(
-                f"{field.name}, l = {degree}", compiled[:, 0], np.array(exact), heights, np.abs(exact)
-            )
+                kernel.potential(parity, l, 1, -star, star, out)
+            yield agree(f"{field.name}, l = {l}", compiled[:, 0], np.array(exact), heights, np.abs(exact))

@@ -26,10 +26,7 @@ def coefficients(subject: SpecialisedSystem) -> Steps:
         chains = [c for k in range(1, 2 * s) for c in chain_in_cells(spacetime, s, k, spacetime.g)]
         rows = sp.Tuple(*height(spacetime), *in_cells(spacetime, s, spacetime.g), *chains)
         # In place of l, t and r, `values` reads m, the distance and the spin with all their digits.
-        exact = values(
-            rows.subs(r, outer + x).subs(horizons(spacetime)).subs({m: l, x: t, a: r}), 3, places, spins
-        )
-        compiled = np.transpose(
-            [kernel.tabulate(s, spin, 3, y) for spin, y in zip(spins, places, strict=True)]
-        )
-        yield agree(f"s = {s}", compiled, exact, places, np.abs(exact) + 1e-300)
+        rows = rows.subs(r, outer + x).subs(horizons(spacetime)).subs({m: l, x: t, a: r})
+        exact = values(rows, 3, places, spins)
+        compiled = [kernel.tabulate(s, spin, 3, y) for spin, y in zip(spins, places, strict=True)]
+        yield agree(f"s = {s}", np.transpose(compiled), exact, places, np.abs(exact) + 1e-300)
