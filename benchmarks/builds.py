@@ -17,7 +17,7 @@ _WAVE = '\n[[mode]]\nl = 2\nm = 2\n{} = "exp(-v^2 - 3*I*v)"'
 _PACKET = '\nuntil = 100\n[[mode]]\nl = 2\nm = 2\n{} = "exp(-v^2/18 - 0.4*I*v)"'
 _BARDEEN = 'background = { F = "1 - 2*r^2/(r^2 + 0.25)^1.5" }'
 # A run file's text, or a command.
-FIRST = {
+FIRST: dict[str, str | list[str]] = {
     "`evolve`, the README's wave": 'gauge = "full-diagonal"' + _WAVE.format("strain"),
     "`evolve`, Schwarzschild": 'background = "schwarzschild"' + _PACKET.format("strain"),
     "`verify`, the README's gauge": ["verify", "--family", "full", "--kappa", "1 - r^2", "--f", "sinh(t)"],

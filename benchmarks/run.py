@@ -1,6 +1,6 @@
 """Print the tables of docs/performance.md: python benchmarks/run.py [--against CHECKOUT] [PART ...]
 
-Each part runs in a process of its own. `build` and `cauchy` also time another checkout, if one is given.
+Each part runs in a process of its own. `build`, `first` and `cauchy` can also time another checkout.
 """
 
 import argparse
@@ -24,12 +24,13 @@ PARTS = {  # the module, and its function that prints
     "peeling": ("peeling", "main"),
     "cauchy": ("cauchy", "between_slices"),
     "build": ("builds", "builds"),
+    "first": ("builds", "first_runs"),
     "commands": ("runs", "small_jobs"),
     "parallel": ("runs", "parallel"),
     "rk4": ("kernels", "against_peers"),
     "rk4-details": ("kernels", "details"),
 }
-_COMPARING = ("build", "cauchy")
+_COMPARING = ("build", "first", "cauchy")
 
 
 def _measure(part: str, against: Path | None) -> bool:

@@ -78,7 +78,7 @@ def background_equations(
     if field.spin < 2:
         return _chain_equations(background, field, given)
     if background is STATIC:
-        require_vacuum(field.name, given and read_hole(given.F, given.parameters))
+        require_vacuum(field.name, read_hole(given.F, given.parameters) if given else None)
         background = SCHWARZSCHILD
     derived = perturbations_of(background)
     spacetime, pair, linear = derived.spacetime, derived.pair, linearise(derived.spacetime)

@@ -60,7 +60,7 @@ def regular_form(expression: sp.Expr) -> Regular | None:
 def _interpolant(function: Callable[[mp.mpf], mp.mpf], width: mp.mpf, degree: int) -> list[mp.mpf]:
     """Through Chebyshev's nodes, by divided differences."""
     nodes = [width * (1 + mp.mpf(cos(pi * (j + 0.5) / (degree + 1)))) / 2 for j in range(degree + 1)]
-    rises, fit = list(map(function, nodes)), []
+    rises, fit = list(map(function, nodes)), list[mp.mpf]()
     for j in range(1, degree + 1):
         rises[j:] = [(rises[i] - rises[i - 1]) / (nodes[i] - nodes[i - j]) for i in range(j, degree + 1)]
     for node, rise in zip(nodes[::-1], rises[::-1], strict=True):

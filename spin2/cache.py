@@ -5,7 +5,6 @@ import hashlib
 import json
 import logging
 import os
-import threading
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from functools import cache, lru_cache
@@ -21,7 +20,6 @@ from spin2.errors import Spin2Error
 from spin2.replacing import replacing
 
 PACKAGE = Path(__file__).resolve().parent
-_DERIVING = threading.RLock()  # mpmath's precision is global, and two threads would derive one thing twice
 STAGES = logging.getLogger("spin2.stages")  # names the slow work that is about to be done, and then kept
 _DERIVING = RLock()  # mpmath's precision is one for all threads
 
@@ -46,18 +44,12 @@ def digest(*parts: str | bytes) -> str:
     return hashlib.sha256(repr(parts).encode()).hexdigest()[:24]
 
 
-def source_of(module: str) -> Path:
-    """The file of a module, which is not imported."""
-    return Path(getattr(find_spec(module), "origin", ""))
-
-
 @cache
-def _source_digest(module: str) -> str:
-    """Of the code that decides an answer."""
-    derivation = source_of("spin2.derive").parent.glob("**/*.py")
-    files = sorted(path for path in derivation if "theorems" not in path.parts[-3:])
-    files += [*sorted((PACKAGE / "formula").glob("*.py")), source_of(module)]
-    return digest(*(path.read_bytes() for path in files))
+def source_digest() -> str:
+    """Of the code that derives and emits. The claims and the documents' templates are no part of it."""
+    folders = shipped_folder("derive"), PACKAGE / "codegen", PACKAGE / "formula"
+    files = [path for folder in folders for path in folder.rglob("*.py") if "theorems" not in path.parts[-3:]]
+    return digest(*sorted(path.read_bytes() for path in [*files, *shipped_folder("templates").glob("*.j2")]))
 
 
 @contextmanager
@@ -74,7 +66,8 @@ def without_collection() -> Iterator[None]:
 
 @lru_cache(maxsize=1024)
 def _answer(module: str, question: str, key: str) -> str:
-    path = cache_folder() / "data" / digest(_source_digest(module), question, key)
+    source = Path(getattr(find_spec(module), "origin", "")).read_bytes()  # which imports nothing
+    path = cache_folder() / "data" / digest(source_digest(), source, question, key)
     with suppress(OSError, ValueError):
         checksum, _, answer = path.read_text(encoding="ascii").partition("\n")
         if checksum == digest(path.name, answer):
@@ -91,7 +84,7 @@ def _answer(module: str, question: str, key: str) -> str:
 def cached_symbolic(module: str, function: str, *arguments: Any, key: str = "") -> Any:
     """Call a function of one of our modules that need SymPy, or recall its answer. Both ways speak JSON.
 
-    An answer is recalled until an edit in derive/, formula/ or that module, or until the `key` changes.
+    An answer is recalled until an edit in what `source_digest` reads or in that module, or a new `key`.
     """
     with _DERIVING:
         return json.loads(_answer(module, json.dumps([function, arguments], sort_keys=True), key))

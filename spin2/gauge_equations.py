@@ -34,7 +34,7 @@ def equations(
         raise InputError("give a gauge, or else family= for a general kappa and f")
     names = *family_names(), *BACKGROUNDS
     subject = choice(names, "family", family) if gauge is None else gauge_or_family(gauge)
-    record = family_named(getattr(subject, "family", subject))
+    record = family_named(subject if isinstance(subject, str) else subject.family)
     own = FIELDS[field_of(field or (SCALAR if record.name == "static" else GRAVITATIONAL).name).name]
     if isinstance(record, Family):
         return chart_equations(read_gauge(subject) if isinstance(subject, Gauge) else Chart(record), own)

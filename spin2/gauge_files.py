@@ -51,16 +51,12 @@ def as_gauge(gauge: Spacetime | str | os.PathLike[str], folder: Path | None = No
     """
     if isinstance(gauge, Gauge):
         return gauge
-    if isinstance(gauge, Background):
-        raise InputError(
-            f"this needs a gauge of flat space, and {gauge.name or gauge.family} is a black hole"
-        )
-    name = _plain(gauge)
+    name = gauge.name or gauge.family if isinstance(gauge, Background) else _plain(gauge)
     if name.endswith(".toml"):
         return read_gauge_file((folder or Path()) / os.path.expanduser(str(gauge).strip()))
     files = _candidates(folder)
-    if name not in files and name in background_names(folder):
-        raise InputError(f'{name} is no gauge: write background = "{name}" in a run, or use --background')
+    if isinstance(gauge, Background) or (name not in files and name in background_names(folder)):
+        raise InputError(f'{name} is a black hole, and no gauge: a run takes it as background = "{name}"')
     if name not in files:
         raise InputError(
             f"no gauge is named {gauge!r:.80}.{suggest(name, files)} The named gauges are "

@@ -29,9 +29,6 @@ class Kernel:
     gauge: Gauge
     field: Field
 
-    def __post_init__(self) -> None:
-        object.__setattr__(self, "_compiled", compiled.load_kernel(self.gauge, self.field))
-
     def __repr__(self) -> str:
         return f"Compiled equations of the {self.field.name} field, in the gauge {self.gauge}"
 
@@ -46,7 +43,7 @@ class Kernel:
         arrays = [_numbers(key, x, "iufc") for key, x in zip(("psi", "dr_psi"), fields, strict=False)]
         if wrong := [x.shape for x in arrays if x.shape != shape]:
             raise InputError(f"psi and dr_psi must be (components, points) = {shape}, not {wrong[0]}")
-        values = getattr(vars(self)["_compiled"], name)(l, *events, *arrays, **options)
+        values = getattr(compiled.load_kernel(self.gauge, self.field), name)(l, *events, *arrays, **options)
         return values.reshape(len(values), *shape[1:]) if fields else values
 
     def rhs(
@@ -104,4 +101,5 @@ def kernel(gauge: Gauge | str, field: str = GRAVITATIONAL.name) -> Kernel:
         gauge: a `Gauge`, or the name of one.
         field: "gravitational", "maxwell" or "scalar".
     """
-    return Kernel(as_gauge(gauge), field_of(field))
+    compiled.load_kernel(own := as_gauge(gauge), field_of(field))
+    return Kernel(own, field_of(field))

@@ -18,7 +18,7 @@ from pathlib import Path
 from types import ModuleType
 from typing import Any
 
-from spin2.cache import PACKAGE, STAGES, cache_folder, cached_symbolic, digest, shipped_folder, source_of
+from spin2.cache import STAGES, cache_folder, cached_symbolic, digest
 from spin2.codegen import toolchain
 from spin2.codegen.compiler import SUFFIX, compile_source, load_library, with_includes
 from spin2.errors import BuildError, InputError, RunError
@@ -28,21 +28,9 @@ from spin2.replacing import replacing
 LOADING = threading.RLock()
 
 
-@cache
-def _generator_digest(module: str) -> str:
-    """Of what decides an emitter's text, besides the derivation, which `cached_symbolic` follows."""
-    folders = {PACKAGE / "codegen", source_of(module).parent}
-    files = [path for folder in folders for path in folder.glob("*.py")]
-    files += shipped_folder("templates").glob("*.j2")
-    return digest(toolchain.versions(), *sorted({path.read_bytes() for path in files}))
-
-
 def emitted(module: str, function: str, *arguments: Any) -> Any:
-    """The Cython text, or JSON parts of one, that a function of ours makes of these JSON arguments.
-
-    It is recalled until an edit in derive/, formula/, codegen/, templates/ or the function's folder.
-    """
-    return cached_symbolic(module, function, *arguments, key=_generator_digest(module))
+    """The Cython text, or JSON parts of one, that a function of ours makes of these JSON arguments."""
+    return cached_symbolic(module, function, *arguments, key=toolchain.versions())
 
 
 @contextmanager

@@ -8,7 +8,7 @@ from functools import partial
 from typing import Any
 
 import spin2
-from spin2.cache import PACKAGE, digest, shipped_folder
+from spin2.cache import digest, shipped_folder, source_digest
 from spin2.commands.options import add_field, add_force, add_gauge_options, gauge_from, given_flags
 from spin2.derive.gauge import Gauge
 from spin2.errors import InputError
@@ -39,7 +39,7 @@ def run(arguments: Namespace) -> int:
     if isinstance(gauge, Gauge) and arguments.name:
         _build_and_save(gauge, arguments.force, build)
     else:
-        print(build(without_taken_name(gauge) if isinstance(gauge, Gauge) else gauge, arguments.force))
+        print(build(without_taken_name(gauge) if isinstance(gauge, Gauge) else gauge, force=arguments.force))
     return 0
 
 
@@ -62,7 +62,7 @@ def _renew(name: str, force: bool, build: partial[Any]) -> int:
     stamps = json.loads((record := shipped_folder("gauges") / "built.json").read_text())
     generated = record.parents[1] / "generated"
     try:
-        stamp = digest(repr(as_spacetime(name)), _sources())
+        stamp = digest(repr(as_spacetime(name)), source_digest())
         built = build(name, force) if force or build.keywords or stamps.get(name) != stamp else None
     except InputError as error:
         print(f"spin2: {name} is not built: {error}", file=sys.stderr)
@@ -71,9 +71,3 @@ def _renew(name: str, force: bool, build: partial[Any]) -> int:
         record.write_text(json.dumps(stamps | {name: stamp}, indent=0) + "\n")
     print(built if built and (built.seconds or built.written) else f"{name}: up to date", flush=True)
     return 0
-
-
-def _sources() -> str:
-    folders = shipped_folder("derive"), shipped_folder("templates"), PACKAGE / "codegen", PACKAGE / "formula"
-    files = [path for folder in folders for path in folder.rglob("*.*") if path.suffix in (".py", ".j2")]
-    return digest(*sorted(path.read_bytes() for path in files if "theorems" not in path.parts[-3:]))

@@ -56,7 +56,7 @@ def check_solution(
     on_scri, parameters = flag("on_scri", on_scri), table("parameters", parameters)
     if isinstance(solution, Solution):
         l, on_scri = solution.l if l is None else l, solution.on_scri or on_scri
-        solution, field = solution.psi, solution.field
+        field, solution = solution.field, solution.psi
     own = field_of(field)
     if isinstance(solution, str | Mapping) or len(solution) != own.size:
         raise InputError(f"a solution is a list of the components {', '.join(own.components)}")

@@ -36,7 +36,7 @@ def chart_of(scope: Spacetime | str) -> Chart:
     """For a background, which has no kappa or f, the chart holds its record alone."""
     if isinstance(scope, Gauge):
         return read_gauge(scope)
-    return Chart(family_named(getattr(scope, "family", scope)))
+    return Chart(family_named(scope if isinstance(scope, str) else scope.family))
 
 
 def every_family() -> list[Any]:

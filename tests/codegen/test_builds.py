@@ -110,8 +110,8 @@ def copied(tmp_path, monkeypatch):
     """The generator and the templates, where they can be edited."""
     shutil.copytree(cache.PACKAGE / "codegen", tmp_path / "codegen")
     shutil.copytree(cache.shipped_folder("templates"), tmp_path / "templates")
-    monkeypatch.setattr(modules, "PACKAGE", tmp_path)
-    for module in modules, compiling:
+    monkeypatch.setattr(cache, "PACKAGE", tmp_path)
+    for module in cache, compiling:
         monkeypatch.setattr(module, "shipped_folder", tmp_path.joinpath)
 
     def edit(path):
@@ -132,10 +132,10 @@ def copied(tmp_path, monkeypatch):
     ],
 )
 def test_an_edit_emits_again_but_compiles_only_a_changed_text(path, emits, compiles, warm, copied):
-    key = modules._generator_digest.__wrapped__
-    before = key("spin2.codegen.emit")
+    key = cache.source_digest.__wrapped__
+    before = key()
     copied(path)
-    assert (key("spin2.codegen.emit") != before, library_of(SOURCE)[1]) == (emits, compiles)
+    assert (key() != before, library_of(SOURCE)[1]) == (emits, compiles)
 
 
 def test_another_cpu_or_other_flags_get_their_own_library(warm, monkeypatch):

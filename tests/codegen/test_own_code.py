@@ -1,6 +1,7 @@
 """The equations as users take them into their own code: from Python, and as C."""
 
 import ctypes
+import pickle
 import subprocess
 
 import numpy as np
@@ -10,20 +11,30 @@ from drawn_gauges import DRAWN
 import spin2
 from spin2.cli import main
 from spin2.codegen.toolchain import compiler
+from spin2.gauge_files import as_gauge
 
-GAUGES = [gauges[0] for gauges in DRAWN.values()]
+CASES = [(gauges[0], "gravitational") for gauges in DRAWN.values()]
+CASES += [(as_gauge("diagonal"), "maxwell"), (as_gauge("full-diagonal"), "scalar")]
 
 
-@pytest.mark.parametrize("gauge", GAUGES, ids=str)
-def test_the_c_file_compiles_strictly_and_is_the_kernel(gauge, tmp_path):
-    text = spin2.format_equations(gauge, "c")
+@pytest.mark.parametrize(("gauge", "field"), CASES, ids=str)
+def test_the_c_file_compiles_strictly_and_is_the_kernel(gauge, field, tmp_path):
+    text = spin2.format_equations(gauge, "c", field)
     assert f"kappa = {gauge.kappa}," in text
     (tmp_path / "k.c").write_text(text)
     flags = "-std=c99 -Wall -Wextra -pedantic -Werror -shared -fPIC k.c -o k.so -lm"
     subprocess.run([compiler(), *flags.split()], cwd=tmp_path, check=True)
-    library, kernel, random = ctypes.CDLL(tmp_path / "k.so"), spin2.kernel(gauge), np.random.default_rng(0)
+    library, kernel, random = (
+        ctypes.CDLL(tmp_path / "k.so"),
+        spin2.kernel(gauge, field),
+        np.random.default_rng(0),
+    )
     for r in [*random.uniform(0.05, 1, 20), 1 - 1e-9, 1.0]:
-        l, t, (psi, slope) = random.integers(2, 30), random.uniform(-0.2, 0.2), random.normal(size=(2, 5))
+        l, t, (psi, slope) = (
+            random.integers(2, 30),
+            random.uniform(-0.2, 0.2),
+            random.normal(size=(2, kernel.field.size)),
+        )
         expected = {
             "rhs": kernel.rhs(l, t, r, psi, slope),
             "origin_rhs": kernel.rhs(l, t, r, psi, slope, origin=True),
@@ -35,8 +46,16 @@ def test_the_c_file_compiles_strictly_and_is_the_kernel(gauge, tmp_path):
             np.testing.assert_allclose(out, values, atol=1e-13 * np.abs(values).max())
 
 
-def test_c_needs_a_gauge(capsys):
-    assert main(["equations", "--family", "semi", "--format", "c"]) == 2
+def test_a_kernel_can_be_sent_to_another_process():
+    kernel, psi = spin2.kernel("diagonal", "maxwell"), [1, 2j, 3]
+    assert (
+        pickle.loads(pickle.dumps(kernel)).rhs(1, 0, 0.5, psi, psi) == kernel.rhs(1, 0, 0.5, psi, psi)
+    ).all()
+
+
+@pytest.mark.parametrize("flags", ["--family semi", "--family kerr", "--background charged"])
+def test_c_needs_a_gauge(flags, capsys):
+    assert main(["equations", *flags.split(), "--format", "c"]) == 2
     assert "own kappa" in capsys.readouterr().err
 
 

@@ -163,7 +163,7 @@ def test_a_bare_build_leaves_alone_what_is_shipped_and_unchanged(tmp_path, monke
     save("gauges/mine.toml", DIAGONAL)
     save("../package/gauges/horizontal.toml", DIAGONAL)
     assert renewed() == {"mine", "horizontal"}
-    save("../package/templates/kernel.pyx.j2", "an edit")
+    monkeypatch.setattr("spin2.commands.build.source_digest", lambda: "after an edit")
     assert renewed() == {"mine", "diagonal", "horizontal"}
 
 

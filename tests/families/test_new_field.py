@@ -9,15 +9,15 @@ import numpy as np
 import pytest
 
 import spin2
-from spin2.derive.fields import FIELDS, FieldRecord
+from spin2.derive.fields import FIELDS
 
 MANUAL = Path(__file__).parents[2] / "docs" / "contributing.md"
 
 
 @pytest.fixture
 def field(monkeypatch):
-    text = re.search(r"```python\n(# derive/fields.py\n.*?)```", MANUAL.read_text(), re.DOTALL)[1]
-    exec(text, names := {"FieldRecord": FieldRecord})
+    text = re.search(r"```python\n(from spin2.derive.fields .*?)```", MANUAL.read_text(), re.DOTALL)[1]
+    exec(text, names := {})
     # The cache watches only the package's own files, so the name must change with the text.
     name = "triple" + hashlib.sha256(text.encode()).hexdigest()[:8]
     monkeypatch.setitem(FIELDS, name, replace(names["TRIPLE"], name=name))
