@@ -175,10 +175,9 @@ class Waveform:
         if times.ndim != 1 or not times.size or times.dtype.kind not in "iuf" or not np.isfinite(times).all():
             raise InputError("the times must be a list of finite numbers")
         (first, last), slack = self.span, 1e-14 * np.abs(times).max()
-        if times.min() < first - slack or times.max() > last + slack:
-            raise InputError(
-                f"times: the result covers {first:.9g} to {last:.9g}, not {times.min():g} to {times.max():g}"
-            )
+        low, high = times.min(), times.max()
+        if low < first - slack or high > last + slack:
+            raise InputError(f"times: the result covers {first:.9g} to {last:.9g}, not {low:g} to {high:g}")
         return replace(self, time=times.astype(float), stored=None)
 
     def __repr__(self) -> str:

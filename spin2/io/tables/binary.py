@@ -133,9 +133,8 @@ def archive_columns(items: Mapping[str, Any], dataset: str | None) -> Columns:
         return array_columns((tables or list(chosen.values()))[0])
     shapes = {item.shape for item in chosen.values()}
     if tables or len(shapes) != 1 or len(*shapes) != 1 or len(chosen) > MAX_COLUMNS:
-        raise InputError(
-            f"choose a dataset or group with `dataset`. It has: {', '.join(items) or 'none':.300}."
-        )
+        listing = ", ".join(items) or "none"
+        raise InputError(f"choose a dataset or group with `dataset`. It has: {listing:.300}.")
     _check_size((len(chosen), *shapes.pop()), np.dtype(float))
     columns = [_complex(item[()]) for item in chosen.values()]
     names = [name.rpartition("/")[2] for name in chosen]

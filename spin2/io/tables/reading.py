@@ -99,15 +99,11 @@ def join_restarts(segments: Sequence[Samples], peak: float) -> Samples:
     kept, *others = np.split(np.arange(len(x)), ends[:-1])
     for rows in others:
         if not _is_restart(x, values, kept, rows, peak, one_file=False):
-            raise InputError(
-                f"these are not restarts of one run and mode: they differ after t = {x[rows[0]]:g}"
-            )
+            raise InputError(f"these are not restarts of one run and mode: they differ after {x[rows[0]]:g}")
         kept = _overlaid(x, kept, rows)
     steps = np.diff(x[kept])
     for join in np.flatnonzero(np.diff(np.searchsorted(ends, kept, side="right"))):
         if steps[join] > LARGEST_GAP * np.median(steps[max(join - 5, 0) : join + 6]):
             start, end = x[kept[join : join + 2]]
-            raise InputError(
-                f"the segments leave out the times from {start:.9g} to {end:.9g}: is a file missing?"
-            )
+            raise InputError(f"they leave out the times from {start:.9g} to {end:.9g}: is a file missing?")
     return _counted((x[kept], values[kept]), MAX_ROWS)
