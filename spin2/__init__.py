@@ -11,7 +11,7 @@ import os
 
 import lazy_loader
 
-__version__ = "0.2.0"
+__version__ = "0.3.0"
 
 # In a checkout, spin2/derive is a symbolic link to derive/. A ZIP file, or git on some systems, loses it.
 if not os.path.isdir(os.path.join(__path__[0], "derive")):
