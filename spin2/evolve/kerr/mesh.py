@@ -19,7 +19,9 @@ from spin2.numerics.piecewise import Pieces, Piecewise
 _WIDEST = 6.0  # at the peak, with no spin
 _MARGIN = 8.0  # in v - u: the coefficients are singular about this far from the peak
 _CLEARANCE = 2  # widths, from a column to there: what it misses of X, which grows as r^2, later falls in
-_FAR_COUPLING = 24.0  # the largest integral of l(l+1) / (v - u)^2 over a cell towards the cylinder
+# The largest integral of l(l+1) / (v - u)^2 over a cell: for accuracy in the modes that come in, and for the
+# convergence of Picard's iteration with 8 nodes in all that are kept.
+_COUPLING, _MOST_COUPLING = 24.0, 80.0
 _SLENDER = 4  # the longer side over the shorter, at the peak. Picard's iteration needs lean * that < 1/4
 
 
@@ -28,9 +30,9 @@ def _slenderest(distance: Real | float, spin: float) -> Real:
     return np.maximum(_SLENDER, np.square(distance) / (9 * spin**2 + 1e-100))
 
 
-def _growing(first: float, last: float, degree: int, narrowest: float, spin: float) -> Real:
+def _growing(first: float, last: float, degree: float, narrowest: float, spin: float) -> Real:
     """Distances from `first` to beyond `last`. A cell from d to q d has the coupling ln((1 + q)^2 / 4q)."""
-    strongest = np.expm1(min(_FAR_COUPLING / degree, 1.2))
+    strongest = np.expm1(min(_COUPLING / degree, 1.2))
     edges, fastest = [first], (sqrt(strongest) + sqrt(1 + strongest)) ** 2
     while (d := edges[-1]) < last:
         edges.append(
@@ -93,19 +95,28 @@ class Mesh:
         return np.append(starts[starts < self.until - 1e-9], self.until)
 
 
-def lattice_size(l: int, spin: float) -> float:
-    """The widest side of a cell at the peak, for a wave of this l. The ringing quickens with both."""
-    return ceil(64 * _WIDEST * min(1, 4.5 / (l + 2.5)) / (1 + spin**2 / 3)) / 64
+def lattice_size(l: int, top: int, spin: float) -> float:
+    """The widest side of a cell at the peak, for waves up to l and modes up to `top`."""
+    ringing = (1 + spin**2 / 3) * max(1, (l + 2.5) / 4.5)
+    return ceil(64 * min(_WIDEST / ringing, sqrt(_MOST_COUPLING) * _MARGIN / (top + 1))) / 64
 
 
 def choose_mesh(
-    spin: float, gravity: float, l: int, until: float, data: Piecewise, n: int, allowed: float, far: float
+    spin: float,
+    gravity: float,
+    degrees: tuple[int, int],
+    until: float,
+    data: Piecewise,
+    n: int,
+    allowed: float,
+    far: float,
 ) -> Mesh:
     """For n nodes or more, up to a multiple of the `lattice_size`, and for data of order 1.
 
     `gravity` is that on the horizon, and `far` the distance that stands for infinity.
     """
-    size, degree = lattice_size(l, spin), (l + 2) * (l + 3)
+    (l, top), size = degrees, lattice_size(*degrees, spin)
+    degree = max((l + 2) * (l + 3), top * (top + 1) * _COUPLING / _MOST_COUPLING)
     end = size * 2 ** ceil(log2((until + _MARGIN) / size))
     v = resolving(
         np.r_[0, until + _growing(end - until, far, degree, size, spin)], size, data, np.empty(0), n, allowed

@@ -13,7 +13,7 @@ from spin2.arrays import Integer
 from spin2.evolve.black_hole.estimate import Traces
 from spin2.evolve.black_hole.method import Engine, evolution_of
 from spin2.evolve.black_hole.posing import EVOLVED, ingoing_of, tolerance_of
-from spin2.evolve.kerr.posing import Problem, derivative, pose, units
+from spin2.evolve.kerr.posing import Problem, derivative, frequency, pose, units
 from spin2.evolve.kerr.sweep import Sweep, X, Y
 from spin2.evolve.problem import Evolution, Progress
 from spin2.evolve.refine import refine
@@ -52,7 +52,7 @@ def _traces(problem: Problem, scri: Piecewise, horizon: Piecewise) -> Traces:
 class _Engine(Engine[Problem]):
     def traces(self, n: int) -> Traces:
         problem, finest = self.problem, max(n, self.first())
-        sweep = Sweep(problem, {k: problem.columns(k) for k in range(finest - 8, finest + 1, 4)})
+        sweep = Sweep(problem, {k: problem.columns(k) for k in range(max(finest - 8, 8), finest + 1, 4)})
         name = f"_{len(problem.degrees)}x{finest}"
         state = {key: self.state.get(key + name, value) for key, value in sweep.start().items()}
         for done in sweep.rows(state):
@@ -78,8 +78,7 @@ def _left_out(problem: Problem, traces: Traces) -> tuple[float, float]:
 
 def _degrees_to_add(settings: Settings, signals: Sequence[Signal]) -> int:
     """A first guess. Spheroidal harmonics mix each further l by about a omega / 8."""
-    peaks = ingoing_of(signals).peaks.max(axis=0) + 1e-300
-    mixing = abs(settings.spin) * max(settings.mass * peaks[0] / peaks[1], 0.6) / 8
+    mixing = abs(settings.spin) * max(frequency(ingoing_of(signals), settings.mass), 0.6) / 8
     return (
         int(np.clip(ceil(log(tolerance_of(settings, signals)) / log(min(mixing, 0.5))), 4, 16))
         if mixing

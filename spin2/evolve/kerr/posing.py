@@ -21,9 +21,10 @@ from spin2.evolve.settings import Settings
 from spin2.kerr import Teukolsky, teukolsky
 from spin2.numerics.basis import gauss_basis
 from spin2.numerics.piecewise import Piecewise
+from spin2.records import Radiation
 from spin2.signals import Signal
 
-_MOST_WORK = 2e8  # cells times modes: some hours, and a GB of radiation
+_MOST_CELLS, _MOST_ROWS = 2e8, 2.5e5  # each times the modes: some hours, and a GB of radiation
 _INDEPENDENT = 1e-14  # a second wave that is weaker is rounding
 
 
@@ -66,7 +67,8 @@ class Problem(posing.Problem[Mesh]):
 def derivative(series: Piecewise, order: int) -> Piecewise:
     """As the cells take it: upwind, so that a jump counts. A negative order integrates."""
     for _ in range(order):
-        entering = np.pad(series.limits()[..., :-1, 1], [(0, 0)] * (series.values.ndim - 2) + [(1, 0)])
+        limits = series.limits()
+        entering = np.concatenate([limits[..., :1, 0], limits[..., :-1, 1]], axis=-1)
         slopes = series.values @ series.basis.upwind.T - entering[..., None] * series.basis.lift
         series = series.holding(slopes / series.pieces.rates(series.basis.nodes))
     return derivative(series.integral(), order + 1) if order < 0 else series
@@ -76,6 +78,12 @@ def units(settings: Settings) -> Complex:
     """(quantities, 1, 1): each over the derivative of the potential that it is in the mesh's time."""
     field = settings.field
     return np.multiply(field.signs, settings.mass ** np.arange(1.0 - field.order, 2))[:, None, None]
+
+
+def frequency(ingoing: Radiation, mass: float) -> float:
+    """M omega, as the peaks of the leading quantity and of its integral give it."""
+    peaks = ingoing.peaks.max(axis=0) + 1e-300
+    return float(mass * peaks[0] / peaks[1])
 
 
 def pose(settings: Settings, modes: Integer, signals: Sequence[Signal], top: int) -> Problem:
@@ -97,7 +105,7 @@ def pose(settings: Settings, modes: Integer, signals: Sequence[Signal], top: int
     scale = np.abs(sides[:, :, 1]).max() or 1.0
     block = Block(every, signals, settings, shares.T.conj() / scale, shares * scale, 0 * sizes, dtype=complex)
 
-    tolerance, size = posing.tolerance_of(settings, signals), lattice_size(l, spin)
+    tolerance, size = posing.tolerance_of(settings, signals), lattice_size(l, top, spin)
     waves = block.as_columns(sides)
     changing = waves[:, :, 1:] / (np.abs(waves[:, :, 1:]).max(axis=(0, 1, 3, 4), keepdims=True) + 1e-300)
     changing = changing[np.abs(changing).max(axis=(3, 4)) > 0] if waves.any() else changing[0, 0]
@@ -109,8 +117,8 @@ def pose(settings: Settings, modes: Integer, signals: Sequence[Signal], top: int
         until + size * np.ceil(equation.lag / size),
         max(100 * corner, 30 * l**2 * reach / tolerance**0.5),
     )
-    mesh = choose_mesh(spin, equation.surface_gravity, l, last, data, nodes, tolerance / 4, far)
-    if mesh.cells * len(degrees) > _MOST_WORK:
+    mesh = choose_mesh(spin, equation.surface_gravity, (l, top), last, data, nodes, tolerance / 4, far)
+    if max(mesh.cells / _MOST_CELLS, len(mesh.rows) / _MOST_ROWS) * len(degrees) > 1:
         raise InputError(
             f"this run would take some {mesh.cells:.1e} cells of {len(degrees)} modes each, with steps of "
             f"{mesh.size:.2g} M over {until:.3g} M. Lower until, or smooth the wave's narrowest feature"

@@ -1,6 +1,6 @@
 """Solve the rows of a mesh in turn, for L spherical modes of C columns of data.
 
-The cells are in templates/kerr_sweep.pyx.j2. Each is solved at three levels, with more and more nodes,
+The cells are in templates/kerr_sweep.pyx.j2. Each is solved at up to three levels, with more and more nodes,
 and each level starts from the one below. At a node stand the real and imaginary parts of (L, C) values.
 """
 
@@ -15,12 +15,13 @@ from spin2.arrays import Complex, Integer, Real
 from spin2.codegen.build import KERR_EMITTER
 from spin2.codegen.modules import load_module
 from spin2.errors import RunError
-from spin2.evolve.kerr.posing import Problem
+from spin2.evolve.kerr.posing import Problem, frequency
 from spin2.numerics.basis import Basis, gauss_basis
 from spin2.numerics.piecewise import Pieces, Piecewise
 
 Y, X, T = range(3)  # of the fields on a face
-_PICARD = 3e3, 1e-3, 1e-3  # of the tolerance: where each level's iteration stops. The lowest is only a guess
+# Of the tolerance: where the iteration stops. Its errors add up from row to row.
+_PICARD, _GUESS = 1e-3, 3e3
 
 
 class _Bands(NamedTuple):
@@ -96,10 +97,15 @@ class Sweep:
         width = state[f"front{max(self.data)}"].shape[-1]
         matrices = 1j * np.eye(len(data)), np.diag(equation.barrier), equation.A1, equation.A2
         bands, constants = [_bands(matrix, data.shape[1], width) for matrix in matrices], {}
-        for n, share in zip(self.data, _PICARD, strict=True):
+        slowness = min(
+            1, 3 * frequency(problem.ingoing, problem.settings.mass)
+        )  # a slow wave's Y is far below X
+        for n in self.data:
             basis, room = gauss_basis(n), np.zeros(9 * (n + 2) ** 2 * width)
-            raising = np.pad(gauss_basis(max(n - 4, 1)).at(basis.nodes), [(0, 0), (1, min(4, n - 1))])
-            constants[n] = basis, min(share * problem.tolerance, 1e-3), raising, room
+            raising = np.pad(gauss_basis(n - 4).at(basis.nodes), [(0, 0), (1, 4)])
+            share = _GUESS if n < problem.nodes else _PICARD * slowness / 2 ** max(n - problem.nodes - 4, 0)
+            tolerance = share * problem.tolerance
+            constants[n] = basis, tolerance, raising, room
             state |= {name: list(state[name]) for name in (f"horizon{n}", f"scri{n}")}
         for row, (v, halvings, kept) in enumerate(mesh.walk()):
             if row < state["row"]:
