@@ -13,7 +13,8 @@ EARLIEST, LATEST = 1e-12, 1e15  # of |v|
 ORDINARY = 1e-3, 1e6  # of |v|: in between, samples are closest
 _MOST_BREAKS, _MOST_PULSES = 1000, 64  # zeros of one of a formula's conditions, and of one pulse's argument
 _AROUND = 1 + 0.93 * np.outer([-1, 1], 2.0 ** np.arange(-50, 2)).ravel()
-_SECTIONS, _ZOOMS, _MOST_GLIMPSES = 64, 6, 256
+_ZOOMS, _MOST_GLIMPSES = 6, 256
+_SECTIONS, _AIMED = np.linspace(0, 1, 33), np.outer([-1, 1], 4.0 ** -np.arange(3, 32)).ravel()  # of a bracket
 
 
 @cache
@@ -78,14 +79,18 @@ def distinct(places: Real) -> Real:
 
 def _sign_changes(evaluate: Callable[[Any, Real], Real], test: Any, places: Real, most: int) -> Real | None:
     """Where a test changes sign between the ascending places; None if it does more than `most` times."""
-    changes = np.flatnonzero(np.diff(evaluate(test, places) > 0))
-    if len(changes) > most:
+    ends = np.flatnonzero(np.diff((values := evaluate(test, places)) > 0))[:, None] + [0, 1]
+    if len(ends) > most:
         return None
-    left, right, rows = places[changes], places[changes + 1], np.arange(len(changes))
-    for _ in range(10):  # each gains six bits
-        if (right - left <= np.finfo(places.dtype).eps * abs(right)).all():
-            break
-        x = np.linspace(left, right, _SECTIONS + 1, axis=1)
-        first = np.diff(evaluate(test, x.ravel()).reshape(x.shape) > 0).argmax(axis=1)
-        left, right = x[rows, first], x[rows, first + 1]
-    return right
+    x, y = places[ends], values[ends]
+    least = np.maximum(np.finfo(x.dtype).eps * abs(x).max(axis=1, keepdims=True), 2.0**-60 * np.diff(x))
+    while (
+        (widths := np.diff(x)) > least
+    ).any():  # even sections, and ever closer ones around the secant's zero
+        with np.errstate(all="ignore"):
+            aimed = np.nan_to_num(y[:, :1] / -np.diff(y)) + _AIMED
+        inner = x[:, :1] + widths * np.hstack([aimed, 0 * widths + _SECTIONS])
+        x = np.sort(np.hstack([x, inner.clip(x[:, :1], x[:, 1:])]))
+        ends = np.diff((y := evaluate(test, x.ravel()).reshape(x.shape)) > 0).argmax(axis=1)[:, None] + [0, 1]
+        x, y = np.take_along_axis(x, ends, 1), np.take_along_axis(y, ends, 1)
+    return x[:, 1]

@@ -6,6 +6,7 @@ read off a component of its own, and no constant of integration has to be guesse
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -43,16 +44,9 @@ def _physical(domain: Domain, l: int, side: int, r: Real, psi: Complex) -> Compl
 
 
 def _along(
-    domain: Domain,
-    side: int,
-    m: ArrayLike,
-    radiation: Quantities,
-    edges: Real,
-    nodes: int = NODES,
-    halvings: int = _HALVINGS,
-    noise: Real | float = 0.0,
+    domain: Domain, side: int, m: ArrayLike, radiation: Quantities, edges: Real, nodes: int, noise: Any = 0.0
 ) -> Radiation:
-    """Resolve the quantities in r, down to the `noise` of their peaks, and then hold them in time."""
+    """Resolve the quantities in r, down to the share `noise` of their peaks, and then hold them in time."""
     edges = np.asarray(edges, WIDE)
     even = np.linspace(edges[0], edges[-1], 9)  # on a short piece the time's variable is nearly linear in r
     edges = np.union1d(edges, even[np.abs(even[:, None] - edges).min(axis=1) > np.ptp(edges) / 32])
@@ -61,14 +55,14 @@ def _along(
     bounded = np.isfinite(limits).all(axis=-1, keepdims=True)
 
     def sample(r: Real) -> tuple[Complex, Real]:
-        values, errors = (part.reshape(*part.shape[:2], *r.shape) for part in radiation(r.ravel()))
-        return values, errors
+        values, errors = radiation(r.ravel())
+        return values.reshape(shape := (*values.shape[:2], *r.shape)), errors.reshape(shape)
 
     found = resolve(
         sample,
         np.r_[edges[0], inner, edges[-1]],
         lambda _, sizes, peaks: np.maximum(_ROUNDING, noise) * np.where(bounded, peaks, sizes),
-        limit=len(edges) + halvings,
+        limit=len(edges) + _HALVINGS * bool(np.any(noise < 1)),
         nodes=nodes,
         narrowest=_NARROWEST,
     )
@@ -89,15 +83,13 @@ def of_data(domain: Domain, l: int, signals: Sequence[Signal], extent: float) ->
     """What comes in, between the cylinder and rhat = extent."""
 
     def radiation(r: Real) -> tuple[Complex, Real]:
-        values = _physical(
-            domain, l, -1, r, np.array([one.fields(domain.coordinate_at(1 - r)) for one in signals])
-        )
-        return values, np.zeros(values.shape)
+        psi = np.array([one.fields(domain.coordinate_at(1 - r)) for one in signals])
+        return (values := _physical(domain, l, -1, r, psi)), np.zeros(values.shape)
 
     places = np.concatenate([merged(one.edges for one in signals), *(one.breaks for one in signals)])
     edges = 1 - np.r_[0, extent, domain.rhat_at(places.astype(WIDE)).clip(0, extent)]
     noise = np.array([np.minimum(one.accuracy, np.divide(one.error, _UNFELT)) for one in signals])[..., None]
-    return _along(domain, -1, [one.m for one in signals], radiation, np.unique(edges), noise=noise)
+    return _along(domain, -1, [one.m for one in signals], radiation, np.unique(edges), NODES, noise)
 
 
 def of_solution(block: Block, edges: Real, nodes: int, fields: Fields, check: Fields) -> Radiation:
@@ -162,7 +154,7 @@ def of_samples(
         return fine(x), of_run + weight * np.abs(fine(x) - other(x))
 
     edges = r[np.linspace(0, len(r) - 1, -(-len(r) // _CELLS) + 1).round().astype(int)]
-    record = _along(domain, side, modes[:, 1], radiation, edges, halvings=0)
+    record = _along(domain, side, modes[:, 1], radiation, edges, NODES, noise=1.0)  # so no piece is halved
     return replace(record, limits=values[..., [0, -1]][..., ::-side])
 
 

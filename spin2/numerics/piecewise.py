@@ -105,10 +105,8 @@ def interpolated(values: Complex, piece: Integer, s: Real) -> Complex:
     shared = _RUN * len(runs) < len(s)  # then the places that follow each other in a piece take one product
     starts = np.union1d(runs, range(0, len(s), _AT_ONCE // len(basis))) if shared else range(0, len(s), step)
     for part in map(slice, starts, [*starts[1:], len(s)]):
-        weights = basis.at(s[part].astype(flat.dtype))
-        found[part, 0] = (
-            weights @ flat[piece[part.start]] if shared else (weights[:, None] @ flat[piece[part]])[:, 0]
-        )
+        weights, own = basis.at(s[part].astype(flat.dtype)), piece[part]
+        found[part, 0] = weights @ flat[own[0]] if shared else (weights[:, None] @ flat[own])[:, 0]
     return found[:, 0].view(values.dtype).T.reshape(*values.shape[:-2], len(s))
 
 

@@ -93,18 +93,14 @@ def resolve(
         missed = beside if seen is None else np.fmax(beside, _missed(pieces, values, *seen))
         fine = ((tails <= within) | noisy) & (missed <= _FAITHFUL * np.maximum(tails, within))
         due = ~fine.reshape(-1, len(pieces)).all(axis=0) & (len(done) < _DEEPEST)
-        due &= np.minimum(pieces.ends - pieces.middles, pieces.middles - pieces.starts) > np.maximum(
-            narrowest / 2, _NARROWEST * np.abs(pieces.middles)
-        )
+        halves = np.minimum(pieces.ends - pieces.middles, pieces.middles - pieces.starts)
+        due &= halves > np.maximum(narrowest / 2, _NARROWEST * np.abs(pieces.middles))
         count += int(due.sum())
         kept = ~due | (count > limit)
         left = (tails * (noisy & (tails > within)) / np.where(peaks > 0, peaks, 1))[..., kept]
         noise, errors = max(noise, float(left.max(initial=0))), np.maximum(tails, missed)[..., kept]
-        own = pieces[kept]
-        depths = np.full(len(own), len(done))
-        done.append(
-            (own.starts, own.middles, own.ends, errors, bounds[..., kept], depths, values[..., kept, :])
-        )
+        own, depths, values = pieces[kept], np.full(kept.sum(), len(done)), values[..., kept, :]
+        done.append((own.starts, own.middles, own.ends, errors, bounds[..., kept], depths, values))
         if kept.all():
             return _joined(done, noise, pieces.middles[due])
         pieces, before = pieces[due].split(where(pieces[due])), tails[..., due].repeat(2, axis=-1)
@@ -135,10 +131,7 @@ def _sampled(sample: Sampler, pieces: Pieces, n: int, precision: type) -> tuple[
 
 def _missed(pieces: Pieces, values: Complex, places: Real, seen: Complex) -> Real:
     """(..., pieces): the most by which each polynomial is off the values that were seen inside its piece."""
-    first, last = (
-        np.searchsorted(places, pieces.starts, "right"),
-        np.searchsorted(places, pieces.ends, "left"),
-    )
+    first, last = np.searchsorted(places, pieces.starts, "right"), np.searchsorted(places, pieces.ends)
     counts = np.maximum(last - first, 0)
     piece, starts = np.repeat(np.arange(len(pieces)), counts), np.cumsum(counts) - counts
     inside = np.arange(len(piece)) + (first - starts)[piece]
@@ -152,7 +145,6 @@ def _joined(done: list[tuple[Real, ...]], noise: float, unresolved: Real) -> Res
     *flat, nodal = zip(*done, strict=True)
     starts, middles, ends, errors, bounds, halvings = (np.concatenate(part, axis=-1) for part in flat)
     order = np.argsort(middles)
-    series = Piecewise(
-        np.append(starts[order], ends.max()), np.concatenate(nodal, -2)[..., order, :], middles[order]
-    )
+    values = np.concatenate(nodal, -2)[..., order, :]
+    series = Piecewise(np.append(starts[order], ends.max()), values, middles[order])
     return Resolved(series, errors[..., order], bounds[..., order], noise, halvings[order], unresolved)

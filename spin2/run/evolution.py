@@ -164,9 +164,8 @@ def _warn_of_stale_results(output: Path, plans: Mapping[Path, Plan]) -> None:
     alike = sorted(path for path in output.parent.glob("*") if pattern.fullmatch(path.name))
     if stale := [path for path in alike if not (path in plans and holds(path, plans[path]))]:
         more = f", and so do {len(stale) - 1} more, up to {stale[-1].name}" if stale[1:] else ""
-        warnings.warn(
-            f"{stale[0]} still holds an earlier result, which is not of this scan{more}", stacklevel=5
-        )
+        warning = f"{stale[0]} still holds an earlier result, which is not of this scan"
+        warnings.warn(warning + more, stacklevel=5)
 
 
 def warn_of_data(plans: Iterable[Plan], stacklevel: int = 5) -> None:

@@ -106,7 +106,7 @@ def test_a_spectral_run_goes_on_to_the_same_bits(output, monkeypatch):
         monkeypatch.setattr(tasks, "evolve_modes", lambda *given: evolve(*given[:4], report))
 
     evolving(None)
-    whole, count = spin2.run_evolution(run), len(reports)
+    whole, count = spin2.run_evolution(run, output.with_stem("whole")), len(reports)
     evolving(3 * count // 4)
     with pytest.raises(spin2.RunError, match="broke down"):
         spin2.run_evolution(run, output)

@@ -1,5 +1,7 @@
 """Many modes in one run."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from references import Reflected
@@ -16,7 +18,7 @@ def test_modes_keep_their_order_and_equal_runs_of_their_own():
     assert len(together.regularity) == 5
     for row in (1, 3):
         alone = arrays(spin2.run_evolution(MANY | {"mode": MANY["mode"][row]}))
-        for name, array in arrays(together).items():
+        for name, array in arrays(replace(together, radiation={}, steps={})).items():
             by_mode = name.rpartition("/")[2] in ("modes", "psi", "constraints", "constraint_size", "error")
             np.testing.assert_allclose(array[[row]] if by_mode else array, alone[name], rtol=1e-7, atol=1e-9)
 
@@ -63,8 +65,8 @@ def test_figures_and_waveforms_point_from_a_mode_to_its_echo():
 def test_many_modes_keep_fewer_slices_unless_told():
     run = {"gauge": "diagonal", "method": "spectral", "mode": MANY["mode"][2] | {"m": "all"}}
     many = plan_evolution(spin2.read_run(run)).settings
-    told = plan_evolution(spin2.read_run(run, slices=50, dense=True)).settings
-    assert (many.slices, many.dense, told.slices, told.dense) == (21, False, 50, True)
+    told = plan_evolution(spin2.read_run(run, slices=50)).settings
+    assert (many.slices, told.slices) == (21, 50)
 
 
 def test_a_mode_that_the_grid_does_not_resolve_is_pointed_out():

@@ -112,7 +112,8 @@ def _from_search(
         return _TOLERANCE * np.maximum(sizes, np.maximum(peaks, largest) / weight)
 
     corners = list(filter(np.isfinite, np.ravel(taper.windows)))
-    edges = np.append(extent.centre + extent.width * _DOUBLING, corners)
+    unit = 2 ** np.round(np.log2(extent.width))  # round, so that like modes share their pieces
+    edges = np.append(unit * (np.round(extent.centre / unit) + _DOUBLING), corners)
     fixed = np.array([start, end, *(v for v in breaks if start < v < end)], WIDE)
     source = Source(tapered, allowed, edges, fixed, (times, seen), is_rough=not steps)
     found, kinks = tabulated(replace(source, is_function=True, precision=float) if steps else source)

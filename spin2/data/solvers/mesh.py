@@ -138,6 +138,7 @@ def _edges(profile: Profile, extent: Any, graded: bool) -> tuple[Real, Real]:
     domain, reach = profile.domain, _FAR if extent is None else extent
     marks = to_u(domain, [*profile.breaks, *(x for piece in profile.pieces for x in piece.marks)])
     first: Any = to_y(domain, to_u(domain, extent or np.minimum(profile.support, reach))).min()
+    first = first if extent else max(first, min(part.alive[0] for part in profile.parts))
     nearest = min(filter(None, abs(np.append(marks, [from_y(domain, first), 1]))))
     depth = (_DEPTH if graded else _SHALLOW) - int(np.floor(np.log2(nearest)))
     powers, even = WIDE(2) ** np.arange(-depth if not first else np.floor(np.log2(first)), depth + 1), []
