@@ -1,6 +1,6 @@
 """Print the tables of docs/performance.md: python benchmarks/run.py [--against CHECKOUT] [PART ...]
 
-Each part runs in a process of its own. `build`, `first` and `cauchy` can also time another checkout.
+Each part runs in a process of its own. `runs`, `build`, `first` and `cauchy` can time another checkout.
 """
 
 import argparse
@@ -15,6 +15,8 @@ ENVIRONMENT = {
     **dict.fromkeys(("MALLOC_TRIM_THRESHOLD_", "MALLOC_MMAP_THRESHOLD_"), "1000000000"),
 }
 PARTS = {  # the module, and its function that prints
+    "runs": ("runs", "usual"),
+    "tenfold": ("runs", "tenfold"),
     "wall": ("runs", "off_the_wall"),
     "origin": ("runs", "through_the_origin"),
     "cells": ("cells", "main"),
@@ -30,7 +32,7 @@ PARTS = {  # the module, and its function that prints
     "rk4": ("kernels", "against_peers"),
     "rk4-details": ("kernels", "details"),
 }
-_COMPARING = ("build", "first", "cauchy")
+_COMPARING = ("runs", "build", "first", "cauchy")
 
 
 def _measure(part: str, against: Path | None) -> bool:

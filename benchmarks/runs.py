@@ -1,16 +1,24 @@
 """Whole runs, as users make them, with their kernels built."""
 
+import os
+import resource
 import subprocess
 import sys
+import tempfile
 import time
 import warnings
 from collections.abc import Callable
+from contextlib import chdir
 from functools import partial
+from itertools import product
+from multiprocessing import get_context
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 import peer_sparse
 from timing import interleaved, print_header, print_row, require, seconds
+from workloads import FIELDS, SIZES, SPACETIMES, USUAL, Keys, sized
 
 import spin2
 from spin2.arrays import Complex
@@ -72,6 +80,62 @@ def through_the_origin() -> None:
     print_row("collocation with SciPy's sparse LU", error, elapsed)
 
 
+def _whole(keys: Keys, sampled: bool = False) -> float:
+    """A run on one core, which must converge, and its estimate."""
+    result = spin2.run_evolution(keys, workers=1)
+    assert result.converged and result.error is not None, result.notes
+    assert not sampled or result.slices or result.exteriors or keys["background"] == "kerr"
+    return float(result.error.max())
+
+
+def _megabytes() -> int:
+    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss >> (20 if sys.platform == "darwin" else 10)
+
+
+def _usual(name: str) -> None:
+    """Print the seconds, megabytes and estimate of one run: the best of some rounds, or a slow one's only."""
+    spacetime, modes = USUAL[name]
+    keys, estimates = spacetime | {"mode": modes()}, list[float]()
+    times = [seconds(lambda: estimates.append(_whole(keys)))]
+    memory = _megabytes()
+    while sum(times[1:]) < 2 and times[0] < 30:
+        times.append(seconds(partial(_whole, keys)))
+    print(min(times), memory, estimates[0])
+
+
+def usual(*others: str) -> None:
+    """With default settings, from Python. Each has a process of its own, here and in any other checkout."""
+
+    def measure(checkout: str, name: str) -> list[float]:
+        command, variables = [sys.executable, __file__, name], os.environ | {"PYTHONPATH": checkout}
+        with tempfile.TemporaryDirectory() as folder:
+            return list(map(float, subprocess.check_output(command, env=variables, cwd=folder).split()))
+
+    compared = ("There: time", "memory", "estimate", "Times faster") * len(others)
+    print_header("Run", "Time, s", "Memory, MB", "Estimate", *compared)
+    for name in USUAL:
+        own, *theirs = (measure(tree, name) for tree in (str(Path(__file__).parents[1]), *others))
+        print_row(name, *own, *(cell for other in theirs for cell in (*other, other[0] / own[0])))
+
+
+def _sized(keys: Keys) -> str:
+    return f"{seconds(partial(_whole, keys, 'slices' in keys)):.2g} s, {_megabytes()} MB"
+
+
+def tenfold(*spacetimes: str) -> None:
+    """Each size as is usual, and ten times that. A run is timed once, in a fork of a warm process."""
+    print_header("Spacetime", "Field", *(f"{size:,} → {10 * size:,} {what}" for what, size in SIZES.items()))
+    with tempfile.TemporaryDirectory() as folder, chdir(folder):
+        for spacetime, field in product(spacetimes or SPACETIMES, FIELDS):
+            _whole(sized(spacetime, field, "rows", 300))
+            cells = []
+            for what, size in SIZES.items():
+                runs = [sized(spacetime, field, what, count) for count in (size, 10 * size)]
+                with get_context("fork").Pool(1, maxtasksperchild=1) as pool:
+                    cells.append(" → ".join(pool.map(_sized, runs, 1)))
+            print_row(spacetime, field, *cells)
+
+
 def parallel() -> None:
     """By the wall's clock. Every mode has data of its own, so that none can borrow another's solution."""
     modes = [
@@ -106,6 +170,6 @@ def small_jobs() -> None:
         print_row(name, elapsed)
 
 
-warnings.filterwarnings(
-    "ignore", "NOT CONVERGED|UNDER-RESOLVED"
-)  # each result is checked here, in what is used
+warnings.simplefilter("ignore", UserWarning)  # each result is checked here, in what is used
+if __name__ == "__main__":
+    _usual(sys.argv[1])

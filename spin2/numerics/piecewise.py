@@ -98,10 +98,10 @@ def tail(values: Complex) -> Real:
 
 def interpolated(values: Complex, piece: Integer, s: Real) -> Complex:
     """(..., places), from values (..., pieces, n) at the nodes."""
-    basis, rows = basis_of(values), np.moveaxis(values.reshape(-1, *values.shape[-2:]), 0, -1)
+    basis, rows = basis_of(values), values.reshape(-1, *values.shape[-2:]).transpose(1, 2, 0)
     flat = np.ascontiguousarray(rows).view(basis.nodes.dtype)  # (pieces, n, rows), with a complex one as two
     found, step = np.empty((len(s), 1, flat.shape[-1]), flat.dtype), _AT_ONCE // flat[0].size + 1
-    runs = np.flatnonzero(np.diff(piece, prepend=-1))
+    runs = np.flatnonzero(piece[1:] != piece[:-1]) + 1
     shared = _RUN * len(runs) < len(s)  # then the places that follow each other in a piece take one product
     starts = np.union1d(runs, range(0, len(s), _AT_ONCE // len(basis))) if shared else range(0, len(s), step)
     for part in map(slice, starts, [*starts[1:], len(s)]):
