@@ -1,7 +1,7 @@
 """The failures that spin2 reports as one message, each with its exit status."""
 
 import difflib
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Sequence
 
 OPTIONAL = ("distributed", "mpi4py")
 
@@ -37,6 +37,11 @@ def explanation(error: BaseException) -> str | None:
     if isinstance(error, ImportError) and "failed to map segment" in str(error):
         return f"out of memory, or not allowed to run code from this file: {error}"
     return str(error) if isinstance(error, Spin2Error) else None
+
+
+def at_most(count: int, items: Sequence[str], rest: str = "more") -> list[str]:
+    """The first so many, and how many are left out."""
+    return [*items[:count], *[f"and {len(items) - count} {rest}"] * (len(items) > count)]
 
 
 def shared_by(remarks: Iterable[tuple[str, str]]) -> dict[str, str]:

@@ -9,8 +9,9 @@ import numpy as np
 from spin2.arrays import Real
 from spin2.cache import cached_symbolic
 from spin2.derive.fields import FIELDS
+from spin2.errors import InputError
 from spin2.formula.tape import ExpressionTape
-from spin2.values import choice
+from spin2.values import choice, integer
 
 DESCRIPTION = "spin2.derive.scri.description"
 
@@ -51,6 +52,14 @@ class Field:
     def order(self) -> int:
         """The number of derivatives from the potential to the leading component."""
         return len(self.quantities) - 1
+
+    def degree(self, value: object, limit: float = np.inf, key: str = "l") -> int:
+        """A user's l, if the field has such modes and it is within the limit."""
+        if (l := integer(key, value)) < self.l_min:
+            raise InputError(f"{key} must be at least {self.l_min}, not {l}: the field has spin {self.spin}")
+        if l > limit:
+            raise InputError(f"{key} = {l} is above the limit of {limit}")
+        return l
 
     def mirror(self, m: int) -> int:
         """The conjugate potential has the modes mirror(m) conj(h_l,-m), as the conjugate harmonics do."""

@@ -2,22 +2,8 @@
 
 import re
 
-_GREEK = (
-    "alpha",
-    "chi",
-    "epsilon",
-    "gamma",
-    "kappa",
-    "mu",
-    "phi",
-    "pi",
-    "psi",
-    "rho",
-    "zeta",
-    "Psi",
-    "Theta",
-)
-_WORDS = {name: rf"\{name}" for name in _GREEK}
+_GREEK = ("alpha", "chi", "epsilon", "gamma", "kappa", "mu", "phi", "pi", "psi", "rho", "zeta")
+_WORDS = {name: rf"\{name}" for name in (*_GREEK, "Psi", "Theta")}
 _WORDS |= {"rhat": r"\hat r", "mbar": r"\bar m", "eth": r"\eth", "<=": r"\le", ">=": r"\ge", "+-": r"\pm"}
 _SIGNS = {sign: rf"\{sign}" for sign in "#$%&_{}"} | {sign: f"${sign}$" for sign in "<>|"}
 _SIGNS |= {"\\": r"\textbackslash{}", "^": r"\textasciicircum{}", "~": r"\textasciitilde{}"}

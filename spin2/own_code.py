@@ -14,7 +14,7 @@ from spin2.derive.gauge import Gauge
 from spin2.errors import InputError
 from spin2.field import Field, field_of
 from spin2.gauge_files import as_gauge
-from spin2.values import choice, integer
+from spin2.values import choice
 
 
 @dataclass(frozen=True, repr=False)
@@ -34,8 +34,7 @@ class Kernel:
 
     def _call(self, name: str, l: int, places: dict[str, Any], *fields: Any, **options: Any) -> Any:
         """Compiled code trusts the shapes that it is given, so they are checked here."""
-        if (l := integer("l", l)) < self.field.l_min:
-            raise InputError(f"l must be at least {self.field.l_min}, not {l}")
+        l = self.field.degree(l)
         events = [_numbers(key, np.atleast_1d(x), "iuf") for key, x in places.items()]
         if any(x.ndim > 1 for x in events) or len({len(x) for x in events} - {1}) > 1:
             raise InputError(f"t and r must be numbers or of one length, not {[x.shape for x in events]}")

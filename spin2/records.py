@@ -10,6 +10,7 @@ import numpy as np
 from spin2.arrays import Complex, Integer, Real
 from spin2.derive.background import Spacetime
 from spin2.domain import Domain, domain_of
+from spin2.errors import at_most
 from spin2.field import Field, field_of
 from spin2.numerics.piecewise import Piecewise
 
@@ -256,14 +257,10 @@ class Result:
         return {name: getattr(self, name) for name in vars(self)}
 
     def __repr__(self) -> str:
-        modes = ", ".join(f"({l}, {m})" for l, m in self.modes[:6].tolist())
-        more = f" and {len(self.modes) - 6} more" if len(self.modes) > 6 else ""
         parts = ("scri_minus", "scri_plus", "cylinder", "slices", "expansions", "exteriors")
-        lines = [
-            f"Result for the {self.field.name} field: {self.gauge}",
-            f"modes (l, m): {modes}{more}",
-            f"holds {', '.join(part for part in parts if self.holds(part))}",
-        ]
+        modes = ", ".join(at_most(6, [f"({l}, {m})" for l, m in self.modes.tolist()]))
+        title, held = f"Result for the {self.field.name} field: {self.gauge}", filter(self.holds, parts)
+        lines = [title, f"modes (l, m): {modes}", f"holds {', '.join(held)}"]
         if self.error is not None:
             lines.append(f"{self.verdict}, with an estimated error of {self.error.max():.1e}")
         return "\n  ".join([*lines, *filter(None, [substitution(self.notes)])])

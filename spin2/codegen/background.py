@@ -33,9 +33,8 @@ def _nested(expression: sp.Expr) -> sp.Expr:
 
 def _with_height(expression: sp.Expr, horizon: sp.Expr) -> sp.Expr:
     """The same for M = 1, with each factor r - horizon as x."""
-    power = dict(x.as_base_exp() for x in sp.Mul.make_args(sp.factor(expression.subs(M, 1)))).get(
-        r - horizon, 0
-    )
+    powers = dict(x.as_base_exp() for x in sp.Mul.make_args(sp.factor(expression.subs(M, 1))))
+    power = powers.get(r - horizon, 0)
     return _x**power * _nested(expression.subs(M, 1) / (r - horizon) ** power)
 
 
@@ -49,11 +48,8 @@ def emit_background(name: str, field: str = GRAVITATIONAL.name) -> str:
         )
     derived = perturbations_of(background)
     F, horizon = background.redshift, derived.horizon
-    masters = (
-        {x: one.U for x, one in derived.masters.items()}
-        if spin > 1
-        else {"alone": chain_on(background, spin).U}
-    )
+    chains = derived.masters if spin > 1 else {"alone": chain_on(background, spin)}
+    masters = {parity: one.U for parity, one in chains.items()}
     written, pair = partial(_with_height, horizon=horizon.subs(M, 1)), derived.pair
     of_gravity = {
         "lag": lag(pair, derived.masters).subs(M, 1),

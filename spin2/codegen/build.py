@@ -101,11 +101,8 @@ def build(gauge: Spacetime | str, force: bool = False, field: str | None = None)
         for each in [asked] if asked else [x.name for x in FIELDS.values() if gauge.F and x.spin < 2]:
             if (domain := domain_of(gauge, field_of(each))).given and domain.hole and domain.field.spin < 2:
                 hole_table(domain)  # all that is built of an F. `hole` refuses one that the field cannot take
-        text = (
-            emitted(*KERR_EMITTER)
-            if gauge.family == "kerr"
-            else emitted(*BACKGROUND_EMITTER, gauge.family, field)
-        )
+        emitter = KERR_EMITTER if gauge.family == "kerr" else (*BACKGROUND_EMITTER, gauge.family, field)
+        text = emitted(*emitter)
     derived = time.perf_counter()
     library, compiled = library_of(text, force)
     seconds = (derived - started, time.perf_counter() - derived) if compiled else None

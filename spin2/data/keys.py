@@ -72,16 +72,6 @@ def refuse(entry: Mapping[str, Any], keys: Collection[str], reason: str) -> None
         raise InputError(f"{key} does not apply: {reason}")
 
 
-def read_degree(key: str, value: object, context: Context, limit: int = MAX_DEGREE) -> int:
-    """An l between the field's lowest and the limit."""
-    l, field = integer(key, value), context.domain.field
-    if l < field.l_min:
-        raise InputError(f"{key} must be {field.l_min} or more, not {l}: the field has spin {field.spin}")
-    if l > limit:
-        raise InputError(f"{key} = {l} is above the limit of {limit}")
-    return l
-
-
 def read_modes(entry: Mapping[str, Any], context: Context) -> list[tuple[int, int]]:
     """Every (l, m) of the keys l and m, each a number or a list; m may be "all", and is 0 by default."""
     if "l" not in entry or "l_max" in entry:
@@ -92,7 +82,7 @@ def read_modes(entry: Mapping[str, Any], context: Context) -> list[tuple[int, in
     given = {"l": entry["l"], "m": entry.get("m", 0)}
     degrees, orders = (listed(key, x, "[2, 3]") if is_list(x) else [x] for key, x in given.items())
     modes: list[tuple[int, int]] = []
-    for l in (read_degree("l", degree, context) for degree in degrees):
+    for l in (context.domain.field.degree(degree, MAX_DEGREE) for degree in degrees):
         for m in range(-l, l + 1) if str(given["m"]).strip().lower() == "all" else orders:
             if abs(m := integer("m", m)) > l:
                 raise InputError(f"m must lie between -l and l, and {m} does not for l = {l}")

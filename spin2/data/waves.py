@@ -13,17 +13,7 @@ from spin2.data import SYMBOLIC
 from spin2.data.in_time.formulas import from_formula, from_function
 from spin2.data.in_time.samples import from_samples
 from spin2.data.in_time.wave import Shaping, Wave
-from spin2.data.keys import (
-    MAX_DEGREE,
-    Context,
-    constant,
-    is_list,
-    read_correction,
-    read_degree,
-    read_modes,
-    real,
-    times,
-)
+from spin2.data.keys import MAX_DEGREE, Context, constant, is_list, read_correction, read_modes, real, times
 from spin2.data.profiles.functions import call
 from spin2.data.regularity.report import conditions
 from spin2.data.tables import Samples, is_table
@@ -99,7 +89,8 @@ def _selected(entry: Keys, series: Mapping[Mode, Samples], context: Context) -> 
     """By default all modes that are not zero. An l without an m stands for all of its modes."""
     if ("l" in entry and "l_max" in entry) or ("m" in entry and "l" not in entry):
         raise InputError("choose among the file's modes by l, by l and m, or by l_max")
-    l_min, l_max = context.domain.field.l_min, read_degree("l_max", entry.get("l_max", MAX_DEGREE), context)
+    field = context.domain.field
+    l_min, l_max = field.l_min, field.degree(entry.get("l_max", MAX_DEGREE), MAX_DEGREE, "l_max")
     modes = [mode for mode, (_, values) in series.items() if values.any() and l_min <= mode[0] <= l_max]
     if "l" in entry:
         asked = read_modes({"m": "all", **entry}, context)

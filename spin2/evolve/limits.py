@@ -15,8 +15,7 @@ MAX_L = 200
 
 def check_reach(settings: Settings, l: int) -> None:
     """Refuse a degree, a wall or the slices of a Cauchy run that lie out of reach."""
-    if not settings.field.l_min <= l <= MAX_L:
-        raise InputError(f"l must lie between {settings.field.l_min} and {MAX_L}, not {l}")
+    settings.field.degree(l, MAX_L)
     if settings.extent > 1:  # a gauge is built for 0 <= r <= 1, and the wall may stand further in
         ample = 4.0 ** math.ceil(math.log(settings.extent, 4))  # so that one stored answer serves many walls
         question = "spin2.derive.admissible", "gauge_reach", astuple(settings.gauge), ample

@@ -68,9 +68,8 @@ def _steadiest(column: Complex) -> tuple[Complex, Real]:
     windows = sliding_window_view(column, _AGREEING, axis=-1)
     values = windows[..., _AGREEING // 2]
     spreads = np.nan_to_num(4 * np.abs(windows - values[..., None]).max(axis=-1), nan=np.inf, posinf=np.inf)
-    apart = np.abs(values[..., :, None] - values[..., None, :]) > 3 * (
-        spreads[..., :, None] + spreads[..., None, :]
-    )
+    gaps = np.abs(values[..., :, None] - values[..., None, :])
+    apart = gaps > 3 * (spreads[..., :, None] + spreads[..., None, :])
     spreads[np.triu(apart).any(axis=-1)] = np.inf
     best = spreads.argmin(axis=-1)[..., None]
     return np.take_along_axis(values, best, -1)[..., 0], spreads.min(axis=-1)
@@ -82,8 +81,7 @@ def exponent_of(values: Complex, places: Real, floor: Real) -> Estimate:
     It is NaN unless the last of them show nearly that power by themselves, which an exponential does not.
     """
     with np.errstate(all="ignore"):
-        slopes = np.diff(np.log(np.where(np.abs(values) > floor, np.abs(values), np.nan))) / np.diff(
-            np.log(places)
-        )
+        clear = np.where(np.abs(values) > floor, np.abs(values), np.nan)
+        slopes = np.diff(np.log(clear)) / np.diff(np.log(places))
     power = limit_of(slopes)
     return power.where(np.abs(last_of(slopes, np.isfinite(slopes)) - power.value) + power.error < 0.25)

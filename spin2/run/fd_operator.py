@@ -11,7 +11,7 @@ from spin2.evolve.fd.operators import closures, derivative_matrix
 from spin2.evolve.fd.schedule import plan_segments
 from spin2.run.plan import plan_evolution
 from spin2.run.reading import RunSource, read_run
-from spin2.values import choice, integer, number
+from spin2.values import choice, number
 
 _REFLECTIONS = {"even": -1, "odd": 1}
 
@@ -32,8 +32,7 @@ def fd_operator(run: RunSource, t: float, *, l: int | None = None, parity: str =
     plan, t = plan_evolution(read_run(run)), number("t", t)
     if (settings := plan.settings).method != "fd":
         raise InputError(f'only the method "fd" has a matrix, and this run has {settings.method!r}')
-    if (l := plan.data[0].l if l is None else integer("l", l)) < settings.field.l_min:
-        raise InputError(f"l must be at least {settings.field.l_min}, not {l}")
+    l = plan.data[0].l if l is None else settings.field.degree(l)
     level, grid, rising, notes = grids(settings, l)
     first, last = grid.kernel.time(np.array([-grid.top, grid.top if notes else grid.geometry.scri[0]]))
     if not first < t < last:

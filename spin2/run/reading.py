@@ -11,7 +11,7 @@ from spin2.derive.background import Background, Spacetime
 from spin2.derive.families import BACKGROUNDS
 from spin2.derive.gauge import Gauge
 from spin2.domain import Domain, domain_of
-from spin2.errors import InputError
+from spin2.errors import InputError, at_most
 from spin2.evolve import settings
 from spin2.formula.tokens import canonical_name
 from spin2.gauge_files import as_background, as_gauge, gauge_from_table, gauge_names
@@ -77,9 +77,8 @@ class Run:
         options = ", ".join(f"{key} = {value}" for key, value in self.options.items())
         modes = [f"mode: {', '.join(f'{k} = {v!s:.40}' for k, v in entry.items())}" for entry in self.entries]
         scans = [f"scan: {name} = {', '.join(values):.80}" for name, values in self.scan.items()]
-        more = [f"and {len(modes) - 4} more"] if modes[4:] else []
         title = f"Run {self.source.name}".strip()
-        return "\n  ".join([title, str(self.gauge), options, *modes[:4], *more, *scans])
+        return "\n  ".join([title, str(self.gauge), options, *at_most(4, modes), *scans])
 
 
 RunSource: TypeAlias = Run | Mapping[str, Any] | PathLike

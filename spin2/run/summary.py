@@ -7,6 +7,7 @@ from itertools import product
 import numpy as np
 
 from spin2.derive.background import Background
+from spin2.errors import at_most
 from spin2.records import Result
 from spin2.waveforms.radiation import directions, waveform
 from spin2.waveforms.waveform import Waveform, quoted
@@ -33,8 +34,7 @@ def describe_evolution(result: Result, verbose: bool = False) -> str:
     lines += [*(_peak(waves[way]) for way in ("ingoing", "outgoing") if way in waves), ""]
     remarks = filter(_OF_THE_WAVE.search, waves.get("outgoing", waves["ingoing"]).notes)
     notes = [*remarks, *(note for note in result.notes if verbose or not _TECHNICAL.search(note))]
-    if len(notes) > LISTED and not verbose:
-        notes[LISTED:] = [f"and {len(notes) - LISTED} more, which --verbose shows"]
+    notes = notes if verbose else at_most(LISTED, notes, "more, which --verbose shows")
     lines += [f"note: {note}" for note in notes] + list(_details(result) if verbose else ())
     return "\n".join([*lines, *(doubts(result) or [_accuracy(result, waves["ingoing"])])])
 
@@ -46,9 +46,8 @@ def _heading(result: Result, given: Waveform) -> Iterator[str]:
     if isinstance(gauge, Background):
         place = f"on a black hole: {gauge if gauge.F else gauge.family}"
     yield f"{given.field.name} field {place}"
-    more = f" and {len(sent) - 4} more" * (len(sent) > 4)
     held = [f"the result holds {len(result.modes)} modes"] * (len(result.modes) > len(sent))
-    yield "; ".join([*_keys(result, _PHYSICAL_KEYS), f"(l, m) = {', '.join(sent[:4])}{more}", *held])
+    yield "; ".join([*_keys(result, _PHYSICAL_KEYS), f"(l, m) = {', '.join(at_most(4, sent))}", *held])
 
 
 def _keys(result: Result, names: tuple[str, ...]) -> list[str]:

@@ -22,7 +22,7 @@ from spin2.field import field_of
 from spin2.io.runfile import read_toml
 from spin2.values import at, check_keys, flag, table
 from spin2.verification.events import events_in
-from spin2.verification.reading import Formula, read_degree, read_formula, required_chart
+from spin2.verification.reading import Formula, read_formula, required_chart
 from spin2.verification.results import Verification
 from spin2.verification.selection import as_scope
 from spin2.verification.solutions import Solution
@@ -60,7 +60,7 @@ def check_solution(
     own = field_of(field)
     if isinstance(solution, str | Mapping) or len(solution) != own.size:
         raise InputError(f"a solution is a list of the components {', '.join(own.components)}")
-    subject = SpecialisedSystem(Derivation(), chart, read_degree(l, own), field=FIELDS[own.name])
+    subject = SpecialisedSystem(Derivation(), chart, own.degree(l), field=FIELDS[own.name])
     variables = {"r": r, "rhat": 1 - r, "kappa": chart.kappa, "l": sp.Integer(subject.degree)}
     variables |= {} if on_scri else {"t": t} if chart.family.clock == t else {"t": t, "f": chart.f}
     fields = [read_formula(f"psi{k}", given, variables, parameters) for k, given in enumerate(solution)]

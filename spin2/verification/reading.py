@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping
 from functools import cache
-from numbers import Integral
 from typing import TypeAlias
 
 import sympy as sp
@@ -12,7 +11,6 @@ from spin2.derive.admissible import CORNERS
 from spin2.derive.families.family import Chart, Family
 from spin2.derive.symbols import r, t
 from spin2.errors import InputError
-from spin2.field import Field
 from spin2.formula.parser import parse_formula, read_constants
 from spin2.values import at
 from spin2.verification.selection import Scope, as_scope, chart_of
@@ -28,13 +26,6 @@ def required_chart(gauge: Scope) -> Chart:
     if not isinstance(chart.family, Family):
         raise InputError(f"solutions are written out and checked on Minkowski space only, not for {scope}")
     return chart
-
-
-def read_degree(l: object, field: Field) -> int:
-    """A whole number from the field's lowest on; anything else is refused."""
-    if not isinstance(l, Integral) or int(l) < field.l_min:
-        raise InputError(f"l must be a whole number of at least {field.l_min}, not {l!r:.40}")
-    return int(l)
 
 
 def read_formula(

@@ -10,6 +10,7 @@ from spin2 import __version__
 from spin2.derive.background import Spacetime
 from spin2.derive.fields import FIELDS
 from spin2.derive.theorems.checking.claims import Outcome
+from spin2.errors import at_most
 from spin2.verification.report import report
 
 _SHOWN = 5  # of the claims that did not pass
@@ -56,8 +57,7 @@ class Verification:
 
     def __repr__(self) -> str:
         faults = [f"{o.verdict} {o.name}: {o.method:.150}" for o in self.outcomes if not o.passed]
-        more = [f"and {len(faults) - _SHOWN} more"] * (len(faults) > _SHOWN)
-        return "\n  ".join([self._heading(), self.summary, *faults[:_SHOWN], *more])
+        return "\n  ".join([self._heading(), self.summary, *at_most(_SHOWN, faults)])
 
     def _repr_html_(self) -> str:
         """What did not pass is in view, and the rest is folded away."""

@@ -18,7 +18,7 @@ from spin2.derive.theorems.printed.data import DATA_SETS, SOLUTION_FAMILY
 from spin2.errors import InputError
 from spin2.field import field_of
 from spin2.values import choice
-from spin2.verification.reading import Formula, read_degree, read_formula, required_chart
+from spin2.verification.reading import Formula, read_formula, required_chart
 
 MAX_DEGREE = 40  # of a solution that is written out: its size grows as l^2
 KINDS = ("potentials", "paper", *DATA_SETS)
@@ -84,7 +84,7 @@ def exact_solution(
         parameters: The values of other names in the potentials.
         field: "gravitational", "maxwell" or "scalar". The paper's solutions are gravity's.
     """
-    chart, l = required_chart(gauge), read_degree(l, own := field_of(field))
+    chart, l = required_chart(gauge), (own := field_of(field)).degree(l)
     texts = {name: text for name, text in {"H": H, "J": J, "G": G}.items() if text is not None}
     given = {name: read_formula(name, text, {"z": solutions.z}, parameters) for name, text in texts.items()}
     if (kind := choice(KINDS, "the kind of solution", kind)) == "potentials":

@@ -157,7 +157,7 @@ def test_a_noisy_function_is_reported():
 @pytest.mark.parametrize(
     "keys, message",
     [
-        ({**BUMP, "l": 1}, "l must be 2 or more"),
+        ({**BUMP, "l": 1}, "l must be at least 2"),
         ({**BUMP, "l": 2.5}, "whole number"),
         ({**BUMP, "l": 10**9}, "limit of 1000"),
         ({**BUMP, "l": list(range(2, 999)), "m": "all"}, "at most 20,000 modes"),

@@ -99,7 +99,7 @@ def test_an_interrupted_fd_run_resumes_to_the_same_bits(calls, tmp_path):
         ({"points": 10**9}, 2, "points must lie between 41 and 1,000,001"),
         ({"tolerance": float("nan")}, 2, "tolerance must be finite"),
         ({"rhat_max": -1}, 2, "rhat_max must lie"),
-        ({}, 201, "l must lie between 2 and 200"),
+        ({}, 201, "l = 201 is above the limit of 200"),
         ({"gauge": as_gauge("full-diagonal"), "method": "fd"}, 2, "cannot cross the origin"),
     ],
 )

@@ -10,7 +10,7 @@ import numpy as np
 from spin2.arrays import Complex, Integer, Real
 from spin2.data.dataset import Fields
 from spin2.data.harmonics import Grid, all_modes
-from spin2.data.keys import Context, interval, read_degree, refuse
+from spin2.data.keys import Context, interval, refuse
 from spin2.data.profiles.features import formula_piece
 from spin2.data.profiles.functions import call, with_function
 from spin2.data.profiles.pieces import inside
@@ -61,7 +61,7 @@ def mode_profiles(entry: Mapping[str, Any], context: Context) -> tuple[dict[Any,
     """The profile of each (l, m) that is present, and warnings."""
     others = ("l", "m", "pieces", "deltas", "table", "bump", "design", "constants")
     refuse(entry, others, "l_max is for a psi0 that depends on theta and phi")
-    domain, l_max = context.domain, read_degree("l_max", entry["l_max"], context, MAX_L)
+    domain, l_max = context.domain, context.domain.field.degree(entry["l_max"], MAX_L, "l_max")
     (piece, psi0), field = _read(entry, context), domain.field
     band = max(l_max + 16, 3 * l_max // 2)  # so that modes above l_max are not folded into those below
     grid, modes = Grid(3 * band // 2, band, band), all_modes(l_max, field.l_min)

@@ -9,7 +9,7 @@ import numpy as np
 
 from spin2.arrays import Complex, Real
 from spin2.data.dataset import DataSet, Fields
-from spin2.data.keys import Context, interval, read_degree
+from spin2.data.keys import Context, interval
 from spin2.data.profiles.features import formula_piece
 from spin2.data.profiles.profile import Number, Profile
 from spin2.data.regularity.assessment import analyse_profile, data_set
@@ -103,7 +103,7 @@ class _AtWall:
 
 def exact_solution(given: Any, l: int, amplitude: Number, context: Context) -> DataSet:
     """For m = 0, from the value of the key `exact`, with its fields at the wall and on future scri."""
-    domain, l = context.domain, read_degree("an exact solution's l", l, context, MAX_EXACT_DEGREE)
+    domain, l = context.domain, context.domain.field.degree(l, MAX_EXACT_DEGREE, "an exact solution's l")
     potentials = _potentials(given, l, context)
     with at("exact"):
         answer = context.ask("exact_solution", l, potentials, repr(float(context.rhat_max)))

@@ -154,11 +154,8 @@ class Crossing:
 
         # The solutions at the cylinder satisfy the constraints, so only the remainder counts.
         count = len(t)
-        found = (
-            self.equations.constraints(t, rhat, samples[..., :count])
-            if constraints
-            else samples[:, :0, :count]
-        )
+        own = samples[..., :count]
+        found = self.equations.constraints(t, rhat, own) if constraints else own[:, :0]
         places.add(known, psi := samples[:, :size])
         trace = Piecewise(-self.scri_edges, psi[..., count:].reshape(len(psi), size, -1, self.nodes).copy())
         if chain is equations.from_origin and np.isfinite(self.orders).any():

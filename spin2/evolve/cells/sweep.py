@@ -91,12 +91,8 @@ def _shapes(patch: Patch, a: slice, b: slice) -> tuple[Integer, list[Shape]]:
 
     inner = (equations.to_origin(r) - rhat < height - width) | (equations.to_origin(r) == 0)
     kind = np.select([corner, r != 0, inner], [AT_CYLINDER, SQUARE, AT_ORIGIN], AT_WALL)
-    described = (
-        kind,
-        *patch.oriented(height, width),
-        np.where(inner, r, rhat),
-        (1 - 2 * inner) * chain.direction,
-    )
+    direction = (1 - 2 * inner) * chain.direction
+    described = kind, *patch.oriented(height, width), np.where(inner, r, rhat), direction
     stiff, saved = kinds == 0, Counter[tuple[Any, ...]]()
     keys = list(zip(*(part[stiff].tolist() for part in described), strict=True))
     for key, count in zip(keys, np.where(kind == SQUARE, parts, np.inf)[stiff].tolist(), strict=True):

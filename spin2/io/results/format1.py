@@ -53,9 +53,8 @@ def radiation_on_grid(result: Result, domain: Domain, side: int) -> tuple[list[R
     for l in np.unique(result.modes[:, 0]).tolist():
         rows = result.modes[:, 0] == l
         own, bound = replace(scri, psi=scri.psi[rows]), None if error is None else error[rows]
-        records.append(
-            replace(of_samples(domain, result.modes[rows], own, side, bound), l=result.modes[rows, 0])
-        )
+        record = of_samples(domain, result.modes[rows], own, side, bound)
+        records.append(replace(record, l=result.modes[rows, 0]))
         values[rows] = on_grid(domain, l, own, side)[0]
     points = np.flatnonzero(np.isfinite(scri.time))[::-side]
     return records, scri.time[points], values[..., points]

@@ -67,9 +67,8 @@ def identify(file: str, dataset: str = "", about: Mapping[str, Any] | None = Non
     mode = (int(label[1]), int(label[2])) if label else None
     radius = re.search(r"R(\d+)\.dir$", group) or (label and re.search(r"_r(.+)", label[0], re.I))
     inertial = about.get("FrameType", 1) <= 1 and not _TURNING.search(f"{file}/{dataset}")
-    source = Source(
-        "", variable, mode, float(radius[1]) if radius else None, _LABEL.sub("*", dataset), inertial
-    )
+    output_name = _LABEL.sub("*", dataset)
+    source = Source("", variable, mode, float(radius[1]) if radius else None, output_name, inertial)
     if dataset and SPECTRE_COLUMN.search(header):
         return replace(source, code=SPECTRE, variable=variable or (own if group else ""))
     if "u/M:0" in header or re.match(r"R(h|psi4)_l\d+_m-?\d+_r(\d+|Inf)\.txt", own or file):

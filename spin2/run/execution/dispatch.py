@@ -6,7 +6,7 @@ from concurrent.futures import CancelledError, Executor, Future, wait
 from contextlib import contextmanager
 from queue import Empty, SimpleQueue
 
-from spin2.errors import BuildError, InputError, RunError, Spin2Error, explanation, shared_by
+from spin2.errors import BuildError, InputError, RunError, Spin2Error, at_most, explanation, shared_by
 from spin2.evolve.problem import Progress
 from spin2.locks import is_locked
 from spin2.replacing import replacing
@@ -98,11 +98,9 @@ def summarise_failures(failures: Sequence[Failure]) -> Spin2Error:
     """One error with a line for each distinct cause, of the kind of the first."""
     causes = [(_cause(error), place) for place, error in failures]
     lines = [f"{places}: {cause}".removeprefix(": ") for cause, places in shared_by(causes).items()]
-    if len(lines) > LISTED:
-        lines[LISTED:] = [f"and {len(lines) - LISTED} more"]
     first = failures[0][1]
     kind = next((kind for kind in (InputError, BuildError) if isinstance(first, kind)), RunError)
-    summary = kind("\n".join(lines))
+    summary = kind("\n".join(at_most(LISTED, lines)))
     summary.__cause__ = first
     return summary
 
