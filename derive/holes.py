@@ -152,6 +152,7 @@ def describe_hole(text: str, parameters: list[list[str]], field: str) -> dict[st
         "surface_gravity": hole.surface_gravity,
         "peak": peak,
         "mass": hole.mass,
+        "photon_sphere": peaks[-1],
     }
     return {key: float(x) for key, x in constants.items()}
 
@@ -165,7 +166,9 @@ def potential_parts(spin: int) -> tuple[sp.Expr, sp.Expr]:
 
 
 _NODES = [cos(pi * (j + 0.5) / TERMS) for j in range(TERMS)]
-_COSINES = [[mp.cospi(mp.mpf(k * (2 * j + 1)) / (2 * TERMS)) for j in range(TERMS)] for k in range(TERMS)]
+_COSINES = [
+    [float(mp.cospi(mp.mpf(k * (2 * j + 1)) / (2 * TERMS))) for j in range(TERMS)] for k in range(TERMS)
+]
 
 
 def _series(values: Any) -> list[float]:
@@ -174,7 +177,7 @@ def _series(values: Any) -> list[float]:
     rest = [float(value - mean) for value in values]
     return [
         float(mean),
-        *(2 / TERMS * sum(float(c) * x for c, x in zip(row, rest, strict=True)) for row in _COSINES[1:]),
+        *(2 / TERMS * sum(c * x for c, x in zip(row, rest, strict=True)) for row in _COSINES[1:]),
     ]
 
 

@@ -26,7 +26,8 @@ class Hole:
 
     horizon: float  # its radius
     surface_gravity: float  # beside the horizon, F falls as exp(-surface_gravity (u - v))
-    peak: float  # the largest F / r^2, at the photon sphere
+    peak: float  # the largest F / r^2
+    photon_sphere: float  # the radius of its outermost maximum
     mass: float = 1.0  # in the user's units, where F sets it
 
 

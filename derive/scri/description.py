@@ -61,8 +61,9 @@ def describe_hole(name: str) -> dict[str, float]:
     """The constants of a background, in units of its mass."""
     F = family_named(name).redshift.subs(M, 1)
     horizon, barrier = max(sp.solve(F, r)), F / r**2
-    peak = max(barrier.subs(r, x) for x in sp.solve(barrier.diff(r), r) if x > horizon)
-    constants = {"horizon": horizon, "surface_gravity": F.diff(r).subs(r, horizon) / 2, "peak": peak}
+    (top,) = (x for x in sp.solve(barrier.diff(r), r) if x > horizon)
+    constants = {"horizon": horizon, "surface_gravity": F.diff(r).subs(r, horizon) / 2, "photon_sphere": top}
+    constants["peak"] = barrier.subs(r, top)
     return {key: float(value) for key, value in constants.items()}
 
 

@@ -13,11 +13,12 @@ from spin2.cache import cached_symbolic
 from spin2.waveforms.rays import on_rays
 
 SPINS = {"scalar": 0, "maxwell": 1, "gravitational": 2}
-HOLES = {  # each F, and the Q/M at which it is nearly extremal
+HOLES = {  # each F, and the largest Q/M
     "schwarzschild": ("1 - 2*M/r", 0),
     "charged": ("1 - 2*M/r + Q^2/r^2", 0.97),
     "bardeen": ("1 - 2*M*r^2/(r^2 + Q^2)^(3/2)", 0.74),
     "hayward": ("1 - 2*M*r^2/(r^3 + 2*M*Q^2)", 0.74),
+    "halo": ("1 - 2*M*(1/10 + 9/10*r^2/(r^2 + (20*Q)^2))/r", 1),  # a tenth of the mass is the hole's
 }
 
 
@@ -55,6 +56,7 @@ def misfits(name, field, l, seed):
         ("charged", "maxwell", 1, 3),
         ("bardeen", "scalar", 0, 4),
         ("hayward", "maxwell", 2, 5),
+        ("halo", "scalar", 0, 6),
     ],
 )
 def test_drawn_holes_and_packets_against_the_frequency_domain(name, field, l, seed):

@@ -36,16 +36,15 @@ def tortoise(domain: Domain, mass: float, radius: Real) -> Real:
 
 def _sweep(domain: Domain, l: int, wave: Piecewise, u: Real, v: Real) -> Sweep:
     """For the ingoing quantities and these events, in the mesh's time."""
-    hole, kernel = domain.hole, load_hole(domain)
-    if (steps := max(1, ceil(np.minimum(u, v).max() / (size := lattice_size(hole, l))))) > MOST_STEPS:
+    if (steps := max(1, ceil(np.minimum(u, v).max() / (size := lattice_size(domain.hole, l))))) > MOST_STEPS:
         raise InputError(f"at l = {l} events can lie at most {MOST_STEPS * size:,.0f} M after the wave")
     rates = wave.values[:, :-1] / (np.abs(wave.values[:, :-1]).max(axis=(2, 3), keepdims=True) + 1e-300)
     rates, farthest = rates.reshape(-1, *rates.shape[2:]), max(v.max(), -u.min(), 100)
     far, breaks = (30 * farthest, _EARLY * farthest**2, 2), wave.edges[wave.edges < v.max()]
-    mesh = choose_mesh(hole, l, steps, wave.holding(rates), breaks, _NODES, _ALLOWED, far)
+    mesh = choose_mesh(domain, l, steps, wave.holding(rates), breaks, _NODES, _ALLOWED, far)
     start, *_, first, last = mesh.columns.T  # nothing later than the events has a say in them
     columns = np.c_[mesh.columns[:, :4], np.where(mesh.v[start] > v.max(), first - 1, last)]
-    return Sweep(kernel, l, [], replace(mesh, columns=columns), _NODES)
+    return Sweep(load_hole(domain), l, [], replace(mesh, columns=columns), _NODES)
 
 
 def _components(result: Result, l: int, u: Real, v: Real, radii: Real) -> Complex:

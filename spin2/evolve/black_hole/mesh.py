@@ -7,12 +7,13 @@ N ln N cells. Towards the cylinder rows and columns grow geometrically, and the 
 """
 
 from dataclasses import dataclass
-from math import ceil, floor, log, sqrt
+from math import ceil, floor, sqrt
 
 import numpy as np
 
 from spin2.arrays import Integer, Real
-from spin2.domain import Hole
+from spin2.codegen.build import load_hole
+from spin2.domain import Domain, Hole
 from spin2.numerics.piecewise import TAIL, Pieces, Piecewise
 from spin2.numerics.resolve import resolve
 
@@ -21,7 +22,7 @@ _FAR_COUPLING = 24.0  # and a bound for it towards the cylinder, where the field
 # In units of 1 / (the surface gravity):
 _WIDEST = 2  # r(r*) is singular at v - u = +-pi i, which no cell may come near
 _MARGIN = 3  # so cells start to grow only this far from the peak
-HORIZON = 1e-5  # of the tolerance: where the potential has fallen to this, the field is that on the horizon
+HORIZON = 1e-5  # of the tolerance: where the potential has fallen by this, the field is that on the horizon
 
 
 def before(edges: Real, time: float) -> int:
@@ -114,7 +115,7 @@ def resolving(edges: Real, size: float, data: Piecewise, breaks: Real, n: int, a
 
 
 def choose_mesh(
-    hole: Hole,
+    domain: Domain,
     l: int,
     steps: int,
     data: Piecewise,
@@ -127,9 +128,12 @@ def choose_mesh(
 
     `far` has the -u up to which the field is interpolated, that of the corner, and the cells' fastest growth.
     """
-    size, degree, unit = lattice_size(hole, l), max(l * (l + 1), 2), 1 / hole.surface_gravity
-    margin = ceil(_MARGIN * unit / size)
-    depth = ceil(unit * log(degree / max(HORIZON * allowed, 1e-17)) / size)
+    size, degree = lattice_size(hole := domain.hole, l), max(l * (l + 1), 2)
+    heights = hole.photon_sphere - hole.horizon, max(HORIZON * allowed, 1e-17) * hole.horizon / (4 * degree)
+    load_hole(domain).tortoise_of(np.array(heights), stars := np.empty(2))
+    shift, margin = int(2 * stars[0] / size), ceil(_MARGIN / hole.surface_gravity / size)
+    until, steps = steps * size, steps + max(shift, 0)  # below, u is shifted so that the peak is near v = u
+    depth = shift + ceil(-2 * stars[1] / size)
     slope = min(1, sqrt(_FAR_COUPLING / degree))  # the most that a column's width may be of its distance
     reach, corner, most = far[0], max(far[1], 100 * steps * size), far[2]
     farthest = sqrt(degree) * corner  # so that the infinite cells keep to the far coupling
@@ -159,4 +163,5 @@ def choose_mesh(
     table = np.column_stack([*np.searchsorted(v, [starts, middles]), stops, first, last])
     scri = [len(v) - 1, len(v) - 1, len(v), before(u, -corner), len(back) + margin + steps]
     columns = np.vstack([table[np.lexsort([-widths, starts])], scri]).astype(np.int64)
-    return Mesh(u, np.append(size * v, np.inf), columns, size, len(back) + 1, steps * size, depth * size)
+    axes = u - shift * size, np.append(size * v, np.inf)
+    return Mesh(*axes, columns, size, len(back) + 1, until, (depth - shift) * size)

@@ -102,5 +102,5 @@ def pose(settings: Settings, l: int, signals: Sequence[Signal]) -> Problem[Mesh]
     of_twelve = 1e-7 if l > 2 else 1e-8  # up to l = 2 a cell holds less of the ringing's period
     nodes = 8 if tolerance >= 1e-4 else 12 if tolerance >= of_twelve else 16 if tolerance >= 1e-12 else 20
     reach, corner = reach_of(data, 3 / hole.surface_gravity, tolerance / 4)
-    mesh = choose_mesh(hole, l, steps, data, breaks, nodes, tolerance / 4, (reach, corner, 8))
+    mesh = choose_mesh(settings.domain, l, steps, data, breaks, nodes, tolerance / 4, (reach, corner, 8))
     return Problem(settings, block, ingoing, tolerance, nodes, data, mesh, origin, -reach)
