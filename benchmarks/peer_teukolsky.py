@@ -27,6 +27,13 @@ def _reflection(a: float, l: int, m: int, w: float) -> complex:
     return complex(-(delta**2) * (R * d_down - dR * down) / (R * d_up - dR * up))
 
 
+def gain(a: float, l: int, m: int, w: float) -> float:
+    """The energy out over the energy in, less one."""
+    lam = reference.spheroidal(-2, m, [a * w], l - max(2, abs(m)) + 1)[0][0, -1]
+    squared = reference.starobinsky(a, 2, m, w, lam) ** 2 + 144 * w**2
+    return float(abs(_reflection(a, l, m, w)) ** 2 * squared / (2 * w) ** 8 - 1)
+
+
 def weyl(a: float, packet: reference.Packet, u: Real, period: float, least: float, count: int) -> Complex:
     """R Psi_4 as (2, count, times), in the orders m and -m."""
     m, step = packet.m, 2 * np.pi / period

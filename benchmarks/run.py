@@ -23,6 +23,8 @@ PARTS = {  # the module, and its function that prints
     "cells-threads": ("cells", "threads"),
     "black-hole": ("black_hole", "main"),
     "fields": ("fields", "main"),
+    "kerr": ("kerr", "main"),
+    "kerr-accuracy": ("kerr", "accuracy"),
     "peeling": ("peeling", "main"),
     "cauchy": ("cauchy", "between_slices"),
     "build": ("builds", "builds"),
