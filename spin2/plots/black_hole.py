@@ -116,7 +116,7 @@ def _shares(view: View) -> tuple[Real, Spectrum]:
     given = waveform(view.result, "ingoing")
     rate, potential = (largest(given.quantities[name][view.row]) for name in view.field.quantities[-2:])
     sense = -1 if m * given.angular_momentum[view.row] < 0 else 1
-    scaled = np.linspace(0, max(0.3 + 0.3 * l, 2 * mass * rate / (potential or 1.0)), 501)[1:]
+    scaled = np.linspace(0, max(0.3 + 0.4 * l, 2 * mass * rate / (potential or 1.0)), 501)[1:]
     return scaled, spectrum(view.result, sense * scaled / mass, (l, m))
 
 
@@ -132,7 +132,7 @@ def draw_shares(figure: FigureBase, view: View) -> None:
         axes.plot(scaled, shares.reflected + shares.absorbed, "--", color=GREY, linewidth=0.6, label="sum")
     if not len(known := scaled[np.isfinite(shares.reflected)]):
         label(axes, "the run ends too early,\nor the wave is far shorter than $M$", (0.5, 0.5))
-    top = min(known.max(), max(0.3 + 0.3 * shares.mode[0], 2 * known.min())) if len(known) else 1
+    top = min(known.max(), max(0.3 + 0.4 * shares.mode[0], 2 * known.min())) if len(known) else 1
     axes.update_datalim([(0, 0), (0, 1)])
     axes.set(xlabel=rf"${'-' * int(shares.frequencies[0] < 0)}M\omega$", xlim=(0, top))
     axes.set_ylabel("reflected " * bool(view.several) + "share of the ingoing energy")
