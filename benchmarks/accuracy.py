@@ -81,7 +81,7 @@ def _through_origin(field: Field, l: int, seed: int) -> tuple[float, float]:
     run = running.evolve("full-diagonal", "spectral", l, [wave], field=field, tolerance=1e-11)
     r = run.scri_plus.r
     expected = future(r) * load_kernel("full-diagonal", field).geometry(r).from_data
-    return running.errors(run.scri_plus.psi[0], expected).max(), run.error.max()
+    return float(running.errors(run.scri_plus.psi[0], expected).max()), run.error.max()
 
 
 def _exact_case(l: int, solution: Any) -> Case:

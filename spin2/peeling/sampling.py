@@ -49,10 +49,10 @@ def along_rays(result: Result, direction: str, time: float | None) -> Samples:
     scri = result.scri_plus if side > 0 else result.scri_minus
     if scri is None or result.scri_plus is None or result.error is None or settings["method"] == "fd":
         raise InputError("asymptotics are measured on an evolution to future scri, by the spectral method")
-    if settings.get("spin"):
-        raise InputError("asymptotics need the first component at large radii, which a run on Kerr lacks")
+    if "spin" in settings:
+        raise InputError("asymptotics are measured on flat space and outside static black holes, not on Kerr")
     wave = waveform(result, direction)
-    own = max(np.max(record.data_error) for record in wave.records)
+    own = max(np.atleast_2d(record.data_error)[:, -1].max() for record in wave.records)  # of the potential
     if mass := settings["mass"] if result.domain.has_horizon else 0:
         incoming = waveform(result, "ingoing")
         early, centre, late = (time_by_which(incoming, share) for share in (0.05, 0.5, 0.95))

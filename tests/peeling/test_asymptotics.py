@@ -92,6 +92,17 @@ def test_zero_is_told_from_cannot_tell():
     assert agrees(faint, "logarithm", (0, 0), 3e-7, 1e-4) and "logarithm 0 +- " in str(faint)
 
 
+def test_a_table_on_a_hole_tells_what_its_digits_can():
+    v, random = np.linspace(-40, 40, 801), np.random.default_rng(0)
+    packet, noise = np.exp(-(v**2) / 18), 1e-5 * random.normal(size=len(v)) * np.exp(-((v / 25) ** 8))
+    rounded, odd = (
+        spin2.asymptotics(evolved({"l": 2, "strain": (v, strain)}, background="schwarzschild", until=40))
+        for strain in (packet.round(6), v * packet + noise)
+    )
+    assert agrees(rounded, "logarithm", (0, 0), tails.logarithm_of_a_hole(2, 1, np.sqrt(18 * np.pi)), 1e-5)
+    assert odd.peels[0] and odd.decided[0]
+
+
 def test_what_holds_no_solution_is_refused():
     run = {"gauge": "diagonal", "points": 101, "mode": [{"l": 2, "exact": "paper"}], "boundary": "exact"}
     for result in (spin2.run_data(run), spin2.run_evolution(run | {"method": "fd", "slices": 1})):
