@@ -105,7 +105,7 @@ def _cross_section(goal: float) -> dict[Any, Work]:
     def peer() -> list[list[float]]:
         return [[_absorbed(l, w) for w in FREQUENCIES] for l in DEGREES.tolist()]
 
-    works = {
+    works: dict[str, list[Callable[[], Any]]] = {
         "ours": [partial(ours, x, until) for x in TOLERANCES[1:] for until in (250, 300)],
         "peer": [peer],
     }

@@ -32,7 +32,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 def run(arguments: Namespace) -> int:
     """Build one gauge or all, and say what was done."""
-    build = partial(spin2.build, **given_flags(arguments, ["field"]))
+    build: partial[Any] = partial(spin2.build, **given_flags(arguments, ["field"]))
     if (gauge := gauge_from(arguments)) is None:
         names = dict.fromkeys([*gauge_names(), *background_names()])
         return max(_renew(name, arguments.force, build) for name in names)

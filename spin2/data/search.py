@@ -79,14 +79,13 @@ def distinct(places: Real) -> Real:
 
 def _sign_changes(evaluate: Callable[[Any, Real], Real], test: Any, places: Real, most: int) -> Real | None:
     """Where a test changes sign between the ascending places; None if it does more than `most` times."""
-    ends = np.flatnonzero(np.diff((values := evaluate(test, places)) > 0))[:, None] + [0, 1]
+    ends: Real = np.flatnonzero(np.diff((values := evaluate(test, places)) > 0))[:, None] + [0, 1]
     if len(ends) > most:
         return None
     x, y = places[ends], values[ends]
     least = np.maximum(np.finfo(x.dtype).eps * abs(x).max(axis=1, keepdims=True), 2.0**-60 * np.diff(x))
-    while (
-        (widths := np.diff(x)) > least
-    ).any():  # even sections, and ever closer ones around the secant's zero
+    # Even sections, and ever closer ones around the secant's zero.
+    while ((widths := np.diff(x)) > least).any():
         with np.errstate(all="ignore"):
             aimed = np.nan_to_num(y[:, :1] / -np.diff(y)) + _AIMED
         inner = x[:, :1] + widths * np.hstack([aimed, 0 * widths + _SECTIONS])

@@ -31,7 +31,7 @@ def largest(values: Any, axis: int | tuple[int, ...] | None = None) -> Any:
 
 def place_of(result: Result, row: int) -> tuple[int, int]:
     """A mode's l, and its place among the modes of that l."""
-    return (l := int(result.modes[row, 0])), np.count_nonzero(result.modes[:row, 0] == l)
+    return (l := int(result.modes[row, 0])), int((result.modes[:row, 0] == l).sum())
 
 
 def is_complex(values: Complex) -> bool:

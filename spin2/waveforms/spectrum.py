@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from spin2.arrays import Complex, Real
-from spin2.errors import InputError
+from spin2.errors import InputError, at_most
 from spin2.kerr import spheroidal
 from spin2.numerics.piecewise import Piecewise
 from spin2.records import Result
@@ -18,7 +18,7 @@ from spin2.waveforms.waveform import Waveform
 _ENOUGH = 1e3  # times the errors must come in at a frequency, for its shares to have two digits
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class Spectrum:
     """The scattering of one mode at F frequencies. All is NaN where the wave holds too little.
 
@@ -41,6 +41,11 @@ class Spectrum:
     absorbed: Real
     error: SimpleNamespace
     amplitudes: dict[str, Complex]
+
+    def __repr__(self) -> str:
+        rows = zip(self.frequencies, self.reflected, self.absorbed, strict=True)
+        lines = ["omega = {:.6g}: reflected {:.6g}, absorbed {:.6g}".format(*row) for row in rows]
+        return "\n  ".join([f"Spectrum of (l, m) = {self.mode}", *at_most(12, lines)])
 
 
 def spectrum(result: Result, frequencies: ArrayLike, mode: tuple[int, int] | None = None) -> Spectrum:

@@ -127,4 +127,4 @@ def _changes(wave: Wave, count: int, span: Span, taper: Taper | None, row: int, 
         matrix = np.vstack([window[:, None] * shapes[:, level].T @ free, free])
         weights = weights + free @ np.linalg.lstsq(matrix, -np.append(strain, weights), rcond=None)[0]
     each = iter(weights)
-    return [history_of(one.holding(sum(next(each) * bump for bump in one.values))) for one in groups]
+    return [history_of(one.holding(np.sum([next(each) * bump for bump in one.values], 0))) for one in groups]

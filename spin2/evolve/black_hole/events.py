@@ -5,6 +5,7 @@ derive/system/commuted.py has the equations, which are solved anew as far as the
 
 from dataclasses import replace
 from math import ceil
+from typing import Any
 
 import numpy as np
 
@@ -70,8 +71,8 @@ def _components(result: Result, l: int, u: Real, v: Real, radii: Real) -> Comple
         sets = np.array([chain, [image, *np.zeros_like(chain[1:])]][: field.order]).swapaxes(1, 2)
         return np.array([sets.real, sets.imag]).reshape(-1, *sets.shape[2:])
 
-    given = data(wave.nodes).any(axis=(1, 2, 3))
-    parts = np.kron([1, 1j], np.eye(len(given) // 2))
+    given: Any = data(wave.nodes).any(axis=(1, 2, 3))
+    parts = np.kron(np.array([1, 1j]), np.eye(len(given) // 2))
     found = _sweep(domain, l, wave, u, v).at(lambda times: data(times)[given], u, v)
     found = np.tensordot(parts.reshape(field.order, len(ingoing.m), -1)[..., given], found, 1)
     X, Y = field.signs[0] * (own * found[0] + mirrored * found[-1]).swapaxes(0, 1)[:2]
@@ -88,7 +89,7 @@ def on_rays(result: Result, u: Real, v: Real) -> tuple[Complex, Real]:
     u, v, radii = u[inside], v[inside], np.empty((2, inside.sum()))
     load_hole(result.domain).radii_of((v - u) / (2 * mass), radii)
     for l in result.radiation["ingoing"] if inside.any() else ():
-        rows = np.ix_(result.modes[:, 0] == l, range(field.size), inside)
+        rows = np.ix_(result.modes[:, 0] == l, np.ones(field.size, bool), inside)
         psi[rows] = _components(result, l, u, v, radii) / mass ** (field.spin + 1)
     radius[inside] = mass * radii[0]
     return psi, radius

@@ -44,7 +44,7 @@ def _series(equations: Equations, count: int) -> Real:
         if equations.l and j <= spin:
             matrix[-1, 0] = 1  # psi_0 at t = 1, where no other component is larger
         else:
-            matrix[-1, min(spin + j, size - 1)] = chebvander(-1 / np.e, n - 1)  # which is no zero of it
+            matrix[-1, min(spin + j, size - 1)] = chebvander(-np.exp(-1), n - 1)  # which is no zero of it
         unit = np.eye(len(matrix))[-1]
         solution = lstsq(matrix.reshape(len(matrix), -1), unit, lapack_driver="gelsy")[0].reshape(size, n)
         series.append(solution / (solution[spin + j] @ at_start if j <= spin else 1))
