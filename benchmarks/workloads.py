@@ -66,7 +66,7 @@ USUAL: dict[str, tuple[Keys, Callable[[], list[Keys]]]] = {
     "A table of 30,000 rows with six digits": (FLAT, partial(tabulated, 30_000)),
     "The README's hole, to 100 M": (HOLE | {"until": 100}, partial(_one, "exp(-v^2/18 - 0.4*I*v)")),
 }
-SIZES = {"modes": 12, "rows": 3000, "slices": 101, "cycles": 30}  # as is usual
+SIZES = {"modes": 12, "rows": 3000, "slices": 101, "cycles": 10}  # as is usual
 
 
 def sized(spacetime: str, field: str, what: str, size: int) -> Keys:
