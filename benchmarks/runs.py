@@ -22,6 +22,7 @@ from workloads import FIELDS, SIZES, SPACETIMES, USUAL, Keys, sized
 
 import spin2
 from spin2.arrays import Complex
+from spin2.run.plan import plan_evolution
 
 SMOOTH_WAVE = {"gauge": "diagonal", "slices": 1, "mode": {"l": 2, "psi4": "exp(-18*(rhat - 3/2)**2)"}}
 GOALS = (1e-3, 1e-6, 1e-9)
@@ -118,6 +119,11 @@ def usual(*others: str) -> None:
         print_row(name, *own, *(cell for other in theirs for cell in (*other, other[0] / own[0])))
 
 
+def _read(keys: Keys) -> None:
+    """So that the cache has its formulas."""
+    plan_evolution(spin2.read_run(keys))
+
+
 def _sized(keys: Keys) -> str:
     return f"{seconds(partial(_whole, keys, 'slices' in keys)):.2g} s, {_megabytes()} MB"
 
@@ -132,6 +138,7 @@ def tenfold(*spacetimes: str) -> None:
             for what, size in SIZES.items():
                 runs = [sized(spacetime, field, what, count) for count in (size, 10 * size)]
                 with get_context("fork").Pool(1, maxtasksperchild=1) as pool:
+                    pool.map(_read, runs)
                     cells.append(" → ".join(pool.map(_sized, runs, 1)))
             print_row(spacetime, field, *cells)
 
