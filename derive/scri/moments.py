@@ -6,7 +6,7 @@ integral of psi_0, and 2 s moments of psi_0 decide what becomes of the fields at
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from functools import cache, cached_property
+from functools import cache
 
 import sympy as sp
 
@@ -25,10 +25,7 @@ class Quadrature:
     factors: tuple[sp.Expr, ...]  # mu_0 .. mu_2s
     potential: sp.Expr  # V
     weights: tuple[sp.Expr, ...]  # the j-th moment is the integral of weights[j - 1] psi_0 over scri
-
-    @cached_property
-    def rate(self) -> sp.Expr:
-        return _tidy(self.potential.diff(r))
+    rate: sp.Expr  # dV/dr
 
 
 def data_chart(family: Family) -> Chart:
@@ -73,7 +70,7 @@ def solve_transport(transport: Mapping[int, Transport]) -> Quadrature:
     # V' is a polynomial in V of degree 2, so these span the powers that F_1 .. F_2s need.
     powers = (potential ** (j % 2) * rate ** (j // 2) for j in range(size - 1))
     weights = tuple(_without_constant(_tidy(factors[0] * rate * power)) for power in powers)
-    return Quadrature(tuple(factors[k] for k in range(size)), potential, weights)
+    return Quadrature(tuple(factors[k] for k in range(size)), potential, weights, rate)
 
 
 @cache

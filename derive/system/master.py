@@ -10,6 +10,7 @@ import sympy as sp
 
 from spin2.derive.families.schwarzschild import StaticBackground
 from spin2.derive.symbols import psi, r, t
+from spin2.derive.system.geometry import cancelled
 from spin2.derive.system.harmonics import ladder_values
 from spin2.derive.system.perturbation import (
     Pair,
@@ -45,15 +46,15 @@ def masters(spacetime: Spacetime, pair: Pair) -> list[Master]:
     constant, and what remains is a multiple of Q for two values of that constant.
     """
     constant = sp.Dummy()
-    shift = sp.cancel((constant - spacetime.d_v(pair.B)) / pair.B)
-    U = sp.cancel(pair.A * pair.B + spacetime.d_u(shift))
-    remainder = sp.numer(sp.cancel(spacetime.d_v(U) + constant * pair.A - shift * U))
+    shift = cancelled((constant - spacetime.d_v(pair.B)) / pair.B)
+    U = cancelled(pair.A * pair.B + spacetime.d_u(shift))
+    remainder = sp.numer(cancelled(spacetime.d_v(U) + constant * pair.A - shift * U))
     roots = sp.solve(sp.gcd_list(sp.Poly(remainder, r).coeffs()), constant)
     return [Master(*(sp.factor(x.subs(constant, root)) for x in (shift, constant, U))) for root in roots]
 
 
 def _far(expression: sp.Expr) -> sp.Expr:
-    return sp.factor(sp.cancel(expression.subs(r, 1 / r)).subs(r, 0))
+    return sp.factor(cancelled(expression.subs(r, 1 / r)).subs(r, 0))
 
 
 def incoming(spacetime: Spacetime, pair: Pair, parity: int) -> sp.Expr:

@@ -5,7 +5,7 @@ is kept as its few factors, so that no greatest common divisor is ever sought.
 """
 
 from collections import Counter
-from functools import cache, reduce
+from functools import cache, lru_cache, reduce
 from typing import Any
 
 import sympy as sp
@@ -15,11 +15,23 @@ from spin2.derive.symbols import theta
 _ROOTS = (sp.sin(theta), sp.I, sp.sqrt(2))  # each is the square root of something simpler
 
 
+@cache
+def _ring(count: int) -> Any:
+    return sp.ring(sp.symbols(f"x:{count}"), sp.QQ)
+
+
+@lru_cache(maxsize=1024)
+def _factors(count: int, polynomial: Any) -> Any:
+    """A hole has few denominators. Rings of different size may hold equal polynomials."""
+    return polynomial.factor_list()
+
+
+@lru_cache(maxsize=4096)
 def lowest_terms(expression: sp.Expr) -> sp.Expr:
     """One fraction, linear in each of the roots, over a product of factors that hold none."""
     expression = sp.S(expression)
     atoms = (*_ROOTS, sp.cos(theta), *sp.ordered(expression.free_symbols - {theta}))
-    ring, *generators = sp.ring([sp.Dummy() for _ in atoms], sp.QQ)
+    ring, *generators = _ring(len(atoms))
     squares = 1 - generators[len(_ROOTS)] ** 2, ring(-1), ring(2)
 
     def times(one: Any, other: Any) -> Any:
@@ -35,7 +47,7 @@ def lowest_terms(expression: sp.Expr) -> sp.Expr:
         for k in (k for k in range(len(_ROOTS)) if above.degree(k) > 0):
             conjugate = ring({x: (-1) ** x[k] * value for x, value in above.items()})
             numerator, above = times(numerator, conjugate), times(above, conjugate)
-        constant, factors = above.factor_list()
+        constant, factors = _factors(len(atoms), above)
         return numerator / constant, Counter(dict(factors))
 
     @cache

@@ -22,6 +22,7 @@ from spin2.derive.solutions.cylinder import (
 )
 from spin2.derive.solutions.potentials import horizontal_sum
 from spin2.derive.symbols import a, r, rhat, t, unknowns
+from spin2.derive.system.geometry import slope
 from spin2.derive.theorems.checking.claims import Steps, claim
 from spin2.derive.theorems.checking.findings import holds, zero
 from spin2.derive.theorems.checking.linear import coefficients
@@ -124,13 +125,12 @@ def logarithms(subject: SpecialisedSystem) -> Steps:
 
 
 def _residuals(equations: Iterable[sp.Expr], fields: Sequence[sp.Expr]) -> list[sp.Expr]:
-    """At rhat = 1, since each term of one order holds the same power of it, and times (1 - t)^size."""
-    logarithm, jet = sp.Dummy(), {}
+    """At rhat = 1, since each term of one order holds the same power of it."""
+    at_unit, jet = {LOGARITHM: sp.Dummy(), rhat: sp.S.One}, {}
     for psi, field in zip(unknowns(len(fields)), fields, strict=True):
-        for key, value in {psi.diff(t): field.diff(t), psi.diff(r): -field.diff(rhat), psi: field}.items():
-            parts = sp.Add.make_args(value.xreplace({LOGARITHM: logarithm, rhat: sp.S.One}))
-            jet[key] = sp.Add(*(sp.poly(part * (1 - t) ** len(fields), t).as_expr() for part in parts))
-    return [sp.expand(equation.xreplace(jet).subs(r, 0)) for equation in equations]
+        jet |= {psi.diff(t): slope(field, t), psi.diff(r): -slope(field, rhat), psi: field}
+    values = {unknown: value.xreplace(at_unit) for unknown, value in jet.items()}
+    return [equation.xreplace(values | {r: sp.S.Zero}) for equation in equations]
 
 
 @claim("cylinder.expansion", "semi", degrees=range(3, 4))
