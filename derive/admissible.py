@@ -1,6 +1,7 @@
 """From a gauge's text to its chart, refusing what is not admissible.
 
 A gauge is checked here on 0 <= r <= 1, and by each run again out to its wall, if it has one.
+That is done at _SAMPLES points with many digits, and exactly for the zeros and poles of rational factors.
 """
 
 from collections.abc import Callable
