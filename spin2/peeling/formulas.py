@@ -2,6 +2,7 @@
 
 from spin2.derive.fields import field_named
 from spin2.derive.solutions import cylinder
+from spin2.derive.solutions.cylinder import CylinderExpansion
 from spin2.errors import InputError
 from spin2.field import field_of
 from spin2.values import integer
@@ -9,9 +10,7 @@ from spin2.values import integer
 _MOST = 16  # for l and the order: SymPy then takes some seconds
 
 
-def cylinder_expansion(
-    l: int, order: int | None = None, field: str = "gravitational"
-) -> cylinder.CylinderExpansion:
+def cylinder_expansion(l: int, order: int | None = None, field: str = "gravitational") -> CylinderExpansion:
     """The fields near the cylinder as formulas, logarithms included, from the data's expansion at I^-.
 
     Args:

@@ -16,8 +16,8 @@ _LAW: dict[str, Any] = {"color": INK, "linewidth": 0.8, "linestyle": "--"}
 
 
 def _scaled(tail: Asymptotics, k: int) -> str:
-    field = tail.wave.field
-    return f"$R^{field.falloffs[k]}$".replace("^1", "") + symbol(field.components[k]).replace(r"\p", r"\P")
+    power, name = tail.wave.field.falloffs[k], symbol(tail.wave.field.components[k]).replace(r"\p", r"\P")
+    return {0: "", 1: "$R$"}.get(power, f"$R^{power}$") + name
 
 
 def _draw_leading(axes: Axes, tail: Asymptotics, row: int) -> None:

@@ -57,7 +57,7 @@ def first_slice(
 
     def fields(r: Real) -> Real:
         events = in_level_gauge(settings, t, r)
-        return best.crossing.sample(events.t, events.rhat) * events.factor
+        return best.crossing.cross(events.t, events.rhat).fields * events.factor
 
     intake = np.sort(settings.domain.coordinate_at(best.crossing.edges)), best.crossing.nodes
     return FirstSlice(fields, np.abs(gaps).max(axis=2), tolerance, intake)

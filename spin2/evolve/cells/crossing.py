@@ -63,12 +63,6 @@ class Places:
             psi[..., own] += known(self.events.t[own], self.p[own] + self.q[own])
 
 
-def in_batches(fields: Callable[[Real, Real], Real], t: Real, rhat: Real, most: int) -> Real:
-    """The fields at all events, from so many at a time."""
-    parts = np.array_split(np.array([t, rhat]), len(t) // most + 1, axis=1)
-    return np.concatenate([fields(*events) for events in parts], axis=-1)
-
-
 @dataclass(frozen=True)
 class Crossing:
     """Data on a mesh. They determine the solution, which is found again whenever it is to be sampled."""
@@ -122,10 +116,6 @@ class Crossing:
     def batch(self) -> int:
         """How many events to sample in one crossing."""
         return min(2**19, 2**21 // len(self.reflection))
-
-    def sample(self, t: Real, rhat: Real) -> Real:
-        """The `fields` of `cross`, at any number of events."""
-        return in_batches(lambda *events: self.cross(*events).fields, t, rhat, 2 * self.batch)
 
     def cross(self, t: Real, rhat: Real, constraints: bool = False, run: Runner = run_sweep) -> Crossed:
         """Solve, and sample at events of the level gauge, which lie in the spacetime."""
@@ -227,9 +217,8 @@ class Crossing:
         columns = equations.unknowns(chain, remainder, nodes_between(fine_p, n))
         block = Front(np.zeros((len(fine_q) - 1, *front.rows.shape[1:])), columns, front.samples)
         block.rows[:, :, 0] = resampled(-q, outgoing - known_y(p[0], -nodes_between(-q, n))[:, :, 0], -fine_q)
-        solve(
-            Patch(equations, chain, fine_p, fine_q, self.extent - fine_q, self.reflection, self.corner), block
-        )
+        ends = self.extent - fine_q
+        solve(Patch(equations, chain, fine_p, fine_q, ends, self.reflection, self.corner), block)
 
         leaving = resampled(fine_p, block.columns, p)
         if rough.any():

@@ -108,9 +108,8 @@ def _factorise(equations: Equations, n: int, shape: Shape) -> Factorisation:
     a, s = basis.nodes[:, None], np.append(basis.nodes, [0, 1])
     start, length = line_of(shape.kind, a)
     # In this order no digits are lost beside the corner that touches the origin.
-    distance = (shape.distance + shape.direction * (shape.width_a * a - shape.width_b * start)) - (
-        shape.direction * shape.width_b * length * s
-    )
+    at_start = shape.distance + shape.direction * (shape.width_a * a - shape.width_b * start)
+    distance = at_start - shape.direction * shape.width_b * length * s
     ratio, damping, source = np.split(equations.derived(f"vanishing form {chain.number}", distance), 3)
     lengths, at_entry, at_exit = shape.width_b * length, ratio[1:, :, n], ratio[1:, :, n + 1]
     damping, source = damping[1:, :, :n], source[..., :n] * chain.couplings[:, None, None]

@@ -9,12 +9,8 @@ from spin2.evolve.block import Block, partners
 from spin2.evolve.cells.mesh import STRIP
 
 ROUGH = 3  # a lower order takes a mesh that closes in on future scri
-_PLACES = {
-    "on future scri": "1 - t",
-    "at the inner end of future scri": "distance from it",
-    "on past scri": "1 + t",
-    "at i^-": "distance from it",
-}
+_PLACES = "on future scri", "at the inner end of future scri", "on past scri", "at i^-"
+_DISTANCES = "1 - t", "distance from it", "1 + t", "distance from it"
 _OCTAVES = 240  # below L, at most: a fourth power must not underflow
 _BESIDE_FOCUS = 2.0**-16  # nearer to i^+, rounding in psi_0 grows as 1 / r
 STEEP = 1.5  # no polynomial follows a lower order at the inner end of a scri
@@ -107,7 +103,7 @@ class Divergence:
 def divergence_notes(block: Block) -> list[str]:
     """Which components have no value, and how they grow."""
     notes, names = [], np.array(block.domain.components)
-    for orders, (place, x) in zip(orders_of(block), _PLACES.items(), strict=True):
+    for orders, place, x in zip(orders_of(block), _PLACES, _DISTANCES, strict=True):
         for m, powers in zip(block.modes[:, 1], orders, strict=True):
             for power in np.unique(powers[powers <= 0]):
                 law = f"({x})^{power:.3g}" if power else f"ln({x})"

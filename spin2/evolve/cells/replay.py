@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from spin2.arrays import Real
-from spin2.evolve.cells.crossing import Crossing, in_batches
+from spin2.evolve.cells.crossing import Crossing
 from spin2.evolve.cells.sweep import Front, Sweep
 
 
@@ -26,7 +26,8 @@ class Replay:
 
     def at(self, t: Real, rhat: Real) -> Real:
         """psi (C, size, events), at events of the level gauge."""
-        return in_batches(self._at, t, rhat, self.crossing.batch)
+        batches = np.array_split(np.array([t, rhat]), len(t) // self.crossing.batch + 1, axis=1)
+        return np.concatenate([self._at(*events) for events in batches], axis=-1)
 
     def _at(self, t: Real, rhat: Real) -> Real:
         places, (columns, size) = self.crossing.places(t, rhat), self.crossing.data.shape[1:3]

@@ -44,10 +44,8 @@ class Survey:
     def _quantities(self, p: Real) -> Complex:
         """After them psi_0 as it would leave the inner end, and the inflow."""
         problem, psi, factors = self.problem, self.problem.data(p), self.problem.equations.factors
-        rhat, r, away = (
-            x.astype(float) for x in (p, np.maximum(problem.extent - p, 1e-30), p + _NEAR * problem.extent)
-        )
-        lead = [problem.equations.lead]
+        rhat, r = p.astype(float), np.maximum(problem.extent - p, 1e-30).astype(float)
+        away, lead = rhat + _NEAR * problem.extent, [problem.equations.lead]
         leaving = psi[:, 0] * (factors(lead, away, r) / factors(lead, r, away))[:, 0]
         others = np.stack([leaving, problem.inflow(p)], axis=1)
         return problem.block.as_modes(np.hstack([problem.with_radiation(psi, rhat, r), others]))
@@ -101,7 +99,6 @@ class Survey:
         edges = meshes.with_layers(scri_edges, l, np.interp(np.log10(tolerance), [-8, -4], [4, 7]))
         ends = breaks[[-1, 0]][divergence.orders[::2].min(axis=(1, 2)) < ROUGH]
         edges = closing_in(edges, np.append(jumps, ends), divergence.strip)
-        scri_edges = closing_in(
-            scri_edges, np.zeros(int(divergence.orders[1].min() < STEEP)), divergence.strip
-        )
+        if divergence.orders[1].min() < STEEP:
+            scri_edges = closing_in(scri_edges, np.zeros(1), divergence.strip)
         return replace(mesh.with_edges(edges, scri_edges), nodes=len(data.basis)), jumps

@@ -216,9 +216,8 @@ class Sweep:
             alike = np.flatnonzero(wanted == kind)
             fields = _direct_fields(patch, self.direct, shapes[kind], rhat[alike], entered[alike])
             chosen = np.concatenate([np.arange(starts[cell], stops[cell]) for cell in alike])
-            front.samples[..., self.numbers[chosen]] = _interpolated(
-                shapes[kind].kind, fields, self.events[chosen], (stops - starts)[alike]
-            )
+            found = _interpolated(shapes[kind].kind, fields, self.events[chosen], (stops - starts)[alike])
+            front.samples[..., self.numbers[chosen]] = found
 
 
 Runner = Callable[[Sweep], None]  # solves all of a sweep's tiles
