@@ -46,7 +46,7 @@ def ringdown(tmp_path_factory):
         ({"mode": [MODE, MODE]}, "given twice"),
         ({"background": "schwarzchild"}, "Did you mean 'schwarzschild'"),
         ({"background": None, "gauge": "diagonal"}, 'until does not apply.*background = "schwarzschild"'),
-        ({"background": None, "gauge": "schwarzschild"}, 'write background = "schwarzschild"'),
+        ({"background": None, "gauge": "schwarzschild"}, 'as background = "schwarzschild"'),
     ],
 )
 def test_bad_input(changes, message):
