@@ -8,12 +8,14 @@ import resource
 import sys
 from collections.abc import Callable, Iterable
 from functools import partial
+from itertools import product
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 import peer_null_grid
 import peer_teukolsky
+import static_hole_checks as checks
 from black_hole_reference import amplitudes
 from kerr_reference import Packet, Scattering
 from pybhpt.radial import RadialTeukolsky
@@ -105,7 +107,7 @@ def _cross_section(goal: float) -> dict[Any, Work]:
     def peer() -> list[list[float]]:
         return [[_absorbed(l, w) for w in FREQUENCIES] for l in DEGREES.tolist()]
 
-    works: dict[str, list[Callable[[], Any]]] = {
+    works: dict[str, list[Work]] = {
         "ours": [partial(ours, x, until) for x in TOLERANCES[1:] for until in (250, 300)],
         "peer": [peer],
     }
@@ -146,3 +148,16 @@ def long_runs() -> None:
             1e6 if sys.platform == "darwin" else 1e3
         )
         print_row(title, time, memory)
+
+
+def accuracy(count: int = 4) -> None:
+    """The worst of so many drawn masses, charges and packets, with l up to 8."""
+    draw = np.random.default_rng(1)
+    print_header("Hole", "Field", "Waves", "Energy")
+    for name, field in product(("schwarzschild", "charged", "bardeen", "hayward"), ("scalar", "maxwell")):
+        cases = draw.integers([checks.SPINS[field], 0], [9, 10**6], (count, 2)).tolist()
+        print_row(name, field, *np.max([checks.misfits(name, field, *x) for x in cases], axis=0).tolist())
+    print_header("Field", "spin2.observe")
+    for field, spin in checks.SPINS.items():
+        cases = draw.integers([spin, 0], [9, 10**6], (count, 2)).tolist()
+        print_row(field, float(max(checks.observed_misfit(field, *x) for x in cases)))

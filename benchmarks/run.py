@@ -22,6 +22,8 @@ PARTS = {  # the module, and its function that prints
     "cells": ("cells", "main"),
     "cells-threads": ("cells", "threads"),
     "black-hole": ("black_hole", "main"),
+    "hole-runs": ("black_hole", "long_runs"),
+    "hole-accuracy": ("black_hole", "accuracy"),
     "fields": ("fields", "main"),
     "kerr": ("kerr", "main"),
     "kerr-accuracy": ("kerr", "accuracy"),
