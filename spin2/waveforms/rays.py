@@ -9,6 +9,7 @@ from spin2.data.scri_coordinate import scri_end
 from spin2.errors import InputError
 from spin2.evolve.black_hole import events as hole
 from spin2.evolve.expansion import events
+from spin2.evolve.kerr import events as kerr
 from spin2.formula.tape import ExpressionTape
 from spin2.records import Result
 from spin2.values import of_kind
@@ -28,6 +29,9 @@ def observe(result: Result, time: ArrayLike, radius: ArrayLike) -> Complex:
     """
     of_kind("result", result, Result, "a result, as from spin2.load")
     time, radius = events(time=np.atleast_1d(time), radius=radius)
+    if "spin" in result.attributes.get("settings", ()):
+        psi = kerr.components(result, time.ravel(), radius.ravel())
+        return psi.reshape(*psi.shape[:2], *time.shape)
     if result.domain.has_horizon:
         radius = hole.tortoise(result.domain, result.attributes["settings"]["mass"], radius)
     own, distance = (x.ravel() / result.time_unit for x in (time - result.time_origin, radius))

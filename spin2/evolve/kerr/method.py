@@ -9,12 +9,11 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import ArrayLike
 
-from spin2.arrays import Integer
 from spin2.evolve.black_hole.estimate import Traces
 from spin2.evolve.black_hole.method import Engine, evolution_of
 from spin2.evolve.black_hole.posing import EVOLVED, ingoing_of, tolerance_of
 from spin2.evolve.kerr.posing import Problem, derivative, frequency, pose, units
-from spin2.evolve.kerr.sweep import Sweep, X, Y
+from spin2.evolve.kerr.sweep import Level, X, Y, sweep
 from spin2.evolve.problem import Evolution, Progress
 from spin2.evolve.refine import refine
 from spin2.evolve.settings import Settings
@@ -31,18 +30,16 @@ def _traces(problem: Problem, scri: Piecewise, horizon: Piecewise) -> Traces:
 
     def quantities(series: Piecewise, factors: ArrayLike) -> Piecewise:
         """Of the potential whose s-th derivative is Sum factors[k] d^k, of the two sides in a series."""
-        terms = list(enumerate(np.ravel(factors), -field.spin))
-        chain = [
-            sum(c * derivative(series, k + row).values for k, c in terms) for row in range(field.order + 1)
-        ]
-        return series.holding(units(problem.settings) * problem.as_modes(np.stack(chain[::-1], axis=2)))
+        terms, rows = list(enumerate(np.ravel(factors), -field.spin)), range(field.order, -1, -1)
+        chain = [sum(c * derivative(series, k + row).values for k, c in terms) for row in rows]
+        return series.holding(units(problem.settings) * problem.as_modes(np.stack(chain, axis=2)))
 
     own, mirrored = map(problem.block.as_modes, (scri.values[:waves], scri[-waves:].integral().values))
     outgoing = quantities(scri.holding(own + equation.mirror * mirrored[::-1]), 1)
     if field.spin:
-        hertz = horizon.values[X, waves:] * equation.reflection[:, None, None]
+        hertz = horizon.values[waves:, :, X] * equation.reflection[:, None, None]
     else:
-        hertz = horizon.values[Y] / equation.data[1][0, 0]
+        hertz = horizon.values[:, :, Y] / equation.data[1][0, 0]
     absorbed = quantities(horizon.holding(problem.block.as_modes(hertz)), equation.absorbed)
     edges = absorbed.edges - equation.lag
     kept = np.append(edges[edges < problem.until - 1e-9], problem.until)
@@ -51,14 +48,13 @@ def _traces(problem: Problem, scri: Piecewise, horizon: Piecewise) -> Traces:
 
 class _Engine(Engine[Problem]):
     def traces(self, n: int) -> Traces:
-        problem, finest = self.problem, max(n, self.first())
-        sweep = Sweep(problem, {k: problem.columns(k) for k in range(max(finest - 8, 8), finest + 1, 4)})
-        name = f"_{len(problem.degrees)}x{finest}"
-        state = {key: self.state.get(key + name, value) for key, value in sweep.start().items()}
-        for done in sweep.rows(state):
-            self.state |= {key + name: value for key, value in state.items()}
-            self.advanced(finest, done)
-        return _traces(problem, *sweep.traces(state, n))
+        problem, finest, levels = self.problem, max(n, self.first()), {}
+        for k in range(max(finest - 8, 8), finest + 1, 4):
+            name = f"{len(problem.degrees)}_{finest}_{k}"
+            levels[k] = Level(problem, {X: problem.columns(k)}, self.state, name)
+        for row, _ in sweep(problem, [*levels.values()], np.empty((2, 0))):
+            self.advanced(finest, (row + 1) / len(problem.mesh.rows))
+        return _traces(problem, *levels[n].traces())
 
 
 def _left_out(problem: Problem, traces: Traces) -> tuple[float, float]:
@@ -67,9 +63,7 @@ def _left_out(problem: Problem, traces: Traces) -> tuple[float, float]:
     They count in pairs, since a wave that is even or odd about the equator may lack every other l.
     """
     l, given = problem.block.modes[:, 0], problem.ingoing.peaks.max(axis=0) + 1e-300
-    outgoing, absorbed = (
-        np.abs(traces[way].values).max(axis=(2, 3)) / given for way in ("outgoing", "absorbed")
-    )
+    outgoing, absorbed = (np.abs(trace.values).max(axis=(2, 3)) / given for trace in traces.values())
     sizes = np.max([outgoing[:, 0], outgoing[:, EVOLVED], absorbed[:, EVOLVED]], axis=0)
     last, before = (sizes[(l > l.max() - k - 2) & (l <= l.max() - k)].max(initial=0) for k in (0, 2))
     ratio = min(last / (before + 1e-300), 0.5)
@@ -79,22 +73,18 @@ def _left_out(problem: Problem, traces: Traces) -> tuple[float, float]:
 def _degrees_to_add(settings: Settings, signals: Sequence[Signal]) -> int:
     """A first guess. Spheroidal harmonics mix each further l by about a omega / 8."""
     mixing = abs(settings.spin) * max(frequency(ingoing_of(signals), settings.mass), 0.6) / 8
-    return (
-        int(np.clip(ceil(log(tolerance_of(settings, signals)) / log(min(mixing, 0.5))), 4, 16))
-        if mixing
-        else 0
-    )
+    needed = log(tolerance_of(settings, signals)) / log(np.clip(mixing, 1e-300, 0.5))
+    return int(np.clip(ceil(needed), 4, 16)) if mixing else 0
 
 
 def scatter(
     settings: Settings, m: int, signals: Sequence[Signal], workspace: Path, progress: Progress
 ) -> Evolution:
     """The radiation up to `until`, in the modes that come in and in all that they excite."""
-    modes: Integer = np.array([(signal.l, signal.m) for signal in signals])
-    highest, added = int(modes[:, 0].max()), _degrees_to_add(settings, signals)
+    highest, added = max(signal.l for signal in signals), _degrees_to_add(settings, signals)
     checkpoint = Checkpoint(workspace, settings.checkpoint_seconds)
     while True:
-        engine = _Engine(problem := pose(settings, modes, signals, highest + added), checkpoint, progress)
+        engine = _Engine(problem := pose(settings, signals, highest + added), checkpoint, progress)
         missing, ratio = _left_out(problem, engine.traces(engine.first()))
         if missing <= problem.tolerance / 2 or added == _MOST_ADDED:
             break
@@ -105,5 +95,5 @@ def scatter(
     evolution = evolution_of(problem, replace(best, errors=errors, estimate=estimate, misses=misses))
     progress(1.0)
     kept = f"l up to {highest + added} is kept, and the next would be about {missing:.0e} of what comes in"
-    added_modes = tuple((one.l, one.m) for one in problem.block.signals[len(modes) :])
+    added_modes = tuple((one.l, one.m) for one in problem.block.signals[len(signals) :])
     return replace(evolution, added=added_modes, notes=(*evolution.notes, *[kept] * bool(added)))

@@ -37,31 +37,23 @@ class Problem(posing.Problem[Mesh]):
     equation: Teukolsky
     until: float  # in the mesh's time. The mesh goes on until the horizon has reached it too
 
-    def sides(self, values: Complex) -> Complex:
-        """The two sides (2, L, ...) as modes of m and -m, or the reverse."""
-        return np.array([values[0], (self.equation.reflection * values[1].T).T.conj()])
-
     def as_modes(self, sides: Complex) -> Complex:
-        """From (2, L, ...) to (M, ...)."""
+        """From the two sides (2, L, ...) to (M, ...)."""
         l, m = self.block.modes.T
-        return self.sides(sides)[(m < 0).astype(int), l - self.degrees[0]]
+        both = np.array([sides[0], (self.equation.reflection * sides[1].T).T.conj()])
+        return both[(m < 0).astype(int), l - self.degrees[0]]
 
-    def derivatives(self, n: int) -> dict[int, Complex]:
-        """The waves (waves, L, columns, n) on past scri, by the order of the derivative; -1 integrates."""
-        v = self.mesh.columns
+    def columns(self, n: int, hertz: int = 1) -> Complex:
+        """X on past scri, (L, C, columns, n). The second kind is the waves' derivative of order `hertz`."""
+        v, equation, field = self.mesh.columns, self.equation, self.settings.field
         given = Piecewise(self.mesh.v, self.data(v.places(gauss_basis(n).nodes)), v.middles)
-        top = given.values.shape[2] - 1
-        return {
-            k: derivative(given[:, :, min(max(k, 0), top)], k - min(max(k, 0), top)).values
-            for k in range(-1, 4)
-        }
 
-    def columns(self, n: int) -> Complex:
-        """X on past scri, (L, C, columns, n). The second kind has the Hertz potential's s-th derivative."""
-        waves, equation = self.derivatives(n), self.equation
-        radiating = sum(np.einsum("kl,wl...->kw...", matrix, waves[k]) for k, matrix in equation.data.items())
-        potential = np.einsum("l,wl...->lw...", equation.reflection, waves[1])
-        return np.concatenate([radiating, potential][: 1 + bool(self.settings.field.spin)], axis=1)
+        def term(matrix: Complex, order: int) -> Complex:
+            known = min(max(order, 0), field.order)
+            return np.einsum("kl,wl...->kw...", matrix, derivative(given[:, :, known], order - known).values)
+
+        own = np.sum([term(matrix, order) for order, matrix in equation.data.items()], axis=0)
+        return np.hstack([own, term(np.diag(equation.reflection), hertz)]) if field.spin else own
 
 
 def derivative(series: Piecewise, order: int) -> Piecewise:
@@ -86,16 +78,16 @@ def frequency(ingoing: Radiation, mass: float) -> float:
     return float(mass * peaks[0] / peaks[1])
 
 
-def pose(settings: Settings, modes: Integer, signals: Sequence[Signal], top: int) -> Problem:
-    """For the signals of these modes, with all l up to `top`. Refuses a run that would not fit or finish."""
-    field, spin, m, l = settings.field, settings.spin, int(abs(modes[0, 1])), int(modes[:, 0].max())
-    degrees, orders = np.arange(max(m, field.l_min), top + 1), sorted({*modes[:, 1].tolist()}, reverse=True)
+def pose(settings: Settings, signals: Sequence[Signal], top: int) -> Problem:
+    """With all l up to `top`. Refuses a run that would not fit or finish."""
+    field, spin, m, modes = settings.field, settings.spin, abs(signals[0].m), [(x.l, x.m) for x in signals]
+    degrees, orders = np.arange(max(m, field.l_min), top + 1), sorted({x.m for x in signals}, reverse=True)
     equation, count = teukolsky(field, spin, m, degrees), len(field.quantities)
-    added = [(k, order) for order in orders for k in degrees.tolist() if [k, order] not in modes.tolist()]
+    added = [(k, order) for order in orders for k in degrees.tolist() if (k, order) not in modes]
     nothing = Signal(0, lambda v: np.zeros((count, len(v)), complex), error=(0.0,) * count)
     signals = [*signals, *(replace(nothing, l=k, m=order) for k, order in added)]
     every, ingoing = np.array([*modes, *added]), posing.ingoing_of(signals)
-    values = ingoing.values
+    values, l = ingoing.values, int(every[ingoing.peaks[:, -1] > 0, 0].max(initial=degrees[0]))
 
     sides = np.zeros((2, len(degrees), *values.shape[1:]), complex)
     sides[(every[:, 1] < 0).astype(int), every[:, 0] - degrees[0]] = (values / units(settings))[:, ::-1]
@@ -113,10 +105,8 @@ def pose(settings: Settings, modes: Integer, signals: Sequence[Signal], top: int
     rates = data.holding(waves[:, :, 1].reshape(-1, *waves.shape[-2:]))
     reach, corner = reach_of(rates, 12, tolerance / 4)
     nodes, until = 8 if tolerance >= 1e-5 else 12 if tolerance >= 1e-9 else 16, steps * size
-    last, far = (
-        until + size * np.ceil(equation.lag / size),
-        max(100 * corner, 30 * l**2 * reach / tolerance**0.5),
-    )
+    last = until + size * np.ceil(equation.lag / size)
+    far = max(100 * corner, 30 * l**2 * reach / tolerance**0.5)
     mesh = choose_mesh(spin, equation.surface_gravity, (l, top), last, data, nodes, tolerance / 4, far)
     if max(mesh.cells / _MOST_CELLS, len(mesh.rows) / _MOST_ROWS) * len(degrees) > 1:
         raise InputError(

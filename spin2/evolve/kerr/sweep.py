@@ -4,40 +4,29 @@ The cells are in templates/kerr_sweep.pyx.j2. Each is solved at up to three leve
 and each level starts from the one below. At a node stand the real and imaginary parts of (L, C) values.
 """
 
-from collections.abc import Iterator
-from dataclasses import dataclass
-from functools import cached_property
+from collections.abc import Iterator, Sequence
+from itertools import islice, pairwise
 from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from spin2.arrays import Complex, Integer, Real
 from spin2.codegen.build import KERR_EMITTER
 from spin2.codegen.modules import load_module
 from spin2.errors import RunError
 from spin2.evolve.kerr.posing import Problem, frequency
-from spin2.numerics.basis import Basis, gauss_basis
+from spin2.numerics.basis import gauss_basis
 from spin2.numerics.piecewise import Pieces, Piecewise
 
-Y, X, T = range(3)  # of the fields on a face
-# Of the tolerance: where the iteration stops. Its errors add up from row to row.
-_PICARD, _GUESS = 1e-3, 3e3
+Y, X, T = range(3)  # the fields of a cell. The chain's W_k follow at 2k, each after d_t of the one before
+_PICARD, _GUESS = 1e-3, 3e3  # of the tolerance: where the iteration stops. Its errors add up from row to row
+Events = tuple[Integer, Real] | Real  # their rows, and their v
 
 
 class _Bands(NamedTuple):
     offsets: Integer
     entries: Real  # (offsets, width)
-
-
-class _Level(NamedTuple):
-    basis: Basis
-    tolerance: float
-    raising: Real  # (n, 1 + n): interpolates from the nodes of the level below, which follow what enters
-    room: Real  # for the kernel's planes
-    u: Real  # (1, 2, n): the nodes' times and rates
-    v: Real  # (cells, 2, n)
-    front: Real  # (cells, 3, n, width): Y, X and T on the row's past faces, and afterwards on its future ones
-    side: Real  # (3, n, width): the same where it starts, and afterwards where it ends
 
 
 def _bands(matrix: Complex, columns: int, width: int) -> _Bands:
@@ -49,97 +38,71 @@ def _bands(matrix: Complex, columns: int, width: int) -> _Bands:
     return _Bands(offsets, real[np.arange(width), places % width] * (places == places % width))
 
 
-def _nodes(pieces: Pieces, origin: float, s: Real) -> Real:
-    """Times and rates. Those are from an origin near the row, so that they keep their digits."""
-    own = Pieces(pieces.starts - origin, pieces.middles - origin, pieces.ends - origin)
-    return np.stack([own.places(s), own.rates(s)], axis=1)
+class Level:
+    """The solution with n nodes a side, as far as it has come. The kernel reads these attributes."""
+
+    def __init__(self, problem: Problem, data: dict[int, Complex], state: dict[str, Any], name: str) -> None:
+        """From some fields' values (L, C, columns, n) on past scri, or from a checkpoint's `state`."""
+        (*self.shape, count, n), fields, mesh = data[X].shape, max(*data, T) + 1, problem.mesh
+        self.problem, self.basis, self.size = problem, gauss_basis(n), data[X][..., 0, 0].size
+        self.scales = np.abs(data[X][:, :, mesh.columns.starts < mesh.until]).max(axis=(0, 2, 3)) + 1e-200
+        front = np.zeros((count, fields, n, width := -(-self.size // 4) * 8))
+        for field, values in data.items():
+            scaled = np.moveaxis(values, [2, 3], [0, 1]) / self.scales
+            front.view(complex)[:, field, :, : self.size] = scaled.reshape(count, n, -1)
+        self.state, self.name, self.front = state, name, state.get(name, front)
+        self.horizon = state[f"horizon{name}"] = list(state.get(f"horizon{name}", ()))
+        self.scri = state[f"scri{name}"] = list(state.get(f"scri{name}", ()))
+        slowness = min(1, 3 * frequency(problem.ingoing, problem.settings.mass))  # a slow Y is far below X
+        share = _GUESS if n < problem.nodes else _PICARD * slowness / 2 ** max(n - problem.nodes - 4, 0)
+        self.tolerance = share * problem.tolerance * (fields == T + 1)  # the chain needs every digit
+        self.raising = np.pad(gauss_basis(n - 4).at(self.basis.nodes), [(0, 0), (1, 4)])
+        room = np.zeros((2 * fields + 5) * (n + 2) ** 2 * width + 8)
+        self.room = room[-room.ctypes.data % 64 // 8 :][: len(room) - 8]  # from the start of a cache line
+        self.planes = self.room[: fields * ((n + 1) ** 2 + 1) * width].reshape(fields, -1, width)
+
+    def enter(self, u: Pieces, v: Pieces, halvings: list[Real], kept: slice) -> None:
+        """Lay out a row: the fields on its past faces and at its start, and its nodes' times and rates."""
+        front, s, halves = self.front, self.basis.nodes, self.basis.halving[:2, None].swapaxes(2, 3)
+        for wide in halvings:
+            front, new = front.repeat(1 + wide, axis=0), wide.repeat(1 + wide)
+            front[new] = np.tile(halves, (wide.sum(), 1, 1, 1)) @ front[new]
+        self.horizon += list(front[: kept.start].copy())
+        self.state[self.name] = self.front = front[kept]
+        self.side = np.repeat(self.basis.end[None] @ (self.horizon or [0 * front[0]])[-1], len(s), axis=1)
+        self.side[[Y, T]] *= not self.problem.settings.field.spin  # they fall as g^s, and the rest stay
+        origin = max(u.starts[0], 0)  # near the row, so that the times keep their digits
+        own = (Pieces(x.starts - origin, x.middles - origin, x.ends - origin) for x in (u, v))
+        self.u, self.v = (np.stack([x.places(s), x.rates(s)], axis=1) for x in own)
+
+    def modes(self, values: ArrayLike) -> Complex:
+        """From the kernel's (..., width) to (C, L, ...)."""
+        own = np.asarray(values).view(complex)[..., : self.size]
+        return np.moveaxis(own.reshape(*own.shape[:-1], *self.shape) * self.scales, [-1, -2], [0, 1])
+
+    def traces(self) -> tuple[Piecewise, Piecewise]:
+        """Y on future scri, (C, L), and the fields on the horizon, (C, L, fields)."""
+        mesh, horizon = self.problem.mesh, self.modes(np.stack([*self.horizon, *self.front], axis=1))
+        first, last = np.searchsorted(mesh.rows.middles, [self.problem.earliest, self.problem.until])
+        edges, middles = mesh.rows.starts[first : last + 1], mesh.rows.middles[first:last]
+        scri = Piecewise(edges, self.modes(self.scri[first:last]), middles)
+        return scri, Piecewise(mesh.on_horizon, horizon)
 
 
-def _halved(front: Real, wide: Real) -> Real:
-    front, new = front.repeat(1 + wide, axis=0), wide.repeat(1 + wide)
-    matrices = gauss_basis(front.shape[2]).halving[:2, None].swapaxes(2, 3)
-    front[new] = np.tile(matrices, (wide.sum(), 1, 1, 1)) @ front[new]
-    return front
-
-
-@dataclass(frozen=True)
-class Sweep:
-    """Its state is a dictionary that it changes in place, and which a checkpoint can hold."""
-
-    problem: Problem
-    data: dict[int, Complex]  # by the nodes of each level: X on past scri, (L, C, columns, n)
-
-    @cached_property
-    def scales(self) -> Real:
-        """(C, 1, 1): the size of what falls in, which the kernel takes as the unit of a column."""
-        falling = self.problem.mesh.columns.starts < self.problem.mesh.until
-        return np.abs(self.data[max(self.data)][:, :, falling]).max(axis=(0, 2, 3))[:, None, None] + 1e-200
-
-    def start(self) -> dict[str, Any]:
-        state: dict[str, Any] = {"row": 0}
-        for n, data in self.data.items():
-            size, count = data[..., 0, 0].size, data.shape[2]
-            front = np.zeros((count, 3, n, -(-size // 4) * 8))
-            front.view(complex)[:, X, :, :size] = (
-                (data / self.scales).reshape(size, count, n).transpose(1, 2, 0)
-            )
-            state |= {f"front{n}": front, f"horizon{n}": [], f"scri{n}": []}
-        return state
-
-    def rows(self, state: dict[str, Any]) -> Iterator[float]:
-        """Solve what is left, and give the share that is done after each row."""
-        problem, mesh, equation = self.problem, self.problem.mesh, self.problem.equation
-        kernel, spin, data = (
-            load_module(*KERR_EMITTER),
-            problem.settings.field.spin,
-            self.data[max(self.data)],
-        )
-        width = state[f"front{max(self.data)}"].shape[-1]
-        matrices = 1j * np.eye(len(data)), np.diag(equation.barrier), equation.A1, equation.A2
-        bands, constants = [_bands(matrix, data.shape[1], width) for matrix in matrices], {}
-        slowness = min(
-            1, 3 * frequency(problem.ingoing, problem.settings.mass)
-        )  # a slow wave's Y is far below X
-        for n in self.data:
-            basis, room = gauss_basis(n), np.zeros(9 * (n + 2) ** 2 * width)
-            raising = np.pad(gauss_basis(n - 4).at(basis.nodes), [(0, 0), (1, 4)])
-            share = _GUESS if n < problem.nodes else _PICARD * slowness / 2 ** max(n - problem.nodes - 4, 0)
-            tolerance = share * problem.tolerance
-            constants[n] = basis, tolerance, raising, room
-            state |= {name: list(state[name]) for name in (f"horizon{n}", f"scri{n}")}
-        for row, (v, halvings, kept) in enumerate(mesh.walk()):
-            if row < state["row"]:
-                continue
-            u, levels = mesh.rows[[row]], []
-            for n, fixed in constants.items():
-                front, horizon = state[f"front{n}"], state[f"horizon{n}"]
-                for wide in halvings:
-                    front = _halved(front, wide)
-                horizon += list(front[: kept.start].copy())
-                side = np.zeros(front.shape[1:])
-                if horizon:  # there X stays as it is, and Y and T fall as g^s
-                    side[:] = (fixed[0].end @ horizon[-1])[:, None] * np.c_[[not spin, 1, not spin]][
-                        ..., None
-                    ]
-                along_u, along_v = (_nodes(x, max(u.starts[0], 0), fixed[0].nodes) for x in (u, v))
-                levels.append(_Level(*fixed, along_u, along_v, front[kept], side))
-            # What falls in is judged by the data, since far out X grows as r^2.
-            sizes = np.where(v.starts < mesh.until, 1.0, np.inf)
-            if kernel.row(spin, mesh.spin, problem.m, bands, sizes, levels) < 0:
+def sweep(problem: Problem, levels: Sequence[Level], events: Events) -> Iterator[tuple[int, Pieces]]:
+    """Solve what is left. After each row, and each cell with events, it gives the row and the column."""
+    mesh, equation, kernel = problem.mesh, problem.equation, load_module(*KERR_EMITTER)
+    matrices = 1j * np.eye(len(problem.degrees)), np.diag(equation.barrier), equation.A1, equation.A2
+    bands = [_bands(matrix, levels[0].shape[1], levels[0].front.shape[-1]) for matrix in matrices]
+    constants = problem.settings.field.spin, mesh.spin, problem.m, bands, levels
+    for row, (v, halvings, kept) in islice(enumerate(mesh.walk()), len(levels[0].scri), None):
+        for level in levels:
+            level.enter(mesh.rows[[row]], v, halvings, kept)
+        sizes = np.where(v.starts < mesh.until, 1.0, np.inf)  # what falls in is judged by the data: X ~ r^2
+        stops = np.union1d(np.searchsorted(v.ends, events[1][events[0] == row]) + 1, [0, len(v)])
+        for first, stop in pairwise(stops):
+            if kernel.row(*constants, sizes, first, stop) < 0:
                 raise RunError("Picard's iteration diverged in a cell outside the hole")
-            for n, level in zip(constants, levels, strict=True):
-                state[f"scri{n}"].append(level.side[Y].copy())
-                state[f"front{n}"] = level.front
-            state["row"] = row + 1
-            yield (row + 1) / len(mesh.rows)
-
-    def traces(self, state: dict[str, Any], n: int) -> tuple[Piecewise, Piecewise]:
-        """Y on future scri, (C, L), and Y and X on the horizon, (2, C, L)."""
-        rows, shape = self.problem.mesh.rows, self.data[n].shape[:2]
-        first, last = np.searchsorted(rows.middles, [self.problem.earliest, self.problem.until])
-        faces = state[f"scri{n}"][first:last], np.array([*state[f"horizon{n}"], *state[f"front{n}"]])[:, :T]
-        scri, horizon = (np.array(face).view(complex)[..., : shape[0] * shape[1]] for face in faces)
-        scri, horizon = (x.reshape(*x.shape[:-1], *shape) * self.scales.ravel() for x in (scri, horizon))
-        scri, horizon = (np.moveaxis(x, [0, -3, -1], [-2, -1, -4]) for x in (scri, horizon))
-        on_scri = Piecewise(rows.starts[first : last + 1], scri, rows.middles[first:last])
-        return on_scri, Piecewise(self.problem.mesh.on_horizon, horizon)
+            for level in levels if stop == len(v) else ():
+                level.scri.append(level.side[Y].copy())
+            yield row, v[[stop - 1]]

@@ -1,0 +1,38 @@
+"""`spin2.observe` outside a spinning hole."""
+
+import kerr_checks as checks
+import numpy as np
+import pytest
+from kerr_reference import Packet, Scattering
+
+import spin2
+
+
+def test_psi_0_and_psi_4_against_the_frequency_domain():
+    draw = np.random.default_rng(7)
+    spin, radius, times = round(draw.uniform(0.4, 0.6), 2), draw.uniform(4, 8), draw.uniform(-15, 25, 9)
+    packet = Packet(2, -2, 0.45, 3.0, 1.5, 0.6 + 0.8j)
+    result = spin2.run_evolution(checks.run_of(spin, 2, [packet], until=0, tolerance=1e-7))
+    psi = spin2.observe(result, [*times, 0, 0, -1e3], [*0 * times + radius, 1.2, np.inf, 5])
+    assert np.isnan(psi[:, 1:4]).all() and np.isnan(psi[..., -3:-1]).all() and not psi[:, ::4, -1].any()
+    for m in 2, -2:
+        rows = [result.modes.tolist().index([l, m]) for l in (2, 3, 4)]
+        expected = -np.array(Scattering(spin, 2, m, (packet,), 8, 0.25).components(times, radius))[:, :3]
+        assert abs(psi[rows, ::4, :-3].swapaxes(0, 1) - expected).max() < 1e-8 * abs(expected).max()
+
+
+@pytest.mark.parametrize(
+    ("field", "l", "given"), [("gravitational", 3, [0, 4]), ("maxwell", 1, [0, 2]), ("scalar", 0, [1])]
+)
+def test_with_no_spin_it_is_that_of_schwarzschild(field, l, given):
+    draw, mass = np.random.default_rng(l), 40.0
+    wave = "(1 + I)*(1 + tanh((v - 900)/200)) + exp(-(v - 1000)^2/30000 - 0.01*I*v)"
+    mode = {"l": l, "m": -l, "strain" if l > 1 else "potential": wave}
+    run = {"field": field, "mass": mass, "until": 1000, "mode": mode}
+    radii = mass * (2 + 10 ** draw.uniform(-1, 4, 12))
+    times = 1000 + mass * draw.uniform(-10, 20, 12) + radii * draw.choice([-1, 1], 12)
+    ours, theirs = (
+        radii * spin2.observe(spin2.run_evolution(run | {"background": name}), times, radii)[:, given]
+        for name in ("kerr", "schwarzschild")
+    )
+    assert abs(ours - theirs).max() < 1e-8 * abs(theirs).max()
