@@ -93,3 +93,10 @@ def test_threads_derive_in_turn(tmp_path, monkeypatch):
         holes = pool.map(lambda x: cached_symbolic("spin2.derive.holes", "hole_table", *x), questions)
     assert [hole[0] for hole in holes] == pytest.approx(1 + np.sqrt(1 - np.array([0.3, 0.99]) ** 2))
     assert mpmath.mp.dps == 15
+
+
+def test_a_hole_that_is_tiny_beside_its_halo_is_told_how_long_a_run_can_last():
+    F = "1 - 2*(1e-4 + 0.9999*r^2/(r^2 + 100))/r"
+    run = {"background": {"F": F}, "field": "scalar", "mode": [{"l": 0, "potential": "exp(-v^2)"}]}
+    with pytest.raises(spin2.Spin2Error, match="a run can last for 100 M"):
+        spin2.run_evolution(run)

@@ -7,7 +7,7 @@ N ln N cells. Towards the cylinder rows and columns grow geometrically, and the 
 """
 
 from dataclasses import dataclass
-from math import ceil, floor, sqrt
+from math import ceil, sqrt
 
 import numpy as np
 
@@ -51,7 +51,7 @@ class Mesh:
 def lattice_size(hole: Hole, l: int) -> float:
     """The side of the equal cells. It has few bits, so that cells of equal shape are equal exactly."""
     strongest = hole.peak * max(l * (l + 1), 1) / 4
-    return floor(256 * min(_WIDEST / hole.surface_gravity, sqrt(_COUPLING / strongest))) / 256
+    return float(np.float16(min(_WIDEST / hole.surface_gravity, sqrt(_COUPLING / strongest))))
 
 
 def _growing(first: float, fine: float, last: float, degree: int, most: float = 8) -> Real:

@@ -78,9 +78,7 @@ def on_lattice(
     assert until is not None
     start = start if data.values.any() else until
     if settings.slices > _MOST_SLICES:
-        raise InputError(
-            f"slices can be at most {_MOST_SLICES:,} for a black hole, whose field is kept at so many u by v"
-        )
+        raise InputError(f"slices can be at most {_MOST_SLICES:,} for a black hole, which keeps their square")
     if (steps := max(1, ceil((until - start) / (mass * size)))) > MOST_STEPS:
         raise InputError(
             f"from the start of the wave, at v = {start:.6g}, to until = {until:.6g} is "

@@ -68,12 +68,12 @@ class Sweep:
         Its matrix is matrices[matrix_of[origins[column] - row]]; it has none where that index is -1.
         """
         mesh, n, rows = self.mesh, len(self.basis), len(self.mesh.u) - 1
-        near = columns[columns.ends <= 3 * mesh.until]
+        near = columns[chosen := np.flatnonzero(columns.ends <= 3 * mesh.until)]
         places, offsets = np.divmod(near.starts, mesh.size)
         forms = offsets + 1j * (near.ends - near.starts)
         shapes, shape, counts = np.unique(forms, return_inverse=True, return_counts=True)
         common, own = np.flatnonzero(counts >= least), counts[shape] >= least
-        chosen = np.flatnonzero(columns.ends <= 3 * mesh.until)[own]
+        chosen = chosen[own]
         # Each common shape has a run of keys. The last run is for all other cells, and is never shared.
         run = rows + int(places.max(initial=0)) + 2
         self.origins = np.full(len(columns), (total := (len(common) + 1) * run) - 1)
