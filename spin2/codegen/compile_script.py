@@ -13,16 +13,20 @@ from setuptools.errors import CompileError
 
 # Contracting a*b + c keeps IEEE arithmetic, and clang does it across statements only when asked.
 FLAGS = ["-O3", "-g0", "-fno-wrapv", "-fno-math-errno", "-ffp-contract=fast"]
+FOLDERS = {"build_ext": {"build_lib": ".", "build_temp": "."}}
 
 
 def _main() -> str | None:
     """What went wrong, if anything. Apple's compiler takes only the second tuning, and some take none."""
+    # setuptools provides this. Its own build_ext would start Cython again, which takes as long as compiling.
+    from distutils.command.build_ext import build_ext
+
     tuned = re.search("-m(arch|cpu)=", os.environ.get("CFLAGS", ""))
     for tuning in [[]] if tuned else [["-march=native"], ["-mcpu=native"], []]:
         extension = Extension("kernel", ["kernel.c"], extra_compile_args=FLAGS + tuning)
-        folders = {"build_ext": {"build_lib": ".", "build_temp": "."}}
+        parts = {"ext_modules": [extension], "cmdclass": {"build_ext": build_ext}, "options": FOLDERS}
         with suppress(CompileError):
-            return Distribution({"ext_modules": [extension], "options": folders}).run_command("build_ext")
+            return Distribution(parts).run_command("build_ext")
     return "the compiler refused the source"
 
 
