@@ -10,6 +10,8 @@ from hypothesis import settings
 os.environ.setdefault("OMP_NUM_THREADS", "1")
 # Many tests derive the same expressions.
 os.environ.setdefault("SYMPY_CACHE_SIZE", "100000")
+# Without bytecode, each of the many Python processes that tests start would compile the package anew.
+os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
 # On a fresh machine, sxs would spend most of a minute on compiling what its tests barely use.
 os.environ.setdefault("NUMBA_DISABLE_JIT", "1")
 

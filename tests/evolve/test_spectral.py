@@ -3,6 +3,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from drawn_gauges import DRAWN
 from evolve.exact_waves import (
     OffWall,
     ThroughOrigin,
@@ -21,14 +22,12 @@ from references import Reflected, gaussian, whole_fields
 
 import spin2
 from spin2.codegen.kernel import load_kernel
-from spin2.derive.gauge import Gauge
 from spin2.evolve import expansion
 from spin2.evolve.cells import crossing, sweep
 from spin2.gauge_files import as_gauge
 from spin2.signals import Signal
 
-STEEP = Gauge("semi", "(1-r)/(3-2*r)")
-DAMPED = Gauge("full", "(1-r**2)*exp(-r**2/4)", "sinh(t)")
+STEEP, DAMPED = DRAWN["semi"][0], DRAWN["full"][0]
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
 LONG = ThroughOrigin(2, packet(0, 0.5, 160))  # it has several tiles
 
@@ -268,7 +267,7 @@ def test_the_solution_at_any_event_of_the_gauge_asked_for(gauge, l):
     np.testing.assert_allclose(at(slices.t[2], slices.r), slices.read()[0][0, 2], **close)
     np.testing.assert_allclose(at(None, scri.r, f=scri.f), scri.psi[0], **close)
     np.testing.assert_allclose(at(None, 1.0, f=run.cylinder.f), run.cylinder.psi[0], **close)
-    assert np.isnan(at(None, [0.5, -0.1, 1.1], f=[10, 0, 0])).all()
+    assert np.isnan(at(None, [0.5, -0.1, 1.1], f=[1.01 * kernel.geometry([0.5]).scri[0], 0, 0])).all()
 
 
 def test_a_later_evaluation_solves_one_tile_and_the_expansion_still_pickles(monkeypatch):

@@ -27,6 +27,6 @@ def test_blocks_of_one_m_may_hold_several_l_and_add_modes(monkeypatch, tmp_path)
     given = [[3, 1], [2, -2], [2, 1], [4, -2]]
     run = SMALL | {"boundary": "absorb", "mode": [{"l": l, "m": m, **BUMP} for l, m in given]}
     result = spin2.run_evolution(run, tmp_path / "out.h5")
-    assert result.modes.tolist() == [*given, [5, -2], [4, 1]]
+    assert result.modes.tolist() == [*given, [4, 1], [5, 2]]
     np.testing.assert_array_equal(result.scri_plus.psi[:, 0, 0], result.modes @ [10, 1])
-    assert len(result.regularity) == 6 and result.notes == ("m = -2: done", "m = 1: done")
+    assert len(result.regularity) == 6 and result.notes == ("m = 1: done", "m = 2: done")

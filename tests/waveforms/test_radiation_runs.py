@@ -2,14 +2,14 @@
 
 import numpy as np
 import pytest
+from drawn_gauges import DRAWN
 from scipy.integrate import quad
 from waveforms.real_runs import off_the_wall, through_the_origin
 
 import spin2
 
 QUANTITIES = ("weyl", "news", "strain")
-STEEP = spin2.Gauge("semi", "(1-r)/(3-2*r)")
-ROUND = spin2.Gauge("full", "(1-r**2)*exp(-r**2/4)", "sinh(t)")
+STEEP, ROUND = spin2.Gauge("semi", "2*rhat/(1 + rhat)"), DRAWN["full"][0]
 
 
 def distance(computed, reference):
