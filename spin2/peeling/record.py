@@ -29,7 +29,7 @@ class Asymptotics:
         newman_penrose: (M), for the field's lowest l the coefficient of 1/R in R^n Psi_0, or on past scri in
             the last component. For gravity that is the coefficient of R^-6. For the scalar field it is the
             limit of R^2 Psi_0 itself.
-        radiation_power: (M), the power of |u| or v with which the Weyl scalar, or the field's leading
+        radiation_power: (M), the power of -u or v with which the Weyl scalar, or the field's leading
             quantity, falls off towards the cylinder; -inf if it sinks below its error before one shows.
         radiation_coefficient: (M), what multiplies that power.
         error: absolute estimates under the same five names, such as `error.logarithm`.
@@ -39,7 +39,7 @@ class Asymptotics:
 
     wave: Waveform
     time: float
-    verdicts: NDArray[np.str_]
+    verdicts: np.ndarray
     radius: Real
     values: Complex
     error: SimpleNamespace

@@ -114,7 +114,7 @@ class Waveform:
 
     @property
     def power(self) -> Real:
-        """(M, n); for gravity |news|^2 / 16 pi, and Re(conj(i m Omega h) news) on a spinning horizon."""
+        """(M, n); for gravity abs(news)^2 / 16 pi, plus Re(conj(i m Omega h) news) on a spinning horizon."""
         rate, potential = (self.quantities[name] for name in self.field.quantities[-2:])
         swirl = self.field.signs[-2] * self.modes[:, 1:] * (potential.conj() * rate).imag
         return self.field.flux * (np.abs(rate) ** 2 + (self.turning * swirl if self.turning else 0))

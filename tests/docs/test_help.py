@@ -43,3 +43,8 @@ def test_a_class_describes_its_fields_and_prints_in_a_way_of_its_own(name):
     inherited = {key for base in value.__mro__ for key in described(base, "Attributes")}
     assert fields <= inherited <= {*fields, *dir(value)}
     assert not hasattr(value.__repr__, "__wrapped__"), "a dataclass's own repr prints every array"
+
+
+def test_no_docstring_holds_what_sphinx_takes_for_a_substitution():
+    texts = {name: inspect.getdoc(value) or "" for name, value in (PUBLIC | MEMBERS).items()}
+    assert [name for name, text in texts.items() if re.search(r"(^|\s)\|\w", text)] == []

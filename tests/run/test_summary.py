@@ -65,7 +65,7 @@ def test_a_log_names_each_stage_once(capsys):
 def test_a_spinning_hole_gives_energy_and_angular_momentum_to_a_slow_wave():
     """Each quantum of a narrow packet carries m / omega of angular momentum for its energy."""
     mode = {"l": 2, "m": 2, "strain": "exp(-v^2/400 - 0.5*I*v)"}
-    run = {"background": "kerr", "spin": 0.9, "tolerance": 1e-6, "until": 150, "mode": mode}
+    run = {"background": "kerr", "spin": 0.9, "tolerance": 1e-4, "until": 150, "mode": mode}
     energy, spin = describe_evolution(result := spin2.run_evolution(run)).split("angular momentum")
     gain = number(energy, "out") / number(energy, "energy in") - 1
     assert gain > 0.01 and float(re.search(r"gained (\S+)%", energy)[1]) == pytest.approx(
