@@ -119,27 +119,30 @@ def usual(*others: str) -> None:
         print_row(name, *own, *(cell for other in theirs for cell in (*other, other[0] / own[0])))
 
 
-def _read(keys: Keys) -> None:
-    """So that the cache has its formulas."""
+def _prepared(small: Keys, keys: Keys) -> None:
+    """So that the cache has its kernels and formulas."""
+    _whole(small)
     plan_evolution(spin2.read_run(keys))
 
 
-def _sized(keys: Keys) -> str:
+def _sized(small: Keys, keys: Keys) -> str:
+    _whole(small)
     return f"{seconds(partial(_whole, keys, 'slices' in keys)):.2g} s, {_megabytes()} MB"
 
 
 def tenfold(*spacetimes: str) -> None:
-    """Each size as is usual, and ten times that. A run is timed once, in a fork of a warm process."""
+    """Each size as is usual, and ten times that. Each is timed once, in a process of its own."""
     print_header("Spacetime", "Field", *(f"{size:,} → {10 * size:,} {what}" for what, size in SIZES.items()))
-    with tempfile.TemporaryDirectory() as folder, chdir(folder):
+    forks = partial(get_context("fork").Pool, 1, maxtasksperchild=1)
+    with tempfile.TemporaryDirectory() as folder, chdir(folder), forks() as pool:
         for spacetime, field in product(spacetimes or SPACETIMES, FIELDS):
-            _whole(sized(spacetime, field, "rows", 300))
-            cells = []
+            if (spacetime, field) == ("charged", "gravitational"):  # gravity needs a vacuum
+                continue
+            small, cells = sized(spacetime, field, "rows", 300) | {"tolerance": 1e-3}, []
             for what, size in SIZES.items():
-                runs = [sized(spacetime, field, what, count) for count in (size, 10 * size)]
-                with get_context("fork").Pool(1, maxtasksperchild=1) as pool:
-                    pool.map(_read, runs)
-                    cells.append(" → ".join(pool.map(_sized, runs, 1)))
+                runs = [(small, sized(spacetime, field, what, count)) for count in (size, 10 * size)]
+                pool.starmap(_prepared, runs, 2)
+                cells.append(" → ".join(pool.starmap(_sized, runs, 1)))
             print_row(spacetime, field, *cells)
 
 

@@ -114,8 +114,8 @@ class Crossing:
 
     @property
     def batch(self) -> int:
-        """How many events to sample in one crossing."""
-        return min(2**19, 2**21 // len(self.reflection))
+        """How many events to sample in one crossing: more, at 500 bytes each, only if that is dear."""
+        return min(max(2**17, len(self.edges) ** 2), 2**19, 2**21 // len(self.reflection))
 
     def cross(self, t: Real, rhat: Real, constraints: bool = False, run: Runner = run_sweep) -> Crossed:
         """Solve, and sample at events of the level gauge, which lie in the spacetime."""
