@@ -66,10 +66,11 @@ def draw_modes(figure: FigureBase, view: View) -> None:
     energies = finite([np.where(abs(x.energy) <= x.error.energy, np.nan, x.energy) for x in waves])
     sizes = largest(energies, 0)
     rows = np.argsort(-sizes, kind="stable")[: min(_MODES, np.count_nonzero(sizes))]
-    for wave, energy, marker in zip(waves, energies[:, rows], "vo^", strict=False):
-        axes.semilogy(abs(energy), marker, color=WAYS[wave.direction], markersize=5, label=wave.direction)
+    for wave, energy, marker, size in zip(waves, energies[:, rows], "vo^", (9, 4, 5), strict=False):
+        axes.semilogy(abs(energy), marker, color=WAYS[wave.direction], markersize=size, label=wave.direction)
     if len(lost := np.flatnonzero(energy < 0)):  # only a horizon's can be
         axes.plot(lost, -energy[lost], "^", color=WAYS["absorbed"], mfc="white", ms=5, label="given up")
+    axes.set_ylim(np.multiply(axes.get_ylim(), (0.5, 2)))  # so that equal energies look equal
     axes.set_xticks(range(len(rows)), map(mode_name, view.result.modes[rows]), rotation=90)
     axes.set(xlabel="mode $(l, m)$", ylabel="energy", xlim=(-0.6, len(rows) - 0.4))
     legend_above(axes)

@@ -30,7 +30,7 @@ def describe_evolution(result: Result, verbose: bool = False) -> str:
     """What came in and went out, and how accurately. If `verbose`, also the meshes and each mode's errors."""
     waves = {way: waveform(result, way) for way in directions(result)}
     lines = [*_heading(result, waves["ingoing"]), "", *_balance(waves, "energy")]
-    lines += _balance(waves, "angular_momentum") if result.attributes["settings"].get("spin") else []
+    lines += _balance(waves, "angular_momentum") if waves["ingoing"].spin and result.modes[:, 1].any() else []
     lines += [*(_peak(waves[way]) for way in ("ingoing", "outgoing") if way in waves), ""]
     remarks = filter(_OF_THE_WAVE.search, waves.get("outgoing", waves["ingoing"]).notes)
     notes = [*remarks, *(note for note in result.notes if verbose or not _TECHNICAL.search(note))]
@@ -63,12 +63,12 @@ def _balance(waves: Mapping[str, Waveform], quantity: str) -> Iterator[str]:
     for way, (total, error) in [*zip(waves, totals, strict=True)][1:]:
         share = f"{total / given:.3g} of it" if errors[0] < abs(given) < np.inf else ""
         yield f"  {_NAMES[way]:<18}{quoted(total, error):<28}{share}".rstrip()
-    if "absorbed" in waves and given:
-        whole = np.abs(getattr(waves["ingoing"], quantity)).sum()  # m and -m may cancel
-        late = abs(rest := given - sum(left)) > max(errors.sum(), _STILL_ON_ITS_WAY * whole)
+    if "absorbed" in waves:
+        rest, of_energy = given - sum(left), quantity == "energy"
+        late = of_energy and abs(rest) > max(errors.sum(), _STILL_ON_ITS_WAY * given)
         yield f"  unaccounted for   {rest:<28.1e}{'raise `until` to see where it goes' * bool(late)}".rstrip()
-        if quantity == "energy" and left[0] - given > errors[:2].sum():
-            yield f"  the wave has gained {left[0] / given - 1:.3%} in energy, from the hole's spin"
+        if of_energy and left[0] - given > errors[:2].sum():
+            yield f"  the wave has gained {100 * (left[0] / given - 1):.4g}% in energy, from the hole's spin"
 
 
 def _peak(wave: Waveform) -> str:
