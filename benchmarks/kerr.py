@@ -2,6 +2,8 @@
 
 import resource
 import time
+from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 
 import kerr_checks as checks
@@ -11,6 +13,7 @@ from kerr_reference import Packet, Scattering
 from timing import interleaved, print_header, print_row
 
 import spin2
+from spin2.arrays import Complex, Integer
 
 PACKET = Packet(2, 2, 0.4, 3.0)
 TIMES = np.linspace(-30, 100, 131)
@@ -20,7 +23,7 @@ def _evolve(spin: float, s: int, packet: Packet, **keys: float) -> spin2.Result:
     return spin2.run_evolution(checks.run_of(spin, s, [packet], **keys), workers=1)
 
 
-def accuracy(count: str = "3", seed: str = "1") -> None:
+def accuracy(count: str = "2", seed: str = "1") -> None:
     """The worst of drawn packets and spins, at the tolerance 1e-10. Waves are relative to their peaks."""
     draw = np.random.default_rng(int(seed))
     print_header("Field", "Spin", "On scri", "On the horizon", "Energy", "Angular momentum", "Converged")
@@ -29,6 +32,8 @@ def accuracy(count: str = "3", seed: str = "1") -> None:
         for n in range(int(count)):
             spin = (-1) ** n * (highest if highest > 0.9 or not n else round(draw.uniform(0.2, highest), 2))
             packet, until = checks.drawn_packet(draw, s), 400 if highest > 0.9 else 250
+            if not n:  # one at least must carry angular momentum
+                packet = replace(packet, l=packet.l or 1, m=packet.m or 1)
             result = _evolve(spin, s, packet, tolerance=1e-10, until=until)
             rows.append(
                 [*checks.against_reference(result, spin, s, [packet], TIMES), *checks.balances(result)]
@@ -56,20 +61,28 @@ def known_values() -> None:
 
 
 def against_pybhpt() -> None:
-    """A packet to u = 100 M at 1e-8, beside a Fourier sum whose step and range just give that error."""
+    """A packet to u = 100 M at 1e-8, beside Fourier sums that just reach that error, and our own."""
     references = [Scattering(0.7, 2, m, (PACKET,), 12) for m in (2, -2)]
     exact = [(one, -one.outgoing(TIMES, 2)) for one in references]
     modes = np.array([(l, one.m) for one in references for l in one.degrees])
-    peer = partial(peer_teukolsky.weyl, 0.7, PACKET, TIMES, period=600, least=1e-8, count=12)
-    peers = checks.difference(modes, peer().reshape(len(modes), -1), exact)
 
-    def ours() -> spin2.Waveform:
-        return spin2.waveform(_evolve(0.7, 2, PACKET, until=100)).at(TIMES)
+    def ours() -> tuple[Integer, Complex]:
+        wave = spin2.waveform(_evolve(0.7, 2, PACKET, until=100)).at(TIMES)
+        return wave.modes, wave.weyl
 
-    wave, times = ours(), interleaved({"ours": lambda: ours().weyl, "pybhpt": peer}, 3)
+    def theirs(period: float, least: float) -> tuple[Integer, Complex]:
+        return modes, peer_teukolsky.weyl(0.7, PACKET, TIMES, period, least, 12).reshape(len(modes), -1)
+
+    contenders: dict[str, Callable[[], tuple[Integer, Complex]]] = {
+        "spin2": ours,
+        "pybhpt, to 1e-8": partial(theirs, 600, 1e-8),
+        "pybhpt, to our error": partial(theirs, 1050, 1e-9),
+    }
+    errors = {name: float(checks.difference(*run(), exact)) for name, run in contenders.items()}
+    times = interleaved(contenders, 3)
     print_header("To u = 100 M", "Error", "Seconds", "Ratio")
-    print_row("spin2", float(checks.difference(wave.modes, wave.weyl, exact)), times["ours"], 1.0)
-    print_row("pybhpt", float(peers), times["pybhpt"], times["pybhpt"] / times["ours"])
+    for name, seconds in times.items():
+        print_row(name, errors[name], seconds, seconds / times["spin2"])
 
 
 def long_run() -> None:
