@@ -88,9 +88,12 @@ def as_background(given: Any, folder: Path | None = None) -> Background:
         return Background("static", name, _parameters(given), F)
     path = (folder or Path()) / os.path.expanduser(str(given).strip())
     if not _plain(given).endswith(".toml"):
-        if (name := choice(background_names(folder), "background", _plain(given))) in BACKGROUNDS:
+        name = choice(background_names(folder), "background", _plain(given))
+        path, *twins = _candidates(folder, "backgrounds").get(name, [Path()])
+        if twins or (name in BACKGROUNDS and path.name):
+            warnings.warn(f"{(twins or [path])[0]} is not read: another background is {name!r}", stacklevel=2)
+        if name in BACKGROUNDS:
             return Background(name)
-        path = _candidates(folder, "backgrounds")[name][0]
     keys, _ = read_toml(path)
     with at(str(path)):
         return as_background(keys | {"name": _name_of(path)})

@@ -7,6 +7,7 @@ import spin2
 from spin2.cli import main
 from spin2.derive.background import Background
 from spin2.derive.holes import describe_hole
+from spin2.gauge_files import as_background
 
 # F, the polynomial in r/M whose largest root is the horizon, and the q/M at which that becomes extremal.
 HOLES = {
@@ -53,6 +54,13 @@ def test_what_is_no_hole_for_a_field_gets_one_sentence(command, F, field, cause,
     assert main([command, "--background", str(path), "--field", field]) == 2
     out, error = capsys.readouterr()
     assert cause in error and len(error.splitlines()) == 1 and not out
+
+
+def test_a_file_that_has_the_name_of_a_built_in_hole_is_not_passed_over_in_silence(tmp_path):
+    (tmp_path / "backgrounds").mkdir()
+    (tmp_path / "backgrounds" / "Schwarzschild.toml").write_text('F = "1 - 4/r"')
+    with pytest.warns(UserWarning, match="Schwarzschild.toml is not read"):
+        assert not as_background("schwarzschild", tmp_path).F
 
 
 def test_the_kernel_of_an_f_whose_terms_cancel_far_away():

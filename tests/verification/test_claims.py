@@ -76,6 +76,11 @@ def test_what_depends_on_f(gauge):
     assert verification.passed, str(verification)
 
 
+def test_a_kappa_that_levels_off():
+    verification = spin2.verify(spin2.Gauge("semi", "tanh(3*rhat)"), "kernel.geometry")
+    assert verification.passed, str(verification)
+
+
 @pytest.mark.parametrize("family", ["semi", "full", "gauss"])
 @pytest.mark.parametrize("seed", range(3))
 def test_events_lie_between_the_scris_at_any_scale(family, seed):

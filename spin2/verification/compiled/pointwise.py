@@ -114,14 +114,17 @@ def geometry(subject: SpecialisedSystem) -> Steps:
 
 
 def _degeneracy(subject: SpecialisedSystem, clocks: Real, radii: list[float]) -> Finding:
-    """The leading coefficient of psi_0's equation vanishes at these clocks, and is positive nearer to 0."""
+    """The leading coefficient of psi_0's equation vanishes at these clocks, and is positive nearer to 0.
+
+    Where kappa' nearly vanishes the root lies far beyond scri, and only its inverse can be right to rounding.
+    """
     rows = [coefficients(equation, subject.field.size) for equation in subject.system.evolution]
     # With f = t, the time stands for the clock.
     lead = [Chart(subject.family, subject.chart.kappa, t).specialise(rows[0].dt[0] / rows[1].dt[1])]
     (heights,) = values([subject.specialise(subject.family.scri)], 2, [0.0] * len(radii), radii)
-    has_root = np.isfinite(clocks)
-    errors = has_root * values(lead, 2, np.where(has_root, clocks, 0.0), radii)[0]
+    roots = np.where(has_root := np.isfinite(clocks), clocks, 0.0)
+    errors = has_root * values(lead, 2, roots, radii)[0]
     for trial in np.outer([side * 2.0**n for n in range(-2, 8) for side in (-1, 1)], heights):
         missed = (values(lead, 2, trial, radii)[0] < 0) & (np.abs(trial) < 0.999 * np.abs(clocks))
         errors[missed | np.isnan(clocks)] = np.inf
-    return agree("the end of hyperbolicity", errors, np.zeros(len(radii)), radii, 1.0)
+    return agree("the end of hyperbolicity", errors, 0 * heights, radii, np.maximum(abs(roots / heights), 1))
