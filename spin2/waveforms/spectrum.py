@@ -15,7 +15,7 @@ from spin2.values import integers
 from spin2.waveforms.radiation import unsampled
 from spin2.waveforms.waveform import Waveform
 
-_ENOUGH = 1e3  # times the errors must come in at a frequency, for its shares to have two digits
+_ENOUGH = 200  # times the errors must come in at a frequency, for its shares to have two digits
 
 
 @dataclass(frozen=True, repr=False)
