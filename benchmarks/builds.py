@@ -21,7 +21,7 @@ FIRST: dict[str, str | list[str]] = {
     "`evolve`, the README's wave": 'gauge = "full-diagonal"' + _WAVE.format("strain"),
     "`evolve`, Schwarzschild": 'background = "schwarzschild"' + _PACKET.format("strain"),
     "`verify`, the README's gauge": ["verify", "--family", "full", "--kappa", "1 - r^2", "--f", "sinh(t)"],
-    "`verify`, a gauge with a wall": ["verify", "--family", "semi", "--kappa", "tanh(2*rhat)"],
+    "`verify`, a gauge with a wall": ["verify", "--family", "semi", "--kappa", "2*rhat/(1 + 3*rhat)"],
     "`evolve`, Maxwell's field": 'gauge = "full-diagonal"\nfield = "maxwell"' + _WAVE.format("potential"),
     "`evolve`, a scalar on Bardeen's hole": f'{_BARDEEN}\nfield = "scalar"' + _PACKET.format("potential"),
     "`evolve`, Kerr": 'background = "kerr"\nspin = 0.7\ntolerance = 1e-8' + _PACKET.format("strain"),
