@@ -70,12 +70,13 @@ SIZES = {"modes": 12, "rows": 3000, "slices": 101, "cycles": 10}  # as is usual
 
 
 def sized(spacetime: str, field: str, what: str, size: int) -> Keys:
-    """A run with so many modes, rows, slices or cycles."""
+    """A run with so many modes, rows, slices or cycles. Kerr is given a sixth of the modes."""
     keys = SPACETIMES[spacetime] | {"field": field}
     width = 4.0 if "until" in keys else 1.0
     if what == "rows":
         return keys | {"mode": tabulated(size, field, width)}
     if what == "cycles" and "until" in keys:  # a hole scatters a wave of its own frequency, however long
         return keys | {"until": 8 * size + 100, "mode": packets(1, field, 2.0 * size, size)}
+    size //= 6 if (spacetime, what) == ("Kerr", "modes") else 1  # there each excites some ten more
     modes = packets(size if what == "modes" else 1, field, width, size if what == "cycles" else 3)
     return keys | {"mode": modes} | ({"slices": size} if what == "slices" else {})

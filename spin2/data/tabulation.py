@@ -18,6 +18,7 @@ _DEEP, _MANY = 12, 32  # halvings that close in on a point, and pieces that do s
 _LOPSIDED = 2.0**20  # times wider than its neighbour: such a piece cannot see what spills over their edge
 _ROUGH = 1e3  # times the error of a polynomial: what stands clear of it
 _UNSEEN = 1e-14  # of the peak: a feature between the nodes that is smaller is left out
+_ROUNDING = 1e-11  # of the peak: a larger tail is no rounding. In a spline it is the table's own wiggles
 _SAVED = 4  # pieces, by an edge on a kink
 
 
@@ -98,7 +99,8 @@ def _resolved(source: Source, floor: float, most: float) -> Resolved:
 
     def noisiest(pieces: Pieces, sizes: Real, peaks: Real) -> Real:
         """Not a share of the peak, or the tails of a fast wave would pass for noise."""
-        return np.maximum(100 * source.allowed(pieces, sizes, peaks), NOISIEST * sizes * source.is_function)
+        rounding = np.minimum(100 * source.allowed(pieces, sizes, peaks), _ROUNDING * peaks)
+        return np.maximum(rounding, NOISIEST * sizes * source.is_function)
 
     rules: Any = {"limit": len(edges) + source.limit, "precision": source.precision, "noisiest": noisiest}
     found = resolve(source.sample, edges, allowed, **rules)

@@ -68,6 +68,7 @@ class Survey:
         """With the fewest nodes that need few enough intervals."""
         few = self.problem.allowance.tolerances.min() < _FEW_DIGITS * (self.problem.block.l / 2) ** 4
         narrowest = max(start.narrowest, self.problem.divergence.narrowest(self.problem.settings.tolerance))
+        share = self.problem.settings.tolerance / self.margin
         for n in list(MOST_INTERVALS)[bool(few) :]:
             found = resolve(
                 lambda p: (self._quantities(p) / self.sizes[..., None, None], 0.0),
@@ -77,7 +78,7 @@ class Survey:
                 limit=len(start) + MOST_INTERVALS[n],
                 nodes=n,
                 narrowest=narrowest,
-                noisiest=_NOISIEST,
+                noisiest=lambda *where: _NOISIEST * (self._allowed(*where) >= share),  # not an aliased wave
                 where=lambda pieces: meshes.middles(pieces.ends, pieces.starts),
             )
             if not len(found.unresolved):
