@@ -29,6 +29,7 @@ class Teukolsky:
     On future scri Y is the s-th derivative of the outgoing potential.
     """
 
+    spin: float
     barrier: Real  # (L)
     A1: Complex  # (L, L), with three bands
     A2: Complex  # (L, L), with five
@@ -78,7 +79,7 @@ def teukolsky(field: Field, a: float, m: int, degrees: Integer) -> Teukolsky:
     factor, shift, mirror = derived("data")
     data = {k + 1 - s: factor * power[kept] for k, power in enumerate(_lowering(s, m, shift, size))}
     ends = data, mirror.real * field.mirror(m), (-1.0) ** l, derived("absorbed")
-    return Teukolsky(derived("barrier", l)[0].real, A1, A2, *ends, *derived("scales").real.tolist())
+    return Teukolsky(a, derived("barrier", l)[0].real, A1, A2, *ends, *derived("scales").real.tolist())
 
 
 def physical(field: Field, a: float, m: int, degrees: Integer, x: Real) -> tuple[Complex, Complex]:

@@ -94,3 +94,11 @@ def test_a_stopped_run_resumes_to_the_same_bits(tmp_path):
 def test_bad_input(changes, words):
     with pytest.raises(spin2.InputError, match=words):
         spin2.run_evolution(SHORT | changes)
+
+
+def test_a_narrow_feature_costs_only_the_rows_that_it_crosses():
+    packets = [Packet(1, 1, 0.3, 4.0), Packet(2, 1, 0.0, 0.3, 6.0, 0.05)]
+    result = spin2.run_evolution(checks.run_of(0.5, 1, packets, until=250, tolerance=1e-5))
+    assert result.converged and checks.balances(result).max() < 1e-5
+    rows = np.diff(result.radiation["outgoing"][1].edges[1:])
+    assert rows.min() < 2 and rows[-20:].min() > 4

@@ -15,6 +15,7 @@ from spin2.arrays import Complex, Integer
 from spin2.errors import InputError
 from spin2.evolve.black_hole import posing
 from spin2.evolve.black_hole.mesh import reach_of
+from spin2.evolve.black_hole.posing import EVOLVED
 from spin2.evolve.block import Block
 from spin2.evolve.kerr.mesh import Mesh, choose_mesh, lattice_size
 from spin2.evolve.settings import Settings
@@ -24,7 +25,8 @@ from spin2.numerics.piecewise import Piecewise
 from spin2.records import Radiation
 from spin2.signals import Signal
 
-_MOST_CELLS, _MOST_ROWS = 2e8, 2.5e5  # each times the modes: some hours, and a GB of radiation
+_MOST_CELLS, _MOST_ROWS = 1e8, 2.5e5  # each times the modes: an hour or two, and a GB of radiation
+_SPARE = 10  # a run's own error need not lie further below that of its data
 _INDEPENDENT = 1e-14  # a second wave that is weaker is rounding
 
 
@@ -48,12 +50,13 @@ class Problem(posing.Problem[Mesh]):
         v, equation, field = self.mesh.columns, self.equation, self.settings.field
         given = Piecewise(self.mesh.v, self.data(v.places(gauss_basis(n).nodes)), v.middles)
 
-        def term(matrix: Complex, order: int) -> Complex:
-            known = min(max(order, 0), field.order)
+        def term(matrix: Complex, order: int, known: int) -> Complex:
+            known = min(max(order, 0), known)
             return np.einsum("kl,wl...->kw...", matrix, derivative(given[:, :, known], order - known).values)
 
-        own = np.sum([term(matrix, order) for order, matrix in equation.data.items()], axis=0)
-        return np.hstack([own, term(np.diag(equation.reflection), hertz)]) if field.spin else own
+        # The news is differentiated on the cells, so that what they miss of its slope has no mean.
+        own = np.sum([term(matrix, order, 1) for order, matrix in equation.data.items()], axis=0)
+        return np.hstack([own, term(np.diag(equation.reflection), hertz, field.order)]) if field.spin else own
 
 
 def derivative(series: Piecewise, order: int) -> Piecewise:
@@ -97,21 +100,25 @@ def pose(settings: Settings, signals: Sequence[Signal], top: int) -> Problem:
     scale = np.abs(sides[:, :, 1]).max() or 1.0
     block = Block(every, signals, settings, shares.T.conj() / scale, shares * scale, 0 * sizes, dtype=complex)
 
-    tolerance, size = posing.tolerance_of(settings, signals), lattice_size(l, top, spin)
-    waves = block.as_columns(sides)
-    changing = waves[:, :, 1:] / (np.abs(waves[:, :, 1:]).max(axis=(0, 1, 3, 4), keepdims=True) + 1e-300)
-    changing = changing[np.abs(changing).max(axis=(3, 4)) > 0] if waves.any() else changing[0, 0]
-    steps, origin, data, _ = posing.on_lattice(settings, signals, l, ingoing.series.holding(changing), size)
+    # Each mode is resolved as far as its own digits go, and the largest say how many the run can have.
+    peaks = ingoing.peaks[:, EVOLVED]
+    noise = np.array([max(x.accuracy, x.error[EVOLVED] / _SPARE, settings.tolerance) for x in signals])
+    tolerance = max(settings.tolerance, (noise * peaks).max() / (peaks.max() + 1e-300))
+    weights = np.minimum(tolerance / noise, 1) / (peaks + 1e-300)
+    news = ingoing.series.holding((weights * values[:, EVOLVED].T).T[: len(modes)])
+    size, waves = lattice_size(l, top, spin), block.as_columns(sides)
+    steps, origin, data, _ = posing.on_lattice(settings, signals, l, news, size)
     rates = data.holding(waves[:, :, 1].reshape(-1, *waves.shape[-2:]))
     reach, corner = reach_of(rates, 12, tolerance / 4)
     nodes, until = 8 if tolerance >= 1e-5 else 12 if tolerance >= 1e-9 else 16, steps * size
     last = until + size * np.ceil(equation.lag / size)
     far = max(100 * corner, 30 * l**2 * reach / tolerance**0.5)
-    mesh = choose_mesh(spin, equation.surface_gravity, (l, top), last, data, nodes, tolerance / 4, far)
-    if max(mesh.cells / _MOST_CELLS, len(mesh.rows) / _MOST_ROWS) * len(degrees) > 1:
+    mesh = choose_mesh(equation, (l, top), last, data, nodes, tolerance / 4, far)
+    cells = len(mesh.rows) * (len(mesh.columns) / 2 + mesh.depth / size)
+    if max(cells / _MOST_CELLS, len(mesh.rows) / _MOST_ROWS) * len(degrees) > 1:
         raise InputError(
-            f"this run would take some {mesh.cells:.1e} cells of {len(degrees)} modes each, with steps of "
-            f"{mesh.size:.2g} M over {until:.3g} M. Lower until, or smooth the wave's narrowest feature"
+            f"this run would take some {cells:.0e} cells of {len(degrees)} modes each, with steps down to "
+            f"{np.diff(mesh.v).min():.2g} M over {until:.3g} M. Lower until, or smooth the wave"
         )
     common = settings, block, ingoing, tolerance, nodes, data.holding(waves), mesh, origin, -reach
     return Problem(*common, m, degrees, equation, until)
