@@ -3,7 +3,7 @@
 import dataclasses
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from functools import partial
+from functools import cached_property, partial
 from typing import Annotated, Any
 
 from spin2.derive.background import Spacetime
@@ -85,11 +85,11 @@ class Settings:
     arrival: float = 0.0  # on a hole, the v at which the earliest wave arrives: read off the data
     field: Annotated[Field, Key(_field)] = dataclasses.field(default_factory=field_of)
 
-    @property
+    @cached_property
     def domain(self) -> Domain:
         return domain_of(self.gauge, self.field)
 
-    @property
+    @cached_property
     def integrator(self) -> Method:
         """The record of the method."""
         return method_named(self.method, self.domain)

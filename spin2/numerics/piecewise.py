@@ -5,8 +5,9 @@ and its end. So s is linear where the middle is the mean of the ends, and linear
 is infinite. A polynomial is held by its values at the Gauss nodes in s.
 """
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -16,7 +17,7 @@ from spin2.arrays import Complex, Integer, Real
 from spin2.numerics.basis import Basis, gauss_basis
 
 TAIL = 4  # the last terms of a series, which stand for all that it leaves out
-_RUN = 48  # places
+_PRODUCT = 1000  # values that can be gathered in the time that it takes to start a product
 _AT_ONCE = 2**16  # values that stay in the processor's cache
 
 
@@ -100,14 +101,16 @@ def interpolated(values: Complex, piece: Integer, s: Real) -> Complex:
     """(..., places), from values (..., pieces, n) at the nodes."""
     basis, rows = basis_of(values), values.reshape(-1, *values.shape[-2:]).transpose(1, 2, 0)
     flat = np.ascontiguousarray(rows).view(basis.nodes.dtype)  # (pieces, n, rows), with a complex one as two
-    found, step = np.empty((len(s), 1, flat.shape[-1]), flat.dtype), _AT_ONCE // flat[0].size + 1
-    runs = np.flatnonzero(piece[1:] != piece[:-1]) + 1
-    shared = _RUN * len(runs) < len(s)  # then the places that follow each other in a piece take one product
-    starts = np.union1d(runs, range(0, len(s), _AT_ONCE // len(basis))) if shared else range(0, len(s), step)
-    for part in map(slice, starts, [*starts[1:], len(s)]):
-        weights, own = basis.at(s[part].astype(flat.dtype)), piece[part]
-        found[part, 0] = weights @ flat[own[0]] if shared else (weights[:, None] @ flat[own])[:, 0]
-    return found[:, 0].view(values.dtype).T.reshape(*values.shape[:-2], len(s))
+    found, step = np.empty((len(s), flat.shape[-1]), flat.dtype), _AT_ONCE // len(basis)
+    for part in (slice(first, first + step) for first in range(0, len(s), step)):
+        weights, own, out = basis.at(s[part].astype(flat.dtype)), piece[part], found[part]
+        cuts = [0, *(np.flatnonzero(own[1:] != own[:-1]) + 1).tolist(), len(own)]
+        if len(cuts) * _PRODUCT > len(own) * flat[0].size:
+            out[:] = (weights[:, None] @ flat[own])[:, 0]
+        else:  # the places that follow each other in a piece take one product
+            for first, stop in pairwise(cuts):
+                np.dot(weights[first:stop], flat[own[first]], out[first:stop])
+    return found.view(values.dtype).T.reshape(*values.shape[:-2], len(s))
 
 
 @dataclass(frozen=True, eq=False)
@@ -137,7 +140,8 @@ class Piecewise:
 
     def holding(self, values: Complex) -> "Piecewise":
         """Other functions on the same pieces."""
-        return replace(self, values=values)
+        vars(other := Piecewise(self.edges, values, self.middles))["pieces"] = self.pieces
+        return other
 
     def __call__(self, x: ArrayLike, origin: Any = 0.0) -> Complex:
         """(..., *x.shape), at origin + x. Beyond the outermost edges the functions stay as they are there."""
@@ -180,8 +184,8 @@ class Piecewise:
         values[..., 1:, :] += np.cumsum(density @ self.basis.weights, axis=-1)[..., :-1, None]
         return self.holding(-values[order] if from_end else values)
 
-    def fourier(self, omega: Real) -> Complex:
-        """(..., omega): the integral of each function times exp(i omega x), over the finite pieces.
+    def fourier(self, omega: Real, since: ArrayLike = -np.inf) -> Complex:
+        """(..., *since.shape, omega): each function times exp(i omega x), integrated over the finite pieces.
 
         It is exact for a polynomial in x, however many periods its piece holds. Other pieces are divided.
         """
@@ -189,10 +193,11 @@ class Piecewise:
 
         finite = self.pieces[np.isfinite(np.diff(self.edges))]
         skewed = finite[~np.isclose(finite.ends - finite.middles, finite.middles - finite.starts, 1e-9, 0)]
-        linear = self.on(np.union1d([*finite.starts, finite.ends[-1]], skewed.places([0.25, 0.5, 0.75])))
+        cuts = np.append(np.maximum(since, finite.starts[0]), skewed.places([0.25, 0.5, 0.75]))
+        linear = self.on(np.union1d(np.append(finite.starts, finite.ends[-1]), cuts))
         halves, which = np.unique(np.diff(linear.edges) / 2, return_inverse=True)
         orders = np.arange(len(self.basis))[:, None]
         moments = 2 * halves[:, None, None] * 1j**orders * spherical_jn(orders, halves[:, None, None] * omega)
-        terms = applied(self.basis.to_legendre, linear.values)
-        phases = np.exp(1j * np.outer(linear.pieces.middles, omega))
-        return np.tensordot(terms, moments[which] * phases[:, None], 2)
+        terms, middles = applied(self.basis.to_legendre, linear.values)[..., None, :], linear.pieces.middles
+        parts = (terms @ moments[which])[..., 0, :] * np.exp(1j * np.outer(middles, omega))
+        return np.less.outer(since, middles) @ parts

@@ -100,7 +100,7 @@ def _transform(rate: Piecewise, errors: Real, omega: Real) -> tuple[Complex, Rea
     ends = edges[-1] - np.array([0.1, 0]) * (edges[-1] - strongest)
     last, slope = rate(ends)[..., None], rate.derivative()(ends)[..., None]
     beyond = -last * (last / (slope + 1j * omega * last + 1e-300)) * np.exp(1j * np.outer(ends, omega))
-    gap = rate.on(np.union1d(ends, edges[edges > ends[0]])).fourier(omega) + beyond[:, 1] - beyond[:, 0]
+    whole, late = (rate.fourier(omega, [-np.inf, ends[0]]) + beyond[:, 1:]).swapaxes(0, 1)
     # Against exp(i omega t), a polynomial on a long piece adds up to no more than a few of its periods.
     lengths = np.minimum(np.diff(rate.edges)[:, None], len(rate.basis) / np.maximum(abs(omega), 1e-300))
-    return rate.fourier(omega) + beyond[:, 1], (errors + 1e-15 * sizes) @ lengths + 10 * abs(gap)
+    return whole, (errors + 1e-15 * sizes) @ lengths + 10 * abs(late - beyond[:, 0])

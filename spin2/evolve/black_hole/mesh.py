@@ -82,7 +82,7 @@ def reach_of(data: Piecewise, near: float, allowed: float) -> tuple[float, float
     duration, potential = max(float(np.ptp(span(data, 1e-3))), near), np.abs(data.integral().values)
     sizes = np.abs(data.values).max(axis=(1, 2))  # a column may be no more than a table's noise
     memory = (sizes * potential[:, -1, 0] / (potential.max(axis=(1, 2)) + 1e-300)).max()
-    reach = max(1e4 * duration, sqrt(20 * duration / allowed), 20 * memory / allowed)
+    reach = max(min(1e4, allowed**-0.5) * duration, sqrt(20 * duration / allowed), 20 * memory / allowed)
     return reach, max(30 * reach * max(sqrt(memory * reach), reach ** (1 / 3)), data.edges[-2])
 
 

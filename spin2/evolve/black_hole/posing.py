@@ -97,8 +97,8 @@ def pose(settings: Settings, l: int, signals: Sequence[Signal]) -> Problem[Mesh]
     block = block_of(settings, l, signals, ingoing.values[:, EVOLVED])
     data = ingoing.series.holding(block.as_columns(ingoing.values[:, EVOLVED]))
     steps, origin, data, breaks = on_lattice(settings, signals, l, data, lattice_size(hole, l))
-    of_twelve = 1e-7 if l > 2 else 1e-8  # up to l = 2 a cell holds less of the ringing's period
-    nodes = 8 if tolerance >= 1e-4 else 12 if tolerance >= of_twelve else 16 if tolerance >= 1e-12 else 20
+    reached = (1e-3, 1e-7, 1e-12) if l > 2 else (1e-4, 1e-8, 1e-12)  # up to l = 2 a cell holds less ringing
+    nodes = 8 + 4 * sum(tolerance < least for least in reached)
     reach, corner = reach_of(data, 3 / hole.surface_gravity, tolerance / 4)
     mesh = choose_mesh(settings.domain, l, steps, data, breaks, nodes, tolerance / 4, (reach, corner, 8))
     return Problem(settings, block, ingoing, tolerance, nodes, data, mesh, origin, -reach)
