@@ -122,7 +122,9 @@ class Radiation(_Arrays):
     @property
     def last_time(self) -> float:
         """The end; or a little before it, where a wall reflects a divergence at some u < 0."""
-        return float(self.edges[-1] * (1 + (not self.finite[..., 1].all()) / FAR))
+        if np.isinf(end := float(self.edges[-1])) or self.finite[..., 1].all():
+            return end
+        return min(end * (1 + 1 / FAR), float(self.middles[-2:][0]))
 
     def at(self, times: Real) -> Complex:
         """(M, Q, n). The last pieces before such a divergence have no value."""

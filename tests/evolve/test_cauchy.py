@@ -190,6 +190,14 @@ def test_the_noise_of_the_data_bounds_the_digits_that_are_sought():
     assert run.converged and 1e-12 < run.error.max() < 1e-4 and "lack more digits" in run.notes[-1]
 
 
+@pytest.mark.filterwarnings("ignore:.*the strain (rises|settles)")
+def test_a_component_that_diverges_on_past_scri_has_no_value_there():
+    keys = {"gauge": "full-diagonal", "t_start": -0.3, "t_end": 0.3, "tolerance": 1e-3, "points": 41}
+    result = spin2.run_evolution(keys | {"slices": 3, "mode": {"l": 2, "strain": "1/(1 + v^2)"}})
+    assert np.isnan(result.scri_minus.psi[0]).sum(axis=1).tolist() == [1, 1, 1, 1, 41]  # all diverge at i^-
+    assert result.converged and np.isfinite(result.slices.psi).all()
+
+
 def test_an_exact_wall_costs_no_digits(monkeypatch):
     """Given its exact values at the stages, the wall would leave an error of 1e-8 on these few elements."""
     monkeypatch.setattr(refinement, "_MOST_ELEMENTS", 10)

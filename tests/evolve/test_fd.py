@@ -256,6 +256,8 @@ def test_a_component_that_diverges_on_scri_has_no_value_there():
     reflected = spin2.run_evolution(keys | {"method": "fd", "boundary": "reflect", "points": 101})
     assert np.isnan(reflected.scri_plus.psi[0, 4, 0]) and np.isfinite(reflected.scri_plus.psi[0, 4, 1:]).all()
     assert reflected.radiation["outgoing"][2].finite[0].tolist() == [[True, False]] + [[True, True]] * 2
+    wave = spin2.waveform(reflected)
+    assert np.isfinite(wave.weyl).all() and np.isnan(wave.at(wave.span[1]).weyl).all()
 
 
 @pytest.mark.parametrize(
