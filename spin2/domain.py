@@ -99,11 +99,8 @@ def _read_domain(name: str, field: Field) -> Domain:
 
 def domain_of(family: Spacetime | str, field: Field | None = None) -> Domain:
     """The domain of a gauge or background, or of the family of this name, for a field or else for gravity."""
-    domain = _read_domain(
-        family.family if isinstance(family, Spacetime) else str(family), field or field_of()
-    )
-    return (
-        replace(domain, given=(family.F, family.parameters))
-        if isinstance(family, Background) and family.F
-        else domain
-    )
+    name = family.family if isinstance(family, Spacetime) else str(family)
+    domain = _read_domain(name, field or field_of())
+    if isinstance(family, Background) and family.F:
+        return replace(domain, given=(family.F, family.parameters))
+    return domain

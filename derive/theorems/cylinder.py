@@ -126,7 +126,7 @@ def logarithms(subject: SpecialisedSystem) -> Steps:
 
 def _residuals(equations: Iterable[sp.Expr], fields: Sequence[sp.Expr]) -> list[sp.Expr]:
     """At rhat = 1, since each term of one order holds the same power of it."""
-    at_unit, jet = {LOGARITHM: sp.Dummy(), rhat: sp.S.One}, {}
+    at_unit, jet = {LOGARITHM: sp.Dummy(), rhat: sp.S.One}, dict[sp.Expr, sp.Expr]()
     for psi, field in zip(unknowns(len(fields)), fields, strict=True):
         jet |= {psi.diff(t): slope(field, t), psi.diff(r): -slope(field, rhat), psi: field}
     values = {unknown: value.xreplace(at_unit) for unknown, value in jet.items()}

@@ -70,7 +70,7 @@ def draw_modes(figure: FigureBase, view: View) -> None:
         axes.semilogy(abs(energy), marker, color=WAYS[wave.direction], markersize=size, label=wave.direction)
     if len(lost := np.flatnonzero(energy < 0)):  # only a horizon's can be
         axes.plot(lost, -energy[lost], "^", color=WAYS["absorbed"], mfc="white", ms=5, label="given up")
-    axes.set_ylim(np.multiply(axes.get_ylim(), (0.5, 2)))  # so that equal energies look equal
+    axes.set_ylim(*np.multiply(axes.get_ylim(), (0.5, 2)))  # so that equal energies look equal
     axes.set_xticks(range(len(rows)), map(mode_name, view.result.modes[rows]), rotation=90)
     axes.set(xlabel="mode $(l, m)$", ylabel="energy", xlim=(-0.6, len(rows) - 0.4))
     legend_above(axes)
