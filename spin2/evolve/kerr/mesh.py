@@ -18,7 +18,7 @@ from spin2.evolve.black_hole.mesh import HORIZON, resolving
 from spin2.kerr import Teukolsky
 from spin2.numerics.piecewise import Pieces, Piecewise
 
-_WIDEST = 6.0  # at the peak, with no spin
+_WIDEST = 6.7  # at the peak, with no spin
 _MARGIN = 8.0  # in v - u: the coefficients are singular about this far from the peak
 _CLEARANCE = 2  # widths, from a column to there: what it misses of X, which grows as r^2, later falls in
 # The largest integral of l(l+1) / (v - u)^2 over a cell: for accuracy in the modes that come in, and for the

@@ -20,7 +20,7 @@ from spin2.numerics.basis import gauss_basis
 from spin2.numerics.piecewise import Pieces, Piecewise
 
 Y, X, T = range(3)  # the fields of a cell. The chain's W_k follow at 2k, each after d_t of the one before
-_PICARD, _GUESS = 1e-3, 3e3  # of the tolerance: where the iteration stops. Its errors add up from row to row
+_PICARD, _GUESS = 4e-3, 3e3  # of the tolerance: where the iteration stops. Its errors add up from row to row
 Events = tuple[Integer, Real] | Real  # their rows, and their v
 
 
