@@ -1,6 +1,6 @@
 """Solve the rows of a mesh in turn, for L spherical modes of C columns of data.
 
-The cells are in templates/kerr_sweep.pyx.j2. Each is solved at up to three levels, with more and more nodes,
+The cells are in templates/kerr_cell.pyx.j2. Each is solved at up to three levels, with more and more nodes,
 and each level starts from the one below. At a node stand the real and imaginary parts of (L, C) values.
 """
 
