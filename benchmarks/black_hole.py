@@ -96,19 +96,22 @@ def _absorbed(l: int, w: float, r: float = 6.0) -> float:
 
 
 def _cross_section(goal: float) -> dict[Any, Work]:
-    """The error is relative, at each frequency."""
+    """The error is relative, at each frequency. The lowest l must ring down further, so they run apart."""
     exact = (2 * DEGREES + 1) @ [abs(amplitudes(l, "odd", FREQUENCIES)[1]) ** 2 for l in DEGREES]
 
+    def shares(degrees: list[int], **keys: float) -> list[Real]:
+        result = _evolve({"l": degrees, "m": 0, "strain": "I*exp(-v^2/2)"}, **keys)
+        return [spin2.spectrum(result, FREQUENCIES, (l, 0)).absorbed for l in degrees]
+
     def ours(tolerance: float, until: float) -> list[Real]:
-        modes = ({"l": l, "m": 0, "strain": "I*exp(-v^2)"} for l in DEGREES.tolist())
-        result = _evolve(*modes, until=until, tolerance=tolerance)
-        return [spin2.spectrum(result, FREQUENCIES, (l, 0)).absorbed for l in DEGREES.tolist()]
+        low, high = DEGREES[:2].tolist(), DEGREES[2:].tolist()
+        return shares(low, until=300, tolerance=tolerance) + shares(high, until=until, tolerance=tolerance)
 
     def peer() -> list[list[float]]:
         return [[_absorbed(l, w) for w in FREQUENCIES] for l in DEGREES.tolist()]
 
     works: dict[str, list[Work]] = {
-        "ours": [partial(ours, x, until) for x in TOLERANCES[1:] for until in (250, 300)],
+        "ours": [partial(ours, x, until) for x in TOLERANCES[1:] for until in (200, 250, 300)],
         "peer": [peer],
     }
     return {x: _first(works[x], lambda y: abs((2 * DEGREES + 1) @ y / exact - 1).max(), goal) for x in works}

@@ -1,7 +1,7 @@
 """What the runner knows of a family or background. It asks what is there, never what it is called."""
 
 from dataclasses import dataclass, replace
-from functools import cache
+from functools import cache, cached_property
 from typing import Any, cast
 
 import numpy as np
@@ -54,7 +54,7 @@ class Domain:
     data: Gauge  # that in which data on past scri are given
     given: tuple[Any, ...] = ()  # a static background's F, and its parameters
 
-    @property
+    @cached_property
     def hole(self) -> Hole:
         """The constants of a background."""
         if self.given:

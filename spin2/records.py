@@ -162,8 +162,8 @@ class Peaks:
 class _Later(Generic[Value]):
     """A field of a `Result` that may be given as a function, which is called when it is first wanted."""
 
-    def __init__(self, default: Value | Callable[[], Value]) -> None:
-        self.default: Any = default
+    def __init__(self, default: Any = dataclasses.MISSING) -> None:
+        self.default = default
 
     def __set_name__(self, _: type, name: str) -> None:
         self.name = name
@@ -181,7 +181,7 @@ class _Later(Generic[Value]):
 class Result:
     """A whole evolution of M modes, or, with `scri_minus` alone, a data set. What a file lacks is None.
 
-    After a run with no output, `slices`, `constraint_size` and `exteriors` are sampled when first asked for.
+    After a run with no output, the scris, `slices`, `constraint_size` and `exteriors` are sampled on demand.
 
     Attributes:
         gauge: that of the run, in which the fields are given.
@@ -205,8 +205,8 @@ class Result:
 
     gauge: Spacetime
     modes: Integer
-    scri_minus: Scri
-    scri_plus: Scri | None = None
+    scri_minus: _Later[Scri] = _Later()
+    scri_plus: _Later[Scri | None] = _Later(None)
     cylinder: Cylinder | None = None
     slices: _Later[Slices | None] = _Later(None)
     error: Real | None = None

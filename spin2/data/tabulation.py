@@ -10,7 +10,7 @@ import numpy as np
 from spin2.arrays import Complex, Real
 from spin2.data.search import distinct
 from spin2.errors import InputError
-from spin2.numerics.piecewise import Pieces, Piecewise
+from spin2.numerics.piecewise import Pieces, Piecewise, tail
 from spin2.numerics.resolve import NOISIEST, Allowance, Resolved, Sampler, resolve
 
 _FLOORS = (0, 1e-13, 1e-11, 1e-9, 1e-7)  # of the peak: the sizes of steps in a function that are given up
@@ -66,7 +66,7 @@ def tabulated(source: Source) -> tuple[Resolved, Real]:
         return again, kinks
     # Beside a kink, half as many terms do nearly as well. On a narrow pulse they do far worse.
     series, piece = found.series, np.searchsorted(found.series.edges, kinks) - 1
-    errors = np.array([series.with_nodes(16).tail(), found.errors])[..., piece]
+    errors = np.array([tail(series.with_nodes(16).values), found.errors])[..., piece]
     coarse, fine = (errors / (abs(series.values).max(axis=(1, 2))[:, None] + 1e-300)).max(axis=1)
     return found, kinks[(found.halvings[piece] >= _DEEP) & (coarse < _ROUGH * fine)]
 

@@ -23,8 +23,8 @@ class SliceStream:
 class Evolution:
     """The modes of one l, in the order of their waves. All grids depend on the settings alone."""
 
-    scri_minus: Scri
-    scri_plus: Scri | None  # None after a Cauchy run, whose errors are those of its slices
+    scri_minus: Scri | Callable[[], Scri]  # a function is called only if its record is wanted
+    scri_plus: Scri | Callable[[], Scri] | None  # None after a Cauchy run, whose errors are its slices'
     cylinder: Cylinder | None = None
     slices: SliceStream | None = None
     expansion: Expansion | None = None

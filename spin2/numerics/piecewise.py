@@ -158,10 +158,6 @@ class Piecewise:
         """The same functions on the same pieces, at n nodes."""
         return self.holding(applied(self.basis.at(gauss_basis(n).nodes), self.values))
 
-    def tail(self) -> Real:
-        """(..., pieces): the size of what each polynomial leaves out."""
-        return tail(self.values)
-
     def limits(self) -> Complex:
         """(..., pieces, 2): the values at each piece's start and end."""
         return applied(np.array([self.basis.start, self.basis.end]), self.values)

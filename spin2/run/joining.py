@@ -34,9 +34,10 @@ def joined(plan: Plan, blocks: Sequence[tuple[Result, SliceStream | None]]) -> R
 
     streams = [(stream, own) for (_, stream), own in zip(blocks, rows, strict=True) if stream]
     later: dict[str, Any] = {"exteriors": partial(_exteriors, parts)} if parts[0].holds("exteriors") else {}
+    later |= {x: partial(gathered, parts, x) for x in ("scri_minus", "scri_plus") if parts[0].holds(x)}
     if streams:
         later |= {"slices": partial(_slices, streams), "constraint_size": partial(_sizes, streams, order)}
-    rest = {name: gathered(parts, name) for name in ("modes", "scri_minus", "scri_plus", "cylinder", "error")}
+    rest = {name: gathered(parts, name) for name in ("modes", "cylinder", "error")}
     rest |= {name: _by_block([getattr(part, name) for part in parts]) for name in ("expansions", "steps")}
     return Result(
         plan.settings.gauge,

@@ -57,5 +57,5 @@ def unsampled(result: Result, direction: str) -> Waveform:
 
 def directions(result: Result) -> list[str]:
     """Those in which a result has radiation, in the order in which a wave meets them."""
-    scris = {"ingoing": result.scri_minus, "outgoing": result.scri_plus, "absorbed": None}
-    return [way for way, scri in scris.items() if way in result.radiation or scri is not None]
+    scris = {"ingoing": True, "outgoing": result.holds("scri_plus"), "absorbed": False}
+    return [way for way, held in scris.items() if way in result.radiation or held]

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
-from typing import Generic, TypeVar
+from typing import Generic, TypeVar, cast
 
 import numpy as np
 
@@ -100,15 +100,13 @@ class Engine(Generic[Posed]):
         return _Attempt(n, traces, errors, estimate, estimate / allowed)
 
 
-def _scris(settings: Settings, ingoing: Radiation, outgoing: Radiation) -> tuple[Scri, Scri]:
+def _scri(settings: Settings, record: Radiation, side: int) -> Scri:
     """Q and d_u Q at even times, from a little before the wave arrives. There r and t are infinite."""
-    times = np.linspace(settings.arrival - 50 * settings.mass, outgoing.edges[-1], settings.points)
-    signs, Q = settings.field.signs, outgoing.series[:, EVOLVED]
-    rate = signs[0] * outgoing.values[:, 0] if len(signs) > 2 else Q.derivative().values
-    past = signs[EVOLVED] * ingoing.series[:, [EVOLVED]](times) * [[1], [0]]
-    future = signs[EVOLVED] * Q.holding(np.stack([Q.values, rate], axis=1))(times)
-    far, ones = np.full(len(times), np.inf), np.ones(len(times))
-    return Scri(far, -far, -far, times, np.nan * ones, past), Scri(far, far, far, times, -ones, future)
+    times = np.linspace(settings.arrival - 50 * settings.mass, cast(float, settings.until), settings.points)
+    signs, Q, far = settings.field.signs, record.series[:, EVOLVED], np.full(len(times), side * np.inf)
+    rate = signs[0] * record.values[:, 0] if len(signs) > 2 else Q.derivative().values
+    psi = signs[EVOLVED] * Q.holding(np.stack([Q.values, (side > 0) * rate], axis=1))(times)
+    return Scri(abs(far), far, far, times, np.full(len(times), -1.0 if side > 0 else np.nan), psi)
 
 
 def _notes(problem: Problem, best: _Attempt) -> list[str]:
@@ -125,7 +123,8 @@ def evolution_of(problem: Problem, best: _Attempt) -> Evolution:
     """The radiation up to `until`. The estimate is the difference from a sweep with four nodes fewer."""
     leaving = {way: radiation_of(problem, way, best.traces[way], best.errors[way]) for way in best.traces}
     return Evolution(
-        *_scris(problem.settings, problem.ingoing, leaving["outgoing"]),
+        partial(_scri, problem.settings, problem.ingoing, -1),
+        partial(_scri, problem.settings, leaving["outgoing"], 1),
         error=best.estimate,
         converged=converged(best),
         notes=tuple(_notes(problem, best)),

@@ -7,7 +7,7 @@ cylinder even where the wave has a memory.
 from collections.abc import Sequence
 from dataclasses import dataclass
 from math import ceil
-from typing import Generic, TypeVar
+from typing import Generic, TypeVar, cast
 
 import numpy as np
 
@@ -74,9 +74,8 @@ def on_lattice(
 
     Refuses a run that would not fit or finish.
     """
-    mass, until, start = settings.mass, settings.until, span(data, 1e-4 * tolerance_of(settings, signals))[0]
-    assert until is not None
-    start = start if data.values.any() else until
+    mass, until = settings.mass, cast(float, settings.until)
+    start = span(data, 1e-4 * tolerance_of(settings, signals))[0] if data.values.any() else until
     if settings.slices > _MOST_SLICES:
         raise InputError(f"slices can be at most {_MOST_SLICES:,} for a black hole, which keeps their square")
     if (steps := max(1, ceil((until - start) / (mass * size)))) > MOST_STEPS:

@@ -53,7 +53,6 @@ class Sweep:
         middles = np.append(mesh.v[start[:-1]] / 2 + mesh.v[stop[:-1]] / 2, 2 * mesh.v[-2])
         axes, s = (Pieces.between(mesh.u), Pieces(mesh.v[start], middles, mesh.v[stop])), self.basis.nodes
         self.u, self.v = (np.array([cells.places(s), cells.rates(s)]) for cells in axes)
-        self.halving = self.basis.halving[:2]
         self.events = Events(np.empty(0), np.empty(0), np.zeros(len(mesh.u), np.int64))
         cells = np.append(0, np.cumsum(last - first + 1))
         self.stops = np.unique([*np.searchsorted(cells, np.arange(0, cells[-1], _STRETCH)), len(start)])
@@ -107,8 +106,7 @@ class Sweep:
 
     def advance(self, front: Front, stretch: int) -> None:
         """Solve the cells of this stretch."""
-        first, last = self.stops[stretch : stretch + 2]
-        _require(self.kernel.advance(self, front, first, last, _STRIP))
+        _require(self.kernel.advance(self, front, self.stops[stretch], self.stops[stretch + 1], _STRIP))
 
     def at(self, data: Data, u: Real, v: Real) -> Real:
         """The unknowns (C, 2 + riders, events). They are NaN where both u and v exceed `until`."""

@@ -74,7 +74,7 @@ def _with_estimate(settings: Settings, columns: Block, workspace: Path, progress
     (folder := workspace / "estimate").mkdir(exist_ok=True)
     with suppress(BlowUp):
         other = _on_one_grid(check, columns, folder, lambda x: progress(1 - (1 - part) * (1 - x))).scri_plus
-    assert run.scri_plus
+    assert isinstance(run.scri_plus, Scri) and not callable(other)
     weights = divergence_of(columns, settings.extent).weights
     psi, *others = (np.nan_to_num(x.psi) * weights(x.r - x.r[0]) for x in (run.scri_plus, other) if x)
     error, resolved = error_estimate(columns, psi, *others)
@@ -91,6 +91,6 @@ def evolve_fd(
     require_resolved_data(settings, block, sampling_of(settings).rhat)
     job = settings, block, workspace, progress
     run, check = _with_estimate(*job) if settings.estimate else (_on_one_grid(*job), None)
-    assert run.scri_plus
+    assert isinstance(run.scri_plus, Scri)
     outgoing = of_samples(block.domain, block.modes, run.scri_plus, 1, run.error, check)
     return replace(run, radiation={"outgoing": outgoing})
