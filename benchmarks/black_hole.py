@@ -30,7 +30,7 @@ Work = Callable[[], Any]
 ODD = {"l": 2, "m": 0, "strain": "I*exp(-v^2/18)*cos(0.4*v)"}
 PACKET, TIMES = Packet(2, 2, 0.4, 3.0), np.linspace(-30, 100, 131)
 DEGREES, FREQUENCIES = np.arange(2, 15), np.linspace(0.05, 2, 40)
-TOLERANCES = 1e-2, 1e-4, 1e-6, 1e-8
+TOLERANCES = 1e-2, 1e-3, 1e-4, 1e-5, 1e-6, 1e-7, 1e-8
 
 
 def _evolve(*modes: dict[str, Any], **keys: Any) -> spin2.Result:
@@ -111,7 +111,7 @@ def _cross_section(goal: float) -> dict[Any, Work]:
         return [[_absorbed(l, w) for w in FREQUENCIES] for l in DEGREES.tolist()]
 
     works: dict[str, list[Work]] = {
-        "ours": [partial(ours, x, until) for x in TOLERANCES[1:] for until in (200, 250, 300)],
+        "ours": [partial(ours, x, until) for x in TOLERANCES[2:] for until in (200, 250, 300)],
         "peer": [peer],
     }
     return {x: _first(works[x], lambda y: abs((2 * DEGREES + 1) @ y / exact - 1).max(), goal) for x in works}
