@@ -72,7 +72,7 @@ def _answer(module: str, question: str, key: str) -> str:
         checksum, _, answer = path.read_text(encoding="ascii").partition("\n")
         if checksum == digest(path.name, answer):
             return answer
-    STAGES.info("deriving")
+    STAGES.info("deriving equations" if module.startswith("spin2.derive") else "reading a new formula")
     name, arguments = json.loads(question)
     with without_collection():
         answer = json.dumps(getattr(import_module(module), name)(*arguments))

@@ -25,6 +25,7 @@ COMMANDS = {
     "export": "write a result's waveforms for sxs or kuibit, or as CSV",
     "reproduce": "recompute the tables and figures of the paper",
 }
+_NO_PROGRESS = ("data", "asymptotics", "plot")  # of their own, though they may derive or compile
 AS_A_SHELL: dict[type, int] = {KeyboardInterrupt: 130, BrokenPipeError: 141}  # reports SIGINT and SIGPIPE
 
 
@@ -55,7 +56,9 @@ def _run_command(words: Sequence[str]) -> int:
         arguments = make_parser(chosen).parse_args(words)
     except SystemExit as stop:  # argparse has printed the help, or what is wrong
         return int(stop.code or 0)
-    with warnings.catch_warnings():
+    from spin2.run.execution.progress import stages_shown
+
+    with warnings.catch_warnings(), stages_shown(chosen in _NO_PROGRESS and sys.stderr.isatty()):
         warnings.showwarning = lambda message, *_, **__: print(f"spin2: warning: {message}", file=sys.stderr)
         return arguments.run_command(arguments)
 

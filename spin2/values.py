@@ -13,6 +13,8 @@ from spin2.errors import InputError, suggest
 from spin2.formula.signs import plain_signs
 from spin2.formula.tokens import formula_text, is_symbolic
 
+_MEANT = {"m": "mass", "a": "spin", "strain": "potential", "potential": "strain"}  # where those are keys
+
 
 @contextmanager
 def at(place: str) -> Iterator[None]:
@@ -27,9 +29,8 @@ def check_keys(table: Mapping[str, object], known: Collection[str]) -> None:
     """Refuse a key that is not known, and suggest the nearest that is."""
     for key in table:
         if key not in known:
-            raise InputError(
-                f"the key {key!r:.60} is unknown.{suggest(key, known)} Known: {', '.join(known)}."
-            )
+            hint = suggest(_MEANT[key] if _MEANT.get(key) in known else key, known)
+            raise InputError(f"the key {key!r:.60} is unknown.{hint} Known: {', '.join(known)}.")
 
 
 def number(key: str, value: object) -> float:

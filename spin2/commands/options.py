@@ -53,7 +53,7 @@ def gauge_from(arguments: Namespace) -> Spacetime | None:
     if hole := arguments.background or (arguments.family in BACKGROUNDS and arguments.family):
         own = as_background(hole)
         if len(parts) > 1 or parameters.keys() - names_in(own.formulas):
-            raise InputError(f"{hole} is a background, with no gauge to choose: give it alone")
+            raise InputError(f"{hole} is a background: it takes no gauge, and only the parameters of an F")
         return replace(own, parameters=tuple((dict(own.parameters) | parameters).items()))
     if "gauge" not in parts:
         if missing := [f"--{flag}" for flag in ("family", "kappa") if flag not in parts]:

@@ -50,6 +50,8 @@ def _suggestion(name: str, names: list[str]) -> str:
             return f"Did you mean {first}*{name.removeprefix(first)}?"
     known = (*FUNCTIONS, "Piecewise", *factors)
     alike = [word for word in known if word.lower() == name.lower()]
+    if len(name) == 1 and not alike:
+        return "A constant gets its value under [parameters]."
     return suggest(alike[0] if alike else name, known).strip() or suggest(name.lower(), known).strip()
 
 

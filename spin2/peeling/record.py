@@ -82,7 +82,8 @@ class Asymptotics:
     def _lines(self, row: int) -> list[str]:
         field, lines = self.wave.field, []
         for k, verdict in enumerate(self.verdicts[row]):
-            law = f"~ R^{self.power[row, k]:.4g}{' ln R' * (verdict == LOGARITHM)}"
+            power = f"({self._shown('power', row, k)})" if verdict == POWER else f"{self.power[row, k]:.4g}"
+            law = f"~ R^{power}{' ln R' * (verdict == LOGARITHM)}"
             law = verdict if verdict in (CANNOT_TELL, NOT_GIVEN) else law
             logarithm = f"logarithm {self._shown('logarithm', row, k)}" * (verdict != NOT_GIVEN)
             lines.append(f"{field.components[k].capitalize()} {law:<14} {logarithm}".rstrip())

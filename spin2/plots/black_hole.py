@@ -1,6 +1,7 @@
 """Scattering off a black hole: the Penrose diagram, the ringdown, the tails and the reflected share."""
 
 import textwrap
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -120,15 +121,22 @@ def _shares(view: View) -> tuple[Real, Spectrum]:
     return scaled, spectrum(view.result, sense * scaled / mass, (l, m))
 
 
+def _draw_share(axes: Axes, x: Real, shares: Spectrum, name: str, **style: Any) -> None:
+    """In the band of its error."""
+    axes.plot(x, share := getattr(shares, name), **style)
+    error = getattr(shares.error, name)
+    axes.fill_between(x, share - error, share + error, color=style["color"], alpha=0.25, linewidth=0)
+
+
 def draw_shares(figure: FigureBase, view: View) -> None:
     """The reflected and absorbed shares of the energy against the frequency; of several, the reflected."""
     (axes,), (scaled, shares) = panels(figure), _shares(view)
     for (name, one), style in zip(view.each(view.row).items(), overlaid(), strict=False):
         x, each = _shares(one)
-        axes.plot(x, each.reflected, label=plain(name), **style)
+        _draw_share(axes, x, each, "reflected", label=plain(name), **style)
     if not view.several:
-        axes.plot(scaled, shares.reflected, color=WAYS["outgoing"], label="reflected")
-        axes.plot(scaled, shares.absorbed, color=WAYS["absorbed"], label="absorbed")
+        for name, way in ("reflected", "outgoing"), ("absorbed", "absorbed"):
+            _draw_share(axes, scaled, shares, name, color=WAYS[way], label=name)
         axes.plot(scaled, shares.reflected + shares.absorbed, "--", color=GREY, linewidth=0.6, label="sum")
     if not len(known := scaled[np.isfinite(shares.reflected)]):
         label(axes, "the run ends too early,\nor the wave is far shorter than $M$", (0.5, 0.5))

@@ -16,6 +16,7 @@ from spin2.plots.view import View, finite, is_complex, largest
 
 Peaks = Sequence[tuple[float, complex]]  # the positions and weights of delta peaks in psi_0
 MOST_DECADES, MERE_ERROR = 2, 1e-5  # by which a component is magnified, unless it is so small beside another
+_CROWDED = 30  # half cycles, above which lines are drawn thin
 
 
 def draw_scris(figure: FigureBase, view: View) -> None:
@@ -34,10 +35,11 @@ def draw_scris(figure: FigureBase, view: View) -> None:
 def draw_complex(axes: Axes, x: Real, curves: Complex, colours: Sequence[str], names: Sequence[str]) -> None:
     """The real parts of (curves, n), and the imaginary ones dashed if there are any."""
     axes.axhline(0, color=GREY, linewidth=0.4)
+    thin = np.count_nonzero(np.diff(curves.real > largest(curves) / 100)) > _CROWDED * len(curves)
     for values, colour, name in zip(curves, colours, names, strict=False):
         if is_complex(curves):
-            axes.plot(x, values.imag + 0 * values.real, "--", color=colour, linewidth=0.9)
-        axes.plot(x, values.real, color=colour, label=name)
+            axes.plot(x, values.imag + 0 * values.real, "--", color=colour, linewidth=0.25 if thin else 0.9)
+        axes.plot(x, values.real, color=colour, label=name, linewidth=0.5 if thin else None)
     if is_complex(curves):
         axes.add_line(Line2D([], [], linestyle="--", color=GREY, linewidth=0.9, label="Im"))
 

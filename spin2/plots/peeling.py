@@ -45,13 +45,14 @@ def _draw_rates(axes: Axes, tail: Asymptotics, row: int) -> None:
         words = f"{_scaled(tail, k)}: {tail.verdicts[row, k]}"
         axes.plot(tail.radius[1:], np.where(rates > 0, rates, np.nan), color=COLOURS[k], label=words)
     axes.set(xscale="log", yscale="log", xlabel="$R$", ylabel=r"size of $d/d\ln R$", title="every component")
+    axes.set_ymargin(0.45)  # room for the legend
 
 
 def _draw_radiation(axes: Axes, tail: Asymptotics, row: int) -> None:
     distances, field = tail.radius[0] * np.geomspace(0.01, 1e4, 300), tail.wave.field
     far, name = tail.wave.at(time_by_which(tail.wave) - distances), field.quantities[0]
     sizes, errors = np.abs(far.quantities[name][row]), getattr(far.error, name)[row]
-    axes.loglog(distances, np.where(sizes > errors, sizes, np.nan), color=WAYS["outgoing"])
+    axes.loglog(distances, np.where(sizes > errors, sizes, np.nan), color=WAYS["outgoing"], label="the wave")
     axes.plot(distances, errors + 1e-300, color=GREY, linewidth=0.6, label="its error")
     axes.set(xlabel="time before the wave", ylabel=f"size of the {field.titles[0]}")
     axes.set(ylim=(max(errors.min(), 1e-20 * sizes.max(), 1e-290) / 10, None), title="towards $i^0$")
@@ -65,4 +66,4 @@ def draw_peeling(figure: Figure, view: View) -> None:
     tail = asymptotics(view.result)
     for axes, draw in zip(panels(figure, 3), (_draw_leading, _draw_rates, _draw_radiation), strict=True):
         draw(axes, tail, view.echo)
-        axes.legend(fontsize=8)
+        axes.legend(fontsize=8, labelspacing=0.1)

@@ -92,6 +92,7 @@ def _draw_energy(axes: Axes, wave: Waveform, row: int, shown: slice) -> None:
     total = f"total {quoted(energy, error, 5)}" if error > 1e-4 * abs(energy) else f"total {energy:.5g}"
     if not np.isfinite(energy):
         total = "the total diverges" if np.isinf(energy) else "the total is not known"
+    total += f"\nall modes {wave.energy.sum():.4g}" * (len(wave.modes) > 1)
     axes.plot(wave.time[shown], wave.radiated[row, shown], color=WAYS[wave.direction])
     axes.set(xlabel=TIMES[wave.time_name], ylabel="this mode's energy", xlim=wave.time[shown][[0, -1]])
-    axes.legend(handles=[], title=total.replace(" +-", "\n±").replace(" -", " −"))  # in a free corner
+    axes.legend(handles=[], title_fontsize=7, title=total.replace(" +-", "\n±").replace(" -", " −"))

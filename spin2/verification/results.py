@@ -45,7 +45,7 @@ class Verification:
         """How many claims passed, and how many had each result, in one line."""
         counts = Counter(outcome.result for outcome in sorted(self.outcomes, key=lambda o: o.level))
         total, passed = len(self.outcomes), sum(outcome.passed for outcome in self.outcomes)
-        kinds = ", ".join(f"{count} {result}" for result, count in counts.items())
+        kinds = ", ".join(f"{count} {result}" for result, count in counts.items()).replace(" id", " with id")
         return f"{passed} of {total} {'claim' if total == 1 else 'claims'} passed: {kinds}"
 
     def __str__(self) -> str:

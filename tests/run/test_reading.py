@@ -204,3 +204,19 @@ def test_any_value_of_any_key_is_read_or_refused(key, value):
         assert str(error)
     else:
         assert run.options["method"] in ("fd", "spectral")
+
+
+@pytest.mark.parametrize(
+    ("keys", "hint"),
+    [
+        ({"M": 2}, "Did you mean 'mass'"),
+        ({"background": "kerr", "a": 0.5}, "Did you mean 'spin'"),
+        ({"field": "maxwell"}, "Did you mean 'potential'"),
+        ({"mode": {"l": 2, "potential": "exp(-v^2)"}}, "Did you mean 'strain'"),
+        ({"mode": {"l": 2, "strain": "exp(-v^2/M^2)"}}, r"under \[parameters\]"),
+        ({"background": {"F": "1 - 2*M/r"}}, r"under \[parameters\]"),
+    ],
+)
+def test_a_physicists_slip_gets_the_hint_that_mends_it(keys, hint):
+    with pytest.raises(spin2.InputError, match=hint):
+        spin2.run_evolution({"background": "schwarzschild", "mode": {"l": 2, "strain": "exp(-v^2)"}} | keys)

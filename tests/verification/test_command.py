@@ -44,7 +44,7 @@ def test_results_go_to_standard_output_and_progress_to_standard_error(capsys, tm
     tetrad, theorem, summary = out.splitlines()
     assert re.fullmatch("geometry.tetrad.semi +proved +exact reduction to zero", tetrad)
     assert "identities proved" in theorem and "assumed: " in theorem
-    assert summary == "2 of 2 claims passed: 1 proved, 1 identities proved"
+    assert summary == "2 of 2 claims passed: 1 proved, 1 with identities proved"
     assert "theorems: 1 of 2 claims done" in err
     document = json.loads((tmp_path / "out.json").read_text())
     assert document["passed"] and [claim["result"] for claim in document["claims"]] == [

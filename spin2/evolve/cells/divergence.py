@@ -9,7 +9,7 @@ from spin2.evolve.block import Block, partners
 from spin2.evolve.cells.mesh import STRIP
 
 ROUGH = 3  # a lower order takes a mesh that closes in on future scri
-_PLACES = "on future scri", "at the inner end of future scri", "on past scri", "at i^-"
+_PLACES = "on future scri", "where future scri ends, at i^+ or the wall", "on past scri", "at i^-"
 _DISTANCES = "1 - t", "distance from it", "1 + t", "distance from it"
 _OCTAVES = 240  # below L, at most: a fourth power must not underflow
 _BESIDE_FOCUS = 2.0**-16  # nearer to i^+, rounding in psi_0 grows as 1 / r

@@ -17,7 +17,7 @@ class _Stages(logging.Handler):
     said: frozenset[str] = frozenset()
 
     def emit(self, record: logging.LogRecord) -> None:
-        line, live = f"{record.msg}, once for all later runs", sys.stderr.isatty()
+        line, live = f"{record.msg} (kept for later)", sys.stderr.isatty()
         if live or line not in self.said:
             print(f"\r\033[K{line}\r" if live else f"\r{line}\n", end="", file=sys.stderr, flush=True)
         self.said |= {line}
@@ -46,8 +46,9 @@ def progress_reporter(progress: bool | Progress) -> Iterator[Progress]:
         return
     from tqdm import tqdm
 
-    layout = "evolving {percentage:3.0f}% |{bar}| {elapsed} < {remaining}"
-    interval = 0.1 if sys.stderr.isatty() else LOG_SECONDS
-    bar = tqdm(total=1000, bar_format=layout, mininterval=interval, miniters=1, delay=1e-3, leave=False)
+    # No forecast: a run cannot know beforehand how often it will refine.
+    layout, log = "evolving {percentage:3.0f}% |{bar}| {elapsed}", not sys.stderr.isatty()
+    interval = LOG_SECONDS if log else 0.1
+    bar = tqdm(total=1000, bar_format=layout, mininterval=interval, miniters=1, delay=1e-3, leave=log)
     with stages_shown(), bar:
         yield lambda fraction: bar.update(max(0, round(1000 * fraction) - bar.n))
