@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 
 from spin2.arrays import Real
+from spin2.evolve.block import partners
 from spin2.numerics.limits import Estimate, exponent_of, last_of, limit_of, without_powers
 from spin2.peeling.record import CANNOT_TELL, LOGARITHM, NOT_GIVEN, PEELS, POWER, Asymptotics
 from spin2.peeling.sampling import Samples, along_rays, time_by_which
@@ -52,6 +53,8 @@ def _divergence(found: Samples) -> tuple[Any, Estimate, Estimate]:
     y, radius, size, accuracy = found.y, found.radius, found.size, found.accuracy
     rates = np.diff(y) / np.diff(np.log(radius))
     noise = (found.rounding * size)[..., None] * (1 + radius[0, 1:] / found.span * (found.mass > 0))
+    # m and -m evolve as sums and differences, so each holds the other's rounding, which may diverge.
+    noise = np.fmax(noise, np.max(found.rounding) * np.abs(rates[partners(found.wave.modes), :, 0]))
     growth = exponent_of(rates[:, :, 0], radius[0, 1:], noise)
     # An error of the run may grow, or fail to fall, as long as it stays within the run's estimate.
     is_error = ~(np.abs(rates[:, :, 0]) > np.maximum((accuracy * size)[..., None], noise))[..., -8:].any(-1)
