@@ -1,13 +1,15 @@
-"""Results of formats 1 and 2, as versions 0.1.0 and 0.2.0 wrote them. Every later version must read them."""
+"""Results of formats 1 to 3, as versions 0.1.0 to 0.3.0 wrote them. Every later version must read them."""
 
 from pathlib import Path
 
 import numpy as np
+from kerr_checks import against_reference
+from kerr_reference import Packet
 
 import spin2
 
 FOLDER = Path(__file__).parent / "format1"
-FORMAT2 = FOLDER.with_name("format2")
+FORMAT2, FORMAT3 = FOLDER.with_name("format2"), FOLDER.with_name("format3")
 
 
 def paper_solution(t, r):
@@ -64,3 +66,36 @@ def test_a_cauchy_run_is_read():
     slices = spin2.load(FORMAT2 / "cauchy.h5").slices
     assert slices.t.tolist() == [-0.5, 0, 0.5]
     np.testing.assert_allclose(slices.psi[0, 2], paper_solution(0.5, slices.r), atol=1e-7)
+
+
+def test_a_scalar_field_is_read_evaluated_and_repeated():
+    old, new = spin2.load(FORMAT3 / "scalar.h5"), spin2.run_evolution(FORMAT3 / "scalar.h5")
+    assert (old.field.name, old.modes.tolist(), old.attributes["format_version"]) == ("scalar", [[0, 0]], 3)
+    for wave in map(spin2.waveform, (old, new)):
+        np.testing.assert_allclose(wave.potential[0], -np.exp(-((wave.time - 50) ** 2)), atol=1e-6)
+    phi = (np.exp(-(1.25**2)) - np.exp(-(0.25**2))) / 0.75
+    np.testing.assert_allclose(spin2.observe(old, 50.5, 0.75)[0, 1], phi, atol=1e-6)
+
+
+def test_a_hole_whose_file_is_gone_is_read_and_repeated():
+    old, new = spin2.load(FORMAT3 / "charged.h5"), spin2.run_evolution(FORMAT3 / "charged.h5")
+    assert (old.field.name, old.gauge.name, old.attributes["settings"]["mass"]) == ("maxwell", "gone", 2)
+    given, out, absorbed = (spin2.waveform(old, way).energy[0] for way in ("ingoing", "outgoing", "absorbed"))
+    np.testing.assert_allclose([given, out + absorbed], np.sqrt(np.pi) / 12 / (4 * np.pi), 1e-4)
+    np.testing.assert_allclose(spin2.waveform(new).energy[0], out, 1e-4)
+
+
+def test_a_spinning_hole_is_read_and_repeated():
+    old, new = spin2.load(FORMAT3 / "kerr.h5"), spin2.run_evolution(FORMAT3 / "kerr.h5")
+    assert old.modes[:3].tolist() == [[2, 2], [2, -2], [3, 2]]
+    times = np.linspace(-10, 15, 11)
+    assert max(against_reference(old, 0.3, 2, [Packet(2, 2, 0.4, 3)], times, 7)) < 1e-3
+    ours, again = (spin2.waveform(result).at(times).weyl[:3] for result in (old, new))
+    np.testing.assert_allclose(again, ours, atol=1e-3)
+
+
+def test_finite_differences_are_read_with_their_steps():
+    result = spin2.load(FORMAT3 / "fd.h5")
+    scri, steps = result.scri_plus, result.steps[2]
+    np.testing.assert_allclose(scri.psi[0], paper_solution(scri.t, scri.r), atol=1e-2)  # on 41 points
+    assert len(steps.t) > 10 and (np.diff(steps.t) > 0).all() and steps.points.max() == 41
