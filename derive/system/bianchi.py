@@ -76,7 +76,7 @@ UNKNOWNS = jet_of(len(psi))
 
 def multipliers(equation: sp.Expr, size: int) -> tuple[sp.Expr, ...]:
     """Of each of `jet_of`, in a linear and homogeneous equation. Only sums that hold one are opened."""
-    jet = jet_of(size)
+    jet = dict.fromkeys(jet_of(size))
 
     def parts(node: sp.Expr) -> Iterator[tuple[sp.Expr, sp.Expr]]:
         if node in jet:

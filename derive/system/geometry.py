@@ -81,7 +81,10 @@ def tidy(expression: sp.Expr) -> sp.Expr:
     """Cancel the trigonometric functions that a compactification brings, and factor."""
     angles = {g.args[0]: sp.Dummy() for g in expression.atoms(sp.tan, sp.sin, sp.cos)}
     if angles:
-        plain = sp.trigsimp(sp.factor(expression.xreplace(angles)))
+        secants = {
+            1 + sp.tan(x) ** 2: sp.cos(x) ** -2 for x in angles.values()
+        }  # trigsimp is slow to see these
+        plain = sp.trigsimp(sp.factor(expression.xreplace(angles)).xreplace(secants))
         expression = plain.xreplace({name: sp.expand(angle) for angle, name in angles.items()})
     return sp.factor(expression)
 

@@ -18,6 +18,7 @@ from spin2.derive.families.family import Chart, Family, reference_chart
 from spin2.derive.fields import GRAVITATIONAL, FieldRecord, field_named
 from spin2.derive.symbols import a, l, r, rhat, t
 from spin2.derive.system.bianchi import field_system, terms
+from spin2.derive.system.geometry import cancelled
 from spin2.derive.system.harmonics import ladder_values
 from spin2.derive.system.transform import conformal_weight, field_factor
 from spin2.formula.translate import translate
@@ -66,7 +67,7 @@ def _along(equation: sp.Expr, k: int, neighbour: int, parameter: sp.Expr, chart:
     row = terms(equation)
     rate = row.dt[k] * parameter.diff(t) + row.dr[k] * parameter.diff(r)
     parts = row.value[k] / rate, -row.value[neighbour] / rate
-    return [sp.factor(chart.specialise(part).subs(r, 1 - rhat).expand()) for part in parts]
+    return [sp.factor(cancelled(chart.specialise(part)).xreplace({r: 1 - rhat}).expand()) for part in parts]
 
 
 def _exponents(logarithmic_slope: sp.Expr, scale: sp.Expr, weight: int) -> tuple[int, int]:

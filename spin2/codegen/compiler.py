@@ -7,6 +7,7 @@ import subprocess
 import sys
 import sysconfig
 import threading
+from functools import partial
 from pathlib import Path
 from subprocess import PIPE, STDOUT
 from types import ModuleType
@@ -20,8 +21,8 @@ _OFF = "boundscheck", "wraparound", "binding", "auto_pickle", "emit_code_comment
 _DIRECTIVES = {"language_level": 3, "cdivision": True} | dict.fromkeys(_OFF, False)
 # Our own `cdef inline` functions hold vectors in registers only if inlined; Cython's may recurse.
 _INLINE = rb"static CYTHON_INLINE (?=[^(;\n]*__pyx_f_)", b"static inline __attribute__((always_inline)) "
-# What only takes Python's arguments apart, or sets up the module, is not worth the compiler's time.
-_GLUE = rb"(?m)^static (?!CYTHON_INLINE)(?=[^(;=\n]*\b__(Pyx_|pyx_pw|pyx_pymod)\w+\()"
+# What sets up the module, or takes Python's arguments apart as a `def call_*` does, is not worth optimising.
+_GLUE = rb"(?m)^static (?!CYTHON_INLINE)(?=[^(;=\n]*\b__(Pyx_|pyx_pw|pyx_pymod|pyx_pf_6kernel_\d*call_)\w+\()"
 _CYTHON = threading.Lock()  # it keeps global state
 
 
@@ -47,7 +48,7 @@ def _cythonize(source: Path) -> None:
 
 def compile_source(source: str, folder: Path) -> Path:
     """Compile in `folder`, which is left with the by-products. The library's path is returned."""
-    if not shutil.which(compiler := toolchain.compiler()):
+    if not shutil.which(compiler := toolchain.compiler()[0]):
         raise BuildError(
             f"the C compiler {compiler!r} was not found. Install gcc or clang "
             "(on macOS: xcode-select --install), or name one in the variable CC."
@@ -55,14 +56,16 @@ def compile_source(source: str, folder: Path) -> Path:
     (folder / "kernel.pyx").write_text(with_includes(source), encoding="utf-8")
     with _CYTHON, without_collection():
         _cythonize(folder / "kernel.pyx")
-    # -P keeps this package's own modules, which lie beside the script, from hiding others.
-    command = [sys.executable, "-P", str(toolchain.SCRIPT)]
-    done = subprocess.run(command, cwd=folder, env=toolchain.environment(), stdout=PIPE, stderr=STDOUT)
-    if done.returncode:
-        output = "\n  ".join(done.stdout.decode(errors="replace").splitlines()[-25:])
-        hint = "\nPython's C headers are missing: install python3-dev." if "Python.h" in output else ""
-        raise BuildError(f"compiling the kernel with {compiler!r} failed:\n  {output}{hint}")
-    return folder / f"kernel{SUFFIX}"
+    run = partial(subprocess.run, stdout=PIPE, stderr=STDOUT, text=True, errors="replace")
+    for translate, link in toolchain.commands(folder / "kernel.c", library := folder / f"kernel{SUFFIX}"):
+        try:
+            if not (done := run(translate)).returncode and not (done := run(link)).returncode:
+                return library
+        except OSError as error:
+            raise BuildError(f"the compiler or its linker cannot be started: {error}") from None
+    output = "\n  ".join(done.stdout.splitlines()[-25:])
+    hint = "\nPython's C headers are missing: install python3-dev." if "Python.h" in output else ""
+    raise BuildError(f"compiling the kernel with {compiler!r} failed:\n  {output}{hint}")
 
 
 def load_library(library: Path) -> ModuleType:

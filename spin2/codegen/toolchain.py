@@ -1,7 +1,8 @@
-"""What a compiled kernel depends on besides its source."""
+"""The commands that compile a kernel, and all else that its library depends on besides its source."""
 
 import os
 import platform
+import re
 import shlex
 import shutil
 import subprocess
@@ -10,27 +11,37 @@ from functools import cache
 from importlib import metadata
 from pathlib import Path
 
-SCRIPT = Path(__file__).with_name("compile_script.py")
-_PACKAGES = ("sympy", "mpmath", "jinja2", "cython", "setuptools")
+_PACKAGES = ("sympy", "mpmath", "jinja2", "cython")
 _VARIABLES = ("CC", "CFLAGS", "CPPFLAGS", "LDFLAGS", "LDSHARED")
+# Contracting a*b + c keeps IEEE arithmetic, and clang does it across statements only when asked.
+_FLAGS = ("-O3", "-g0", "-fno-wrapv", "-fno-math-errno", "-ffp-contract=fast")
 
 
-def compiler() -> str:
-    """The C compiler that setuptools will call."""
-    command = os.environ.get("CC") or sysconfig.get_config_var("CC") or "cc"
+def _words(command: str) -> list[str]:
     try:
-        return next(iter(shlex.split(command)), "cc")
-    except ValueError:
-        return str(command)
+        return shlex.split(command)
+    except ValueError:  # a lone quote, as in a folder's name
+        return [command]
 
 
-def environment() -> dict[str, str]:
-    """That of the compiler. setuptools would take an empty CC for the name of one, so empty means unset."""
-    variables = {name: value for name, value in os.environ.items() if value or name not in _VARIABLES}
-    name = compiler()
-    if "CC" in variables and os.sep in name and not os.path.isabs(name):  # it runs in another folder
-        variables["CC"] = variables["CC"].replace(name, shlex.quote(os.path.abspath(name)), 1)
-    return variables
+def compiler() -> list[str]:
+    """The C compiler: $CC, or the one that built Python."""
+    return _words(os.environ.get("CC", "")) or _words(sysconfig.get_config_var("CC")) or ["cc"]
+
+
+def commands(source: Path, library: Path) -> list[tuple[list[str], list[str]]]:
+    """Ways to compile and to link, with Python's own flags. Apple's compiler takes only the second tuning."""
+    own = {name: _words(sysconfig.get_config_var(name)) for name in ("CC", "CFLAGS", "CCSHARED", "LDSHARED")}
+    user, binary = {name: _words(os.environ.get(name, "")) for name in _VARIABLES}, f"{source}.o"
+    flags, headers = user["CFLAGS"] + user["CPPFLAGS"], map(sysconfig.get_path, ("include", "platinclude"))
+    first = [*compiler(), *own["CFLAGS"], *flags, *own["CCSHARED"], *(f"-I{path}" for path in headers)]
+    first += ["-c", str(source), "-o", binary, *_FLAGS]
+    linker, length = own["LDSHARED"], len(own["CC"])
+    linker = user["LDSHARED"] or (compiler() + linker[length:] if linker[:length] == own["CC"] else linker)
+    link = [*linker, *user["LDFLAGS"], *flags, binary, "-o", str(library)]
+    tuned = re.search("-m(arch|cpu)=", " ".join(flags))
+    tunings: list[list[str]] = [[]] if tuned else [["-march=native"], ["-mcpu=native"], []]
+    return [(first + tuning, link) for tuning in tunings]
 
 
 @cache
@@ -52,8 +63,8 @@ def versions() -> str:
 
 def fingerprint() -> str:
     """A text that changes whenever the same source might compile to another library."""
-    status = os.stat(path) if (path := shutil.which(compiler())) else None  # an upgrade changes it
+    status = os.stat(path) if (path := shutil.which(compiler()[0])) else None  # an upgrade changes it
     python = sysconfig.get_config_var("EXT_SUFFIX"), platform.machine(), platform.libc_ver()
-    steps = SCRIPT.read_text(), SCRIPT.with_name("compiler.py").read_text()
+    steps = [Path(__file__).with_name(name).read_text() for name in ("toolchain.py", "compiler.py")]
     tools = python, versions(), status and (status.st_size, int(status.st_mtime)), steps
     return repr([tools, processor(), *(os.environ.get(name, "") for name in _VARIABLES)])

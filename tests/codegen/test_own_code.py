@@ -23,7 +23,7 @@ def test_the_c_file_compiles_strictly_and_is_the_kernel(gauge, field, tmp_path):
     assert f"kappa = {gauge.kappa}," in text
     (tmp_path / "k.c").write_text(text)
     flags = "-std=c99 -Wall -Wextra -pedantic -Werror -shared -fPIC k.c -o k.so -lm"
-    subprocess.run([compiler(), *flags.split()], cwd=tmp_path, check=True)
+    subprocess.run([*compiler(), *flags.split()], cwd=tmp_path, check=True)
     library, kernel, random = (
         ctypes.CDLL(tmp_path / "k.so"),
         spin2.kernel(gauge, field),

@@ -34,6 +34,15 @@ def test_a_field_in_one_record_is_verified_and_crosses_flat_space(field):
     # The origin is a mirror, whatever the spin.
     assert np.abs(wave.potential[0]) == pytest.approx(np.exp(-(wave.time**2)), abs=1e-8)
     assert wave.energy.sum() == pytest.approx(10 * np.sqrt(np.pi / 2), rel=1e-8)
+    assert np.isfinite(result.cylinder.psi[..., 1:-1]).all()
+
+
+def test_a_cauchy_run_of_it_agrees_with_the_spectral_method(field):
+    run = {"gauge": "full-diagonal", "field": field, "mode": {"l": 4, "potential": "exp(-v^2)"}, "points": 41}
+    stepped = spin2.run_evolution(run | {"method": "cauchy", "t_start": -0.1, "t_end": 0.1, "slices": 2})
+    r, psi = stepped.slices.r, stepped.slices.psi[0, -1]
+    expected = spin2.evaluate(spin2.run_evolution(run | {"dense": True}), 0.1 + 0 * r, r)[0]
+    assert stepped.converged and np.abs(psi - expected).max() < 1e-7 * np.abs(expected).max()
 
 
 @pytest.mark.parametrize("hole", ["schwarzschild", "kerr"])

@@ -44,9 +44,9 @@ def test_whole_runs_in_a_drawn_gauge_and_a_fault_in_the_sweep(monkeypatch):
 
     def kernel(equations):
         def sweep(basis, chain, couplings, *rest):
-            return right(equations).sweep(basis, chain, couplings * (1 + 1e-9), *rest)
+            return right(equations).call_sweep(basis, chain, couplings * (1 + 1e-9), *rest)
 
-        return SimpleNamespace(sweep=sweep)
+        return SimpleNamespace(call_sweep=sweep)
 
     monkeypatch.setattr(Equations, "kernel", property(kernel))
     assert failed(DRAWN["full"][0], "kernel.spectral")

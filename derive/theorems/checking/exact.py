@@ -27,6 +27,7 @@ _IN_EXPONENTIALS = {
     sp.tan: (sp.I, lambda e: (e**2 - 1) / (e**2 + 1) / sp.I),
     sp.cot: (sp.I, lambda e: (e**2 + 1) / (e**2 - 1) * sp.I),
 }
+_generator = cache(lambda *_: sp.Dummy())  # the same one in every test, so that SymPy recalls its work
 
 
 class _Fraction(NamedTuple):
@@ -63,7 +64,7 @@ def _exponentials(leaves: Iterable[sp.Expr]) -> dict[sp.Expr, sp.Expr]:
     units: dict[sp.Expr, sp.Expr] = {}
     for exponent in exponents.values():
         units |= {term: sp.gcd(units.get(term, 0), n) for term, n in exponent.items()}
-    symbols = {term: sp.Dummy() for term in units}
+    symbols = {term: _generator("exp", term) for term in units}
 
     def power(term: sp.Expr, n: sp.Expr) -> sp.Expr:
         quarter_turns = term == sp.I * sp.pi and (2 * n).is_Integer
@@ -75,6 +76,7 @@ def _exponentials(leaves: Iterable[sp.Expr]) -> dict[sp.Expr, sp.Expr]:
     }
 
 
+@lru_cache(maxsize=256)
 def _radicands(base: sp.Expr) -> dict[sp.Expr, int]:
     """Factors whose roots multiply to the root of the base, spelt alike wherever they occur."""
     if base.is_Rational:
@@ -93,7 +95,7 @@ def _roots(leaves: Iterable[sp.Expr]) -> tuple[dict[sp.Expr, sp.Expr], list[tupl
     orders: dict[sp.Expr, int] = {}
     for leaf, factors in powers.items():
         orders |= {base: sp.ilcm(orders.get(base, 1), leaf.exp.q) for base in factors}
-    symbols = {base: sp.Dummy() for base in orders}
+    symbols = {base: _generator("root", base) for base in orders}
     meanings = {
         leaf: sp.Mul(*(symbols[base] ** (n * leaf.exp * orders[base]) for base, n in factors.items()))
         for leaf, factors in powers.items()
@@ -176,14 +178,15 @@ class _Ring:
         """A multiple of the polynomial, with no root to the power of its order. Outer roots go first."""
         for symbol, order, radicand in reversed(self.relations):
             root = self.known[symbol].top
-            if not polynomial or (degree := polynomial.degree(root)) < order:
+            index = root.LM.index(1)
+            if (degree := max(powers := {monomial[index] for monomial in polynomial}, default=0)) < order:
                 continue
             top, below = self.convert(radicand)
             bottom, parts = self.expanded(below), [self.ring.zero]
-            for n in sorted({monomial[self.ring.index(root)] for monomial in polynomial}):
+            for n in sorted(powers):
                 whole, left = divmod(n, order)
                 scale = self.power(top, whole), self.power(bottom, degree // order - whole), root**left
-                parts.append(self.product([*scale, polynomial.coeff_wrt(root, n)]))
+                parts.append(self.product([*scale, polynomial.coeff_wrt(index, n)]))
             polynomial = sum(parts)
         return polynomial
 

@@ -13,8 +13,8 @@ from spin2.derive.system.geometry import slope
 @lru_cache(maxsize=1024)
 def coefficients(equation: sp.Expr, size: int = len(psi)) -> Terms:
     """As bianchi.terms, which a check should not lean on, but not factored."""
-    jet = jet_of(size)
-    row = tuple(equation.xreplace({u: sp.S(int(u == chosen)) for u in jet}) for chosen in jet)
+    zeros = dict.fromkeys(jet_of(size), sp.S.Zero)
+    row = tuple(equation.xreplace(zeros | {chosen: sp.S.One}) for chosen in zeros)
     return Terms(row[:size], row[size : 2 * size], row[2 * size :])
 
 

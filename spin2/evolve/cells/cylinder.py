@@ -62,7 +62,8 @@ class CylinderSolutions:
         """psi of the level gauge, (C, size, events)."""
         if not self.constants.any():
             return np.zeros((len(self.constants), self.equations.size, len(t)))
-        series, half = _series(self.equations, self.constants.shape[1]), np.maximum(rhat, 1e-100) / 2
+        least = 10.0 ** (-300 / max(self.equations.weight, 3))  # a density is 0/0 once rhat^weight underflows
+        series, half = _series(self.equations, self.constants.shape[1]), np.maximum(rhat, least) / 2
         time, distance, *density = self.equations.derived("flattened", half * (1 - t), half * (1 + t))
         flat = series @ chebvander(time, series.shape[2] - 1).T * distance ** np.c_[: len(series)][..., None]
         return np.tensordot(self.constants, flat * density, 1)

@@ -1,5 +1,7 @@
 """The text of a family's compiled sweep, from its null form."""
 
+from itertools import accumulate
+
 import sympy as sp
 
 from spin2.codegen.rendering import render
@@ -22,7 +24,8 @@ def emit_sweep(name: str, field: str) -> str:
     """For a field, in the level gauge of the family of this name."""
     family = family_named(name)
     form = null_form(family, field_named(field))
-    terms = sp.Poly(sp.series(form.scale, rhat, 0, _ORDER).removeO(), rhat).all_coeffs()[::-1]
+    slopes = accumulate(range(1, _ORDER), lambda slope, n: slope.diff(rhat) / n, initial=form.scale)
+    terms = sp.Poly([slope.subs(rhat, 0) for slope in slopes][::-1], rhat).all_coeffs()[::-1]
     assert not any(terms[::2]), "S is odd about each end"
     return render(
         "sweep.pyx.j2",

@@ -196,7 +196,7 @@ class Sweep:
         own = slice(*np.searchsorted(self.keys, [first, first + size**2]))
         cells = (np.arange(size)[:, None] * kinds.shape[1] + np.arange(size)).ravel()[self.keys[own] - first]
         entered = np.empty((np.count_nonzero(kinds >= 0), *lead.shape[1:]))
-        diverged, products = patch.equations.kernel.sweep(
+        diverged, products = patch.equations.kernel.call_sweep(
             gauss_basis(lead.shape[-1]),
             *(chain.number, chain.couplings, STIFF, chain.components),
             *(self.sides[0][a], self.sides[1][b], lead, followers, kinds),
