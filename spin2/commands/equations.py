@@ -13,7 +13,8 @@ def add_arguments(parser: ArgumentParser) -> None:
     parser.epilog = "--family without --kappa means that family with kappa and f general."
     add_field(parser)
     add_gauge_options(parser)
-    parser.add_argument("--format", type=str.lower, choices=("text", "latex", "c"), default="text")
+    formats = ("text", "latex", "c")
+    parser.add_argument("--format", type=str.lower, choices=formats, default="text", help="c is for a gauge")
     parser.add_argument("--cylinder", type=int, metavar="L", help="the solution at the cylinder, for this l")
     parser.add_argument("--order", type=int, help="with --cylinder: the highest power of rhat; by default l")
 

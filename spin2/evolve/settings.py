@@ -154,6 +154,8 @@ def read_options(keys: Mapping[str, Any], domain: Domain) -> dict[str, Any]:
             raise InputError(f'{key} applies only to background = "{own}"')
         hint = 'write background = "schwarzschild" for the gauge' if _ends(key) == [*HOLE] else "drop it"
         raise InputError(f"{key} does not apply to a spacetime with no {' or '.join(_ends(key))}: {hint}")
+    if applies("spin", domain) and "spin" not in options:
+        raise InputError("a spinning hole needs its spin = a/M, between -1 and 1")
     takers = {key: list(dict.fromkeys(method.name for method in methods_taking(key))) for key in options}
     chooser = "method" if "method" in options else next((key for key in takers if not takers[key][1:]), "")
     name = options.setdefault("method", takers.get(chooser, [METHODS[0].name])[0])

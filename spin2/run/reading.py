@@ -11,7 +11,7 @@ from spin2.derive.background import Background, Spacetime
 from spin2.derive.families import BACKGROUNDS
 from spin2.derive.gauge import Gauge
 from spin2.domain import Domain, domain_of
-from spin2.errors import InputError, at_most
+from spin2.errors import InputError, at_most, suggest
 from spin2.evolve import settings
 from spin2.formula.tokens import canonical_name
 from spin2.gauge_files import as_background, as_gauge, gauge_from_table, gauge_names
@@ -120,13 +120,14 @@ def _read(keys: Mapping[str, Any], source: Source) -> Run:
     entries, spacetime = _entries(keys.get("mode")), _spacetime(keys, source.folder)
     domain = domain_of(spacetime)
     named, scanned = (table(key, keys.get(key, {})) for key in ("parameters", "scan"))
-    formulas = [spacetime.formulas, entries, _formula_keys(keys, domain, [*named, *scanned])]
+    formulas = [spacetime.formulas, entries, named, _formula_keys(keys, domain, [*named, *scanned])]
     used = names_in(formulas) if named or scanned else set()
+    parameters = {name: formula(f"the parameter {name}", value) for name, value in named.items()}
     stored = source.file and is_hdf5(source.file)  # then it has numbers where parameters stood
-    for name in () if stored else named.keys() - used:
+    for name in (name for name in named if not stored and canonical_name(name) not in used):
         if (key := name.lower()) in KEYS and (key not in settings.KEYS or settings.applies(key, domain)):
             raise InputError(f"{name} {_STRAY.format('[parameters]')}")
-    parameters = {name: formula(f"the parameter {name}", value) for name, value in named.items()}
+        raise InputError(f"no formula uses the parameter {name!r}, so it has no effect.{suggest(name, used)}")
     run = Run(source, keys, spacetime, entries, parameters, read_scan(scanned, used))
     _ = run.gauge, run.options  # reading them checks them
     return run

@@ -32,7 +32,15 @@ def test_with_no_spin_it_is_that_of_schwarzschild(field, l, given):
     radii = mass * (2 + 10 ** draw.uniform(-1, 4, 12))
     times = 1000 + mass * draw.uniform(-10, 20, 12) + radii * draw.choice([-1, 1], 12)
     ours, theirs = (
-        radii * spin2.observe(spin2.run_evolution(run | {"background": name}), times, radii)[:, given]
-        for name in ("kerr", "schwarzschild")
+        radii * spin2.observe(spin2.run_evolution(run | hole), times, radii)[:, given]
+        for hole in ({"background": "kerr", "spin": 0}, {"background": "schwarzschild"})
     )
     assert abs(ours - theirs).max() < 1e-8 * abs(theirs).max()
+
+
+def test_events_that_all_lie_far_out_on_the_incoming_wave():
+    result = spin2.run_evolution(checks.run_of(0.7, 1, [Packet(1, 1, 0.4, 4.0)], until=-10, tolerance=1e-5))
+    v, radius = np.array([-3.0, 0, 2]), 1e7
+    far = radius * spin2.observe(result, v - radius - 2 * np.log(radius / 2), radius)[0, 0]
+    rate = result.field.quantities[0]
+    assert abs(far - spin2.waveform(result, "ingoing").at(v).quantities[rate][0]).max() < 1e-5

@@ -89,7 +89,13 @@ def test_a_stopped_run_resumes_to_the_same_bits(tmp_path):
 
 @pytest.mark.parametrize(
     ("changes", "words"),
-    [({"spin": 1}, "spin"), ({"spin": -1.2}, "spin"), ({"spin": "I/2"}, "real"), ({"until": 1e6}, "until")],
+    [
+        ({"spin": None}, "needs its spin"),
+        ({"spin": 1}, "spin"),
+        ({"spin": -1.2}, "spin"),
+        ({"spin": "I/2"}, "real"),
+        ({"until": 1e6}, "until"),
+    ],
 )
 def test_bad_input(changes, words):
     with pytest.raises(spin2.InputError, match=words):

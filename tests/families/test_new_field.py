@@ -47,7 +47,8 @@ def test_a_cauchy_run_of_it_agrees_with_the_spectral_method(field):
 
 @pytest.mark.parametrize("hole", ["schwarzschild", "kerr"])
 def test_a_spin_above_2_is_refused_on_a_hole(field, hole):
+    run = {"background": hole, "field": field, "mode": {"l": 3, "potential": "exp(-v^2)"}}
     with pytest.raises(spin2.InputError, match="flat space alone"):
-        spin2.run_evolution({"background": hole, "field": field, "mode": {"l": 3, "potential": "exp(-v^2)"}})
+        spin2.run_evolution(run | ({"spin": 0.5} if hole == "kerr" else {}))
     with pytest.raises(spin2.InputError, match="flat space alone"):
         spin2.equations(hole, field=field)

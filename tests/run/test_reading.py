@@ -113,6 +113,7 @@ def test_a_run_that_was_changed_says_so_in_its_text(tmp_path):
         ("201", '201\nscheme = "paper"\nstart = "radau"', "not both"),
         ("diagonal", "full-diagonal", "rhat_max does not apply"),
         ("[1, 2]", "[1, 2]\nslices = 5", r"slices stands under \[\[mode"),
+        ("[1, 2]", "[1, 2]\n[parameters]\nq = 5", "no formula uses the parameter 'q'"),
         ("[1, 2]", "[1, 2]\n[parameters]\nslices = 5", r"slices stands under \[parameters"),
         ("[1, 2]", "[1, 2]\n[parameters]\na = nan", "parameter a must be finite"),
         ("[1, 2]", "[1, 2]\n[scan]\na = [1, 2]", "no formula uses it"),

@@ -45,7 +45,7 @@ class Level:
         """From some fields' values (L, C, columns, n) on past scri, or from a checkpoint's `state`."""
         (*self.shape, count, n), fields, mesh = data[X].shape, max(*data, T) + 1, problem.mesh
         self.problem, self.basis, self.size = problem, gauss_basis(n), data[X][..., 0, 0].size
-        self.scales = np.abs(data[X][:, :, mesh.columns.starts < mesh.until]).max(axis=(0, 2, 3)) + 1e-200
+        self.scales = np.abs(data[X][:, :, mesh.columns.starts < mesh.until]).max(axis=(0, 2, 3), initial=1)
         front = np.zeros((count, fields, n, width := -(-self.size // 4) * 8))
         for field, values in data.items():
             scaled = np.moveaxis(values, [2, 3], [0, 1]) / self.scales
