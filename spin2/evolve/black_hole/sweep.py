@@ -1,6 +1,6 @@
 """Solve d_u Q = Q_u and d_v Q_u = U Q, or another pair, for some real sets of data.
 
-The loops are in templates/background.pyx.j2, and read the arrays that are laid out here.
+The loops are in templates/lattice.pyx.j2, and read the arrays that are laid out here.
 """
 
 from collections.abc import Callable, Sequence
