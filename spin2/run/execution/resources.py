@@ -12,7 +12,7 @@ from spin2.evolve.output import SLICE_POINTS
 from spin2.run.plan import Plan
 
 BYTES_A_MODE_AND_POINT = 250  # the fields and constraints on both scris
-COPIES_OF_A_SQUARE = 2.25  # measured: a field on u by v is held as columns, as modes, and between the two
+COPIES_OF_A_SQUARE = 6  # measured: a field on u by v is held as samples, as columns and as modes
 
 
 def usable_cores() -> int:
@@ -30,7 +30,7 @@ def usable_memory() -> int:
 
 def _task_bytes(plan: Plan) -> int:
     settings, method, modes = plan.settings, plan.settings.integrator, max(map(len, plan.blocks.values()))
-    kept = method.square * modes * settings.slices**2 * int(16 * COPIES_OF_A_SQUARE)
+    kept = method.square * modes * settings.slices**2 * 16 * COPIES_OF_A_SQUARE
     return kept + settings.points * (method.bytes_a_point + modes * BYTES_A_MODE_AND_POINT)
 
 
