@@ -16,7 +16,7 @@ last_time = 1.7036982987249303  # f has reached all of future scri by then
 
 cdef struct Event:  # all that the coefficients depend on
     double rhat  # 1 - r
-    double mu  # kappa/rhat
+    double kbar  # kappa/rhat
     double dkappa  # kappa'
     double cosine  # cos(pi*r)
     double sigma  # sin(pi*r)/rhat
@@ -34,12 +34,12 @@ cdef enum:
 cdef void set_radius(Event* at, double r) noexcept nogil:
     cdef double rhat = 1.0 - r
     at.rhat = rhat
-    at.mu = mu_fit(rhat) if 0.0 <= rhat < 0.5 else cos(M_PI*r/2.0)/(1.0 - r)
+    at.kbar = kbar_fit(rhat) if 0.0 <= rhat < 0.5 else cos(M_PI*r/2.0)/(1.0 - r)
     at.dkappa = dkappa_fit(rhat) if 0.0 <= rhat < 0.5 else -M_PI*sin(M_PI*r/2.0)/2.0
     at.cosine = cos(M_PI*r)
     at.sigma = sigma_fit(rhat) if 0.0 <= rhat < 0.5 else sin(M_PI*r)/(1.0 - r)
     at.sigma_2 = sigma_2_fit(rhat) if 0.0 <= rhat < 0.5 else cos(M_PI*r/2.0)/(1.0 - r)
-    at.kappa = rhat*at.mu
+    at.kappa = rhat*at.kbar
 
 
 cdef void set_time(Event* at, double t) noexcept nogil:
@@ -59,106 +59,106 @@ cdef void set_degree(Event* at, double l) noexcept nogil:
 
 cdef inline void rhs(Event* at, double* psi, double* dr_psi, double* dt_psi) noexcept nogil:
     """The evolution equations."""
-    cdef double kappa = at.kappa, mu = at.mu, dkappa = at.dkappa, cosine = at.cosine, sigma = at.sigma, f = at.f
+    cdef double kappa = at.kappa, kbar = at.kbar, dkappa = at.dkappa, cosine = at.cosine, sigma = at.sigma, f = at.f
     cdef double fdot = at.fdot, a_0 = at.a_0, a_1 = at.a_1, a_2 = at.a_2, a_3 = at.a_3
-    dt_psi[0] = fdot*(-M_PI*a_0*mu*psi[1] + dr_psi[0]*kappa*sigma + psi[0]*(M_PI*cosine*mu - 3.0*dkappa*sigma))/(sigma*(dkappa*f + M_PI))
-    dt_psi[1] = fdot*mu*(a_0*psi[0] - a_1*psi[2] - 2.0*cosine*psi[1])/(2.0*sigma)
-    dt_psi[2] = fdot*mu*(a_1*psi[1] - a_2*psi[3])/(2.0*sigma)
-    dt_psi[3] = fdot*mu*(a_2*psi[2] - a_3*psi[4] + 2.0*cosine*psi[3])/(2.0*sigma)
-    dt_psi[4] = -fdot*(M_PI*a_3*mu*psi[3] - dr_psi[4]*kappa*sigma - psi[4]*(M_PI*cosine*mu - 3.0*dkappa*sigma))/(sigma*(dkappa*f - M_PI))
+    dt_psi[0] = fdot*(-M_PI*a_0*kbar*psi[1] + dr_psi[0]*kappa*sigma + psi[0]*(M_PI*cosine*kbar - 3.0*dkappa*sigma))/(sigma*(dkappa*f + M_PI))
+    dt_psi[1] = fdot*kbar*(a_0*psi[0] - a_1*psi[2] - 2.0*cosine*psi[1])/(2.0*sigma)
+    dt_psi[2] = fdot*kbar*(a_1*psi[1] - a_2*psi[3])/(2.0*sigma)
+    dt_psi[3] = fdot*kbar*(a_2*psi[2] - a_3*psi[4] + 2.0*cosine*psi[3])/(2.0*sigma)
+    dt_psi[4] = -fdot*(M_PI*a_3*kbar*psi[3] - dr_psi[4]*kappa*sigma - psi[4]*(M_PI*cosine*kbar - 3.0*dkappa*sigma))/(sigma*(dkappa*f - M_PI))
 
 
 cdef void constraints(Event* at, double* psi, double* dr_psi, double* Q) noexcept nogil:
     """They vanish on a solution. Q[0] is the constraint for psi_1."""
-    cdef double rhat = at.rhat, mu = at.mu, dkappa = at.dkappa, cosine = at.cosine, sigma = at.sigma
+    cdef double rhat = at.rhat, kbar = at.kbar, dkappa = at.dkappa, cosine = at.cosine, sigma = at.sigma
     cdef double f = at.f, a_0 = at.a_0, a_1 = at.a_1, a_2 = at.a_2, a_3 = at.a_3
-    Q[0] = -a_0*psi[0]*(dkappa*f + M_PI)/M_PI + a_1*psi[2]*(dkappa*f - M_PI)/M_PI + 2.0*dr_psi[1]*rhat*sigma/M_PI + 2.0*psi[1]*(cosine*dkappa*f*mu + 3.0*M_PI*cosine*mu - 3.0*dkappa*sigma)/(M_PI*mu)
-    Q[1] = -a_1*psi[1]*(dkappa*f + M_PI)/M_PI + a_2*psi[3]*(dkappa*f - M_PI)/M_PI + 2.0*dr_psi[2]*rhat*sigma/M_PI + 6.0*psi[2]*(M_PI*cosine*mu - dkappa*sigma)/(M_PI*mu)
-    Q[2] = -a_2*psi[2]*(dkappa*f + M_PI)/M_PI + a_3*psi[4]*(dkappa*f - M_PI)/M_PI + 2.0*dr_psi[3]*rhat*sigma/M_PI - 2.0*psi[3]*(cosine*dkappa*f*mu - 3.0*M_PI*cosine*mu + 3.0*dkappa*sigma)/(M_PI*mu)
+    Q[0] = -a_0*psi[0]*(dkappa*f + M_PI)/M_PI + a_1*psi[2]*(dkappa*f - M_PI)/M_PI + 2.0*dr_psi[1]*rhat*sigma/M_PI + 2.0*psi[1]*(cosine*dkappa*f*kbar + 3.0*M_PI*cosine*kbar - 3.0*dkappa*sigma)/(M_PI*kbar)
+    Q[1] = -a_1*psi[1]*(dkappa*f + M_PI)/M_PI + a_2*psi[3]*(dkappa*f - M_PI)/M_PI + 2.0*dr_psi[2]*rhat*sigma/M_PI + 6.0*psi[2]*(M_PI*cosine*kbar - dkappa*sigma)/(M_PI*kbar)
+    Q[2] = -a_2*psi[2]*(dkappa*f + M_PI)/M_PI + a_3*psi[4]*(dkappa*f - M_PI)/M_PI + 2.0*dr_psi[3]*rhat*sigma/M_PI - 2.0*psi[3]*(cosine*dkappa*f*kbar - 3.0*M_PI*cosine*kbar + 3.0*dkappa*sigma)/(M_PI*kbar)
 
 
 cdef void transport(Event* at, Transport* past, Transport* future) noexcept nogil:
     """d psi_k / dr = diagonal[k] psi_k + source[k] psi_(k-1) along past scri, psi_(k+1) along future scri."""
-    cdef double rhat = at.rhat, kappa = at.kappa, mu = at.mu, dkappa = at.dkappa, cosine = at.cosine
+    cdef double rhat = at.rhat, kappa = at.kappa, kbar = at.kbar, dkappa = at.dkappa, cosine = at.cosine
     cdef double sigma = at.sigma, a_0 = at.a_0, a_1 = at.a_1, a_2 = at.a_2, a_3 = at.a_3
-    past.diagonal[1] = (-4.0*M_PI*cosine*mu + 3.0*dkappa*sigma)/(kappa*sigma)
+    past.diagonal[1] = (-4.0*M_PI*cosine*kbar + 3.0*dkappa*sigma)/(kappa*sigma)
     past.source[1] = M_PI*a_0/(rhat*sigma)
-    past.diagonal[2] = (-3.0*M_PI*cosine*mu + 3.0*dkappa*sigma)/(kappa*sigma)
+    past.diagonal[2] = (-3.0*M_PI*cosine*kbar + 3.0*dkappa*sigma)/(kappa*sigma)
     past.source[2] = M_PI*a_1/(rhat*sigma)
-    past.diagonal[3] = (-2.0*M_PI*cosine*mu + 3.0*dkappa*sigma)/(kappa*sigma)
+    past.diagonal[3] = (-2.0*M_PI*cosine*kbar + 3.0*dkappa*sigma)/(kappa*sigma)
     past.source[3] = M_PI*a_2/(rhat*sigma)
-    past.diagonal[4] = (-M_PI*cosine*mu + 3.0*dkappa*sigma)/(kappa*sigma)
+    past.diagonal[4] = (-M_PI*cosine*kbar + 3.0*dkappa*sigma)/(kappa*sigma)
     past.source[4] = M_PI*a_3/(rhat*sigma)
-    future.diagonal[0] = (-M_PI*cosine*mu + 3.0*dkappa*sigma)/(kappa*sigma)
+    future.diagonal[0] = (-M_PI*cosine*kbar + 3.0*dkappa*sigma)/(kappa*sigma)
     future.source[0] = M_PI*a_0/(rhat*sigma)
-    future.diagonal[1] = (-2.0*M_PI*cosine*mu + 3.0*dkappa*sigma)/(kappa*sigma)
+    future.diagonal[1] = (-2.0*M_PI*cosine*kbar + 3.0*dkappa*sigma)/(kappa*sigma)
     future.source[1] = M_PI*a_1/(rhat*sigma)
-    future.diagonal[2] = (-3.0*M_PI*cosine*mu + 3.0*dkappa*sigma)/(kappa*sigma)
+    future.diagonal[2] = (-3.0*M_PI*cosine*kbar + 3.0*dkappa*sigma)/(kappa*sigma)
     future.source[2] = M_PI*a_2/(rhat*sigma)
-    future.diagonal[3] = (-4.0*M_PI*cosine*mu + 3.0*dkappa*sigma)/(kappa*sigma)
+    future.diagonal[3] = (-4.0*M_PI*cosine*kbar + 3.0*dkappa*sigma)/(kappa*sigma)
     future.source[3] = M_PI*a_3/(rhat*sigma)
 
 
 cdef inline void origin_rhs(Event* at, double* psi, double* dr_psi, double* dt_psi) noexcept nogil:
     """The evolution equations in the reduction that is stable at an origin. Here psi is radius * psi."""
-    cdef double kappa = at.kappa, mu = at.mu, dkappa = at.dkappa, sigma = at.sigma, f = at.f
+    cdef double kappa = at.kappa, kbar = at.kbar, dkappa = at.dkappa, sigma = at.sigma, f = at.f
     cdef double fdot = at.fdot, a_0 = at.a_0, a_1 = at.a_1, a_2 = at.a_2, a_3 = at.a_3
-    dt_psi[0] = fdot*(-M_PI*a_0*mu*psi[1] - 2.0*dkappa*psi[0]*sigma + dr_psi[0]*kappa*sigma)/(sigma*(dkappa*f + M_PI))
-    dt_psi[1] = fdot*(M_PI*a_0*mu*psi[0] - 3.0*M_PI*a_1*mu*psi[2] - 4.0*dkappa*psi[1]*sigma + 2.0*dr_psi[1]*kappa*sigma)/(2.0*sigma*(dkappa*f + 2.0*M_PI))
-    dt_psi[2] = fdot*mu*(a_1*psi[1] - a_2*psi[3])/(2.0*sigma)
-    dt_psi[3] = -fdot*(3.0*M_PI*a_2*mu*psi[2] - M_PI*a_3*mu*psi[4] + 4.0*dkappa*psi[3]*sigma - 2.0*dr_psi[3]*kappa*sigma)/(2.0*sigma*(dkappa*f - 2.0*M_PI))
-    dt_psi[4] = -fdot*(M_PI*a_3*mu*psi[3] + 2.0*dkappa*psi[4]*sigma - dr_psi[4]*kappa*sigma)/(sigma*(dkappa*f - M_PI))
+    dt_psi[0] = fdot*(-M_PI*a_0*kbar*psi[1] - 2.0*dkappa*psi[0]*sigma + dr_psi[0]*kappa*sigma)/(sigma*(dkappa*f + M_PI))
+    dt_psi[1] = fdot*(M_PI*a_0*kbar*psi[0] - 3.0*M_PI*a_1*kbar*psi[2] - 4.0*dkappa*psi[1]*sigma + 2.0*dr_psi[1]*kappa*sigma)/(2.0*sigma*(dkappa*f + 2.0*M_PI))
+    dt_psi[2] = fdot*kbar*(a_1*psi[1] - a_2*psi[3])/(2.0*sigma)
+    dt_psi[3] = -fdot*(3.0*M_PI*a_2*kbar*psi[2] - M_PI*a_3*kbar*psi[4] + 4.0*dkappa*psi[3]*sigma - 2.0*dr_psi[3]*kappa*sigma)/(2.0*sigma*(dkappa*f - 2.0*M_PI))
+    dt_psi[4] = -fdot*(M_PI*a_3*kbar*psi[3] + 2.0*dkappa*psi[4]*sigma - dr_psi[4]*kappa*sigma)/(sigma*(dkappa*f - M_PI))
 
 
 # ---- The same, term by term: dt[k] d_t psi_k + dr[k] d_r psi_k + Sum_j value[k][j] psi_j = 0 ----------
 
 cdef void coefficients(Event* at, Coefficients* out) noexcept nogil:
-    cdef double kappa = at.kappa, mu = at.mu, dkappa = at.dkappa, cosine = at.cosine, sigma = at.sigma, f = at.f
+    cdef double kappa = at.kappa, kbar = at.kbar, dkappa = at.dkappa, cosine = at.cosine, sigma = at.sigma, f = at.f
     cdef double fdot = at.fdot, a_0 = at.a_0, a_1 = at.a_1, a_2 = at.a_2, a_3 = at.a_3
     out.dt[0] = (dkappa*f + M_PI)/(M_PI*fdot)
     out.dr[0] = -kappa/M_PI
-    out.value[0][0] = (-M_PI*cosine*mu + 3.0*dkappa*sigma)/(M_PI*sigma)
-    out.value[0][1] = a_0*mu/sigma
+    out.value[0][0] = (-M_PI*cosine*kbar + 3.0*dkappa*sigma)/(M_PI*sigma)
+    out.value[0][1] = a_0*kbar/sigma
     out.dt[1] = (1.0/fdot)
-    out.value[1][0] = -a_0*mu/(2.0*sigma)
-    out.value[1][1] = cosine*mu/sigma
-    out.value[1][2] = a_1*mu/(2.0*sigma)
+    out.value[1][0] = -a_0*kbar/(2.0*sigma)
+    out.value[1][1] = cosine*kbar/sigma
+    out.value[1][2] = a_1*kbar/(2.0*sigma)
     out.dt[2] = (1.0/fdot)
-    out.value[2][1] = -a_1*mu/(2.0*sigma)
-    out.value[2][3] = a_2*mu/(2.0*sigma)
+    out.value[2][1] = -a_1*kbar/(2.0*sigma)
+    out.value[2][3] = a_2*kbar/(2.0*sigma)
     out.dt[3] = (1.0/fdot)
-    out.value[3][2] = -a_2*mu/(2.0*sigma)
-    out.value[3][3] = -cosine*mu/sigma
-    out.value[3][4] = a_3*mu/(2.0*sigma)
+    out.value[3][2] = -a_2*kbar/(2.0*sigma)
+    out.value[3][3] = -cosine*kbar/sigma
+    out.value[3][4] = a_3*kbar/(2.0*sigma)
     out.dt[4] = (-dkappa*f + M_PI)/(M_PI*fdot)
     out.dr[4] = kappa/M_PI
-    out.value[4][3] = -a_3*mu/sigma
-    out.value[4][4] = (M_PI*cosine*mu - 3.0*dkappa*sigma)/(M_PI*sigma)
+    out.value[4][3] = -a_3*kbar/sigma
+    out.value[4][4] = (M_PI*cosine*kbar - 3.0*dkappa*sigma)/(M_PI*sigma)
 
 
 cdef void origin_coefficients(Event* at, Coefficients* out) noexcept nogil:
-    cdef double kappa = at.kappa, mu = at.mu, dkappa = at.dkappa, sigma = at.sigma, f = at.f
+    cdef double kappa = at.kappa, kbar = at.kbar, dkappa = at.dkappa, sigma = at.sigma, f = at.f
     cdef double fdot = at.fdot, a_0 = at.a_0, a_1 = at.a_1, a_2 = at.a_2, a_3 = at.a_3
     out.dt[0] = (dkappa*f + M_PI)/(M_PI*fdot)
     out.dr[0] = -kappa/M_PI
     out.value[0][0] = 2.0*dkappa/M_PI
-    out.value[0][1] = a_0*mu/sigma
+    out.value[0][1] = a_0*kbar/sigma
     out.dt[1] = (dkappa*f + 2.0*M_PI)/(2.0*M_PI*fdot)
     out.dr[1] = -kappa/(2.0*M_PI)
-    out.value[1][0] = -a_0*mu/(4.0*sigma)
+    out.value[1][0] = -a_0*kbar/(4.0*sigma)
     out.value[1][1] = dkappa/M_PI
-    out.value[1][2] = 3.0*a_1*mu/(4.0*sigma)
+    out.value[1][2] = 3.0*a_1*kbar/(4.0*sigma)
     out.dt[2] = (1.0/fdot)
-    out.value[2][1] = -a_1*mu/(2.0*sigma)
-    out.value[2][3] = a_2*mu/(2.0*sigma)
+    out.value[2][1] = -a_1*kbar/(2.0*sigma)
+    out.value[2][3] = a_2*kbar/(2.0*sigma)
     out.dt[3] = (-dkappa*f + 2.0*M_PI)/(2.0*M_PI*fdot)
     out.dr[3] = kappa/(2.0*M_PI)
-    out.value[3][2] = -3.0*a_2*mu/(4.0*sigma)
+    out.value[3][2] = -3.0*a_2*kbar/(4.0*sigma)
     out.value[3][3] = -dkappa/M_PI
-    out.value[3][4] = a_3*mu/(4.0*sigma)
+    out.value[3][4] = a_3*kbar/(4.0*sigma)
     out.dt[4] = (-dkappa*f + M_PI)/(M_PI*fdot)
     out.dr[4] = kappa/M_PI
-    out.value[4][3] = -a_3*mu/sigma
+    out.value[4][3] = -a_3*kbar/sigma
     out.value[4][4] = -2.0*dkappa/M_PI
 
 
@@ -168,65 +168,65 @@ rescales_in_time = False  # whether the radius and the three factors depend on t
 
 
 cdef void geometry(Event* at, Geometry* out) noexcept nogil:
-    cdef double rhat = at.rhat, kappa = at.kappa, mu = at.mu, dkappa = at.dkappa
+    cdef double rhat = at.rhat, kappa = at.kappa, kbar = at.kbar, dkappa = at.dkappa
     cdef double cosine = at.cosine, sigma = at.sigma, sigma_2 = at.sigma_2
     out.kappa = kappa
-    out.radius = sigma/mu
-    out.scri = M_PI/mu
-    out.from_data = (mu*mu*mu)/(sigma_2*sigma_2*sigma_2)
-    out.from_level = (mu*mu*mu)/(M_PI*M_PI*M_PI)
+    out.radius = sigma/kbar
+    out.scri = M_PI/kbar
+    out.from_data = (kbar*kbar*kbar)/(sigma_2*sigma_2*sigma_2)
+    out.from_level = (kbar*kbar*kbar)/(M_PI*M_PI*M_PI)
     out.retarded = cosine/(rhat*sigma)
     out.advanced = -cosine/(rhat*sigma)
-    out.to_physical = 4.0*(rhat*rhat)*pow(sigma, 5.0)/(mu*mu*mu)
+    out.to_physical = 4.0*(rhat*rhat)*pow(sigma, 5.0)/(kbar*kbar*kbar)
     out.degeneracy_time = -M_PI/dkappa
 
 
 cdef double level_time(Event* at, double f) noexcept nogil:
     """The t of the family's level gauge, which is -1 and 1 on the two scris."""
-    cdef double mu = at.mu
-    return f*mu/M_PI
+    cdef double kbar = at.kbar
+    return f*kbar/M_PI
 
 
 cdef double level_clock(Event* at, double level_time) noexcept nogil:
     """Its inverse, which gives f."""
-    cdef double mu = at.mu
-    return M_PI*level_time/mu
+    cdef double kbar = at.kbar
+    return M_PI*level_time/kbar
 
 
 # ---- Beside the cylinder, where a formula may be 0/0: polynomials that equal it to rounding -----------
 
-cdef double mu_fit(double rhat) noexcept nogil:
+cdef double kbar_fit(double rhat) noexcept nogil:
     return polynomial(rhat, 13, [
-        5.3034273026048276e-08, 7.420176034420064e-09, -3.6058063719066973e-06, 3.9970300292938336e-09,
-        0.00016043967239423362, 3.877930813404872e-10, -0.004681754202834708, 7.834555925165607e-12,
-        0.07969262624558573, 2.5593779711992477e-14, -0.6459640975062468, 5.2266529181572056e-18,
+        5.3034273026048276e-08, 7.420176034420066e-09, -3.6058063719066973e-06, 3.997030029293835e-09,
+        0.00016043967239423362, 3.8779308134048747e-10, -0.004681754202834708, 7.834555925165616e-12,
+        0.07969262624558573, 2.5593779711992525e-14, -0.6459640975062468, 5.226652918157223e-18,
         1.5707963267948966,
     ])
 
 
 cdef double dkappa_fit(double rhat) noexcept nogil:
     return polynomial(rhat, 13, [
-        -6.817744396095446e-07, -1.1106509630343763e-07, 3.969147540979297e-05, -5.98037738507863e-08,
-        -0.0014439480372691708, -5.800976537560277e-09, 0.032772279957131695, -1.1718290097657902e-10,
-        -0.39846313122214083, -3.8278592197524677e-13, 1.9378922925187474, -7.816872671300116e-17,
+        -6.817744396095446e-07, -1.1106509630343765e-07, 3.969147540979297e-05, -5.980377385078632e-08,
+        -0.0014439480372691708, -5.8009765375602815e-09, 0.032772279957131695, -1.1718290097657917e-10,
+        -0.39846313122214083, -3.827859219752475e-13, 1.9378922925187474, -7.816872671300143e-17,
         -1.5707963267948966,
     ])
 
 
 cdef double sigma_fit(double rhat) noexcept nogil:
     return polynomial(rhat, 17, [
-        5.813207339124387e-07, 5.461539093116422e-07, -2.2628062169544893e-05, 5.950683335068774e-07,
-        0.00046595713226213904, 1.4544701758866754e-07, -0.007370476157048982, 1.045614170954466e-08,
-        0.08214588481650224, 2.2598128381436686e-10, -0.5992645293412281, 1.2828324201076537e-12,
-        2.5501640398772922, 1.329142698760439e-15, -5.16771278004997, 9.131286072111859e-20,
+        5.813207339124387e-07, 5.461539093116423e-07, -2.2628062169544893e-05, 5.950683335068775e-07,
+        0.00046595713226213904, 1.454470175886676e-07, -0.007370476157048982, 1.0456141709544668e-08,
+        0.08214588481650224, 2.2598128381436707e-10, -0.5992645293412281, 1.2828324201076553e-12,
+        2.5501640398772922, 1.3291426987604408e-15, -5.16771278004997, 9.131286072111861e-20,
         3.141592653589793,
     ])
 
 
 cdef double sigma_2_fit(double rhat) noexcept nogil:
     return polynomial(rhat, 13, [
-        5.3034273026048276e-08, 7.420176034420064e-09, -3.6058063719066973e-06, 3.9970300292938336e-09,
-        0.00016043967239423362, 3.877930813404872e-10, -0.004681754202834708, 7.834555925165607e-12,
-        0.07969262624558573, 2.5593779711992477e-14, -0.6459640975062468, 5.2266529181572056e-18,
+        5.3034273026048276e-08, 7.420176034420066e-09, -3.6058063719066973e-06, 3.997030029293835e-09,
+        0.00016043967239423362, 3.8779308134048747e-10, -0.004681754202834708, 7.834555925165616e-12,
+        0.07969262624558573, 2.5593779711992525e-14, -0.6459640975062468, 5.226652918157223e-18,
         1.5707963267948966,
     ])

@@ -16,7 +16,7 @@ last_time = 1.5707963267948966  # f has reached all of future scri by then
 
 cdef struct Event:  # all that the coefficients depend on
     double rhat  # 1 - r
-    double mu  # kappa/rhat
+    double kbar  # kappa/rhat
     double dkappa  # kappa'
     double cosine  # cos(pi*r)
     double sigma  # sin(pi*r)/rhat
@@ -35,13 +35,13 @@ cdef enum:
 cdef void set_radius(Event* at, double r) noexcept nogil:
     cdef double rhat = 1.0 - r
     at.rhat = rhat
-    at.mu = mu_fit(rhat) if 0.0 <= rhat < 0.5 else 2.0*cos(M_PI*r/2.0)/(1.0 - r)
+    at.kbar = kbar_fit(rhat) if 0.0 <= rhat < 0.5 else 2.0*cos(M_PI*r/2.0)/(1.0 - r)
     at.dkappa = dkappa_fit(rhat) if 0.0 <= rhat < 0.5 else -M_PI*sin(M_PI*r/2.0)
     at.cosine = cos(M_PI*r)
     at.sigma = sigma_fit(rhat) if 0.0 <= rhat < 0.5 else sin(M_PI*r)/(1.0 - r)
     at.sigma_2 = sigma_2_fit(rhat) if 0.0 <= rhat < 0.5 else cos(M_PI*r/2.0)/(1.0 - r)
     at.sine = sin(M_PI*r/2.0)
-    at.kappa = rhat*at.mu
+    at.kappa = rhat*at.kbar
 
 
 cdef void set_time(Event* at, double t) noexcept nogil:
@@ -62,109 +62,109 @@ cdef void set_degree(Event* at, double l) noexcept nogil:
 
 cdef inline void rhs(Event* at, double* psi, double* dr_psi, double* dt_psi) noexcept nogil:
     """The evolution equations."""
-    cdef double kappa = at.kappa, mu = at.mu, dkappa = at.dkappa, cosine = at.cosine, sigma = at.sigma, f = at.f
+    cdef double kappa = at.kappa, kbar = at.kbar, dkappa = at.dkappa, cosine = at.cosine, sigma = at.sigma, f = at.f
     cdef double fdot = at.fdot, fddot = at.fddot, a_0 = at.a_0, a_1 = at.a_1, a_2 = at.a_2, a_3 = at.a_3
-    dt_psi[0] = (-4.0*M_PI*a_0*(fdot*fdot)*mu*psi[1] + 4.0*dr_psi[0]*(fdot*fdot)*kappa*sigma + psi[0]*(4.0*M_PI*cosine*(fdot*fdot)*mu + 12.0*dkappa*f*fddot*sigma - 12.0*dkappa*(fdot*fdot)*sigma + 3.0*M_PI*(f*f)*fddot*(kappa*kappa)*sigma - 6.0*M_PI*f*(fdot*fdot)*(kappa*kappa)*sigma + 12.0*M_PI*fddot*sigma))/(fdot*sigma*(4.0*dkappa*f + M_PI*(f*f)*(kappa*kappa) + 4.0*M_PI))
-    dt_psi[1] = (2.0*a_0*(fdot*fdot)*mu*psi[0] - 2.0*a_1*(fdot*fdot)*mu*psi[2] + psi[1]*(-4.0*cosine*(fdot*fdot)*mu + 3.0*(f*f)*fddot*(kappa*kappa)*sigma - 6.0*f*(fdot*fdot)*(kappa*kappa)*sigma + 12.0*fddot*sigma))/(fdot*sigma*((f*f)*(kappa*kappa) + 4.0))
-    dt_psi[2] = (2.0*a_1*(fdot*fdot)*mu*psi[1] - 2.0*a_2*(fdot*fdot)*mu*psi[3] + 3.0*psi[2]*sigma*((f*f)*fddot*(kappa*kappa) - 2.0*f*(fdot*fdot)*(kappa*kappa) + 4.0*fddot))/(fdot*sigma*((f*f)*(kappa*kappa) + 4.0))
-    dt_psi[3] = (2.0*a_2*(fdot*fdot)*mu*psi[2] - 2.0*a_3*(fdot*fdot)*mu*psi[4] + psi[3]*(4.0*cosine*(fdot*fdot)*mu + 3.0*(f*f)*fddot*(kappa*kappa)*sigma - 6.0*f*(fdot*fdot)*(kappa*kappa)*sigma + 12.0*fddot*sigma))/(fdot*sigma*((f*f)*(kappa*kappa) + 4.0))
-    dt_psi[4] = (4.0*M_PI*a_3*(fdot*fdot)*mu*psi[3] - 4.0*dr_psi[4]*(fdot*fdot)*kappa*sigma + psi[4]*(-4.0*M_PI*cosine*(fdot*fdot)*mu - 12.0*dkappa*f*fddot*sigma + 12.0*dkappa*(fdot*fdot)*sigma + 3.0*M_PI*(f*f)*fddot*(kappa*kappa)*sigma - 6.0*M_PI*f*(fdot*fdot)*(kappa*kappa)*sigma + 12.0*M_PI*fddot*sigma))/(fdot*sigma*(-4.0*dkappa*f + M_PI*(f*f)*(kappa*kappa) + 4.0*M_PI))
+    dt_psi[0] = (-4.0*M_PI*a_0*(fdot*fdot)*kbar*psi[1] + 4.0*dr_psi[0]*(fdot*fdot)*kappa*sigma + psi[0]*(4.0*M_PI*cosine*(fdot*fdot)*kbar + 12.0*dkappa*f*fddot*sigma - 12.0*dkappa*(fdot*fdot)*sigma + 3.0*M_PI*(f*f)*fddot*(kappa*kappa)*sigma - 6.0*M_PI*f*(fdot*fdot)*(kappa*kappa)*sigma + 12.0*M_PI*fddot*sigma))/(fdot*sigma*(4.0*dkappa*f + M_PI*(f*f)*(kappa*kappa) + 4.0*M_PI))
+    dt_psi[1] = (2.0*a_0*(fdot*fdot)*kbar*psi[0] - 2.0*a_1*(fdot*fdot)*kbar*psi[2] + psi[1]*(-4.0*cosine*(fdot*fdot)*kbar + 3.0*(f*f)*fddot*(kappa*kappa)*sigma - 6.0*f*(fdot*fdot)*(kappa*kappa)*sigma + 12.0*fddot*sigma))/(fdot*sigma*((f*f)*(kappa*kappa) + 4.0))
+    dt_psi[2] = (2.0*a_1*(fdot*fdot)*kbar*psi[1] - 2.0*a_2*(fdot*fdot)*kbar*psi[3] + 3.0*psi[2]*sigma*((f*f)*fddot*(kappa*kappa) - 2.0*f*(fdot*fdot)*(kappa*kappa) + 4.0*fddot))/(fdot*sigma*((f*f)*(kappa*kappa) + 4.0))
+    dt_psi[3] = (2.0*a_2*(fdot*fdot)*kbar*psi[2] - 2.0*a_3*(fdot*fdot)*kbar*psi[4] + psi[3]*(4.0*cosine*(fdot*fdot)*kbar + 3.0*(f*f)*fddot*(kappa*kappa)*sigma - 6.0*f*(fdot*fdot)*(kappa*kappa)*sigma + 12.0*fddot*sigma))/(fdot*sigma*((f*f)*(kappa*kappa) + 4.0))
+    dt_psi[4] = (4.0*M_PI*a_3*(fdot*fdot)*kbar*psi[3] - 4.0*dr_psi[4]*(fdot*fdot)*kappa*sigma + psi[4]*(-4.0*M_PI*cosine*(fdot*fdot)*kbar - 12.0*dkappa*f*fddot*sigma + 12.0*dkappa*(fdot*fdot)*sigma + 3.0*M_PI*(f*f)*fddot*(kappa*kappa)*sigma - 6.0*M_PI*f*(fdot*fdot)*(kappa*kappa)*sigma + 12.0*M_PI*fddot*sigma))/(fdot*sigma*(-4.0*dkappa*f + M_PI*(f*f)*(kappa*kappa) + 4.0*M_PI))
 
 
 cdef void constraints(Event* at, double* psi, double* dr_psi, double* Q) noexcept nogil:
     """They vanish on a solution. Q[0] is the constraint for psi_1."""
-    cdef double rhat = at.rhat, kappa = at.kappa, mu = at.mu, dkappa = at.dkappa, cosine = at.cosine, sigma = at.sigma
+    cdef double rhat = at.rhat, kappa = at.kappa, kbar = at.kbar, dkappa = at.dkappa, cosine = at.cosine, sigma = at.sigma
     cdef double f = at.f, a_0 = at.a_0, a_1 = at.a_1, a_2 = at.a_2, a_3 = at.a_3
-    Q[0] = -a_0*psi[0]*(4.0*dkappa*f + M_PI*(f*f)*(kappa*kappa) + 4.0*M_PI)/(M_PI*((f*f)*(kappa*kappa) + 4.0)) - a_1*psi[2]*(-4.0*dkappa*f + M_PI*(f*f)*(kappa*kappa) + 4.0*M_PI)/(M_PI*((f*f)*(kappa*kappa) + 4.0)) + 2.0*dr_psi[1]*rhat*sigma/M_PI + 2.0*psi[1]*(4.0*cosine*dkappa*f*mu + 3.0*M_PI*cosine*(f*f)*(kappa*kappa)*mu + 12.0*M_PI*cosine*mu + 3.0*dkappa*(f*f)*(kappa*kappa)*sigma - 12.0*dkappa*sigma)/(M_PI*mu*((f*f)*(kappa*kappa) + 4.0))
-    Q[1] = -a_1*psi[1]*(4.0*dkappa*f + M_PI*(f*f)*(kappa*kappa) + 4.0*M_PI)/(M_PI*((f*f)*(kappa*kappa) + 4.0)) - a_2*psi[3]*(-4.0*dkappa*f + M_PI*(f*f)*(kappa*kappa) + 4.0*M_PI)/(M_PI*((f*f)*(kappa*kappa) + 4.0)) + 2.0*dr_psi[2]*rhat*sigma/M_PI + 6.0*psi[2]*(M_PI*cosine*(f*f)*(kappa*kappa)*mu + 4.0*M_PI*cosine*mu + dkappa*(f*f)*(kappa*kappa)*sigma - 4.0*dkappa*sigma)/(M_PI*mu*((f*f)*(kappa*kappa) + 4.0))
-    Q[2] = -a_2*psi[2]*(4.0*dkappa*f + M_PI*(f*f)*(kappa*kappa) + 4.0*M_PI)/(M_PI*((f*f)*(kappa*kappa) + 4.0)) - a_3*psi[4]*(-4.0*dkappa*f + M_PI*(f*f)*(kappa*kappa) + 4.0*M_PI)/(M_PI*((f*f)*(kappa*kappa) + 4.0)) + 2.0*dr_psi[3]*rhat*sigma/M_PI + 2.0*psi[3]*(-4.0*cosine*dkappa*f*mu + 3.0*M_PI*cosine*(f*f)*(kappa*kappa)*mu + 12.0*M_PI*cosine*mu + 3.0*dkappa*(f*f)*(kappa*kappa)*sigma - 12.0*dkappa*sigma)/(M_PI*mu*((f*f)*(kappa*kappa) + 4.0))
+    Q[0] = -a_0*psi[0]*(4.0*dkappa*f + M_PI*(f*f)*(kappa*kappa) + 4.0*M_PI)/(M_PI*((f*f)*(kappa*kappa) + 4.0)) - a_1*psi[2]*(-4.0*dkappa*f + M_PI*(f*f)*(kappa*kappa) + 4.0*M_PI)/(M_PI*((f*f)*(kappa*kappa) + 4.0)) + 2.0*dr_psi[1]*rhat*sigma/M_PI + 2.0*psi[1]*(4.0*cosine*dkappa*f*kbar + 3.0*M_PI*cosine*(f*f)*(kappa*kappa)*kbar + 12.0*M_PI*cosine*kbar + 3.0*dkappa*(f*f)*(kappa*kappa)*sigma - 12.0*dkappa*sigma)/(M_PI*kbar*((f*f)*(kappa*kappa) + 4.0))
+    Q[1] = -a_1*psi[1]*(4.0*dkappa*f + M_PI*(f*f)*(kappa*kappa) + 4.0*M_PI)/(M_PI*((f*f)*(kappa*kappa) + 4.0)) - a_2*psi[3]*(-4.0*dkappa*f + M_PI*(f*f)*(kappa*kappa) + 4.0*M_PI)/(M_PI*((f*f)*(kappa*kappa) + 4.0)) + 2.0*dr_psi[2]*rhat*sigma/M_PI + 6.0*psi[2]*(M_PI*cosine*(f*f)*(kappa*kappa)*kbar + 4.0*M_PI*cosine*kbar + dkappa*(f*f)*(kappa*kappa)*sigma - 4.0*dkappa*sigma)/(M_PI*kbar*((f*f)*(kappa*kappa) + 4.0))
+    Q[2] = -a_2*psi[2]*(4.0*dkappa*f + M_PI*(f*f)*(kappa*kappa) + 4.0*M_PI)/(M_PI*((f*f)*(kappa*kappa) + 4.0)) - a_3*psi[4]*(-4.0*dkappa*f + M_PI*(f*f)*(kappa*kappa) + 4.0*M_PI)/(M_PI*((f*f)*(kappa*kappa) + 4.0)) + 2.0*dr_psi[3]*rhat*sigma/M_PI + 2.0*psi[3]*(-4.0*cosine*dkappa*f*kbar + 3.0*M_PI*cosine*(f*f)*(kappa*kappa)*kbar + 12.0*M_PI*cosine*kbar + 3.0*dkappa*(f*f)*(kappa*kappa)*sigma - 12.0*dkappa*sigma)/(M_PI*kbar*((f*f)*(kappa*kappa) + 4.0))
 
 
 cdef void transport(Event* at, Transport* past, Transport* future) noexcept nogil:
     """d psi_k / dr = diagonal[k] psi_k + source[k] psi_(k-1) along past scri, psi_(k+1) along future scri."""
-    cdef double rhat = at.rhat, kappa = at.kappa, mu = at.mu, dkappa = at.dkappa, cosine = at.cosine
+    cdef double rhat = at.rhat, kappa = at.kappa, kbar = at.kbar, dkappa = at.dkappa, cosine = at.cosine
     cdef double sigma = at.sigma, f = at.f, fdot = at.fdot, fddot = at.fddot, a_0 = at.a_0
     cdef double a_1 = at.a_1, a_2 = at.a_2, a_3 = at.a_3
-    past.diagonal[1] = (-16.0*M_PI*cosine*(fdot*fdot)*mu - 12.0*dkappa*f*fddot*sigma + 12.0*dkappa*(fdot*fdot)*sigma + 3.0*M_PI*(f*f)*fddot*(kappa*kappa)*sigma - 6.0*M_PI*f*(fdot*fdot)*(kappa*kappa)*sigma + 12.0*M_PI*fddot*sigma)/(4.0*(fdot*fdot)*kappa*sigma)
+    past.diagonal[1] = (-16.0*M_PI*cosine*(fdot*fdot)*kbar - 12.0*dkappa*f*fddot*sigma + 12.0*dkappa*(fdot*fdot)*sigma + 3.0*M_PI*(f*f)*fddot*(kappa*kappa)*sigma - 6.0*M_PI*f*(fdot*fdot)*(kappa*kappa)*sigma + 12.0*M_PI*fddot*sigma)/(4.0*(fdot*fdot)*kappa*sigma)
     past.source[1] = M_PI*a_0/(rhat*sigma)
-    past.diagonal[2] = (-12.0*M_PI*cosine*(fdot*fdot)*mu - 12.0*dkappa*f*fddot*sigma + 12.0*dkappa*(fdot*fdot)*sigma + 3.0*M_PI*(f*f)*fddot*(kappa*kappa)*sigma - 6.0*M_PI*f*(fdot*fdot)*(kappa*kappa)*sigma + 12.0*M_PI*fddot*sigma)/(4.0*(fdot*fdot)*kappa*sigma)
+    past.diagonal[2] = (-12.0*M_PI*cosine*(fdot*fdot)*kbar - 12.0*dkappa*f*fddot*sigma + 12.0*dkappa*(fdot*fdot)*sigma + 3.0*M_PI*(f*f)*fddot*(kappa*kappa)*sigma - 6.0*M_PI*f*(fdot*fdot)*(kappa*kappa)*sigma + 12.0*M_PI*fddot*sigma)/(4.0*(fdot*fdot)*kappa*sigma)
     past.source[2] = M_PI*a_1/(rhat*sigma)
-    past.diagonal[3] = (-8.0*M_PI*cosine*(fdot*fdot)*mu - 12.0*dkappa*f*fddot*sigma + 12.0*dkappa*(fdot*fdot)*sigma + 3.0*M_PI*(f*f)*fddot*(kappa*kappa)*sigma - 6.0*M_PI*f*(fdot*fdot)*(kappa*kappa)*sigma + 12.0*M_PI*fddot*sigma)/(4.0*(fdot*fdot)*kappa*sigma)
+    past.diagonal[3] = (-8.0*M_PI*cosine*(fdot*fdot)*kbar - 12.0*dkappa*f*fddot*sigma + 12.0*dkappa*(fdot*fdot)*sigma + 3.0*M_PI*(f*f)*fddot*(kappa*kappa)*sigma - 6.0*M_PI*f*(fdot*fdot)*(kappa*kappa)*sigma + 12.0*M_PI*fddot*sigma)/(4.0*(fdot*fdot)*kappa*sigma)
     past.source[3] = M_PI*a_2/(rhat*sigma)
-    past.diagonal[4] = (-4.0*M_PI*cosine*(fdot*fdot)*mu - 12.0*dkappa*f*fddot*sigma + 12.0*dkappa*(fdot*fdot)*sigma + 3.0*M_PI*(f*f)*fddot*(kappa*kappa)*sigma - 6.0*M_PI*f*(fdot*fdot)*(kappa*kappa)*sigma + 12.0*M_PI*fddot*sigma)/(4.0*(fdot*fdot)*kappa*sigma)
+    past.diagonal[4] = (-4.0*M_PI*cosine*(fdot*fdot)*kbar - 12.0*dkappa*f*fddot*sigma + 12.0*dkappa*(fdot*fdot)*sigma + 3.0*M_PI*(f*f)*fddot*(kappa*kappa)*sigma - 6.0*M_PI*f*(fdot*fdot)*(kappa*kappa)*sigma + 12.0*M_PI*fddot*sigma)/(4.0*(fdot*fdot)*kappa*sigma)
     past.source[4] = M_PI*a_3/(rhat*sigma)
-    future.diagonal[0] = (-4.0*M_PI*cosine*(fdot*fdot)*mu - 12.0*dkappa*f*fddot*sigma + 12.0*dkappa*(fdot*fdot)*sigma - 3.0*M_PI*(f*f)*fddot*(kappa*kappa)*sigma + 6.0*M_PI*f*(fdot*fdot)*(kappa*kappa)*sigma - 12.0*M_PI*fddot*sigma)/(4.0*(fdot*fdot)*kappa*sigma)
+    future.diagonal[0] = (-4.0*M_PI*cosine*(fdot*fdot)*kbar - 12.0*dkappa*f*fddot*sigma + 12.0*dkappa*(fdot*fdot)*sigma - 3.0*M_PI*(f*f)*fddot*(kappa*kappa)*sigma + 6.0*M_PI*f*(fdot*fdot)*(kappa*kappa)*sigma - 12.0*M_PI*fddot*sigma)/(4.0*(fdot*fdot)*kappa*sigma)
     future.source[0] = M_PI*a_0/(rhat*sigma)
-    future.diagonal[1] = (-8.0*M_PI*cosine*(fdot*fdot)*mu - 12.0*dkappa*f*fddot*sigma + 12.0*dkappa*(fdot*fdot)*sigma - 3.0*M_PI*(f*f)*fddot*(kappa*kappa)*sigma + 6.0*M_PI*f*(fdot*fdot)*(kappa*kappa)*sigma - 12.0*M_PI*fddot*sigma)/(4.0*(fdot*fdot)*kappa*sigma)
+    future.diagonal[1] = (-8.0*M_PI*cosine*(fdot*fdot)*kbar - 12.0*dkappa*f*fddot*sigma + 12.0*dkappa*(fdot*fdot)*sigma - 3.0*M_PI*(f*f)*fddot*(kappa*kappa)*sigma + 6.0*M_PI*f*(fdot*fdot)*(kappa*kappa)*sigma - 12.0*M_PI*fddot*sigma)/(4.0*(fdot*fdot)*kappa*sigma)
     future.source[1] = M_PI*a_1/(rhat*sigma)
-    future.diagonal[2] = (-12.0*M_PI*cosine*(fdot*fdot)*mu - 12.0*dkappa*f*fddot*sigma + 12.0*dkappa*(fdot*fdot)*sigma - 3.0*M_PI*(f*f)*fddot*(kappa*kappa)*sigma + 6.0*M_PI*f*(fdot*fdot)*(kappa*kappa)*sigma - 12.0*M_PI*fddot*sigma)/(4.0*(fdot*fdot)*kappa*sigma)
+    future.diagonal[2] = (-12.0*M_PI*cosine*(fdot*fdot)*kbar - 12.0*dkappa*f*fddot*sigma + 12.0*dkappa*(fdot*fdot)*sigma - 3.0*M_PI*(f*f)*fddot*(kappa*kappa)*sigma + 6.0*M_PI*f*(fdot*fdot)*(kappa*kappa)*sigma - 12.0*M_PI*fddot*sigma)/(4.0*(fdot*fdot)*kappa*sigma)
     future.source[2] = M_PI*a_2/(rhat*sigma)
-    future.diagonal[3] = (-16.0*M_PI*cosine*(fdot*fdot)*mu - 12.0*dkappa*f*fddot*sigma + 12.0*dkappa*(fdot*fdot)*sigma - 3.0*M_PI*(f*f)*fddot*(kappa*kappa)*sigma + 6.0*M_PI*f*(fdot*fdot)*(kappa*kappa)*sigma - 12.0*M_PI*fddot*sigma)/(4.0*(fdot*fdot)*kappa*sigma)
+    future.diagonal[3] = (-16.0*M_PI*cosine*(fdot*fdot)*kbar - 12.0*dkappa*f*fddot*sigma + 12.0*dkappa*(fdot*fdot)*sigma - 3.0*M_PI*(f*f)*fddot*(kappa*kappa)*sigma + 6.0*M_PI*f*(fdot*fdot)*(kappa*kappa)*sigma - 12.0*M_PI*fddot*sigma)/(4.0*(fdot*fdot)*kappa*sigma)
     future.source[3] = M_PI*a_3/(rhat*sigma)
 
 
 cdef inline void origin_rhs(Event* at, double* psi, double* dr_psi, double* dt_psi) noexcept nogil:
     """The evolution equations in the reduction that is stable at an origin. Here psi is radius * psi."""
-    cdef double kappa = at.kappa, mu = at.mu, dkappa = at.dkappa, sigma = at.sigma, f = at.f, fdot = at.fdot
+    cdef double kappa = at.kappa, kbar = at.kbar, dkappa = at.dkappa, sigma = at.sigma, f = at.f, fdot = at.fdot
     cdef double fddot = at.fddot, a_0 = at.a_0, a_1 = at.a_1, a_2 = at.a_2, a_3 = at.a_3
-    dt_psi[0] = (-4.0*M_PI*a_0*(fdot*fdot)*mu*psi[1] + 4.0*dr_psi[0]*(fdot*fdot)*kappa*sigma + 2.0*psi[0]*sigma*(4.0*dkappa*f*fddot - 4.0*dkappa*(fdot*fdot) + M_PI*(f*f)*fddot*(kappa*kappa) - 2.0*M_PI*f*(fdot*fdot)*(kappa*kappa) + 4.0*M_PI*fddot))/(fdot*sigma*(4.0*dkappa*f + M_PI*(f*f)*(kappa*kappa) + 4.0*M_PI))
-    dt_psi[1] = (M_PI*a_0*(fdot*fdot)*mu*psi[0] - 3.0*M_PI*a_1*(fdot*fdot)*mu*psi[2] + 2.0*dr_psi[1]*(fdot*fdot)*kappa*sigma + 2.0*psi[1]*sigma*(2.0*dkappa*f*fddot - 2.0*dkappa*(fdot*fdot) + M_PI*(f*f)*fddot*(kappa*kappa) - 2.0*M_PI*f*(fdot*fdot)*(kappa*kappa) + 4.0*M_PI*fddot))/(fdot*sigma*(2.0*dkappa*f + M_PI*(f*f)*(kappa*kappa) + 4.0*M_PI))
-    dt_psi[2] = (2.0*a_1*(fdot*fdot)*mu*psi[1] - 2.0*a_2*(fdot*fdot)*mu*psi[3] + 2.0*psi[2]*sigma*((f*f)*fddot*(kappa*kappa) - 2.0*f*(fdot*fdot)*(kappa*kappa) + 4.0*fddot))/(fdot*sigma*((f*f)*(kappa*kappa) + 4.0))
-    dt_psi[3] = (3.0*M_PI*a_2*(fdot*fdot)*mu*psi[2] - M_PI*a_3*(fdot*fdot)*mu*psi[4] - 2.0*dr_psi[3]*(fdot*fdot)*kappa*sigma + 2.0*psi[3]*sigma*(-2.0*dkappa*f*fddot + 2.0*dkappa*(fdot*fdot) + M_PI*(f*f)*fddot*(kappa*kappa) - 2.0*M_PI*f*(fdot*fdot)*(kappa*kappa) + 4.0*M_PI*fddot))/(fdot*sigma*(-2.0*dkappa*f + M_PI*(f*f)*(kappa*kappa) + 4.0*M_PI))
-    dt_psi[4] = (4.0*M_PI*a_3*(fdot*fdot)*mu*psi[3] - 4.0*dr_psi[4]*(fdot*fdot)*kappa*sigma + 2.0*psi[4]*sigma*(-4.0*dkappa*f*fddot + 4.0*dkappa*(fdot*fdot) + M_PI*(f*f)*fddot*(kappa*kappa) - 2.0*M_PI*f*(fdot*fdot)*(kappa*kappa) + 4.0*M_PI*fddot))/(fdot*sigma*(-4.0*dkappa*f + M_PI*(f*f)*(kappa*kappa) + 4.0*M_PI))
+    dt_psi[0] = (-4.0*M_PI*a_0*(fdot*fdot)*kbar*psi[1] + 4.0*dr_psi[0]*(fdot*fdot)*kappa*sigma + 2.0*psi[0]*sigma*(4.0*dkappa*f*fddot - 4.0*dkappa*(fdot*fdot) + M_PI*(f*f)*fddot*(kappa*kappa) - 2.0*M_PI*f*(fdot*fdot)*(kappa*kappa) + 4.0*M_PI*fddot))/(fdot*sigma*(4.0*dkappa*f + M_PI*(f*f)*(kappa*kappa) + 4.0*M_PI))
+    dt_psi[1] = (M_PI*a_0*(fdot*fdot)*kbar*psi[0] - 3.0*M_PI*a_1*(fdot*fdot)*kbar*psi[2] + 2.0*dr_psi[1]*(fdot*fdot)*kappa*sigma + 2.0*psi[1]*sigma*(2.0*dkappa*f*fddot - 2.0*dkappa*(fdot*fdot) + M_PI*(f*f)*fddot*(kappa*kappa) - 2.0*M_PI*f*(fdot*fdot)*(kappa*kappa) + 4.0*M_PI*fddot))/(fdot*sigma*(2.0*dkappa*f + M_PI*(f*f)*(kappa*kappa) + 4.0*M_PI))
+    dt_psi[2] = (2.0*a_1*(fdot*fdot)*kbar*psi[1] - 2.0*a_2*(fdot*fdot)*kbar*psi[3] + 2.0*psi[2]*sigma*((f*f)*fddot*(kappa*kappa) - 2.0*f*(fdot*fdot)*(kappa*kappa) + 4.0*fddot))/(fdot*sigma*((f*f)*(kappa*kappa) + 4.0))
+    dt_psi[3] = (3.0*M_PI*a_2*(fdot*fdot)*kbar*psi[2] - M_PI*a_3*(fdot*fdot)*kbar*psi[4] - 2.0*dr_psi[3]*(fdot*fdot)*kappa*sigma + 2.0*psi[3]*sigma*(-2.0*dkappa*f*fddot + 2.0*dkappa*(fdot*fdot) + M_PI*(f*f)*fddot*(kappa*kappa) - 2.0*M_PI*f*(fdot*fdot)*(kappa*kappa) + 4.0*M_PI*fddot))/(fdot*sigma*(-2.0*dkappa*f + M_PI*(f*f)*(kappa*kappa) + 4.0*M_PI))
+    dt_psi[4] = (4.0*M_PI*a_3*(fdot*fdot)*kbar*psi[3] - 4.0*dr_psi[4]*(fdot*fdot)*kappa*sigma + 2.0*psi[4]*sigma*(-4.0*dkappa*f*fddot + 4.0*dkappa*(fdot*fdot) + M_PI*(f*f)*fddot*(kappa*kappa) - 2.0*M_PI*f*(fdot*fdot)*(kappa*kappa) + 4.0*M_PI*fddot))/(fdot*sigma*(-4.0*dkappa*f + M_PI*(f*f)*(kappa*kappa) + 4.0*M_PI))
 
 
 # ---- The same, term by term: dt[k] d_t psi_k + dr[k] d_r psi_k + Sum_j value[k][j] psi_j = 0 ----------
 
 cdef void coefficients(Event* at, Coefficients* out) noexcept nogil:
-    cdef double kappa = at.kappa, mu = at.mu, dkappa = at.dkappa, cosine = at.cosine, sigma = at.sigma, f = at.f
+    cdef double kappa = at.kappa, kbar = at.kbar, dkappa = at.dkappa, cosine = at.cosine, sigma = at.sigma, f = at.f
     cdef double fdot = at.fdot, fddot = at.fddot, a_0 = at.a_0, a_1 = at.a_1, a_2 = at.a_2, a_3 = at.a_3
     out.dt[0] = (4.0*dkappa*f + M_PI*(f*f)*(kappa*kappa) + 4.0*M_PI)/(M_PI*((f*f)*(kappa*kappa) + 4.0))
     out.dr[0] = -4.0*fdot*kappa/(M_PI*((f*f)*(kappa*kappa) + 4.0))
-    out.value[0][0] = (-4.0*M_PI*cosine*(fdot*fdot)*mu - 12.0*dkappa*f*fddot*sigma + 12.0*dkappa*(fdot*fdot)*sigma - 3.0*M_PI*(f*f)*fddot*(kappa*kappa)*sigma + 6.0*M_PI*f*(fdot*fdot)*(kappa*kappa)*sigma - 12.0*M_PI*fddot*sigma)/(M_PI*fdot*sigma*((f*f)*(kappa*kappa) + 4.0))
-    out.value[0][1] = 4.0*a_0*fdot*mu/(sigma*((f*f)*(kappa*kappa) + 4.0))
+    out.value[0][0] = (-4.0*M_PI*cosine*(fdot*fdot)*kbar - 12.0*dkappa*f*fddot*sigma + 12.0*dkappa*(fdot*fdot)*sigma - 3.0*M_PI*(f*f)*fddot*(kappa*kappa)*sigma + 6.0*M_PI*f*(fdot*fdot)*(kappa*kappa)*sigma - 12.0*M_PI*fddot*sigma)/(M_PI*fdot*sigma*((f*f)*(kappa*kappa) + 4.0))
+    out.value[0][1] = 4.0*a_0*fdot*kbar/(sigma*((f*f)*(kappa*kappa) + 4.0))
     out.dt[1] = 1.0
-    out.value[1][0] = -2.0*a_0*fdot*mu/(sigma*((f*f)*(kappa*kappa) + 4.0))
-    out.value[1][1] = (4.0*cosine*(fdot*fdot)*mu - 3.0*(f*f)*fddot*(kappa*kappa)*sigma + 6.0*f*(fdot*fdot)*(kappa*kappa)*sigma - 12.0*fddot*sigma)/(fdot*sigma*((f*f)*(kappa*kappa) + 4.0))
-    out.value[1][2] = 2.0*a_1*fdot*mu/(sigma*((f*f)*(kappa*kappa) + 4.0))
+    out.value[1][0] = -2.0*a_0*fdot*kbar/(sigma*((f*f)*(kappa*kappa) + 4.0))
+    out.value[1][1] = (4.0*cosine*(fdot*fdot)*kbar - 3.0*(f*f)*fddot*(kappa*kappa)*sigma + 6.0*f*(fdot*fdot)*(kappa*kappa)*sigma - 12.0*fddot*sigma)/(fdot*sigma*((f*f)*(kappa*kappa) + 4.0))
+    out.value[1][2] = 2.0*a_1*fdot*kbar/(sigma*((f*f)*(kappa*kappa) + 4.0))
     out.dt[2] = 1.0
-    out.value[2][1] = -2.0*a_1*fdot*mu/(sigma*((f*f)*(kappa*kappa) + 4.0))
+    out.value[2][1] = -2.0*a_1*fdot*kbar/(sigma*((f*f)*(kappa*kappa) + 4.0))
     out.value[2][2] = (-3.0*(f*f)*fddot*(kappa*kappa) + 6.0*f*(fdot*fdot)*(kappa*kappa) - 12.0*fddot)/(fdot*((f*f)*(kappa*kappa) + 4.0))
-    out.value[2][3] = 2.0*a_2*fdot*mu/(sigma*((f*f)*(kappa*kappa) + 4.0))
+    out.value[2][3] = 2.0*a_2*fdot*kbar/(sigma*((f*f)*(kappa*kappa) + 4.0))
     out.dt[3] = 1.0
-    out.value[3][2] = -2.0*a_2*fdot*mu/(sigma*((f*f)*(kappa*kappa) + 4.0))
-    out.value[3][3] = (-4.0*cosine*(fdot*fdot)*mu - 3.0*(f*f)*fddot*(kappa*kappa)*sigma + 6.0*f*(fdot*fdot)*(kappa*kappa)*sigma - 12.0*fddot*sigma)/(fdot*sigma*((f*f)*(kappa*kappa) + 4.0))
-    out.value[3][4] = 2.0*a_3*fdot*mu/(sigma*((f*f)*(kappa*kappa) + 4.0))
+    out.value[3][2] = -2.0*a_2*fdot*kbar/(sigma*((f*f)*(kappa*kappa) + 4.0))
+    out.value[3][3] = (-4.0*cosine*(fdot*fdot)*kbar - 3.0*(f*f)*fddot*(kappa*kappa)*sigma + 6.0*f*(fdot*fdot)*(kappa*kappa)*sigma - 12.0*fddot*sigma)/(fdot*sigma*((f*f)*(kappa*kappa) + 4.0))
+    out.value[3][4] = 2.0*a_3*fdot*kbar/(sigma*((f*f)*(kappa*kappa) + 4.0))
     out.dt[4] = (-4.0*dkappa*f + M_PI*(f*f)*(kappa*kappa) + 4.0*M_PI)/(M_PI*((f*f)*(kappa*kappa) + 4.0))
     out.dr[4] = 4.0*fdot*kappa/(M_PI*((f*f)*(kappa*kappa) + 4.0))
-    out.value[4][3] = -4.0*a_3*fdot*mu/(sigma*((f*f)*(kappa*kappa) + 4.0))
-    out.value[4][4] = (4.0*M_PI*cosine*(fdot*fdot)*mu + 12.0*dkappa*f*fddot*sigma - 12.0*dkappa*(fdot*fdot)*sigma - 3.0*M_PI*(f*f)*fddot*(kappa*kappa)*sigma + 6.0*M_PI*f*(fdot*fdot)*(kappa*kappa)*sigma - 12.0*M_PI*fddot*sigma)/(M_PI*fdot*sigma*((f*f)*(kappa*kappa) + 4.0))
+    out.value[4][3] = -4.0*a_3*fdot*kbar/(sigma*((f*f)*(kappa*kappa) + 4.0))
+    out.value[4][4] = (4.0*M_PI*cosine*(fdot*fdot)*kbar + 12.0*dkappa*f*fddot*sigma - 12.0*dkappa*(fdot*fdot)*sigma - 3.0*M_PI*(f*f)*fddot*(kappa*kappa)*sigma + 6.0*M_PI*f*(fdot*fdot)*(kappa*kappa)*sigma - 12.0*M_PI*fddot*sigma)/(M_PI*fdot*sigma*((f*f)*(kappa*kappa) + 4.0))
 
 
 cdef void origin_coefficients(Event* at, Coefficients* out) noexcept nogil:
-    cdef double kappa = at.kappa, mu = at.mu, dkappa = at.dkappa, sigma = at.sigma, f = at.f, fdot = at.fdot
+    cdef double kappa = at.kappa, kbar = at.kbar, dkappa = at.dkappa, sigma = at.sigma, f = at.f, fdot = at.fdot
     cdef double fddot = at.fddot, a_0 = at.a_0, a_1 = at.a_1, a_2 = at.a_2, a_3 = at.a_3
     out.dt[0] = (4.0*dkappa*f + M_PI*(f*f)*(kappa*kappa) + 4.0*M_PI)/(M_PI*((f*f)*(kappa*kappa) + 4.0))
     out.dr[0] = -4.0*fdot*kappa/(M_PI*((f*f)*(kappa*kappa) + 4.0))
     out.value[0][0] = (-8.0*dkappa*f*fddot + 8.0*dkappa*(fdot*fdot) - 2.0*M_PI*(f*f)*fddot*(kappa*kappa) + 4.0*M_PI*f*(fdot*fdot)*(kappa*kappa) - 8.0*M_PI*fddot)/(M_PI*fdot*((f*f)*(kappa*kappa) + 4.0))
-    out.value[0][1] = 4.0*a_0*fdot*mu/(sigma*((f*f)*(kappa*kappa) + 4.0))
+    out.value[0][1] = 4.0*a_0*fdot*kbar/(sigma*((f*f)*(kappa*kappa) + 4.0))
     out.dt[1] = (2.0*dkappa*f + M_PI*(f*f)*(kappa*kappa) + 4.0*M_PI)/(M_PI*((f*f)*(kappa*kappa) + 4.0))
     out.dr[1] = -2.0*fdot*kappa/(M_PI*((f*f)*(kappa*kappa) + 4.0))
-    out.value[1][0] = -a_0*fdot*mu/(sigma*((f*f)*(kappa*kappa) + 4.0))
+    out.value[1][0] = -a_0*fdot*kbar/(sigma*((f*f)*(kappa*kappa) + 4.0))
     out.value[1][1] = (-4.0*dkappa*f*fddot + 4.0*dkappa*(fdot*fdot) - 2.0*M_PI*(f*f)*fddot*(kappa*kappa) + 4.0*M_PI*f*(fdot*fdot)*(kappa*kappa) - 8.0*M_PI*fddot)/(M_PI*fdot*((f*f)*(kappa*kappa) + 4.0))
-    out.value[1][2] = 3.0*a_1*fdot*mu/(sigma*((f*f)*(kappa*kappa) + 4.0))
+    out.value[1][2] = 3.0*a_1*fdot*kbar/(sigma*((f*f)*(kappa*kappa) + 4.0))
     out.dt[2] = 1.0
-    out.value[2][1] = -2.0*a_1*fdot*mu/(sigma*((f*f)*(kappa*kappa) + 4.0))
+    out.value[2][1] = -2.0*a_1*fdot*kbar/(sigma*((f*f)*(kappa*kappa) + 4.0))
     out.value[2][2] = (-2.0*(f*f)*fddot*(kappa*kappa) + 4.0*f*(fdot*fdot)*(kappa*kappa) - 8.0*fddot)/(fdot*((f*f)*(kappa*kappa) + 4.0))
-    out.value[2][3] = 2.0*a_2*fdot*mu/(sigma*((f*f)*(kappa*kappa) + 4.0))
+    out.value[2][3] = 2.0*a_2*fdot*kbar/(sigma*((f*f)*(kappa*kappa) + 4.0))
     out.dt[3] = (-2.0*dkappa*f + M_PI*(f*f)*(kappa*kappa) + 4.0*M_PI)/(M_PI*((f*f)*(kappa*kappa) + 4.0))
     out.dr[3] = 2.0*fdot*kappa/(M_PI*((f*f)*(kappa*kappa) + 4.0))
-    out.value[3][2] = -3.0*a_2*fdot*mu/(sigma*((f*f)*(kappa*kappa) + 4.0))
+    out.value[3][2] = -3.0*a_2*fdot*kbar/(sigma*((f*f)*(kappa*kappa) + 4.0))
     out.value[3][3] = (4.0*dkappa*f*fddot - 4.0*dkappa*(fdot*fdot) - 2.0*M_PI*(f*f)*fddot*(kappa*kappa) + 4.0*M_PI*f*(fdot*fdot)*(kappa*kappa) - 8.0*M_PI*fddot)/(M_PI*fdot*((f*f)*(kappa*kappa) + 4.0))
-    out.value[3][4] = a_3*fdot*mu/(sigma*((f*f)*(kappa*kappa) + 4.0))
+    out.value[3][4] = a_3*fdot*kbar/(sigma*((f*f)*(kappa*kappa) + 4.0))
     out.dt[4] = (-4.0*dkappa*f + M_PI*(f*f)*(kappa*kappa) + 4.0*M_PI)/(M_PI*((f*f)*(kappa*kappa) + 4.0))
     out.dr[4] = 4.0*fdot*kappa/(M_PI*((f*f)*(kappa*kappa) + 4.0))
-    out.value[4][3] = -4.0*a_3*fdot*mu/(sigma*((f*f)*(kappa*kappa) + 4.0))
+    out.value[4][3] = -4.0*a_3*fdot*kbar/(sigma*((f*f)*(kappa*kappa) + 4.0))
     out.value[4][4] = (8.0*dkappa*f*fddot - 8.0*dkappa*(fdot*fdot) - 2.0*M_PI*(f*f)*fddot*(kappa*kappa) + 4.0*M_PI*f*(fdot*fdot)*(kappa*kappa) - 8.0*M_PI*fddot)/(M_PI*fdot*((f*f)*(kappa*kappa) + 4.0))
 
 
@@ -174,65 +174,65 @@ rescales_in_time = True  # whether the radius and the three factors depend on t
 
 
 cdef void geometry(Event* at, Geometry* out) noexcept nogil:
-    cdef double rhat = at.rhat, kappa = at.kappa, mu = at.mu, dkappa = at.dkappa, cosine = at.cosine
+    cdef double rhat = at.rhat, kappa = at.kappa, kbar = at.kbar, dkappa = at.dkappa, cosine = at.cosine
     cdef double sigma = at.sigma, sigma_2 = at.sigma_2, sine = at.sine, f = at.f, fdot = at.fdot
     out.kappa = kappa
-    out.radius = sigma*((f*f)*(kappa*kappa) + 4.0)/(4.0*fdot*mu)
-    out.scri = 2.0*sigma_2/(mu*sine)
-    out.from_data = 64.0*(fdot*fdot*fdot)*(mu*mu*mu)/((sigma_2*sigma_2*sigma_2)*(((f*f)*(kappa*kappa) + 4.0)*((f*f)*(kappa*kappa) + 4.0)*((f*f)*(kappa*kappa) + 4.0)))
-    out.from_level = 64.0*(fdot*fdot*fdot)*(mu*mu*mu)/((M_PI*M_PI*M_PI)*(((f*f)*(kappa*kappa) + 4.0)*((f*f)*(kappa*kappa) + 4.0)*((f*f)*(kappa*kappa) + 4.0)))
+    out.radius = sigma*((f*f)*(kappa*kappa) + 4.0)/(4.0*fdot*kbar)
+    out.scri = 2.0*sigma_2/(kbar*sine)
+    out.from_data = 64.0*(fdot*fdot*fdot)*(kbar*kbar*kbar)/((sigma_2*sigma_2*sigma_2)*(((f*f)*(kappa*kappa) + 4.0)*((f*f)*(kappa*kappa) + 4.0)*((f*f)*(kappa*kappa) + 4.0)))
+    out.from_level = 64.0*(fdot*fdot*fdot)*(kbar*kbar*kbar)/((M_PI*M_PI*M_PI)*(((f*f)*(kappa*kappa) + 4.0)*((f*f)*(kappa*kappa) + 4.0)*((f*f)*(kappa*kappa) + 4.0)))
     out.retarded = cosine/(rhat*sigma)
     out.advanced = -cosine/(rhat*sigma)
-    out.to_physical = (rhat*rhat)*pow(sigma, 5.0)*(((f*f)*(kappa*kappa) + 4.0)*((f*f)*(kappa*kappa) + 4.0)*((f*f)*(kappa*kappa) + 4.0))/(16.0*(fdot*fdot*fdot)*(mu*mu*mu))
+    out.to_physical = (rhat*rhat)*pow(sigma, 5.0)*(((f*f)*(kappa*kappa) + 4.0)*((f*f)*(kappa*kappa) + 4.0)*((f*f)*(kappa*kappa) + 4.0))/(16.0*(fdot*fdot*fdot)*(kbar*kbar*kbar))
     out.degeneracy_time = (-2.0*M_PI/(dkappa*(sqrt(1.0 - (M_PI*M_PI)*(kappa*kappa)/(dkappa*dkappa)) + 1.0)) if (M_PI*M_PI)*(kappa*kappa)/(dkappa*dkappa) <= 1.0 else INFINITY)
 
 
 cdef double level_time(Event* at, double f) noexcept nogil:
     """The t of the family's level gauge, which is -1 and 1 on the two scris."""
-    cdef double rhat = at.rhat, mu = at.mu
-    return (f*mu/M_PI if rhat == 0.0 else 2.0*atan(f*mu*rhat/2.0)/(M_PI*rhat))
+    cdef double rhat = at.rhat, kbar = at.kbar
+    return (f*kbar/M_PI if rhat == 0.0 else 2.0*atan(f*kbar*rhat/2.0)/(M_PI*rhat))
 
 
 cdef double level_clock(Event* at, double level_time) noexcept nogil:
     """Its inverse, which gives f."""
-    cdef double rhat = at.rhat, mu = at.mu
-    return (M_PI*level_time/mu if rhat == 0.0 else 2.0*tan(M_PI*level_time*rhat/2.0)/(mu*rhat))
+    cdef double rhat = at.rhat, kbar = at.kbar
+    return (M_PI*level_time/kbar if rhat == 0.0 else 2.0*tan(M_PI*level_time*rhat/2.0)/(kbar*rhat))
 
 
 # ---- Beside the cylinder, where a formula may be 0/0: polynomials that equal it to rounding -----------
 
-cdef double mu_fit(double rhat) noexcept nogil:
+cdef double kbar_fit(double rhat) noexcept nogil:
     return polynomial(rhat, 13, [
-        1.0606854605209655e-07, 1.4840352068840128e-08, -7.211612743813395e-06, 7.994060058587667e-09,
-        0.00032087934478846724, 7.755861626809744e-10, -0.009363508405669416, 1.5669111850331213e-11,
-        0.15938525249117147, 5.1187559423984954e-14, -1.2919281950124937, 1.0453305836314411e-17,
+        1.0606854605209655e-07, 1.4840352068840132e-08, -7.211612743813395e-06, 7.99406005858767e-09,
+        0.00032087934478846724, 7.755861626809749e-10, -0.009363508405669416, 1.5669111850331233e-11,
+        0.15938525249117147, 5.118755942398505e-14, -1.2919281950124937, 1.0453305836314447e-17,
         3.141592653589793,
     ])
 
 
 cdef double dkappa_fit(double rhat) noexcept nogil:
     return polynomial(rhat, 13, [
-        -1.3635488792190892e-06, -2.2213019260687526e-07, 7.938295081958594e-05, -1.196075477015726e-07,
-        -0.0028878960745383417, -1.1601953075120555e-08, 0.06554455991426339, -2.3436580195315804e-10,
-        -0.7969262624442817, -7.655718439504935e-13, 3.875784585037495, -1.563374534260023e-16,
+        -1.3635488792190892e-06, -2.221301926068753e-07, 7.938295081958594e-05, -1.1960754770157263e-07,
+        -0.0028878960745383417, -1.1601953075120563e-08, 0.06554455991426339, -2.3436580195315835e-10,
+        -0.7969262624442817, -7.65571843950495e-13, 3.875784585037495, -1.5633745342600285e-16,
         -3.141592653589793,
     ])
 
 
 cdef double sigma_fit(double rhat) noexcept nogil:
     return polynomial(rhat, 17, [
-        5.813207339124387e-07, 5.461539093116422e-07, -2.2628062169544893e-05, 5.950683335068774e-07,
-        0.00046595713226213904, 1.4544701758866754e-07, -0.007370476157048982, 1.045614170954466e-08,
-        0.08214588481650224, 2.2598128381436686e-10, -0.5992645293412281, 1.2828324201076537e-12,
-        2.5501640398772922, 1.329142698760439e-15, -5.16771278004997, 9.131286072111859e-20,
+        5.813207339124387e-07, 5.461539093116423e-07, -2.2628062169544893e-05, 5.950683335068775e-07,
+        0.00046595713226213904, 1.454470175886676e-07, -0.007370476157048982, 1.0456141709544668e-08,
+        0.08214588481650224, 2.2598128381436707e-10, -0.5992645293412281, 1.2828324201076553e-12,
+        2.5501640398772922, 1.3291426987604408e-15, -5.16771278004997, 9.131286072111861e-20,
         3.141592653589793,
     ])
 
 
 cdef double sigma_2_fit(double rhat) noexcept nogil:
     return polynomial(rhat, 13, [
-        5.3034273026048276e-08, 7.420176034420064e-09, -3.6058063719066973e-06, 3.9970300292938336e-09,
-        0.00016043967239423362, 3.877930813404872e-10, -0.004681754202834708, 7.834555925165607e-12,
-        0.07969262624558573, 2.5593779711992477e-14, -0.6459640975062468, 5.2266529181572056e-18,
+        5.3034273026048276e-08, 7.420176034420066e-09, -3.6058063719066973e-06, 3.997030029293835e-09,
+        0.00016043967239423362, 3.8779308134048747e-10, -0.004681754202834708, 7.834555925165616e-12,
+        0.07969262624558573, 2.5593779711992525e-14, -0.6459640975062468, 5.226652918157223e-18,
         1.5707963267948966,
     ])

@@ -92,7 +92,10 @@ cdef inline void* aligned(void* memory) noexcept nogil:
     return <void*>((<size_t>memory + 63) & ~<size_t>63)
 
 
-from cpython.buffer cimport PyBUF_C_CONTIGUOUS, PyBuffer_Release, PyObject_GetBuffer
+cdef extern from "Python.h":  # a cimport from cpython would have Cython read all of that package
+    enum: PyBUF_C_CONTIGUOUS
+    int PyObject_GetBuffer(object, Py_buffer*, int) except -1
+    void PyBuffer_Release(Py_buffer*)
 
 
 cdef double* data(object array, Py_ssize_t size) except? NULL:
@@ -163,13 +166,21 @@ cdef int open_cell(Cell* cell, int n, int followers, int columns, double* integr
 
 
 cdef inline double total(V vector) noexcept nogil:
-    """The sum of its lanes, by halves."""
-    cdef int half = WIDTH//2, i
-    while half:
-        for i in range(half):
-            lanes(&vector)[i] += lanes(&vector)[half + i]
-        half //= 2
-    return lanes(&vector)[0]
+    """The sum of its lanes, by halves. In a loop over those, gcc would keep them in memory."""
+    cdef double[WIDTH] parts
+    cdef int i
+    for i in range(WIDTH):
+        parts[i] = lanes(&vector)[i]
+    if WIDTH > 4:
+        for i in range(4):
+            parts[i] += parts[4 + i]
+    if WIDTH > 2:
+        for i in range(2):
+            parts[i] += parts[2 + i]
+    if WIDTH > 1:
+        for i in range(1):
+            parts[i] += parts[1 + i]
+    return parts[0]
 
 
 cdef inline void multiply(int height, int span, int n, int row, double* left, int stride, V* right, V* sums) noexcept nogil:
@@ -319,18 +330,12 @@ cdef inline double log(double x) noexcept nogil:
     mantissa.whole += 0x3FF0000000000000ULL - root
     exponent.whole = mantissa.whole >> 52 | 0x4330000000000000ULL  # as a real, 2^52 + 1023 + the exponent
     mantissa.whole = (mantissa.whole & 0x000FFFFFFFFFFFFFULL) + root
-    cdef double s = (mantissa.real - 1.0)/(mantissa.real + 1.0), q = s*s, series = 2.0/21.0
-    series = 2.0/19.0 + q*series
-    series = 2.0/17.0 + q*series
-    series = 2.0/15.0 + q*series
-    series = 2.0/13.0 + q*series
-    series = 2.0/11.0 + q*series
-    series = 2.0/9.0 + q*series
-    series = 2.0/7.0 + q*series
-    series = 2.0/5.0 + q*series
-    series = 2.0/3.0 + q*series
-    series = 2.0/1.0 + q*series
-    return (exponent.real - 4503599627371519.0)*M_LN2 + s*series
+    cdef double s = (mantissa.real - 1.0)/(mantissa.real + 1.0), q = s*s, even = 2.0/21.0, odd = 2.0/19.0
+    even, odd = 2.0/17.0 + q*q*even, 2.0/15.0 + q*q*odd
+    even, odd = 2.0/13.0 + q*q*even, 2.0/11.0 + q*q*odd
+    even, odd = 2.0/9.0 + q*q*even, 2.0/7.0 + q*q*odd
+    even, odd = 2.0/5.0 + q*q*even, 2.0/3.0 + q*q*odd
+    return (exponent.real - 4503599627371519.0)*M_LN2 + s*(2.0 + q*(odd + q*even))
 
 
 cdef inline void move(int n, double* x, double* known, double* target) noexcept nogil:
@@ -339,12 +344,12 @@ cdef inline void move(int n, double* x, double* known, double* target) noexcept 
     cdef int count, b
     cdef int64_t unsettled
     for count in range(200):
-        unsettled = count == 0
+        unsettled = 0
         for b in range(n):
             w = 1.0/(HORIZON + x[b])
             step = (target[b] - known[b])*tortoise_rate(x[b], w)
             x[b] *= max(1.0 + step, 0.05)
-            unsettled |= step*step*w > 1e-17
+            unsettled |= step*step*(w + 1e-12) > 1e-17  # however far out, a long step loses digits
         if not unsettled:
             break
         for b in range(n):
@@ -354,17 +359,26 @@ cdef inline void move(int n, double* x, double* known, double* target) noexcept 
 
 
 cdef void find_heights(int n, double* u, double* v, double* heights) noexcept nogil:
-    """x at a cell's n by n nodes: at its corner, from that of the last cell; along its first row; and at the rest."""
+    """x at a cell's n by n nodes: along its first row and column, from the last cell's corner; and then at the rest.
+
+    Near the horizon x is an exponential of r*, and so the product of those two. Far from it, it follows r*.
+    """
     cdef double[MOST_NODES*MOST_NODES] known, target
-    cdef int a, b, padded = (n + WIDTH - 1)//WIDTH*WIDTH
-    known[0], target[0] = tortoise(heights[0]), (v[0] - u[0])/2.0
-    move(1, heights, known, target)
-    for b in range(padded):
-        heights[b], known[b], target[b] = heights[0], known[0], (v[min(b, n - 1)] - u[0])/2.0
-    move(padded, heights, known, target)
+    cdef double[2*MOST_NODES] sides, stars
+    cdef double share = tortoise(heights[0])
+    cdef int a, b
+    for b in range(n):
+        target[b], target[n + b] = (v[b] - u[0])/2.0, (v[0] - u[b])/2.0
+    for b in range(2*n):
+        sides[b], stars[b] = heights[0], share
+    move(2*n, sides, stars, target)
     for a in range(n):
+        share = sides[n + a]/sides[0] if sides[0] < 2.0*HORIZON else 1.0
         for b in range(n):
-            heights[a*n + b], known[a*n + b], target[a*n + b] = heights[b], known[b], (v[b] - u[a])/2.0
+            heights[a*n + b], known[a*n + b], target[a*n + b] = share*sides[b], stars[b], (v[b] - u[a])/2.0
+    if sides[0] < 2.0*HORIZON:
+        for b in range(n*n):
+            known[b] = tortoise(heights[b])
     move(n*n, heights, known, target)
 
 
@@ -376,6 +390,11 @@ cdef void find_potential(int parity, double l, int count, double* heights, doubl
     if parity == 1:
         for i in range(count):
             U[i] = U_odd(l, heights[i], 1.0/(HORIZON + heights[i]))
+
+
+def lag(double l):
+    """On future scri (1 + lag d_u) Q_even = (1 - lag d_u) Q_odd, for the same data."""
+    return 12.0/(l*(l - 1.0)*(l + 1.0)*(l + 2.0))
 
 
 def tortoise_of(heights, out):
@@ -457,30 +476,36 @@ cdef void load_pair(Cell* cell, double l, double* heights, double* du, double* d
 
 cdef void ride(Cell* cell, int rider, double l, double* heights, double* du, double* edge) noexcept nogil:
     """Carry a rider across a cell in which the unknowns before it are solved. `edge` enters, and then leaves."""
-    cdef double[MOST_NODES*MOST_NODES] slopes
-    cdef double x, w, slope = 0
+    cdef double[MOST_NODES] slopes
+    cdef double x, w
     cdef double* y
-    cdef int n = cell.n, apart = cell.plane*WIDTH, a, b, k
+    cdef int n = cell.n, apart = cell.plane*WIDTH, a, b
+    cdef Step step = Step(cell.slope_a, lanes(cell.entering), cell.y + (2 + rider)*cell.plane, cell.c, cell.slope_b, BROADCAST(0), BROADCAST(0))
+    memcpy(cell.entering, edge, n*sizeof(double))
     for a in range(n):
-        for b in range(n):
-            x, y = heights[a*n + b], lanes(cell.y + a*cell.row) + b
-            w = 1.0/(HORIZON + x)
-            if rider == 0:
-                slope = 0.0 + ((w*w*w)*x*(-l*(l + 1.0) + 6.0*w)/4.0)*y[0*apart] + (3.0/4.0)*y[1*apart]
-            if rider == 1:
-                slope = 0.0 + ((w*w*w)*x*(-l*(l + 1.0) + 6.0*w)/4.0)*y[2*apart]
-            if rider == 2:
-                slope = 0.0 + (-3.0*pow(w, 6.0)*(x*x)/4.0)*y[2*apart] + (-(w*w*w)*x*(6.0*w + (l - 1.0)*(l + 2.0))/4.0)*y[3*apart]
-            slopes[a*n + b] = du[a]*slope
-    for a in range(n):
-        y = lanes(cell.y + (2 + rider)*cell.plane + a*cell.row)
-        memcpy(y, edge, n*sizeof(double))
-        for k in range(n):
+        y = lanes(cell.y + a*cell.row)
+        if rider == 0:
             for b in range(n):
-                y[b] += cell.along_a[a*n + k]*slopes[k*n + b]
-    for k in range(n):
+                x = heights[a*n + b]
+                w = 1.0/(HORIZON + x)
+                slopes[b] = du[a]*(0.0 + ((w*w*w)*x*(-l*(l + 1.0) + 6.0*w)/4.0)*y[0*apart + b] + (3.0/4.0)*y[1*apart + b])
+        if rider == 1:
+            for b in range(n):
+                x = heights[a*n + b]
+                w = 1.0/(HORIZON + x)
+                slopes[b] = du[a]*(0.0 + ((w*w*w)*x*(-l*(l + 1.0) + 6.0*w)/4.0)*y[2*apart + b])
+        if rider == 2:
+            for b in range(n):
+                x = heights[a*n + b]
+                w = 1.0/(HORIZON + x)
+                slopes[b] = du[a]*(0.0 + (-3.0*pow(w, 6.0)*(x*x)/4.0)*y[2*apart + b] + (-(w*w*w)*x*(6.0*w + (l - 1.0)*(l + 2.0))/4.0)*y[3*apart + b])
+        memcpy(cell.slope_a + a*cell.row, slopes, n*sizeof(double))
         for b in range(n):
-            edge[b] += cell.weights[k]*slopes[k*n + b]
+            edge[b] += cell.weights[a]*slopes[b]
+    integrate_lead(cell, &step)
+
+
+# The sweep over a static hole's columns of cells, and its samples at events.
 
 
 cdef inline void transfer(int n, double* matrix, double* Q, double* Q_u) noexcept nogil:
@@ -628,7 +653,7 @@ def advance(sweep, front, Py_ssize_t start, Py_ssize_t stop, Py_ssize_t width):
     cdef int64_t* origins = <int64_t*>data(sweep.origins, columns)
     cdef int64_t* matrix_of = <int64_t*>data(sweep.matrix_of, len(sweep.matrix_of))
     cdef double* matrices = data(sweep.matrices, len(sweep.matrices)*count*4*n*n)
-    cdef double* halving = data(sweep.halving, 2*n*n)
+    cdef double* halving = data(basis.halving, 4*n*n)
     cdef double* Qs = data(front.Q, sets*(1 + RIDERS*riding)*leaves*n)
     cdef double* slopes = data(front.Q_u, sets*rows*n)
     cdef double* samples = data(front.samples, sets*(carried + 1)*sampled)
