@@ -22,7 +22,8 @@ _DIRECTIVES = {"language_level": 3, "cdivision": True} | dict.fromkeys(_OFF, Fal
 # Our own `cdef inline` functions hold vectors in registers only if inlined; Cython's may recurse.
 _INLINE = rb"static CYTHON_INLINE (?=[^(;\n]*__pyx_f_)", b"static inline __attribute__((always_inline)) "
 # What sets up the module, or takes Python's arguments apart as a `def call_*` does, is not worth optimising.
-_GLUE = rb"(?m)^static (?!CYTHON_INLINE)(?=[^(;=\n]*\b__(Pyx_|pyx_pw|pyx_pymod|pyx_pf_6kernel_\d*call_)\w+\()"
+# Those of Cython's helpers that do arithmetic start in lower case.
+_GLUE = rb"(?m)^static (?=[^(;=\n]*\b__(Pyx_+[A-Z]|pyx_pw|pyx_pymod|pyx_pf_6kernel_\d*call_)\w+\()"
 _CYTHON = threading.Lock()  # it keeps global state
 
 
