@@ -81,6 +81,7 @@ def vocabulary(family: Family) -> Vocabulary:
     return Vocabulary(of_gauge, of_family, temporal, spelling)
 
 
+@cache
 def regular(general: sp.Expr, family: Family) -> sp.Expr:
     """A coefficient of the family, with kappa and f general, factored in the family's `vocabulary`."""
     general, spelling = _in_sines(general), vocabulary(family).spelling
@@ -89,7 +90,6 @@ def regular(general: sp.Expr, family: Family) -> sp.Expr:
     return sp.factor(general.xreplace(spelling).xreplace({r: 1 - rhat})).xreplace(ones)
 
 
-@cache
 def regular_terms(equation: sp.Expr, family: Family, size: int) -> Terms:
     """The coefficients of a linear equation in that many components, each made `regular`."""
     return Terms(*(tuple(regular(c, family) for c in row) for row in vars(terms(equation, size)).values()))
