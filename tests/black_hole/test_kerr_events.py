@@ -44,3 +44,13 @@ def test_events_that_all_lie_far_out_on_the_incoming_wave():
     far = radius * spin2.observe(result, v - radius - 2 * np.log(radius / 2), radius)[0, 0]
     rate = result.field.quantities[0]
     assert abs(far - spin2.waveform(result, "ingoing").at(v).quantities[rate][0]).max() < 1e-5
+
+
+def test_psi_0_keeps_its_digits_far_out_on_an_outgoing_ray():
+    run = {"until": 0, "mode": {"l": 2, "m": 1, "strain": "exp(-v^2/18 - 0.4*I*v)"}}
+    radii = np.array([1e4, 1e6, 1e8])
+    ours, theirs = (
+        spin2.observe(spin2.run_evolution(run | hole), 5 + radii + 2 * np.log(radii / 2), radii)[0, 0]
+        for hole in ({"background": "kerr", "spin": 0}, {"background": "schwarzschild"})
+    )
+    np.testing.assert_allclose(ours, theirs, rtol=1e-3)

@@ -20,6 +20,7 @@ from spin2.records import Result
 from spin2.signals import Signal
 
 _TOLERANCE = 1e-9  # at most: the chain differentiates the solution, and loses some digits
+_BEYOND = 1e4  # scri over the square of the farthest event, up to where r^5 Psi_0 is lost to rounding
 
 
 def _sampled(problem: Problem, u: Real, v: Real) -> Complex:
@@ -65,7 +66,8 @@ def components(result: Result, time: Real, radius: Real) -> Complex:
         signal = partial(Signal, edges=edges, accuracy=noise)
         signals = [signal(m, waves[row], l=l) for row, (l, m) in enumerate(ingoing.modes)]
         until = (time[inside] - mass * abs(height)).max() + mass
-        problem = pose(replace(settings, until=until, tolerance=tolerance), signals, max(ingoing.modes)[0])
+        top, far = max(ingoing.modes)[0], _BEYOND * min(abs(height).max(), 1e11) ** 2
+        problem = pose(replace(settings, until=until, tolerance=tolerance), signals, top, far)
         own = ((time[inside] - problem.origin) / mass).astype(float)
         rows = [result.modes.tolist().index(list(mode)) for mode in ingoing.modes]
         psi[np.ix_(rows, ends, inside)] = _outermost(problem, own - height, own + height, x[inside])

@@ -81,8 +81,8 @@ def frequency(ingoing: Radiation, mass: float) -> float:
     return float(mass * peaks[0] / peaks[1])
 
 
-def pose(settings: Settings, signals: Sequence[Signal], top: int) -> Problem:
-    """With all l up to `top`. Refuses a run that would not fit or finish."""
+def pose(settings: Settings, signals: Sequence[Signal], top: int, far: float = 0) -> Problem:
+    """With all l up to `top`, and scri no nearer than `far`. Refuses a run that would not fit or finish."""
     field, spin, m, modes = settings.field, settings.spin, abs(signals[0].m), [(x.l, x.m) for x in signals]
     degrees, orders = np.arange(max(m, field.l_min), top + 1), sorted({x.m for x in signals}, reverse=True)
     equation, count = teukolsky(field, spin, m, degrees), len(field.quantities)
@@ -112,7 +112,7 @@ def pose(settings: Settings, signals: Sequence[Signal], top: int) -> Problem:
     reach, corner = reach_of(rates, 12, tolerance / 4)
     nodes, until = 8 if tolerance >= 1e-5 else 12 if tolerance >= 1e-9 else 16, steps * size
     last = until + size * np.ceil(equation.lag / size)
-    far = max(100 * corner, 30 * l**2 * reach / tolerance**0.5)
+    far = max(far, 100 * corner, 30 * l**2 * reach / tolerance**0.5)
     mesh = choose_mesh(equation, (l, top), last, data, nodes, tolerance / 4, far)
     cells = len(mesh.rows) * (len(mesh.columns) / 2 + mesh.depth / size)
     if max(cells / _MOST_CELLS, len(mesh.rows) / _MOST_ROWS) * len(degrees) > 1:
