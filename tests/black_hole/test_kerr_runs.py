@@ -108,3 +108,14 @@ def test_a_narrow_feature_costs_only_the_rows_that_it_crosses():
     assert result.converged and checks.balances(result).max() < 1e-5
     rows = np.diff(result.radiation["outgoing"][1].edges[1:])
     assert rows.min() < 2 and rows[-20:].min() > 4
+
+
+@pytest.mark.parametrize(("l", "strain"), [(2, "exp(-v^2/18 - 0.4*I*v)"), (3, "exp(-v^2/27 - 0.7*I*v)")])
+def test_the_errors_hold_before_the_peak_where_the_levels_agree(l, strain):
+    run = {"until": 20, "mode": {"l": l, "m": 1, "strain": strain}}
+    ours, theirs = (
+        spin2.waveform(spin2.run_evolution(run | hole)).at(np.linspace(-35, 15, 101))
+        for hole in ({"background": "kerr", "spin": 0, "tolerance": 1e-6}, {"background": "schwarzschild"})
+    )
+    rows = [ours.modes.tolist().index(mode) for mode in theirs.modes.tolist()]
+    assert (abs(ours.news[rows] - theirs.news) <= ours.error.news[rows] + theirs.error.news).all()

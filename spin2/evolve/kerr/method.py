@@ -22,6 +22,7 @@ from spin2.numerics.piecewise import Piecewise
 from spin2.signals import Signal
 
 _MOST_ADDED = 48  # degrees beyond the highest that comes in
+_UNSETTLED = 0.02  # of the tolerance and the local size: Picard's iteration leaves it in all levels alike
 
 
 def _traces(problem: Problem, scri: Piecewise, horizon: Piecewise) -> Traces:
@@ -90,7 +91,9 @@ def scatter(
             break
         added = min(added + ceil(log(problem.tolerance / 4 / missing) / log(ratio)), _MOST_ADDED)
     best, lack = refine(engine), missing * problem.ingoing.peaks.max(axis=0)[:, None]
-    errors, estimate = {way: x + lack for way, x in best.errors.items()}, np.maximum(best.estimate, missing)
+    sizes = {way: np.abs(trace.values).max(axis=(0, 3)) for way, trace in best.traces.items()}
+    errors = {way: x + lack + _UNSETTLED * problem.tolerance * sizes[way] for way, x in best.errors.items()}
+    estimate = np.maximum(best.estimate, missing)
     misses = np.maximum(best.misses, missing / problem.tolerance)
     evolution = evolution_of(problem, replace(best, errors=errors, estimate=estimate, misses=misses))
     progress(1.0)
