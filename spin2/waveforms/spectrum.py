@@ -62,8 +62,11 @@ def spectrum(result: Result, frequencies: ArrayLike, mode: tuple[int, int] | Non
         raise InputError("the frequencies must be a list of finite numbers")
     if (chosen := integers("mode", mode or modes[waves["ingoing"].energy.argmax()])) not in modes:
         raise InputError(f"this result has no mode (l, m) = {chosen}; it has {str(modes)[1:-1]:.200}")
-    parts = {way: _parts(wave, chosen, omega) for way, wave in waves.items()}
+    parts = {way: _parts(wave, chosen, omega, -np.inf) for way, wave in waves.items()}
     sizes, errors = ({way: np.hypot(*abs(part[i])) for way, part in parts.items()} for i in (0, 1))
+    until = waves["outgoing"].records[0].edges[-1]  # what comes in later is missing from all that leaves
+    unseen = np.hypot(*abs(_parts(waves["ingoing"], chosen, omega, until)[0]))
+    errors = {way: own + unseen * (way != "ingoing") for way, own in errors.items()}
     known = np.where((sizes["ingoing"] > _ENOUGH * sum(errors.values())) & (omega != 0), 1, np.nan)
     given, rate, shares, estimates = known * sizes["ingoing"], known * omega, {}, {}
     for name, way in ("reflected", "outgoing"), ("absorbed", "absorbed"):
@@ -75,13 +78,13 @@ def spectrum(result: Result, frequencies: ArrayLike, mode: tuple[int, int] | Non
     return Spectrum(omega, chosen, **shares, error=error, amplitudes=amplitudes)
 
 
-def _parts(wave: Waveform, mode: tuple[int, ...], omega: Real) -> tuple[Complex, Real]:
+def _parts(wave: Waveform, mode: tuple[int, ...], omega: Real, since: float) -> tuple[Complex, Real]:
     """(2, F): the transforms of the potential's rate and of its conjugate, in the mode; and their errors."""
     (l, m), record = mode, next(one for one in wave.records if mode in one.modes)
     sides, rows = np.nonzero(np.array([[m], [-m]]) == record.m)
     degrees, rate = np.array(record.modes)[rows, 0], record.series[rows, -2]
     rate.values[sides == 1] = wave.field.mirror(m) * rate.values[sides == 1].conj()  # its own copy
-    values, errors = _transform(rate, record.errors[rows, -2], wave.unit * omega)
+    values, errors = _transform(rate, record.errors[rows, -2], wave.unit * omega, since)
     # The harmonics of the other spin weight are the mirror images in the equator.
     flipped = (degrees - l) * (sides == (wave.direction == "outgoing"))
     weights = spheroidal(wave.field, wave.spin, l, m, wave.mass * omega, degrees) * (-1.0) ** flipped[:, None]
@@ -89,18 +92,19 @@ def _parts(wave: Waveform, mode: tuple[int, ...], omega: Real) -> tuple[Complex,
     return phases * (sums @ (weights * values)), sums @ (abs(weights) * errors)
 
 
-def _transform(rate: Piecewise, errors: Real, omega: Real) -> tuple[Complex, Real]:
-    """(M, F): the integral of rate exp(i omega t), and what its errors and its end may cost.
+def _transform(rate: Piecewise, errors: Real, omega: Real, since: float) -> tuple[Complex, Real]:
+    """(M, F): the integral of rate exp(i omega t) since a time, and what its errors and its end may cost.
 
     Beyond its end the rate is continued as an exponential: that is exact for one ringing mode, and leaves
     little of a power's tail. Continuing it from a tenth of the wave's time earlier shows how much.
+    The ingoing wave has no end.
     """
     sizes, edges = np.abs(rate.values).max(axis=-1), rate.edges[np.isfinite(rate.edges)]
     strongest = min(rate.pieces.middles[sizes.max(axis=0).argmax()], edges[-2])
-    ends = edges[-1] - np.array([0.1, 0]) * (edges[-1] - strongest)
+    ends = edges[-1] - np.array([0.1, 0]) * (edges[-1] - strongest) * np.isfinite(rate.edges[-1])
     last, slope = rate(ends)[..., None], rate.derivative()(ends)[..., None]
     beyond = -last * (last / (slope + 1j * omega * last + 1e-300)) * np.exp(1j * np.outer(ends, omega))
-    whole, late = (rate.fourier(omega, [-np.inf, ends[0]]) + beyond[:, 1:]).swapaxes(0, 1)
+    whole, late = (rate.fourier(omega, [min(since, ends[1]), ends[0]]) + beyond[:, 1:]).swapaxes(0, 1)
     # Against exp(i omega t), a polynomial on a long piece adds up to no more than a few of its periods.
     lengths = np.minimum(np.diff(rate.edges)[:, None], len(rate.basis) / np.maximum(abs(omega), 1e-300))
     return whole, (errors + 1e-15 * sizes) @ lengths + 10 * abs(late - beyond[:, 0])

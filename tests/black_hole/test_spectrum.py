@@ -65,6 +65,18 @@ def test_what_has_no_spectrum_says_so():
             spin2.spectrum(result, *arguments)
 
 
+def test_a_pulse_that_comes_after_until_counts_as_an_error():
+    def shares(second):
+        mode = {"l": 1, "potential": f"exp(-v^2/10) + {second}*exp(-(v - 500)^2/8)"}
+        run = {"background": "schwarzschild", "field": "maxwell", "until": 350, "mode": mode}
+        return spin2.spectrum(spin2.run_evolution(run), omega)
+
+    omega = np.array([0.2, 0.3, 0.4])
+    assert np.isnan(shares(1).reflected).all()
+    faint = shares(1e-3)
+    assert (abs(faint.reflected - 1 - gain(0, 1, 1, 0, omega)) <= faint.error.reflected).all()
+
+
 def test_the_transform_of_long_and_of_skewed_pieces():
     edges = np.r_[-np.inf, 0, 2.0 ** np.arange(-2, 7), 1e6, np.inf]
     middles = Pieces.between(edges).middles
