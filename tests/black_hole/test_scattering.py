@@ -193,3 +193,14 @@ def test_a_tolerance_below_rounding_is_not_reached():
     with pytest.warns(UserWarning, match="NOT CONVERGED"):
         result = scatter({"l": 2, "m": 0, "strain": "exp(-v^2/18)"}, until=10, tolerance=1e-15)
     assert not result.converged and "rounding" in result.notes[-1]
+
+
+@pytest.mark.parametrize(("width", "omega", "until"), [(0.0103, 0.23, 51.08), (0.0123, 0.63, 22.4)])
+def test_the_errors_on_the_horizon_hold_at_the_foot_of_a_narrow_pulse(width, omega, until):
+    mode = {"l": 3, "m": 1, "strain": f"exp(-v^2/{width} - {omega}*I*v)"}
+    run = {"background": "schwarzschild", "until": until, "mode": mode}
+    rough, fine = (
+        spin2.waveform(spin2.run_evolution(run | {"tolerance": x}), "absorbed") for x in (1e-2, 1e-9)
+    )
+    fine = fine.at(rough.time)
+    assert (abs(rough.weyl - fine.weyl) <= rough.error.weyl + fine.error.weyl).all()

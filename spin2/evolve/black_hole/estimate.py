@@ -60,7 +60,10 @@ def errors_of(problem: Problem, fine: Traces, coarse: Traces) -> dict[str, Real]
         gaps += (max(problem.block.l, 1) * ROUNDING + HORIZON * problem.tolerance) * sizes
         if way == "absorbed":  # there Q is differentiated
             widths = problem.settings.mass * np.diff(trace.edges)
-            gaps[:, :EVOLVED] += ROUNDING * n**2 / widths * sizes[:, [EVOLVED]]
+            cells = np.arange(len(widths)) + np.c_[[-1, 0, 1]]
+            slopes = gaps[:, :EVOLVED] + ROUNDING * n**2 / widths * sizes[:, [EVOLVED]]
+            # A slope is worst beyond the last node, where both sweeps miss the foot of the next cell's pulse.
+            gaps[:, :EVOLVED] = 3 * np.max([slopes.take(beside, -1, mode="clip") for beside in cells], axis=0)
         # An integral keeps its error, though two sweeps may agree by chance.
         gaps[:, -1] = np.maximum.accumulate(gaps[:, -1], axis=-1)
         errors[way] = gaps + _left_out(problem, trace.edges)
