@@ -49,3 +49,16 @@ def test_the_edges_of_a_noisy_table_resolve_it_to_its_accuracy(seed):
     (data,) = spin2.data_sets(mode, "full")
     weyl = data.wave.weyl(Pieces.between(np.array(data.wave.edges)).places(gauss_basis(32).nodes))
     assert tail(weyl).max() < 2 * data.wave.accuracy * np.abs(weyl).max()
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_the_origin_is_accurate_where_two_cells_meet(seed):
+    """The fields of l > 2 vanish there."""
+    random = np.random.default_rng(seed)
+    mode = {"l": int(random.integers(3, 8)), "strain": "exp(-v^2 - 3*I*v)"}
+    plan = plan_evolution(spin2.read_run({"gauge": "full-diagonal", "mode": mode}))
+    problem = Problem(plan.settings, block_of(plan.settings, mode["l"], plan.data))
+    mesh, _ = Survey(problem).first_mesh()
+    t = 1 - 2 * mesh.edges[1:-1]
+    crossed = problem.crossing(mesh, 16, 1e-10).cross(t, np.ones(len(t)))
+    assert np.abs(crossed.fields).max() < 1e-8 * np.abs(crossed.trace.values).max()

@@ -107,6 +107,10 @@ class Crossing:
         ends = np.append((self.extent - rhat) + p[: len(t)], base)
         cells = Pieces.between(-self.edges)
         (row, along_q), (column, along_p) = cells.locate(np.append(0 * t, offset), -ends), cells.locate(-p)
+        # Where triangles meet at the origin, the earlier is far more accurate. Format 2 stored the later.
+        meet = (row == column) & (row > 0) & (along_q + along_p == 0)
+        meet &= self.corner and self.equations.domain.has_origin
+        row, column, along_q, along_p = row - meet, column - meet, along_q + meet, along_p + meet
         events = Events(np.arange(len(p)), row, column, along_q, along_p, np.append(t, np.ones(len(base))))
         rows, first, used = self._block
         patch = np.where(row < rows, (column >= first).astype(int) + (column >= used), _LATE)
@@ -195,7 +199,8 @@ class Crossing:
         if both <= 1:
             return 0, 0
         # The corner shrinks with the nodes: it holds none of future scri's, and estimates see its error.
-        return max(int(np.log2(both)), _LEAST_HALVINGS), max(int(np.log2(max(data, 1))), self.nodes // 2 + 2)
+        corner = self.nodes // 2 + max(2, equations.l - 3)  # that error grows with l, in psi_0
+        return max(int(np.log2(both)), _LEAST_HALVINGS), max(int(np.log2(max(data, 1))), corner)
 
     def _cross_block(self, front: Front, outgoing: Real, solve: Callable[..., None]) -> CylinderSolutions:
         """Advance the front over the block, on a finer mesh of its own, and return what it subtracted."""
