@@ -37,14 +37,18 @@ def formula_piece(
 ) -> Piece:
     """`answer` is what spin2.data.symbolic made of the formula, which tells where to look."""
     low, high, function = start.value, end.value, Formula.from_json(answer["values"])
-    places = np.union1d(*_grids(domain, low, high, 2049, 32))
-    found, pulses = landmarks(answer, lambda t, x: Formula.from_json(t)(to_u(domain, x))[-1].real, places)
+    places = near = np.union1d(*_grids(domain, low, high, 2049, 32))
+    if (centres := answer.get("centres")) and not answer.get("switches"):  # doubles tell where to look
+        signs = np.sign([Formula.from_json(t).plain(to_u(domain, places))[-1].real for t in centres])
+        steady = np.pad((signs[:, 1:] * signs[:, :-1] == 1).all(axis=0), 1)
+        near = places[~(steady[1:] & steady[:-1])]
+    found, pulses = landmarks(answer, lambda t, x: Formula.from_json(t)(to_u(domain, x))[-1].real, near)
     breaks = tuple(found[(found > max(low * (1 + 1e-15), 1e-15)) & (found < high * (1 - 1e-15))])
     pulses = pulses[(np.diff(pulses, prepend=low) > 1e-9 * np.maximum(pulses, 1)) & (pulses < high - 1e-9)]
     marks = (around := np.outer(pulses, _AROUND).ravel())[(low < around) & (around < high)]
     noise = 0.0 if any(step[0] in IN_DOUBLES for step in function.tapes[0].steps) else None
     piece = Piece(function, start, end, text=text, breaks=breaks, marks=marks, noise=noise)
-    return _without_dead_tails(domain, piece, places[1:-1:8]) if answer.get("centres") and text else piece
+    return _without_dead_tails(domain, piece, places[1:-1:8]) if centres and text else piece
 
 
 def searched_piece(domain: Domain, function: Callable[..., Any], start: Number, end: Number) -> Piece:
