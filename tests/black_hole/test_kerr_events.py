@@ -13,7 +13,7 @@ def test_psi_0_and_psi_4_against_the_frequency_domain():
     spin, radius, times = round(draw.uniform(0.4, 0.6), 2), draw.uniform(4, 8), draw.uniform(-15, 25, 9)
     packet = Packet(2, -2, 0.45, 3.0, 1.5, 0.6 + 0.8j)
     result = spin2.run_evolution(checks.run_of(spin, 2, [packet], until=0, tolerance=1e-7))
-    psi = spin2.observe(result, [*times, 0, 0, -1e3], [*0 * times + radius, 1.2, np.inf, 5])
+    psi = spin2.observe(result, [*times, 0, 0, -1e3], [*0 * times + radius, 1.2, 1e11, 5])
     assert np.isnan(psi[:, 1:4]).all() and np.isnan(psi[..., -3:-1]).all() and not psi[:, ::4, -1].any()
     for m in 2, -2:
         rows = [result.modes.tolist().index([l, m]) for l in (2, 3, 4)]
@@ -35,7 +35,9 @@ def test_with_no_spin_it_is_that_of_schwarzschild(field, l, given):
         radii * spin2.observe(spin2.run_evolution(run | hole), times, radii)[:, given]
         for hole in ({"background": "kerr", "spin": 0}, {"background": "schwarzschild"})
     )
-    assert abs(ours - theirs).max() < 1e-8 * abs(theirs).max()
+    lost = np.isnan(ours)  # Psi_0, far out behind the memory
+    assert lost.any() == (l > 1) and not lost[:, 1:].any() and not lost[..., radii < 1e3 * mass].any()
+    assert abs(ours - theirs)[~lost].max() < 1e-8 * abs(theirs).max()
 
 
 def test_events_that_all_lie_far_out_on_the_incoming_wave():
@@ -54,3 +56,9 @@ def test_psi_0_keeps_its_digits_far_out_on_an_outgoing_ray():
         for hole in ({"background": "kerr", "spin": 0}, {"background": "schwarzschild"})
     )
     np.testing.assert_allclose(ours, theirs, rtol=1e-3)
+
+
+def test_an_event_beyond_any_mesh_has_no_value():
+    run = {"background": "schwarzschild", "until": 0, "mode": {"l": 2, "strain": "exp(-v^2/18)"}}
+    psi = spin2.observe(spin2.run_evolution(run), 0, [1e200, 5])[0, 4]
+    assert np.isnan(psi[0]) and abs(psi[1]) > 0

@@ -83,8 +83,9 @@ def _components(result: Result, l: int, u: Real, v: Real, radii: Real) -> Comple
 
 
 def on_rays(result: Result, u: Real, v: Real) -> tuple[Complex, Real]:
-    """The components (M, size, n) and the radius (n). They are NaN unless u and v are finite."""
-    field, mass, inside = result.field, result.attributes["settings"]["mass"], np.isfinite(u) & np.isfinite(v)
+    """The components (M, size, n) and the radius (n). NaN beyond 1e100 M, where the mesh would overflow."""
+    field, mass = result.field, result.attributes["settings"]["mass"]
+    inside = np.maximum(abs(u), abs(v)) < 1e100 * mass
     psi, radius = np.full((len(result.modes), field.size, len(u)), complex(np.nan, np.nan)), np.nan * u
     u, v, radii = u[inside], v[inside], np.empty((2, inside.sum()))
     load_hole(result.domain).radii_of((v - u) / (2 * mass), radii)

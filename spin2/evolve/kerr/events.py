@@ -19,6 +19,9 @@ from spin2.kerr import physical
 from spin2.records import Result
 from spin2.signals import Signal
 
+_FARTHEST = 1e10  # beyond this the first component of an outgoing wave has no correct digit
+_WITH_MEMORY = 1e3  # and beyond this, behind a strain that keeps a memory, it has fewer than three
+_MORE = 2  # degrees than the run kept: near the hole the field is spread over more l than on scri
 _TOLERANCE = 1e-9  # at most: the chain differentiates the solution, and loses some digits
 _BEYOND = 1e4  # scri over the square of the farthest event, up to where r^5 Psi_0 is lost to rounding
 
@@ -58,7 +61,7 @@ def components(result: Result, time: Real, radius: Real) -> Complex:
     field, mass, kernel = settings.field, settings.mass, load_module(*KERR_EMITTER)
     x = radius / mass - 1 - np.sqrt(1 - settings.spin**2)
     psi = np.full((len(result.modes), field.size, len(x)), complex(np.nan, np.nan))
-    inside = (x > 0) & np.isfinite(x) & np.isfinite(time)
+    inside = (x > 0) & (x <= _FARTHEST) & np.isfinite(time)
     height = np.array([kernel.tabulate(0, settings.spin, 0, each)[0] for each in x[inside]])
     ends, tolerance = field.last // 2 + np.array([-1, 1]) * field.spin, min(settings.tolerance, _TOLERANCE)
     for ingoing in result.radiation["ingoing"].values() if inside.any() else ():
@@ -66,9 +69,12 @@ def components(result: Result, time: Real, radius: Real) -> Complex:
         signal = partial(Signal, edges=edges, accuracy=noise)
         signals = [signal(m, waves[row], l=l) for row, (l, m) in enumerate(ingoing.modes)]
         until = (time[inside] - mass * abs(height)).max() + mass
-        top, far = max(ingoing.modes)[0], _BEYOND * min(abs(height).max(), 1e11) ** 2
+        top, far = max(ingoing.modes)[0] + _MORE, _BEYOND * abs(height).max() ** 2
         problem = pose(replace(settings, until=until, tolerance=tolerance), signals, top, far)
         own = ((time[inside] - problem.origin) / mass).astype(float)
         rows = [result.modes.tolist().index(list(mode)) for mode in ingoing.modes]
-        psi[np.ix_(rows, ends, inside)] = _outermost(problem, own - height, own + height, x[inside])
+        found = _outermost(problem, own - height, own + height, x[inside])
+        if field.spin > 1 and ingoing.values[:, -1, -1].any():
+            found[:, 0, (x[inside] > _WITH_MEMORY) & (own + height > problem.data.edges[-2])] = np.nan
+        psi[np.ix_(rows, ends, inside)] = found[: len(rows)]
     return psi / mass**field.spin
