@@ -4,7 +4,7 @@ import numpy as np
 
 from spin2.arrays import Complex, Real
 from spin2.evolve.black_hole.mesh import HORIZON, before
-from spin2.evolve.black_hole.posing import EVOLVED, Problem, distinct
+from spin2.evolve.black_hole.posing import EVOLVED, Problem, distinct, units
 from spin2.evolve.black_hole.sweep import Front
 from spin2.numerics.piecewise import Pieces, Piecewise
 from spin2.records import Radiation
@@ -26,11 +26,11 @@ def traces_of(problem: Problem, front: Front) -> Traces:
     stop = before(mesh.v, mesh.until)
     rate = Piecewise(mesh.u[first : last + 1], front.Q_u[:, first:last])
     out, absorbed = rate.integral(), Piecewise(mesh.v[: stop + 1], front.Q[:, 0, :stop])
-    units = np.multiply(signs, problem.settings.mass ** np.arange(2.0 - len(signs), 2))[:, None, None]
+    factors = signs[EVOLVED] * units(problem.settings)
 
     def quantities(way: str, rate: Piecewise, Q: Piecewise) -> Piecewise:
         chain = np.stack([rate.values, Q.values, Q.integral().values][-len(signs) :], axis=1)
-        return Q.holding(problem.block.as_modes(signs[EVOLVED] * units * chain) + _first_values(problem, way))
+        return Q.holding(problem.block.as_modes(factors * chain) + _first_values(problem, way))
 
     ways = {"outgoing": (rate, out), "absorbed": (absorbed.derivative(), absorbed)}
     return {way: quantities(way, *parts) for way, parts in ways.items()}

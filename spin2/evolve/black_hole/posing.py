@@ -48,6 +48,12 @@ class Problem(Generic[Cells]):
         return self.origin + WIDE(self.settings.mass) * times
 
 
+def units(settings: Settings) -> Real:
+    """(quantities, 1, 1): each over the derivative of the potential that it is in the mesh's time."""
+    field = settings.field
+    return np.multiply(field.signs, settings.mass ** np.arange(1.0 - field.order, 2))[:, None, None]
+
+
 def distinct(edges: Real) -> Real:
     """Which edges to keep, where two may differ by rounding alone."""
     return np.append(np.diff(edges) > 8 * np.spacing(np.abs(edges[1:])), True)

@@ -45,7 +45,7 @@ def _sampled(problem: Problem, u: Real, v: Real) -> Complex:
 
 def _outermost(problem: Problem, u: Real, v: Real, x: Real) -> Complex:
     """The first and the last component (M, 2, events), in units of the mass."""
-    field, equation, waves = problem.settings.field, problem.equation, problem.block.to_modes.shape[1]
+    field, equation, waves = problem.settings.field, problem.equation, len(problem.block)
     found = _sampled(problem, u, v)
     own, hertz = problem.block.as_modes(found[:waves]), problem.block.as_modes(found[-waves:])
     first, last = physical(field, problem.mesh.spin, problem.m, problem.degrees, x)

@@ -1,18 +1,19 @@
 """Scatter the modes of one |m| off a spinning hole: with more l until the next are negligible, and then with
 more nodes until two sweeps agree."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from math import ceil, log
 from pathlib import Path
+from types import MappingProxyType
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from spin2.evolve.black_hole.estimate import Traces
 from spin2.evolve.black_hole.method import Engine, evolution_of
-from spin2.evolve.black_hole.posing import EVOLVED, ingoing_of, tolerance_of
-from spin2.evolve.kerr.posing import Problem, derivative, frequency, pose, units
+from spin2.evolve.black_hole.posing import EVOLVED, ingoing_of, tolerance_of, units
+from spin2.evolve.kerr.posing import Problem, derivative, frequency, pose
 from spin2.evolve.kerr.sweep import Level, X, Y, sweep
 from spin2.evolve.problem import Evolution, Progress
 from spin2.evolve.refine import refine
@@ -27,7 +28,7 @@ _UNSETTLED = 0.02  # of the tolerance and the local size: Picard's iteration lea
 
 def _traces(problem: Problem, scri: Piecewise, horizon: Piecewise) -> Traces:
     """The radiation, from the columns' Y on future scri and their Y and X on the horizon."""
-    field, equation, waves = problem.settings.field, problem.equation, problem.block.to_modes.shape[1]
+    field, equation, waves = problem.settings.field, problem.equation, len(problem.block)
 
     def quantities(series: Piecewise, factors: ArrayLike) -> Piecewise:
         """Of the potential whose s-th derivative is Sum factors[k] d^k, of the two sides in a series."""
@@ -48,14 +49,21 @@ def _traces(problem: Problem, scri: Piecewise, horizon: Piecewise) -> Traces:
 
 
 class _Engine(Engine[Problem]):
+    latest: Mapping[int, Traces] = MappingProxyType({})  # by their nodes: a sweep's two finest levels
+
     def traces(self, n: int) -> Traces:
-        problem, finest, levels = self.problem, max(n, self.first()), {}
+        if n not in self.latest:
+            self.latest = self._swept(max(n, self.first()))
+        return self.latest[n]
+
+    def _swept(self, finest: int) -> dict[int, Traces]:
+        problem, levels = self.problem, {}
         for k in range(max(finest - 8, 8), finest + 1, 4):
             name = f"{len(problem.degrees)}_{finest}_{k}"
             levels[k] = Level(problem, {X: problem.columns(k)}, self.state, name)
         for row, _ in sweep(problem, [*levels.values()], np.empty((2, 0))):
             self.advanced(finest, (row + 1) / len(problem.mesh.rows))
-        return _traces(problem, *levels[n].traces())
+        return {n: _traces(problem, *levels[n].traces()) for n in (finest - 4, finest)}
 
 
 def _left_out(problem: Problem, traces: Traces) -> tuple[float, float]:

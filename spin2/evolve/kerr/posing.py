@@ -15,7 +15,7 @@ from spin2.arrays import Complex, Integer
 from spin2.errors import InputError
 from spin2.evolve.black_hole import posing
 from spin2.evolve.black_hole.mesh import reach_of
-from spin2.evolve.black_hole.posing import EVOLVED
+from spin2.evolve.black_hole.posing import EVOLVED, units
 from spin2.evolve.block import Block
 from spin2.evolve.kerr.mesh import Mesh, choose_mesh, lattice_size
 from spin2.evolve.settings import Settings
@@ -69,12 +69,6 @@ def derivative(series: Piecewise, order: int) -> Piecewise:
     return derivative(series.integral(), order + 1) if order < 0 else series
 
 
-def units(settings: Settings) -> Complex:
-    """(quantities, 1, 1): each over the derivative of the potential that it is in the mesh's time."""
-    field = settings.field
-    return np.multiply(field.signs, settings.mass ** np.arange(1.0 - field.order, 2))[:, None, None]
-
-
 def frequency(ingoing: Radiation, mass: float) -> float:
     """M omega, as the peaks of the leading quantity and of its integral give it."""
     peaks = ingoing.peaks.max(axis=0) + 1e-300
@@ -98,7 +92,8 @@ def pose(settings: Settings, signals: Sequence[Signal], top: int, far: float = 0
     shares, sizes, _ = np.linalg.svd(sides[:, :, 1].reshape(2, -1), full_matrices=False)
     shares = shares[:, : max(1, np.count_nonzero(sizes > _INDEPENDENT * sizes[0]))]
     scale = np.abs(sides[:, :, 1]).max() or 1.0
-    block = Block(every, signals, settings, shares.T.conj() / scale, shares * scale, 0 * sizes, dtype=complex)
+    maps = shares.T.conj() / scale, shares * scale
+    block = Block(every, signals, settings, *maps, parity=np.zeros(shares.shape[1]), dtype=complex)
 
     # Each mode is resolved as far as its own digits go, and the largest say how many the run can have.
     peaks = ingoing.peaks[:, EVOLVED]
